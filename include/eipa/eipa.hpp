@@ -1,0 +1,6 @@
+#pragma once
+
+#include "eipa/options.hpp"  // IWYU pragma: export
+#include "eipa/problem.hpp"  // IWYU pragma: export
+#include "eipa/result.hpp"   // IWYU pragma: export
+#include "eipa/solver.hpp"   // IWYU pragma: export

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "eipa/export.hpp"
+#include "eipa/problem.hpp"
+
+namespace eipa {
+
+/// The iteration.
+enum class Method { primal_dual };
+
+/// How the Newton system of each iteration is solved. In text, `automatic` is spelled `auto`.
+enum class Step { automatic, sparse_qr, dense_qr, extended };
+
+/// How the barrier parameter falls.
+enum class Barrier { adaptive, monotone };
+
+[[nodiscard]] EIPA_EXPORT std::string_view to_string(Method method);
+[[nodiscard]] EIPA_EXPORT std::string_view to_string(Step step);
+[[nodiscard]] EIPA_EXPORT std::string_view to_string(Barrier barrier);
+
+/// What the iteration callback sees, in the user's units. The spans are valid during the call only.
+struct Iteration {
+  Index number = 0;          ///< 0 is the start.
+  bool restoration = false;  ///< The solver is reducing the violation alone.
+  In x{};
+  In y{};
+  In zl{};
+  In zu{};
+  double objective = 0;
+  double violation = 0;
+  double stationarity = 0;
+  double barrier = 0;      ///< The barrier parameter of the step that led here.
+  double shift = 0;        ///< What that step added to the Hessian's diagonal.
+  double step_length = 0;  ///< The fraction of that step that was taken.
+  Index cg_products = 0;   ///< The products that it cost.
+};
+
+/// The settings of a solve. `eipa options` and `describe_options()` explain each and give its range.
+struct Options {
+  double tolerance = 1e-8;
+  Index iteration_limit = 3000;
+  double time_limit = inf;
+  Method method = Method::primal_dual;
+  Step step = Step::automatic;
+
+  double violation_tolerance = 1e-4;
+  double stationarity_tolerance = 1;
+  double complementarity_tolerance = 1e-4;
+  double acceptable_tolerance = 1e-6;
+  Index acceptable_iterations = 15;
+
+  Barrier barrier = Barrier::adaptive;
+  double initial_barrier = 0.1;
+  double bound_push = 0.01;
+  bool scaling = true;
+
+  /// Receives the log, a line at a time and without the newline. With no sink the solver is silent.
+  std::function<void(std::string_view line)> log{};
+  /// Runs at the start and after every iteration. Return false to stop with the best point so far.
+  std::function<bool(const Iteration&)> on_iteration{};
+  /// Another thread or a signal handler may set this flag to stop the run, even within an iteration.
+  const std::atomic<bool>* stop_flag = nullptr;
+};
+
+/// Sets one option from text, as in `set_option(options, "step", "sparse_qr")`.
+/// Returns what was wrong, if anything; the options are then unchanged.
+[[nodiscard]] EIPA_EXPORT std::optional<std::string> set_option(Options& options, std::string_view name,
+                                                                std::string_view value);
+
+struct OptionDescription {
+  std::string name;
+  std::string default_value;
+  std::string range;  ///< The values that it takes, in words.
+  std::string help;
+};
+
+/// Every option that `set_option` knows.
+[[nodiscard]] EIPA_EXPORT std::vector<OptionDescription> describe_options();
+
+}  // namespace eipa

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace eipa {
+
+using Index = std::int64_t;          ///< Indices start at 0.
+using In = std::span<const double>;  ///< What a callback reads. Valid during the call only.
+using Out = std::span<double>;       ///< What a callback fills. It arrives zeroed and at its full length.
+
+inline constexpr double inf = std::numeric_limits<double>::infinity();
+
+/// A range. Equal sides fix a variable or make a constraint an equality. A side at or beyond ±1e19 is absent.
+struct Bounds {
+  double lower = -inf;
+  double upper = inf;
+};
+
+/// The position of one entry of a sparse matrix. The values of repeated positions are summed.
+struct Entry {
+  Index row = 0;
+  Index column = 0;
+};
+
+enum class Sense { minimize, maximize };
+
+/// The m x n matrix J of the constraints' first derivatives: row i is the gradient of constraint i.
+struct Jacobian {
+  std::vector<Entry> pattern{};
+  /// Gives one value for each entry of the pattern, in its order.
+  std::function<void(In x, Out values)> values{};
+};
+
+/// The n x n matrix weight·∇²f + Σ y[i]·∇²c[i]. The weight includes the sign of a maximisation.
+struct Hessian {
+  /// One triangle, either one. With a `values` callback, an empty pattern means that the Hessian is zero.
+  std::vector<Entry> pattern{};
+  /// Gives one value for each entry of the pattern, in its order.
+  std::function<void(In x, double weight, In y, Out values)> values{};
+};
+
+/// minimise or maximise f(x) subject to bounds on c(x) and on x.
+///
+/// A callback that cannot give a value gives NaN, and the solver backs off. One that throws ends the run with
+/// the status `evaluation_error`. Callbacks run on the thread that called `solve`.
+struct Problem {
+  Sense sense = Sense::minimize;
+  std::vector<double> start{};              ///< Its length is n, the number of variables.
+  std::vector<Bounds> variable_bounds{};    ///< n ranges, or none if every variable is free.
+  std::vector<Bounds> constraint_bounds{};  ///< Its length is m, the number of constraints.
+
+  std::function<double(In x)> objective{};  ///< Leave it out to look for a feasible point.
+  std::function<void(In x, Out gradient)> gradient{};
+  std::function<void(In x, Out values)> constraints{};
+  Jacobian jacobian{};
+  Hessian hessian{};
+
+  std::vector<std::string> variable_names{};    ///< n names for the messages, or none.
+  std::vector<std::string> constraint_names{};  ///< m names for the messages, or none.
+};
+
+}  // namespace eipa

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "eipa/export.hpp"
+#include "eipa/problem.hpp"
+
+/// CUTEst's Standard Input Format. Link the target eipa::sif.
+namespace eipa::sif {
+
+/// A file that cannot be read. The message names the file, the line if there is one, and the cause.
+class EIPA_EXPORT ReadError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+struct ReadOptions {
+  /// Values for the parameters that the file marks with `$-PARAMETER`, by name.
+  std::map<std::string, std::string> parameters{};
+};
+
+/// A parameter that the file marks with `$-PARAMETER`, and the value that it had.
+struct Parameter {
+  std::string name;
+  double value = 0;
+  bool integer = false;
+};
+
+struct Model {
+  std::string name;  ///< From the NAME line.
+  Problem problem;   ///< Its callbacks own the evaluator, and may be called from several threads at once.
+  std::vector<Parameter> parameters;
+  std::vector<std::string> notices;  ///< What the file asks for and the model leaves out, such as integrality.
+};
+
+/// Reads a SIF file. Throws ReadError.
+[[nodiscard]] EIPA_EXPORT Model read(const std::filesystem::path& file, const ReadOptions& options = {});
+
+}  // namespace eipa::sif

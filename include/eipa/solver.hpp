@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+#include <string_view>
+
+#include "eipa/export.hpp"
+#include "eipa/options.hpp"
+#include "eipa/problem.hpp"
+#include "eipa/result.hpp"
+
+namespace eipa {
+
+/// Solves a problem once. Every outcome is a status: this never throws, exits or prints.
+[[nodiscard]] EIPA_EXPORT Result solve(const Problem& problem, const Options& options = {});
+
+/// Solves one problem repeatedly, and keeps the analysis of its patterns between the solves.
+/// One Solver serves one thread at a time; separate Solvers are independent.
+class EIPA_EXPORT Solver {
+ public:
+  explicit Solver(Problem problem, Options options = {});
+  Solver(Solver&& other) noexcept;
+  Solver& operator=(Solver&& other) noexcept;
+  Solver(const Solver&) = delete;
+  Solver& operator=(const Solver&) = delete;
+  ~Solver();
+
+  [[nodiscard]] const Problem& problem() const;
+  /// The options of the next solve, which may be changed.
+  [[nodiscard]] Options& options();
+
+  [[nodiscard]] Result solve();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+/// The library's version, such as "0.1.0".
+[[nodiscard]] EIPA_EXPORT std::string_view version();
+
+}  // namespace eipa
