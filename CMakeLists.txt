@@ -1,0 +1,28 @@
+cmake_minimum_required(VERSION 3.22)
+project(
+  eipa
+  VERSION 0.1.0
+  DESCRIPTION "A sparse interior-point solver for nonlinear optimisation"
+  LANGUAGES CXX)
+
+option(EIPA_BUILD_PROGRAMS "Build the programs and the examples" ${PROJECT_IS_TOP_LEVEL})
+option(EIPA_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(EIPA_WARNINGS_AS_ERRORS "Make every compiler warning an error" OFF)
+option(EIPA_FAIL_SKIPPED_TESTS "Make a test that skips itself fail" OFF)
+set(EIPA_SANITIZERS "" CACHE STRING "The value of -fsanitize, such as address,undefined")
+
+list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
+include(GNUInstallDirs)
+include(EipaBuildSettings)
+
+add_subdirectory(lib)
+include(EipaInstall)
+
+if(EIPA_BUILD_PROGRAMS)
+  add_subdirectory(apps)
+  add_subdirectory(examples)
+endif()
+if(EIPA_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

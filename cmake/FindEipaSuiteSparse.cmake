@@ -1,0 +1,39 @@
+# Finds the parts of SuiteSparse that eipa uses, as the target EipaSuiteSparse::EipaSuiteSparse.
+# SuiteSparse 7 ships CMake packages. Version 5 has none, so there we look for the files.
+
+include(FindPackageHandleStandardArgs)
+
+set(_eipa_libraries "")
+set(_eipa_includes "")
+set(_eipa_required "")
+
+find_package(SPQR CONFIG QUIET)
+if(TARGET SuiteSparse::SPQR)
+  foreach(_eipa_package IN ITEMS SPQR CHOLMOD AMD CAMD COLAMD SuiteSparse_config)
+    find_package(${_eipa_package} CONFIG QUIET)
+    list(APPEND _eipa_required ${_eipa_package}_FOUND)
+  endforeach()
+  set(_eipa_libraries SPQR CHOLMOD AMD CAMD COLAMD SuiteSparseConfig)
+  list(TRANSFORM _eipa_libraries PREPEND SuiteSparse::)
+else()
+  find_path(EipaSuiteSparse_INCLUDE_DIR SuiteSparseQR.hpp PATH_SUFFIXES suitesparse)
+  set(_eipa_includes "${EipaSuiteSparse_INCLUDE_DIR}")
+  set(_eipa_required EipaSuiteSparse_INCLUDE_DIR)
+  foreach(_eipa_name IN ITEMS spqr cholmod amd camd colamd suitesparseconfig)
+    find_library(EipaSuiteSparse_${_eipa_name}_LIBRARY ${_eipa_name})
+    list(APPEND _eipa_libraries "${EipaSuiteSparse_${_eipa_name}_LIBRARY}")
+    list(APPEND _eipa_required EipaSuiteSparse_${_eipa_name}_LIBRARY)
+  endforeach()
+  mark_as_advanced(${_eipa_required})
+endif()
+
+find_package_handle_standard_args(
+  EipaSuiteSparse
+  REQUIRED_VARS ${_eipa_required}
+  REASON_FAILURE_MESSAGE "eipa needs SuiteSparse 5.12 or later (Debian: libsuitesparse-dev)")
+
+if(EipaSuiteSparse_FOUND AND NOT TARGET EipaSuiteSparse::EipaSuiteSparse)
+  add_library(EipaSuiteSparse::EipaSuiteSparse INTERFACE IMPORTED)
+  target_include_directories(EipaSuiteSparse::EipaSuiteSparse INTERFACE ${_eipa_includes})
+  target_link_libraries(EipaSuiteSparse::EipaSuiteSparse INTERFACE ${_eipa_libraries})
+endif()

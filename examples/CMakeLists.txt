@@ -1,0 +1,8 @@
+# The short programs that the docs quote. Each is one file, and uses the public API alone.
+eipa_glob_sources(examples .)
+foreach(source IN LISTS examples)
+  cmake_path(GET source STEM name)
+  add_executable(example_${name} "${source}")
+  target_link_libraries(example_${name} PRIVATE eipa::eipa)
+  set_target_properties(example_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+endforeach()

@@ -1,0 +1,46 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Spectra 1.0 REQUIRED NO_MODULE)
+find_package(EipaSuiteSparse REQUIRED)
+find_package(LAPACK REQUIRED)
+find_package(fmt REQUIRED)
+find_package(Threads REQUIRED)
+
+# Compiles the folders that follow, once, for both a library and the tests of its hidden symbols.
+function(eipa_add_objects name)
+  eipa_glob_sources(sources ${ARGN})
+  if(NOT sources)
+    set(sources "${PROJECT_BINARY_DIR}/empty.cpp")
+    file(CONFIGURE OUTPUT "${sources}" CONTENT "")
+  endif()
+  add_library(${name} OBJECT ${sources})
+  target_include_directories(${name} PUBLIC "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/lib")
+  target_link_libraries(${name} PUBLIC fmt::fmt)
+endfunction()
+
+# Makes the library eipa::`public_name` from the object libraries that follow.
+function(eipa_add_library name public_name)
+  add_library(${name})
+  add_library(eipa::${public_name} ALIAS ${name})
+  foreach(objects IN LISTS ARGN)
+    target_sources(${name} PRIVATE $<TARGET_OBJECTS:${objects}>)
+  endforeach()
+  target_compile_features(${name} PUBLIC cxx_std_20)
+  target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_link_libraries(${name} PRIVATE fmt::fmt)
+  set_target_properties(
+    ${name} PROPERTIES EXPORT_NAME ${public_name} VERSION ${PROJECT_VERSION}
+                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+endfunction()
+
+eipa_add_objects(eipa_text_objects text)
+
+set(core_libraries EipaSuiteSparse::EipaSuiteSparse LAPACK::LAPACK Threads::Threads ${CMAKE_DL_LIBS})
+eipa_add_objects(eipa_core_objects linalg model step method solver)
+target_compile_definitions(eipa_core_objects PUBLIC EIPA_VERSION="${PROJECT_VERSION}")
+target_link_libraries(eipa_core_objects PUBLIC Eigen3::Eigen Spectra::Spectra ${core_libraries})
+eipa_add_library(eipa eipa eipa_core_objects eipa_text_objects)
+target_link_libraries(eipa PRIVATE ${core_libraries})
+
+eipa_add_objects(eipa_sif_objects sif)
+eipa_add_library(eipa_sif sif eipa_sif_objects eipa_text_objects)

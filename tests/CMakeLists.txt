@@ -1,0 +1,37 @@
+find_package(GTest REQUIRED NO_MODULE)
+find_package(Threads REQUIRED)
+
+cmake_path(GET PROJECT_SOURCE_DIR PARENT_PATH checkout_parent)
+set(EIPA_SHARED_DIR "${checkout_parent}/shared" CACHE PATH "The reference problems that the Shared... suites read")
+
+# Builds a GoogleTest program from FOLDERS and registers it twice: `name`.unit, and `name`.shared for the long suites
+# that read EIPA_SHARED_DIR. A process for each case would take longer than most cases do.
+function(eipa_add_tests name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "FOLDERS;LIBRARIES")
+  eipa_glob_sources(sources ${arg_FOLDERS})
+  if(NOT sources)
+    return()
+  endif()
+  add_executable(${name} ${sources})
+  target_include_directories(${name} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
+  target_compile_definitions(${name} PRIVATE EIPA_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                             EIPA_SHARED_DIR="${EIPA_SHARED_DIR}")
+  target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} GTest::gmock GTest::gmock_main)
+  # Test code takes longer to optimise than to run. The library under test keeps the build's level.
+  target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+
+  set(shared_suites "Shared*:*/Shared*")
+  add_test(NAME ${name}.unit COMMAND ${name} "--gtest_filter=-${shared_suites}")
+  add_test(NAME ${name}.shared COMMAND ${name} "--gtest_filter=${shared_suites}")
+  set_tests_properties(${name}.unit PROPERTIES LABELS unit)
+  set_tests_properties(${name}.shared PROPERTIES LABELS shared)
+  set_tests_properties(${name}.unit ${name}.shared PROPERTIES ENVIRONMENT "OPENBLAS_NUM_THREADS=1")
+  if(EIPA_FAIL_SKIPPED_TESTS)
+    set_tests_properties(${name}.unit ${name}.shared PROPERTIES FAIL_REGULAR_EXPRESSION "\\[  SKIPPED \\]")
+  endif()
+endfunction()
+
+eipa_add_tests(core_tests FOLDERS linalg model step method solver support
+               LIBRARIES eipa_core_objects eipa_text_objects eipa::sif)
+eipa_add_tests(sif_tests FOLDERS sif text LIBRARIES eipa_sif_objects eipa_text_objects Threads::Threads)
