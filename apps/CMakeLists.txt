@@ -1,1 +1,26 @@
-# One folder a program.
+find_package(CLI11 2.1 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
+
+# What the programs share. CLI11 and nlohmann-json compile slowly, so each is confined to one file of this library.
+eipa_glob_sources(sources common)
+add_library(eipa_apps_common STATIC ${sources})
+target_include_directories(eipa_apps_common PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/lib")
+target_link_libraries(eipa_apps_common PUBLIC eipa::eipa eipa::sif fmt::fmt
+                                       PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+set_source_files_properties(common/command_line.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+
+# Builds the program `name` from the folder of that name, as the target `name`_program.
+function(eipa_add_program name)
+  eipa_glob_sources(sources ${name})
+  add_executable(${name}_program ${sources})
+  target_link_libraries(${name}_program PRIVATE eipa_apps_common)
+  set_target_properties(${name}_program PROPERTIES OUTPUT_NAME ${name})
+endfunction()
+
+eipa_add_program(eipa)
+
+# A relative search path lets the installed tree be moved.
+file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
+set_target_properties(eipa_program PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+install(TARGETS eipa_program)

@@ -1,0 +1,126 @@
+#include "common/command_line.hpp"
+
+#include <fmt/core.h>
+
+#include <CLI/CLI.hpp>
+#include <cstdio>
+#include <exception>
+#include <new>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "common/output.hpp"
+#include "common/user_error.hpp"
+#include "eipa/solver.hpp"
+#include "text/nearest.hpp"
+
+namespace eipa::apps {
+namespace {
+
+void add_argument(CLI::App& parser, const Argument& argument) {
+  const bool positional = !argument.names.starts_with('-');
+  if (!positional && argument.value_name.empty()) {
+    const auto accept = [&argument] { argument.accept(""); };
+    parser.add_flag_callback(argument.names, accept, argument.help)->group(argument.group);
+    return;
+  }
+  const CLI::callback_t accept_each = [&argument](const CLI::results_t& values) {
+    for (const std::string& value : values) argument.accept(value);
+    return true;
+  };
+  CLI::Option* option = parser.add_option(argument.names, accept_each, argument.help);
+  option->type_name(argument.value_name)->group(argument.group);
+  if (positional) {
+    option->required();
+  } else {
+    option->take_all();
+  }
+}
+
+std::vector<std::string> flag_names(const CLI::App& parser) {
+  std::vector<std::string> names;
+  for (const CLI::Option* option : parser.get_options()) {
+    for (const std::string& name : option->get_lnames()) names.push_back("--" + name);
+    for (const std::string& name : option->get_snames()) names.push_back("-" + name);
+  }
+  return names;
+}
+
+std::vector<std::string> command_names(const CLI::App& parser) {
+  std::vector<std::string> names;
+  for (const CLI::App* command : parser.get_subcommands({})) names.push_back(command->get_name());
+  return names;
+}
+
+/// Explains the first word that `parser` had no use for, if it is a misspelt flag or command.
+std::optional<std::string> explain_unknown_word(const CLI::App& parser) {
+  const std::vector<std::string> commands = command_names(parser);
+  for (const std::string& word : parser.remaining()) {
+    if (word.starts_with('-') && word != "--") {
+      const std::string flag = word.substr(0, word.find('='));
+      return fmt::format("unknown flag {}; the nearest is {}", flag, text::nearest(flag, flag_names(parser)));
+    }
+    if (!commands.empty()) {
+      return fmt::format("unknown command {}; the nearest is {}", word, text::nearest(word, commands));
+    }
+  }
+  return std::nullopt;
+}
+
+/// A misspelt flag comes first, as it is the cause of whatever else CLI11 found missing or left over.
+std::string explain(const CLI::App& parser, const CLI::ParseError& error) {
+  const std::vector<CLI::App*> chosen = parser.get_subcommands();
+  std::optional<std::string> unknown_word = explain_unknown_word(parser);
+  if (!unknown_word && !chosen.empty()) unknown_word = explain_unknown_word(*chosen.front());
+  return fmt::format("{}\nSee `{}{} --help`.", unknown_word.value_or(error.what()), parser.get_name(),
+                     chosen.empty() ? "" : " " + chosen.front()->get_name());
+}
+
+Exit dispatch(const Program& program, int argc, const char* const* argv) {
+  CLI::App parser{program.help, program.name};
+  parser.set_version_flag("--version", fmt::format("{} {}", program.name, version()), "Print the version and exit");
+  parser.require_subcommand(0, 1);
+  parser.get_formatter()->column_width(38);
+  for (const Command& command : program.commands) {
+    CLI::App* command_parser = parser.add_subcommand(command.name, command.help)->group("Commands");
+    for (const Argument& argument : command.arguments) add_argument(*command_parser, argument);
+  }
+
+  try {
+    parser.parse(argc, argv);
+  } catch (const CLI::Success& request) {  // --help or --version.
+    parser.exit(request);
+    return Exit::success;
+  } catch (const CLI::ParseError& error) {
+    throw UserError(explain(parser, error));
+  }
+
+  for (const Command& command : program.commands) {
+    if (parser.got_subcommand(command.name)) return command.run();
+  }
+  throw UserError("a command is needed\n\n" + parser.help());
+}
+
+}  // namespace
+
+Argument switch_flag(std::string name, std::string help, bool& target) {
+  return {
+      .names = std::move(name), .help = std::move(help), .accept = [&target](const std::string&) { target = true; }};
+}
+
+int run(const Program& program, int argc, const char* const* argv) {
+  const auto report = [&](std::string_view message) { print_diagnostic(fmt::format("{}: {}", program.name, message)); };
+  try {
+    const Exit exit = dispatch(program, argc, argv);
+    if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return static_cast<int>(exit);
+    report("cannot write to standard output");
+  } catch (const std::bad_alloc&) {
+    report("out of memory");
+  } catch (const std::exception& error) {
+    report(error.what());
+  }
+  return static_cast<int>(Exit::error);
+}
+
+}  // namespace eipa::apps

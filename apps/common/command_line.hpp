@@ -1,0 +1,46 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace eipa::apps {
+
+/// The process's exit status.
+enum class Exit { success = 0, unsolved = 1, error = 2 };
+
+/// One thing that a command accepts.
+struct Argument {
+  /// "--json" or "-p,--parameter". A name with no dash, such as "FILE", is a required positional argument.
+  std::string names;
+  /// What the help calls the value. A flag with none is a switch.
+  std::string value_name{};
+  std::string help;
+  /// Runs for each value given, in order, and may throw UserError. A switch gets "".
+  std::function<void(const std::string& value)> accept;
+  /// The heading that the help lists it under.
+  std::string group = "Options";
+};
+
+/// A flag that takes no value and sets `target`.
+[[nodiscard]] Argument switch_flag(std::string name, std::string help, bool& target);
+
+struct Command {
+  std::string name;
+  std::string help;
+  std::vector<Argument> arguments;
+  /// Runs once every argument is accepted.
+  std::function<Exit()> run;
+};
+
+struct Program {
+  std::string name;
+  std::string help;
+  std::vector<Command> commands;
+};
+
+/// Runs the command that `argv` names, or answers --help or --version, and returns the exit status.
+/// Bad usage and exceptions become a message on standard error and Exit::error.
+[[nodiscard]] int run(const Program& program, int argc, const char* const* argv);
+
+}  // namespace eipa::apps

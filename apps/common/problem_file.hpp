@@ -1,0 +1,43 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "common/command_line.hpp"
+#include "eipa/problem.hpp"
+#include "eipa/sif.hpp"
+
+namespace eipa::apps {
+
+/// A problem as the user names it: a file, and values for some of its parameters.
+struct ProblemFile {
+  std::filesystem::path path{};
+  std::vector<std::pair<std::string, std::string>> parameters{};  ///< Names and values, in the order given.
+
+  /// Takes "NAME=VALUE", which replaces any earlier value of NAME. Throws UserError.
+  void assign(std::string_view assignment);
+  /// The file's name without its last extension.
+  [[nodiscard]] std::string name() const { return path.stem().string(); }
+  /// The parameters as a list of problems has them: "N=10 M=20".
+  [[nodiscard]] std::string assignments() const;
+};
+
+struct LoadedProblem {
+  Problem problem;
+  std::vector<sif::Parameter> parameters;  ///< All that the file has, with the values that applied.
+  std::vector<std::string> notices;
+};
+
+/// The arguments FILE and -p NAME=VALUE. They write to `file`, which must outlive them.
+[[nodiscard]] std::vector<Argument> problem_arguments(ProblemFile& file);
+
+/// Reads the file in the format that its extension names. Throws UserError.
+[[nodiscard]] LoadedProblem load(const ProblemFile& file);
+
+/// Tells the user, on standard error, what the file asks for and the model leaves out.
+void print_notices(const LoadedProblem& loaded);
+
+}  // namespace eipa::apps

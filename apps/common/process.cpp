@@ -1,0 +1,68 @@
+#include "common/process.hpp"
+
+#include <dlfcn.h>
+#include <sys/resource.h>
+
+#include <csignal>
+#include <cstdint>
+#include <ctime>
+#include <fstream>
+#include <string>
+
+namespace eipa::apps {
+namespace {
+
+std::atomic<bool> interrupted{false};
+std::atomic<std::int64_t> first_interrupt_ms{0};
+
+/// Wrappers such as timeout(1) signal both the process and its group. Signals this close are one request.
+constexpr std::int64_t same_interrupt_ms = 100;
+
+/// Unlike std::chrono's clocks, clock_gettime may be called from a signal handler.
+std::int64_t monotonic_ms() {
+  timespec now{};
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return std::int64_t{now.tv_sec} * 1000 + now.tv_nsec / 1'000'000;
+}
+
+void on_interrupt(int signal_number) {
+  if (!interrupted) {
+    first_interrupt_ms = monotonic_ms();
+    interrupted = true;
+  } else if (monotonic_ms() - first_interrupt_ms > same_interrupt_ms) {
+    // Dying of the signal, and not by exit, tells a calling shell to leave its loop too.
+    std::signal(signal_number, SIG_DFL);
+    std::raise(signal_number);
+  }
+}
+
+}  // namespace
+
+void limit_blas_threads(int count) {
+  if (void* set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) {
+    reinterpret_cast<void (*)(int)>(set_threads)(count);
+  }
+}
+
+double peak_memory_mb() {
+  constexpr double kb_per_mb = 1024;
+  // getrusage comes second because it also counts what the parent held when it started this program.
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word;) {
+    if (double kb = 0; word == "VmHWM:" && status >> kb) return kb / kb_per_mb;
+  }
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_maxrss) / kb_per_mb;
+}
+
+const std::atomic<bool>& catch_interrupt() {
+  struct sigaction action {};
+  action.sa_handler = on_interrupt;
+  action.sa_flags = SA_RESTART;
+  sigemptyset(&action.sa_mask);
+  sigaction(SIGINT, &action, nullptr);
+  return interrupted;
+}
+
+}  // namespace eipa::apps

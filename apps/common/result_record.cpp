@@ -1,0 +1,54 @@
+#include "common/result_record.hpp"
+
+#include <iterator>
+#include <limits>
+
+#include "eipa/solver.hpp"
+
+namespace eipa::apps {
+namespace {
+
+/// Rises when a key of a solution file is removed or changes its meaning.
+constexpr Index solution_format_version = 1;
+
+}  // namespace
+
+Record result_record(const ProblemFile& file, const Problem& problem, const Result& result, double peak_mb) {
+  return {
+      {"name", file.name()},
+      {"parameters", file.assignments()},
+      {"n", std::ssize(problem.start)},
+      {"m", std::ssize(problem.constraint_bounds)},
+      {"status", std::string(to_string(result.status))},
+      {"objective", result.objective},
+      {"violation", result.violation},
+      {"stationarity", result.stationarity},
+      {"curvature", result.curvature.value_or(std::numeric_limits<double>::quiet_NaN())},
+      {"iterations", result.iterations},
+      {"evaluations", result.evaluations},
+      {"seconds", result.seconds},
+      {"evaluation_seconds", result.evaluation_seconds},
+      {"peak_mb", peak_mb},
+      {"step", std::string(to_string(result.step))},
+      {"qr_factorizations", result.qr_factorizations},
+      {"cholmod_factorizations", result.cholmod_factorizations},
+      {"lanczos_products", result.lanczos_products},
+      {"cg_products", result.cg_products},
+      {"version", std::string(version())},
+      {"message", result.message},
+  };
+}
+
+Record solution_record(const Record& summary, const Problem& problem, const Result& result) {
+  Record record{{"format_version", solution_format_version}};
+  record.insert(record.end(), summary.begin(), summary.end());
+  record.push_back({"x", std::span(result.x)});
+  record.push_back({"y", std::span(result.y)});
+  record.push_back({"zl", std::span(result.zl)});
+  record.push_back({"zu", std::span(result.zu)});
+  record.push_back({"variable_names", std::span(problem.variable_names)});
+  record.push_back({"constraint_names", std::span(problem.constraint_names)});
+  return record;
+}
+
+}  // namespace eipa::apps

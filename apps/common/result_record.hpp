@@ -1,0 +1,18 @@
+#pragma once
+
+#include "common/problem_file.hpp"
+#include "common/record.hpp"
+#include "eipa/problem.hpp"
+#include "eipa/result.hpp"
+
+namespace eipa::apps {
+
+/// What every program reports of one solve. Scripts rely on these keys and on their order.
+[[nodiscard]] Record result_record(const ProblemFile& file, const Problem& problem, const Result& result,
+                                   double peak_mb);
+
+/// A solution file: its format's version, the `summary` that result_record gave, the point, the multipliers and the
+/// names. The record refers to `problem` and `result`.
+[[nodiscard]] Record solution_record(const Record& summary, const Problem& problem, const Result& result);
+
+}  // namespace eipa::apps
