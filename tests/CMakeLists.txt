@@ -35,3 +35,16 @@ endfunction()
 eipa_add_tests(core_tests FOLDERS linalg model step method solver support
                LIBRARIES eipa_core_objects eipa_text_objects eipa::sif)
 eipa_add_tests(sif_tests FOLDERS sif text LIBRARIES eipa_sif_objects eipa_text_objects Threads::Threads)
+
+if(EIPA_BUILD_PROGRAMS)
+  find_package(nlohmann_json 3.11 REQUIRED)
+  eipa_add_tests(app_tests FOLDERS apps LIBRARIES eipa::eipa nlohmann_json::nlohmann_json)
+  target_compile_definitions(app_tests PRIVATE EIPA_PROGRAM="$<TARGET_FILE:eipa_program>")
+  add_dependencies(app_tests eipa_program)
+
+  # A sanitized library cannot be linked by the plain consumer that this test builds.
+  if(NOT EIPA_SANITIZERS)
+    add_test(NAME package COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh" "${PROJECT_SOURCE_DIR}"
+                                  "${PROJECT_BINARY_DIR}" "${CMAKE_CXX_COMPILER}")
+  endif()
+endif()

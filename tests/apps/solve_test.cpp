@@ -1,0 +1,193 @@
+#include <sys/stat.h>
+
+#include <chrono>
+#include <csignal>
+#include <nlohmann/json.hpp>
+#include <sstream>
+#include <string>
+#include <thread>
+
+#include "apps/program_test.hpp"
+
+namespace eipa::test {
+namespace {
+
+using Json = nlohmann::ordered_json;
+using testing::AllOf;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using Solve = ProgramTest;
+
+// Minimise 3a + b subject to a + b = 2, with a >= 0.5 and b >= 0. At (0.5, 1.5), y = -1 and zl = (2, 0).
+constexpr const char* linear_program = R"(NAME          LINEAR
+VARIABLES
+    APPLES
+    BEANS
+GROUPS
+ N  COST      APPLES    3.0            BEANS     1.0
+ E  TOTAL     APPLES    1.0            BEANS     1.0
+CONSTANTS
+    LINEAR    TOTAL     2.0
+BOUNDS
+ LO LINEAR    APPLES    0.5
+ENDATA
+)";
+
+auto is_near(double first, double second) {
+  return ElementsAre(testing::DoubleNear(first, 1e-6), testing::DoubleNear(second, 1e-6));
+}
+
+/// Reads the log up to the line of iteration 0, by when the solver has a point.
+bool await_first_iteration(ChildProcess& child) {
+  while (const auto line = child.read_line()) {
+    std::string first_word;
+    if (std::istringstream(*line) >> first_word && first_word == "0") return true;
+  }
+  return false;
+}
+
+TEST_F(Solve, JsonIsOneObjectWithTheDocumentedKeys) {
+  const Outcome outcome = run_eipa({"solve", "-p", "N=20", oscillator, "--step", "sparse_qr", "--json"});
+  ASSERT_EQ(outcome.exit_code, 0) << outcome.err;
+  const Json result = Json::parse(outcome.out);
+
+  std::string keys;
+  const std::string manual = read_file(EIPA_SOURCE_DIR "/docs/cli.md");
+  for (const auto& item : result.items()) {
+    keys += item.key() + ' ';
+    EXPECT_NE(manual.find('`' + item.key() + '`'), std::string::npos) << item.key();
+  }
+  EXPECT_EQ(keys,
+            "name parameters n m status objective violation stationarity curvature iterations evaluations seconds "
+            "evaluation_seconds peak_mb step qr_factorizations cholmod_factorizations lanczos_products cg_products "
+            "version message ");
+  EXPECT_EQ(result["name"], "VANDERPOL");
+  EXPECT_EQ(result["parameters"], "N=20");
+  EXPECT_EQ(result["n"], 63);
+  EXPECT_EQ(result["m"], 40);
+  EXPECT_EQ(result["status"], "solved");
+  EXPECT_EQ(result["step"], "sparse_qr");
+  EXPECT_NEAR(result["objective"].get<double>(), 2.91694229, 1e-6);  // From SciPy's SLSQP.
+  EXPECT_GT(result["qr_factorizations"], 0);
+  EXPECT_GT(result["peak_mb"], 1);
+}
+
+TEST_F(Solve, TheDemoProblemIsSolvedAtItsSmallestSizes) {
+  for (const char* size : {"N=1", "N=2", "N=3"}) {
+    const Outcome outcome = run_eipa({"solve", oscillator, "-p", size});
+    EXPECT_EQ(outcome.exit_code, 0) << outcome.out << outcome.err;
+  }
+}
+
+TEST_F(Solve, LogsToStandardOutputUnlessQuiet) {
+  const Outcome logged = run_eipa({"solve", oscillator, "-p", "N=10"});
+  EXPECT_EQ(logged.exit_code, 0);
+  EXPECT_THAT(logged.out, AllOf(HasSubstr("VANDERPOL with N=10"), HasSubstr("objective"), HasSubstr("solved")));
+  EXPECT_EQ(logged.err, "");
+
+  const Outcome quiet = run_eipa({"solve", oscillator, "-p", "N=10", "--quiet"});
+  EXPECT_EQ(quiet.exit_code, 0);
+  EXPECT_EQ(quiet.out + quiet.err, "");
+}
+
+TEST_F(Solve, AnUnsolvedProblemExitsWithOneAndSaysWhyEvenIfQuiet) {
+  const Outcome outcome = run_eipa({"solve", oscillator, "--iteration-limit", "1", "--quiet"});
+  EXPECT_EQ(outcome.exit_code, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("iteration_limit"));
+}
+
+TEST_F(Solve, TheLastOfRepeatedValuesApplies) {
+  const Json result = Json::parse(run_eipa({"solve", oscillator, "-p", "N=5", "-p", "N=9", "--iteration-limit=50",
+                                            "--iteration-limit", "1", "--json"})
+                                      .out);
+  EXPECT_EQ(result["parameters"], "N=9");
+  EXPECT_EQ(result["n"], 30);
+  EXPECT_EQ(result["iterations"], 1);
+}
+
+TEST_F(Solve, AbsentNumbersAreNull) {
+  std::string crossed_bounds = linear_program;
+  crossed_bounds.insert(crossed_bounds.find("ENDATA"), " UP LINEAR    APPLES    0.25\n");
+  const Outcome outcome = run_eipa({"solve", write("crossed.SIF", crossed_bounds), "--json"});
+  EXPECT_EQ(outcome.exit_code, 1);
+  const Json result = Json::parse(outcome.out);
+  EXPECT_EQ(result["status"], "invalid_problem");
+  EXPECT_TRUE(result["objective"].is_null());
+  EXPECT_TRUE(result["curvature"].is_null());
+}
+
+TEST_F(Solve, AFileNameThatIsNotUtf8StillGivesJson) {
+  const Outcome outcome = run_eipa({"solve", write("caf\xE9 \"2\".v1.sif", linear_program), "--json"});
+  EXPECT_EQ(Json::parse(outcome.out)["name"], "caf\uFFFD \"2\".v1");
+}
+
+TEST_F(Solve, NoticesGoToStandardError) {
+  std::string with_integer = linear_program;
+  with_integer.insert(with_integer.find("\nGROUPS"), "     'INTEGER'");
+  const Outcome outcome = run_eipa({"solve", write("integer.SIF", with_integer), "--json"});
+  EXPECT_EQ(Json::parse(outcome.out)["status"], "solved");
+  EXPECT_THAT(outcome.err, AllOf(HasSubstr("notice"), HasSubstr("integer")));
+}
+
+TEST_F(Solve, TheSolutionFileHasThePointTheMultipliersAndTheNames) {
+  const std::string file = write("out.json", std::string(10'000, '#'));
+  ASSERT_EQ(run_eipa({"solve", write("linear.SIF", linear_program), "--solution", file}).exit_code, 0);
+  const Json solution = Json::parse(read_file(file));
+  EXPECT_EQ(solution["format_version"], 1);
+  EXPECT_EQ(solution["status"], "solved");
+  EXPECT_THAT(solution["x"].get<std::vector<double>>(), is_near(0.5, 1.5));
+  EXPECT_THAT(solution["y"].get<std::vector<double>>(), ElementsAre(testing::DoubleNear(-1, 1e-6)));
+  EXPECT_THAT(solution["zl"].get<std::vector<double>>(), is_near(2, 0));
+  EXPECT_THAT(solution["zu"].get<std::vector<double>>(), is_near(0, 0));
+  EXPECT_EQ(solution["variable_names"].dump(), R"(["APPLES","BEANS"])");
+  EXPECT_EQ(solution["constraint_names"].dump(), R"(["TOTAL"])");
+}
+
+TEST_F(Solve, ABadSolutionPathIsRefusedBeforeTheSolve) {
+  const std::string problem = write("linear.SIF", linear_program);
+  for (const std::string& target : {path("absent/out.json"), path(""), problem, std::string()}) {
+    expect_refusal(run_eipa({"solve", problem, "--solution", target}), "cannot write " + target);
+  }
+  EXPECT_EQ(read_file(problem), linear_program);
+}
+
+TEST_F(Solve, AnUnreadableProblemLeavesTheSolutionPathAlone) {
+  EXPECT_EQ(run_eipa({"solve", path("absent.SIF"), "--solution", write("old.json", "kept")}).exit_code, 2);
+  EXPECT_EQ(read_file(path("old.json")), "kept");
+  EXPECT_EQ(run_eipa({"solve", path("absent.SIF"), "--solution", path("new.json")}).exit_code, 2);
+  EXPECT_FALSE(std::filesystem::exists(path("new.json")));
+}
+
+TEST_F(Solve, AFullDiskIsAnError) {
+  expect_refusal(run_eipa({"solve", write("linear.SIF", linear_program), "--quiet", "--solution", "/dev/full"}),
+                 "cannot write /dev/full");
+}
+
+TEST_F(Solve, CtrlCEndsTheRunWithTheBestPoint) {
+  ChildProcess child(EIPA_PROGRAM, {"solve", oscillator, "-p", "N=20000", "--solution", path("out.json")});
+  ASSERT_TRUE(await_first_iteration(child));
+  child.send(SIGINT);
+  const Outcome outcome = child.wait();
+  EXPECT_EQ(outcome.exit_code, 1);
+  EXPECT_THAT(outcome.out, HasSubstr("stopped"));
+  const Json solution = Json::parse(read_file(path("out.json")));
+  EXPECT_EQ(solution["status"], "stopped");
+  EXPECT_EQ(solution["x"].size(), 60003U);
+}
+
+TEST_F(Solve, ASecondCtrlCEndsTheProcess) {
+  // Nobody reads this pipe, so the program cannot finish by itself.
+  ASSERT_EQ(mkfifo(path("pipe").c_str(), S_IRUSR | S_IWUSR), 0);
+  ChildProcess child(EIPA_PROGRAM, {"solve", oscillator, "--solution", path("pipe")});
+  ASSERT_TRUE(await_first_iteration(child));
+  // Signals that a busy machine delivers together count as one, hence the spares.
+  for (int sent = 0; sent < 4; ++sent) {
+    child.send(SIGINT);
+    std::this_thread::sleep_for(std::chrono::milliseconds(200));
+  }
+  child.send(SIGKILL);
+  EXPECT_EQ(child.wait().signal, SIGINT);
+}
+
+}  // namespace
+}  // namespace eipa::test

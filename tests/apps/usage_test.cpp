@@ -1,0 +1,89 @@
+#include <algorithm>
+#include <string>
+
+#include "apps/program_test.hpp"
+#include "eipa/eipa.hpp"
+
+namespace eipa::test {
+namespace {
+
+using testing::AllOf;
+using testing::HasSubstr;
+using Usage = ProgramTest;
+
+TEST_F(Usage, PrintsTheLibrarysVersion) {
+  const Outcome outcome = run_eipa({"--version"});
+  EXPECT_EQ(outcome.exit_code, 0);
+  EXPECT_EQ(outcome.out, "eipa " + std::string(version()) + "\n");
+}
+
+TEST_F(Usage, HelpListsTheCommands) {
+  const Outcome outcome = run_eipa({"--help"});
+  EXPECT_EQ(outcome.exit_code, 0);
+  EXPECT_THAT(outcome.out, AllOf(HasSubstr("  solve "), HasSubstr("  inspect "), HasSubstr("  options ")));
+}
+
+TEST_F(Usage, EveryOptionIsExplainedAndIsAFlagThatTakesItsDefault) {
+  const std::string help = run_eipa({"solve", "--help"}).out;
+  const std::string reference = run_eipa({"options"}).out;
+  std::vector<std::string> arguments{"solve", oscillator, "-p", "N=5"};
+  for (const OptionDescription& option : describe_options()) {
+    std::string flag = "--" + option.name;
+    std::replace(flag.begin(), flag.end(), '_', '-');
+    EXPECT_THAT(help, HasSubstr(flag + " VALUE"));
+    EXPECT_THAT(reference, HasSubstr(option.name + " (" + flag + ")"));
+    arguments.insert(arguments.end(), {flag, option.default_value});
+  }
+  const Outcome outcome = run_eipa(arguments);
+  EXPECT_EQ(outcome.exit_code, 0) << outcome.err;
+}
+
+TEST_F(Usage, TheOptionsPageIsCurrent) {
+  const Outcome outcome = run_eipa({"options", "--markdown"});
+  EXPECT_EQ(outcome.exit_code, 0);
+  EXPECT_EQ(read_file(EIPA_SOURCE_DIR "/docs/options.md"), outcome.out) << "Run ./dev docs.";
+}
+
+TEST_F(Usage, NamesWhatIsMissingOrLeftOver) {
+  expect_refusal(run_eipa({}), "a command is needed");
+  expect_refusal(run_eipa({"solve"}), "FILE is required");
+  expect_refusal(run_eipa({"solve", oscillator, "--step"}), "--step");
+  expect_refusal(run_eipa({"solve", oscillator, "second.SIF"}), "second.SIF");
+}
+
+TEST_F(Usage, OffersTheNearestName) {
+  expect_refusal(run_eipa({"slove", oscillator, "--json"}), "unknown command slove; the nearest is solve");
+  expect_refusal(run_eipa({"--verison"}), "the nearest is --version");
+  expect_refusal(run_eipa({"solve", oscillator, "--time_limit", "5"}), "the nearest is --time-limit");
+  expect_refusal(run_eipa({"solve", "--tolerence=1e-6"}), "unknown flag --tolerence; the nearest is --tolerance");
+  expect_refusal(run_eipa({"inspect", "--jsno", oscillator}), "the nearest is --json");
+}
+
+TEST_F(Usage, RefusesAValueOutsideItsOptionsRange) {
+  expect_refusal(run_eipa({"solve", oscillator, "--tolerance", "-1"}), "tolerance");
+  expect_refusal(run_eipa({"solve", oscillator, "--step", "sparse"}), "sparse_qr");
+}
+
+TEST_F(Usage, RefusesABadParameter) {
+  for (const char* assignment : {"N", "N=", "=5"}) {
+    expect_refusal(run_eipa({"solve", oscillator, "-p", assignment}), "NAME=VALUE");
+  }
+  expect_refusal(run_eipa({"solve", oscillator, "-p", "STEPS=5"}), "STEPS");
+}
+
+TEST_F(Usage, RefusesAFileThatItCannotRead) {
+  for (const char* command : {"solve", "inspect"}) {
+    expect_refusal(run_eipa({command, path("absent.SIF"), "--json"}), "absent.SIF: No such file");
+    expect_refusal(run_eipa({command, path("")}), "it is a folder");
+    expect_refusal(run_eipa({command, write("notes.txt", "")}), "ends in .SIF");
+    expect_refusal(run_eipa({command, write("prose.SIF", "This is no problem.\n")}), "prose.SIF");
+  }
+}
+
+TEST_F(Usage, ReportsOutputThatWasLost) {
+  expect_refusal(ChildProcess("/bin/sh", {"-c", R"("$0" options >/dev/full)", EIPA_PROGRAM}).wait(),
+                 "cannot write to standard output");
+}
+
+}  // namespace
+}  // namespace eipa::test
