@@ -17,13 +17,10 @@ function(eipa_add_objects name)
   target_link_libraries(${name} PUBLIC fmt::fmt)
 endfunction()
 
-# Makes the library eipa::`public_name` from the object libraries that follow.
-function(eipa_add_library name public_name)
-  add_library(${name})
+# Makes the library eipa::`public_name` from the object library `objects`.
+function(eipa_add_library name public_name objects)
+  add_library(${name} $<TARGET_OBJECTS:${objects}>)
   add_library(eipa::${public_name} ALIAS ${name})
-  foreach(objects IN LISTS ARGN)
-    target_sources(${name} PRIVATE $<TARGET_OBJECTS:${objects}>)
-  endforeach()
   target_compile_features(${name} PUBLIC cxx_std_20)
   target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
@@ -33,14 +30,12 @@ function(eipa_add_library name public_name)
                        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 endfunction()
 
-eipa_add_objects(eipa_text_objects text)
-
 set(core_libraries EipaSuiteSparse::EipaSuiteSparse LAPACK::LAPACK Threads::Threads ${CMAKE_DL_LIBS})
 eipa_add_objects(eipa_core_objects linalg model step method solver)
 target_compile_definitions(eipa_core_objects PUBLIC EIPA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(eipa_core_objects PUBLIC Eigen3::Eigen Spectra::Spectra ${core_libraries})
-eipa_add_library(eipa eipa eipa_core_objects eipa_text_objects)
+eipa_add_library(eipa eipa eipa_core_objects)
 target_link_libraries(eipa PRIVATE ${core_libraries})
 
 eipa_add_objects(eipa_sif_objects sif)
-eipa_add_library(eipa_sif sif eipa_sif_objects eipa_text_objects)
+eipa_add_library(eipa_sif sif eipa_sif_objects)

@@ -33,8 +33,8 @@ function(eipa_add_tests name)
 endfunction()
 
 eipa_add_tests(core_tests FOLDERS linalg model step method solver support
-               LIBRARIES eipa_core_objects eipa_text_objects eipa::sif)
-eipa_add_tests(sif_tests FOLDERS sif text LIBRARIES eipa_sif_objects eipa_text_objects Threads::Threads)
+               LIBRARIES eipa_core_objects eipa::sif)
+eipa_add_tests(sif_tests FOLDERS sif text LIBRARIES eipa_sif_objects Threads::Threads)
 
 if(EIPA_BUILD_PROGRAMS)
   find_package(nlohmann_json 3.11 REQUIRED)

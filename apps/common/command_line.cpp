@@ -82,6 +82,7 @@ Exit dispatch(const Program& program, int argc, const char* const* argv) {
   parser.set_version_flag("--version", fmt::format("{} {}", program.name, version()), "Print the version and exit");
   parser.require_subcommand(0, 1);
   parser.get_formatter()->column_width(38);
+  parser.get_formatter()->label("SUBCOMMAND", "COMMAND");
   for (const Command& command : program.commands) {
     CLI::App* command_parser = parser.add_subcommand(command.name, command.help)->group("Commands");
     for (const Argument& argument : command.arguments) add_argument(*command_parser, argument);
