@@ -1,0 +1,84 @@
+#include "sif/callbacks.hpp"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <list>
+#include <memory>
+#include <mutex>
+#include <stdexcept>
+#include <utility>
+
+#include "sif/workspace.hpp"
+
+namespace eipa::sif {
+namespace {
+
+/// Lends each caller a workspace. A lone caller always gets the same one, with its cache, for one atomic exchange.
+class Pool {
+ public:
+  explicit Pool(Plan plan) : plan_(std::move(plan)), first_(plan_) {}
+
+  [[nodiscard]] const Plan& plan() const { return plan_; }
+
+  /// `task` does not throw: a workspace allocates only in its constructor.
+  template <class Task>
+  void lend(In x, Task task) {
+    expect_length("x", x.size(), plan_.n);
+    if (!first_is_lent_.exchange(true, std::memory_order_acquire)) {
+      task(first_);
+      first_is_lent_.store(false, std::memory_order_release);
+      return;
+    }
+    std::list<Workspace> lent;
+    std::unique_lock lock(mutex_);
+    if (!spare_.empty()) lent.splice(lent.begin(), spare_, spare_.begin());
+    lock.unlock();
+    if (lent.empty()) lent.emplace_back(plan_);
+    task(lent.front());
+    lock.lock();
+    spare_.splice(spare_.begin(), lent);
+  }
+
+  static void expect_length(const char* what, std::size_t length, std::size_t expected) {
+    if (length == expected) return;
+    throw std::invalid_argument(fmt::format("a SIF problem expects {} of length {}, not {}", what, expected, length));
+  }
+
+ private:
+  const Plan plan_;
+  Workspace first_;
+  std::atomic<bool> first_is_lent_ = false;
+  std::mutex mutex_;
+  std::list<Workspace> spare_;
+};
+
+}  // namespace
+
+void attach_callbacks(Plan plan, Problem& problem) {
+  const auto pool = std::make_shared<Pool>(std::move(plan));
+  problem.objective = [pool](In x) {
+    double value = 0;
+    pool->lend(x, [&](Workspace& workspace) { value = workspace.objective(x); });
+    return value;
+  };
+  problem.gradient = [pool](In x, Out values) {
+    Pool::expect_length("a gradient", values.size(), pool->plan().n);
+    pool->lend(x, [&](Workspace& workspace) { workspace.gradient(x, values); });
+  };
+  problem.constraints = [pool](In x, Out values) {
+    Pool::expect_length("constraint values", values.size(), pool->plan().m);
+    pool->lend(x, [&](Workspace& workspace) { workspace.constraints(x, values); });
+  };
+  problem.jacobian.values = [pool](In x, Out values) {
+    Pool::expect_length("Jacobian values", values.size(), pool->plan().slope_starts[pool->plan().m]);
+    pool->lend(x, [&](Workspace& workspace) { workspace.jacobian(x, values); });
+  };
+  problem.hessian.values = [pool](In x, double weight, In y, Out values) {
+    Pool::expect_length("multipliers", y.size(), pool->plan().m);
+    Pool::expect_length("Hessian values", values.size(), pool->plan().hessian_size);
+    pool->lend(x, [&](Workspace& workspace) { workspace.hessian(x, weight, y, values); });
+  };
+}
+
+}  // namespace eipa::sif

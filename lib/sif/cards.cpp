@@ -1,0 +1,238 @@
+#include "sif/cards.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+namespace eipa::sif {
+namespace {
+
+constexpr std::string_view blanks = " \t\f\v\x1A";
+constexpr std::size_t npos = std::string_view::npos;
+
+constexpr std::string_view column_advice =
+    "the columns seem shifted: the code belongs in columns 2-3, names in 5-14, 15-24 and 40-49, numbers in 25-36 and "
+    "50-61, and an expression in 25-65";
+
+constexpr auto keywords = std::to_array<std::string_view>(
+    {"NAME",     "GROUPS",      "ROWS",         "CONSTRAINTS",  "VARIABLES",   "COLUMNS",     "CONSTANTS",    "RHS'",
+     "RHS",      "RANGES",      "BOUNDS",       "START POINT",  "QUADRATIC",   "HESSIAN",     "QUADS",        "QUADOBJ",
+     "QSECTION", "QMATRIX",     "ELEMENT TYPE", "ELEMENT USES", "GROUP TYPE",  "GROUP USES",  "OBJECT BOUND", "ENDATA",
+     "ELEMENTS", "TEMPORARIES", "GLOBALS",      "INDIVIDUALS",  "FREE FORMAT", "FIXED FORMAT"});
+
+bool is_blank(char letter) { return blanks.find(letter) != npos; }
+
+std::string_view keyword_of(std::string_view text) {
+  for (const std::string_view keyword : keywords) {
+    if (text.starts_with(keyword) && (text.size() == keyword.size() || is_blank(text[keyword.size()]))) return keyword;
+  }
+  return {};
+}
+
+/// Columns count from 1, and both ends belong to the range.
+std::string_view columns(std::string_view text, std::size_t first, std::size_t last = npos) {
+  return first <= text.size() ? text.substr(first - 1, last - first + 1) : std::string_view{};
+}
+
+bool has_text(std::string_view text, std::size_t first, std::size_t last = npos) {
+  return !trim(columns(text, first, last)).empty();
+}
+
+/// A name may hold a dollar sign, but no name starts with one.
+std::size_t comment_start(std::string_view text) {
+  for (std::size_t at = text.find('$'); at != npos; at = text.find('$', at + 1)) {
+    if (at == 0 || at == 14 || at == 39 || is_blank(text[at - 1]) || text.substr(at).starts_with("$-")) return at;
+  }
+  return text.size();
+}
+
+bool seems_shifted(const Card& card) {
+  if (card.free_format || !card.indicator.empty()) return false;
+  const auto off_its_column = [&](std::size_t field, std::size_t column) {
+    return !card.field[field].empty() && (!has_text(card.text, column, column) || card.field[field].find(' ') != npos);
+  };
+  const bool has_expression = card.code.size() == 1 && std::string_view("AFGHI").find(card.code) != npos;
+  return has_text(card.text, 4, 4) || (!card.code.empty() && card.text[1] == ' ') || off_its_column(2, 5) ||
+         off_its_column(3, 15) || (!has_expression && (has_text(card.text, 37, 39) || off_its_column(5, 40)));
+}
+
+}  // namespace
+
+std::string_view trim(std::string_view text) {
+  while (!text.empty() && (text.back() == ' ' || is_blank(text.back()))) text.remove_suffix(1);
+  while (!text.empty() && (text.front() == ' ' || is_blank(text.front()))) text.remove_prefix(1);
+  return text;
+}
+
+std::string upper_case(std::string_view text) {
+  std::string upper(text);
+  for (char& letter : upper) {
+    if (letter >= 'a' && letter <= 'z') letter = static_cast<char>(letter - 'a' + 'A');
+  }
+  return upper;
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  std::string plain;
+  for (const char letter : text) {
+    if (letter == ' ') continue;
+    const bool is_sign = letter == '+' || letter == '-';
+    if (is_sign && !plain.empty() && plain.back() != 'e') plain += 'e';
+    plain += std::string_view("DdE").find(letter) != npos ? 'e' : letter;
+  }
+  const char* const last = plain.data() + plain.size();
+  double value = 0;
+  const auto [end, error] = std::from_chars(plain.data() + (plain.starts_with('+') ? 1 : 0), last, value);
+  if (error != std::errc{} || end != last || !std::isfinite(value)) return std::nullopt;
+  return value;
+}
+
+std::string_view CardReader::take_line() {
+  const std::string_view text = rest_.substr(0, rest_.find('\n'));
+  rest_.remove_prefix(std::min(text.size() + 1, rest_.size()));
+  ++line_;
+  return text;
+}
+
+std::optional<Card> CardReader::next() {
+  while (!statements_.empty() || !rest_.empty()) {
+    if (statements_.empty()) {
+      const std::string_view whole = take_line();
+      if (whole.starts_with('*')) continue;
+      const std::size_t comment = free_format_ ? std::min(whole.find('$'), whole.size()) : comment_start(whole);
+      settable_line_ = whole.substr(comment).starts_with("$-PARAMETER");
+      statements_ = whole.substr(0, whole.substr(0, comment).find_last_not_of(blanks) + 1);
+      if (std::ranges::any_of(statements_, [](unsigned char c) { return c > '~' || (c < ' ' && c != '\t'); })) {
+        diagnostics_.fail(line_, "expected printable ASCII characters outside comments");
+      }
+    }
+    Card card = free_format_ ? split_free() : split_fixed(std::exchange(statements_, {}));
+    card.line = line_;
+    card.settable = settable_line_ && statements_.empty();
+    if (card.indicator.ends_with("FORMAT")) {
+      free_format_ = card.indicator == "FREE FORMAT";
+    } else if (!card.text.empty()) {
+      if (card.indicator == "ENDATA") free_format_ = false;
+      return card;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Card> CardReader::next_part() {
+  statements_ = {};
+  while (!rest_.empty()) {
+    const std::string_view keyword = keyword_of(rest_.substr(0, rest_.find('\n')));
+    if (keyword == "ELEMENTS" || keyword == "GROUPS") return next();
+    const std::string text = upper_case(take_line());
+    if (text.starts_with('*') || trim(text).empty()) continue;
+    const bool is_comment = text.starts_with('C') || trim(text).starts_with('!');
+    if (!is_comment && (text.find("SUBROUTINE") != npos || text.find("FUNCTION") != npos)) {
+      diagnostics_.fail(line_, "the file appends Fortran routines, which this reader cannot run");
+    }
+    diagnostics_.notice("trailing text", line_,
+                        "text after ENDATA is ignored; expected ELEMENTS or GROUPS in column 1");
+  }
+  return std::nullopt;
+}
+
+Card CardReader::split_fixed(std::string_view text) const {
+  Card card;
+  card.text = text;
+  if (text.empty()) return card;
+  if (!is_blank(text.front())) {
+    card.indicator = keyword_of(text);
+    if (card.indicator.empty()) {
+      diagnostics_.fail(line_, fmt::format("expected a section's keyword in column 1, found '{}' (a data card leaves "
+                                           "column 1 blank, and a comment starts with *)",
+                                           text.substr(0, 40)));
+    }
+    card.expression = trim(text.substr(card.indicator.size()));
+    return card;
+  }
+  if (text.find('\t') != npos)
+    diagnostics_.fail(line_, "a tab hides the columns of this fixed-format card; use spaces");
+  card.code = trim(columns(text, 2, 3));
+  card.field[2] = trim(columns(text, 5, 14));
+  card.field[3] = trim(columns(text, 15, 24));
+  card.field[4] = trim(columns(text, 25, 36));
+  card.field[5] = trim(columns(text, 40, 49));
+  card.field[6] = trim(columns(text, 50, 61));
+  card.expression = trim(columns(text, 25, 65));
+  return card;
+}
+
+Card CardReader::split_free() {
+  const std::size_t end = std::min(statements_.find(';'), statements_.size());
+  Card card;
+  card.free_format = true;
+  card.text = trim(statements_.substr(0, end));
+  statements_.remove_prefix(std::min(end + 1, statements_.size()));
+  card.indicator = keyword_of(card.text);
+  if (!card.indicator.empty()) {
+    card.expression = trim(card.text.substr(card.indicator.size()));
+    return card;
+  }
+  std::string_view rest = card.text;
+  for (std::size_t field = 1; field <= 6 && !rest.empty(); ++field) {
+    if (field == 4) card.expression = rest;
+    // An underscore stands for an empty field.
+    card.field[field] = rest.substr(0, rest.find_first_of(" \t_"));
+    rest = trim(rest.substr(std::max<std::size_t>(card.field[field].size(), 1)));
+  }
+  card.code = card.field[1];
+  return card;
+}
+
+double CardReader::number(const Card& card, std::size_t field) const {
+  const std::string_view text = card.field[field];
+  const std::size_t first = field == 4 ? 25 : 50;
+  const std::size_t last = first + 11;
+  const auto expected = [&] {
+    return card.free_format ? fmt::format("expected a number in field {}", field)
+                            : fmt::format("expected a number in columns {}-{}", first, last);
+  };
+  if (text.empty()) {
+    if (card.free_format || has_text(card.text, last + 1) || seems_shifted(card)) fail(card, expected());
+    diagnostics_.notice("blank number", card.line, expected() + "; the blank is read as 0");
+    return 0;
+  }
+  const std::optional<double> value = parse_number(text);
+  if (!value) fail(card, fmt::format("{}, found '{}'", expected(), text));
+  if (!card.free_format && has_text(card.text, last + 1, last + 1)) {
+    // CUTEst cuts a number at the end of its field, and many files spill digits that do not matter.
+    const std::string_view whole = trim(columns(card.text, first, card.text.find(' ', last)));
+    const std::optional<double> meant = parse_number(whole);
+    if (!meant || std::abs(*meant - *value) > 1e-6 * std::abs(*meant)) {
+      diagnostics_.notice("cut number", card.line,
+                          fmt::format("'{}' runs past column {} and is read as {}, as in CUTEst", whole, last, text));
+    }
+  }
+  return *value;
+}
+
+void CardReader::notice_stray_text(const Card& card, std::string_view text) const {
+  diagnostics_.notice("stray text", card.line, fmt::format("'{}' is ignored, as in CUTEst; {}", text, column_advice));
+}
+
+void CardReader::check_data_columns(const Card& card) const {
+  if (card.free_format) return;
+  if (has_text(card.text, 4, 4)) notice_stray_text(card, columns(card.text, 4, 4));
+  if (has_text(card.text, 37, 39) && !(has_text(card.text, 36, 36) && has_text(card.text, 37, 37))) {
+    notice_stray_text(card, trim(columns(card.text, 37, 39)));
+  }
+}
+
+void CardReader::check_expression_columns(const Card& card) const {
+  if (card.free_format) return;
+  // The names on these cards have six letters at most, so anything just before column 25 is the expression's.
+  if (has_text(card.text, 23, 24)) notice_stray_text(card, trim(columns(card.text, 21, 24)));
+  if (has_text(card.text, 66)) notice_stray_text(card, trim(columns(card.text, 66)));
+}
+
+void CardReader::fail(const Card& card, std::string_view message) const {
+  if (seems_shifted(card)) diagnostics_.fail(card.line, fmt::format("{}; {}", message, column_advice));
+  diagnostics_.fail(card.line, message);
+}
+
+}  // namespace eipa::sif

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "sif/diagnostics.hpp"
+
+namespace eipa::sif {
+
+/// One line in fixed format, or one statement in free format. The views are trimmed and point into the file's text.
+struct Card {
+  int line = 0;
+  std::string_view text;       ///< Without the comment.
+  std::string_view indicator;  ///< The keyword that opens a section; empty on a data card.
+  std::string_view code;       ///< Field 1.
+  /// Fields 2 to 6 at their own numbers: names in 2, 3 and 5, numbers in 4 and 6.
+  std::array<std::string_view, 7> field{};
+  std::string_view expression;  ///< Field 7. On an indicator card, the text after the keyword.
+  bool settable = false;        ///< Marked with $-PARAMETER.
+  bool free_format = false;
+};
+
+[[nodiscard]] std::string_view trim(std::string_view text);
+[[nodiscard]] std::string upper_case(std::string_view text);
+
+/// A finite number as Fortran reads it: blanks are ignored, and the exponent may follow D, E or just its sign.
+[[nodiscard]] std::optional<double> parse_number(std::string_view text);
+
+/// Splits a file's text into cards, and knows where a card's fields belong.
+class CardReader {
+ public:
+  CardReader(std::string_view text, Diagnostics& diagnostics) : rest_(text), diagnostics_(diagnostics) {}
+
+  /// The next card, or nothing at the end of the file.
+  std::optional<Card> next();
+
+  /// Skips what follows an ENDATA, up to the next ELEMENTS or GROUPS card. Refuses Fortran routines.
+  std::optional<Card> next_part();
+
+  /// The number in field 4 or 6. Like Fortran, reads a blank field as 0, but says so.
+  [[nodiscard]] double number(const Card& card, std::size_t field) const;
+
+  /// Gives a notice if a data card, or one with an expression, has text outside its fields.
+  void check_data_columns(const Card& card) const;
+  void check_expression_columns(const Card& card) const;
+  void notice_stray_text(const Card& card, std::string_view text) const;
+
+  /// Throws, and explains the columns if the card seems to miss them.
+  [[noreturn]] void fail(const Card& card, std::string_view message) const;
+
+  [[nodiscard]] Diagnostics& diagnostics() const { return diagnostics_; }
+  [[nodiscard]] int line() const { return line_; }
+
+ private:
+  std::string_view take_line();
+  [[nodiscard]] Card split_fixed(std::string_view text) const;
+  Card split_free();
+
+  std::string_view rest_;
+  std::string_view statements_;  // What is left of a line in free format.
+  bool settable_line_ = false;
+  bool free_format_ = false;
+  int line_ = 0;
+  Diagnostics& diagnostics_;
+};
+
+}  // namespace eipa::sif

@@ -1,0 +1,193 @@
+#include "sif/graph.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+#include <numbers>
+#include <utility>
+
+namespace eipa::sif {
+namespace {
+
+// Beyond this, repeated squaring loses more digits than pow does.
+constexpr double largest_multiplied_power = 32;
+
+double fold(Op op, double a, double b) {
+  double result = 0;
+  with_arithmetic(op, [&](auto arithmetic) { result = arithmetic(a, b); });
+  return result;
+}
+
+}  // namespace
+
+std::size_t Graph::KeyHash::operator()(const Key& key) const {
+  std::uint64_t mixed = 0;
+  for (const std::uint64_t word : key) mixed = std::rotl((mixed ^ word) * 0x9E3779B97F4A7C15U, 29);
+  return mixed;
+}
+
+void Graph::charge(std::int64_t operations) {
+  operations_ += operations;
+  if (operations_ > limits::type_operations) {
+    throw ExpressionError(fmt::format("this exceeds the limit of {} operations in a type", limits::type_operations));
+  }
+}
+
+Id Graph::intern(const Node& node) {
+  const auto pack = [](std::uint64_t high, std::uint64_t low) { return (high << 32) | low; };
+  const Key key{pack(static_cast<Id>(node.op), node.operands[0]), pack(node.operands[1], node.operands[2]),
+                node.op == Op::constant ? std::bit_cast<std::uint64_t>(node.constant) : node.index};
+  const auto [place, is_new] = known_.try_emplace(key, size());
+  if (is_new) {
+    charge(1);
+    nodes_.push_back(node);
+  }
+  return place->second;
+}
+
+Id Graph::unary(Op op, Id a) {
+  if (const auto known = value(a)) return constant(fold(op, *known, 0));
+  if (op == Op::negate && nodes_[a].op == Op::negate) return nodes_[a].operands[0];
+  return intern({.op = op, .operands = {a}});
+}
+
+Id Graph::binary(Op op, Id a, Id b) {
+  if (value(a) && value(b)) return constant(fold(op, *value(a), *value(b)));
+  // One order for commuting operands, with any constant second.
+  if ((op == Op::add || op == Op::multiply) && !value(b) && (value(a) || a > b)) std::swap(a, b);
+  if (const std::optional<Id> simpler = simplify(op, a, b)) return *simpler;
+  return intern({.op = op, .operands = {a, b}});
+}
+
+std::optional<Id> Graph::simplify(Op op, Id a, Id b) {
+  const std::optional<double> right = value(b);
+  if (op == Op::subtract && is_zero(a)) return unary(Op::negate, b);
+  if (op == Op::divide && is_zero(a)) return a;
+  if (!right) return std::nullopt;
+  if ((op == Op::add || op == Op::subtract) && *right == 0) return a;
+  if (op == Op::multiply && *right == 0) return constant(0);
+  if ((op == Op::multiply || op == Op::divide) && std::abs(*right) == 1) return *right > 0 ? a : unary(Op::negate, a);
+  if (op == Op::power && std::abs(*right) <= largest_multiplied_power) {
+    const double whole = std::floor(*right);
+    if (*right == whole) return integer_power(a, static_cast<int>(whole));
+    if (std::abs(*right) - std::floor(std::abs(*right)) == 0.5) {
+      const Id positive = multiply(integer_power(a, static_cast<int>(std::abs(*right))), unary(Op::sqrt, a));
+      return *right > 0 ? positive : divide(constant(1), positive);
+    }
+  }
+  return std::nullopt;
+}
+
+Id Graph::integer_power(Id base, int exponent) {
+  if (exponent < 0) return divide(constant(1), integer_power(base, -exponent));
+  if (exponent == 0) return constant(1);
+  const Id half = integer_power(base, exponent / 2);
+  const Id even = multiply(half, half);
+  return exponent % 2 == 0 ? even : multiply(even, base);
+}
+
+Id Graph::select(Id condition, Id if_true, Id if_false) {
+  if (const auto known = value(condition)) return *known != 0 ? if_true : if_false;
+  // An I card and an E card on one logical make one selection.
+  const auto branch = [&](Id id, std::size_t side) {
+    return nodes_[id].op == Op::select && nodes_[id].operands[0] == condition ? nodes_[id].operands[side] : id;
+  };
+  if_true = branch(if_true, 1);
+  if_false = branch(if_false, 2);
+  return if_true == if_false ? if_true : intern({.op = Op::select, .operands = {condition, if_true, if_false}});
+}
+
+/// The derivative of a function of one operand by that operand.
+Id Graph::slope(Id id) {
+  const Id a = nodes_[id].operands[0];
+  const Id one = constant(1);
+  const auto inverse = [&](Id x) { return divide(one, x); };
+  const auto inverse_root = [&](Id x) { return inverse(unary(Op::sqrt, x)); };
+  const auto bell = [&](double sign) {
+    return multiply(constant(sign * 2 * std::numbers::inv_sqrtpi), unary(Op::exp, unary(Op::negate, multiply(a, a))));
+  };
+  // clang-format off
+  switch (nodes_[id].op) {
+    case Op::negate: return constant(-1);
+    case Op::abs:    return binary(Op::sign, one, a);
+    case Op::sqrt:   return divide(constant(0.5), id);
+    case Op::exp:    return id;
+    case Op::log:    return inverse(a);
+    case Op::log10:  return divide(constant(std::numbers::log10e), a);
+    case Op::sin:    return unary(Op::cos, a);
+    case Op::cos:    return unary(Op::negate, unary(Op::sin, a));
+    case Op::tan:    return add(one, multiply(id, id));
+    case Op::asin:   return inverse_root(subtract(one, multiply(a, a)));
+    case Op::acos:   return unary(Op::negate, inverse_root(subtract(one, multiply(a, a))));
+    case Op::atan:   return inverse(add(one, multiply(a, a)));
+    case Op::sinh:   return unary(Op::cosh, a);
+    case Op::cosh:   return unary(Op::sinh, a);
+    case Op::tanh:   return subtract(one, multiply(id, id));
+    case Op::asinh:  return inverse_root(add(multiply(a, a), one));
+    case Op::acosh:  return inverse_root(subtract(multiply(a, a), one));
+    case Op::atanh:  return inverse(subtract(one, multiply(a, a)));
+    case Op::erf:    return bell(1);
+    case Op::erfc:   return bell(-1);
+    default:         return constant(0);
+  }
+  // clang-format on
+}
+
+Id Graph::chain_rule(Id id, const std::vector<Id>& derivatives) {
+  const Op op = nodes_[id].op;
+  const auto [a, b, c] = nodes_[id].operands;
+  const Id da = derivatives[a];
+  const Id db = derivatives[b];
+  if (op == Op::select) return select(a, db, derivatives[c]);
+  if (is_zero(da) && (operand_count(op) == 1 || is_zero(db))) return constant(0);
+  if (operand_count(op) == 1) return multiply(slope(id), da);
+  const Id one = constant(1);
+  switch (op) {
+    case Op::add:
+    case Op::subtract:
+      return binary(op, da, db);
+    case Op::multiply:
+      return add(multiply(da, b), multiply(a, db));
+    case Op::divide:
+      return divide(subtract(da, multiply(id, db)), b);
+    case Op::power:
+      return add(multiply(multiply(b, binary(Op::power, a, subtract(b, one))), da),
+                 multiply(multiply(id, unary(Op::log, a)), db));
+    case Op::atan2:
+      return divide(subtract(multiply(b, da), multiply(a, db)), add(multiply(a, a), multiply(b, b)));
+    case Op::modulo:
+      return subtract(da, multiply(unary(Op::truncate, divide(a, b)), db));
+    case Op::min:
+      return select(binary(Op::less, b, a), db, da);
+    case Op::max:
+      return select(binary(Op::less, a, b), db, da);
+    case Op::sign:
+      return multiply(multiply(binary(Op::sign, one, a), binary(Op::sign, one, b)), da);
+    default:
+      return constant(0);
+  }
+}
+
+std::vector<Id> Graph::differentiate(const std::vector<Id>& roots, Id internal_index) {
+  const Id zero = constant(0);
+  const Id count = size();
+  charge(count / 16);
+  std::vector<bool> needed(count);
+  for (const Id root : roots) needed[root] = true;
+  for (Id id = count; id-- > 0;) {
+    if (!needed[id] || nodes_[id].op == Op::internal) continue;
+    for (int k = 0; k < operand_count(nodes_[id].op); ++k) needed[nodes_[id].operands[k]] = true;
+  }
+  std::vector<Id> derivatives(count, zero);
+  for (Id id = 0; id < count; ++id) {
+    if (!needed[id] || nodes_[id].op < Op::internal) continue;
+    derivatives[id] = nodes_[id].op == Op::internal ? constant(nodes_[id].index == internal_index ? 1 : 0)
+                                                    : chain_rule(id, derivatives);
+  }
+  std::vector<Id> results(roots.size());
+  std::ranges::transform(roots, results.begin(), [&](Id root) { return derivatives[root]; });
+  return results;
+}
+
+}  // namespace eipa::sif

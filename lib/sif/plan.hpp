@@ -1,0 +1,92 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "sif/description.hpp"
+#include "sif/program.hpp"
+
+namespace eipa::sif {
+
+/// A group with a function g of its own. It contributes scale·g(α), where α is its row's argument.
+struct OuterFunction {
+  Id row = 0;
+  Id value = 0;      ///< The position of g in the work vector.
+  Id slope = 0;      ///< That of g'.
+  Id curvature = 0;  ///< That of g'', or no_id if g is linear.
+  double scale = 1;
+};
+
+/// An element's share of one entry of a row's gradient: slopes[target] gets weight·work[source].
+struct SlopeTerm {
+  Id target = 0;
+  Id source = 0;
+  double weight = 0;
+};
+
+/// Entries (i, j) and (j, i) of an element's Hessian, where both stand for one variable and so fall on the diagonal.
+struct MirroredEntry {
+  Id member = 0;
+  Id entry = 0;
+};
+
+/// Where the Hessians of one batch of elements go.
+struct ElementHessians {
+  Id batch = 0;
+  std::size_t first_multiplier = 0;
+  std::size_t first_slot = 0;  ///< Entry k of member e goes to slots[first_slot + k * size + e].
+  std::vector<MirroredEntry> mirrored{};
+};
+
+/// Neighbouring entries of the Hessian.
+struct Run {
+  Id first = 0;
+  Id length = 0;
+};
+
+/// Groups whose long gradients have the same variables. Their terms g''∇α∇α' share one dense triangle, which takes
+/// a few runs to a column and no index to an entry.
+struct DenseBlock {
+  Id length = 0;
+  std::vector<Id> outers{};
+  std::vector<Run> runs{};  ///< Column after column.
+};
+
+/// Everything about the evaluation that does not depend on the point.
+///
+/// A row has an argument α = constant + Σ weight·work[source]. The rows are the constraints, then the objective's
+/// groups that have an outer function, and last one row for the sum of its other groups. The work vector holds x,
+/// the rows' arguments, the results of the batches, and some constants.
+struct Plan {
+  Id n = 0;
+  Id m = 0;
+  std::size_t work_size = 0;
+  std::vector<double> constants;  ///< The end of the work vector.
+  std::vector<Batch> elements, groups;
+
+  std::vector<double> row_constants;
+  std::vector<Id> term_starts, term_sources;
+  std::vector<double> term_weights;
+  std::vector<OuterFunction> outers;  ///< By row, so the constraints' come first.
+  std::size_t constraint_outers = 0;
+  std::vector<Coefficient> quadratic;  ///< A lower triangle without repeats.
+
+  // The gradients ∇α, by rows. Those of the constraints have the Jacobian's pattern.
+  std::vector<Id> slope_starts, slope_variables;
+  std::vector<double> constant_slopes;
+  std::vector<SlopeTerm> first_slope_terms;  ///< One for each entry that depends on x.
+  std::vector<SlopeTerm> further_slope_terms;
+
+  std::size_t hessian_size = 0;
+  std::size_t multiplier_count = 0;
+  std::vector<Coefficient> multiplier_terms;  ///< Element `column` has this weight in the row.
+  std::vector<ElementHessians> element_hessians;
+  std::vector<Id> short_outers;  ///< Those with a slot for each entry of ∇α∇α'.
+  std::vector<DenseBlock> dense_blocks;
+  /// Positions in the Hessian, for the quadratic term, the short outers and the elements, in that order.
+  std::vector<Id> slots;
+
+  [[nodiscard]] Id row_count() const { return static_cast<Id>(row_constants.size()); }
+};
+
+}  // namespace eipa::sif

@@ -1,0 +1,291 @@
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
+#include "sif/buckets.hpp"
+#include "sif/planning.hpp"
+
+namespace eipa::sif {
+namespace {
+
+/// Sorts by row and column, sums repeats and drops zeros, in time linear in all but the rows' own lengths.
+void merge(std::vector<Coefficient>& coefficients, std::size_t row_count) {
+  const Buckets rows(coefficients, row_count, [](const Coefficient& entry) { return entry.row; });
+  std::vector<Coefficient> merged;
+  merged.reserve(coefficients.size());
+  std::vector<Id> order;
+  const auto before = [&](Id a, Id b) {
+    return std::tie(coefficients[a].column, a) < std::tie(coefficients[b].column, b);
+  };
+  for (std::size_t row = 0; row < row_count; ++row) {
+    order.assign(rows[row].begin(), rows[row].end());
+    if (!std::ranges::is_sorted(order, before)) std::ranges::sort(order, before);
+    for (std::size_t k = 0; k < order.size();) {
+      Coefficient sum = coefficients[order[k++]];
+      while (k < order.size() && coefficients[order[k]].column == sum.column)
+        sum.value += coefficients[order[k++]].value;
+      if (sum.value != 0) merged.push_back(sum);
+    }
+  }
+  coefficients = std::move(merged);
+}
+
+class RowPlanner {
+ public:
+  RowPlanner(Description& description, const Diagnostics& diagnostics)
+      : problem_(description), diagnostics_(diagnostics) {}
+
+  Plan plan(Id n, Programs& programs) {
+    plan_.n = n;
+    assign_rows();
+    plan_.work_size = std::size_t{plan_.n} + plan_.row_count();
+    batch_elements(programs.elements);
+    batch_groups(programs.groups);
+    plan_arguments();
+    plan_slopes();
+    plan_multipliers();
+    for (Coefficient& entry : problem_.quadratic) {
+      if (entry.row < entry.column) std::swap(entry.row, entry.column);
+    }
+    merge(problem_.quadratic, plan_.n);
+    plan_.quadratic = std::move(problem_.quadratic);
+    return std::move(plan_);
+  }
+
+ private:
+  /// An element's place among the batches.
+  struct Member {
+    Id batch = no_id;
+    Id index = 0;
+  };
+
+  /// Renumbers the coefficients from groups to rows. The scale of a group without an outer function goes into them.
+  void assign_rows() {
+    const std::vector<Group>& groups = problem_.groups;
+    row_of_.assign(groups.size(), no_id);
+    Id rows = 0;
+    for (Id id = 0; id < groups.size(); ++id) {
+      if (groups[id].kind != 'N') row_of_[id] = rows++;
+    }
+    plan_.m = rows;
+    for (Id id = 0; id < groups.size(); ++id) {
+      if (groups[id].kind == 'N' && groups[id].type != no_id) row_of_[id] = rows++;
+    }
+    std::ranges::replace(row_of_, no_id, rows);
+    const auto divisor = [&](Id id) { return groups[id].type == no_id ? groups[id].scale : 1.0; };
+    plan_.row_constants.resize(std::size_t{rows} + 1);
+    for (Id id = 0; id < groups.size(); ++id) plan_.row_constants[row_of_[id]] -= groups[id].constant / divisor(id);
+    for (std::vector<Coefficient>* list : {&problem_.linear, &problem_.weights}) {
+      for (Coefficient& entry : *list) entry = {row_of_[entry.row], entry.column, entry.value / divisor(entry.row)};
+      merge(*list, plan_.row_count());
+    }
+  }
+
+  /// Gives each type that has members a batch, with room for them. Returns the batch of each type.
+  std::vector<Id> make_batches(const Types& types, const std::vector<Id>& sizes,
+                               std::vector<std::optional<Program>>& programs, std::vector<Batch>& batches) {
+    std::vector<Id> batch_of(sizes.size(), no_id);
+    for (std::size_t type = 0; type < sizes.size(); ++type) {
+      if (sizes[type] == 0) continue;
+      batch_of[type] = static_cast<Id>(batches.size());
+      Batch& batch = batches.emplace_back();
+      batch.program = std::move(*programs[type]);
+      batch.size = sizes[type];
+      batch.first_result = plan_.work_size;
+      plan_.work_size += batch.size * batch.program.result_count;
+      diagnostics_.check_limit(0, static_cast<double>(plan_.work_size), limits::work_values, "intermediate values");
+      batch.inputs.resize(batch.size * types.list[type].variables.size());
+      batch.parameters.resize(batch.size * types.list[type].parameters.size());
+    }
+    return batch_of;
+  }
+
+  void copy_parameters(Id first, std::size_t member, Batch& batch) const {
+    for (std::size_t at = member; at < batch.parameters.size(); at += batch.size) {
+      batch.parameters[at] = problem_.parameter_values[first++];
+    }
+  }
+
+  void batch_elements(std::vector<std::optional<Program>>& programs) {
+    const std::vector<Element> elements = std::move(problem_.elements);
+    const std::vector<Id> variables = std::move(problem_.element_variables);
+    std::vector<bool> used(elements.size());
+    for (const Coefficient& use : problem_.weights) used[use.column] = true;
+    std::vector<Id> sizes(programs.size());
+    members_.resize(elements.size());
+    for (Id id = 0; id < elements.size(); ++id) {
+      if (used[id]) members_[id].index = sizes[elements[id].type]++;
+    }
+    const std::vector<Id> batch_of = make_batches(problem_.element_types, sizes, programs, plan_.elements);
+    for (Id id = 0; id < elements.size(); ++id) {
+      if (!used[id]) continue;
+      Member& member = members_[id];
+      member.batch = batch_of[elements[id].type];
+      Batch& batch = plan_.elements[member.batch];
+      Id variable = elements[id].first_variable;
+      for (std::size_t at = member.index; at < batch.inputs.size(); at += batch.size)
+        batch.inputs[at] = variables[variable++];
+      copy_parameters(elements[id].first_parameter, member.index, batch);
+    }
+  }
+
+  Id add_constant(double value) {
+    plan_.constants.push_back(value);
+    return static_cast<Id>(plan_.work_size++);
+  }
+
+  void batch_groups(std::vector<std::optional<Program>>& programs) {
+    const std::vector<Group> groups = std::move(problem_.groups);
+    std::vector<Id> sizes(programs.size());
+    for (const Group& group : groups) {
+      if (group.type != no_id) ++sizes[group.type];
+    }
+    const std::vector<Id> batch_of = make_batches(problem_.group_types, sizes, programs, plan_.groups);
+    // Each batch gets two constants, for a g' or a g'' that its program does not compute.
+    const auto first_constant = static_cast<Id>(plan_.work_size);
+    for (const Batch& batch : plan_.groups) {
+      add_constant(batch.program.gradient.empty() ? 0 : batch.program.gradient[0].constant);
+      add_constant(batch.program.hessian.empty() ? 0 : batch.program.hessian[0].constant);
+    }
+    plan_.outers.reserve(std::accumulate(sizes.begin(), sizes.end(), std::size_t{0}));
+    std::vector<Id> filled(plan_.groups.size());
+    for (const bool objective : {false, true}) {
+      plan_.constraint_outers = plan_.outers.size();
+      for (Id id = 0; id < groups.size(); ++id) {
+        const Group& group = groups[id];
+        if (group.type == no_id || (group.kind == 'N') != objective) continue;
+        const Id index = batch_of[group.type];
+        Batch& batch = plan_.groups[index];
+        const Id member = filled[index]++;
+        batch.inputs[member] = plan_.n + row_of_[id];
+        copy_parameters(group.first_parameter, member, batch);
+        const auto place = [&](const std::vector<Output>& outputs, Id constant) {
+          const bool computed = !outputs.empty() && outputs[0].result != no_id;
+          return computed ? batch.position(outputs[0].result, member) : first_constant + 2 * index + constant;
+        };
+        const Id curvature = batch.program.hessian.empty() ? no_id : place(batch.program.hessian, 1);
+        plan_.outers.push_back(
+            {row_of_[id], batch.position(0, member), place(batch.program.gradient, 0), curvature, 1 / group.scale});
+      }
+    }
+  }
+
+  /// Calls `visit` on each row in turn, with its linear coefficients and its elements' weights.
+  template <class Visit>
+  void for_rows(Visit visit) const {
+    std::span<const Coefficient> linear = problem_.linear;
+    std::span<const Coefficient> weights = problem_.weights;
+    const auto take = [](std::span<const Coefficient>& rest, Id row) {
+      std::size_t count = 0;
+      while (count < rest.size() && rest[count].row == row) ++count;
+      return std::exchange(rest, rest.subspan(count)).first(count);
+    };
+    for (Id row = 0; row < plan_.row_count(); ++row) visit(take(linear, row), take(weights, row));
+  }
+
+  void plan_arguments() {
+    const std::size_t count = problem_.linear.size() + problem_.weights.size();
+    plan_.term_sources.reserve(count);
+    plan_.term_weights.reserve(count);
+    plan_.term_starts.reserve(std::size_t{plan_.row_count()} + 1);
+    plan_.term_starts.push_back(0);
+    for_rows([&](std::span<const Coefficient> linear, std::span<const Coefficient> weights) {
+      for (const Coefficient& term : linear) {
+        plan_.term_sources.push_back(term.column);
+        plan_.term_weights.push_back(term.value);
+      }
+      for (const Coefficient& use : weights) {
+        const Member member = members_[use.column];
+        plan_.term_sources.push_back(plan_.elements[member.batch].position(0, member.index));
+        plan_.term_weights.push_back(use.value);
+      }
+      plan_.term_starts.push_back(static_cast<Id>(plan_.term_sources.size()));
+    });
+  }
+
+  void plan_slopes() {
+    std::size_t most = 0;
+    for (const Coefficient& use : problem_.weights)
+      most += plan_.elements[members_[use.column].batch].program.gradient.size();
+    diagnostics_.check_limit(0, static_cast<double>(most), limits::coefficients, "coefficients");
+    // Pages that stay untouched cost nothing, whereas growing would copy.
+    plan_.first_slope_terms.reserve(most);
+    plan_.further_slope_terms.reserve(most);
+    plan_.slope_variables.reserve(most + problem_.linear.size());
+    plan_.constant_slopes.reserve(most + problem_.linear.size());
+    plan_.slope_starts.reserve(std::size_t{plan_.row_count()} + 1);
+    plan_.slope_starts.push_back(0);
+    std::vector<Id> place(plan_.n, no_id);
+    std::vector<bool> varies;
+    for_rows([&](std::span<const Coefficient> linear, std::span<const Coefficient> weights) {
+      const auto for_slopes = [&](auto visit) {
+        for (const Coefficient& term : linear) visit(term.column, no_id, term.value);
+        for (const Coefficient& use : weights) {
+          const Member member = members_[use.column];
+          const Batch& batch = plan_.elements[member.batch];
+          for (const Output& entry : batch.program.gradient) {
+            const bool constant = entry.result == no_id;
+            visit(batch.inputs[entry.first * batch.size + member.index],
+                  constant ? no_id : batch.position(entry.result, member.index),
+                  constant ? use.value * entry.constant : use.value);
+          }
+        }
+      };
+      std::vector<Id>& variables = plan_.slope_variables;
+      const Id start = plan_.slope_starts.back();
+      for_slopes([&](Id variable, Id, double) {
+        if (place[variable] != no_id && place[variable] >= start) return;
+        place[variable] = start;
+        variables.push_back(variable);
+      });
+      std::sort(variables.begin() + start, variables.end());
+      for (Id at = start; at < variables.size(); ++at) place[variables[at]] = at;
+      plan_.constant_slopes.resize(variables.size());
+      varies.assign(variables.size() - start, false);
+      for_slopes([&](Id variable, Id source, double weight) {
+        const Id target = place[variable];
+        if (source == no_id) {
+          plan_.constant_slopes[target] += weight;
+        } else {
+          (varies[target - start] ? plan_.further_slope_terms : plan_.first_slope_terms)
+              .push_back({target, source, weight});
+          varies[target - start] = true;
+        }
+      });
+      if (varies.size() > 4096) varies = std::vector<bool>();  // Or else every later row would clear all of it.
+      plan_.slope_starts.push_back(static_cast<Id>(variables.size()));
+    });
+  }
+
+  void plan_multipliers() {
+    std::vector<std::size_t> first_multiplier(plan_.elements.size());
+    for (Id index = 0; index < plan_.elements.size(); ++index) {
+      if (plan_.elements[index].program.hessian.empty()) continue;
+      first_multiplier[index] = plan_.multiplier_count;
+      plan_.element_hessians.push_back({.batch = index, .first_multiplier = plan_.multiplier_count});
+      plan_.multiplier_count += plan_.elements[index].size;
+    }
+    plan_.multiplier_terms = std::move(problem_.weights);
+    std::erase_if(plan_.multiplier_terms, [&](const Coefficient& use) {
+      return plan_.elements[members_[use.column].batch].program.hessian.empty();
+    });
+    for (Coefficient& use : plan_.multiplier_terms) {
+      const Member member = members_[use.column];
+      use.column = static_cast<Id>(first_multiplier[member.batch] + member.index);
+    }
+  }
+
+  Description& problem_;
+  const Diagnostics& diagnostics_;
+  Plan plan_;
+  std::vector<Id> row_of_;       // By group.
+  std::vector<Member> members_;  // By element.
+};
+
+}  // namespace
+
+Plan plan_rows(Id n, Description description, Programs programs, const Diagnostics& diagnostics) {
+  return RowPlanner(description, diagnostics).plan(n, programs);
+}
+
+}  // namespace eipa::sif

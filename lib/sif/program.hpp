@@ -1,0 +1,84 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "sif/graph.hpp"
+
+namespace eipa::sif {
+
+/// One entry of a type's gradient, or of one triangle of its Hessian, by the type's own variables.
+struct Derivative {
+  Id first = 0;
+  Id second = 0;
+  Id node = no_id;
+};
+
+/// A type's value and its derivatives that are not identically zero.
+struct Formula {
+  Graph graph;
+  Id value = no_id;
+  std::vector<Derivative> gradient, hessian;
+};
+
+struct Instruction {
+  enum class Form : std::uint8_t {
+    registers,       ///< target = op(a, b)
+    constant_right,  ///< target = op(a, constant)
+    constant_left,   ///< target = op(constant, b)
+    select,          ///< target = a ? b : c
+    fill,            ///< target = constant
+    gather,          ///< target = the member's variable a
+    parameter,       ///< target = the member's parameter a
+    load,            ///< target = the member's result a
+    store,           ///< the member's result `target` = a
+  };
+
+  Form form = Form::registers;
+  Op op = Op::constant;
+  Id target = 0;
+  Id a = 0;
+  Id b = 0;
+  Id c = 0;
+  double constant = 0;
+};
+
+/// Where a program leaves an entry of a derivative.
+struct Output {
+  Id first = 0;
+  Id second = 0;
+  Id result = no_id;  ///< no_id if the entry is the same constant for every member.
+  double constant = 0;
+};
+
+/// A type, compiled. The code for an order of derivative relies on the results of the orders below it.
+struct Program {
+  std::array<std::vector<Instruction>, 3> code;
+  Id register_count = 0;
+  Id result_count = 0;  ///< Result 0 is the value.
+  std::vector<Output> gradient, hessian;
+};
+
+Program compile(const Formula& formula);
+
+/// The elements, or the groups, of one type. Item k of member e is at k * size + e, in all three arrays.
+struct Batch {
+  Program program;
+  std::size_t size = 0;
+  std::vector<Id> inputs;  ///< Positions in the work vector.
+  std::vector<double> parameters;
+  std::size_t first_result = 0;  ///< A position in the work vector.
+
+  [[nodiscard]] Id position(Id result, std::size_t member) const {
+    return static_cast<Id>(first_result + result * size + member);
+  }
+  /// How many doubles `run` needs for its registers.
+  [[nodiscard]] std::size_t scratch_size() const;
+};
+
+/// Computes the results of one order for every member of the batch.
+void run(const Batch& batch, std::size_t order, double* work, double* scratch);
+
+}  // namespace eipa::sif

@@ -1,0 +1,90 @@
+#include <array>
+#include <cerrno>
+#include <fstream>
+#include <system_error>
+#include <utility>
+
+#include "eipa/sif.hpp"
+#include "sif/callbacks.hpp"
+#include "sif/data_part.hpp"
+#include "sif/function_part.hpp"
+#include "sif/planning.hpp"
+#include "text/decode.hpp"
+
+namespace eipa::sif {
+namespace {
+
+std::string load(const std::filesystem::path& file, const Diagnostics& diagnostics) {
+  std::error_code error;
+  if (std::filesystem::is_directory(file, error)) diagnostics.fail(0, "expected a SIF file, found a directory");
+  std::ifstream stream(file, std::ios::binary);
+  if (!stream) diagnostics.fail(0, "cannot open the file: " + std::generic_category().message(errno));
+  const auto check_size = [&](std::uintmax_t size) {
+    diagnostics.check_limit(0, static_cast<double>(size), limits::file_bytes, "bytes in a file");
+  };
+  std::string bytes;
+  if (const std::uintmax_t size = std::filesystem::file_size(file, error); !error) {
+    check_size(size);
+    bytes.reserve(size);
+  }
+  std::array<char, 16384> chunk{};
+  while (stream.read(chunk.data(), chunk.size()) || stream.gcount() > 0) {
+    bytes.append(chunk.data(), static_cast<std::size_t>(stream.gcount()));
+    check_size(bytes.size());  // A pipe has no size to ask for.
+  }
+  if (stream.bad()) diagnostics.fail(0, "cannot read the file");
+  return text::decode(std::move(bytes));
+}
+
+std::pair<Description, Programs> parse(const std::filesystem::path& file, const ReadOptions& options,
+                                       Diagnostics& diagnostics, std::vector<Parameter>& settable) {
+  const std::string text = load(file, diagnostics);
+  CardReader cards(text, diagnostics);
+  Description description = read_data_part(cards, options, settable);
+  Programs programs = read_function_parts(cards, description);
+  return {std::move(description), std::move(programs)};
+}
+
+void move_names_and_bounds(Description& description, Problem& problem) {
+  problem.start = std::move(description.start);
+  problem.variable_bounds = std::move(description.variable_bounds);
+  problem.constraint_bounds = std::move(description.constraint_bounds);
+  const NameTable variables = std::exchange(description.variable_names, {});
+  problem.variable_names.reserve(variables.size());
+  for (Id id = 0; id < variables.size(); ++id) problem.variable_names.emplace_back(variables[id]);
+  const NameTable groups = std::exchange(description.group_names, {});
+  problem.constraint_names.reserve(problem.constraint_bounds.size());
+  for (Id id = 0; id < groups.size(); ++id) {
+    if (description.groups[id].kind != 'N') problem.constraint_names.emplace_back(groups[id]);
+  }
+}
+
+std::vector<Entry> jacobian_pattern(const Plan& plan) {
+  std::vector<Entry> pattern;
+  pattern.reserve(plan.slope_starts[plan.m]);
+  for (Id row = 0; row < plan.m; ++row) {
+    for (Id at = plan.slope_starts[row]; at < plan.slope_starts[row + 1]; ++at) {
+      pattern.push_back({row, plan.slope_variables[at]});
+    }
+  }
+  return pattern;
+}
+
+}  // namespace
+
+Model read(const std::filesystem::path& file, const ReadOptions& options) {
+  Diagnostics diagnostics(file.string());
+  Model model;
+  auto [description, programs] = parse(file, options, diagnostics, model.parameters);
+  model.name = description.name;
+  move_names_and_bounds(description, model.problem);
+  const auto n = static_cast<Id>(model.problem.start.size());
+  Plan plan = plan_rows(n, std::move(description), std::move(programs), diagnostics);
+  model.problem.hessian.pattern = plan_hessian(plan, diagnostics);
+  model.problem.jacobian.pattern = jacobian_pattern(plan);
+  attach_callbacks(std::move(plan), model.problem);
+  model.notices = diagnostics.take_notices();
+  return model;
+}
+
+}  // namespace eipa::sif

@@ -1,0 +1,100 @@
+#include <algorithm>
+#include <type_traits>
+
+#include "sif/program.hpp"
+#include "sif/vectorize.hpp"
+
+namespace eipa::sif {
+namespace {
+
+using Form = Instruction::Form;
+
+// Long enough to pay for decoding an instruction, and short enough for the first-level cache.
+constexpr std::size_t block_size = 128;
+// Below this many members, setting up vector loops costs more than it saves.
+constexpr std::size_t smallest_block = 4;
+
+using One = std::integral_constant<std::size_t, 1>;
+
+template <class Count, class Function>
+[[gnu::always_inline]] inline void fill(double* __restrict target, Count count, Function function) {
+  for (std::size_t e = 0; e < count; ++e) target[e] = function(e);
+}
+
+/// Runs the code on `count` members from `first` on. With a count and a stride of One, the loops compile to nothing.
+template <class Count>
+[[gnu::always_inline]] inline void run_block(const Batch& batch, const std::vector<Instruction>& code,
+                                             std::size_t first, Count count, Count stride, double* work,
+                                             double* registers) {
+  const std::size_t size = batch.size;
+  double* const results = work + batch.first_result + first;
+  for (const Instruction& step : code) {
+    const auto at = [&](Id index) { return registers + index * std::size_t{stride}; };
+    const auto copy = [&](const double* from, double* to) { fill(to, count, [=](std::size_t e) { return from[e]; }); };
+    const double constant = step.constant;
+    switch (step.form) {
+      case Form::registers:
+        with_arithmetic(step.op, [&, a = at(step.a), b = at(step.b)](auto op) {
+          fill(at(step.target), count, [=](std::size_t e) { return op(a[e], b[e]); });
+        });
+        break;
+      case Form::constant_right:
+        with_arithmetic(step.op, [&, a = at(step.a)](auto op) {
+          fill(at(step.target), count, [=](std::size_t e) { return op(a[e], constant); });
+        });
+        break;
+      case Form::constant_left:
+        with_arithmetic(step.op, [&, b = at(step.b)](auto op) {
+          fill(at(step.target), count, [=](std::size_t e) { return op(constant, b[e]); });
+        });
+        break;
+      case Form::select:
+        fill(at(step.target), count, [a = at(step.a), b = at(step.b), c = at(step.c)](std::size_t e) {
+          const double if_true = b[e];
+          const double if_false = c[e];
+          return a[e] != 0 ? if_true : if_false;
+        });
+        break;
+      case Form::fill:
+        fill(at(step.target), count, [=](std::size_t) { return constant; });
+        break;
+      case Form::gather:
+        fill(at(step.target), count,
+             [work, inputs = batch.inputs.data() + step.a * size + first](std::size_t e) { return work[inputs[e]]; });
+        break;
+      case Form::parameter:
+        copy(batch.parameters.data() + step.a * size + first, at(step.target));
+        break;
+      case Form::load:
+        copy(results + step.a * size, at(step.target));
+        break;
+      case Form::store:
+        copy(at(step.a), results + step.target * size);
+        break;
+    }
+  }
+}
+
+[[gnu::flatten]] void run_one_by_one(const Batch& batch, const std::vector<Instruction>& code, double* work,
+                                     double* scratch) {
+  for (std::size_t member = 0; member < batch.size; ++member)
+    run_block(batch, code, member, One{}, One{}, work, scratch);
+}
+
+}  // namespace
+
+std::size_t Batch::scratch_size() const { return program.register_count * std::min(size, block_size); }
+
+void run(const Batch& batch, std::size_t order, double* work, double* scratch) {
+  const std::vector<Instruction>& code = batch.program.code[order];
+  if (code.empty()) return;
+  if (batch.size < smallest_block) return run_one_by_one(batch, code, work, scratch);
+  vectorized([&] {
+    const std::size_t stride = std::min(batch.size, block_size);
+    for (std::size_t first = 0; first < batch.size; first += stride) {
+      run_block(batch, code, first, std::min(stride, batch.size - first), stride, work, scratch);
+    }
+  });
+}
+
+}  // namespace eipa::sif

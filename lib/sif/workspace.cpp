@@ -1,0 +1,211 @@
+#include "sif/workspace.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <span>
+
+#include "sif/vectorize.hpp"
+
+namespace eipa::sif {
+namespace {
+
+/// A factor of zero removes a term, even an infinite one.
+double scaled(double factor, double term) { return factor == 0 ? 0 : factor * term; }
+
+/// Adds Σ factors[k]·v[k]v[k]' to a block. Several terms at once save passes over the Hessian.
+template <std::size_t rank>
+void add_outer_products(const DenseBlock& block, const double* factors, const double* const* vectors, double* values) {
+  vectorized([&] {
+    const Run* run = block.runs.data();
+    for (Id column = 0; column < block.length; ++column) {
+      std::array<double, rank> weights{};
+      for (std::size_t k = 0; k < rank; ++k) weights[k] = factors[k] * vectors[k][column];
+      for (std::size_t row = column; row < block.length; row += run->length, ++run) {
+        double* __restrict const target = values + run->first;
+        const std::size_t length = run->length;
+        for (std::size_t i = 0; i < length; ++i) {
+          double sum = target[i];
+          for (std::size_t k = 0; k < rank; ++k) sum += weights[k] * vectors[k][row + i];
+          target[i] = sum;
+        }
+      }
+    }
+  });
+}
+
+}  // namespace
+
+Workspace::Workspace(const Plan& plan)
+    : plan_(plan),
+      work_(plan.work_size),
+      slopes_(plan.constant_slopes),
+      row_multipliers_(plan.row_count()),
+      curvatures_(plan.outers.size()),
+      element_multipliers_(plan.multiplier_count) {
+  std::ranges::copy_backward(plan.constants, work_.end());
+  std::size_t scratch = 0;
+  for (const Batch& batch : plan.elements) scratch = std::max(scratch, batch.scratch_size());
+  for (const Batch& batch : plan.groups) scratch = std::max(scratch, batch.scratch_size());
+  registers_.resize(scratch);
+}
+
+void Workspace::advance(In x, std::size_t order) {
+  if (orders_done_ == 0 || std::memcmp(work_.data(), x.data(), x.size_bytes()) != 0) {
+    std::ranges::copy(x, work_.begin());
+    orders_done_ = 0;
+  }
+  for (; orders_done_ <= order; ++orders_done_) {
+    for (const Batch& batch : plan_.elements) run(batch, orders_done_, work_.data(), registers_.data());
+    if (orders_done_ == 0) compute_arguments();
+    if (orders_done_ == 1) compute_slopes();
+    for (const Batch& batch : plan_.groups) run(batch, orders_done_, work_.data(), registers_.data());
+  }
+}
+
+void Workspace::compute_arguments() {
+  double* const work = work_.data();
+  const Id* const sources = plan_.term_sources.data();
+  const double* const weights = plan_.term_weights.data();
+  const auto term = [=](std::size_t at) { return weights[at] * work[sources[at]]; };
+  const std::size_t rows = plan_.row_count();
+  std::size_t at = 0;
+  for (std::size_t row = 0; row < rows; ++row) {
+    const std::size_t end = plan_.term_starts[row + 1];
+    double sum = plan_.row_constants[row];
+    // Summing in fours shortens the chain of dependent additions in a long row.
+    for (; at + 4 <= end; at += 4) sum += (term(at) + term(at + 1)) + (term(at + 2) + term(at + 3));
+    for (; at < end; ++at) sum += term(at);
+    work[plan_.n + row] = sum;
+  }
+}
+
+void Workspace::compute_slopes() {
+  for (const auto& [target, source, weight] : plan_.first_slope_terms) {
+    slopes_[target] = plan_.constant_slopes[target] + weight * work_[source];
+  }
+  for (const auto& [target, source, weight] : plan_.further_slope_terms) slopes_[target] += weight * work_[source];
+}
+
+double Workspace::objective(In x) {
+  advance(x, 0);
+  double sum = work_[plan_.n + plan_.row_count() - 1];
+  for (const OuterFunction& outer : std::span(plan_.outers).subspan(plan_.constraint_outers)) {
+    sum += outer.scale * work_[outer.value];
+  }
+  for (const auto& [i, j, entry] : plan_.quadratic) sum += (i == j ? 0.5 : 1.0) * entry * x[i] * x[j];
+  return sum;
+}
+
+void Workspace::constraints(In x, Out values) {
+  advance(x, 0);
+  std::copy_n(work_.begin() + plan_.n, plan_.m, values.begin());
+  for (const OuterFunction& outer : std::span(plan_.outers).first(plan_.constraint_outers)) {
+    values[outer.row] = outer.scale * work_[outer.value];
+  }
+}
+
+void Workspace::gradient(In x, Out values) {
+  advance(x, 1);
+  std::ranges::fill(values, 0.0);
+  const auto add_row = [&](Id row, double factor) {
+    for (Id at = plan_.slope_starts[row]; at < plan_.slope_starts[row + 1]; ++at) {
+      values[plan_.slope_variables[at]] += factor * slopes_[at];
+    }
+  };
+  add_row(plan_.row_count() - 1, 1);
+  for (const OuterFunction& outer : std::span(plan_.outers).subspan(plan_.constraint_outers)) {
+    add_row(outer.row, outer.scale * work_[outer.slope]);
+  }
+  for (const auto& [i, j, entry] : plan_.quadratic) {
+    values[j] += entry * x[i];
+    if (i != j) values[i] += entry * x[j];
+  }
+}
+
+void Workspace::jacobian(In x, Out values) {
+  advance(x, 1);
+  std::copy_n(slopes_.begin(), values.size(), values.begin());
+  for (const OuterFunction& outer : std::span(plan_.outers).first(plan_.constraint_outers)) {
+    const double factor = outer.scale * work_[outer.slope];
+    for (Id at = plan_.slope_starts[outer.row]; at < plan_.slope_starts[outer.row + 1]; ++at) values[at] *= factor;
+  }
+}
+
+void Workspace::compute_multipliers(double weight, In y) {
+  std::fill(std::ranges::copy(y, row_multipliers_.begin()).out, row_multipliers_.end(), weight);
+  for (std::size_t k = 0; k < plan_.outers.size(); ++k) {
+    const OuterFunction& outer = plan_.outers[k];
+    const double factor = row_multipliers_[outer.row] * outer.scale;
+    row_multipliers_[outer.row] = scaled(factor, work_[outer.slope]);
+    if (outer.curvature != no_id) curvatures_[k] = scaled(factor, work_[outer.curvature]);
+  }
+  std::ranges::fill(element_multipliers_, 0.0);
+  for (const auto& [row, element, share] : plan_.multiplier_terms) {
+    element_multipliers_[element] += share * row_multipliers_[row];
+  }
+}
+
+void Workspace::add_element_hessians(const ElementHessians& hessians, double* values) const {
+  const Batch& batch = plan_.elements[hessians.batch];
+  const std::vector<Output>& entries = batch.program.hessian;
+  const double* const multipliers = element_multipliers_.data() + hessians.first_multiplier;
+  const auto add = [&](std::size_t k, std::size_t first, std::size_t last) {
+    const Id* const slots = plan_.slots.data() + hessians.first_slot + k * batch.size;
+    if (entries[k].result == no_id) {
+      const double constant = entries[k].constant;
+      for (std::size_t e = first; e < last; ++e) values[slots[e]] += scaled(multipliers[e], constant);
+    } else {
+      const double* const results = work_.data() + batch.position(entries[k].result, 0);
+      for (std::size_t e = first; e < last; ++e) values[slots[e]] += scaled(multipliers[e], results[e]);
+    }
+  };
+  // A stretch of members at a time, so that their part of the Hessian stays in the cache.
+  constexpr std::size_t stretch = 256;
+  for (std::size_t first = 0; first < batch.size; first += stretch) {
+    for (std::size_t k = 0; k < entries.size(); ++k) add(k, first, std::min(first + stretch, batch.size));
+  }
+  for (const auto& [member, entry] : hessians.mirrored) add(entry, member, std::size_t{member} + 1);
+}
+
+void Workspace::add_dense_block(const DenseBlock& block, double* values) const {
+  constexpr std::size_t rank = 4;
+  std::array<double, rank> factors{};
+  std::array<const double*, rank> vectors{};
+  std::size_t count = 0;
+  for (const Id outer : block.outers) {
+    if (curvatures_[outer] == 0) continue;
+    factors[count] = curvatures_[outer];
+    vectors[count] = slopes_.data() + plan_.slope_starts[plan_.outers[outer].row];
+    if (++count < rank) continue;
+    add_outer_products<rank>(block, factors.data(), vectors.data(), values);
+    count = 0;
+  }
+  for (std::size_t k = 0; k < count; ++k) add_outer_products<1>(block, &factors[k], &vectors[k], values);
+}
+
+void Workspace::hessian(In x, double weight, In y, Out values) {
+  if (values.empty()) return;
+  advance(x, 2);
+  compute_multipliers(weight, y);
+  std::ranges::fill(values, 0.0);
+  const Id* slot = plan_.slots.data();
+  for (const Coefficient& entry : plan_.quadratic) values[*slot++] += weight * entry.value;
+  for (const Id outer : plan_.short_outers) {
+    const Id row = plan_.outers[outer].row;
+    const double* const slopes = slopes_.data() + plan_.slope_starts[row];
+    const std::size_t length = plan_.slope_starts[row + 1] - plan_.slope_starts[row];
+    if (curvatures_[outer] == 0) {
+      slot += length * (length + 1) / 2;
+      continue;
+    }
+    for (std::size_t j = 0; j < length; ++j) {
+      const double factor = curvatures_[outer] * slopes[j];
+      for (std::size_t i = j; i < length; ++i) values[*slot++] += factor * slopes[i];
+    }
+  }
+  for (const ElementHessians& hessians : plan_.element_hessians) add_element_hessians(hessians, values.data());
+  for (const DenseBlock& block : plan_.dense_blocks) add_dense_block(block, values.data());
+}
+
+}  // namespace eipa::sif

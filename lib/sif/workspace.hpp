@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "eipa/problem.hpp"
+#include "sif/plan.hpp"
+
+namespace eipa::sif {
+
+/// Evaluates a plan, and remembers what it has computed at the latest point. One thread may use it at a time.
+class Workspace {
+ public:
+  explicit Workspace(const Plan& plan);
+
+  double objective(In x);
+  void constraints(In x, Out values);
+  void gradient(In x, Out values);
+  void jacobian(In x, Out values);
+  void hessian(In x, double weight, In y, Out values);
+
+ private:
+  /// Brings the work vector to the point x, with derivatives up to this order.
+  void advance(In x, std::size_t order);
+  void compute_arguments();
+  void compute_slopes();
+  void compute_multipliers(double weight, In y);
+  void add_element_hessians(const ElementHessians& hessians, double* values) const;
+  void add_dense_block(const DenseBlock& block, double* values) const;
+
+  const Plan& plan_;
+  std::size_t orders_done_ = 0;
+  std::vector<double> work_;
+  std::vector<double> registers_;
+  std::vector<double> slopes_;               // The rows' gradients ∇α.
+  std::vector<double> row_multipliers_;      // The factor of each row's ∇²α in the Hessian.
+  std::vector<double> curvatures_;           // The factor of each outer function's ∇α∇α'.
+  std::vector<double> element_multipliers_;  // The factor of each element's Hessian.
+};
+
+}  // namespace eipa::sif
