@@ -193,7 +193,8 @@ double CardReader::number(const Card& card, std::size_t field) const {
                             : fmt::format("expected a number in columns {}-{}", first, last);
   };
   if (text.empty()) {
-    if (card.free_format || has_text(card.text, last + 1) || seems_shifted(card)) fail(card, expected());
+    const bool came_early = parse_number(card.field[field - 1]).value_or(0) != 0 && card.code.ends_with('E');
+    if (card.free_format || came_early || has_text(card.text, last + 1) || seems_shifted(card)) fail(card, expected());
     diagnostics_.notice("blank number", card.line, expected() + "; the blank is read as 0");
     return 0;
   }

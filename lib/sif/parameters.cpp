@@ -122,10 +122,7 @@ Assignment Parameters::parse_assignment(const Card& card) {
   };
   assignment.target = operand(2, assignment.integer);
   if (operation == 'E') {
-    if (!card.field[3].empty()) {
-      if (card.field[4].empty()) cards_.fail(card, "expected the value in columns 25-36 (field 4), not in field 3");
-      cards_.notice_stray_text(card, card.field[3]);
-    }
+    if (!card.field[3].empty()) cards_.notice_stray_text(card, card.field[3]);
   } else if (is_one_of(operation, "F(")) {
     assignment.function = find_function(card.field[3]);
     if (assignment.function == nullptr) {

@@ -72,7 +72,8 @@ char Sections::parse_action(const Card& card) const {
   };
   switch (section_) {
     case Section::name:
-      return expect(code.empty(), 0, "a section's keyword in column 1");
+      // Some files declare a name here, as TEMPORARIES would.
+      return expect(code.empty() || ((code == "R" || code == "I") && card.text.size() <= 14), 0, "a section's keyword in column 1");
     case Section::groups:
       if (code.size() == 2 && code[0] == 'D' && is_one_of(code[1], "NEGL")) return code[1];
       return expect(is_one_of(letter, "NEGL"), letter, "N, E, G or L, alone or after X, Z or D");
@@ -93,7 +94,7 @@ char Sections::parse_action(const Card& card) const {
     case Section::element_uses:
       return expect(is_one_of(letter, "TVP"), letter, "T, V or P, alone or after X or Z");
     case Section::group_uses:
-      if (code.empty() && card.field[2] == default_name) return 0;
+      if (code.empty() && card.field[2] == default_name) return 'T';
       return expect(is_one_of(letter, "TEP"), letter, "T, E or P, alone or after X or Z");
     default:
       // Files often repeat a group's kind here, as in XE, and it means nothing.
@@ -255,9 +256,8 @@ void Sections::add_variable(const Card& card, const DataCard& data) {
 void Sections::set_bound(const Card& card, const DataCard& data) {
   const Id variable = find_or_default(card, problem_.variable_names, data.items[0].name, "variable");
   const double number = value(card, data, 0);
-  // MPS reads MI alone, and an upper bound of 0 alone, as x <= 0.
-  const bool as_in_mps = variable != no_id && lower_.fallback == 0 && upper_.fallback == inf && !lower_.has(variable) &&
-                         !upper_.has(variable);
+  // On a variable that is so far just nonnegative, MPS reads MI, and an upper bound of 0, as x <= 0.
+  const bool as_in_mps = variable != no_id && lower_[variable] == 0 && upper_[variable] == inf;
   if (card.code == "LI" || card.code == "UI" || data.action == 'B') notice_integers(card);
   if (is_one_of(data.action, "LX")) lower_.set(variable, number);
   if (is_one_of(data.action, "UX")) upper_.set(variable, number);
@@ -268,6 +268,9 @@ void Sections::set_bound(const Card& card, const DataCard& data) {
     upper_.set(variable, 1);
   }
   if (as_in_mps && (data.action == 'M' || (data.action == 'U' && number == 0))) {
+    if (data.action == 'U' && lower_.has(variable)) {
+      cards_.diagnostics().notice("upper bound of 0", card.line, "an upper bound of 0 removes a lower bound of 0, as in CUTEst; FX fixes a variable");
+    }
     lower_.set(variable, -inf);
     upper_.set(variable, 0);
   }
