@@ -37,7 +37,7 @@ struct Model {
   std::vector<std::string> notices;  ///< What the file asks for and the model leaves out, such as integrality.
 };
 
-/// Reads a SIF file. Throws ReadError.
+/// Reads a SIF file. Throws ReadError, or std::bad_alloc if a problem within the limits does not fit in memory.
 [[nodiscard]] EIPA_EXPORT Model read(const std::filesystem::path& file, const ReadOptions& options = {});
 
 }  // namespace eipa::sif

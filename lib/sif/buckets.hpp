@@ -2,8 +2,8 @@
 
 #include <numeric>
 #include <span>
-#include <vector>
 
+#include "sif/array.hpp"
 #include "sif/limits.hpp"
 
 namespace eipa::sif {
@@ -12,7 +12,7 @@ namespace eipa::sif {
 class Buckets {
  public:
   template <class Item, class KeyOf>
-  Buckets(const std::vector<Item>& items, std::size_t key_count, KeyOf key_of)
+  Buckets(const Array<Item>& items, std::size_t key_count, KeyOf key_of)
       : starts_(key_count + 2), positions_(items.size()) {
     for (const Item& item : items) ++starts_[key_of(item) + 2];
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
@@ -24,7 +24,7 @@ class Buckets {
   }
 
  private:
-  std::vector<Id> starts_, positions_;
+  Array<Id> starts_, positions_;
 };
 
 }  // namespace eipa::sif

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "eipa/problem.hpp"
+#include "sif/array.hpp"
 #include "sif/limits.hpp"
 #include "sif/name_table.hpp"
 
@@ -52,13 +53,13 @@ struct Description {
   std::vector<double> start;
   std::vector<Bounds> variable_bounds, constraint_bounds;
   Types element_types, group_types;
-  std::vector<Group> groups;
-  std::vector<Element> elements;
-  std::vector<Id> element_variables;
-  std::vector<double> parameter_values;
-  std::vector<Coefficient> linear;     ///< By group and variable.
-  std::vector<Coefficient> weights;    ///< By group and element.
-  std::vector<Coefficient> quadratic;  ///< One of each symmetric pair of Q in the objective's ½x'Qx.
+  Array<Group> groups;
+  Array<Element> elements;
+  Array<Id> element_variables;
+  Array<double> parameter_values;
+  Array<Coefficient> linear;     ///< By group and variable.
+  Array<Coefficient> weights;    ///< By group and element.
+  Array<Coefficient> quadratic;  ///< One of each symmetric pair of Q in the objective's ½x'Qx.
 };
 
 }  // namespace eipa::sif

@@ -2,10 +2,9 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <string>
 #include <string_view>
-#include <vector>
 
+#include "sif/array.hpp"
 #include "sif/limits.hpp"
 
 namespace eipa::sif {
@@ -20,18 +19,23 @@ class NameTable {
   }
 
   /// The name's number, or no_id.
-  [[nodiscard]] Id find(std::string_view name) const { return slots_[locate(name, hash(name))].id; }
+  [[nodiscard]] Id find(std::string_view name) const {
+    if (!is_near_latest(name)) latest_ = slots_[locate(name, hash(name))].id;
+    return latest_;
+  }
 
   /// The name's number, which is the former size() if the name is new.
   Id add(std::string_view name) {
+    if (is_near_latest(name)) return latest_;
     const Hash key = hash(name);
     Slot& slot = slots_[locate(name, key)];
-    if (slot.id != no_id) return slot.id;
-    slot = {key.home, size()};
-    letters_.append(name);
+    latest_ = slot.id != no_id ? slot.id : size();
+    if (slot.id != no_id) return latest_;
+    slot = {key.home, latest_};
+    letters_.insert(letters_.end(), name.begin(), name.end());
     starts_.push_back(letters_.size());
     if (2 * std::size_t{size()} > slots_.size()) grow();
-    return size() - 1;
+    return latest_;
   }
 
  private:
@@ -43,6 +47,14 @@ class NameTable {
     std::uint32_t home;
     std::uint32_t stride;
   };
+
+  // Most cards repeat the latest name or go on to the next one, and then the table need not be searched.
+  bool is_near_latest(std::string_view name) const {
+    const auto matches = [&](Id id) {
+      return id < size() && !name.empty() && (*this)[id].ends_with(name.back()) && (*this)[id] == name;
+    };
+    return matches(latest_) || matches(++latest_);
+  }
 
   // Loops visit X100, X101, ... in turn. The last two letters are added rather than mixed, so that such names are
   // neighbours in memory, and they share a stride so that they stay neighbours after a collision.
@@ -73,9 +85,10 @@ class NameTable {
     }
   }
 
-  std::string letters_;
-  std::vector<std::size_t> starts_{0};
-  std::vector<Slot> slots_ = std::vector<Slot>(64);
+  mutable Id latest_ = no_id;
+  Array<char> letters_;
+  Array<std::size_t> starts_{0};
+  Array<Slot> slots_ = Array<Slot>(64);
 };
 
 }  // namespace eipa::sif

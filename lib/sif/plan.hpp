@@ -48,8 +48,8 @@ struct Run {
 /// a few runs to a column and no index to an entry.
 struct DenseBlock {
   Id length = 0;
-  std::vector<Id> outers{};
-  std::vector<Run> runs{};  ///< Column after column.
+  Array<Id> outers{};
+  Array<Run> runs{};  ///< Column after column.
 };
 
 /// Everything about the evaluation that does not depend on the point.
@@ -61,30 +61,30 @@ struct Plan {
   Id n = 0;
   Id m = 0;
   std::size_t work_size = 0;
-  std::vector<double> constants;  ///< The end of the work vector.
+  Array<double> constants;  ///< The end of the work vector.
   std::vector<Batch> elements, groups;
 
-  std::vector<double> row_constants;
-  std::vector<Id> term_starts, term_sources;
-  std::vector<double> term_weights;
-  std::vector<OuterFunction> outers;  ///< By row, so the constraints' come first.
+  Array<double> row_constants;
+  Array<Id> term_starts, term_sources;
+  Array<double> term_weights;
+  Array<OuterFunction> outers;  ///< By row, so the constraints' come first.
   std::size_t constraint_outers = 0;
-  std::vector<Coefficient> quadratic;  ///< A lower triangle without repeats.
+  Array<Coefficient> quadratic;  ///< A lower triangle without repeats.
 
   // The gradients ∇α, by rows. Those of the constraints have the Jacobian's pattern.
-  std::vector<Id> slope_starts, slope_variables;
-  std::vector<double> constant_slopes;
-  std::vector<SlopeTerm> first_slope_terms;  ///< One for each entry that depends on x.
-  std::vector<SlopeTerm> further_slope_terms;
+  Array<Id> slope_starts, slope_variables;
+  Array<double> constant_slopes;
+  Array<SlopeTerm> first_slope_terms;  ///< One for each entry that depends on x.
+  Array<SlopeTerm> further_slope_terms;
 
   std::size_t hessian_size = 0;
   std::size_t multiplier_count = 0;
-  std::vector<Coefficient> multiplier_terms;  ///< Element `column` has this weight in the row.
+  Array<Coefficient> multiplier_terms;  ///< Element `column` has this weight in the row.
   std::vector<ElementHessians> element_hessians;
-  std::vector<Id> short_outers;  ///< Those with a slot for each entry of ∇α∇α'.
+  Array<Id> short_outers;  ///< Those with a slot for each entry of ∇α∇α'.
   std::vector<DenseBlock> dense_blocks;
   /// Positions in the Hessian, for the quadratic term, the short outers and the elements, in that order.
-  std::vector<Id> slots;
+  Array<Id> slots;
 
   [[nodiscard]] Id row_count() const { return static_cast<Id>(row_constants.size()); }
 };

@@ -101,8 +101,8 @@ class HessianPlanner {
     }
   }
 
-  void add_runs(BlockColumn column, const std::vector<Id>& slot_of) {
-    std::vector<Run>& runs = plan_.dense_blocks[column.block].runs;
+  void add_runs(BlockColumn column, const Array<Id>& slot_of) {
+    Array<Run>& runs = plan_.dense_blocks[column.block].runs;
     const std::size_t former = runs.size();
     for (const Id row : rows_of(column)) {
       if (runs.size() > former && runs.back().first + runs.back().length == slot_of[row]) {
@@ -116,7 +116,7 @@ class HessianPlanner {
   }
 
   std::vector<Entry> lay_out_columns() {
-    std::vector<BlockColumn> block_columns;
+    Array<BlockColumn> block_columns;
     for (Id block = 0; block < plan_.dense_blocks.size(); ++block) {
       for (Id position = 0; position < plan_.dense_blocks[block].length; ++position)
         block_columns.push_back({block, position});
@@ -124,9 +124,9 @@ class HessianPlanner {
     const Buckets blocks(block_columns, plan_.n, [&](BlockColumn column) { return rows_of(column).front(); });
     const Buckets singles(requests_, plan_.n, [](Request request) { return request.column; });
     plan_.slots.resize(requests_.size());
-    std::vector<Id> rows;
-    std::vector<Id> starts{0};
-    std::vector<Id> slot_of(plan_.n, no_id);  // By row, in the latest column that has the row.
+    Array<Id> rows;
+    Array<Id> starts{0};
+    Array<Id> slot_of(plan_.n, no_id);  // By row, in the latest column that has the row.
     for (Id column = 0; column < plan_.n; ++column) {
       const Id start = starts.back();
       const auto include = [&](Id row) {
@@ -142,7 +142,7 @@ class HessianPlanner {
       for (const Id at : blocks[column]) add_runs(block_columns[at], slot_of);
       starts.push_back(static_cast<Id>(rows.size()));
     }
-    requests_ = std::vector<Request>();
+    requests_ = Array<Request>();
     plan_.hessian_size = rows.size();
     std::vector<Entry> pattern;
     pattern.reserve(rows.size());
@@ -154,7 +154,7 @@ class HessianPlanner {
 
   Plan& plan_;
   const Diagnostics& diagnostics_;
-  std::vector<Request> requests_;  // In the order of Plan::slots.
+  Array<Request> requests_;  // In the order of Plan::slots.
   std::size_t run_count_ = 0;
 };
 

@@ -9,11 +9,11 @@ namespace eipa::sif {
 namespace {
 
 /// Sorts by row and column, sums repeats and drops zeros, in time linear in all but the rows' own lengths.
-void merge(std::vector<Coefficient>& coefficients, std::size_t row_count) {
+void merge(Array<Coefficient>& coefficients, std::size_t row_count) {
   const Buckets rows(coefficients, row_count, [](const Coefficient& entry) { return entry.row; });
-  std::vector<Coefficient> merged;
+  Array<Coefficient> merged;
   merged.reserve(coefficients.size());
-  std::vector<Id> order;
+  Array<Id> order;
   const auto before = [&](Id a, Id b) {
     return std::tie(coefficients[a].column, a) < std::tie(coefficients[b].column, b);
   };
@@ -61,7 +61,7 @@ class RowPlanner {
 
   /// Renumbers the coefficients from groups to rows. The scale of a group without an outer function goes into them.
   void assign_rows() {
-    const std::vector<Group>& groups = problem_.groups;
+    const Array<Group>& groups = problem_.groups;
     row_of_.assign(groups.size(), no_id);
     Id rows = 0;
     for (Id id = 0; id < groups.size(); ++id) {
@@ -75,16 +75,16 @@ class RowPlanner {
     const auto divisor = [&](Id id) { return groups[id].type == no_id ? groups[id].scale : 1.0; };
     plan_.row_constants.resize(std::size_t{rows} + 1);
     for (Id id = 0; id < groups.size(); ++id) plan_.row_constants[row_of_[id]] -= groups[id].constant / divisor(id);
-    for (std::vector<Coefficient>* list : {&problem_.linear, &problem_.weights}) {
+    for (Array<Coefficient>* list : {&problem_.linear, &problem_.weights}) {
       for (Coefficient& entry : *list) entry = {row_of_[entry.row], entry.column, entry.value / divisor(entry.row)};
       merge(*list, plan_.row_count());
     }
   }
 
   /// Gives each type that has members a batch, with room for them. Returns the batch of each type.
-  std::vector<Id> make_batches(const Types& types, const std::vector<Id>& sizes,
-                               std::vector<std::optional<Program>>& programs, std::vector<Batch>& batches) {
-    std::vector<Id> batch_of(sizes.size(), no_id);
+  Array<Id> make_batches(const Types& types, const Array<Id>& sizes, std::vector<std::optional<Program>>& programs,
+                         std::vector<Batch>& batches) {
+    Array<Id> batch_of(sizes.size(), no_id);
     for (std::size_t type = 0; type < sizes.size(); ++type) {
       if (sizes[type] == 0) continue;
       batch_of[type] = static_cast<Id>(batches.size());
@@ -107,16 +107,16 @@ class RowPlanner {
   }
 
   void batch_elements(std::vector<std::optional<Program>>& programs) {
-    const std::vector<Element> elements = std::move(problem_.elements);
-    const std::vector<Id> variables = std::move(problem_.element_variables);
+    const Array<Element> elements = std::move(problem_.elements);
+    const Array<Id> variables = std::move(problem_.element_variables);
     std::vector<bool> used(elements.size());
     for (const Coefficient& use : problem_.weights) used[use.column] = true;
-    std::vector<Id> sizes(programs.size());
+    Array<Id> sizes(programs.size());
     members_.resize(elements.size());
     for (Id id = 0; id < elements.size(); ++id) {
       if (used[id]) members_[id].index = sizes[elements[id].type]++;
     }
-    const std::vector<Id> batch_of = make_batches(problem_.element_types, sizes, programs, plan_.elements);
+    const Array<Id> batch_of = make_batches(problem_.element_types, sizes, programs, plan_.elements);
     for (Id id = 0; id < elements.size(); ++id) {
       if (!used[id]) continue;
       Member& member = members_[id];
@@ -135,12 +135,12 @@ class RowPlanner {
   }
 
   void batch_groups(std::vector<std::optional<Program>>& programs) {
-    const std::vector<Group> groups = std::move(problem_.groups);
-    std::vector<Id> sizes(programs.size());
+    const Array<Group> groups = std::move(problem_.groups);
+    Array<Id> sizes(programs.size());
     for (const Group& group : groups) {
       if (group.type != no_id) ++sizes[group.type];
     }
-    const std::vector<Id> batch_of = make_batches(problem_.group_types, sizes, programs, plan_.groups);
+    const Array<Id> batch_of = make_batches(problem_.group_types, sizes, programs, plan_.groups);
     // Each batch gets two constants, for a g' or a g'' that its program does not compute.
     const auto first_constant = static_cast<Id>(plan_.work_size);
     for (const Batch& batch : plan_.groups) {
@@ -148,7 +148,7 @@ class RowPlanner {
       add_constant(batch.program.hessian.empty() ? 0 : batch.program.hessian[0].constant);
     }
     plan_.outers.reserve(std::accumulate(sizes.begin(), sizes.end(), std::size_t{0}));
-    std::vector<Id> filled(plan_.groups.size());
+    Array<Id> filled(plan_.groups.size());
     for (const bool objective : {false, true}) {
       plan_.constraint_outers = plan_.outers.size();
       for (Id id = 0; id < groups.size(); ++id) {
@@ -215,7 +215,7 @@ class RowPlanner {
     plan_.constant_slopes.reserve(most + problem_.linear.size());
     plan_.slope_starts.reserve(std::size_t{plan_.row_count()} + 1);
     plan_.slope_starts.push_back(0);
-    std::vector<Id> place(plan_.n, no_id);
+    Array<Id> place(plan_.n, no_id);
     std::vector<bool> varies;
     for_rows([&](std::span<const Coefficient> linear, std::span<const Coefficient> weights) {
       const auto for_slopes = [&](auto visit) {
@@ -231,7 +231,7 @@ class RowPlanner {
           }
         }
       };
-      std::vector<Id>& variables = plan_.slope_variables;
+      Array<Id>& variables = plan_.slope_variables;
       const Id start = plan_.slope_starts.back();
       for_slopes([&](Id variable, Id, double) {
         if (place[variable] != no_id && place[variable] >= start) return;
@@ -258,7 +258,7 @@ class RowPlanner {
   }
 
   void plan_multipliers() {
-    std::vector<std::size_t> first_multiplier(plan_.elements.size());
+    Array<std::size_t> first_multiplier(plan_.elements.size());
     for (Id index = 0; index < plan_.elements.size(); ++index) {
       if (plan_.elements[index].program.hessian.empty()) continue;
       first_multiplier[index] = plan_.multiplier_count;
@@ -278,8 +278,8 @@ class RowPlanner {
   Description& problem_;
   const Diagnostics& diagnostics_;
   Plan plan_;
-  std::vector<Id> row_of_;       // By group.
-  std::vector<Member> members_;  // By element.
+  Array<Id> row_of_;       // By group.
+  Array<Member> members_;  // By element.
 };
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "sif/array.hpp"
 #include "sif/graph.hpp"
 
 namespace eipa::sif {
@@ -67,8 +68,8 @@ Program compile(const Formula& formula);
 struct Batch {
   Program program;
   std::size_t size = 0;
-  std::vector<Id> inputs;  ///< Positions in the work vector.
-  std::vector<double> parameters;
+  Array<Id> inputs;  ///< Positions in the work vector.
+  Array<double> parameters;
   std::size_t first_result = 0;  ///< A position in the work vector.
 
   [[nodiscard]] Id position(Id result, std::size_t member) const {

@@ -73,7 +73,8 @@ char Sections::parse_action(const Card& card) const {
   switch (section_) {
     case Section::name:
       // Some files declare a name here, as TEMPORARIES would.
-      return expect(code.empty() || ((code == "R" || code == "I") && card.text.size() <= 14), 0, "a section's keyword in column 1");
+      return expect(code.empty() || ((code == "R" || code == "I") && card.text.size() <= 14), 0,
+                    "a section's keyword in column 1");
     case Section::groups:
       if (code.size() == 2 && code[0] == 'D' && is_one_of(code[1], "NEGL")) return code[1];
       return expect(is_one_of(letter, "NEGL"), letter, "N, E, G or L, alone or after X, Z or D");
@@ -269,7 +270,8 @@ void Sections::set_bound(const Card& card, const DataCard& data) {
   }
   if (as_in_mps && (data.action == 'M' || (data.action == 'U' && number == 0))) {
     if (data.action == 'U' && lower_.has(variable)) {
-      cards_.diagnostics().notice("upper bound of 0", card.line, "an upper bound of 0 removes a lower bound of 0, as in CUTEst; FX fixes a variable");
+      cards_.diagnostics().notice("upper bound of 0", card.line,
+                                  "an upper bound of 0 removes a lower bound of 0, as in CUTEst; FX fixes a variable");
     }
     lower_.set(variable, -inf);
     upper_.set(variable, 0);

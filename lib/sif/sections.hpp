@@ -61,7 +61,7 @@ class Sections {
   /// Values by index, with a default for those that no card gives.
   struct Defaulted {
     double fallback = 0;
-    std::vector<std::optional<double>> given{};
+    Array<std::optional<double>> given{};
 
     [[nodiscard]] bool has(Id id) const { return id < given.size() && given[id]; }
     [[nodiscard]] double operator[](Id id) const { return has(id) ? *given[id] : fallback; }
@@ -102,7 +102,7 @@ class Sections {
   std::array<std::optional<std::string_view>, 13> first_set_;  // By section.
   NameTable element_names_;
   Defaulted constants_, ranges_{inf}, lower_, upper_{inf}, start_;
-  std::vector<Coefficient> combinations_;  // D cards: a group, an earlier group and its factor.
+  Array<Coefficient> combinations_;  // D cards: a group, an earlier group and its factor.
   Id default_element_type_ = no_id;
   Id default_group_type_ = no_id;
 };

@@ -51,7 +51,7 @@ Id Sections::position(const Card& card, const std::vector<std::string>& names, s
 
 Id Sections::reserve_parameters(Type& type) {
   type.in_use = true;
-  std::vector<double>& values = problem_.parameter_values;
+  Array<double>& values = problem_.parameter_values;
   const std::size_t first = values.size();
   const std::size_t slots = first + type.parameters.size() + problem_.element_variables.size();
   cards_.diagnostics().check_limit(cards_.line(), static_cast<double>(slots), limits::coefficients, "coefficients");
@@ -75,7 +75,7 @@ void Sections::use_element(const Card& card, const DataCard& data) {
     return;
   }
   const Id id = element_names_.add(parameters_.expand(card, data.subject));
-  std::vector<Id>& variables = problem_.element_variables;
+  Array<Id>& variables = problem_.element_variables;
   if (id == problem_.elements.size()) {
     if (new_type == no_id) cards_.fail(card, fmt::format("expected a T card for the element '{}'", element_names_[id]));
     Type& type = types.list[new_type];

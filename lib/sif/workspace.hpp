@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
 #include "eipa/problem.hpp"
 #include "sif/plan.hpp"
@@ -30,12 +29,12 @@ class Workspace {
 
   const Plan& plan_;
   std::size_t orders_done_ = 0;
-  std::vector<double> work_;
-  std::vector<double> registers_;
-  std::vector<double> slopes_;               // The rows' gradients ∇α.
-  std::vector<double> row_multipliers_;      // The factor of each row's ∇²α in the Hessian.
-  std::vector<double> curvatures_;           // The factor of each outer function's ∇α∇α'.
-  std::vector<double> element_multipliers_;  // The factor of each element's Hessian.
+  Array<double> work_;
+  Array<double> registers_;
+  Array<double> slopes_;               // The rows' gradients ∇α.
+  Array<double> row_multipliers_;      // The factor of each row's ∇²α in the Hessian.
+  Array<double> curvatures_;           // The factor of each outer function's ∇α∇α'.
+  Array<double> element_multipliers_;  // The factor of each element's Hessian.
 };
 
 }  // namespace eipa::sif

@@ -115,7 +115,7 @@ class SharedSifReference : public testing::Test {
 TEST_F(SharedSifReference, MatchesEveryFileAtItsOwnSize) {
   const Comparison comparison = compare("values.csv", {"small.txt", "medium.txt"});
   EXPECT_EQ(comparison.files, 1039);
-  // docs/sif.md explains these.
+  // GRIDGENA magnifies the reference's rounding of its start to 11 digits. docs/sif.md has more on both.
   const std::vector<std::string> exceptions{"GRIDGENA hessian_norm_moved", "NET4 violation_norm_moved"};
   EXPECT_EQ(comparison.mismatches, exceptions) << comparison.details;
 }
