@@ -114,8 +114,8 @@ class Interpreter {
 
   void set_step(const Card& card) {
     const Id index = parameters_.parse_integer(card, card.field[2]);
-    for (auto open = open_loops_.rbegin(); open != open_loops_.rend(); ++open) {
-      Loop& loop = std::get<Loop>(pending_[*open].meaning);
+    for (std::size_t depth = open_loops_.size(); depth-- > 0;) {
+      Loop& loop = std::get<Loop>(pending_[open_loops_[depth]].meaning);
       if (loop.index != index) continue;
       loop.step = parameters_.parse_integer(card, card.field[3]);
       return;

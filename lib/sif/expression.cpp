@@ -76,7 +76,7 @@ class Parser {
 
  private:
   [[noreturn]] void fail(std::string_view expected) const {
-    const std::string found = at_ < text_.size() ? "'" + text_.substr(at_, 20) + "'" : "its end";
+    const std::string found = at_ < text_.size() ? fmt::format("'{}'", text_.substr(at_, 20)) : "its end";
     throw ExpressionError(fmt::format("expected {} in the expression, found {}", expected, found));
   }
 
@@ -259,7 +259,7 @@ class Parser {
 
   Value call(const std::string& name, const std::vector<Value>& arguments) {
     if (const std::optional<Value> value = call_compound(name, arguments)) return *value;
-    const std::string word = " " + name + " ";
+    const std::string word = fmt::format(" {} ", name);
     const auto* const intrinsic = std::find_if(intrinsics.begin(), intrinsics.end(), [&](const Intrinsic& candidate) {
       return candidate.names.find(word) != std::string_view::npos;
     });
