@@ -9,9 +9,6 @@ set(EIPA_SHARED_DIR "${checkout_parent}/shared" CACHE PATH "The reference proble
 function(eipa_add_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "FOLDERS;LIBRARIES")
   eipa_glob_sources(sources ${arg_FOLDERS})
-  if(NOT sources)
-    return()
-  endif()
   add_executable(${name} ${sources})
   target_include_directories(${name} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
   target_compile_definitions(${name} PRIVATE EIPA_SOURCE_DIR="${PROJECT_SOURCE_DIR}"

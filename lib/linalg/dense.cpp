@@ -1,0 +1,146 @@
+#include "linalg/dense.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <limits>
+#include <numeric>
+
+// The trailing sizes are the lengths of the Fortran strings.
+// NOLINTBEGIN(readability-identifier-naming)
+extern "C" {
+void dgeqrf_(const int* m, const int* n, double* a, const int* lda, double* tau, double* work, const int* lwork,
+             int* info);
+void dgeqp3_(const int* m, const int* n, double* a, const int* lda, int* jpvt, double* tau, double* work,
+             const int* lwork, int* info);
+void dorgqr_(const int* m, const int* n, const int* k, double* a, const int* lda, const double* tau, double* work,
+             const int* lwork, int* info);
+void dpotrf_(const char* uplo, const int* n, double* a, const int* lda, int* info, std::size_t);
+void dsyevr_(const char* jobz, const char* range, const char* uplo, const int* n, double* a, const int* lda,
+             const double* vl, const double* vu, const int* il, const int* iu, const double* abstol, int* m, double* w,
+             double* z, const int* ldz, int* isuppz, double* work, const int* lwork, int* iwork, const int* liwork,
+             int* info, std::size_t, std::size_t, std::size_t);
+void dsymm_(const char* side, const char* uplo, const int* m, const int* n, const double* alpha, const double* a,
+            const int* lda, const double* b, const int* ldb, const double* beta, double* c, const int* ldc, std::size_t,
+            std::size_t);
+void dgemm_(const char* transa, const char* transb, const int* m, const int* n, const int* k, const double* alpha,
+            const double* a, const int* lda, const double* b, const int* ldb, const double* beta, double* c,
+            const int* ldc, std::size_t, std::size_t);
+}
+// NOLINTEND(readability-identifier-naming)
+
+namespace eipa {
+namespace {
+
+constexpr int block_size = 64;  // workspace per column that lets LAPACK use its blocked code
+constexpr double one = 1;
+constexpr double zero = 0;
+
+int narrow(Eigen::Index size) { return static_cast<int>(size); }
+
+}  // namespace
+
+void DenseQr::factorize(const Matrix& matrix, double tolerance) {
+  const int rows = narrow(matrix.rows());
+  const int columns = narrow(matrix.cols());
+  const int pivots = std::min(rows, columns);
+  const int work_size = block_size * (std::max(rows, columns) + 1);
+  factors_ = matrix;
+  tau_.resize(pivots);
+  work_.resize(work_size);
+  column_.resize(columns);
+  std::iota(column_.begin(), column_.end(), 1);
+  rank_ = pivots;
+  if (pivots == 0) return;
+
+  // Pivoting is only half blocked, so it is kept for the matrices that look as if they need it.
+  int info = 0;
+  if (columns <= rows) {
+    dgeqrf_(&rows, &columns, factors_.data(), &rows, tau_.data(), work_.data(), &work_size, &info);
+    if (factors_.diagonal().cwiseAbs().minCoeff() > std::sqrt(tolerance)) return;
+    factors_ = matrix;
+  }
+  std::fill(column_.begin(), column_.end(), 0);
+  dgeqp3_(&rows, &columns, factors_.data(), &rows, column_.data(), tau_.data(), work_.data(), &work_size, &info);
+  rank_ = 0;
+  while (rank_ < pivots && std::abs(factors_(rank_, rank_)) > tolerance) ++rank_;
+}
+
+void DenseQr::form_q(int columns, Matrix& q) {
+  const int rows = narrow(factors_.rows());
+  const int work_size = narrow(work_.size());
+  if (rank_ == 0) {
+    q.setIdentity(rows, columns);
+    return;
+  }
+  q.resize(rows, columns);
+  q.leftCols(rank_) = factors_.leftCols(rank_);
+  int info = 0;
+  dorgqr_(&rows, &columns, &rank_, q.data(), &rows, tau_.data(), work_.data(), &work_size, &info);
+}
+
+void DenseQr::solve_transposed(const Vector& b, Vector& u) const {
+  u.resize(rank_);
+  for (int k = 0; k < rank_; ++k) u[k] = b[column_[k] - 1];
+  factors_.topLeftCorner(rank_, rank_).triangularView<Eigen::Upper>().transpose().solveInPlace(u);
+}
+
+void DenseQr::solve(Vector& c, Vector& y) const {
+  factors_.topLeftCorner(rank_, rank_).triangularView<Eigen::Upper>().solveInPlace(c);
+  y.setZero(factors_.cols());
+  for (int k = 0; k < rank_; ++k) y[column_[k] - 1] = c[k];
+}
+
+bool cholesky_in_place(Matrix& matrix) {
+  const int size = narrow(matrix.rows());
+  int info = 0;
+  if (size > 0) dpotrf_("L", &size, matrix.data(), &size, &info, 1);
+  return info == 0;
+}
+
+void cholesky_solve(const Matrix& factor, Vector& b) {
+  factor.triangularView<Eigen::Lower>().solveInPlace(b);
+  factor.triangularView<Eigen::Lower>().transpose().solveInPlace(b);
+}
+
+Eigenpair smallest_eigenpair(Matrix matrix) {
+  const int size = narrow(matrix.rows());
+  const int first = 1;
+  const int work_size = block_size * size;
+  const int index_work_size = 10 * size;
+  Eigenpair pair{.value = std::numeric_limits<double>::quiet_NaN(), .vector = Vector::Zero(size)};
+  if (!matrix.allFinite()) return pair;  // LAPACK would print, or never return
+  Vector values(size);
+  Vector work(work_size);
+  std::vector<int> index_work(index_work_size + 2 * size);
+  int found = 0;
+  int info = 0;
+  dsyevr_("V", "I", "L", &size, matrix.data(), &size, &zero, &zero, &first, &first, &zero, &found, values.data(),
+          pair.vector.data(), &size, &index_work[index_work_size], work.data(), &work_size, index_work.data(),
+          &index_work_size, &info, 1, 1, 1);
+  if (info == 0 && found >= 1) pair.value = values[0];
+  return pair;
+}
+
+void multiply_symmetric(const Matrix& lower, const Eigen::Ref<const Matrix>& b, Matrix& product) {
+  const int rows = narrow(b.rows());
+  const int columns = narrow(b.cols());
+  const int stride = narrow(b.outerStride());
+  product.resize(rows, columns);
+  if (product.size() == 0) return;
+  dsymm_("L", "L", &rows, &columns, &one, lower.data(), &rows, b.data(), &stride, &zero, product.data(), &rows, 1, 1);
+}
+
+void multiply_transposed(const Eigen::Ref<const Matrix>& a, const Eigen::Ref<const Matrix>& b, Matrix& product) {
+  const int rows = narrow(a.cols());
+  const int columns = narrow(b.cols());
+  const int inner = narrow(a.rows());
+  const int a_stride = narrow(a.outerStride());
+  const int b_stride = narrow(b.outerStride());
+  product.setZero(rows, columns);
+  if (product.size() == 0 || inner == 0) return;
+  dgemm_("T", "N", &rows, &columns, &inner, &one, a.data(), &a_stride, b.data(), &b_stride, &zero, product.data(),
+         &rows, 1, 1);
+}
+
+}  // namespace eipa

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <vector>
+
+#include "linalg/vector.hpp"
+
+namespace eipa {
+
+/// An eigenvalue and a vector of unit length.
+struct Eigenpair {
+  double value = 0;
+  Vector vector;
+};
+
+/// LAPACK's QR factorisation A E = [Y Z][R; 0] of a dense matrix, where E moves dependent columns to the end.
+class DenseQr {
+ public:
+  /// A column whose part outside the earlier ones is no longer than `tolerance` counts as dependent.
+  void factorize(const Matrix& matrix, double tolerance);
+  [[nodiscard]] int rank() const { return rank_; }
+
+  /// The first columns of [Y Z].
+  void form_q(int columns, Matrix& q);
+  /// Solves R'u = E'b over the independent columns.
+  void solve_transposed(const Vector& b, Vector& u) const;
+  /// Solves R E'y = c, with y = 0 on the dependent columns. Overwrites c.
+  void solve(Vector& c, Vector& y) const;
+
+ private:
+  Matrix factors_;
+  Vector tau_;
+  std::vector<int> column_;  // E, counted from 1 as LAPACK does
+  Vector work_;
+  int rank_ = 0;
+};
+
+/// Overwrites the lower triangle with its Cholesky factor. False if the matrix is not positive definite.
+bool cholesky_in_place(Matrix& matrix);
+void cholesky_solve(const Matrix& factor, Vector& b);
+
+/// The smallest eigenvalue of the symmetric matrix with this lower triangle. NaN if LAPACK fails.
+Eigenpair smallest_eigenpair(Matrix matrix);
+
+/// product = H B, for the symmetric H with this lower triangle.
+void multiply_symmetric(const Matrix& lower, const Eigen::Ref<const Matrix>& b, Matrix& product);
+/// product = A'B.
+void multiply_transposed(const Eigen::Ref<const Matrix>& a, const Eigen::Ref<const Matrix>& b, Matrix& product);
+
+}  // namespace eipa

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <vector>
+
+#include "linalg/ledger.hpp"
+#include "linalg/vector.hpp"
+
+namespace eipa {
+
+/// Preconditioned conjugate gradients that watch the curvature. The object keeps its vectors between solves.
+class ConjugateGradients {
+ public:
+  enum class Stop {
+    converged,
+    out_of_products,
+    flat_or_negative,  ///< `direction()` has no safely positive curvature.
+    bad_preconditioner,
+    interrupted,
+  };
+
+  /// Solves B x = b from x = 0, until the residual is at most `tolerance` times b. B's norm must be about 1.
+  /// An empty preconditioner is the identity.
+  Stop solve(const Operator& matrix, const Operator& preconditioner, const Vector& b, double tolerance,
+             int product_limit, Vector& x, Ledger& ledger);
+
+  [[nodiscard]] const Vector& direction() const { return direction_; }
+  [[nodiscard]] int products() const { return products_; }
+  [[nodiscard]] double relative_residual() const { return relative_residual_; }
+
+ private:
+  Vector residual_;
+  Vector preconditioned_;
+  Vector direction_;
+  Vector product_;
+  int products_ = 0;
+  double relative_residual_ = 0;
+};
+
+/// Refines the solution that an approximate factorisation gives, by flexible GMRES.
+class Refinement {
+ public:
+  /// Solves K x = b, and returns the norm of the residual relative to b's.
+  double solve(const Operator& matrix, const Operator& inverse, const Vector& b, double tolerance, Vector& x);
+
+  /// How often the last solve applied the inverse.
+  [[nodiscard]] int solves() const { return solves_; }
+
+ private:
+  /// One cycle from the residual in basis_[0].
+  void improve(const Operator& matrix, const Operator& inverse, double residual_norm, double target, Vector& x);
+
+  std::vector<Vector> basis_;
+  std::vector<Vector> corrections_;
+  Vector previous_;
+  int solves_ = 0;
+};
+
+}  // namespace eipa

@@ -1,0 +1,111 @@
+#include "linalg/lanczos.hpp"
+
+#include <Spectra/SymEigsSolver.h>
+
+#include <cmath>
+#include <random>
+#include <stdexcept>
+
+namespace eipa {
+namespace {
+
+/// Spectra offers no way to stop it but to throw through it.
+struct Abandoned {};
+
+/// 2I + B / norm, in the shape that Spectra expects. Spectra multiplies the start vector by the operator, tests
+/// convergence relative to the eigenvalue and has absolute thresholds, so it needs a spectrum near 1 and clear of 0.
+class Normalized {
+ public:
+  using Scalar = double;
+  static constexpr double offset = 2;
+
+  Normalized(const Operator& op, double norm, Eigen::Index size, Ledger& ledger)
+      : op_(op), norm_(norm), in_(size), ledger_(ledger) {}
+
+  [[nodiscard]] Eigen::Index rows() const { return in_.size(); }
+  [[nodiscard]] Eigen::Index cols() const { return in_.size(); }
+
+  void perform_op(const double* x, double* y) const {
+    in_ = Eigen::Map<const Vector>(x, rows());
+    op_(in_, out_);
+    ++ledger_.lanczos_products;
+    if (ledger_.interrupted() || !all_finite(out_)) throw Abandoned{};
+    Eigen::Map<Vector>(y, rows()) = offset * in_ + out_ / norm_;
+  }
+
+ private:
+  const Operator& op_;
+  double norm_;
+  mutable Vector in_;
+  mutable Vector out_;
+  Ledger& ledger_;
+};
+
+/// Spectra needs more dimensions than basis vectors, and below that the whole matrix costs no more products.
+std::optional<Eigenpair> largest_of_whole_matrix(const Operator& op, Eigen::Index size, Ledger& ledger) {
+  Matrix negated(size, size);
+  Vector column;
+  for (Eigen::Index j = 0; j < size; ++j) {
+    op(Vector::Unit(size, j), column);
+    negated.col(j) = -column;
+  }
+  ledger.lanczos_products += size;
+  Eigenpair pair = smallest_eigenpair(std::move(negated));
+  pair.value = -pair.value;
+  return std::isfinite(pair.value) ? std::optional(std::move(pair)) : std::nullopt;
+}
+
+/// A guess that is orthogonal to the wanted vector would never find it. The seed is fixed, so runs repeat.
+Vector with_noise(const Vector& guess) {
+  std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+  Vector noise(guess.size());
+  for (double& entry : noise) entry = static_cast<double>(random()) / std::minstd_rand::max() - 0.5;
+  const double length = guess.norm();
+  if (!(length > 0) || !std::isfinite(length)) return noise;
+  return guess / length + 0.1 * noise.normalized();
+}
+
+}  // namespace
+
+std::optional<Eigenpair> largest_eigenpair(const Operator& op, double norm, const Vector& start,
+                                           const LanczosEffort& effort, Ledger& ledger) {
+  const Ledger::Scope scope(ledger, Phase::lanczos);
+  if (start.size() == 0) return std::nullopt;
+  if (start.size() <= effort.basis + 2) return largest_of_whole_matrix(op, start.size(), ledger);
+  if (!(norm > 0)) norm = 1;
+
+  Normalized normalized(op, norm, start.size(), ledger);
+  std::optional<Eigenpair> best;
+  const auto run = [&](const Vector& from, int restarts, double tolerance) {
+    Spectra::SymEigsSolver<Normalized> solver(normalized, 1, effort.basis);
+    solver.init(from.data());
+    if (solver.compute(Spectra::SortRule::LargestAlge, restarts, tolerance) < 1) return;
+    best = Eigenpair{.value = (solver.eigenvalues()[0] - Normalized::offset) * norm,
+                     .vector = solver.eigenvectors().col(0).normalized()};
+  };
+  try {
+    // Spectra returns nothing unless it has converged, so a first pass that accepts any residual secures a Ritz pair.
+    run(with_noise(start), 1, 1e10);
+    if (best && effort.tolerance > 0) run(Vector(best->vector), effort.restarts, effort.tolerance);
+  } catch (const Abandoned&) {
+    return std::nullopt;
+  } catch (const std::logic_error&) {
+    return best;
+  } catch (const std::runtime_error&) {
+    return best;
+  }
+  return best;
+}
+
+std::optional<Eigenpair> smallest_eigenpair(const Operator& op, double norm, const Vector& start,
+                                            const LanczosEffort& effort, Ledger& ledger) {
+  const Operator negated = [&op](const Vector& in, Vector& out) {
+    op(in, out);
+    out = -out;
+  };
+  std::optional<Eigenpair> pair = largest_eigenpair(negated, norm, start, effort, ledger);
+  if (pair) pair->value = -pair->value;
+  return pair;
+}
+
+}  // namespace eipa

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <vector>
+
+#include "linalg/vector.hpp"
+
+namespace eipa {
+
+/// Where the entries of a sparse matrix are, by columns, with the rows of each column in rising order.
+/// The values live apart, in a Vector of `entries()` numbers, so that one pattern serves many matrices.
+/// A symmetric matrix keeps its lower triangle and its whole diagonal, so each column begins on the diagonal.
+struct Pattern {
+  int rows = 0;
+  int columns = 0;
+  std::vector<int> start{0};
+  std::vector<int> row;
+
+  [[nodiscard]] int entries() const { return start.back(); }
+  [[nodiscard]] int count(int column) const { return start[column + 1] - start[column]; }
+};
+
+struct Position {
+  int row;
+  int column;
+};
+
+/// A pattern, and for each position that it was made from the index of its entry.
+struct Assembly {
+  Pattern pattern;
+  std::vector<int> slot;
+};
+
+/// Sorts the positions and merges repeated ones, in linear time. One with a negative row gets the slot -1.
+Assembly assemble(int rows, int columns, const std::vector<Position>& positions);
+
+/// y += A x.
+void add_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y);
+/// y += A' x.
+void add_transposed_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y);
+/// y = H x, for the symmetric H of which the pattern is the lower triangle.
+void symmetric_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y);
+/// The sum of the absolute values in each row of a symmetric matrix.
+void absolute_row_sums(const Pattern& pattern, const Vector& values, Vector& sums);
+
+/// Writes the matrix out in full. Of a symmetric one that gives the lower triangle.
+void to_dense(const Pattern& pattern, const Vector& values, Matrix& dense);
+
+}  // namespace eipa

@@ -1,0 +1,230 @@
+#include "method/line_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "method/trial_point.hpp"
+
+namespace eipa {
+namespace {
+
+constexpr double violation_margin = 1e-5;
+constexpr double objective_margin = 1e-8;
+constexpr double armijo_fraction = 1e-8;
+constexpr double slope_exponent = 2.3;
+constexpr double violation_exponent = 1.1;
+constexpr int correction_limit = 4;
+constexpr int watchdog_trigger = 10;  // shortened steps in a row
+constexpr int watchdog_patience = 3;
+constexpr int filter_reset_trigger = 5;  // steps in a row that only the filter shortened
+constexpr int filter_reset_limit = 5;
+constexpr int error_step_limit = 10;
+constexpr double rounding = 10 * std::numeric_limits<double>::epsilon();
+
+bool is_tiny(const Point& point, const Direction& direction) {
+  return (direction.x.array().abs() <= rounding * (1 + point.x.array().abs())).all() &&
+         (direction.distance.array().abs() <= 1e-3 * point.distance.array()).all();
+}
+
+}  // namespace
+
+LineSearch::LineSearch(StandardForm& form, PrimalDualSystem& system, Ledger& ledger)
+    : form_(form), system_(system), ledger_(ledger) {}
+
+void LineSearch::start(const Point& point) {
+  const double size = std::max(1.0, point.h.lpNorm<1>());
+  greatest_violation_ = 1e4 * size;
+  small_violation_ = 1e-4 * size;
+}
+
+void LineSearch::reset() {
+  filter_.clear();
+  filtered_steps_ = 0;
+  watchdog_.reset();
+}
+
+double LineSearch::barrier_objective(const Point& point, double mu) const {
+  return point.f + mu * barrier_term(form_.bounds(), point.distance);
+}
+
+bool LineSearch::promises_descent(const Reference& reference, double length) {
+  return reference.slope < 0 &&
+         length * std::pow(-reference.slope, slope_exponent) > std::pow(reference.violation, violation_exponent);
+}
+
+LineSearch::Verdict LineSearch::judge(const Reference& reference, double length, double mu) const {
+  const double violation = trial_.h.lpNorm<1>();
+  const double objective = barrier_objective(trial_, mu);
+  const double rise = objective - reference.objective - rounding * std::abs(reference.objective);
+  if (!(violation <= greatest_violation_) || !std::isfinite(objective)) return Verdict::rejected;
+  if (rise > 1e5 * std::max(10.0, std::abs(reference.objective))) return Verdict::rejected;
+
+  const bool descent = promises_descent(reference, length);
+  const bool armijo = descent && rise <= armijo_fraction * length * reference.slope;
+  if (descent && reference.violation <= small_violation_) {
+    if (!armijo) return Verdict::rejected;
+  } else if (violation >= (1 - violation_margin) * reference.violation &&
+             rise > -objective_margin * reference.violation) {
+    return Verdict::rejected;
+  }
+  if (!filter_.accepts(violation, objective)) return Verdict::filtered;
+  return armijo ? Verdict::armijo : Verdict::improved;
+}
+
+double LineSearch::shortest_step(const Reference& reference) const {
+  double length = violation_margin;
+  if (reference.slope < 0) {
+    length = std::min(length, objective_margin * reference.violation / -reference.slope);
+    if (reference.violation <= small_violation_) {
+      length = std::min(length,
+                        std::pow(reference.violation, violation_exponent) / std::pow(-reference.slope, slope_exponent));
+    }
+  }
+  return std::max(0.05 * length, 1e-25);
+}
+
+void LineSearch::remember(const Reference& reference, Verdict verdict) {
+  if (verdict == Verdict::armijo) return;
+  filter_.add((1 - violation_margin) * reference.violation,
+              reference.objective - objective_margin * reference.violation);
+}
+
+bool LineSearch::complete_trial(const Point& point, const Direction& direction, double length, double mu) {
+  trial_.y = point.y + length * direction.y;
+  move_bound_multipliers(point, direction, mu, trial_);
+  return differentiate(form_, trial_);
+}
+
+StepRecord LineSearch::accept(Iterate& point, StepRecord::Kind kind, double length, double mu) {
+  std::swap(point, trial_);
+  return {.kind = kind, .solver = system_.kind(), .barrier = mu, .shift = system_.shift(), .length = length};
+}
+
+std::optional<StepRecord> LineSearch::advance(Iterate& point, Direction& direction, const Aim& aim,
+                                              const Errors& errors) {
+  const double longest = step_to_boundary(point.distance, direction.distance, boundary_fraction(aim.mu));
+  // A step that x cannot resolve would be judged by rounding errors, but it may still improve the multipliers.
+  tiny_steps_ = errors.infeasibility <= 1e-4 && is_tiny(point, direction) ? tiny_steps_ + 1 : 0;
+  if (tiny_steps_ > 0 && !watchdog_ && move_primal(form_, point, direction, longest, trial_) &&
+      complete_trial(point, direction, longest, aim.mu)) {
+    return accept(point, StepRecord::Kind::unchecked, longest, aim.mu);
+  }
+
+  const Reference reference{.violation = point.h.lpNorm<1>(),
+                            .objective = barrier_objective(point, aim.mu),
+                            .slope = point.gradient.dot(direction.x) +
+                                     aim.mu * barrier_slope(form_.bounds(), point.distance, direction.distance)};
+  if (!watchdog_ && shortened_steps_ >= watchdog_trigger) {
+    watchdog_ = Watchdog{.point = point, .direction = direction, .reference = reference, .length = longest, .steps = 0};
+  }
+  if (watchdog_) return watch(point, direction, aim, longest);
+
+  if (std::optional<StepRecord> step = backtrack(point, direction, aim, reference, longest, true)) {
+    error_steps_ = 0;
+    return step;
+  }
+  return reduce_error(point, direction, aim.mu, errors);
+}
+
+std::optional<StepRecord> LineSearch::backtrack(Iterate& point, const Direction& direction, const Aim& aim,
+                                                const Reference& reference, double length, bool may_correct) {
+  const double shortest = shortest_step(reference);
+  Verdict last = Verdict::rejected;
+  for (bool first = true; (first || length >= shortest) && !ledger_.interrupted(); length /= 2, first = false) {
+    if (!move_primal(form_, point, direction, length, trial_)) continue;
+    if (!first && trial_.x == point.x) break;
+    const Verdict verdict = judge(reference, length, aim.mu);
+    if (verdict == Verdict::armijo || verdict == Verdict::improved) {
+      if (!complete_trial(point, direction, length, aim.mu)) continue;
+      shortened_steps_ = first ? 0 : shortened_steps_ + 1;
+      filtered_steps_ = last == Verdict::filtered ? filtered_steps_ + 1 : 0;
+      if (filtered_steps_ >= filter_reset_trigger && filter_resets_++ < filter_reset_limit) reset();
+      remember(reference, verdict);
+      return accept(point, StepRecord::Kind::newton, length, aim.mu);
+    }
+    last = verdict;
+    if (first && may_correct && point.h.size() > 0 && trial_.h.lpNorm<1>() >= reference.violation) {
+      if (std::optional<StepRecord> step = correct(point, aim, reference, length)) return step;
+    }
+  }
+  return std::nullopt;
+}
+
+// The constraints' curvature can spoil a good step. The same matrix, aimed also at the violation that the step
+// left, bends it back.
+std::optional<StepRecord> LineSearch::correct(Iterate& point, const Aim& aim, const Reference& reference,
+                                              double length) {
+  double violation = trial_.h.lpNorm<1>();
+  if (violation == 0) return std::nullopt;
+  corrected_h_ = length * point.h + trial_.h;
+  for (int attempt = 0; attempt < correction_limit; ++attempt) {
+    if (!system_.solve({corrected_h_, aim.target, aim.mu, aim.tolerance}, correction_)) break;
+    const double reach = step_to_boundary(point.distance, correction_.distance, boundary_fraction(aim.mu));
+    if (!move_primal(form_, point, correction_, reach, trial_)) break;
+    const Verdict verdict = judge(reference, length, aim.mu);
+    if (verdict == Verdict::armijo || verdict == Verdict::improved) {
+      if (!complete_trial(point, correction_, reach, aim.mu)) break;
+      shortened_steps_ = 0;
+      remember(reference, verdict);
+      return accept(point, StepRecord::Kind::corrected, reach, aim.mu);
+    }
+    if (trial_.h.lpNorm<1>() > 0.99 * violation) break;
+    violation = trial_.h.lpNorm<1>();
+    corrected_h_ = reach * corrected_h_ + trial_.h;
+  }
+  return std::nullopt;
+}
+
+// After many shortened steps, a few full ones go unchecked. If they do not beat the point where that began, the
+// search returns there.
+std::optional<StepRecord> LineSearch::watch(Iterate& point, Direction& direction, const Aim& aim, double length) {
+  shortened_steps_ = 0;
+  if (move_primal(form_, point, direction, length, trial_)) {
+    const Verdict verdict = judge(watchdog_->reference, watchdog_->length, aim.mu);
+    const bool succeeded = verdict == Verdict::armijo || verdict == Verdict::improved;
+    if ((succeeded || ++watchdog_->steps <= watchdog_patience) && complete_trial(point, direction, length, aim.mu)) {
+      if (!succeeded) return accept(point, StepRecord::Kind::unchecked, length, aim.mu);
+      remember(watchdog_->reference, verdict);
+      watchdog_.reset();
+      return accept(point, StepRecord::Kind::newton, length, aim.mu);
+    }
+  }
+  Watchdog saved = std::move(*watchdog_);
+  watchdog_.reset();
+  static_cast<Point&>(point) = std::move(saved.point);
+  direction = std::move(saved.direction);
+  if (!differentiate(form_, point)) return std::nullopt;
+  return backtrack(point, direction, aim, saved.reference, saved.length / 2, false);
+}
+
+// Near a solution θ and φ can drown in rounding errors while Newton's step still lowers the optimality error.
+std::optional<StepRecord> LineSearch::reduce_error(Iterate& point, const Direction& direction, double mu,
+                                                   const Errors& errors) {
+  const double tau = boundary_fraction(mu);
+  const double length =
+      std::min(step_to_boundary(point.distance, direction.distance, tau), step_to_boundary(point.z, direction.z, tau));
+  if (++error_steps_ > error_step_limit || ledger_.interrupted() ||
+      !move_primal(form_, point, direction, length, trial_) || !complete_trial(point, direction, length, mu)) {
+    return std::nullopt;
+  }
+  Errors reached = measure(form_, trial_);
+  reached.dual_scale = errors.dual_scale;
+  reached.product_scale = errors.product_scale;
+  if (!(reached.overall(mu) < 0.9 * errors.overall(mu))) return std::nullopt;
+  return accept(point, StepRecord::Kind::unchecked, length, mu);
+}
+
+void LineSearch::bar(const Point& point, double mu) {
+  remember({.violation = point.h.lpNorm<1>(), .objective = barrier_objective(point, mu), .slope = 0},
+           Verdict::improved);
+  watchdog_.reset();
+  shortened_steps_ = 0;
+  error_steps_ = 0;
+}
+
+bool LineSearch::accepts_restored(const Point& point, double mu) const {
+  return filter_.accepts(point.h.lpNorm<1>(), barrier_objective(point, mu));
+}
+
+}  // namespace eipa

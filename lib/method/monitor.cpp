@@ -1,0 +1,56 @@
+#include "method/monitor.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace eipa {
+
+Monitor::Monitor(const StandardForm& form, const Options& options, Ledger& ledger, Observer observer)
+    : form_(form), options_(options), ledger_(ledger), observer_(std::move(observer)) {}
+
+void Monitor::record(const Point& point, double violation, double stationarity, const StepRecord& step) {
+  if (step.kind != StepRecord::Kind::start) {
+    ++iterations_;
+    ++uses_[static_cast<std::size_t>(step.solver)];
+  }
+  const double merit = point.f / form_.objective_scale();
+  const bool is_best = has_seen_feasible_point() ? is_feasible(violation) && merit <= best_merit_
+                                                 : !best_ || violation < best_->violation;
+  if (is_best) {
+    // Built aside, so that a failed allocation leaves no half-written best point.
+    Kept kept = best_ ? std::move(*best_) : Kept{};
+    best_.reset();
+    keep(point, kept);
+    best_ = std::move(kept);
+    best_merit_ = merit;
+  }
+  const Index products = ledger_.cg_products - reported_cg_products_;
+  reported_cg_products_ = ledger_.cg_products;
+  if (observer_ && !observer_({iterations_, point, violation, stationarity, step, products})) stop_asked_ = true;
+}
+
+void Monitor::keep(const Point& point, Kept& kept) const {
+  form_.to_user(point, kept.point);
+  kept.objective = point.user_objective;
+  kept.violation = form_.violation(point);
+  kept.constraints = point.user_constraints;
+}
+
+std::optional<Outcome> Monitor::limit_reached() const {
+  if (stop_asked_) return Outcome{Status::stopped, "the iteration callback stopped the run"};
+  if (ledger_.stop_requested()) return Outcome{Status::stopped, "the run was interrupted"};
+  if (ledger_.interrupted()) {
+    return Outcome{Status::time_limit, fmt::format("the time limit of {} s has passed", options_.time_limit)};
+  }
+  if (iterations_ >= options_.iteration_limit) {
+    return Outcome{Status::iteration_limit, fmt::format("the limit of {} iterations is reached", iterations_)};
+  }
+  return std::nullopt;
+}
+
+Step Monitor::most_used_solver() const {
+  return static_cast<Step>(std::max_element(uses_.begin(), uses_.end()) - uses_.begin());
+}
+
+}  // namespace eipa

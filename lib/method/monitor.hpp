@@ -1,0 +1,82 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "eipa/result.hpp"
+#include "model/standard_form.hpp"
+
+namespace eipa {
+
+/// How a run ended.
+struct Outcome {
+  Status status = Status::no_progress;
+  std::string message;
+  std::optional<double> curvature{};
+};
+
+/// The step that led to an iterate.
+struct StepRecord {
+  enum class Kind { start, newton, corrected, unchecked, restoration, curvature };
+  Kind kind = Kind::start;
+  Step solver = Step::automatic;
+  double barrier = 0;
+  double shift = 0;
+  double length = 0;
+};
+
+struct Progress {
+  Index iteration = 0;
+  const Point& point;
+  double violation = 0;
+  double stationarity = 0;
+  StepRecord step;
+  Index cg_products = 0;
+};
+
+/// Sees every iterate of every phase and attempt: numbers it, reports it, keeps the best, and knows the limits.
+class Monitor {
+ public:
+  /// Returns false to stop the run.
+  using Observer = std::function<bool(const Progress&)>;
+
+  Monitor(const StandardForm& form, const Options& options, Ledger& ledger, Observer observer);
+
+  /// The violation and the stationarity are in the user's units.
+  void record(const Point& point, double violation, double stationarity, const StepRecord& step);
+  /// The reason to stop now, if there is one.
+  [[nodiscard]] std::optional<Outcome> limit_reached() const;
+
+  [[nodiscard]] Index iterations() const { return iterations_; }
+  [[nodiscard]] Step most_used_solver() const;
+
+  /// A point in the user's units, which no later change of scale can spoil.
+  struct Kept {
+    UserPoint point;
+    double objective = 0;
+    double violation = 0;
+    Vector constraints;
+  };
+  void keep(const Point& point, Kept& kept) const;
+  /// The point of least objective among the feasible ones, or else the least violated.
+  [[nodiscard]] const std::optional<Kept>& best() const { return best_; }
+  [[nodiscard]] bool has_seen_feasible_point() const { return best_ && is_feasible(best_->violation); }
+
+ private:
+  [[nodiscard]] bool is_feasible(double violation) const { return violation <= options_.violation_tolerance; }
+
+  const StandardForm& form_;
+  const Options& options_;
+  Ledger& ledger_;
+  Observer observer_;
+  Index iterations_ = 0;
+  Index reported_cg_products_ = 0;
+  bool stop_asked_ = false;
+  std::array<Index, 4> uses_{};
+  std::optional<Kept> best_;
+  double best_merit_ = 0;
+};
+
+}  // namespace eipa

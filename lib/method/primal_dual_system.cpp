@@ -1,0 +1,132 @@
+#include "method/primal_dual_system.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace eipa {
+namespace {
+
+constexpr double first_shift = 1e-4;
+constexpr double least_shift = 1e-20;
+constexpr double greatest_shift = 1e30;
+
+}  // namespace
+
+PrimalDualSystem::PrimalDualSystem(ScaledNewton& newton, const BoundSet& bounds, int shifted_variables, Ledger& ledger)
+    : newton_(newton), bounds_(bounds), shifted_variables_(shifted_variables), ledger_(ledger) {}
+
+bool PrimalDualSystem::linearize(const Iterate& point) {
+  point_ = &point;
+  was_shifted_ = shift_ > 0;
+  if (was_shifted_) last_shift_ = shift_;
+  shift_ = 0;
+
+  ratio_ = point.z.cwiseQuotient(point.distance);
+  sigma_.setZero(newton_.system().variables());
+  bounds_.add_to_diagonal(ratio_, sigma_);
+  choose_scale(point);
+  metric_ = scale_.cwiseAbs2();
+  sigma_.array() *= metric_.array();
+  metric_.tail(metric_.size() - shifted_variables_).setZero();
+  return newton_.factorize(point.jacobian, point.hessian, scale_, sigma_, metric_);
+}
+
+// D⁻² holds the absolute row sums of the matrix, so |H| <= 1, and a diagonal Hessian makes Z'HZ the identity.
+void PrimalDualSystem::choose_scale(const Iterate& point) {
+  absolute_row_sums(newton_.system().hessian_pattern, point.hessian, weight_);
+  weight_ += sigma_;
+  // Variables without curvature must weigh little, but a wider range of D would cost the QR its accuracy.
+  double typical = 0;
+  int counted = 0;
+  const Eigen::Index stride = 1 + weight_.size() / 997;
+  for (Eigen::Index i = 0; i < weight_.size(); i += stride) {
+    if (!(weight_[i] > 0)) continue;
+    typical += std::log(weight_[i]);
+    ++counted;
+  }
+  typical = counted > 0 ? std::exp(typical / counted) : 1;
+  const double floor = std::max(1e-4 * std::min(typical, 1.0), 1e-20);
+  weight_.array() += floor;
+  if (was_shifted_) weight_.head(shifted_variables_).array() += last_shift_ / 3;
+  scale_ = weight_.cwiseSqrt().cwiseInverse();
+
+  // With the same A and much the same D, the old factors serve.
+  if (!newton_.has_jacobian(point.jacobian) || newton_.system().constraints() == 0) return;
+  const auto change = scale_.cwiseQuotient(newton_.scale());
+  if (change.maxCoeff() < 1.5 && change.minCoeff() > 1 / 1.5) scale_ = newton_.scale();
+}
+
+bool PrimalDualSystem::solve(const Aim& aim, Direction& direction) {
+  const Iterate& point = *point_;
+  per_bound_ = aim.target.cwiseQuotient(point.distance) - (barrier_damping * aim.mu) * bounds_.lone();
+  gradient_ = point.lagrangian_gradient;
+  bounds_.subtract_transposed(per_bound_, gradient_);
+  if (!solve_with_growing_shift(aim, direction)) return false;
+
+  bounds_.multiply(direction.x, direction.distance);
+  direction.z = aim.target.cwiseQuotient(point.distance) - point.z - ratio_.cwiseProduct(direction.distance);
+  if (kind() == Step::sparse_qr && !bounds_.empty()) {
+    // Near a bound, CG's small scaled residual is a large error in stationarity but a tiny one in complementarity.
+    gradient_ = newton_.scaled_residual(shift_).cwiseProduct(scale_);
+    bounds_.multiply(gradient_, per_bound_);
+    direction.z += ratio_.cwiseProduct(per_bound_);
+  }
+  return all_finite(direction.z);
+}
+
+bool PrimalDualSystem::solve_with_growing_shift(const Aim& aim, Direction& direction) {
+  for (;;) {
+    const StepOutcome outcome = newton_.solve(gradient_, aim.h, shift_, aim.tolerance, direction.x, direction.y);
+    if (outcome.kind != StepOutcome::needs_shift) return outcome.kind == StepOutcome::solved;
+    if (ledger_.interrupted()) return false;
+    const double needed = std::max(outcome.least_shift, shift_ == 0 ? shift_from_lanczos() : 0);
+    if (!raise_shift(2.0 * needed)) return false;
+  }
+}
+
+double PrimalDualSystem::shift_from_lanczos() {
+  if (lanczos_pause_ > 0) {
+    --lanczos_pause_;
+    return 0;
+  }
+  const std::optional<Eigenpair> lowest = newton_.leftmost(CurvatureUse::shift);
+  const double needed = lowest ? newton_.system().flattening_shift(lowest->vector, lowest->value) : 0;
+  // Where the spectrum is too spread out for a short run to matter, ask less and less often.
+  const bool mattered = 2 * needed > last_shift_ / 3 || kind() == Step::dense_qr;
+  lanczos_misses_ = mattered ? 0 : std::min(2 * lanczos_misses_ + 1, 15);
+  lanczos_pause_ = lanczos_misses_;
+  return needed;
+}
+
+bool PrimalDualSystem::raise_shift(double at_least) {
+  if (shift_ > 0) {
+    shift_ *= last_shift_ == 0 && at_least <= 0 ? 100.0 : 8.0;
+  } else if (last_shift_ > 0) {
+    shift_ = std::max(last_shift_ / 3.0, least_shift);
+  } else {
+    shift_ = first_shift;
+  }
+  shift_ = std::max(shift_, at_least);
+  return shift_ <= greatest_shift;
+}
+
+bool PrimalDualSystem::estimate_multipliers(const Iterate& point, Vector& y) {
+  const ScaledSystem& system = newton_.system();
+  gradient_ = point.gradient;
+  bounds_.subtract_transposed(point.z, gradient_);
+  y.setZero(system.constraints());
+  if (y.size() == 0 || max_norm(gradient_) == 0) return true;
+  const Vector ones = Vector::Ones(system.variables());
+  if (!newton_.factorize(point.jacobian, Vector::Zero(system.hessian_pattern.entries()), ones, ones, ones))
+    return false;
+  Vector unused;
+  return newton_.solve(gradient_, Vector::Zero(y.size()), 0, 1e-6, unused, y).kind == StepOutcome::solved;
+}
+
+std::optional<Eigenpair> PrimalDualSystem::curvature() {
+  std::optional<Eigenpair> lowest = newton_.leftmost(CurvatureUse::optimality);
+  if (lowest) lowest->vector.array() *= scale_.array();
+  return lowest;
+}
+
+}  // namespace eipa

@@ -1,0 +1,80 @@
+#pragma once
+
+#include "method/scaled_newton.hpp"
+#include "model/bound_set.hpp"
+#include "model/iterate.hpp"
+
+namespace eipa {
+
+/// The pull, in units of the barrier parameter, that keeps the barrier from driving a variable with one bound to
+/// infinity.
+inline constexpr double barrier_damping = 1e-5;
+
+struct Direction {
+  Vector x;
+  Vector y;
+  Vector z;
+  Vector distance;
+};
+
+/// What a direction aims for: distance·z = target for each bound, and a change of -h in the constraints.
+struct Aim {
+  const Vector& h;
+  const Vector& target;
+  double mu = 0;
+  double tolerance = 1e-10;
+};
+
+/// The primal-dual Newton system at one iterate, with the bound multipliers eliminated:
+///
+///     [ ∇²l + Σ + shift·I   ∇h ] [ dx ]     [ ∇l - B'(target / distance) ]
+///     [ ∇h'                 0  ] [ dy ] = - [ h                          ]       Σ = B' diag(z / distance) B
+///
+/// It finds the shift that makes the reduced Hessian positive definite. The step does not depend on the scaling D,
+/// which is chosen to make Z'HZ nearly the identity.
+class PrimalDualSystem {
+ public:
+  /// The shift applies to the first `shifted_variables` only.
+  PrimalDualSystem(ScaledNewton& newton, const BoundSet& bounds, int shifted_variables, Ledger& ledger);
+
+  /// The iterate must stay as it is while directions are computed. False if the matrix overflows.
+  bool linearize(const Iterate& point);
+  /// False if the step solver failed or was interrupted.
+  bool solve(const Aim& aim, Direction& direction);
+  /// The multipliers y that fit the point's gradient and z best.
+  bool estimate_multipliers(const Iterate& point, Vector& y);
+
+  [[nodiscard]] double shift() const { return shift_; }
+  /// Makes the next directions shorter and closer to steepest descent. False if the shift can grow no more.
+  bool raise_shift(double at_least);
+  [[nodiscard]] Step kind() const { return newton_.kind(); }
+
+  /// The reduced Hessian's smallest eigenvalue in the scaled variables, and as `vector` its step dx.
+  std::optional<Eigenpair> curvature();
+
+ private:
+  void choose_scale(const Iterate& point);
+  bool solve_with_growing_shift(const Aim& aim, Direction& direction);
+  double shift_from_lanczos();
+
+  ScaledNewton& newton_;
+  const BoundSet& bounds_;
+  int shifted_variables_;
+  Ledger& ledger_;
+  const Iterate* point_ = nullptr;
+  double shift_ = 0;
+  double last_shift_ = 0;  // the last that was not zero
+  bool was_shifted_ = false;
+  int lanczos_pause_ = 0;  // shifts to choose without Lanczos, after it had nothing to add
+  int lanczos_misses_ = 0;
+
+  Vector ratio_;  // z / distance
+  Vector sigma_;
+  Vector weight_;
+  Vector scale_;
+  Vector metric_;
+  Vector gradient_;
+  Vector per_bound_;
+};
+
+}  // namespace eipa

@@ -1,0 +1,204 @@
+#include "method/restoration.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "method/trial_point.hpp"
+
+namespace eipa {
+namespace {
+
+constexpr double barrier_share = 1e-3;  // mu stays below this share of the violation
+constexpr double least_mu = 1e-14;
+constexpr int patience = 12;  // steps without a gain that matters
+
+Pattern with_residual_rows(const Pattern& jacobian) {
+  Pattern pattern{.rows = jacobian.rows + jacobian.columns, .columns = jacobian.columns, .start = {0}, .row = {}};
+  for (int j = 0; j < jacobian.columns; ++j) {
+    pattern.row.insert(pattern.row.end(), jacobian.row.begin() + jacobian.start[j],
+                       jacobian.row.begin() + jacobian.start[j + 1]);
+    pattern.row.push_back(jacobian.rows + j);
+    pattern.start.push_back(static_cast<int>(pattern.row.size()));
+  }
+  return pattern;
+}
+
+Pattern with_more_diagonal(Pattern pattern, int count) {
+  for (int k = 0; k < count; ++k) {
+    pattern.row.push_back(pattern.rows + k);
+    pattern.start.push_back(static_cast<int>(pattern.row.size()));
+  }
+  pattern.rows = pattern.columns = pattern.rows + count;
+  return pattern;
+}
+
+}  // namespace
+
+ElasticSystem::ElasticSystem(const StandardForm& form, Step step, Ledger& ledger)
+    : jacobian_pattern(with_residual_rows(form.jacobian_pattern())),
+      hessian_pattern(with_more_diagonal(form.hessian_pattern(), form.constraints())),
+      newton(jacobian_pattern, hessian_pattern, step, ledger) {}
+
+Restoration::Restoration(StandardForm& form, ElasticSystem& elastic, const Options& options, Monitor& monitor,
+                         Ledger& ledger)
+    : form_(form),
+      options_(options),
+      monitor_(monitor),
+      ledger_(ledger),
+      elastic_(elastic),
+      system_(elastic.newton, form.bounds(), form.variables(), ledger) {}
+
+Restoration::End Restoration::run(Iterate& point, double mu, const std::function<bool(const Point&)>& is_restored) {
+  weights_.setOnes(form_.constraints());
+  const End end = minimize(point, mu, is_restored);
+  if (end == End::restored || end == End::limit || (form_.row_scales().array() == 1).all()) return end;
+  // The scales date from the start and may mislead. The least violation that the user asks for is in their units.
+  weights_ = form_.row_scales().cwiseInverse();
+  const End unscaled_end = minimize(point, 0, is_restored);
+  return unscaled_end == End::stuck ? end : unscaled_end;
+}
+
+Restoration::End Restoration::minimize(Iterate& point, double mu,
+                                       const std::function<bool(const Point&)>& is_restored) {
+  const double worst = max_norm(weights_.cwiseProduct(point.h));
+  if (worst == 0) return End::stuck;
+  mu_ = std::max(1e-3 * std::min(std::max(mu, worst), 1e3 * worst), least_mu);
+  damping_ = 1e-3 * std::sqrt(worst);
+  model_.z = mu_ * point.distance.cwiseInverse();
+  model_.h.setZero(form_.constraints());
+  bool second_order = false;
+  int idle_steps = 0;
+
+  for (linearize_violation(point);;) {
+    if (monitor_.limit_reached()) return End::limit;
+    const double least = std::max(least_mu, 0.1 * options_.tolerance * std::min(1.0, norm_));
+    mu_ = std::max(least, std::min(mu_, barrier_share * norm_));
+    while (mu_ > least && (error(mu_) <= 10 * mu_ || idle_steps > 2)) {
+      mu_ = std::max(least, std::min(0.2 * mu_, std::pow(mu_, 1.5)));
+      if (!form_.bounds().empty()) idle_steps = 0;
+    }
+    const bool has_settled = error(0) <= options_.tolerance || idle_steps >= patience;
+    if (has_settled) {
+      if (!leave_saddle(point)) return error(0) <= 1e-4 ? End::stationary : End::stuck;
+      idle_steps = 0;
+    } else {
+      target_.setConstant(model_.z.size(), mu_);
+      const double before = merit(point);
+      const double norm_before = norm_;
+      const bool has_direction = set_hessian(point, second_order) && system_.linearize(model_) &&
+                                 system_.solve({model_.h, target_, mu_, 1e-6}, direction_);
+      const double length = has_direction ? search(point) : 0;
+      damping_ = std::clamp(damping_ * (length == 1 ? 0.1 : length >= 0.25 ? 1 : 10.0), 1e-30, 1e20);
+      if (length == 0) {
+        idle_steps += 4;
+        damping_ = std::max(100 * damping_, 1e-6);
+        second_order = !second_order;
+        continue;
+      }
+      idle_steps = before - merit(point) > 1e-10 * norm_ ? 0 : idle_steps + 1;
+      record(point, StepRecord::Kind::restoration, length);
+      second_order = norm_ > 0.8 * norm_before;
+    }
+    if (is_restored(point)) return End::restored;
+    if (norm_ == 0) return End::stuck;
+  }
+}
+
+// With y = h / |h|, the gradient of |h| is ∇h y. The model is |h + ∇h'dx|² / 2|h|, which lies above the norm itself.
+void Restoration::linearize_violation(const Iterate& point) {
+  const Pattern& pattern = form_.jacobian_pattern();
+  row_multipliers_ = weights_.cwiseProduct(point.h);
+  norm_ = row_multipliers_.stableNorm();
+  if (norm_ > 0) row_multipliers_ = weights_.cwiseProduct(row_multipliers_) / norm_;
+  model_.distance = point.distance;
+  model_.lagrangian_gradient.setZero(form_.variables() + form_.constraints());
+  add_product(pattern, point.jacobian, row_multipliers_, model_.lagrangian_gradient);
+  model_.jacobian.resize(elastic_.jacobian_pattern.entries());
+  for (int j = 0; j < pattern.columns; ++j) {
+    model_.jacobian.segment(pattern.start[j] + j, pattern.count(j)) =
+        weights_[j] * point.jacobian.segment(pattern.start[j], pattern.count(j));
+    model_.jacobian[pattern.start[j + 1] + j] = -1;
+  }
+}
+
+bool Restoration::set_hessian(const Iterate& point, bool second_order) {
+  const Pattern& pattern = form_.hessian_pattern();
+  model_.hessian.setZero(elastic_.hessian_pattern.entries());
+  if (second_order && form_.evaluate_hessian(point.x, 0, row_multipliers_, curvature_)) {
+    model_.hessian.head(pattern.entries()) = curvature_;
+  }
+  for (int i = 0; i < form_.first_slack(); ++i) {
+    model_.hessian[pattern.start[i]] += damping_ / std::max(1.0, point.x[i] * point.x[i]);
+  }
+  model_.hessian.tail(form_.constraints()).setConstant(1 / norm_);
+  return std::isfinite(1 / norm_);
+}
+
+double Restoration::merit(const Point& point) const {
+  return weights_.cwiseProduct(point.h).stableNorm() + mu_ * barrier_term(form_.bounds(), point.distance);
+}
+
+double Restoration::error(double mu) const {
+  Vector residual = model_.lagrangian_gradient;
+  form_.bounds().subtract_transposed(model_.z, residual);
+  const Vector products = model_.z.cwiseProduct(model_.distance).array() - mu;
+  return std::max(max_norm(residual), max_norm(products) / std::min(1.0, mu > 0 ? 1 : norm_));
+}
+
+/// Backtracks along the direction and moves the point. Returns the share of the longest step that it took, or 0.
+double Restoration::search(Iterate& point) {
+  const double slope = model_.lagrangian_gradient.dot(direction_.x) +
+                       mu_ * barrier_slope(form_.bounds(), point.distance, direction_.distance);
+  const double current = merit(point);
+  const double longest = step_to_boundary(point.distance, direction_.distance, boundary_fraction(mu_));
+  for (double share = 1; share > 1e-9 && !ledger_.interrupted(); share /= 2) {
+    if (!move_primal(form_, point, direction_, share * longest, trial_)) continue;
+    if (!(merit(trial_) <= current + 1e-4 * share * longest * std::min(slope, 0.0) + 2e-15 * std::abs(current)))
+      continue;
+    if (!form_.evaluate_gradients(trial_)) continue;
+    move_bound_multipliers(model_, direction_, mu_, trial_);
+    model_.z = trial_.z;
+    trial_.y = point.y;
+    trial_.z = point.z;
+    std::swap(point, trial_);
+    linearize_violation(point);
+    return share;
+  }
+  return 0;
+}
+
+// A start at which ∇h vanishes is a stationary point of the violation, but seldom a minimum.
+bool Restoration::leave_saddle(Iterate& point) {
+  const double damping = std::exchange(damping_, 0);
+  const bool has_model = set_hessian(point, true) && system_.linearize(model_);
+  damping_ = damping;
+  const std::optional<Eigenpair> lowest = has_model ? system_.curvature() : std::nullopt;
+  if (!lowest || lowest->value > -1e-6) return false;
+  const double size = std::max(1.0, max_norm(point.x)) / max_norm(lowest->vector.head(form_.variables()));
+  const double downhill = point.gradient.dot(lowest->vector.head(form_.variables())) > 0 ? -1 : 1;
+  const double current = merit(point);
+  for (const double sign : {downhill, -downhill}) {
+    direction_.x = sign * size * lowest->vector;
+    form_.bounds().multiply(direction_.x, direction_.distance);
+    const double longest = step_to_boundary(point.distance, direction_.distance, 0.9);
+    for (double length = longest; length > 1e-4 * longest; length /= 2) {
+      if (!move_primal(form_, point, direction_, length, trial_) || !(merit(trial_) < current - 1e-6 * norm_)) continue;
+      if (!form_.evaluate_gradients(trial_)) continue;
+      trial_.y = point.y;
+      trial_.z = point.z;
+      std::swap(point, trial_);
+      linearize_violation(point);
+      record(point, StepRecord::Kind::restoration, length);
+      return true;
+    }
+  }
+  return false;
+}
+
+void Restoration::record(const Iterate& point, StepRecord::Kind kind, double length) {
+  monitor_.record(point, form_.violation(point), error(0),
+                  {.kind = kind, .solver = system_.kind(), .barrier = mu_, .shift = system_.shift(), .length = length});
+}
+
+}  // namespace eipa

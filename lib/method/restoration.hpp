@@ -1,0 +1,66 @@
+#pragma once
+
+#include <functional>
+
+#include "method/monitor.hpp"
+#include "method/primal_dual_system.hpp"
+
+namespace eipa {
+
+/// The patterns of the restoration's Newton system and their analysis, which outlive one restoration.
+/// Each constraint gets a free residual r, so that h(x) - r = 0 can always be met, whatever the rank of ∇h.
+struct ElasticSystem {
+  ElasticSystem(const StandardForm& form, Step step, Ledger& ledger);
+
+  Pattern jacobian_pattern;
+  Pattern hessian_pattern;
+  ScaledNewton newton;
+};
+
+/// Minimises the violation |h(x)|₂ inside the bounds, by damped Gauss-Newton steps while those work and by Newton's
+/// steps when they slow down.
+class Restoration {
+ public:
+  enum class End {
+    restored,
+    stationary,  ///< The violation is at a local minimum.
+    stuck,
+    limit,
+  };
+
+  Restoration(StandardForm& form, ElasticSystem& elastic, const Options& options, Monitor& monitor, Ledger& ledger);
+
+  /// Moves the point until `is_restored` accepts it. It leaves the first derivatives current, and the multipliers as
+  /// they were.
+  End run(Iterate& point, double mu, const std::function<bool(const Point&)>& is_restored);
+
+ private:
+  End minimize(Iterate& point, double mu, const std::function<bool(const Point&)>& is_restored);
+  void linearize_violation(const Iterate& point);
+  bool set_hessian(const Iterate& point, bool second_order);
+  [[nodiscard]] double merit(const Point& point) const;
+  [[nodiscard]] double error(double mu) const;
+  double search(Iterate& point);
+  bool leave_saddle(Iterate& point);
+  void record(const Iterate& point, StepRecord::Kind kind, double length);
+
+  StandardForm& form_;
+  const Options& options_;
+  Monitor& monitor_;
+  Ledger& ledger_;
+  ElasticSystem& elastic_;
+  PrimalDualSystem system_;
+  Vector weights_;  // of the rows in the norm
+  double norm_ = 0;
+  double mu_ = 0;
+  double damping_ = 0;
+
+  Iterate model_;  // in the variables (x, r)
+  Iterate trial_;
+  Direction direction_;
+  Vector row_multipliers_;
+  Vector curvature_;
+  Vector target_;
+};
+
+}  // namespace eipa

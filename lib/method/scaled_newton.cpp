@@ -1,0 +1,86 @@
+#include "method/scaled_newton.hpp"
+
+#include <cmath>
+
+#include "step/choice.hpp"
+
+namespace eipa {
+
+ScaledNewton::ScaledNewton(const Pattern& jacobian_pattern, const Pattern& hessian_pattern, Step step, Ledger& ledger)
+    : ledger_(ledger), step_(step), system_(jacobian_pattern, hessian_pattern) {}
+
+void ScaledNewton::reset(Step step) {
+  if (step != step_) solver_.reset();
+  step_ = step;
+  scale_.resize(0);
+  if (solver_) solver_->reset();
+}
+
+bool ScaledNewton::factorize(const Vector& jacobian, const Vector& hessian, const Vector& scale, const Vector& diagonal,
+                             const Vector& metric) {
+  if (!solver_) solver_ = make_step_solver(step_, system_, ledger_);
+  system_.new_jacobian = !has_jacobian(jacobian) || scale != scale_;
+  if (system_.new_jacobian) {
+    scale_ = scale;
+    unscaled_jacobian_ = jacobian;
+    scale_jacobian();
+  }
+
+  const Pattern& pattern = system_.hessian_pattern;
+  system_.hessian.resize(pattern.entries());
+  for (int j = 0; j < pattern.columns; ++j) {
+    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) {
+      system_.hessian[k] = scale[pattern.row[k]] * hessian[k] * scale[j];
+    }
+    system_.hessian[pattern.start[j]] += diagonal[j];
+  }
+  absolute_row_sums(pattern, system_.hessian, work_);
+  if (!all_finite(work_) || !all_finite(system_.jacobian)) {
+    scale_.resize(0);
+    return false;
+  }
+  system_.hessian_norm = max_norm(work_);
+  system_.metric = metric;
+  solver_->factorize();
+  return true;
+}
+
+void ScaledNewton::scale_jacobian() {
+  const Pattern& pattern = system_.jacobian_pattern;
+  Vector& values = system_.jacobian;
+  values.resize(pattern.entries());
+  column_scale_.resize(pattern.columns);
+  for (int j = 0; j < pattern.columns; ++j) {
+    double squares = 0;
+    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) {
+      values[k] = scale_[pattern.row[k]] * unscaled_jacobian_[k];
+      squares += values[k] * values[k];
+    }
+    // A column too short to square is as good as zero, and the rank test drops it.
+    double length = squares > 1e-200 ? std::sqrt(squares) : 1;
+    if (length == inf) length = values.segment(pattern.start[j], pattern.count(j)).stableNorm();
+    column_scale_[j] = 1 / length;
+    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) values[k] *= column_scale_[j];
+  }
+}
+
+StepOutcome ScaledNewton::solve(const Vector& g, const Vector& h, double shift, double tolerance, Vector& dx,
+                                Vector& dy) {
+  g_ = scale_.cwiseProduct(g);
+  h_ = column_scale_.cwiseProduct(h);
+  if (!all_finite(g_) || !all_finite(h_)) return {StepOutcome::failed};
+  const StepOutcome outcome = solver_->solve({g_, h_, shift, tolerance}, scaled_step_);
+  if (outcome.kind != StepOutcome::solved) return outcome;
+  dx = scale_.cwiseProduct(scaled_step_.s);
+  dy = column_scale_.cwiseProduct(scaled_step_.dy);
+  return {all_finite(dx) && all_finite(dy) ? StepOutcome::solved : StepOutcome::failed};
+}
+
+const Vector& ScaledNewton::scaled_residual(double shift) {
+  system_.multiply(shift, scaled_step_.s, work_);
+  work_ += g_;
+  add_product(system_.jacobian_pattern, system_.jacobian, scaled_step_.dy, work_);
+  return work_;
+}
+
+}  // namespace eipa

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <memory>
+
+#include "step/step_solver.hpp"
+
+namespace eipa {
+
+/// Carries the Newton system into the variables s = D⁻¹dx that the step solvers work in, and their steps back.
+/// Every method uses it, each with its own D.
+class ScaledNewton {
+ public:
+  ScaledNewton(const Pattern& jacobian_pattern, const Pattern& hessian_pattern, Step step, Ledger& ledger);
+
+  /// Prepares for a new run, and keeps the analysis if the step solver is the same.
+  void reset(Step step);
+  [[nodiscard]] Step kind() const { return solver_ ? solver_->kind() : step_; }
+  [[nodiscard]] const Vector& scale() const { return scale_; }
+  [[nodiscard]] const ScaledSystem& system() const { return system_; }
+  [[nodiscard]] bool has_jacobian(const Vector& jacobian) const {
+    return scale_.size() > 0 && jacobian == unscaled_jacobian_;
+  }
+
+  /// Sets A = D∇h, with its columns normalised, and H = D·hessian·D + diag(diagonal), and factorises.
+  /// False if they overflow.
+  bool factorize(const Vector& jacobian, const Vector& hessian, const Vector& scale, const Vector& diagonal,
+                 const Vector& metric);
+
+  /// Takes g and h, and gives dx and dy, all unscaled. The shift is in the scaled variables.
+  StepOutcome solve(const Vector& g, const Vector& h, double shift, double tolerance, Vector& dx, Vector& dy);
+  /// What the last solve left of the first block's equations, times D.
+  const Vector& scaled_residual(double shift);
+  /// The smallest eigenvalue of Z'HZ, with its vector in the scaled variables.
+  std::optional<Eigenpair> leftmost(CurvatureUse use) { return solver_->leftmost(use); }
+
+ private:
+  void scale_jacobian();
+
+  Ledger& ledger_;
+  Step step_;
+  ScaledSystem system_;
+  std::unique_ptr<StepSolver> solver_;
+  Vector scale_;
+  Vector column_scale_;
+  Vector unscaled_jacobian_;
+  Vector g_;
+  Vector h_;
+  ScaledStep scaled_step_;
+  Vector work_;
+};
+
+}  // namespace eipa

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <memory>
+
+#include "method/restoration.hpp"
+#include "method/scaled_newton.hpp"
+#include "model/standard_form.hpp"
+
+namespace eipa {
+
+/// Everything that depends only on a problem's patterns, and so is kept from one solve to the next.
+struct Workspace {
+  Workspace(const Problem& problem, Step step, Ledger& ledger)
+      : form(problem, ledger), newton(form.jacobian_pattern(), form.hessian_pattern(), step, ledger) {}
+
+  /// Prepares for a run with this step solver.
+  void reset(Step step) {
+    newton.reset(step);
+    if (elastic) elastic->newton.reset(step);
+  }
+
+  StandardForm form;
+  ScaledNewton newton;
+  std::unique_ptr<ElasticSystem> elastic;  ///< Made by the first restoration.
+};
+
+}  // namespace eipa

@@ -1,0 +1,74 @@
+#include "model/bound_set.hpp"
+
+#include <cmath>
+
+namespace eipa {
+
+BoundSet::BoundSet(const Vector& lower, const Vector& upper) {
+  const Eigen::Index count = lower.array().isFinite().count() + upper.array().isFinite().count();
+  variable_.reserve(count);
+  sign_.resize(count);
+  value_.resize(count);
+  lone_.resize(count);
+  const auto add = [this](int variable, double sign, double value, double other_side) {
+    if (!std::isfinite(value)) return;
+    sign_[size()] = sign;
+    value_[size()] = value;
+    lone_[size()] = std::isfinite(other_side) ? 0 : 1;
+    variable_.push_back(variable);
+  };
+  for (int i = 0; i < lower.size(); ++i) {
+    add(i, 1, lower[i], upper[i]);
+    add(i, -1, upper[i], lower[i]);
+  }
+}
+
+void BoundSet::distances(const Vector& x, Vector& distance) const {
+  distance.resize(size());
+  for (int b = 0; b < size(); ++b) distance[b] = sign_[b] * (x[variable_[b]] - value_[b]);
+}
+
+void BoundSet::multiply(const Vector& v, Vector& out) const {
+  out.resize(size());
+  for (int b = 0; b < size(); ++b) out[b] = sign_[b] * v[variable_[b]];
+}
+
+void BoundSet::subtract_transposed(const Vector& z, Vector& out) const {
+  for (int b = 0; b < size(); ++b) out[variable_[b]] -= sign_[b] * z[b];
+}
+
+void BoundSet::add_to_diagonal(const Vector& weights, Vector& diagonal) const {
+  for (int b = 0; b < size(); ++b) diagonal[variable_[b]] += weights[b];
+}
+
+void BoundSet::reconcile(Vector& x, Vector& distance) const {
+  constexpr double resolution = 1e-12;
+  for (int b = 0; b < size(); ++b) {
+    const double measured = sign_[b] * (x[variable_[b]] - value_[b]);
+    if (measured > resolution * std::abs(value_[b])) {
+      distance[b] = measured;
+    } else {
+      x[variable_[b]] = value_[b] + sign_[b] * distance[b];
+    }
+  }
+}
+
+double step_to_boundary(const Vector& values, const Vector& steps, double tau) {
+  const double fastest_fall = values.size() == 0 ? 0 : -steps.cwiseQuotient(values).minCoeff();
+  return fastest_fall > tau ? tau / fastest_fall : 1;
+}
+
+double sum_of_logarithms(const Vector& values) {
+  // One logarithm serves eight factors, unless their product leaves the range of a double.
+  constexpr int group = 8;
+  double sum = 0;
+  Eigen::Index i = 0;
+  for (; i + group <= values.size(); i += group) {
+    const double product = values.segment<group>(i).prod();
+    sum += product > 1e-100 && product < 1e100 ? std::log(product) : values.segment<group>(i).array().log().sum();
+  }
+  for (; i < values.size(); ++i) sum += std::log(values[i]);
+  return sum;
+}
+
+}  // namespace eipa

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <vector>
+
+#include "linalg/vector.hpp"
+
+namespace eipa {
+
+/// The finite bounds, lower and upper alike, as the inequalities distance = B x - b > 0. Each row of B has one entry,
+/// 1 for a lower bound and -1 for an upper. Distances and bound multipliers are vectors over this set.
+class BoundSet {
+ public:
+  BoundSet() = default;
+  BoundSet(const Vector& lower, const Vector& upper);
+
+  [[nodiscard]] int size() const { return static_cast<int>(variable_.size()); }
+  [[nodiscard]] bool empty() const { return variable_.empty(); }
+  [[nodiscard]] int variable(int bound) const { return variable_[bound]; }
+  [[nodiscard]] bool is_lower(int bound) const { return sign_[bound] > 0; }
+  /// 1 for a bound whose variable has no other, else 0.
+  [[nodiscard]] const Vector& lone() const { return lone_; }
+
+  void distances(const Vector& x, Vector& distance) const;
+  /// out = B v.
+  void multiply(const Vector& v, Vector& out) const;
+  /// out -= B'z.
+  void subtract_transposed(const Vector& z, Vector& out) const;
+  /// diagonal += the diagonal of B' diag(weights) B.
+  void add_to_diagonal(const Vector& weights, Vector& diagonal) const;
+
+  /// Brings x and the distances, which took the same step, back into agreement. Close to a large bound x cannot
+  /// resolve the distance, so there the distance leads and x is rounded to it, never past the bound.
+  void reconcile(Vector& x, Vector& distance) const;
+
+ private:
+  std::vector<int> variable_;
+  Vector sign_;
+  Vector value_;
+  Vector lone_;
+};
+
+/// The longest step, up to 1, that leaves at least the fraction 1 - tau of each positive value.
+double step_to_boundary(const Vector& values, const Vector& steps, double tau);
+
+double sum_of_logarithms(const Vector& values);
+
+}  // namespace eipa

@@ -1,0 +1,48 @@
+#include "model/callbacks.hpp"
+
+namespace eipa {
+namespace {
+
+Out zeroed(Vector& values, std::size_t size) {
+  values.setZero(static_cast<Eigen::Index>(size));
+  return {values.data(), size};
+}
+
+}  // namespace
+
+double Callbacks::objective(const Vector& x) {
+  if (!problem_.objective) return 0;
+  const Ledger::Scope scope(ledger_, Phase::evaluation);
+  ++ledger_.evaluations;
+  return guarded("objective", [&] { return problem_.objective(view(x)); });
+}
+
+void Callbacks::constraints(const Vector& x, Vector& values) {
+  const Out out = zeroed(values, problem_.constraint_bounds.size());
+  if (out.empty()) return;
+  const Ledger::Scope scope(ledger_, Phase::evaluation);
+  guarded("constraints", [&] { problem_.constraints(view(x), out); });
+}
+
+void Callbacks::gradient(const Vector& x, Vector& values) {
+  const Out out = zeroed(values, problem_.start.size());
+  if (!problem_.objective) return;
+  const Ledger::Scope scope(ledger_, Phase::evaluation);
+  guarded("gradient", [&] { problem_.gradient(view(x), out); });
+}
+
+void Callbacks::jacobian(const Vector& x, Vector& values) {
+  const Out out = zeroed(values, problem_.jacobian.pattern.size());
+  if (out.empty()) return;
+  const Ledger::Scope scope(ledger_, Phase::evaluation);
+  guarded("Jacobian", [&] { problem_.jacobian.values(view(x), out); });
+}
+
+void Callbacks::hessian(const Vector& x, double weight, const Vector& y, Vector& values) {
+  const Out out = zeroed(values, problem_.hessian.pattern.size());
+  if (out.empty()) return;
+  const Ledger::Scope scope(ledger_, Phase::evaluation);
+  guarded("Hessian", [&] { problem_.hessian.values(view(x), weight, view(y), out); });
+}
+
+}  // namespace eipa

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "linalg/vector.hpp"
+
+namespace eipa {
+
+/// A primal-dual point of the standard form, with the function values there.
+struct Point {
+  Vector x;         ///< The variables that are not fixed, then the slacks.
+  Vector y;         ///< The multipliers of h(x) = 0.
+  Vector z;         ///< The multipliers of the BoundSet.
+  Vector distance;  ///< From each bound of the BoundSet.
+
+  double f = 0;
+  Vector h;
+  double user_objective = 0;
+  Vector user_constraints;
+};
+
+/// A point and the derivatives there.
+struct Iterate : Point {
+  Vector gradient;             ///< ∇f.
+  Vector jacobian;             ///< The values of ∇h, n x m.
+  Vector lagrangian_gradient;  ///< ∇l = ∇f + ∇h y.
+  Vector hessian;              ///< The values of ∇²l.
+};
+
+}  // namespace eipa

@@ -1,0 +1,69 @@
+#include "model/layout.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/validation.hpp"
+
+namespace eipa {
+namespace {
+
+/// A range of a few units in the last place has no interior to work in.
+bool is_one_value(const Bounds& range) {
+  return std::isfinite(range.lower) && range.upper - range.lower <= 1e-14 * std::abs(range.lower);
+}
+
+std::vector<int> inverse(const std::vector<int>& kept, std::size_t size) {
+  std::vector<int> place(size, -1);
+  for (std::size_t k = 0; k < kept.size(); ++k) place[kept[k]] = static_cast<int>(k);
+  return place;
+}
+
+}  // namespace
+
+Bounds effective(const Bounds& bounds) {
+  return {bounds.lower <= -infinite_bound ? -inf : bounds.lower, bounds.upper >= infinite_bound ? inf : bounds.upper};
+}
+
+Bounds variable_range(const Problem& problem, Index variable) {
+  return problem.variable_bounds.empty() ? Bounds{} : effective(problem.variable_bounds[variable]);
+}
+
+Selection::Selection(const Problem& problem) {
+  for (int j = 0; j < std::ssize(problem.start); ++j) {
+    if (!is_one_value(variable_range(problem, j))) variables.push_back(j);
+  }
+  for (int i = 0; i < std::ssize(problem.constraint_bounds); ++i) {
+    const Bounds range = effective(problem.constraint_bounds[i]);
+    if (range.lower == -inf && range.upper == inf) continue;
+    if (!is_one_value(range)) slack_rows.push_back(static_cast<int>(rows.size()));
+    rows.push_back(i);
+  }
+}
+
+Layout::Layout(const Problem& problem) : Selection(problem) {
+  const std::vector<int> variable_of = inverse(variables, problem.start.size());
+  const std::vector<int> row_of = inverse(rows, problem.constraint_bounds.size());
+  const int first_slack = static_cast<int>(variables.size());
+  const int n = first_slack + static_cast<int>(slack_rows.size());
+
+  std::vector<Position> positions;
+  positions.reserve(std::max(problem.jacobian.pattern.size(), problem.hessian.pattern.size()) + n);
+  for (const auto [row, column] : problem.jacobian.pattern) {
+    positions.push_back({row_of[row] < 0 ? -1 : variable_of[column], row_of[row]});
+  }
+  for (int slack = first_slack; slack < n; ++slack) positions.push_back({slack, slack_rows[slack - first_slack]});
+  jacobian = assemble(n, static_cast<int>(rows.size()), positions);
+  jacobian.slot.resize(problem.jacobian.pattern.size());
+
+  positions.clear();
+  for (const auto [row, column] : problem.hessian.pattern) {
+    const auto [low, high] = std::minmax(variable_of[row], variable_of[column]);
+    positions.push_back({low < 0 ? -1 : high, low});
+  }
+  for (int i = 0; i < n; ++i) positions.push_back({i, i});
+  hessian = assemble(n, n, positions);
+  hessian.slot.resize(problem.hessian.pattern.size());
+}
+
+}  // namespace eipa

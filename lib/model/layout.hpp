@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "eipa/problem.hpp"
+#include "linalg/sparse.hpp"
+
+namespace eipa {
+
+/// A range with absent sides made infinite.
+Bounds effective(const Bounds& bounds);
+Bounds variable_range(const Problem& problem, Index variable);
+
+/// Which of the user's variables and constraints the standard form keeps, and where. Fixed variables and free rows
+/// drop out, and each inequality gets a slack. New bounds leave it valid if they select the same.
+struct Selection {
+  explicit Selection(const Problem& problem);
+  bool operator==(const Selection&) const = default;
+
+  std::vector<int> variables;   ///< The user's index of each variable that is kept. The slacks follow these.
+  std::vector<int> rows;        ///< The user's index of each row of h.
+  std::vector<int> slack_rows;  ///< The row of h of each slack.
+};
+
+/// The standard form's patterns, and the entry that each of the user's derivative values is added to, or -1.
+struct Layout : Selection {
+  explicit Layout(const Problem& problem);
+
+  Assembly jacobian;  ///< ∇h. A slack's entry is the last of its column.
+  Assembly hessian;
+};
+
+}  // namespace eipa

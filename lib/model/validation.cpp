@@ -1,0 +1,125 @@
+#include "model/validation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+namespace eipa {
+namespace {
+
+using Fault = std::optional<std::string>;
+
+std::string describe(std::string_view kind, const std::vector<std::string>& names, Index index) {
+  if (index >= std::ssize(names)) return fmt::format("{} {}", kind, index);
+  return fmt::format("{} {} ({})", kind, index, names[index]);
+}
+
+Fault check_length(std::string_view field, Index length, std::string_view kind, Index expected) {
+  if (length == 0 || length == expected) return std::nullopt;
+  return fmt::format("{} has {} entries, but the problem has {} {}", field, length, expected, kind);
+}
+
+Fault check_sizes(const Problem& problem) {
+  const Index n = std::ssize(problem.start);
+  const Index m = std::ssize(problem.constraint_bounds);
+  if (n == 0) return "the problem has no variables: start is empty";
+  if (n + m > size_limit) {
+    return fmt::format("{} variables and constraints are past the limit of {}", n + m, size_limit);
+  }
+  const Index entries = std::ssize(problem.jacobian.pattern) + std::ssize(problem.hessian.pattern);
+  if (entries > size_limit) {
+    return fmt::format("{} Jacobian and Hessian entries are past the limit of {}", entries, size_limit);
+  }
+  if (Fault fault = check_length("variable_bounds", std::ssize(problem.variable_bounds), "variables", n)) return fault;
+  if (Fault fault = check_length("variable_names", std::ssize(problem.variable_names), "variables", n)) return fault;
+  return check_length("constraint_names", std::ssize(problem.constraint_names), "constraints", m);
+}
+
+Fault check_callbacks(const Problem& problem) {
+  const bool constrained = !problem.constraint_bounds.empty();
+  if (problem.gradient && !problem.objective) return "there is a gradient callback, but no objective";
+  if (problem.objective && !problem.gradient) return "there is an objective, but no gradient callback";
+  if (constrained && !problem.constraints) return "there are constraint_bounds, but no constraints callback";
+  if (constrained && !problem.jacobian.values) return "there are constraints, but no jacobian.values callback";
+  if (!problem.hessian.values) return "there is no hessian.values callback";
+  return std::nullopt;
+}
+
+Fault check_range(const Bounds& bounds) {
+  if (std::isnan(bounds.lower) || std::isnan(bounds.upper)) return "has a bound that is NaN";
+  if (bounds.lower > bounds.upper) {
+    return fmt::format("has the lower bound {} above its upper bound {}", bounds.lower, bounds.upper);
+  }
+  if (bounds.lower >= infinite_bound) return fmt::format("has the lower bound {}, which is infinite", bounds.lower);
+  if (bounds.upper <= -infinite_bound) return fmt::format("has the upper bound {}, which is infinite", bounds.upper);
+  return std::nullopt;
+}
+
+Fault check_values(const Problem& problem) {
+  for (Index j = 0; j < std::ssize(problem.start); ++j) {
+    if (!std::isfinite(problem.start[j])) {
+      return fmt::format("the start of {} is {}", describe_variable(problem, j), problem.start[j]);
+    }
+  }
+  for (Index j = 0; j < std::ssize(problem.variable_bounds); ++j) {
+    if (Fault fault = check_range(problem.variable_bounds[j])) return describe_variable(problem, j) + " " + *fault;
+  }
+  for (Index i = 0; i < std::ssize(problem.constraint_bounds); ++i) {
+    if (Fault fault = check_range(problem.constraint_bounds[i])) return describe_constraint(problem, i) + " " + *fault;
+  }
+  return std::nullopt;
+}
+
+Fault check_indices(std::string_view field, const std::vector<Entry>& pattern, Index rows, Index columns) {
+  for (Index k = 0; k < std::ssize(pattern); ++k) {
+    const auto [row, column] = pattern[k];
+    if (row >= 0 && row < rows && column >= 0 && column < columns) continue;
+    return fmt::format("entry {} of {} is ({}, {}), outside the {} x {} matrix; indices start at 0", k, field, row,
+                       column, rows, columns);
+  }
+  return std::nullopt;
+}
+
+/// A pair given in both triangles would count twice, which is never what was meant.
+Fault check_one_triangle(const std::vector<Entry>& pattern) {
+  if (std::none_of(pattern.begin(), pattern.end(), [](const Entry& e) { return e.row < e.column; }))
+    return std::nullopt;
+  std::vector<std::pair<Index, Index>> below;
+  for (const auto [row, column] : pattern) {
+    if (row > column) below.emplace_back(row, column);
+  }
+  std::sort(below.begin(), below.end());
+  for (Index k = 0; k < std::ssize(pattern); ++k) {
+    const auto [row, column] = pattern[k];
+    if (row >= column || !std::binary_search(below.begin(), below.end(), std::pair(column, row))) continue;
+    return fmt::format("entry {} of hessian.pattern is ({}, {}), and ({}, {}) is there too; give one triangle only", k,
+                       row, column, column, row);
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<std::string> find_fault(const Problem& problem) {
+  const Index n = std::ssize(problem.start);
+  const Index m = std::ssize(problem.constraint_bounds);
+  if (Fault fault = check_sizes(problem)) return fault;
+  if (Fault fault = check_values(problem)) return fault;
+  if (Fault fault = check_indices("jacobian.pattern", problem.jacobian.pattern, m, n)) return fault;
+  if (Fault fault = check_indices("hessian.pattern", problem.hessian.pattern, n, n)) return fault;
+  if (Fault fault = check_one_triangle(problem.hessian.pattern)) return fault;
+  return check_callbacks(problem);
+}
+
+std::string describe_variable(const Problem& problem, Index index) {
+  return describe("variable", problem.variable_names, index);
+}
+
+std::string describe_constraint(const Problem& problem, Index index) {
+  return describe("constraint", problem.constraint_names, index);
+}
+
+}  // namespace eipa

@@ -1,0 +1,151 @@
+#include "solver/engine.hpp"
+
+#include <new>
+
+#include "method/primal_dual.hpp"
+#include "model/validation.hpp"
+#include "solver/log.hpp"
+#include "solver/option_table.hpp"
+
+namespace eipa {
+namespace {
+
+std::vector<double> to_standard(const Vector& v) { return {v.data(), v.data() + v.size()}; }
+
+/// Runs a part of the solve. What it throws becomes the result's status.
+template <typename Part>
+bool survive(Result& result, const Part& part) {
+  try {
+    try {
+      part();
+      return true;
+    } catch (const CallbackError& error) {
+      result.status = Status::evaluation_error;
+      result.message = error.what();
+    } catch (const TooLarge& error) {
+      result.status = Status::out_of_memory;
+      result.message = error.what();
+    }
+  } catch (const std::bad_alloc&) {
+    result.status = Status::out_of_memory;
+    result.message = "out of memory";  // short enough to need no allocation
+  }
+  return false;
+}
+
+}  // namespace
+
+Result Engine::solve(const Options& user_options) {
+  ledger_ = Ledger();
+  Result result;
+  Options options;
+  std::optional<Monitor> monitor;
+  Iterate point;
+
+  bool is_intact = survive(result, [&] {
+    options = user_options;
+    if (user_options.log) {
+      options.log = [&](std::string_view line) { guarded("log", [&] { user_options.log(line); }); };
+    }
+    const Ledger::Scope scope(ledger_, Phase::other);
+    Outcome outcome = run(options, monitor, point);
+    result.status = outcome.status;
+    result.message = std::move(outcome.message);
+    result.curvature = outcome.curvature;
+  });
+  if (monitor) {
+    result.iterations = monitor->iterations();
+    result.step = result.iterations > 0 ? monitor->most_used_solver() : workspace_->newton.kind();
+    is_intact = survive(result, [&] { write_point(*monitor, point, result); }) && is_intact;
+  }
+  write_costs(result);
+  if (options.log) {
+    Result unused;  // a sink that fails now must not cost the answer
+    survive(unused, [&] { log_summary(options, result); });
+  }
+  monitor.reset();
+  ledger_.log = nullptr;
+  if (!is_intact) workspace_.reset();  // an exception may have left it half built
+  return result;
+}
+
+Outcome Engine::run(const Options& options, std::optional<Monitor>& monitor, Iterate& point) {
+  if (std::optional<std::string> fault = find_fault(options)) return {Status::invalid_problem, *fault};
+  if (std::optional<std::string> fault = find_fault(problem_)) return {Status::invalid_problem, *fault};
+  ledger_.time_limit = options.time_limit;
+  ledger_.stop_flag = options.stop_flag;
+  ledger_.log = options.log;
+
+  if (workspace_ && !workspace_->form.fits_current_bounds()) workspace_.reset();
+  if (!workspace_) workspace_ = std::make_unique<Workspace>(problem_, options.step, ledger_);
+  if (options.log) log_problem(options, problem_, workspace_->form);
+  monitor.emplace(workspace_->form, options, ledger_,
+                  [this, &options](const Progress& progress) { return report(options, progress); });
+  return run_primal_dual(*workspace_, options, *monitor, ledger_, point);
+}
+
+bool Engine::report(const Options& options, const Progress& progress) {
+  if (options.log) log_iteration(options, progress);
+  if (!options.on_iteration) return true;
+  workspace_->form.to_user(progress.point, reported_);
+  workspace_->form.measure_stationarity(reported_);
+  const Iteration iteration{.number = progress.iteration,
+                            .restoration = progress.step.kind == StepRecord::Kind::restoration,
+                            .x = view(reported_.x),
+                            .y = view(reported_.y),
+                            .zl = view(reported_.zl),
+                            .zu = view(reported_.zu),
+                            .objective = progress.point.user_objective,
+                            .violation = progress.violation,
+                            .stationarity = reported_.stationarity,
+                            .barrier = progress.step.barrier,
+                            .shift = progress.step.shift,
+                            .step_length = progress.step.length,
+                            .cg_products = progress.cg_products};
+  return guarded("iteration", [&] { return options.on_iteration(iteration); });
+}
+
+void Engine::write_point(const Monitor& monitor, const Iterate& last, Result& result) {
+  if (!monitor.best()) return;
+  Monitor::Kept kept;
+  if (result.solved() || result.status == Status::infeasible) {
+    monitor.keep(last, kept);
+  } else {
+    kept = *monitor.best();
+  }
+  // After a callback has thrown, none is called again.
+  if (result.status != Status::evaluation_error) workspace_->form.measure_stationarity(kept.point);
+  Result filled;
+  filled.x = to_standard(kept.point.x);
+  filled.constraints = to_standard(kept.constraints);
+  filled.y = to_standard(kept.point.y);
+  filled.zl = to_standard(kept.point.zl);
+  result.zu = to_standard(kept.point.zu);
+  result.x = std::move(filled.x);
+  result.constraints = std::move(filled.constraints);
+  result.y = std::move(filled.y);
+  result.zl = std::move(filled.zl);
+  result.objective = kept.objective;
+  result.violation = kept.violation;
+  result.stationarity = kept.point.stationarity;
+}
+
+void Engine::write_costs(Result& result) {
+  result.evaluations = ledger_.evaluations;
+  result.qr_factorizations = ledger_.qr_factorizations;
+  result.cholmod_factorizations = ledger_.cholmod_factorizations;
+  result.lanczos_products = ledger_.lanczos_products;
+  result.cg_products = ledger_.cg_products;
+  result.seconds = ledger_.elapsed();
+  result.evaluation_seconds = ledger_.seconds(Phase::evaluation);
+  PhaseSeconds& phases = result.phases;
+  phases = {.analysis = ledger_.seconds(Phase::analysis),
+            .qr = ledger_.seconds(Phase::qr),
+            .cholmod = ledger_.seconds(Phase::cholmod),
+            .lanczos = ledger_.seconds(Phase::lanczos),
+            .solve = ledger_.seconds(Phase::solve)};
+  phases.other = result.seconds - result.evaluation_seconds - phases.analysis - phases.qr - phases.cholmod -
+                 phases.lanczos - phases.solve;
+}
+
+}  // namespace eipa

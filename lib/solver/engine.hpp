@@ -1,0 +1,32 @@
+#pragma once
+
+#include <memory>
+
+#include "eipa/result.hpp"
+#include "method/monitor.hpp"
+#include "method/workspace.hpp"
+
+namespace eipa {
+
+/// Ties the layers together for one problem: checks it, runs the method, and turns every ending into a Result.
+/// It keeps the analysis between solves.
+class Engine {
+ public:
+  /// The problem must outlive the engine, and keep its patterns.
+  explicit Engine(const Problem& problem) : problem_(problem) {}
+
+  Result solve(const Options& options);
+
+ private:
+  Outcome run(const Options& options, std::optional<Monitor>& monitor, Iterate& point);
+  bool report(const Options& options, const Progress& progress);
+  void write_point(const Monitor& monitor, const Iterate& last, Result& result);
+  void write_costs(Result& result);
+
+  const Problem& problem_;
+  Ledger ledger_;
+  std::unique_ptr<Workspace> workspace_;
+  UserPoint reported_;
+};
+
+}  // namespace eipa

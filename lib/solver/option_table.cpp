@@ -1,0 +1,187 @@
+#include "solver/option_table.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <span>
+#include <type_traits>
+#include <variant>
+
+#include "text/nearest.hpp"
+
+namespace eipa {
+namespace {
+
+using Names = std::span<const std::string_view>;
+
+// The spellings of each enumeration, in the order of its values.
+constexpr auto method_names = std::to_array<std::string_view>({"primal_dual"});
+constexpr auto step_names = std::to_array<std::string_view>({"auto", "sparse_qr", "dense_qr", "extended"});
+constexpr auto barrier_names = std::to_array<std::string_view>({"adaptive", "monotone"});
+constexpr auto truth_names = std::to_array<std::string_view>({"no", "yes", "false", "true", "0", "1", "off", "on"});
+
+Names names_of(Method /*value*/) { return method_names; }
+Names names_of(Step /*value*/) { return step_names; }
+Names names_of(Barrier /*value*/) { return barrier_names; }
+Names names_of(bool /*value*/) { return Names(truth_names).first(2); }
+
+template <typename Value>
+constexpr bool is_number = std::is_same_v<Value, double> || std::is_same_v<Value, Index>;
+
+struct Range {
+  double least = 0;
+  bool least_allowed = false;
+  double greatest = std::numeric_limits<double>::max();
+};
+constexpr Range positive{};
+constexpr Range from_zero{.least_allowed = true, .greatest = inf};
+
+struct Declaration {
+  std::string_view name;
+  std::variant<double Options::*, Index Options::*, bool Options::*, Method Options::*, Step Options::*,
+               Barrier Options::*>
+      field;
+  Range range;
+  std::string_view help;
+};
+
+/// Each row feeds the flag, the range check and the reference page. The default is the field's own.
+constexpr auto declarations = std::to_array<Declaration>({
+    {"tolerance", &Options::tolerance, positive, "The scaled optimality error at which a point is solved."},
+    {"iteration_limit", &Options::iteration_limit, from_zero, "The most iterations, those of restoration included."},
+    {"time_limit", &Options::time_limit, from_zero, "The most seconds of wall time, without the reading of a file."},
+    {"method", &Options::method, {}, "The iteration."},
+    {"step", &Options::step, {}, "How each Newton system is solved. Only auto ever changes to another solver."},
+    {"violation_tolerance", &Options::violation_tolerance, positive,
+     "The largest breach of a constraint at a feasible point, in the user's units."},
+    {"stationarity_tolerance", &Options::stationarity_tolerance, positive,
+     "The largest entry of the Lagrangian's gradient at a solved point, in the user's units."},
+    {"complementarity_tolerance", &Options::complementarity_tolerance, positive,
+     "The largest product of a multiplier and its slack at a solved point, in the user's units."},
+    {"acceptable_tolerance", &Options::acceptable_tolerance, positive,
+     "The scaled error at which a point is acceptable, once progress has ended."},
+    {"acceptable_iterations", &Options::acceptable_iterations, positive,
+     "After this many acceptable iterates in a row, progress counts as ended."},
+    {"barrier",
+     &Options::barrier,
+     {},
+     "How the barrier parameter falls: by a predictor and corrector, or when its problem is solved."},
+    {"initial_barrier", &Options::initial_barrier, positive, "The first barrier parameter."},
+    {"bound_push",
+     &Options::bound_push,
+     {.greatest = 0.5},
+     "How far inside its bounds the start is moved, relative to the bound or to the range."},
+    {"scaling", &Options::scaling, {}, "Scale down the objective and each constraint whose gradient exceeds 100."},
+});
+
+template <typename Value>
+std::string range_of(const Range& range) {
+  if constexpr (is_number<Value>) {
+    std::string text = fmt::format("{} {} {}", std::is_integral_v<Value> ? "an integer" : "a number",
+                                   range.least_allowed ? ">=" : ">", range.least);
+    return range.greatest < Range{}.greatest ? fmt::format("{} and <= {}", text, range.greatest) : text;
+  } else {
+    return fmt::format("one of {}", fmt::join(names_of(Value{}), ", "));
+  }
+}
+
+template <typename Value>
+bool is_within(Value value, const Range& range) {
+  if constexpr (is_number<Value>) {
+    const auto number = static_cast<double>(value);
+    return (number > range.least || (range.least_allowed && number == range.least)) && number <= range.greatest;
+  } else {
+    return static_cast<std::size_t>(value) < names_of(value).size();
+  }
+}
+
+template <typename Value>
+std::string_view name_of(Value value) {
+  return is_within(value, {}) ? names_of(value)[static_cast<std::size_t>(value)] : "unknown";
+}
+
+template <typename Value>
+std::string text_of(Value value) {
+  if constexpr (is_number<Value>) {
+    return fmt::format("{}", value);
+  } else {
+    return std::string(name_of(value));
+  }
+}
+
+template <typename Value>
+std::optional<Value> parse(std::string_view text) {
+  if constexpr (is_number<Value>) {
+    if (text.starts_with('+')) text.remove_prefix(1);
+    double number = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
+    if (std::is_integral_v<Value> && (number != std::floor(number) || std::abs(number) > 1e18)) return std::nullopt;
+    return static_cast<Value>(number);
+  } else {
+    const Names names = std::is_same_v<Value, bool> ? Names(truth_names) : names_of(Value{});
+    const auto found = std::find(names.begin(), names.end(), text);
+    if (found == names.end()) return std::nullopt;
+    return static_cast<Value>((found - names.begin()) % std::ssize(names_of(Value{})));
+  }
+}
+
+template <typename Value>
+std::string complaint(const Declaration& option, std::string_view value) {
+  return fmt::format("option {} is '{}', but must be {}", option.name, value, range_of<Value>(option.range));
+}
+
+}  // namespace
+
+std::string_view to_string(Method method) { return name_of(method); }
+std::string_view to_string(Step step) { return name_of(step); }
+std::string_view to_string(Barrier barrier) { return name_of(barrier); }
+
+std::optional<std::string> set_option(Options& options, std::string_view name, std::string_view value) {
+  std::vector<std::string> known;
+  for (const Declaration& option : declarations) {
+    known.emplace_back(option.name);
+    if (option.name != name) continue;
+    return std::visit(
+        [&]<typename Value>(Value Options::*field) -> std::optional<std::string> {
+          const std::optional<Value> parsed = parse<Value>(value);
+          if (!parsed || !is_within(*parsed, option.range)) return complaint<Value>(option, value);
+          options.*field = *parsed;
+          return std::nullopt;
+        },
+        option.field);
+  }
+  return fmt::format("there is no option '{}'; the nearest is {}", name, text::nearest(name, known));
+}
+
+std::vector<OptionDescription> describe_options() {
+  const Options defaults;
+  std::vector<OptionDescription> descriptions;
+  for (const Declaration& option : declarations) {
+    std::visit(
+        [&]<typename Value>(Value Options::*field) {
+          descriptions.push_back({std::string(option.name), text_of(defaults.*field), range_of<Value>(option.range),
+                                  std::string(option.help)});
+        },
+        option.field);
+  }
+  return descriptions;
+}
+
+std::optional<std::string> find_fault(const Options& options) {
+  for (const Declaration& option : declarations) {
+    std::optional<std::string> fault = std::visit(
+        [&]<typename Value>(Value Options::*field) -> std::optional<std::string> {
+          if (is_within(options.*field, option.range)) return std::nullopt;
+          return complaint<Value>(option, text_of(options.*field));
+        },
+        option.field);
+    if (fault) return fault;
+  }
+  return std::nullopt;
+}
+
+}  // namespace eipa

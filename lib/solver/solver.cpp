@@ -1,0 +1,30 @@
+#include "eipa/solver.hpp"
+
+#include "solver/engine.hpp"
+
+namespace eipa {
+
+Result solve(const Problem& problem, const Options& options) { return Engine(problem).solve(options); }
+
+struct Solver::State {
+  State(Problem given_problem, Options given_options)
+      : problem(std::move(given_problem)), options(std::move(given_options)) {}
+
+  Problem problem;
+  Options options;
+  Engine engine{problem};
+};
+
+Solver::Solver(Problem problem, Options options)
+    : state_(std::make_unique<State>(std::move(problem), std::move(options))) {}
+Solver::Solver(Solver&& other) noexcept = default;
+Solver& Solver::operator=(Solver&& other) noexcept = default;
+Solver::~Solver() = default;
+
+const Problem& Solver::problem() const { return state_->problem; }
+Options& Solver::options() { return state_->options; }
+Result Solver::solve() { return state_->engine.solve(state_->options); }
+
+std::string_view version() { return EIPA_VERSION; }
+
+}  // namespace eipa

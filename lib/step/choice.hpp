@@ -1,0 +1,13 @@
+#pragma once
+
+#include <memory>
+
+#include "step/step_solver.hpp"
+
+namespace eipa {
+
+/// The solver of this name, analysed for the system's patterns. Only `automatic` may change to another later.
+/// The system and the ledger must outlive it.
+std::unique_ptr<StepSolver> make_step_solver(Step step, const ScaledSystem& system, Ledger& ledger);
+
+}  // namespace eipa

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <memory>
+
+#include "linalg/krylov.hpp"
+#include "step/kkt_factor.hpp"
+#include "step/null_space.hpp"
+#include "step/step_solver.hpp"
+
+namespace eipa {
+
+/// The step s = Yu + Zv from a sparse QR of A: u from R, v by CG on Z'HZ, the multipliers from R again.
+/// Neither Z nor Z'HZ is formed. CHOLMOD preconditions CG once that has proved slow.
+class SparseQrStep final : public StepSolver {
+ public:
+  SparseQrStep(const ScaledSystem& system, Ledger& ledger);
+
+  /// The rough time of one iteration without a preconditioner, in the units of KktFactor's predictions.
+  [[nodiscard]] double predicted_cost() const;
+
+  [[nodiscard]] Step kind() const override { return Step::sparse_qr; }
+  void reset() override;
+  void factorize() override;
+  StepOutcome solve(const StepRequest& request, ScaledStep& step) override;
+  std::optional<Eigenpair> leftmost(CurvatureUse use) override;
+
+ private:
+  StepOutcome solve_reduced_system(double shift, double tolerance);
+  [[nodiscard]] Operator reduced_hessian(double shift);
+  [[nodiscard]] double product_cost() const;
+  [[nodiscard]] int unpreconditioned_budget() const;
+  /// The curvature of H along the part of s that lies in the null space.
+  std::optional<Eigenpair> rayleigh_pair(const Vector& s);
+
+  const ScaledSystem& system_;
+  Ledger& ledger_;
+  NullSpace basis_;
+  bool basis_is_accurate_ = false;
+  ConjugateGradients cg_;
+  std::unique_ptr<KktFactor> factor_;
+  bool preconditioned_ = false;
+  Vector lowest_direction_;  // Z changes with every QR, so Lanczos's warm start is kept in the full space
+
+  Vector reduced_rhs_;
+  Vector tangential_;
+  Vector full_;
+  Vector product_;
+};
+
+}  // namespace eipa

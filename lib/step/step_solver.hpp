@@ -1,0 +1,101 @@
+#pragma once
+
+#include <optional>
+#include <stdexcept>
+
+#include "eipa/options.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/ledger.hpp"
+#include "linalg/sparse.hpp"
+
+namespace eipa {
+
+/// A column of A whose part outside the earlier columns is shorter than this is dependent.
+inline constexpr double rank_tolerance = 1e-11;
+
+/// The matrix of the scaled Newton system
+///
+///     [ H + shift·M   A ] [ s  ]     [ g ]
+///     [ A'            0 ] [ dy ] = - [ h ]
+///
+/// The method fills it at each iteration, with finite values; the patterns never change.
+struct ScaledSystem {
+  ScaledSystem(const Pattern& jacobian_shape, const Pattern& hessian_shape)
+      : jacobian_pattern(jacobian_shape), hessian_pattern(hessian_shape) {}
+
+  const Pattern& jacobian_pattern;
+  const Pattern& hessian_pattern;
+  Vector jacobian;           ///< A, n x m. Its nonzero columns have unit length.
+  Vector hessian;            ///< The lower triangle of H.
+  Vector metric;             ///< The diagonal of M.
+  double hessian_norm = 1;   ///< An upper bound on the 2-norm of H.
+  bool new_jacobian = true;  ///< False if A is what it was at the last factorisation.
+
+  [[nodiscard]] int variables() const { return jacobian_pattern.rows; }
+  [[nodiscard]] int constraints() const { return jacobian_pattern.columns; }
+
+  /// product = (H + shift·M) s.
+  void multiply(double shift, const Vector& s, Vector& product) const {
+    symmetric_product(hessian_pattern, hessian, s, product);
+    if (shift != 0) product += shift * metric.cwiseProduct(s);
+  }
+
+  /// The shift at which the curvature along s vanishes. No smaller shift can make the reduced Hessian definite.
+  [[nodiscard]] double flattening_shift(const Vector& s, double unshifted_curvature) const {
+    const double weight = s.cwiseAbs2().dot(metric);
+    return weight > 0 ? -unshifted_curvature / weight : 0;
+  }
+};
+
+struct StepRequest {
+  const Vector& g;
+  const Vector& h;
+  double shift = 0;
+  double tolerance = 1e-10;  ///< The relative residual that an iterative solve must reach.
+};
+
+struct ScaledStep {
+  Vector s;
+  Vector dy;
+};
+
+struct StepOutcome {
+  enum Kind { solved, needs_shift, failed, interrupted };
+  Kind kind = solved;
+  double least_shift = 0;  ///< With `needs_shift`: a lower bound on the shift that is needed, or 0 if none is known.
+};
+
+/// Why the method asks for the reduced Hessian's smallest eigenvalue. The effort follows from it.
+enum class CurvatureUse {
+  shift,       ///< To size a shift: a rough value serves, and a solver may decline.
+  optimality,  ///< To tell a minimum from a saddle point: the sign must be right.
+  exact,       ///< To several digits.
+};
+
+/// A step solver cannot take a problem of this size.
+class TooLarge : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Solves one ScaledSystem: its constructor analyses the patterns, `factorize` runs whenever the values have changed,
+/// and `solve` for each right-hand side and shift.
+class StepSolver {
+ public:
+  StepSolver() = default;
+  StepSolver(const StepSolver&) = delete;
+  StepSolver& operator=(const StepSolver&) = delete;
+  virtual ~StepSolver() = default;
+
+  [[nodiscard]] virtual Step kind() const = 0;
+
+  /// Forgets what earlier matrices taught it, but not the analysis, so that a repeated solve repeats its iterates.
+  virtual void reset() {}
+  virtual void factorize() = 0;
+  /// Dependent constraints get dy = 0, and their equations may stay unsatisfied.
+  virtual StepOutcome solve(const StepRequest& request, ScaledStep& step) = 0;
+  /// The smallest eigenvalue of Z'HZ, with its vector in the full space. Nothing if Z is empty.
+  virtual std::optional<Eigenpair> leftmost(CurvatureUse use) = 0;
+};
+
+}  // namespace eipa

@@ -1,0 +1,85 @@
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include "support/formula.hpp"
+
+namespace eipa::test {
+namespace {
+
+using ::testing::DoubleNear;
+using ::testing::Pointwise;
+
+auto is_near(const std::vector<double>& expected, double tolerance = 1e-6) {
+  return Pointwise(DoubleNear(tolerance), expected);
+}
+
+class PrimalDual : public ::testing::TestWithParam<std::tuple<Step, Barrier>> {
+ protected:
+  static Result run(const Problem& problem) {
+    return solve(problem, {.step = std::get<0>(GetParam()), .barrier = std::get<1>(GetParam())});
+  }
+};
+
+INSTANTIATE_TEST_SUITE_P(Method, PrimalDual,
+                         ::testing::Combine(::testing::Values(Step::dense_qr, Step::sparse_qr, Step::extended),
+                                            ::testing::Values(Barrier::adaptive, Barrier::monotone)));
+
+TEST_P(PrimalDual, ReachesThePublishedSolutionOfHs71) {
+  const Result result = run(hs71());
+  ASSERT_EQ(result.status, Status::solved) << result.message;
+  EXPECT_EQ(result.step, std::get<0>(GetParam()));
+  EXPECT_NEAR(result.objective, hs71_objective, 1e-6);
+  EXPECT_THAT(result.x, is_near({1, 4.7429996, 3.8211500, 1.3794083}));
+  EXPECT_THAT(result.y, is_near({-0.5522937, 0.1614686}));
+  EXPECT_THAT(result.zl, is_near({1.0878712, 0, 0, 0}));
+  EXPECT_THAT(result.constraints, is_near({25, 40}));
+}
+
+// Maximise 1e4·(log x + 2 log y) + w with 1e3·(x + y) <= 3e3 and w fixed: the optimum is (1, 2).
+TEST_P(PrimalDual, GivesMultipliersInTheUsersUnitsWhenItScalesAndMaximises) {
+  Problem problem = make_problem({0.5, 0.5, 0}, {{0, inf}, {0, inf}, {7, 7}},
+                                 [](const Numbers& x) { return 1e4 * (log(x[0]) + 2 * log(x[1])) + x[2]; },
+                                 {{[](const Numbers& x) { return 1e3 * (x[0] + x[1]); }, {-1e20, 3e3}}});
+  problem.sense = Sense::maximize;
+  const Result result = run(problem);
+  ASSERT_EQ(result.status, Status::solved) << result.message;
+  EXPECT_THAT(result.x, is_near({1, 2, 7}));
+  EXPECT_NEAR(result.objective, 2e4 * std::log(2) + 7, 1e-4);
+  EXPECT_THAT(result.y, is_near({10}));
+  EXPECT_THAT(result.zu, is_near({0, 0, 1}));
+}
+
+// Wächter and Biegler's example, on which damped Newton steps jam at the bounds.
+TEST_P(PrimalDual, RestoresFeasibilityWhereNewtonJams) {
+  const Result result = run(make_problem({-2, 1, 1}, {{}, {0, inf}, {0, inf}}, [](const Numbers& x) { return x[0]; },
+                                         {{[](const Numbers& x) { return square(x[0]) - x[1] - 1; }},
+                                          {[](const Numbers& x) { return x[0] - x[2] - 0.5; }}}));
+  ASSERT_EQ(result.status, Status::solved) << result.message;
+  EXPECT_THAT(result.x, is_near({1, 0, 0.5}));
+}
+
+// Powell's example of the Maratos effect: near the solution the full step raises both objective and violation.
+TEST_P(PrimalDual, KeepsFullStepsAlongACurvedConstraint) {
+  const Formula circle = [](const Numbers& x) { return square(x[0]) + square(x[1]) - 1; };
+  const Result result = run(make_problem({std::cos(0.3), std::sin(0.3)}, {},
+                                         [&](const Numbers& x) { return 2 * circle(x) - x[0]; }, {{circle}}));
+  ASSERT_EQ(result.status, Status::solved) << result.message;
+  EXPECT_THAT(result.x, is_near({1, 0}));
+  EXPECT_LE(result.iterations, 4);
+}
+
+TEST(PrimalDualAtSize, AllStepSolversAgreeOnAControlProblem) {
+  const Problem problem = control_problem(60);
+  const Result dense = solve(problem, {.step = Step::dense_qr});
+  ASSERT_EQ(dense.status, Status::solved);
+  EXPECT_NEAR(dense.x[1], -0.3, 1e-5) << "the control starts on its bound";
+  for (const Step step : {Step::sparse_qr, Step::extended, Step::automatic}) {
+    const Result result = solve(problem, {.step = step});
+    ASSERT_EQ(result.status, Status::solved);
+    EXPECT_NEAR(result.objective, dense.objective, 1e-8);
+    EXPECT_NEAR(static_cast<double>(result.iterations), static_cast<double>(dense.iterations), 2);
+  }
+}
+
+}  // namespace
+}  // namespace eipa::test
