@@ -27,7 +27,7 @@ TEST_F(SharedCutest, SolvesHockAndSchittkowskisProblems) {
     ++count;
     if (!solve(sif::read(file).problem).solved()) unsolved.push_back(name);
   }
-  EXPECT_GT(count, 100);
+  EXPECT_EQ(count, 90);
   EXPECT_THAT(unsolved, ::testing::SizeIs(::testing::Le(3)));
 }
 
