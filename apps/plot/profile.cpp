@@ -1,0 +1,68 @@
+#include "plot/profile.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstddef>
+#include <string>
+#include <system_error>
+
+#include "common/output.hpp"
+#include "common/user_error.hpp"
+#include "plot/comparison.hpp"
+#include "plot/profile_svg.hpp"
+
+namespace eipa::apps {
+namespace {
+
+/// A slip after --out must not cost the results of a night's run.
+void protect_results(const std::filesystem::path& svg, const std::vector<std::filesystem::path>& csv_files) {
+  std::error_code missing;
+  const auto is_output = [&](const auto& file) { return std::filesystem::equivalent(svg, file, missing); };
+  if (svg.extension() == ".csv" || std::ranges::any_of(csv_files, is_output)) {
+    throw UserError(fmt::format("cannot write the picture to {}: that names a results file", svg.string()));
+  }
+}
+
+void warn_of_missing_rows(const std::vector<SolverCosts>& solvers) {
+  for (const SolverCosts& solver : solvers) {
+    if (solver.rows == solver.costs.size()) continue;
+    print_diagnostic(fmt::format("{} has no row for {} of the {} problems; they count as unsolved", solver.name,
+                                 solver.costs.size() - solver.rows, solver.costs.size()));
+  }
+}
+
+void print_table(const std::vector<SolverCosts>& solvers, const std::vector<ProfileCurve>& curves, Measure measure) {
+  std::size_t width = std::string_view("solver").size();
+  for (const SolverCosts& solver : solvers) width = std::max(width, solver.name.size());
+  const auto print_row = [width](const auto& name, const auto&... cells) {
+    print_line(fmt::format("{:<{}}", name, width) + (fmt::format(" {:>12}", cells) + ...));
+  };
+
+  const SolverCosts& reference = solvers.front();
+  print_row("solver", "solved", "best on", "ratio", "both solve");
+  for (std::size_t index = 0; index < solvers.size(); ++index) {
+    const std::vector<double>& ratios = curves[index].ratios;
+    const MeanRatio mean = mean_ratio(solvers[index], reference);
+    print_row(solvers[index].name, fmt::format("{} of {}", ratios.size(), reference.costs.size()),
+              std::ranges::count(ratios, 1.0), mean.problems == 0 ? "-" : fmt::format("{:.3f}", mean.value),
+              mean.problems);
+  }
+  print_line(fmt::format("ratio: the geometric mean of {} over those of {}, on the problems that both solve",
+                         to_string(measure), reference.name));
+}
+
+}  // namespace
+
+void write_profile(const std::vector<std::filesystem::path>& csv_files, const std::filesystem::path& svg,
+                   Measure measure) {
+  if (csv_files.empty()) throw UserError("a profile needs at least one results file");
+  protect_results(svg, csv_files);
+  const std::vector<SolverCosts> solvers = read_costs(csv_files, measure);
+  const std::vector<ProfileCurve> curves = profile_curves(solvers);
+  write_file(svg, profile_svg(curves, solvers.front().costs.size(), to_string(measure)));
+  warn_of_missing_rows(solvers);
+  print_table(solvers, curves, measure);
+}
+
+}  // namespace eipa::apps
