@@ -3,7 +3,7 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 
 # What the programs share. CLI11 and nlohmann-json compile slowly, so each is confined to one file of this library.
-eipa_glob_sources(sources common)
+eipa_glob_sources(sources common batch plot)
 add_library(eipa_apps_common STATIC ${sources})
 target_include_directories(eipa_apps_common PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/lib")
 target_link_libraries(eipa_apps_common PUBLIC eipa::eipa eipa::sif fmt::fmt
@@ -19,6 +19,12 @@ function(eipa_add_program name)
 endfunction()
 
 eipa_add_program(eipa)
+
+# Not installed. It loads Ipopt at run time, from where `./dev bench-setup` puts it.
+eipa_add_program(eipa-bench)
+target_link_libraries(eipa-bench_program PRIVATE ${CMAKE_DL_LIBS})
+set_source_files_properties(eipa-bench/ipopt_library.cpp PROPERTIES COMPILE_DEFINITIONS
+                            EIPA_CHECKOUT_BUILD_DIR="${PROJECT_SOURCE_DIR}/build")
 
 # A relative search path lets the installed tree be moved.
 file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")

@@ -31,7 +31,9 @@ void add_argument(CLI::App& parser, const Argument& argument) {
   };
   CLI::Option* option = parser.add_option(argument.names, accept_each, argument.help);
   option->type_name(argument.value_name)->group(argument.group);
-  if (positional) {
+  if (argument.repeated) {
+    option->expected(1, -1)->allow_extra_args()->take_all();
+  } else if (positional) {
     option->required();
   } else {
     option->take_all();
@@ -83,6 +85,7 @@ Exit dispatch(const Program& program, int argc, const char* const* argv) {
   parser.require_subcommand(0, 1);
   parser.get_formatter()->column_width(38);
   parser.get_formatter()->label("SUBCOMMAND", "COMMAND");
+  for (const Argument& argument : program.arguments) add_argument(parser, argument);
   for (const Command& command : program.commands) {
     CLI::App* command_parser = parser.add_subcommand(command.name, command.help)->group("Commands");
     for (const Argument& argument : command.arguments) add_argument(*command_parser, argument);
@@ -100,6 +103,7 @@ Exit dispatch(const Program& program, int argc, const char* const* argv) {
   for (const Command& command : program.commands) {
     if (parser.got_subcommand(command.name)) return command.run();
   }
+  if (program.run) return program.run();
   throw UserError("a command is needed\n\n" + parser.help());
 }
 

@@ -20,6 +20,8 @@ struct Argument {
   std::function<void(const std::string& value)> accept;
   /// The heading that the help lists it under.
   std::string group = "Options";
+  /// Lets a positional argument take any number of values, or none.
+  bool repeated = false;
 };
 
 /// A flag that takes no value and sets `target`.
@@ -36,7 +38,10 @@ struct Command {
 struct Program {
   std::string name;
   std::string help;
-  std::vector<Command> commands;
+  std::vector<Command> commands{};
+  /// A program with no commands has arguments and an action of its own, as a Command does.
+  std::vector<Argument> arguments{};
+  std::function<Exit()> run{};
 };
 
 /// Runs the command that `argv` names, or answers --help or --version, and returns the exit status.

@@ -57,6 +57,8 @@ std::vector<Argument> problem_arguments(ProblemFile& file) {
            .accept = [&file](const std::string& assignment) { file.assign(assignment); }}};
 }
 
+bool has_problem_extension(const std::filesystem::path& path) { return lower_case_extension(path) == ".sif"; }
+
 LoadedProblem load(const ProblemFile& file) {
   const auto unreadable = [&](std::string_view cause) {
     return UserError(fmt::format("cannot read {}: {}", file.path.string(), cause));

@@ -34,6 +34,9 @@ struct LoadedProblem {
 /// The arguments FILE and -p NAME=VALUE. They write to `file`, which must outlive them.
 [[nodiscard]] std::vector<Argument> problem_arguments(ProblemFile& file);
 
+/// Whether the name ends as that of a file which `load` reads.
+[[nodiscard]] bool has_problem_extension(const std::filesystem::path& path);
+
 /// Reads the file in the format that its extension names. Throws UserError.
 [[nodiscard]] LoadedProblem load(const ProblemFile& file);
 

@@ -6,6 +6,8 @@ namespace eipa::apps {
 
 [[nodiscard]] Command solve_command();
 [[nodiscard]] Command inspect_command();
+[[nodiscard]] Command batch_command();
+[[nodiscard]] Command profile_command();
 [[nodiscard]] Command options_command();
 
 }  // namespace eipa::apps

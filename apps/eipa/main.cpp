@@ -8,7 +8,8 @@ int main(int argc, char** argv) {
   const apps::Program program{
       .name = "eipa",
       .help = "A sparse interior-point solver for nonlinear optimisation",
-      .commands = {apps::solve_command(), apps::inspect_command(), apps::options_command()},
+      .commands = {apps::solve_command(), apps::inspect_command(), apps::batch_command(), apps::profile_command(),
+                   apps::options_command()},
   };
   return apps::run(program, argc, argv);
 }

@@ -1,0 +1,144 @@
+#include "batch/attempt.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+#include <new>
+#include <sstream>
+#include <utility>
+
+#include "batch/results_file.hpp"
+#include "common/csv.hpp"
+#include "common/process.hpp"
+#include "common/result_record.hpp"
+#include "common/user_error.hpp"
+#include "text/decode.hpp"
+
+// A child reports two things: the line "n m" as soon as it has read the problem, so that the sizes are known if it
+// is killed, and then its row. The first line is empty if the problem could not be read.
+
+namespace eipa::apps {
+namespace {
+
+constexpr double absent = std::numeric_limits<double>::quiet_NaN();
+
+/// The solver keeps to its own limit. This margin is for reading, and for a factorisation that it cannot leave.
+double seconds_until_kill(double time_limit) { return 2 * time_limit + 5; }
+
+std::string over_memory_limit(double limit_mb) {
+  return fmt::format("The memory limit of {} MB was exceeded.", limit_mb);
+}
+
+void set(Record& record, std::string_view key, Value value) {
+  std::ranges::find(record, key, &Field::key)->value = std::move(value);
+}
+
+/// Keeps a row to one line of UTF-8, whatever bytes a file's name or an error message holds.
+std::string line_of(Record record) {
+  for (Field& field : record) {
+    if (auto* words = std::get_if<std::string>(&field.value)) {
+      *words = text::decode(*words);
+      std::ranges::replace_if(
+          *words, [](char letter) { return letter == '\n' || letter == '\0'; }, ' ');
+    }
+  }
+  return csv_line(record);
+}
+
+/// The record of a run that gave no result. Its numbers are unknown, not zero.
+Record failure_record(const ProblemFile& file, std::string_view status, const std::string& message) {
+  Record record = result_record(file, {}, {}, absent);
+  for (Field& field : record) {
+    if (!std::holds_alternative<std::string>(field.value)) field.value = absent;
+  }
+  set(record, "status", std::string(status));
+  set(record, "step", std::string());
+  set(record, "message", message);
+  return record;
+}
+
+Record solve_record(const ProblemFile& file, const Problem& problem, const BatchSolver& solver, double limit_mb) {
+  Result result = solver.solve(problem);
+  const double peak_mb = peak_memory_mb();
+  if (solver.review) solver.review(problem, result);
+  if (peak_mb > limit_mb) {  // So that the status does not depend on when the parent last looked.
+    result.status = Status::out_of_memory;
+    result.message = over_memory_limit(limit_mb);
+  }
+  Record record = result_record(file, problem, result, peak_mb);
+  if (solver.step) set(record, "step", *solver.step);
+  return record;
+}
+
+void work(const ProblemFile& file, const BatchSolver& solver, double limit_mb, const Descriptor& report) {
+  const auto send = [&](const std::string& text) {
+    if (!report.write_all(text)) throw std::runtime_error("cannot report to the batch");
+  };
+  if (solver.prepare) solver.prepare();
+  Problem problem;
+  try {
+    problem = load(file).problem;
+  } catch (const UserError& error) {
+    return send('\n' + line_of(failure_record(file, "read_error", error.what())));
+  } catch (const std::bad_alloc&) {
+    return send('\n' + line_of(failure_record(file, "out_of_memory", "Memory ran out while the file was read.")));
+  }
+  send(fmt::format("{} {}\n", problem.start.size(), problem.constraint_bounds.size()));
+  send(line_of(solve_record(file, problem, solver, limit_mb)));
+}
+
+Row row_of(std::string line) {
+  const CsvTable table = parse_csv(results_header() + line, "the row of a finished problem");
+  const auto cell = [&](const char* column) { return table.rows.at(0).at(table.column(column)); };
+  const std::string status = cell("status");
+  const bool solved = status == to_string(Status::solved) || status == to_string(Status::acceptable);
+  return {std::move(line), status,
+          solved ? fmt::format("{} iterations, {:.3g} s", cell("iterations"), std::stod(cell("seconds")))
+                 : cell("message")};
+}
+
+}  // namespace
+
+Attempt::Attempt(const ProblemFile& file, const BatchSolver& solver, double memory_limit_mb)
+    : file_(file),
+      solver_(solver),
+      memory_limit_mb_(memory_limit_mb),
+      child_([&](const Descriptor& report) { work(file, solver, memory_limit_mb, report); }) {}
+
+std::optional<Row> Attempt::check() {
+  if (child_.collect()) {
+    if (!child_.succeeded()) return failure("crashed", child_.describe_failure());
+    const std::string row = child_.report().substr(child_.report().find('\n') + 1);
+    // Fortran's STOP, in a library, ends the process with code 0.
+    return row.empty() ? failure("crashed", child_.describe_failure()) : row_of(row);
+  }
+
+  // Resident memory is watched in place of a limit on address space: OpenBLAS and the sanitizers reserve far more
+  // than they use, and OpenBLAS retries for ever when a reservation fails.
+  peak_mb_ = std::max(peak_mb_, child_.peak_mb());
+  if (peak_mb_ > memory_limit_mb_) {
+    child_.kill();
+    return failure("out_of_memory", over_memory_limit(memory_limit_mb_));
+  }
+  if (child_.seconds() > seconds_until_kill(solver_.time_limit)) {
+    child_.kill();
+    return failure("time_limit",
+                   fmt::format("Killed after {:.1f} s, while {}; the time limit is {} s.", child_.seconds(),
+                               child_.report().empty() ? "reading" : "solving", solver_.time_limit));
+  }
+  return std::nullopt;
+}
+
+Row Attempt::failure(std::string_view status, const std::string& message) const {
+  Record record = failure_record(file_, status, message);
+  std::istringstream sizes(child_.report().substr(0, child_.report().find('\n')));
+  if (Index n = 0, m = 0; sizes >> n >> m) {
+    set(record, "n", n);
+    set(record, "m", m);
+  }
+  if (peak_mb_ > 0) set(record, "peak_mb", peak_mb_);
+  return row_of(line_of(record));
+}
+
+}  // namespace eipa::apps

@@ -1,0 +1,161 @@
+#include "batch/problem_list.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <fstream>
+#include <iterator>
+#include <map>
+#include <optional>
+#include <sstream>
+#include <system_error>
+#include <utility>
+
+#include "common/output.hpp"
+#include "common/user_error.hpp"
+#include "text/decode.hpp"
+
+namespace eipa::apps {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view blanks = " \t\f\v";
+
+std::string_view trim(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
+  return text.substr(0, text.find_last_not_of(blanks) + 1);
+}
+
+std::string_view before_comment(std::string_view text) { return trim(text.substr(0, text.find('#'))); }
+
+std::vector<std::string> words_of(std::string_view text) {
+  std::istringstream stream{std::string(text)};
+  return {std::istream_iterator<std::string>(stream), {}};
+}
+
+/// A path without quotes may hold blanks. It runs to the last word with a problem file's extension, or failing that
+/// to the first NAME=VALUE.
+std::size_t unquoted_path_length(std::string_view line) {
+  std::size_t to_extension = 0;
+  std::size_t to_assignment = 0;
+  for (std::size_t end = 1; end <= line.size(); ++end) {
+    if (end < line.size() && blanks.find(line[end]) == std::string_view::npos) continue;
+    const std::string_view path = line.substr(0, end);
+    if (has_problem_extension(path)) to_extension = end;
+    if (to_assignment == 0 || path.find('=') == std::string_view::npos) to_assignment = end;
+  }
+  return to_extension > 0 ? to_extension : to_assignment;
+}
+
+std::optional<ProblemFile> parse_line(std::string_view line) {
+  line = trim(line);
+  ProblemFile file;
+  if (line.starts_with('"') || line.starts_with('\'')) {
+    const std::size_t closing = line.find(line.front(), 1);
+    if (closing == std::string_view::npos) throw UserError("the quote before the path is not closed");
+    file.path = line.substr(1, closing - 1);
+    if (file.path.empty()) throw UserError("the path is empty");
+    line = before_comment(line.substr(closing + 1));
+  } else {
+    line = before_comment(line);
+    if (line.empty()) return std::nullopt;
+    const std::size_t length = unquoted_path_length(line);
+    file.path = trim(line.substr(0, length));
+    line.remove_prefix(length);
+  }
+  for (const std::string& assignment : words_of(line)) file.assign(assignment);
+  return file;
+}
+
+bool is_same_file(const fs::path& first, const fs::path& second) {
+  std::error_code missing;
+  return first.lexically_normal() == second.lexically_normal() || fs::equivalent(first, second, missing);
+}
+
+}  // namespace
+
+std::vector<ProblemFile> read_list(const fs::path& list) {
+  const auto unreadable = [&](std::string_view cause) {
+    return UserError(fmt::format("cannot read the list {}: {}", list.string(), cause));
+  };
+  std::ifstream stream(list, std::ios::binary);
+  if (!stream) throw unreadable(std::generic_category().message(errno));
+  if (fs::is_directory(list)) throw unreadable("it is a folder");
+  if (has_problem_extension(list)) throw unreadable("it is a problem file");
+
+  std::istringstream lines(text::decode({std::istreambuf_iterator<char>(stream), {}}));
+  std::vector<ProblemFile> problems;
+  std::size_t number = 1;
+  for (std::string line; std::getline(lines, line); ++number) {
+    try {
+      if (line.find('\0') != std::string::npos) throw UserError("this is not text");
+      if (std::optional<ProblemFile> file = parse_line(line)) {
+        file->path = list.parent_path() / file->path;
+        problems.push_back(std::move(*file));
+      }
+    } catch (const UserError& error) {
+      throw UserError(fmt::format("{}:{}: {}", list.string(), number, error.what()));
+    }
+  }
+  if (problems.empty()) throw UserError(fmt::format("the list {} names no problem", list.string()));
+  return problems;
+}
+
+std::vector<ProblemFile> problems_at(const fs::path& path) {
+  std::error_code error;
+  if (!fs::is_directory(path, error)) return {{.path = path}};
+
+  const fs::directory_iterator entries(path, error);
+  if (error) throw UserError(fmt::format("cannot read the folder {}: {}", path.string(), error.message()));
+  std::vector<ProblemFile> problems;
+  for (const fs::directory_entry& entry : entries) {
+    const bool hidden = entry.path().filename().string().starts_with('.');  // Such as macOS's ._NAME.SIF.
+    if (!hidden && has_problem_extension(entry.path()) && !entry.is_directory(error)) {
+      problems.push_back({.path = entry.path()});
+    }
+  }
+  if (problems.empty()) throw UserError(fmt::format("the folder {} holds no problem file", path.string()));
+  std::ranges::sort(problems, {}, &ProblemFile::path);
+  return problems;
+}
+
+std::string row_key(const std::string& name, const std::string& parameters) {
+  std::vector<std::string> assignments = words_of(text::decode(parameters));
+  std::ranges::sort(assignments);
+  std::string key = text::decode(name);
+  for (const std::string& assignment : assignments) key += '/' + assignment;  // No name holds a slash.
+  return key;
+}
+
+std::string label_of(const ProblemFile& file) {
+  return file.parameters.empty() ? file.name() : file.name() + ' ' + file.assignments();
+}
+
+std::vector<ProblemFile> without_repeats(const std::vector<ProblemFile>& problems) {
+  std::map<std::string, fs::path> path_of_row;
+  std::vector<ProblemFile> distinct;
+  for (const ProblemFile& file : problems) {
+    const auto [row, is_new] = path_of_row.emplace(row_key(file.name(), file.assignments()), file.path);
+    if (is_new) {
+      distinct.push_back(file);
+    } else if (is_same_file(row->second, file.path)) {
+      print_diagnostic(fmt::format("notice: {} is given more than once, and runs once", label_of(file)));
+    } else {
+      throw UserError(fmt::format("{} and {} would share the row {}; rename one, or run them in separate batches",
+                                  row->second.string(), file.path.string(), label_of(file)));
+    }
+  }
+  return distinct;
+}
+
+std::vector<ProblemFile> shard_of(const std::vector<ProblemFile>& problems, Shard shard) {
+  std::vector<ProblemFile> part;
+  for (std::size_t k = 0; k < problems.size(); ++k) {
+    if (k % shard.count == shard.index - 1) part.push_back(problems[k]);
+  }
+  return part;
+}
+
+}  // namespace eipa::apps

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "batch/descriptor.hpp"
+#include "common/problem_file.hpp"
+
+namespace eipa::apps {
+
+/// The line of column names that a results file begins with.
+[[nodiscard]] std::string results_header();
+
+/// A CSV file that one batch at a time appends rows to. The rows that it already has are never rewritten.
+class ResultsFile {
+ public:
+  /// Creates the file, or with `resume` takes up an existing one and drops a last row that was cut short.
+  /// Throws UserError, and then leaves an existing file as it was.
+  ResultsFile(std::filesystem::path path, bool resume);
+
+  /// The status in the problem's row, if the file had one when it was opened.
+  [[nodiscard]] std::optional<std::string> earlier_status(const ProblemFile& file) const;
+  /// Returns once the line is on disk. Throws UserError.
+  void append(std::string_view line);
+
+ private:
+  void lock();
+  void take_up(std::string_view bytes);
+  [[noreturn]] void fail_to_write() const;
+
+  std::filesystem::path path_;
+  Descriptor file_;
+  std::map<std::string, std::string> status_by_key_;
+};
+
+}  // namespace eipa::apps

@@ -1,0 +1,74 @@
+#include "ipopt_library.hpp"
+
+#include <dlfcn.h>
+#include <fmt/core.h>
+
+#include <cstdlib>
+#include <filesystem>
+#include <system_error>
+#include <vector>
+
+#include "common/user_error.hpp"
+
+namespace eipa::apps {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The library that the user or `./dev bench-setup` chose, or else the names that the system's may have.
+std::vector<std::string> candidates() {
+  if (const char* chosen = std::getenv("EIPA_IPOPT_LIBRARY"); chosen != nullptr && *chosen != '\0') return {chosen};
+  std::error_code missing;
+  const fs::path own_build = fs::read_symlink("/proc/self/exe", missing).parent_path().parent_path();
+  for (const fs::path& build : {own_build, fs::path(EIPA_CHECKOUT_BUILD_DIR)}) {
+    const fs::path library = build / "ipopt/casadi/libipopt.so.3";
+    if (fs::exists(library, missing)) return {library.string()};
+  }
+  return {"libipopt.so.3", "libipopt.so.1", "libipopt.so"};
+}
+
+/// Ipopt must call the METIS and the BLAS that it came with, and not those of the same names that SuiteSparse has
+/// brought into this process. The sanitizers refuse RTLD_DEEPBIND, so under them it gets a namespace of its own.
+void* open_with_own_dependencies(const std::string& path) {
+  if (dlsym(RTLD_DEFAULT, "__sanitizer_get_current_allocated_bytes") != nullptr) {
+    return dlmopen(LM_ID_NEWLM, path.c_str(), RTLD_NOW);
+  }
+  return dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
+}
+
+IpoptLibrary bind_functions(void* handle, const std::string& path) {
+  const auto bind = [&]<typename Function>(Function& function, const char* name) {
+    function = reinterpret_cast<Function>(dlsym(handle, name));
+    if (function == nullptr) throw UserError(fmt::format("{} is not Ipopt: it lacks {}", path, name));
+  };
+  IpoptLibrary library{.path = path};
+  bind(library.create, "CreateIpoptProblem");
+  bind(library.destroy, "FreeIpoptProblem");
+  bind(library.set_text, "AddIpoptStrOption");
+  bind(library.set_number, "AddIpoptNumOption");
+  bind(library.set_integer, "AddIpoptIntOption");
+  bind(library.set_intermediate, "SetIntermediateCallback");
+  bind(library.solve, "IpoptSolve");
+  return library;
+}
+
+IpoptLibrary load_library() {
+  // Its own OpenBLAS and OpenMP read these as they load.
+  for (const char* name : {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OMP_THREAD_LIMIT"}) setenv(name, "1", 1);
+  std::string first_error;
+  for (const std::string& path : candidates()) {
+    if (void* handle = open_with_own_dependencies(path)) return bind_functions(handle, path);
+    if (first_error.empty()) first_error = dlerror();
+  }
+  throw UserError(
+      fmt::format("cannot load Ipopt: {}\nRun `./dev bench-setup`, or set EIPA_IPOPT_LIBRARY.", first_error));
+}
+
+}  // namespace
+
+const IpoptLibrary& ipopt_library() {
+  static const IpoptLibrary library = load_library();
+  return library;
+}
+
+}  // namespace eipa::apps

@@ -1,0 +1,90 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <sstream>
+#include <string>
+#include <system_error>
+#include <vector>
+
+#include "batch/batch.hpp"
+#include "common/command_line.hpp"
+#include "common/option_flags.hpp"
+#include "common/process.hpp"
+#include "common/user_error.hpp"
+#include "plot/profile.hpp"
+#include "solvers.hpp"
+
+namespace eipa::apps {
+namespace {
+
+struct BenchRequest {
+  BatchSettings settings;
+  Options options;
+  std::filesystem::path folder;
+  std::vector<std::string> solvers;
+  Measure measure = Measure::seconds;
+};
+
+void add_solvers(std::vector<std::string>& solvers, const std::string& list) {
+  std::istringstream names(list);
+  for (std::string name; std::getline(names >> std::ws, name, ',');) {
+    if (std::ranges::count(solvers, name) > 0) throw UserError(fmt::format("the solver {} is given twice", name));
+    if (name.find('/') != std::string::npos) {
+      throw UserError(fmt::format("the solver {} names its results file, and so cannot hold a slash", name));
+    }
+    solvers.push_back(name);
+  }
+}
+
+Exit run_bench(BenchRequest& request) {
+  if (request.folder.empty()) throw UserError("--out FOLDER is required");
+  if (request.solvers.empty()) request.solvers = {"auto", "ipopt"};
+  std::vector<Contender> contenders;
+  std::vector<std::filesystem::path> results;
+  for (const std::string& name : request.solvers) {
+    results.push_back(request.folder / (name + ".csv"));
+    contenders.push_back({name, make_solver(name, request.options), results.back()});
+  }
+
+  std::error_code error;
+  std::filesystem::create_directories(request.folder, error);
+  if (error) throw UserError(fmt::format("cannot create the folder {}: {}", request.folder.string(), error.message()));
+  run_batch(request.settings, contenders);
+  // A shard beyond the number of problems has nothing to draw.
+  if (request.settings.shard.index <= request.settings.problems.size()) {
+    write_profile(results, request.folder / "profile.svg", request.measure);
+  }
+  return Exit::success;
+}
+
+Program bench_program(BenchRequest& request) {
+  std::vector<Argument> arguments = batch_arguments(request.settings);
+  arguments.push_back({.names = "--out",
+                       .value_name = "FOLDER",
+                       .help = "Where SOLVER.csv and profile.svg go (required)",
+                       .accept = [&](const std::string& path) { request.folder = path; }});
+  arguments.push_back({.names = "--solvers",
+                       .value_name = "A,B,...",
+                       .help = "ipopt or a value of --step, each with any :OPTION=VALUE (default: auto,ipopt)",
+                       .accept = [&](const std::string& list) { add_solvers(request.solvers, list); }});
+  arguments.push_back({.names = "--measure",
+                       .value_name = "COLUMN",
+                       .help = "What the profile compares: seconds (default), iterations or evaluations",
+                       .accept = [&](const std::string& name) { request.measure = parse_measure(name); }});
+  add_option_flags(arguments, request.options);
+  return {.name = "eipa-bench",
+          .help = "Compare eipa's step solvers and Ipopt on the same problems",
+          .arguments = arguments,
+          .run = [&] { return run_bench(request); }};
+}
+
+}  // namespace
+}  // namespace eipa::apps
+
+int main(int argc, char** argv) {
+  namespace apps = eipa::apps;
+  apps::limit_blas_threads(1);
+  apps::BenchRequest request;
+  return apps::run(apps::bench_program(request), argc, argv);
+}
