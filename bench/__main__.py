@@ -1,0 +1,75 @@
+"""The command line of `./dev bench`, and the list of sections."""
+
+import argparse
+import math
+import sys
+from pathlib import Path
+
+from bench.comparison import Comparison
+from bench.page import Page
+from bench.scaling import Scaling
+from bench.section import ROOT, BenchError, Section, Settings, measure, render
+
+# A section needs an entry here, and its pair of marker comments in docs/benchmarks.md.
+SECTIONS: dict[str, Section] = {
+    "large": Comparison("large.txt", ("auto", "sparse_qr", "ipopt"), time_limit=60, list_each_problem=True),
+    "small": Comparison("small.txt", ("auto", "ipopt"), time_limit=10),
+    "scaling": Scaling(budget=6),
+}
+
+
+def seconds(text: str) -> float:
+    if not 0 < float(text) < math.inf:
+        raise ValueError(text)
+    return float(text)
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="./dev bench", description="Run benchmarks and update docs/benchmarks.md.")
+    add = parser.add_argument
+    add("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
+    add("--render-only", action="store_true", help="run nothing; redraw from the last run's CSV files")
+    add("--time-limit", type=seconds, metavar="S", help="seconds for each solve, in place of the section's own")
+    for flag, default, meaning in (
+        ("--cutest", "../shared/cutest", "CUTEst's lists; data/ stands in if the folder is absent"),
+        ("--programs", "build/bin", "eipa and eipa-bench"),
+        ("--results", "build/bench", "each section's CSV files"),
+        ("--docs", "docs", "benchmarks.md and images/"),
+    ):
+        add(flag, type=Path, default=ROOT / default, metavar="FOLDER", help=f"{meaning} (default: {default})")
+    arguments = parser.parse_args()
+    for name in arguments.sections:
+        if name not in SECTIONS:
+            parser.error(f"unknown section {name}; choose from {', '.join(SECTIONS)}")
+    if arguments.cutest != parser.get_default("cutest") and not arguments.cutest.is_dir():
+        parser.error(f"--cutest: {arguments.cutest} is not a folder")
+    return arguments
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    names = arguments.sections or list(SECTIONS)
+    settings = Settings(
+        lists=arguments.cutest if arguments.cutest.is_dir() else ROOT / "data",
+        programs=arguments.programs,
+        results=arguments.results,
+        images=arguments.docs / "images",
+        time_limit=arguments.time_limit,
+    )
+    page = Page(arguments.docs / "benchmarks.md")
+    for name in names:
+        page.require_section(name)  # Before the runs, which are long.
+    for name in names:
+        if not arguments.render_only:
+            measure(name, SECTIONS[name], settings)
+        page.replace_section(name, render(name, SECTIONS[name], settings))
+        print(f"Updated the section {name} of {page.path}")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (BenchError, OSError) as error:
+        sys.exit(f"bench: {error}")
+    except KeyboardInterrupt:
+        sys.exit("bench: interrupted; the unfinished section keeps its earlier results")

@@ -1,0 +1,98 @@
+"""A section that runs several solvers over one list, and compares each with the last."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from bench.page import figure, table
+from bench.results import Results, Row, mean_ratio, ratios, read_results, results_file
+from bench.section import ROOT, Facts, Settings, run_program, run_solvers
+
+MOST_NAMES = 25
+
+
+@dataclass(frozen=True)
+class Comparison:
+    list_name: str
+    solvers: tuple[str, ...]
+    time_limit: float
+    list_each_problem: bool = False
+
+    def measure(self, folder: Path, settings: Settings) -> Facts:
+        own = settings.lists.resolve() == ROOT / "data"
+        problems = f"eipa's families, `data/{self.list_name}`" if own else f"CUTEst, `{self.list_name}`"
+        time_limit = settings.time_limit or self.time_limit
+        facts = run_solvers(settings, settings.lists / self.list_name, folder, self.solvers, time_limit)
+        return {"Problems": problems, **facts}
+
+    def render(self, folder: Path, settings: Settings) -> list[str]:
+        files = [results_file(folder, solver) for solver in self.solvers]
+        picture = settings.images / f"profile-{folder.name}.svg"
+        run_program(settings.programs / "eipa", ["profile", *files, "--out", picture], echo=False)
+        results = {solver: read_results(file) for solver, file in zip(self.solvers, files, strict=True)}
+        *ours, reference = self.solvers
+        blocks = [
+            f"![Performance profile of the time of {', '.join(self.solvers)}](images/{picture.name})",
+            summary(results, reference),
+            "\n".join(line for solver in ours for line in shortfalls(results, solver, reference)),
+        ]
+        return [*blocks, problem_table(results, reference)] if self.list_each_problem else blocks
+
+
+def summary(results: dict[str, Results], reference: str) -> str:
+    theirs = results[reference]
+    rows = [
+        (
+            f"`{solver}`",
+            f"{sum(row.solved for row in ours.values())} of {len(ours)}",
+            len(ratios(ours, theirs, "seconds")),
+            f"{figure(mean_ratio(theirs, ours, 'seconds'))}×",
+            f"{figure(mean_ratio(ours, theirs, 'iterations'))}×",
+            f"{figure(mean_ratio(ours, theirs, 'peak_mb'))}×",
+        )
+        for solver, ours in results.items()
+    ]
+    return table(("Solver", "Solved", f"Also by `{reference}`", "Speed", "Iterations", "Peak memory"), rows)
+
+
+def enumeration(names: list[str]) -> str:
+    if not names:
+        return "none"
+    rest = f", and {len(names) - MOST_NAMES} more" if len(names) > MOST_NAMES else ""
+    return f"{len(names)}: {', '.join(names[:MOST_NAMES])}{rest}"
+
+
+def shortfalls(results: dict[str, Results], solver: str, reference: str) -> list[str]:
+    ours, theirs = results[solver], results[reference]
+    worst_first = sorted(ratios(ours, theirs, "seconds").items(), key=lambda item: -item[1])
+    slower = [f"{problem} ({figure(ratio)}× the time)" for problem, ratio in worst_first if ratio > 1]
+    lost = [problem for problem, row in theirs.items() if row.solved and not ours[problem].solved]
+    return [
+        f"- `{solver}` is slower than `{reference}` on {enumeration(slower)}.",
+        f"- Of the problems that `{reference}` solves, `{solver}` fails on {enumeration(lost)}.",
+    ]
+
+
+def outcome(row: Row) -> str:
+    return f"{figure(row.number('seconds'))} ({row.cells['iterations']})" if row.solved else row.failure
+
+
+def problem_table(results: dict[str, Results], reference: str) -> str:
+    first = next(iter(results))
+    speeds = ratios(results[reference], results[first], "seconds")
+
+    def size(problem: str, column: str) -> str:
+        cells = (rows[problem].cells[column] for rows in results.values())  # A run that was killed may lack it.
+        return f"{max(int(cell or 0) for cell in cells):,}"
+
+    rows = [
+        (
+            problem,
+            size(problem, "n"),
+            size(problem, "m"),
+            *(outcome(rows[problem]) for rows in results.values()),
+            f"{figure(speeds[problem])}×" if problem in speeds else "-",
+        )
+        for problem in results[first]
+    ]
+    headings = ("Problem", "n", "m", *(f"`{solver}`" for solver in results), f"Speed of `{first}`")
+    return "Seconds, and iterations in brackets:\n\n" + table(headings, rows)

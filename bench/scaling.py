@@ -1,0 +1,132 @@
+"""The section that takes each step solver up the sizes of each family, as far as a time budget allows."""
+
+import math
+import shutil
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from bench.log_plot import Panel, log_plot
+from bench.page import figure, table
+from bench.results import Row, read_results, results_file, write_results
+from bench.section import ROOT, Facts, Settings, run_solvers
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    kind: str
+    parameter_for: Callable[[int], float]  # The N that gives about this many variables.
+
+    def problem(self, variables: int) -> str:
+        return f"{self.name} N={round(self.parameter_for(variables))}"
+
+
+CONTROL = Family("VANDERPOL", "optimal control", lambda variables: variables / 3 - 1)
+FAMILIES = (
+    CONTROL,
+    Family("SEMILINEAR", "PDE control", lambda variables: math.sqrt(variables / 2)),
+    Family("PURSUIT", "inequalities", lambda variables: variables / 2),
+)
+SOLVERS = ("sparse_qr", "dense_qr", "extended")
+SIZES = tuple(125 * 2**doublings for doublings in range(14))  # Up to 1,024,000 variables.
+
+# Every solver gets this problem, whatever the budget, since the page compares them on it.
+HEADLINE_PROBLEM = CONTROL.problem(2000)
+HEADLINE_TIME_LIMIT = 600
+
+
+def solve(problem: str, solver: str, time_limit: float, settings: Settings) -> Row:
+    name, parameter = problem.split()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        shutil.copy(ROOT / "data" / f"{name}.SIF", folder)
+        (folder / "list.txt").write_text(f"{name}.SIF {parameter}\n")
+        run_solvers(settings, folder / "list.txt", folder / "out", [solver], time_limit, echo=False)
+        row = read_results(results_file(folder / "out", solver))[problem]
+    print(f"{problem:<22} {solver:<10} {row.cells['status']:<12} {figure(row.number('seconds'))} s", flush=True)
+    return row
+
+
+def predicted_seconds(rows: list[Row]) -> float:
+    """For twice the last size, if the time grows as it did in the last doubling and at least linearly."""
+    if len(rows) < 2:
+        return 0
+    before, last = (row.number("seconds") for row in rows[-2:])
+    return last * max(2, last / before)
+
+
+def climb(family: Family, solver: str, budget: float, settings: Settings) -> list[Row]:
+    rows: list[Row] = []
+    within_budget = True
+    for problem in map(family.problem, SIZES):
+        if problem == HEADLINE_PROBLEM:
+            rows.append(solve(problem, solver, HEADLINE_TIME_LIMIT, settings))
+        elif within_budget:
+            rows.append(solve(problem, solver, budget, settings))
+        within_budget = within_budget and rows[-1].solved and predicted_seconds(rows) <= budget
+    return rows
+
+
+@dataclass(frozen=True)
+class Scaling:
+    budget: float
+
+    def measure(self, folder: Path, settings: Settings) -> Facts:
+        budget = settings.time_limit or self.budget
+        for solver in SOLVERS:
+            rows = [row for family in FAMILIES for row in climb(family, solver, budget, settings)]
+            write_results(results_file(folder, solver), rows)
+        return {"Budget": f"{budget:g} s a solve, and {HEADLINE_TIME_LIMIT} s for {HEADLINE_PROBLEM}"}
+
+    def render(self, folder: Path, settings: Settings) -> list[str]:
+        results = {solver: read_results(results_file(folder, solver)) for solver in SOLVERS}
+        runs = {
+            (family, solver): [row for row in results[solver].values() if row.cells["name"] == family.name]
+            for family in FAMILIES
+            for solver in SOLVERS
+        }
+
+        def panel(family: Family, column: str, label: str) -> Panel:
+            series = {
+                solver: [(row.number("n"), row.number(column)) for row in runs[family, solver] if row.solved]
+                for solver in SOLVERS
+            }
+            return Panel(f"{family.name} ({family.kind})", "Variables", label, series)
+
+        measures = (("seconds", "Seconds"), ("peak_mb", "Peak memory, MiB"))
+        picture = settings.images / f"{folder.name}.svg"
+        picture.write_text(log_plot([[panel(family, *measure) for family in FAMILIES] for measure in measures]))
+        reaches = [(family.name, *(reach(runs[family, solver]) for solver in SOLVERS)) for family in FAMILIES]
+        return [
+            f"![Time and peak memory against size, for each step solver](images/{picture.name})",
+            *headline({solver: results[solver][HEADLINE_PROBLEM] for solver in SOLVERS}),
+            "The most variables solved within the budget, and the time that took:",
+            table(("Family", *(f"`{solver}`" for solver in SOLVERS)), reaches),
+        ]
+
+
+def reach(rows: list[Row]) -> str:
+    solved = [row for row in rows if row.solved]
+    largest = f"{solved[-1].number('n'):,.0f} in {figure(solved[-1].number('seconds'))} s" if solved else "none"
+    failed = not rows[-1].solved and rows[-1].cells["status"] != "time_limit"
+    return f"{largest}, then {rows[-1].failure}" if failed else largest
+
+
+def headline(rows: dict[str, Row]) -> list[str]:
+    dense = rows["dense_qr"]
+    lines = [
+        (
+            f"`{solver}`",
+            figure(row.number("seconds")) if row.solved else row.failure,
+            row.cells["iterations"],
+            figure(row.number("peak_mb")),
+            f"{figure(dense.number('seconds') / row.number('seconds'))}×" if row.solved and dense.solved else "-",
+        )
+        for solver, row in rows.items()
+    ]
+    return [
+        f"On {HEADLINE_PROBLEM}, which has {rows['sparse_qr'].number('n'):,.0f} variables:",
+        table(("Step", "Seconds", "Iterations", "Peak memory, MiB", "Speed against `dense_qr`"), lines),
+    ]
