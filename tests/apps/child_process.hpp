@@ -26,6 +26,7 @@ class ChildProcess {
 
   /// Waits for the next line of standard output. Gives none once that is closed.
   std::optional<std::string> read_line();
+  [[nodiscard]] pid_t id() const { return id_; }
   void send(int signal) const;
   /// Waits for the end. The outcome includes the lines that were already read.
   Outcome wait();
