@@ -50,11 +50,11 @@ def solve(problem: str, solver: str, time_limit: float, settings: Settings) -> R
 
 
 def predicted_seconds(rows: list[Row]) -> float:
-    """For twice the last size, if the time grows as it did in the last doubling and at least linearly."""
+    """For twice the last size, if the time grows as it did in the last doubling, but between linearly and cubically."""
     if len(rows) < 2:
         return 0
     before, last = (row.number("seconds") for row in rows[-2:])
-    return last * max(2, last / before)
+    return last * min(max(2, last / before), 8)
 
 
 def climb(family: Family, solver: str, budget: float, settings: Settings) -> list[Row]:
@@ -102,7 +102,7 @@ class Scaling:
         return [
             f"![Time and peak memory against size, for each step solver](images/{picture.name})",
             *headline({solver: results[solver][HEADLINE_PROBLEM] for solver in SOLVERS}),
-            "The most variables solved within the budget, and the time that took:",
+            "The most variables solved, and the time that took:",
             table(("Family", *(f"`{solver}`" for solver in SOLVERS)), reaches),
         ]
 

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "common/csv.hpp"
+#include "common/output.hpp"
 #include "common/user_error.hpp"
 #include "eipa/problem.hpp"
 
@@ -26,9 +27,14 @@ using CostByProblem = std::map<ProblemKey, double>;
 /// Added to every cost, so that a cost of zero has a ratio.
 double cost_offset(Measure measure) { return measure == Measure::seconds ? 1e-6 : 1; }
 
-bool claims_solution(std::string status) {
+/// Another solver's file may have statuses of its own, so an unknown one gets a notice, once, and no error.
+bool claims_solution(std::string status, const std::string& place, std::set<std::string>& known_failures) {
   for (char& letter : status) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return status == "solved" || status == "acceptable";
+  if (status == "solved" || status == "acceptable") return true;
+  if (known_failures.insert(status).second) {
+    print_diagnostic(fmt::format("{}: the status \"{}\" is unknown, and counts as unsolved", place, status));
+  }
+  return false;
 }
 
 CostByProblem read_solver(const std::filesystem::path& file, Measure measure) {
@@ -41,8 +47,12 @@ CostByProblem read_solver(const std::filesystem::path& file, Measure measure) {
   const auto parameters = table.find_column("parameters");
   if (table.rows.empty()) throw UserError(fmt::format("{}: there are no rows under the header", table.source));
 
+  std::set<std::string> known_failures = {"infeasible",    "unbounded",   "iteration_limit",  "time_limit",
+                                          "stopped",       "no_progress", "evaluation_error", "invalid_problem",
+                                          "out_of_memory", "read_error",  "crashed"};
   const auto cost_of = [&](std::size_t row) {
-    if (!claims_solution(table.rows[row][status]) || !(table.number(row, violation) <= largest_violation)) return inf;
+    if (!claims_solution(table.rows[row][status], table.place(row), known_failures)) return inf;
+    if (!(table.number(row, violation) <= largest_violation)) return inf;
     const double cost = table.number(row, spent);
     if (!std::isfinite(cost) || cost < 0) {
       throw UserError(fmt::format("{}: {} is \"{}\", but a solved problem needs a number of at least 0",

@@ -1,0 +1,87 @@
+#include "common/csv.hpp"
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <limits>
+#include <string>
+
+#include "common/user_error.hpp"
+
+namespace eipa::apps {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+CsvTable round_trip(const Record& record) { return parse_csv(csv_header(record) + csv_line(record), "a.csv"); }
+
+TEST(Csv, FollowsRfc4180) {
+  const Record record = {{"text", "say \"a,b\""}, {"count", Index{-3}}, {"absent", std::nan("")}, {"large", inf}};
+  EXPECT_EQ(csv_header(record), "text,count,absent,large\r\n");
+  EXPECT_EQ(csv_line(record), "\"say \"\"a,b\"\"\",-3,,\r\n");
+}
+
+TEST(Csv, NumbersReadBackExactly) {
+  using Limits = std::numeric_limits<double>;
+  for (const double value : {0.1 + 0.2, -1.0 / 3, 1.234, 123.456, 1e22, Limits::max(), Limits::denorm_min()}) {
+    EXPECT_EQ(round_trip({{"name", "A"}, {"value", value}}).number(0, 1), value);
+  }
+}
+
+TEST(Csv, TextStaysTextInASpreadsheet) {
+  for (const std::string text : {"=1+1", "+A", "-A", "@A", "007", "1e5", "1.50", "'quoted"}) {
+    EXPECT_EQ(csv_line({{"name", text}}), "'" + text + "\r\n");
+  }
+  for (const std::string text : {"HS71", "10FOLDTR", "N=10", "0.1.0"}) {
+    EXPECT_EQ(csv_line({{"name", text}}), text + "\r\n");
+  }
+}
+
+TEST(Csv, TextReadsBack) {
+  for (const std::string text : {"=1+1", "'", "'=A", "1,5", "a;b;c;d", "two\nlines", "\"", " spaced ", "Müller", ""}) {
+    EXPECT_THAT(round_trip({{"name", text}, {"n", Index{1}}}).rows, ElementsAre(ElementsAre(text, "1")));
+  }
+}
+
+TEST(Csv, ReadsWhatSpreadsheetsSave) {
+  for (const char* text : {
+           "\xEF\xBB\xBFname,seconds\r\nA,1234.5\r\n",
+           "name;seconds\nA;1234,5",
+           "sep=;\r\nname;seconds\r\n;\r\nA;1.234,5\r\n\r\n",
+           "name\tseconds\t\rA\t1234,5\t\r",
+           "Last night,\n\nSeconds , Name\n\"1,234.5\", A\n",
+           "name,seconds\nname,seconds\nA,\"1234,5\"\n",
+       }) {
+    const CsvTable table = parse_csv(text, "a.csv");
+    ASSERT_EQ(table.rows.size(), 1U) << text;
+    EXPECT_EQ(table.rows[0][table.column("name")], "A") << text;
+    EXPECT_EQ(table.number(0, table.column("seconds")), 1234.5) << text;
+  }
+}
+
+TEST(Csv, OtherNumbersSettleAnAmbiguousOne) {
+  EXPECT_EQ(parse_csv("a;b\n1.234;0,5\n", "a.csv").number(0, 0), 1234);
+  EXPECT_EQ(parse_csv("a;b\n1.234;0.5\n", "a.csv").number(0, 0), 1.234);
+}
+
+TEST(Csv, ErrorsNameThePlace) {
+  const auto expect_error = [](const char* text, const char* message) {
+    const auto read = [text] {
+      const CsvTable table = parse_csv(text, "a.csv");
+      return table.number(table.rows.size() - 1, table.column("b"));
+    };
+    EXPECT_THAT(read, ThrowsMessage<UserError>(HasSubstr(message)));
+  };
+  expect_error("a,b\n1,\"open\n\n", "a.csv:2: a quote is never closed");
+  expect_error("a,b\n1,\"2\"3\n", "a.csv:2: text after a closing quote");
+  expect_error("a,b\n\n1,2,3\n", "a.csv:3: the row has 3 cells");
+  expect_error("a,b\n\"x\ny\",1\n1,fast\n", "a.csv:4: b is \"fast\"");
+  expect_error("a,c\n1,2\n", "no column \"b\"");
+  expect_error("b,B\n1,2\n", "two columns are called \"b\"");
+}
+
+}  // namespace
+}  // namespace eipa::apps
