@@ -35,7 +35,8 @@ struct Violation {
 
   void include(In values, const std::vector<Bounds>& ranges) {
     for (std::size_t k = 0; k < ranges.size(); ++k) {
-      const auto [lower, upper] = ranges[k];
+      const double lower = ranges[k].lower;
+      const double upper = ranges[k].upper;
       const auto include_side = [&](double breach, double bound) {
         raise_to(exact, breach);
         raise_to(beyond_relaxation, lower == upper ? breach : breach - relaxation(bound));
