@@ -12,8 +12,8 @@
 
 namespace eipa {
 
-/// The iteration.
-enum class Method { primal_dual };
+/// The iteration. `paper` and `paper_newton` are Algorithms 2 and 1 of the EIPA paper, as published.
+enum class Method { primal_dual, paper, paper_newton };
 
 /// How the Newton system of each iteration is solved. In text, `automatic` is spelled `auto`.
 enum class Step { automatic, sparse_qr, dense_qr, extended };
@@ -60,6 +60,13 @@ struct Options {
   double initial_barrier = 0.1;
   double bound_push = 0.01;
   bool scaling = true;
+
+  double paper_least_eigenvalue = 1e-8;
+  double paper_armijo = 1e-4;
+  double paper_penalty = 1;
+  double paper_penalty_growth = 10;
+  double paper_damping = 0.99;
+  Index paper_iteration_limit = 500;
 
   /// Receives the log, a line at a time and without the newline. With no sink the solver is silent.
   std::function<void(std::string_view line)> log{};

@@ -1,14 +1,14 @@
 #include "linalg/cholesky.hpp"
 
-#include <amd.h>
 #include <cholmod.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <limits>
 #include <new>
 #include <numeric>
 
+#include "linalg/metis_guard.hpp"
 #include "linalg/openmp.hpp"
 
 namespace eipa {
@@ -32,32 +32,28 @@ cholmod_sparse view(const Pattern& pattern, int triangle, double* values) {
   return matrix;
 }
 
-Assembly permuted_upper_triangle(const Pattern& lower, const std::vector<int>& order) {
-  std::vector<int> place(lower.columns);
-  for (int k = 0; k < lower.columns; ++k) place[order[k]] = k;
-  std::vector<Position> positions(lower.entries());
-  for (int j = 0; j < lower.columns; ++j) {
-    for (int k = lower.start[j]; k < lower.start[j + 1]; ++k) {
-      const auto [row, column] = std::minmax(place[lower.row[k]], place[j]);
-      positions[k] = {row, column};
-    }
+/// Minimum degree takes quadratic time on nodes that are dense but below its own threshold of 10√n. If there are few
+/// enough of those to form one dense block, this returns a threshold that orders them last.
+double density_threshold(const Pattern& lower) {
+  constexpr double usual = 10;
+  std::vector<int> degree(lower.columns);
+  for (int j = 0; j < lower.columns; ++j) degree[j] = lower.count(j);
+  for (const int row : lower.row) ++degree[row];
+  const double entries = lower.entries();
+  const double threshold = std::max(100.0, 30 * entries / lower.columns);
+  double dense = 0;
+  double work = 0;
+  for (const double d : degree) {
+    dense += d > threshold ? 1 : 0;
+    work += d > threshold ? d * d : 0;
   }
-  return assemble(lower.rows, lower.columns, positions);
+  const bool pays = work > 50 * entries && dense * dense * dense < 30 * work;
+  return pays ? std::min(usual, threshold / std::sqrt(lower.columns)) : usual;
 }
+
+std::span<const int> integers(const void* array, std::size_t size) { return {static_cast<const int*>(array), size}; }
 
 }  // namespace
-
-Ordering minimum_degree(const Pattern& lower) {
-  Ordering ordering{.order = std::vector<int>(lower.columns), .flops = 0, .entries = 0};
-  if (lower.columns == 0) return ordering;
-  std::array<double, AMD_INFO> info{};
-  if (amd_order(lower.columns, lower.start.data(), lower.row.data(), ordering.order.data(), nullptr, info.data()) < 0) {
-    throw std::bad_alloc();
-  }
-  ordering.flops = info[AMD_NDIV] + 2 * info[AMD_NMULTSUBS_LDL];
-  ordering.entries = info[AMD_LNZ] + lower.columns;
-  return ordering;
-}
 
 struct Cholesky::Library {
   Library() {
@@ -79,36 +75,91 @@ struct Cholesky::Library {
   cholmod_dense* work_e = nullptr;
 };
 
-Cholesky::Cholesky(const Pattern& lower, std::vector<int> order, Kind kind)
-    : order_(std::move(order)),
-      permuted_(permuted_upper_triangle(lower, order_)),
-      values_(Vector::Zero(lower.entries())),
-      permuted_rhs_(lower.columns),
-      library_(std::make_unique<Library>()) {
+Cholesky::Cholesky(const Pattern& lower) : library_(std::make_unique<Library>()) {
   cholmod_common& common = library_->common;
-  const bool supernodal = kind == Kind::supernodal_ll;
   common.nmethods = 1;
-  common.method[0].ordering = CHOLMOD_NATURAL;
-  common.postorder = supernodal ? 1 : 0;
-  common.supernodal = supernodal ? CHOLMOD_SUPERNODAL : CHOLMOD_SIMPLICIAL;
-  common.quick_return_if_not_posdef = 1;
+  common.method[0].prune_dense = density_threshold(lower);
+  common.supernodal_switch = 25.0;
   common.grow2 = 0;  // the factor is never updated, so its columns need no spare room
-  cholmod_sparse matrix = view(permuted_.pattern, 1, nullptr);
+  cholmod_sparse matrix = view(lower, -1, nullptr);
   const SerialOpenMp serial;
-  library_->factor = cholmod_analyze(&matrix, &common);
-  if (library_->factor == nullptr) throw std::bad_alloc();
+  double flops = std::numeric_limits<double>::infinity();
+  double entries = 0;
+  const auto try_ordering = [&](int ordering) {
+    common.method[0].ordering = ordering;
+    cholmod_factor* factor = cholmod_analyze(&matrix, &common);
+    if (factor != nullptr && common.fl < flops) {
+      std::swap(factor, library_->factor);
+      flops = common.fl;
+      entries = common.lnz;
+    }
+    cholmod_free_factor(&factor, &common);
+  };
+  try_ordering(CHOLMOD_AMD);
+  if (flops > 1.0 * flops_that_repay_dissection * lower.entries()) {
+    const MetisGuard guard;
+    try_ordering(CHOLMOD_METIS);
+  }
+  cholmod_free_work(&common);
+  if (library_->factor == nullptr) {  // too large for 32-bit indices, or for the memory
+    factorization_cost_ = solve_cost_ = flops;
+    return;
+  }
+  const double size = lower.columns;
+  factorization_cost_ =
+      is_supernodal() ? 0.04 * flops + 12 * entries + 80 * size : 0.5 * flops + 6 * entries + 30 * size;
+  solve_cost_ = (is_supernodal() ? 1.2 : 1.8) * entries + 15 * size;
 }
 
 Cholesky::~Cholesky() = default;
 
-std::optional<int> Cholesky::factorize() {
-  cholmod_sparse matrix = view(permuted_.pattern, 1, values_.data());
+bool Cholesky::is_supernodal() const { return library_->factor != nullptr && library_->factor->is_super != 0; }
+
+std::vector<int> Cholesky::allocate(const Pattern& lower) {
+  if (library_->factor == nullptr) throw std::bad_alloc();
   cholmod_factor& factor = *library_->factor;
-  const SerialOpenMp serial;
+  auto* order = static_cast<int*>(factor.Perm);
+  order_.assign(order, order + lower.columns);
+  std::iota(order, order + lower.columns, 0);
+  factor.ordering = CHOLMOD_NATURAL;
+
+  // The simplicial code reads the upper triangle, and the supernodal code the lower.
+  const bool as_lower = is_supernodal();
+  std::vector<int> place(lower.columns);
+  for (int k = 0; k < lower.columns; ++k) place[order_[k]] = k;
+  std::vector<Position> positions(lower.entries());
+  for (int j = 0; j < lower.columns; ++j) {
+    for (int k = lower.start[j]; k < lower.start[j + 1]; ++k) {
+      const auto [low, high] = std::minmax(place[lower.row[k]], place[j]);
+      positions[k] = as_lower ? Position{high, low} : Position{low, high};
+    }
+  }
+  Assembly permuted = assemble(lower.rows, lower.columns, positions);
+  permuted_ = std::move(permuted.pattern);
+  values_.setZero(lower.entries());
+  permuted_rhs_.resize(lower.columns);
+  if (is_supernodal()) {
+    supernodal_.emplace(Supernodes{.first_column = integers(factor.super, factor.nsuper + 1),
+                                   .first_row = integers(factor.pi, factor.nsuper + 1),
+                                   .first_value = integers(factor.px, factor.nsuper + 1),
+                                   .rows = integers(factor.s, factor.ssize)});
+  }
+  return std::move(permuted.slot);
+}
+
+bool Cholesky::factorize(std::optional<int> negative_pivots) {
+  const std::optional<int> negative =
+      supernodal_ ? supernodal_->factorize(permuted_, values_, negative_pivots.value_or(permuted_.rows))
+                  : factorize_simplicial();
+  return negative && (!negative_pivots || negative == negative_pivots);
+}
+
+std::optional<int> Cholesky::factorize_simplicial() {
+  cholmod_sparse matrix = view(permuted_, 1, values_.data());
+  cholmod_factor& factor = *library_->factor;
   cholmod_factorize(&matrix, &factor, &library_->common);
   if (library_->common.status < CHOLMOD_OK) throw std::bad_alloc();
   if (factor.minor < factor.n) return std::nullopt;
-  if (factor.is_ll != 0) return 0;
 
   const auto* start = static_cast<const int*>(factor.p);
   const auto* entries = static_cast<const double*>(factor.x);
@@ -124,6 +175,11 @@ std::optional<int> Cholesky::factorize() {
 void Cholesky::solve_in_place(Vector& b) {
   const int size = static_cast<int>(order_.size());
   for (int k = 0; k < size; ++k) permuted_rhs_[k] = b[order_[k]];
+  if (supernodal_) {
+    supernodal_->solve_in_place(permuted_rhs_.data());
+    for (int k = 0; k < size; ++k) b[order_[k]] = permuted_rhs_[k];
+    return;
+  }
   cholmod_dense rhs{};
   rhs.nrow = rhs.nzmax = rhs.d = size;
   rhs.ncol = 1;
@@ -131,7 +187,7 @@ void Cholesky::solve_in_place(Vector& b) {
   rhs.xtype = CHOLMOD_REAL;
   rhs.dtype = CHOLMOD_DOUBLE;
   Library& library = *library_;
-  if (cholmod_solve2(CHOLMOD_A, library.factor, &rhs, nullptr, &library.solution, nullptr, &library.work_y,
+  if (cholmod_solve2(CHOLMOD_LDLt, library.factor, &rhs, nullptr, &library.solution, nullptr, &library.work_y,
                      &library.work_e, &library.common) == 0) {
     throw std::bad_alloc();
   }

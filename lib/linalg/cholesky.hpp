@@ -5,49 +5,46 @@
 #include <vector>
 
 #include "linalg/sparse.hpp"
+#include "linalg/supernodal_ldl.hpp"
 
 namespace eipa {
 
-/// An elimination order for a symmetric pattern, and the size of the factor that it gives.
-struct Ordering {
-  std::vector<int> order;
-  double flops = 0;
-  double entries = 0;
-};
-
-/// Approximate minimum degree.
-Ordering minimum_degree(const Pattern& lower);
-
-/// The owner of CHOLMOD: factorisations of symmetric matrices with one pattern, analysed once. Neither kind pivots.
+/// The owner of CHOLMOD: LDL' factorisations, without pivoting, of symmetric matrices with one pattern.
+/// The analysis chooses the ordering, and a simplicial or a supernodal factor, by their predicted cost.
 class Cholesky {
  public:
-  enum class Kind {
-    simplicial_ldl,  ///< For thin factors. It takes indefinite matrices, and its signs give the inertia.
-    supernodal_ll,   ///< For fat factors of positive definite matrices, on level-3 BLAS.
-  };
-
-  Cholesky(const Pattern& lower, std::vector<int> order, Kind kind);
+  explicit Cholesky(const Pattern& lower);
   Cholesky(const Cholesky&) = delete;
   Cholesky& operator=(const Cholesky&) = delete;
   ~Cholesky();
 
-  /// Where in `values()` each entry of the pattern belongs. The matrix is stored permuted, so that CHOLMOD need not
-  /// permute it for each factorisation.
-  [[nodiscard]] const std::vector<int>& slots() const { return permuted_.slot; }
+  /// Rough times in nanoseconds. Only their ratios to other predictions matter.
+  [[nodiscard]] double factorization_cost() const { return factorization_cost_; }
+  [[nodiscard]] double solve_cost() const { return solve_cost_; }
+  [[nodiscard]] bool is_supernodal() const;
+
+  /// Allocates the matrix, and returns where in `values()` each entry of the pattern belongs. The matrix is stored
+  /// permuted, so that CHOLMOD need not permute it for each factorisation.
+  std::vector<int> allocate(const Pattern& lower);
   [[nodiscard]] Vector& values() { return values_; }
 
-  /// The number of negative pivots, or nothing if the factorisation broke down.
-  std::optional<int> factorize();
+  /// True if it went through with exactly this many negative pivots, if that matters.
+  bool factorize(std::optional<int> negative_pivots);
   void solve_in_place(Vector& b);
 
  private:
   struct Library;
 
+  std::optional<int> factorize_simplicial();
+
+  std::unique_ptr<Library> library_;
+  double factorization_cost_ = 0;
+  double solve_cost_ = 0;
   std::vector<int> order_;
-  Assembly permuted_;
+  Pattern permuted_;
   Vector values_;
   Vector permuted_rhs_;
-  std::unique_ptr<Library> library_;
+  std::optional<SupernodalLdl> supernodal_;
 };
 
 }  // namespace eipa

@@ -143,4 +143,10 @@ void multiply_transposed(const Eigen::Ref<const Matrix>& a, const Eigen::Ref<con
          &rows, 1, 1);
 }
 
+void subtract_product_transposed(int rows, int columns, int inner, const double* a, int a_stride, const double* b,
+                                 double* c, int c_stride) {
+  const double minus_one = -1;
+  dgemm_("N", "T", &rows, &columns, &inner, &minus_one, a, &a_stride, b, &columns, &one, c, &c_stride, 1, 1);
+}
+
 }  // namespace eipa

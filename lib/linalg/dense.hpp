@@ -45,5 +45,8 @@ Eigenpair smallest_eigenpair(Matrix matrix);
 void multiply_symmetric(const Matrix& lower, const Eigen::Ref<const Matrix>& b, Matrix& product);
 /// product = A'B.
 void multiply_transposed(const Eigen::Ref<const Matrix>& a, const Eigen::Ref<const Matrix>& b, Matrix& product);
+/// C -= A B', on arrays by columns. A is rows x inner, and B is columns x inner without gaps.
+void subtract_product_transposed(int rows, int columns, int inner, const double* a, int a_stride, const double* b,
+                                 double* c, int c_stride);
 
 }  // namespace eipa

@@ -14,9 +14,8 @@ constexpr int cycles = 3;
 }  // namespace
 
 ConjugateGradients::Stop ConjugateGradients::solve(const Operator& matrix, const Operator& preconditioner,
-                                                   const Vector& b, double tolerance, int product_limit, Vector& x,
-                                                   Ledger& ledger) {
-  x.setZero(b.size());
+                                                   const Vector& b, double tolerance, int product_limit,
+                                                   const std::function<void(double)>& advance, Ledger& ledger) {
   residual_ = b;
   products_ = 0;
   const double b_norm = b.norm();
@@ -42,7 +41,7 @@ ConjugateGradients::Stop ConjugateGradients::solve(const Operator& matrix, const
     ++ledger.cg_products;
     const double curvature = direction_.dot(product_);
     if (!(curvature > least_curvature * direction_.squaredNorm())) return Stop::flat_or_negative;
-    x += (energy / curvature) * direction_;
+    advance(energy / curvature);
     residual_ -= (energy / curvature) * product_;
     relative_residual_ = residual_.norm() / b_norm;
   }
@@ -61,7 +60,7 @@ double Refinement::solve(const Operator& matrix, const Operator& inverse, const 
   };
   inverse(b, x);
   solves_ = 1;
-  if (b_norm == 0) return 0;
+  if (b_norm == 0 || tolerance >= 1) return 0;
 
   double residual = true_residual();
   for (int cycle = 0; cycle < cycles && residual > tolerance * b_norm; ++cycle) {

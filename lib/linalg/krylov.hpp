@@ -19,9 +19,10 @@ class ConjugateGradients {
   };
 
   /// Solves B x = b from x = 0, until the residual is at most `tolerance` times b. B's norm must be about 1.
-  /// An empty preconditioner is the identity.
+  /// An empty preconditioner is the identity. `advance` is told each multiple of the last direction that is added
+  /// to x, so that the caller can keep x in whatever coordinates the matrix passes through.
   Stop solve(const Operator& matrix, const Operator& preconditioner, const Vector& b, double tolerance,
-             int product_limit, Vector& x, Ledger& ledger);
+             int product_limit, const std::function<void(double)>& advance, Ledger& ledger);
 
   [[nodiscard]] const Vector& direction() const { return direction_; }
   [[nodiscard]] int products() const { return products_; }
@@ -39,7 +40,7 @@ class ConjugateGradients {
 /// Refines the solution that an approximate factorisation gives, by flexible GMRES.
 class Refinement {
  public:
-  /// Solves K x = b, and returns the norm of the residual relative to b's.
+  /// Solves K x = b, and returns the norm of the residual relative to b's. A tolerance of 1 skips the check.
   double solve(const Operator& matrix, const Operator& inverse, const Vector& b, double tolerance, Vector& x);
 
   /// How often the last solve applied the inverse.

@@ -5,31 +5,14 @@
 #include <new>
 #include <numeric>
 
+#include "linalg/kernels.hpp"
+#include "linalg/metis_guard.hpp"
 #include "linalg/openmp.hpp"
 
 namespace eipa {
 namespace {
 
-/// Four running sums let the compiler vectorise without reordering the arithmetic.
-inline double dot(const double* a, const double* b, int length) {
-  double sum = 0;
-  int i = 0;
-  if (length >= 8) {
-    double lanes[4] = {0, 0, 0, 0};  // NOLINT(modernize-avoid-c-arrays)
-    for (; i + 4 <= length; i += 4) {
-      for (int lane = 0; lane < 4; ++lane) lanes[lane] += a[i + lane] * b[i + lane];
-    }
-    sum = (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]);
-  }
-  for (; i < length; ++i) sum += a[i] * b[i];
-  return sum;
-}
-
-inline void subtract(double factor, const double* __restrict a, double* __restrict b, int length) {
-  for (int i = 0; i < length; ++i) b[i] -= factor * a[i];
-}
-
-inline void reflect(const Spqr::Reflector& reflector, double* front) {
+[[gnu::always_inline]] inline void reflect(const Spqr::Reflector& reflector, double* front) {
   double* x = front + reflector.head;
   const double factor = reflector.tau * (x[0] + dot(reflector.tail, x + 1, reflector.length));
   x[0] -= factor;
@@ -121,13 +104,30 @@ Spqr::Spqr(const Pattern& pattern) : rows_(pattern.rows), columns_(pattern.colum
   library_->matrix.xtype = CHOLMOD_REAL;
   library_->matrix.x = &unread;
   const SerialOpenMp serial;
-  // The symbolic call peels off no singletons by value, so its result serves every matrix with this pattern.
-  library_->factors = SuiteSparseQR_symbolic<double>(SPQR_ORDERING_AMD, 1, &library_->matrix, &library_->common);
+  cholmod_common& common = library_->common;
+  common.nrelax[0] = 4.0;
+  common.nrelax[1] = 16.0;
+  common.nrelax[2] = 48.0;
+  common.zrelax[0] = 0.8;
+  common.zrelax[1] = 0.1;
+  const auto try_ordering = [&](int ordering) {
+    // The symbolic call peels off no singletons by value, so its result serves every matrix with this pattern.
+    auto* factors = SuiteSparseQR_symbolic<double>(ordering, 1, &library_->matrix, &common);
+    if (factors != nullptr && (library_->factors == nullptr || common.SPQR_flopcount_bound < prediction_.flops)) {
+      std::swap(factors, library_->factors);
+      prediction_ = {.flops = common.SPQR_flopcount_bound,
+                     .r_entries = static_cast<double>(common.SPQR_istat[0]),
+                     .q_entries = static_cast<double>(common.SPQR_istat[1])};
+    }
+    SuiteSparseQR_free(&factors, &common);
+  };
+  try_ordering(static_cast<int>(5.0));
+  if (prediction_.flops > 1.0 * flops_that_repay_dissection * pattern.entries()) {
+    const MetisGuard guard;
+    try_ordering(SPQR_ORDERING_METIS);
+  }
   library_->matrix.x = nullptr;
   if (library_->factors == nullptr) throw std::bad_alloc();
-  prediction_ = {.flops = library_->common.SPQR_flopcount_bound,
-                 .r_entries = static_cast<double>(library_->common.SPQR_istat[0]),
-                 .q_entries = static_cast<double>(library_->common.SPQR_istat[1])};
   cholmod_l_free_work(&library_->common);
 }
 

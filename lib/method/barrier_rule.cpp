@@ -56,7 +56,7 @@ bool BarrierRule::has_progressed(const Point& point, const Errors& errors) {
 
 void BarrierRule::update(const Iterate& point, const Errors& errors, bool stalled) {
   if (target_.size() == 0) return;
-  if (ceiling_ == 0) ceiling_ = std::max(1e3 * errors.mean_product, mu_);
+  if (ceiling_ == 0) ceiling_ = std::max(1.0 * errors.mean_product, mu_);
   if (adapting_ && (stalled || !has_progressed(point, errors))) become_careful(errors);
   if (adapting_) return;
 
@@ -76,15 +76,19 @@ bool BarrierRule::find_direction(PrimalDualSystem& system, const Iterate& point,
                                  Direction& direction) {
   // Far from the solution a rough step is as good as an exact one.
   tolerance_ = std::clamp(1e-2 * errors.overall(), 1e-8, 1e-4);
+  // Where the equalities leave the bounds no interior, meeting them exactly would send the distances to 0 and the
+  // multipliers to infinity. So each may keep a violation that shrinks with the barrier.
+  if (!hold && target_.size() > 0) margin_ = std::min(1e-3 * (adapting_ ? 0.1 * errors.mean_product : mu_), 1e-6);
+  excess_violation(point.h, margin_, excess_);
   if (adapting_ && !hold) return predict_and_correct(system, point, errors, direction);
   target_.setConstant(mu_);
-  return system.solve(aim(point), direction);
+  return system.solve(aim(), direction);
 }
 
 bool BarrierRule::predict_and_correct(PrimalDualSystem& system, const Iterate& point, const Errors& errors,
                                       Direction& direction) {
   target_.setZero();
-  if (!system.solve({point.h, target_, 0, std::max(tolerance_, 1e-2)}, direction)) return false;
+  if (!system.solve({.h = excess_, .target = target_, .tolerance = 1e-2, .is_probe = true}, direction)) return false;
   const double primal = step_to_boundary(point.distance, direction.distance, 1);
   const double dual = step_to_boundary(point.z, direction.z, 1);
   const double predicted =
@@ -93,19 +97,19 @@ bool BarrierRule::predict_and_correct(PrimalDualSystem& system, const Iterate& p
   if (system.shift() > 0) centering = std::max(centering, 0.2);
   // A barrier that vanishes long before the other errors pins the iterates to the wrong bounds.
   const double other_errors = std::max(errors.stationarity / errors.dual_scale, errors.infeasibility);
-  const double safe = std::min(1e-3 * other_errors, 0.2 * errors.mean_product);
+  const double safe = std::min(1e-5 * other_errors, 0.2 * errors.mean_product);
   mu_ = std::max({std::min(centering * errors.mean_product, ceiling_), safe, floor(point)});
 
-  if (1.0 > 0 && (system.shift() == 0 || 0.0 > 0) && std::min(primal, dual) >= 0.0) {
+  if (1.0 > 0 && (system.shift() == 0 || 0.0 > 0) && std::min(primal, dual) >= 0.1) {
     target_ = mu_ - (0.0 > 0 ? primal * dual : 1.0) * direction.distance.cwiseProduct(direction.z).array();
-    if (!system.solve(aim(point), direction)) return false;
+    if (!system.solve(aim(), direction)) return false;
     const double slope =
         point.gradient.dot(direction.x) + mu_ * barrier_slope(form_.bounds(), point.distance, direction.distance);
     const bool descends = slope < 0 || errors.infeasibility > options_.tolerance;
     if (descends && reach(point, direction) >= 0.9 * std::min(primal, dual)) return true;
   }
   target_.setConstant(mu_);
-  return system.solve(aim(point), direction);
+  return system.solve(aim(), direction);
 }
 
 }  // namespace eipa

@@ -28,7 +28,7 @@ class BarrierRule {
   bool find_direction(PrimalDualSystem& system, const Iterate& point, const Errors& errors, bool hold,
                       Direction& direction);
   /// What that direction aims for.
-  [[nodiscard]] Aim aim(const Point& point) const { return {point.h, target_, mu_, tolerance_}; }
+  [[nodiscard]] Aim aim() const { return {excess_, target_, mu_, tolerance_, margin_}; }
 
  private:
   [[nodiscard]] double floor(const Point& point) const;
@@ -42,8 +42,10 @@ class BarrierRule {
   double mu_;
   double ceiling_ = 0;
   double tolerance_ = 0;
+  double margin_ = 0;
   Filter progress_;
   Vector target_;
+  Vector excess_;
 };
 
 }  // namespace eipa

@@ -15,7 +15,6 @@ constexpr double armijo_fraction = 1e-8;
 constexpr double slope_exponent = 2.3;
 constexpr double violation_exponent = 1.1;
 constexpr int correction_limit = 4;
-constexpr int watchdog_trigger = 10;  // shortened steps in a row
 constexpr int watchdog_patience = 3;
 constexpr int filter_reset_trigger = 5;  // steps in a row that only the filter shortened
 constexpr int filter_reset_limit = 5;
@@ -29,8 +28,8 @@ bool is_tiny(const Point& point, const Direction& direction) {
 
 }  // namespace
 
-LineSearch::LineSearch(StandardForm& form, PrimalDualSystem& system, Ledger& ledger)
-    : form_(form), system_(system), ledger_(ledger) {}
+LineSearch::LineSearch(StandardForm& form, PrimalDualSystem& system, const Strategy& strategy, Ledger& ledger)
+    : form_(form), system_(system), strategy_(strategy), ledger_(ledger) {}
 
 void LineSearch::start(const Point& point) {
   const double size = std::max(1.0, point.h.lpNorm<1>());
@@ -44,6 +43,8 @@ void LineSearch::reset() {
   watchdog_.reset();
 }
 
+double LineSearch::theta(const Point& point) const { return excess_norm(point.h, margin_); }
+
 double LineSearch::barrier_objective(const Point& point, double mu) const {
   return point.f + mu * barrier_term(form_.bounds(), point.distance);
 }
@@ -54,7 +55,7 @@ bool LineSearch::promises_descent(const Reference& reference, double length) {
 }
 
 LineSearch::Verdict LineSearch::judge(const Reference& reference, double length, double mu) const {
-  const double violation = trial_.h.lpNorm<1>();
+  const double violation = theta(trial_);
   const double objective = barrier_objective(trial_, mu);
   const double rise = objective - reference.objective - rounding * std::abs(reference.objective);
   if (!(violation <= greatest_violation_) || !std::isfinite(objective)) return Verdict::rejected;
@@ -90,8 +91,31 @@ void LineSearch::remember(const Reference& reference, Verdict verdict) {
               reference.objective - objective_margin * reference.violation);
 }
 
+bool LineSearch::move(const Point& point, const Direction& direction, double length) {
+  if (!move_primal(form_, point, direction, length, trial_)) return false;
+  if (strategy_.bold && 1.0 > 0) form_.relax_slacks(trial_);
+  return true;
+}
+
+// A shifted step is a cautious one. While the objective keeps falling along it at no cost in violation, double it.
+double LineSearch::extend(const Point& point, const Direction& direction, double mu) {
+  const double violation = std::max(theta(trial_), 1e-6 * small_violation_);
+  double length = 1;
+  Point accepted;
+  for (int doubling = 0; doubling < 6.0; ++doubling, length *= 2) {
+    if (step_to_boundary(point.distance, 2 * length * direction.distance, 0.9) < 1) break;
+    accepted = static_cast<const Point&>(trial_);
+    if (!move(point, direction, 2 * length) || theta(trial_) > violation ||
+        !(barrier_objective(trial_, mu) < barrier_objective(accepted, mu))) {
+      static_cast<Point&>(trial_) = std::move(accepted);
+      break;
+    }
+  }
+  return length;
+}
+
 bool LineSearch::complete_trial(const Point& point, const Direction& direction, double length, double mu) {
-  trial_.y = point.y + length * direction.y;
+  trial_.y = point.y + std::min(length, 1.0) * direction.y;
   move_bound_multipliers(point, direction, mu, trial_);
   return differentiate(form_, trial_);
 }
@@ -103,19 +127,23 @@ StepRecord LineSearch::accept(Iterate& point, StepRecord::Kind kind, double leng
 
 std::optional<StepRecord> LineSearch::advance(Iterate& point, Direction& direction, const Aim& aim,
                                               const Errors& errors) {
+  margin_ = aim.margin;
   const double longest = step_to_boundary(point.distance, direction.distance, boundary_fraction(aim.mu));
   // A step that x cannot resolve would be judged by rounding errors, but it may still improve the multipliers.
   tiny_steps_ = errors.infeasibility <= 1e-4 && is_tiny(point, direction) ? tiny_steps_ + 1 : 0;
-  if (tiny_steps_ > 0 && !watchdog_ && move_primal(form_, point, direction, longest, trial_) &&
+  if (tiny_steps_ > 0 && !watchdog_ && move(point, direction, longest) &&
       complete_trial(point, direction, longest, aim.mu)) {
     return accept(point, StepRecord::Kind::unchecked, longest, aim.mu);
   }
 
-  const Reference reference{.violation = point.h.lpNorm<1>(),
+  const Reference reference{.violation = theta(point),
                             .objective = barrier_objective(point, aim.mu),
                             .slope = point.gradient.dot(direction.x) +
                                      aim.mu * barrier_slope(form_.bounds(), point.distance, direction.distance)};
-  if (!watchdog_ && shortened_steps_ >= watchdog_trigger) {
+  const bool is_flat =
+      std::abs(reference.slope) <= 1e-12 * std::abs(reference.objective) && errors.infeasibility <= 10 * aim.mu;
+  flat_steps_ = is_flat ? flat_steps_ + 1 : 0;
+  if (!watchdog_ && shortened_steps_ >= 10.0) {
     watchdog_ = Watchdog{.point = point, .direction = direction, .reference = reference, .length = longest, .steps = 0};
   }
   if (watchdog_) return watch(point, direction, aim, longest);
@@ -132,19 +160,22 @@ std::optional<StepRecord> LineSearch::backtrack(Iterate& point, const Direction&
   const double shortest = shortest_step(reference);
   Verdict last = Verdict::rejected;
   for (bool first = true; (first || length >= shortest) && !ledger_.interrupted(); length /= 2, first = false) {
-    if (!move_primal(form_, point, direction, length, trial_)) continue;
+    if (!move(point, direction, length)) continue;
     if (!first && trial_.x == point.x) break;
     const Verdict verdict = judge(reference, length, aim.mu);
     if (verdict == Verdict::armijo || verdict == Verdict::improved) {
-      if (!complete_trial(point, direction, length, aim.mu)) continue;
+      const bool may_extend = strategy_.bold && length == 1 && system_.shift() > 0 && verdict == Verdict::armijo &&
+                              theta(trial_) <= 1e-6 * small_violation_;
+      const double taken = may_extend ? extend(point, direction, aim.mu) : length;
+      if (!complete_trial(point, direction, taken, aim.mu)) continue;
       shortened_steps_ = first ? 0 : shortened_steps_ + 1;
       filtered_steps_ = last == Verdict::filtered ? filtered_steps_ + 1 : 0;
       if (filtered_steps_ >= filter_reset_trigger && filter_resets_++ < filter_reset_limit) reset();
       remember(reference, verdict);
-      return accept(point, StepRecord::Kind::newton, length, aim.mu);
+      return accept(point, StepRecord::Kind::newton, taken, aim.mu);
     }
     last = verdict;
-    if (first && may_correct && point.h.size() > 0 && trial_.h.lpNorm<1>() >= reference.violation) {
+    if (first && may_correct && point.h.size() > 0 && theta(trial_) >= reference.violation) {
       if (std::optional<StepRecord> step = correct(point, aim, reference, length)) return step;
     }
   }
@@ -155,13 +186,15 @@ std::optional<StepRecord> LineSearch::backtrack(Iterate& point, const Direction&
 // left, bends it back.
 std::optional<StepRecord> LineSearch::correct(Iterate& point, const Aim& aim, const Reference& reference,
                                               double length) {
-  double violation = trial_.h.lpNorm<1>();
+  double violation = theta(trial_);
   if (violation == 0) return std::nullopt;
-  corrected_h_ = length * point.h + trial_.h;
+  corrected_h_ = length * aim.h;
   for (int attempt = 0; attempt < correction_limit; ++attempt) {
+    excess_violation(trial_.h, margin_, excess_);
+    corrected_h_ += excess_;
     if (!system_.solve({corrected_h_, aim.target, aim.mu, aim.tolerance}, correction_)) break;
     const double reach = step_to_boundary(point.distance, correction_.distance, boundary_fraction(aim.mu));
-    if (!move_primal(form_, point, correction_, reach, trial_)) break;
+    if (!move(point, correction_, reach)) break;
     const Verdict verdict = judge(reference, length, aim.mu);
     if (verdict == Verdict::armijo || verdict == Verdict::improved) {
       if (!complete_trial(point, correction_, reach, aim.mu)) break;
@@ -169,9 +202,9 @@ std::optional<StepRecord> LineSearch::correct(Iterate& point, const Aim& aim, co
       remember(reference, verdict);
       return accept(point, StepRecord::Kind::corrected, reach, aim.mu);
     }
-    if (trial_.h.lpNorm<1>() > 0.99 * violation) break;
-    violation = trial_.h.lpNorm<1>();
-    corrected_h_ = reach * corrected_h_ + trial_.h;
+    if (theta(trial_) > 0.99 * violation) break;
+    violation = theta(trial_);
+    corrected_h_ *= reach;
   }
   return std::nullopt;
 }
@@ -180,7 +213,7 @@ std::optional<StepRecord> LineSearch::correct(Iterate& point, const Aim& aim, co
 // search returns there.
 std::optional<StepRecord> LineSearch::watch(Iterate& point, Direction& direction, const Aim& aim, double length) {
   shortened_steps_ = 0;
-  if (move_primal(form_, point, direction, length, trial_)) {
+  if (move(point, direction, length)) {
     const Verdict verdict = judge(watchdog_->reference, watchdog_->length, aim.mu);
     const bool succeeded = verdict == Verdict::armijo || verdict == Verdict::improved;
     if ((succeeded || ++watchdog_->steps <= watchdog_patience) && complete_trial(point, direction, length, aim.mu)) {
@@ -204,8 +237,8 @@ std::optional<StepRecord> LineSearch::reduce_error(Iterate& point, const Directi
   const double tau = boundary_fraction(mu);
   const double length =
       std::min(step_to_boundary(point.distance, direction.distance, tau), step_to_boundary(point.z, direction.z, tau));
-  if (++error_steps_ > error_step_limit || ledger_.interrupted() ||
-      !move_primal(form_, point, direction, length, trial_) || !complete_trial(point, direction, length, mu)) {
+  if (++error_steps_ > error_step_limit || ledger_.interrupted() || !move(point, direction, length) ||
+      !complete_trial(point, direction, length, mu)) {
     return std::nullopt;
   }
   Errors reached = measure(form_, trial_);
@@ -216,15 +249,14 @@ std::optional<StepRecord> LineSearch::reduce_error(Iterate& point, const Directi
 }
 
 void LineSearch::bar(const Point& point, double mu) {
-  remember({.violation = point.h.lpNorm<1>(), .objective = barrier_objective(point, mu), .slope = 0},
-           Verdict::improved);
+  remember({.violation = theta(point), .objective = barrier_objective(point, mu), .slope = 0}, Verdict::improved);
   watchdog_.reset();
   shortened_steps_ = 0;
   error_steps_ = 0;
 }
 
 bool LineSearch::accepts_restored(const Point& point, double mu) const {
-  return filter_.accepts(point.h.lpNorm<1>(), barrier_objective(point, mu));
+  return filter_.accepts(theta(point), barrier_objective(point, mu));
 }
 
 }  // namespace eipa

@@ -6,6 +6,7 @@
 #include "method/monitor.hpp"
 #include "method/optimality.hpp"
 #include "method/primal_dual_system.hpp"
+#include "method/strategy.hpp"
 
 namespace eipa {
 
@@ -13,7 +14,7 @@ namespace eipa {
 /// second-order corrections and a watchdog.
 class LineSearch {
  public:
-  LineSearch(StandardForm& form, PrimalDualSystem& system, Ledger& ledger);
+  LineSearch(StandardForm& form, PrimalDualSystem& system, const Strategy& strategy, Ledger& ledger);
 
   /// Sets the bounds on the violation from the starting point.
   void start(const Point& point);
@@ -26,6 +27,8 @@ class LineSearch {
   [[nodiscard]] bool is_on_probation() const { return watchdog_.has_value(); }
   /// How many steps in a row were too short to change x.
   [[nodiscard]] int tiny_steps() const { return tiny_steps_; }
+  /// How many steps in a row promised less than φ can resolve.
+  [[nodiscard]] int flat_steps() const { return flat_steps_; }
 
   /// Bars the point's neighbourhood, before the restoration leaves it.
   void bar(const Point& point, double mu);
@@ -47,6 +50,7 @@ class LineSearch {
   };
   enum class Verdict { rejected, filtered, armijo, improved };
 
+  [[nodiscard]] double theta(const Point& point) const;
   [[nodiscard]] double barrier_objective(const Point& point, double mu) const;
   [[nodiscard]] Verdict judge(const Reference& reference, double length, double mu) const;
   [[nodiscard]] double shortest_step(const Reference& reference) const;
@@ -57,26 +61,32 @@ class LineSearch {
   std::optional<StepRecord> correct(Iterate& point, const Aim& aim, const Reference& reference, double length);
   std::optional<StepRecord> watch(Iterate& point, Direction& direction, const Aim& aim, double length);
   std::optional<StepRecord> reduce_error(Iterate& point, const Direction& direction, double mu, const Errors& errors);
+  bool move(const Point& point, const Direction& direction, double length);
+  double extend(const Point& point, const Direction& direction, double mu);
   bool complete_trial(const Point& point, const Direction& direction, double length, double mu);
   StepRecord accept(Iterate& point, StepRecord::Kind kind, double length, double mu);
   void remember(const Reference& reference, Verdict verdict);
 
   StandardForm& form_;
   PrimalDualSystem& system_;
+  const Strategy& strategy_;
   Ledger& ledger_;
   Filter filter_;
   double greatest_violation_ = 0;
   double small_violation_ = 0;
+  double margin_ = 0;
   int shortened_steps_ = 0;
   int filtered_steps_ = 0;
   int filter_resets_ = 0;
   int tiny_steps_ = 0;
+  int flat_steps_ = 0;
   int error_steps_ = 0;
   std::optional<Watchdog> watchdog_;
 
   Iterate trial_;
   Direction correction_;
   Vector corrected_h_;
+  Vector excess_;
 };
 
 }  // namespace eipa

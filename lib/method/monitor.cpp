@@ -6,6 +6,13 @@
 
 namespace eipa {
 
+void write_answer(const StandardForm& form, const Point& point, Answer& answer) {
+  form.to_user(point, answer.point);
+  answer.constraints = point.user_constraints;
+  answer.objective = point.user_objective;
+  answer.violation = form.violation(point);
+}
+
 Monitor::Monitor(const StandardForm& form, const Options& options, Ledger& ledger, Observer observer)
     : form_(form), options_(options), ledger_(ledger), observer_(std::move(observer)) {}
 
@@ -19,22 +26,15 @@ void Monitor::record(const Point& point, double violation, double stationarity, 
                                                  : !best_ || violation < best_->violation;
   if (is_best) {
     // Built aside, so that a failed allocation leaves no half-written best point.
-    Kept kept = best_ ? std::move(*best_) : Kept{};
+    Answer answer = best_ ? std::move(*best_) : Answer{};
     best_.reset();
-    keep(point, kept);
-    best_ = std::move(kept);
+    write_answer(form_, point, answer);
+    best_ = std::move(answer);
     best_merit_ = merit;
   }
   const Index products = ledger_.cg_products - reported_cg_products_;
   reported_cg_products_ = ledger_.cg_products;
   if (observer_ && !observer_({iterations_, point, violation, stationarity, step, products})) stop_asked_ = true;
-}
-
-void Monitor::keep(const Point& point, Kept& kept) const {
-  form_.to_user(point, kept.point);
-  kept.objective = point.user_objective;
-  kept.violation = form_.violation(point);
-  kept.constraints = point.user_constraints;
 }
 
 std::optional<Outcome> Monitor::limit_reached() const {

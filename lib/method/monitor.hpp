@@ -10,11 +10,23 @@
 
 namespace eipa {
 
+/// A point in the user's units, which no later change of scale can spoil.
+struct Answer {
+  UserPoint point;
+  Vector constraints;
+  double objective = 0;
+  double violation = 0;
+};
+
+void write_answer(const StandardForm& form, const Point& point, Answer& answer);
+
 /// How a run ended.
 struct Outcome {
   Status status = Status::no_progress;
   std::string message;
   std::optional<double> curvature{};
+  bool needs_new_scales = false;   ///< The point is acceptable only in the scales of the start.
+  std::optional<Answer> answer{};  ///< The point that the status speaks of. Without one, the best point comes back.
 };
 
 /// The step that led to an iterate.
@@ -52,16 +64,8 @@ class Monitor {
   [[nodiscard]] Index iterations() const { return iterations_; }
   [[nodiscard]] Step most_used_solver() const;
 
-  /// A point in the user's units, which no later change of scale can spoil.
-  struct Kept {
-    UserPoint point;
-    double objective = 0;
-    double violation = 0;
-    Vector constraints;
-  };
-  void keep(const Point& point, Kept& kept) const;
   /// The point of least objective among the feasible ones, or else the least violated.
-  [[nodiscard]] const std::optional<Kept>& best() const { return best_; }
+  [[nodiscard]] const std::optional<Answer>& best() const { return best_; }
   [[nodiscard]] bool has_seen_feasible_point() const { return best_ && is_feasible(best_->violation); }
 
  private:
@@ -75,7 +79,7 @@ class Monitor {
   Index reported_cg_products_ = 0;
   bool stop_asked_ = false;
   std::array<Index, 4> uses_{};
-  std::optional<Kept> best_;
+  std::optional<Answer> best_;
   double best_merit_ = 0;
 };
 

@@ -56,19 +56,18 @@ bool is_acceptable(const Errors& errors, const Options& options) {
          errors.user_complementarity <= 100 * options.complementarity_tolerance;
 }
 
-bool scaling_hides_an_error(const StandardForm& form, const Iterate& point, const Errors& errors,
-                            const Options& options) {
+bool scaling_hides_an_error(const StandardForm& form, const Iterate& point, const Errors& errors, double tolerance) {
   const double unit = form.objective_scale();
   if (unit >= 1) return false;
-  if (errors.user_complementarity > 10 * options.tolerance * std::max(1.0, std::abs(point.user_objective))) return true;
-  if (errors.user_stationarity <= 100 * options.tolerance) return false;
+  if (errors.user_complementarity > 10 * tolerance * std::max(1.0, std::abs(point.user_objective))) return true;
+  if (errors.user_stationarity <= 100 * tolerance) return false;
 
   Vector terms = point.gradient.cwiseAbs();
   add_product(form.jacobian_pattern(), point.jacobian.cwiseAbs(), point.y.cwiseAbs(), terms);
   form.bounds().add_to_diagonal(point.z, terms);
   Vector rounding;
   symmetric_product(form.hessian_pattern(), point.hessian.cwiseAbs(), point.x.cwiseAbs(), rounding);
-  const Vector allowed = 100 * options.tolerance * terms.cwiseMax(unit) + 1e-13 * rounding;
+  const Vector allowed = 100 * tolerance * terms.cwiseMax(unit) + 1e-13 * rounding;
   return (stationarity_residual(form, point).array().abs() > allowed.array()).any();
 }
 

@@ -31,7 +31,6 @@ bool is_acceptable(const Errors& errors, const Options& options);
 
 /// True if the objective's scale makes an error look small that is large in the user's units, beside the terms
 /// of its own equation and their rounding.
-bool scaling_hides_an_error(const StandardForm& form, const Iterate& point, const Errors& errors,
-                            const Options& options);
+bool scaling_hides_an_error(const StandardForm& form, const Iterate& point, const Errors& errors, double tolerance);
 
 }  // namespace eipa

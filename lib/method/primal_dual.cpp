@@ -18,39 +18,87 @@ constexpr double greatest_first_multiplier = 1e3;
 
 class PrimalDual {
  public:
-  PrimalDual(Workspace& workspace, const Options& options, Monitor& monitor, Ledger& ledger, Iterate& point)
+  PrimalDual(Workspace& workspace, const Strategy& strategy, const Options& options, Monitor& monitor, Ledger& ledger,
+             Iterate& point)
       : workspace_(workspace),
         form_(workspace.form),
+        strategy_(strategy),
         options_(options),
         monitor_(monitor),
         ledger_(ledger),
         point_(point),
         system_(workspace.newton, form_.bounds(), form_.variables(), ledger),
-        barrier_(form_, options, options.barrier, options.initial_barrier),
-        search_(form_, system_, ledger) {}
+        barrier_(form_, options, strategy.barrier, strategy.initial_barrier),
+        search_(form_, system_, strategy, ledger) {}
 
-  Outcome run() {
-    if (!start_multipliers()) return {Status::evaluation_error, form_.failure() + " at the start"};
+  Outcome run(bool warm) {
+    if (!start_multipliers(warm)) return {Status::evaluation_error, form_.failure() + " at the start"};
     search_.start(point_);
     record({.solver = system_.kind(), .barrier = barrier_.mu()});
     for (;;) {
-      if (const std::optional<Status> status = first_order_status()) {
-        if (std::optional<Outcome> outcome = conclude(*status)) return *outcome;
-        continue;
+      std::optional<Outcome> outcome;
+      if (is_solved(errors_, options_) && !scaling_hides_an_error(form_, point_, errors_, options_.tolerance)) {
+        outcome = conclude(Status::solved);
+      } else if (fallback_ && idle_iterations_ >= options_.acceptable_iterations) {
+        outcome = settle_for_fallback();
+      } else if (!(outcome = diverged()) && !(outcome = limit_reached()) && !take_newton_step()) {
+        outcome = recover();
       }
-      if (std::optional<Outcome> outcome = diverged()) return *outcome;
-      if (std::optional<Outcome> outcome = monitor_.limit_reached()) return *outcome;
-
-      if (take_newton_step()) continue;
-      if (std::optional<Outcome> outcome = recover()) return *outcome;
+      if (outcome) return *outcome;
     }
   }
 
  private:
+  /// Measures and reports a new iterate, and keeps it if it is the best acceptable one.
   void record(const StepRecord& step) {
-    errors_ = measure(form_, point_);
-    acceptable_streak_ = is_acceptable(errors_, options_) ? acceptable_streak_ + 1 : 0;
+    measure_point();
     monitor_.record(point_, errors_.user_violation, errors_.user_stationarity, step);
+  }
+
+  void measure_point() {
+    errors_ = measure(form_, point_);
+    if (max_norm(point_.gradient) == 0) try_zero_multipliers();
+    ++idle_iterations_;
+    if (!fallback_) fallback_error_ = inf;
+    // An objective that still falls shows that a small gradient was only a plateau.
+    const bool has_fallen = fallback_ && errors_.user_violation <= options_.violation_tolerance &&
+                            point_.f < fallback_->f - 1e-4 * std::max(form_.objective_scale(), std::abs(point_.f));
+    if (has_fallen || errors_.overall() < 0.5 * fallback_error_) idle_iterations_ = 0;
+    if (is_acceptable(errors_, options_) && (has_fallen || errors_.overall() < fallback_error_)) {
+      fallback_ = static_cast<const Point&>(point_);
+      fallback_error_ = errors_.overall();
+    } else if (has_fallen) {
+      fallback_.reset();
+    }
+  }
+
+  /// Where the objective has no slope, as in a system of equations, any feasible point is stationary.
+  void try_zero_multipliers() {
+    const bool is_final = is_feasible(point_) || (steps_since_restoration_ == 0 && is_nearly_feasible());
+    if (!is_final || errors_.overall() <= errors_.infeasibility) return;
+    point_.z = 1e-20 * point_.distance.cwiseMax(1.0).cwiseInverse();
+    fit_multipliers(false, 0);
+    last_step_was_short_ = false;
+    errors_ = measure(form_, point_);
+  }
+
+  [[nodiscard]] std::optional<Outcome> limit_reached() const {
+    if (std::optional<Outcome> limit = monitor_.limit_reached()) return limit;
+    if (monitor_.iterations() < strategy_.last_iteration || fallback_) return std::nullopt;
+    return Outcome{Status::iteration_limit, "progress is slow"};
+  }
+
+  /// Progress has ended, so the best acceptable point is the answer.
+  std::optional<Outcome> settle_for_fallback() {
+    static_cast<Point&>(point_) = std::move(*fallback_);
+    fallback_.reset();
+    if (!differentiate(form_, point_)) return Outcome{Status::evaluation_error, form_.failure()};
+    errors_ = measure(form_, point_);
+    last_step_was_short_ = false;
+    std::optional<Outcome> outcome = conclude(Status::acceptable);
+    if (outcome)
+      outcome->needs_new_scales = scaling_hides_an_error(form_, point_, errors_, options_.acceptable_tolerance);
+    return outcome;
   }
 
   [[nodiscard]] bool is_overdetermined() const { return form_.constraints() > form_.variables(); }
@@ -58,9 +106,26 @@ class PrimalDual {
     return max_norm(point.h) <= options_.tolerance && form_.violation(point) <= options_.violation_tolerance;
   }
 
-  bool start_multipliers() {
+  [[nodiscard]] bool is_nearly_feasible() const {
+    return max_norm(point_.h) <= options_.acceptable_tolerance &&
+           form_.violation(point_) <= options_.violation_tolerance;
+  }
+
+  bool start_multipliers(bool warm) {
+    if (warm) {
+      point_.z = point_.z.cwiseMax(barrier_.mu() * point_.distance.cwiseInverse());
+      return form_.evaluate_hessian(point_.x, 1, point_.y, point_.hessian);
+    }
     point_.z = (1e3 * point_.distance.cwiseInverse()).cwiseMin(1.0);
-    return fit_multipliers(!is_overdetermined() && 1.0 > 0, greatest_first_multiplier);
+    const bool worthwhile = 1.0 > 0 && !is_overdetermined() && constraints_have_curvature();
+    return fit_multipliers(worthwhile, greatest_first_multiplier);
+  }
+
+  /// If they have none, the first step does not depend on y, and fitting it would waste a factorisation.
+  bool constraints_have_curvature() {
+    const Vector weights = Vector::LinSpaced(form_.constraints(), 1, 2);
+    return weights.size() > 0 &&
+           (!form_.evaluate_hessian(point_.x, 0, weights, point_.hessian) || max_norm(point_.hessian) > 0);
   }
 
   /// Sets y by least squares, or to zero if that is not wanted or gives more than `limit`.
@@ -70,24 +135,17 @@ class PrimalDual {
     return form_.evaluate_hessian(point_.x, 1, point_.y, point_.hessian);
   }
 
-  std::optional<Status> first_order_status() {
-    if (is_solved(errors_, options_)) {
-      if (!scaling_hides_an_error(form_, point_, errors_, options_)) return Status::solved;
-      if (!rescale()) return std::nullopt;
-    }
-    if (acceptable_streak_ >= options_.acceptable_iterations || has_stalled_acceptably_) return Status::acceptable;
-    return std::nullopt;
-  }
-
-  bool rescale() { return true; }
-
   /// Ends the run at a first-order point, unless negative curvature leads on from it.
   std::optional<Outcome> conclude(Status status) {
     Outcome outcome{status, status == Status::solved
                                 ? "the optimality conditions hold within the tolerances"
                                 : fmt::format("progress ended at a scaled error of {:.1e}", errors_.overall())};
-    if (form_.variables() == 0 || (!last_step_was_short_ && !system_.linearize(point_))) return outcome;
-    std::optional<Eigenpair> lowest = system_.curvature();
+    if (form_.variables() == 0) return outcome;
+    // The last step's factors serve where the point has hardly moved, or where the estimate is only for the record.
+    const bool is_convex = system_.is_plainly_convex(point_);
+    last_step_was_short_ = system_.is_linearized() && (last_step_was_short_ || is_convex);
+    if (!last_step_was_short_ && !system_.linearize(point_)) return outcome;
+    std::optional<Eigenpair> lowest = system_.curvature(is_convex ? CurvatureUse::report : CurvatureUse::optimality);
     if (lowest && lowest->value < clearly_negative && last_step_was_short_ && system_.linearize(point_)) {
       lowest = system_.curvature();
     }
@@ -104,8 +162,8 @@ class PrimalDual {
     barrier_.restart(std::max(barrier_.mu(), 0.01 * *gain / std::max(1, form_.bounds().size())));
     point_.z = point_.z.cwiseMax(barrier_.mu() * point_.distance.cwiseInverse());
     search_.reset();
-    has_stalled_acceptably_ = last_step_was_short_ = false;
-    acceptable_streak_ = 0;
+    last_step_was_short_ = false;
+    fallback_.reset();
     record({.kind = StepRecord::Kind::curvature, .solver = system_.kind(), .barrier = barrier_.mu(), .length = 1});
     return std::nullopt;
   }
@@ -128,9 +186,11 @@ class PrimalDual {
   }
 
   bool take_newton_step() {
-    if (is_overdetermined() && errors_.infeasibility > options_.tolerance && steps_since_restoration_ < 0) return false;
-    const bool stalled = search_.tiny_steps() >= 2;
-    if (form_.variables() == 0 || (stalled && barrier_.is_at_floor(point_))) return false;
+    const bool restores_first = is_overdetermined() || strategy_.feasibility_first;
+    if (restores_first && errors_.infeasibility > options_.tolerance && steps_since_restoration_ < 0) return false;
+    const bool at_floor = barrier_.is_at_floor(point_);
+    const bool stalled = search_.tiny_steps() >= 2 || search_.flat_steps() >= (at_floor ? 100.0 : 3);
+    if (form_.variables() == 0 || (stalled && at_floor)) return false;
     const double mu = barrier_.mu();
     if (!search_.is_on_probation()) barrier_.update(point_, errors_, stalled);
     if (!system_.linearize(point_)) return false;
@@ -141,7 +201,7 @@ class PrimalDual {
       if (barrier_.mu() != mu) search_.reset();
       if (!meets_linearized_constraints()) return false;
       const bool was_on_probation = search_.is_on_probation();
-      if (const std::optional<StepRecord> step = search_.advance(point_, direction_, barrier_.aim(point_), errors_)) {
+      if (const std::optional<StepRecord> step = search_.advance(point_, direction_, barrier_.aim(), errors_)) {
         steps_since_restoration_ = std::max(steps_since_restoration_, 0) + 1;
         last_step_was_short_ = !was_on_probation && step->shift == 0 &&
                                (direction_.x.array().abs() <= 1e-3 * (1 + point_.x.array().abs())).all();
@@ -163,53 +223,50 @@ class PrimalDual {
 
   /// Dependent constraints drop out of the step. If they contradict the others, the step is of no use.
   bool meets_linearized_constraints() {
-    if (errors_.infeasibility <= options_.tolerance || search_.is_on_probation()) return true;
-    linearized_h_ = point_.h;
+    linearized_h_ = barrier_.aim().h;
+    if (max_norm(linearized_h_) <= options_.tolerance || search_.is_on_probation()) return true;
     add_transposed_product(form_.jacobian_pattern(), point_.jacobian, direction_.x, linearized_h_);
-    return linearized_h_.lpNorm<1>() <= 0.9 * point_.h.lpNorm<1>();
+    return linearized_h_.lpNorm<1>() <= 0.9 * barrier_.aim().h.lpNorm<1>();
   }
 
   /// What follows when no Newton step is acceptable.
   std::optional<Outcome> recover() {
     if (std::optional<Outcome> limit = monitor_.limit_reached()) return limit;
-    if (is_acceptable(errors_, options_)) {
-      has_stalled_acceptably_ = true;
-      return std::nullopt;
-    }
+    if (fallback_) return settle_for_fallback();
     if (errors_.infeasibility <= 0.01 * options_.tolerance && is_feasible(point_)) return stuck();
     return restore();
   }
 
   std::optional<Outcome> restore() {
-    if (!workspace_.elastic) workspace_.elastic = std::make_unique<ElasticSystem>(form_, options_.step, ledger_);
+    if (!workspace_.elastic) workspace_.elastic = std::make_unique<ElasticSystem>(form_, strategy_.step, ledger_);
     // Each quick return to the restoration asks more of it.
     required_share_ = steps_since_restoration_ >= 0 && steps_since_restoration_ < 5.0 ? 0.1 * required_share_ : 0.9;
+    if (strategy_.feasibility_first && steps_since_restoration_ < 0) required_share_ = 1e-4;
     const double required = is_overdetermined() ? 0 : required_share_ * point_.h.lpNorm<1>();
     const double mu = barrier_.mu();
     const bool was_feasible = is_feasible(point_);
     search_.bar(point_, mu);
-    const Restoration::End end =
-        Restoration(form_, *workspace_.elastic, options_, monitor_, ledger_).run(point_, mu, [&](const Point& point) {
-          return (!was_feasible && is_feasible(point)) ||
-                 (point.h.lpNorm<1>() <= required && search_.accepts_restored(point, mu));
-        });
-    if (end == Restoration::End::limit) return monitor_.limit_reached();
+    const Restoration::End end = Restoration(form_, *workspace_.elastic, options_, strategy_, monitor_, ledger_)
+                                     .run(point_, mu, [&](const Point& point) {
+                                       return (!was_feasible && is_feasible(point)) ||
+                                              (point.h.lpNorm<1>() <= required && search_.accepts_restored(point, mu));
+                                     });
+    if (end == Restoration::End::limit) return limit_reached();
 
-    const bool is_nearly_feasible =
-        max_norm(point_.h) <= options_.acceptable_tolerance && form_.violation(point_) <= options_.violation_tolerance;
+    const bool nearly_feasible = is_nearly_feasible();
     if (end != Restoration::End::restored) {
-      if (!is_nearly_feasible && end == Restoration::End::stationary) {
+      if (!nearly_feasible && end == Restoration::End::stationary) {
         return Outcome{Status::infeasible, "the violation is at a local minimum; worst: " + form_.worst_rows(point_)};
       }
-      if (!is_nearly_feasible || ++failed_restorations_ > 2) return stuck();
+      if (!nearly_feasible || ++failed_restorations_ > 2) return stuck();
     }
     if (!search_.accepts_restored(point_, mu)) search_.reset();
     point_.z = (mu * point_.distance.cwiseInverse()).cwiseMin(greatest_first_multiplier);
-    if (!fit_multipliers(is_nearly_feasible || 1.0 > 0, is_nearly_feasible ? inf : greatest_first_multiplier)) {
+    if (!fit_multipliers(true, nearly_feasible ? inf : greatest_first_multiplier)) {
       return Outcome{Status::evaluation_error, form_.failure()};
     }
-    errors_ = measure(form_, point_);
     steps_since_restoration_ = 0;
+    measure_point();
     last_step_was_short_ = false;
     return std::nullopt;
   }
@@ -220,6 +277,7 @@ class PrimalDual {
 
   Workspace& workspace_;
   StandardForm& form_;
+  const Strategy& strategy_;
   const Options& options_;
   Monitor& monitor_;
   Ledger& ledger_;
@@ -231,8 +289,9 @@ class PrimalDual {
   Direction direction_;
   Vector linearized_h_;
 
-  Index acceptable_streak_ = 0;
-  bool has_stalled_acceptably_ = false;
+  std::optional<Point> fallback_;  // the acceptable point of least error
+  double fallback_error_ = inf;
+  Index idle_iterations_ = 0;         // since that error was halved
   bool last_step_was_short_ = false;  // so the last linearisation still describes the point
   double last_saddle_ = inf;
   int steps_since_restoration_ = -1;
@@ -242,15 +301,17 @@ class PrimalDual {
 
 }  // namespace
 
-Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& monitor, Ledger& ledger,
-                        Iterate& point) {
-  workspace.reset(options.step);
-  const StartRules rules{.bound_push = options.bound_push,
-                         .scale = options.scaling,
+Outcome attempt_primal_dual(Workspace& workspace, const UserPoint& start, const Strategy& strategy,
+                            const Options& options, Monitor& monitor, Ledger& ledger, Iterate& point) {
+  workspace.reset(strategy.step);
+  const StartRules rules{.bound_push = strategy.bound_push,
+                         .scale = strategy.scaling,
                          .slack_widening = std::min({1e-8, options.tolerance, 0.1 * options.violation_tolerance})};
-  if (!workspace.form.start(rules, point))
+  if (!workspace.form.start(start, rules, point)) {
     return {Status::evaluation_error, workspace.form.failure() + " at the start"};
-  return PrimalDual(workspace, options, monitor, ledger, point).run();
+  }
+  const bool warm = start.y.size() + start.zl.size() + start.zu.size() > 0;
+  return PrimalDual(workspace, strategy, options, monitor, ledger, point).run(warm);
 }
 
 }  // namespace eipa

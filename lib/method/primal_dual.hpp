@@ -5,8 +5,9 @@
 
 namespace eipa {
 
-/// The default method: a primal-dual interior-point iteration with a filter line search. It starts from the problem's
-/// start, and leaves its last iterate in `point`.
-Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& monitor, Ledger& ledger, Iterate& point);
+/// One attempt of the default method: a primal-dual interior-point iteration with a filter line search.
+/// It leaves its last iterate in `point`. Past the strategy's last iteration it gives `iteration_limit`.
+Outcome attempt_primal_dual(Workspace& workspace, const UserPoint& start, const Strategy& strategy,
+                            const Options& options, Monitor& monitor, Ledger& ledger, Iterate& point);
 
 }  // namespace eipa

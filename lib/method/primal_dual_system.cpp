@@ -51,9 +51,10 @@ void PrimalDualSystem::choose_scale(const Iterate& point) {
   scale_ = weight_.cwiseSqrt().cwiseInverse();
 
   // With the same A and much the same D, the old factors serve.
-  if (!newton_.has_jacobian(point.jacobian) || newton_.system().constraints() == 0) return;
+  const double drift = newton_.tolerated_drift();
+  if (drift == 1 || newton_.system().constraints() == 0 || !newton_.has_jacobian(point.jacobian)) return;
   const auto change = scale_.cwiseQuotient(newton_.scale());
-  if (change.maxCoeff() < 1.5 && change.minCoeff() > 1 / 1.5) scale_ = newton_.scale();
+  if (change.maxCoeff() < drift && change.minCoeff() > 1 / drift) scale_ = newton_.scale();
 }
 
 bool PrimalDualSystem::solve(const Aim& aim, Direction& direction) {
@@ -65,7 +66,7 @@ bool PrimalDualSystem::solve(const Aim& aim, Direction& direction) {
 
   bounds_.multiply(direction.x, direction.distance);
   direction.z = aim.target.cwiseQuotient(point.distance) - point.z - ratio_.cwiseProduct(direction.distance);
-  if (kind() == Step::sparse_qr && !bounds_.empty()) {
+  if (kind() == Step::sparse_qr && !bounds_.empty() && !aim.is_probe) {
     // Near a bound, CG's small scaled residual is a large error in stationarity but a tiny one in complementarity.
     gradient_ = newton_.scaled_residual(shift_).cwiseProduct(scale_);
     bounds_.multiply(gradient_, per_bound_);
@@ -76,7 +77,8 @@ bool PrimalDualSystem::solve(const Aim& aim, Direction& direction) {
 
 bool PrimalDualSystem::solve_with_growing_shift(const Aim& aim, Direction& direction) {
   for (;;) {
-    const StepOutcome outcome = newton_.solve(gradient_, aim.h, shift_, aim.tolerance, direction.x, direction.y);
+    const StepOutcome outcome =
+        newton_.solve(gradient_, aim.h, shift_, aim.tolerance, aim.is_probe, direction.x, direction.y);
     if (outcome.kind != StepOutcome::needs_shift) return outcome.kind == StepOutcome::solved;
     if (ledger_.interrupted()) return false;
     const double needed = std::max(outcome.least_shift, shift_ == 0 ? shift_from_lanczos() : 0);
@@ -116,15 +118,24 @@ bool PrimalDualSystem::estimate_multipliers(const Iterate& point, Vector& y) {
   bounds_.subtract_transposed(point.z, gradient_);
   y.setZero(system.constraints());
   if (y.size() == 0 || max_norm(gradient_) == 0) return true;
-  const Vector ones = Vector::Ones(system.variables());
-  if (!newton_.factorize(point.jacobian, Vector::Zero(system.hessian_pattern.entries()), ones, ones, ones))
-    return false;
-  Vector unused;
-  return newton_.solve(gradient_, Vector::Zero(y.size()), 0, 1e-6, unused, y).kind == StepOutcome::solved;
+  point_ = nullptr;
+  return newton_.fit_multipliers(point.jacobian, gradient_, 1e-4, y);
 }
 
-std::optional<Eigenpair> PrimalDualSystem::curvature() {
-  std::optional<Eigenpair> lowest = newton_.leftmost(CurvatureUse::optimality);
+bool PrimalDualSystem::is_plainly_convex(const Iterate& point) {
+  const Pattern& pattern = newton_.system().hessian_pattern;
+  absolute_row_sums(pattern, point.hessian, weight_);
+  gradient_.setZero(weight_.size());
+  bounds_.add_to_diagonal(point.z.cwiseQuotient(point.distance), gradient_);
+  for (int i = 0; i < pattern.columns; ++i) {
+    const double diagonal = point.hessian[pattern.start[i]];
+    if (diagonal + std::abs(diagonal) + gradient_[i] < (1 - 1e-12) * weight_[i]) return false;
+  }
+  return true;
+}
+
+std::optional<Eigenpair> PrimalDualSystem::curvature(CurvatureUse use) {
+  std::optional<Eigenpair> lowest = newton_.leftmost(use);
   if (lowest) lowest->vector.array() *= scale_.array();
   return lowest;
 }

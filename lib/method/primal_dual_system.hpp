@@ -23,6 +23,8 @@ struct Aim {
   const Vector& target;
   double mu = 0;
   double tolerance = 1e-10;
+  double margin = 0;      ///< The size of violation that `h` leaves in each row.
+  bool is_probe = false;  ///< It will not be taken, so dy may be missing.
 };
 
 /// The primal-dual Newton system at one iterate, with the bound multipliers eliminated:
@@ -50,7 +52,11 @@ class PrimalDualSystem {
   [[nodiscard]] Step kind() const { return newton_.kind(); }
 
   /// The reduced Hessian's smallest eigenvalue in the scaled variables, and as `vector` its step dx.
-  std::optional<Eigenpair> curvature();
+  std::optional<Eigenpair> curvature(CurvatureUse use = CurvatureUse::optimality);
+  /// True if diagonal dominance shows that no direction at this point has negative curvature.
+  bool is_plainly_convex(const Iterate& point);
+  /// True if it holds the factors of some iterate.
+  [[nodiscard]] bool is_linearized() const { return point_ != nullptr; }
 
  private:
   void choose_scale(const Iterate& point);

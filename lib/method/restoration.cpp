@@ -40,10 +40,11 @@ ElasticSystem::ElasticSystem(const StandardForm& form, Step step, Ledger& ledger
       hessian_pattern(with_more_diagonal(form.hessian_pattern(), form.constraints())),
       newton(jacobian_pattern, hessian_pattern, step, ledger) {}
 
-Restoration::Restoration(StandardForm& form, ElasticSystem& elastic, const Options& options, Monitor& monitor,
-                         Ledger& ledger)
+Restoration::Restoration(StandardForm& form, ElasticSystem& elastic, const Options& options, const Strategy& strategy,
+                         Monitor& monitor, Ledger& ledger)
     : form_(form),
       options_(options),
+      strategy_(strategy),
       monitor_(monitor),
       ledger_(ledger),
       elastic_(elastic),
@@ -64,14 +65,14 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
   const double worst = max_norm(weights_.cwiseProduct(point.h));
   if (worst == 0) return End::stuck;
   mu_ = std::max(1e-3 * std::min(std::max(mu, worst), 1e3 * worst), least_mu);
-  damping_ = 1e-3 * std::sqrt(worst);
+  damping_ = (strategy_.bold ? 1e-3 : 1.0) * std::sqrt(worst);
   model_.z = mu_ * point.distance.cwiseInverse();
   model_.h.setZero(form_.constraints());
   bool second_order = false;
   int idle_steps = 0;
 
   for (linearize_violation(point);;) {
-    if (monitor_.limit_reached()) return End::limit;
+    if (monitor_.limit_reached() || monitor_.iterations() >= strategy_.last_iteration) return End::limit;
     const double least = std::max(least_mu, 0.1 * options_.tolerance * std::min(1.0, norm_));
     mu_ = std::max(least, std::min(mu_, barrier_share * norm_));
     while (mu_ > least && (error(mu_) <= 10 * mu_ || idle_steps > 2)) {
@@ -96,7 +97,8 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
         second_order = !second_order;
         continue;
       }
-      idle_steps = before - merit(point) > 1e-10 * norm_ ? 0 : idle_steps + 1;
+      const double least_gain = max_norm(point.h) <= options_.acceptable_tolerance ? 1e-2 : 1e-10;
+      idle_steps = before - merit(point) > least_gain * norm_ ? 0 : idle_steps + 1;
       record(point, StepRecord::Kind::restoration, length);
       second_order = norm_ > 0.8 * norm_before;
     }
@@ -148,24 +150,56 @@ double Restoration::error(double mu) const {
 
 /// Backtracks along the direction and moves the point. Returns the share of the longest step that it took, or 0.
 double Restoration::search(Iterate& point) {
-  const double slope = model_.lagrangian_gradient.dot(direction_.x) +
-                       mu_ * barrier_slope(form_.bounds(), point.distance, direction_.distance);
-  const double current = merit(point);
   const double longest = step_to_boundary(point.distance, direction_.distance, boundary_fraction(mu_));
-  for (double share = 1; share > 1e-9 && !ledger_.interrupted(); share /= 2) {
-    if (!move_primal(form_, point, direction_, share * longest, trial_)) continue;
-    if (!(merit(trial_) <= current + 1e-4 * share * longest * std::min(slope, 0.0) + 2e-15 * std::abs(current)))
-      continue;
-    if (!form_.evaluate_gradients(trial_)) continue;
-    move_bound_multipliers(model_, direction_, mu_, trial_);
-    model_.z = trial_.z;
-    trial_.y = point.y;
-    trial_.z = point.z;
-    std::swap(point, trial_);
-    linearize_violation(point);
-    return share;
+  const double slope = longest * (model_.lagrangian_gradient.dot(direction_.x) +
+                                  mu_ * barrier_slope(form_.bounds(), point.distance, direction_.distance));
+  const double current = merit(point);
+  bool is_bent = false;
+  for (double share = 1; share > 1e-9 && !ledger_.interrupted();) {
+    arc_.x = (share * longest) * direction_.x;
+    if (is_bent) arc_.x += (share * share) * bend_;
+    form_.bounds().multiply(arc_.x, arc_.distance);
+    const bool is_inside = !is_bent || step_to_boundary(point.distance, arc_.distance, boundary_fraction(mu_)) == 1;
+    const bool has_value = is_inside && move(point, arc_, 1);
+    if (has_value && merit(trial_) <= current + 1e-4 * share * std::min(slope, 0.0) + 2e-15 * std::abs(current) &&
+        form_.evaluate_gradients(trial_)) {
+      move_bound_multipliers(model_, direction_, mu_, trial_);
+      model_.z = trial_.z;
+      accept(point);
+      return share;
+    }
+    if (share == 1 && !is_bent && has_value && 1.0 > 0 && find_bend(point)) {
+      is_bent = true;
+    } else {
+      share /= 2;
+    }
   }
   return 0;
+}
+
+// In a curved valley of the violation a straight step soon climbs the wall. What the linear model missed at the trial
+// point gives the second-order term of an arc that follows the valley.
+bool Restoration::find_bend(const Iterate& point) {
+  Vector missed = trial_.h - point.h;
+  add_transposed_product(form_.jacobian_pattern(), point.jacobian, point.x - trial_.x, missed);
+  missed.array() *= weights_.array();
+  if (!system_.solve({missed, target_, mu_, 1e-6}, arc_)) return false;
+  bend_ = arc_.x - direction_.x;
+  const int n = form_.variables();
+  return bend_.head(n).norm() <= 2.0 * (trial_.x - point.x).norm();
+}
+
+bool Restoration::move(const Point& point, const Direction& direction, double length) {
+  if (!move_primal(form_, point, direction, length, trial_)) return false;
+  if (1.0 > 0) form_.relax_slacks(trial_);
+  return true;
+}
+
+void Restoration::accept(Iterate& point) {
+  trial_.y = point.y;
+  trial_.z = point.z;
+  std::swap(point, trial_);
+  linearize_violation(point);
 }
 
 // A start at which ∇h vanishes is a stationary point of the violation, but seldom a minimum.
@@ -183,12 +217,9 @@ bool Restoration::leave_saddle(Iterate& point) {
     form_.bounds().multiply(direction_.x, direction_.distance);
     const double longest = step_to_boundary(point.distance, direction_.distance, 0.9);
     for (double length = longest; length > 1e-4 * longest; length /= 2) {
-      if (!move_primal(form_, point, direction_, length, trial_) || !(merit(trial_) < current - 1e-6 * norm_)) continue;
+      if (!move(point, direction_, length) || !(merit(trial_) < current - 1e-6 * norm_)) continue;
       if (!form_.evaluate_gradients(trial_)) continue;
-      trial_.y = point.y;
-      trial_.z = point.z;
-      std::swap(point, trial_);
-      linearize_violation(point);
+      accept(point);
       record(point, StepRecord::Kind::restoration, length);
       return true;
     }

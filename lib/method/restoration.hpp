@@ -4,6 +4,7 @@
 
 #include "method/monitor.hpp"
 #include "method/primal_dual_system.hpp"
+#include "method/strategy.hpp"
 
 namespace eipa {
 
@@ -28,7 +29,8 @@ class Restoration {
     limit,
   };
 
-  Restoration(StandardForm& form, ElasticSystem& elastic, const Options& options, Monitor& monitor, Ledger& ledger);
+  Restoration(StandardForm& form, ElasticSystem& elastic, const Options& options, const Strategy& strategy,
+              Monitor& monitor, Ledger& ledger);
 
   /// Moves the point until `is_restored` accepts it. It leaves the first derivatives current, and the multipliers as
   /// they were.
@@ -41,11 +43,15 @@ class Restoration {
   [[nodiscard]] double merit(const Point& point) const;
   [[nodiscard]] double error(double mu) const;
   double search(Iterate& point);
+  bool find_bend(const Iterate& point);
+  bool move(const Point& point, const Direction& direction, double length);
+  void accept(Iterate& point);
   bool leave_saddle(Iterate& point);
   void record(const Iterate& point, StepRecord::Kind kind, double length);
 
   StandardForm& form_;
   const Options& options_;
+  const Strategy& strategy_;
   Monitor& monitor_;
   Ledger& ledger_;
   ElasticSystem& elastic_;
@@ -58,6 +64,8 @@ class Restoration {
   Iterate model_;  // in the variables (x, r)
   Iterate trial_;
   Direction direction_;
+  Direction arc_;
+  Vector bend_;
   Vector row_multipliers_;
   Vector curvature_;
   Vector target_;

@@ -9,7 +9,8 @@ namespace eipa {
 ScaledNewton::ScaledNewton(const Pattern& jacobian_pattern, const Pattern& hessian_pattern, Step step, Ledger& ledger)
     : ledger_(ledger), step_(step), system_(jacobian_pattern, hessian_pattern) {}
 
-void ScaledNewton::reset(Step step) {
+void ScaledNewton::reset(Step step, Convexity convexity) {
+  system_.convexity = convexity;
   if (step != step_) solver_.reset();
   step_ = step;
   scale_.resize(0);
@@ -64,16 +65,24 @@ void ScaledNewton::scale_jacobian() {
   }
 }
 
-StepOutcome ScaledNewton::solve(const Vector& g, const Vector& h, double shift, double tolerance, Vector& dx,
-                                Vector& dy) {
+StepOutcome ScaledNewton::solve(const Vector& g, const Vector& h, double shift, double tolerance, bool is_probe,
+                                Vector& dx, Vector& dy) {
   g_ = scale_.cwiseProduct(g);
   h_ = column_scale_.cwiseProduct(h);
   if (!all_finite(g_) || !all_finite(h_)) return {StepOutcome::failed};
-  const StepOutcome outcome = solver_->solve({g_, h_, shift, tolerance}, scaled_step_);
+  const StepOutcome outcome = solver_->solve({g_, h_, shift, tolerance, is_probe}, scaled_step_);
   if (outcome.kind != StepOutcome::solved) return outcome;
   dx = scale_.cwiseProduct(scaled_step_.s);
   dy = column_scale_.cwiseProduct(scaled_step_.dy);
   return {all_finite(dx) && all_finite(dy) ? StepOutcome::solved : StepOutcome::failed};
+}
+
+bool ScaledNewton::fit_multipliers(const Vector& jacobian, const Vector& gradient, double tolerance, Vector& y) {
+  const Vector ones = Vector::Ones(system_.variables());
+  if (!factorize(jacobian, Vector::Zero(system_.hessian_pattern.entries()), ones, ones, ones)) return false;
+  Vector unused;
+  return solve(gradient, Vector::Zero(system_.constraints()), 0, tolerance, false, unused, y).kind ==
+         StepOutcome::solved;
 }
 
 const Vector& ScaledNewton::scaled_residual(double shift) {

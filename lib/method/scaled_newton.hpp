@@ -13,10 +13,11 @@ class ScaledNewton {
   ScaledNewton(const Pattern& jacobian_pattern, const Pattern& hessian_pattern, Step step, Ledger& ledger);
 
   /// Prepares for a new run, and keeps the analysis if the step solver is the same.
-  void reset(Step step);
+  void reset(Step step, Convexity convexity);
   [[nodiscard]] Step kind() const { return solver_ ? solver_->kind() : step_; }
   [[nodiscard]] const Vector& scale() const { return scale_; }
   [[nodiscard]] const ScaledSystem& system() const { return system_; }
+  [[nodiscard]] double tolerated_drift() const { return solver_ ? solver_->tolerated_drift() : 1; }
   [[nodiscard]] bool has_jacobian(const Vector& jacobian) const {
     return scale_.size() > 0 && jacobian == unscaled_jacobian_;
   }
@@ -27,7 +28,10 @@ class ScaledNewton {
                  const Vector& metric);
 
   /// Takes g and h, and gives dx and dy, all unscaled. The shift is in the scaled variables.
-  StepOutcome solve(const Vector& g, const Vector& h, double shift, double tolerance, Vector& dx, Vector& dy);
+  StepOutcome solve(const Vector& g, const Vector& h, double shift, double tolerance, bool is_probe, Vector& dx,
+                    Vector& dy);
+  /// The y that minimises |gradient + ∇h y|. It replaces the factors.
+  bool fit_multipliers(const Vector& jacobian, const Vector& gradient, double tolerance, Vector& y);
   /// What the last solve left of the first block's equations, times D.
   const Vector& scaled_residual(double shift);
   /// The smallest eigenvalue of Z'HZ, with its vector in the scaled variables.

@@ -14,9 +14,7 @@ bool move_primal(StandardForm& form, const Point& point, const Direction& direct
   trial.x = point.x + length * direction.x.head(point.x.size());
   trial.distance = point.distance + length * direction.distance;
   form.bounds().reconcile(trial.x, trial.distance);
-  if (!form.evaluate_functions(trial)) return false;
-  if (1.0 > 0) form.relax_slacks(trial);
-  return true;
+  return form.evaluate_functions(trial);
 }
 
 void move_bound_multipliers(const Point& point, const Direction& direction, double mu, Point& trial) {

@@ -14,7 +14,9 @@ namespace {
 constexpr double largest_scaled_gradient = 100;
 constexpr double least_scale = 1e-8;
 
-double push_inside(double value, double lower, double upper, double push) {
+double push_inside(double value, double lower, double upper, const StartRules& rules) {
+  if (rules.keep_interior && lower < value && value < upper) return value;
+  const double push = rules.bound_push;
   const double width = upper - lower;
   if (lower > -inf) value = std::max(value, lower + push * std::min(std::max(1.0, std::abs(lower)), width));
   if (upper < inf) value = std::min(value, upper - push * std::min(std::max(1.0, std::abs(upper)), width));
@@ -33,10 +35,14 @@ Layout analyze(const Problem& problem, Ledger& ledger) {
 
 }  // namespace
 
+UserPoint start_of(const Problem& problem) {
+  return {.x = Eigen::Map<const Vector>(problem.start.data(), std::ssize(problem.start)), .y = {}, .zl = {}, .zu = {}};
+}
+
 StandardForm::StandardForm(const Problem& problem, Ledger& ledger)
     : problem_(problem), callbacks_(problem, ledger), layout_(analyze(problem, ledger)) {}
 
-bool StandardForm::start(const StartRules& rules, Iterate& point) {
+bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate& point) {
   sense_ = problem_.sense == Sense::maximize ? -1 : 1;
   gradients_at_.resize(0);
   user_x_.resize(std::ssize(problem_.start));
@@ -49,7 +55,7 @@ bool StandardForm::start(const StartRules& rules, Iterate& point) {
     const Bounds range = variable_range(problem_, layout_.variables[i]);
     lower_[i] = range.lower;
     upper_[i] = range.upper;
-    point.x[i] = push_inside(problem_.start[layout_.variables[i]], range.lower, range.upper, rules.bound_push);
+    point.x[i] = push_inside(from.x[layout_.variables[i]], range.lower, range.upper, rules);
   }
   targets_.resize(constraints());
   for (int j = 0; j < constraints(); ++j) targets_[j] = problem_.constraint_bounds[layout_.rows[j]].lower;
@@ -72,10 +78,27 @@ bool StandardForm::start(const StartRules& rules, Iterate& point) {
 
   bounds_ = BoundSet(lower_, upper_);
   bounds_.distances(point.x, point.distance);
-  point.y.setZero(constraints());
-  point.z.setZero(bounds_.size());
-  point.lagrangian_gradient = point.gradient;
+  take_multipliers(from, point);
+  update_lagrangian_gradient(point);
   return true;
+}
+
+void StandardForm::take_multipliers(const UserPoint& from, Point& point) const {
+  point.y.setZero(constraints());
+  for (int j = 0; j < constraints() && from.y.size() > 0; ++j) {
+    point.y[j] = from.y[layout_.rows[j]] * objective_scale_ / row_scales_[j];
+  }
+  point.z.setZero(bounds_.size());
+  for (int b = 0; b < bounds_.size(); ++b) {
+    const int i = bounds_.variable(b);
+    const Vector& given = bounds_.is_lower(b) ? from.zl : from.zu;
+    if (i >= first_slack()) {
+      const double y = point.y[layout_.slack_rows[i - first_slack()]];
+      point.z[b] = std::max(0.0, bounds_.is_lower(b) ? -y : y);
+    } else if (given.size() > 0) {
+      point.z[b] = std::max(0.0, given[layout_.variables[i]] * objective_scale_);
+    }
+  }
 }
 
 void StandardForm::place_slacks(const StartRules& rules, Point& point) {
@@ -85,15 +108,7 @@ void StandardForm::place_slacks(const StartRules& rules, Point& point) {
     const double scale = row_scales_[row];
     lower_[i] = scale * (range.lower - rules.slack_widening);
     upper_[i] = scale * (range.upper + rules.slack_widening);
-    point.x[i] = push_inside(scale * point.user_constraints[layout_.rows[row]], lower_[i], upper_[i], rules.bound_push);
-  }
-}
-
-void StandardForm::rescale_objective(double factor, Iterate& point) {
-  objective_scale_ *= factor;
-  point.f *= factor;
-  for (Vector* scaled : {&point.y, &point.z, &point.gradient, &point.lagrangian_gradient, &point.hessian}) {
-    *scaled *= factor;
+    point.x[i] = push_inside(scale * point.user_constraints[layout_.rows[row]], lower_[i], upper_[i], rules);
   }
 }
 

@@ -9,19 +9,22 @@
 
 namespace eipa {
 
-struct StartRules {
-  double bound_push = 0.01;      ///< How far inside its bounds the start is moved, relative to their size.
-  bool scale = true;             ///< Scale the objective and the rows down by their gradients at the start.
-  double slack_widening = 1e-8;  ///< Gives the slacks an interior even where the constraints have none.
-};
-
-/// A point as the user sees it.
+/// A point as the user sees it. As a start, it may lack the multipliers.
 struct UserPoint {
   Vector x;
   Vector y;
   Vector zl;
   Vector zu;
   double stationarity = 0;
+};
+
+UserPoint start_of(const Problem& problem);
+
+struct StartRules {
+  double bound_push = 0.01;      ///< How far inside its bounds the start is moved, relative to their size.
+  bool scale = true;             ///< Scale the objective and the rows down by their gradients at the start.
+  double slack_widening = 1e-8;  ///< Gives the slacks an interior even where the constraints have none.
+  bool keep_interior = false;    ///< Leave alone what is strictly inside already.
 };
 
 /// The user's problem as: minimise f(x) with h(x) = 0 and a <= x <= b, scaled.
@@ -46,10 +49,9 @@ class StandardForm {
   [[nodiscard]] const Vector& row_scales() const { return row_scales_; }
 
   /// Reads the bounds, moves the start inside them, chooses the scales and evaluates the functions and their
-  /// gradients. The multipliers are zero.
-  bool start(const StartRules& rules, Iterate& point);
-  /// Multiplies the objective's scale, and with it the point's multipliers and derivatives.
-  void rescale_objective(double factor, Iterate& point);
+  /// gradients. Multipliers that the start lacks are zero.
+  bool start(const UserPoint& from, const StartRules& rules, Iterate& point);
+  [[nodiscard]] const Problem& problem() const { return problem_; }
 
   bool evaluate_functions(Point& point);
   bool evaluate_gradients(Iterate& point);
@@ -72,6 +74,7 @@ class StandardForm {
 
  private:
   void place_slacks(const StartRules& rules, Point& point);
+  void take_multipliers(const UserPoint& from, Point& point) const;
   void scale_functions(Point& point) const;
   bool scale_gradients(Iterate& point);
   void load(const Vector& x);

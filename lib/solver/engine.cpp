@@ -2,7 +2,8 @@
 
 #include <new>
 
-#include "method/primal_dual.hpp"
+#include "method/attempts.hpp"
+#include "method/paper.hpp"
 #include "model/validation.hpp"
 #include "solver/log.hpp"
 #include "solver/option_table.hpp"
@@ -40,7 +41,7 @@ Result Engine::solve(const Options& user_options) {
   Result result;
   Options options;
   std::optional<Monitor> monitor;
-  Iterate point;
+  std::optional<Answer> answer;
 
   bool is_intact = survive(result, [&] {
     options = user_options;
@@ -48,15 +49,19 @@ Result Engine::solve(const Options& user_options) {
       options.log = [&](std::string_view line) { guarded("log", [&] { user_options.log(line); }); };
     }
     const Ledger::Scope scope(ledger_, Phase::other);
-    Outcome outcome = run(options, monitor, point);
+    Outcome outcome = run(options, monitor);
     result.status = outcome.status;
     result.message = std::move(outcome.message);
     result.curvature = outcome.curvature;
+    answer = std::move(outcome.answer);
   });
   if (monitor) {
     result.iterations = monitor->iterations();
     result.step = result.iterations > 0 ? monitor->most_used_solver() : workspace_->newton.kind();
-    is_intact = survive(result, [&] { write_point(*monitor, point, result); }) && is_intact;
+    is_intact &= survive(result, [&] {
+      if (!answer) answer = monitor->best();
+      if (answer) write_point(std::move(*answer), result);
+    });
   }
   write_costs(result);
   if (options.log) {
@@ -69,7 +74,7 @@ Result Engine::solve(const Options& user_options) {
   return result;
 }
 
-Outcome Engine::run(const Options& options, std::optional<Monitor>& monitor, Iterate& point) {
+Outcome Engine::run(const Options& options, std::optional<Monitor>& monitor) {
   if (std::optional<std::string> fault = find_fault(options)) return {Status::invalid_problem, *fault};
   if (std::optional<std::string> fault = find_fault(problem_)) return {Status::invalid_problem, *fault};
   ledger_.time_limit = options.time_limit;
@@ -81,7 +86,8 @@ Outcome Engine::run(const Options& options, std::optional<Monitor>& monitor, Ite
   if (options.log) log_problem(options, problem_, workspace_->form);
   monitor.emplace(workspace_->form, options, ledger_,
                   [this, &options](const Progress& progress) { return report(options, progress); });
-  return run_primal_dual(*workspace_, options, *monitor, ledger_, point);
+  const auto method = options.method == Method::primal_dual ? run_primal_dual : run_paper;
+  return method(*workspace_, options, *monitor, ledger_);
 }
 
 bool Engine::report(const Options& options, const Progress& progress) {
@@ -105,29 +111,19 @@ bool Engine::report(const Options& options, const Progress& progress) {
   return guarded("iteration", [&] { return options.on_iteration(iteration); });
 }
 
-void Engine::write_point(const Monitor& monitor, const Iterate& last, Result& result) {
-  if (!monitor.best()) return;
-  Monitor::Kept kept;
-  if (result.solved() || result.status == Status::infeasible) {
-    monitor.keep(last, kept);
-  } else {
-    kept = *monitor.best();
+void Engine::write_point(Answer answer, Result& result) {
+  // After a callback has failed, none is called again.
+  if (result.status != Status::evaluation_error) {
+    survive(result, [&] { workspace_->form.measure_stationarity(answer.point); });
   }
-  // After a callback has thrown, none is called again.
-  if (result.status != Status::evaluation_error) workspace_->form.measure_stationarity(kept.point);
-  Result filled;
-  filled.x = to_standard(kept.point.x);
-  filled.constraints = to_standard(kept.constraints);
-  filled.y = to_standard(kept.point.y);
-  filled.zl = to_standard(kept.point.zl);
-  result.zu = to_standard(kept.point.zu);
-  result.x = std::move(filled.x);
-  result.constraints = std::move(filled.constraints);
-  result.y = std::move(filled.y);
-  result.zl = std::move(filled.zl);
-  result.objective = kept.objective;
-  result.violation = kept.violation;
-  result.stationarity = kept.point.stationarity;
+  result.constraints = to_standard(answer.constraints);
+  result.y = to_standard(answer.point.y);
+  result.zl = to_standard(answer.point.zl);
+  result.zu = to_standard(answer.point.zu);
+  result.x = to_standard(answer.point.x);  // last, so that a result with a point has the rest too
+  result.objective = answer.objective;
+  result.violation = answer.violation;
+  result.stationarity = answer.point.stationarity;
 }
 
 void Engine::write_costs(Result& result) {

@@ -18,9 +18,9 @@ class Engine {
   Result solve(const Options& options);
 
  private:
-  Outcome run(const Options& options, std::optional<Monitor>& monitor, Iterate& point);
+  Outcome run(const Options& options, std::optional<Monitor>& monitor);
   bool report(const Options& options, const Progress& progress);
-  void write_point(const Monitor& monitor, const Iterate& last, Result& result);
+  void write_point(Answer answer, Result& result);
   void write_costs(Result& result);
 
   const Problem& problem_;

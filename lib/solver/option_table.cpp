@@ -18,7 +18,7 @@ namespace {
 using Names = std::span<const std::string_view>;
 
 // The spellings of each enumeration, in the order of its values.
-constexpr auto method_names = std::to_array<std::string_view>({"primal_dual"});
+constexpr auto method_names = std::to_array<std::string_view>({"primal_dual", "paper", "paper_newton"});
 constexpr auto step_names = std::to_array<std::string_view>({"auto", "sparse_qr", "dense_qr", "extended"});
 constexpr auto barrier_names = std::to_array<std::string_view>({"adaptive", "monotone"});
 constexpr auto truth_names = std::to_array<std::string_view>({"no", "yes", "false", "true", "0", "1", "off", "on"});
@@ -53,7 +53,11 @@ constexpr auto declarations = std::to_array<Declaration>({
     {"tolerance", &Options::tolerance, positive, "The scaled optimality error at which a point is solved."},
     {"iteration_limit", &Options::iteration_limit, from_zero, "The most iterations, those of restoration included."},
     {"time_limit", &Options::time_limit, from_zero, "The most seconds of wall time, without the reading of a file."},
-    {"method", &Options::method, {}, "The iteration."},
+    {"method",
+     &Options::method,
+     {},
+     "The iteration. paper is the published Algorithm 2, on dense_qr or sparse_qr; paper_newton is Algorithm 1, on "
+     "extended."},
     {"step", &Options::step, {}, "How each Newton system is solved. Only auto ever changes to another solver."},
     {"violation_tolerance", &Options::violation_tolerance, positive,
      "The largest breach of a constraint at a feasible point, in the user's units."},
@@ -75,6 +79,23 @@ constexpr auto declarations = std::to_array<Declaration>({
      {.greatest = 0.5},
      "How far inside its bounds the start is moved, relative to the bound or to the range."},
     {"scaling", &Options::scaling, {}, "Scale down the objective and each constraint whose gradient exceeds 100."},
+    {"paper_least_eigenvalue", &Options::paper_least_eigenvalue, positive,
+     "The paper's rho: its shift lifts the reduced Hessian's eigenvalues to this."},
+    {"paper_armijo",
+     &Options::paper_armijo,
+     {.greatest = 0.5},
+     "The paper's alpha: the share of the promised decrease that a step must give."},
+    {"paper_penalty", &Options::paper_penalty, positive, "The paper's first penalty parameter r."},
+    {"paper_penalty_growth",
+     &Options::paper_penalty_growth,
+     {.least = 1, .least_allowed = true},
+     "The factor by which r grows in each iteration."},
+    {"paper_damping",
+     &Options::paper_damping,
+     {.greatest = 1},
+     "The share of the way to a bound that the paper's methods go."},
+    {"paper_iteration_limit", &Options::paper_iteration_limit, from_zero,
+     "The paper's methods stop here or at iteration_limit, whichever is less."},
 });
 
 template <typename Value>
@@ -180,6 +201,12 @@ std::optional<std::string> find_fault(const Options& options) {
         },
         option.field);
     if (fault) return fault;
+  }
+  if (options.method == Method::paper && options.step == Step::extended) {
+    return "method paper runs on step sparse_qr or dense_qr, not on extended";
+  }
+  if (options.method == Method::paper_newton && options.step != Step::extended && options.step != Step::automatic) {
+    return fmt::format("method paper_newton runs on step extended, not on {}", to_string(options.step));
   }
   return std::nullopt;
 }

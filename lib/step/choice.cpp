@@ -20,56 +20,82 @@ bool is_tiny(const ScaledSystem& system) {
 /// sparse_qr, unless the analyses predict that extended is much cheaper. Each stands in where the other fails.
 class AutomaticStep final : public StepSolver {
  public:
-  AutomaticStep(const ScaledSystem& system, Ledger& ledger) : system_(system), ledger_(ledger) {
-    extended_ = std::make_unique<ExtendedStep>(system, ledger);
-    sparse_qr_ = std::make_unique<SparseQrStep>(system, ledger);
-    cost_ratio_ = sparse_qr_->predicted_cost() / extended_->predicted_cost();
+  AutomaticStep(const ScaledSystem& system, Ledger& ledger)
+      : system_(system), ledger_(ledger), extended_(system, ledger) {
     AutomaticStep::reset();
   }
 
   [[nodiscard]] Step kind() const override { return current_->kind(); }
+  [[nodiscard]] double tolerated_drift() const override { return current_->tolerated_drift(); }
 
   void reset() override {
-    const bool too_costly = cost_ratio_ > tolerated_cost_ratio;
-    current_ = too_costly ? static_cast<StepSolver*>(extended_.get()) : sparse_qr_.get();
-    sparse_qr_->reset();
-    has_changed_ = false;
-    if (ledger_.log) {
-      ledger_.note(fmt::format("step {}: the analysis predicts that sparse_qr costs {:.1f} times as much as extended",
-                               to_string(kind()), cost_ratio_));
+    if (sparse_qr_) sparse_qr_->reset();
+    qr_has_failed_ = false;
+    qr_turns_ = next_qr_turns_ = 0;
+    // SPQR's analysis is spared where a bound on its cost decides.
+    const double least_ratio = SparseQrStep::least_cost(system_) / extended_.predicted_cost();
+    if (least_ratio > tolerated_cost_ratio) {
+      choose(extended_, fmt::format("sparse_qr would cost at least {:.1f} times as much", least_ratio));
+    } else if (cost_ratio() > tolerated_cost_ratio) {
+      choose(extended_, fmt::format("sparse_qr would cost {:.1f} times as much", cost_ratio()));
+    } else {
+      choose(sparse_qr(), fmt::format("it should cost {:.2g} times as much as extended", cost_ratio()));
     }
   }
 
-  void factorize() override { current_->factorize(); }
+  void factorize() override {
+    if (current_ != &extended_ && --qr_turns_ <= 0 && cost_ratio() > tolerated_cost_ratio) {
+      choose(extended_, fmt::format("sparse_qr costs {:.1f} times as much", cost_ratio()));
+    }
+    current_->factorize();
+  }
 
   StepOutcome solve(const StepRequest& request, ScaledStep& step) override {
     const StepOutcome outcome = current_->solve(request, step);
-    const bool on_extended = current_ == extended_.get();
-    const bool inaccurate = on_extended && outcome.kind == StepOutcome::solved && !extended_->was_accurate();
-    if (has_changed_ || (outcome.kind != StepOutcome::failed && !inaccurate)) return outcome;
-    if (on_extended && cost_ratio_ > 100) return outcome;
-
-    has_changed_ = true;
-    current_ = on_extended ? static_cast<StepSolver*>(sparse_qr_.get()) : extended_.get();
-    ledger_.note(on_extended ? "step sparse_qr: the extended system's factor has become too inaccurate"
-                             : "step extended: the QR step failed");
+    if (current_ != &extended_ && outcome.kind == StepOutcome::failed) {
+      qr_has_failed_ = true;
+      choose(extended_, "the QR step failed");
+    } else if (current_ == &extended_ && outcome.kind == StepOutcome::solved && !extended_.was_accurate() &&
+               can_afford_qr()) {
+      qr_turns_ = next_qr_turns_ = 2 * next_qr_turns_ + 1;
+      choose(sparse_qr(), "the extended system's factor is too inaccurate");
+      sparse_qr_->forget_factors();
+    } else {
+      return outcome;
+    }
     current_->factorize();
-    return current_->solve(request, step);
+    return solve(request, step);
   }
 
   std::optional<Eigenpair> leftmost(CurvatureUse use) override { return current_->leftmost(use); }
 
  private:
+  SparseQrStep& sparse_qr() {
+    if (!sparse_qr_) sparse_qr_ = std::make_unique<SparseQrStep>(system_, ledger_, extended_.factor());
+    return *sparse_qr_;
+  }
+
+  double cost_ratio() { return sparse_qr().predicted_cost() / extended_.predicted_cost(); }
+  bool can_afford_qr() { return !qr_has_failed_ && cost_ratio() < 50.0; }
+
+  void choose(StepSolver& solver, const std::string& reason) {
+    current_ = &solver;
+    ledger_.note(fmt::format("step {}: {}", to_string(kind()), reason));
+  }
+
   const ScaledSystem& system_;
   Ledger& ledger_;
-  std::unique_ptr<ExtendedStep> extended_;
+  ExtendedStep extended_;
   std::unique_ptr<SparseQrStep> sparse_qr_;
   StepSolver* current_ = nullptr;
-  double cost_ratio_ = 0;
-  bool has_changed_ = false;
+  bool qr_has_failed_ = false;
+  int qr_turns_ = 0;  // iterations for which the QR stands in; each time they double
+  int next_qr_turns_ = 0;
 };
 
 }  // namespace
+
+Step qr_step_for(const ScaledSystem& system) { return is_tiny(system) ? Step::dense_qr : Step::sparse_qr; }
 
 std::unique_ptr<StepSolver> make_step_solver(Step step, const ScaledSystem& system, Ledger& ledger) {
   switch (step) {
@@ -82,9 +108,15 @@ std::unique_ptr<StepSolver> make_step_solver(Step step, const ScaledSystem& syst
     case Step::automatic:
       break;
   }
-  if (!is_tiny(system)) return std::make_unique<AutomaticStep>(system, ledger);
-  ledger.note("step dense_qr: the problem is tiny");
-  return std::make_unique<DenseQrStep>(system, ledger);
+  if (is_tiny(system)) {
+    ledger.note("step dense_qr: the problem is tiny");
+    return std::make_unique<DenseQrStep>(system, ledger);
+  }
+  if (system.constraints() == 0) {
+    ledger.note("step sparse_qr: without constraints it costs no more than extended");
+    return std::make_unique<SparseQrStep>(system, ledger);
+  }
+  return std::make_unique<AutomaticStep>(system, ledger);
 }
 
 }  // namespace eipa

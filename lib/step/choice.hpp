@@ -10,4 +10,7 @@ namespace eipa {
 /// The system and the ledger must outlive it.
 std::unique_ptr<StepSolver> make_step_solver(Step step, const ScaledSystem& system, Ledger& ledger);
 
+/// The choice between the two QR solvers, for a method that cannot use the extended system.
+Step qr_step_for(const ScaledSystem& system);
+
 }  // namespace eipa

@@ -100,7 +100,7 @@ StepOutcome DenseQrStep::solve(const StepRequest& request, ScaledStep& step) {
   cholesky_solve(cholesky_, tangential_);
   step.s.noalias() -= z * tangential_;
 
-  system_.multiply(request.shift, step.s, product_);
+  system_.multiply(system_.multiplier_shift(request.shift), step.s, product_);
   product_ = -(product_ + request.g);
   normal_.noalias() = y.transpose() * product_;
   qr_.solve(normal_, step.dy);

@@ -4,12 +4,14 @@
 
 namespace eipa {
 
-ExtendedStep::ExtendedStep(const ScaledSystem& system, Ledger& ledger)
-    : system_(system), ledger_(ledger), factor_(system, ledger) {}
+ExtendedStep::ExtendedStep(const ScaledSystem& system, Ledger& ledger) : system_(system), ledger_(ledger) {
+  const Ledger::Scope scope(ledger_, Phase::analysis);
+  factor_ = std::make_shared<KktFactor>(system, ledger);
+}
 
 StepOutcome ExtendedStep::solve(const StepRequest& request, ScaledStep& step) {
   const Ledger::Scope scope(ledger_, Phase::solve);
-  if (!factor_.factorize(request.shift)) return {StepOutcome::needs_shift};
+  if (!factor_->factorize(request.shift)) return {StepOutcome::needs_shift};
   const int n = system_.variables();
   const int m = system_.constraints();
 
@@ -26,15 +28,15 @@ StepOutcome ExtendedStep::solve(const StepRequest& request, ScaledStep& step) {
   };
   const Operator inverse = [this](const Vector& in, Vector& out) {
     out = in;
-    factor_.solve_in_place(out);
+    factor_->solve_in_place(out);
   };
   rhs_.resize(n + m);
   rhs_.head(n) = -request.g;
   rhs_.tail(m) = -request.h;
   // Unlike CG's, this residual also falls on the constraints, where the line search does not forgive it.
-  const double tolerance = std::min(request.tolerance, 1e-9);
+  const double tolerance = request.is_probe ? 1 : std::min(request.tolerance, 1e-8);
   const double residual = refinement_.solve(matrix, inverse, rhs_, tolerance, solution_);
-  accurate_ = residual <= 1e-5;
+  accurate_ = residual <= 1e-4;
   if (!all_finite(solution_) || !(residual < 1)) return {StepOutcome::needs_shift};
   step.s = solution_.head(n);
   step.dy = solution_.tail(m);
@@ -43,7 +45,7 @@ StepOutcome ExtendedStep::solve(const StepRequest& request, ScaledStep& step) {
 
 std::optional<Eigenpair> ExtendedStep::leftmost(CurvatureUse use) {
   if (use == CurvatureUse::shift) return std::nullopt;  // it would take the factorisations that it is meant to save
-  std::optional<Vector> direction = factor_.leftmost_direction(use);
+  std::optional<Vector> direction = factor_->leftmost_direction(use);
   if (!direction) return std::nullopt;
   system_.multiply(0, *direction, product_);
   return Eigenpair{.value = direction->dot(product_), .vector = std::move(*direction)};

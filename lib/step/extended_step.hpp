@@ -12,19 +12,20 @@ class ExtendedStep final : public StepSolver {
   ExtendedStep(const ScaledSystem& system, Ledger& ledger);
 
   /// The rough time of one iteration, in the units of KktFactor's predictions.
-  [[nodiscard]] double predicted_cost() const { return factor_.factorization_cost() + 5 * factor_.solve_cost(); }
+  [[nodiscard]] double predicted_cost() const { return factor_->factorization_cost() + 4 * factor_->solve_cost(); }
+  [[nodiscard]] const std::shared_ptr<KktFactor>& factor() const { return factor_; }
   /// False if refinement left a large residual in the last solve.
   [[nodiscard]] bool was_accurate() const { return accurate_; }
 
   [[nodiscard]] Step kind() const override { return Step::extended; }
-  void factorize() override { factor_.invalidate(); }
+  void factorize() override { factor_->invalidate(); }
   StepOutcome solve(const StepRequest& request, ScaledStep& step) override;
   std::optional<Eigenpair> leftmost(CurvatureUse use) override;
 
  private:
   const ScaledSystem& system_;
   Ledger& ledger_;
-  KktFactor factor_;
+  std::shared_ptr<KktFactor> factor_;
   Refinement refinement_;
   bool accurate_ = true;
 

@@ -10,18 +10,13 @@ namespace eipa {
 
 /// CHOLMOD's factor of the regularised matrix K = [H + diagonal, A; A', -εI]. It does not pivot, so its solves are
 /// approximate: they precondition CG, or start a refinement.
-///
-/// A thin factor is a simplicial LDL' of K. Where that would be fat, the second block is eliminated first, which
-/// leaves H + diagonal + AA'/ε for the supernodal LL'.
 class KktFactor {
  public:
   /// Orders the matrix and predicts the costs. The factor itself is allocated when first needed.
   KktFactor(const ScaledSystem& system, Ledger& ledger);
 
-  /// Rough times in nanoseconds. Only their ratios to other predictions matter.
-  [[nodiscard]] double factorization_cost() const;
-  [[nodiscard]] double solve_cost() const;
-  [[nodiscard]] bool supernodal() const { return condensed_; }
+  [[nodiscard]] double factorization_cost() const { return cholesky_.factorization_cost(); }
+  [[nodiscard]] double solve_cost() const { return cholesky_.solve_cost(); }
 
   /// Factorises with H + shift·M. False unless the inertia shows that this is positive definite on the null space.
   bool factorize(double shift);
@@ -29,7 +24,7 @@ class KktFactor {
   void invalidate() { factorized_shift_.reset(); }
 
   /// Overwrites b, of length n + m, with K⁻¹b.
-  void solve_in_place(Vector& b);
+  void solve_in_place(Vector& b) { cholesky_.solve_in_place(b); }
   /// The first block of K⁻¹[r; 0], which is about Z(Z'(H + diagonal)Z)⁻¹Z'r.
   void solve_in_null_space(const Vector& r, Vector& s);
 
@@ -39,21 +34,15 @@ class KktFactor {
 
  private:
   bool factorize(double shift, double identity_shift);
-  void fill_extended(const Vector& diagonal);
-  void fill_condensed(const Vector& diagonal);
 
   const ScaledSystem& system_;
   Ledger& ledger_;
-  bool condensed_ = false;
-  Assembly assembly_;  // its positions are H's entries, and then A's and the second block's, or the products in AA'
-  Ordering ordering_;
-  std::unique_ptr<Cholesky> cholesky_;
+  Assembly assembly_;  // its positions are H's entries, then A's, then the second block's
+  Cholesky cholesky_;
 
   std::optional<std::pair<double, double>> factorized_shift_;
   bool definite_ = false;
-  Vector diagonal_;
   Vector work_;
-  Vector constraint_part_;
 };
 
 }  // namespace eipa

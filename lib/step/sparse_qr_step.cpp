@@ -2,13 +2,12 @@
 
 #include <algorithm>
 
-#include "linalg/lanczos.hpp"
-
 namespace eipa {
 namespace {
 
 /// CG gets this many products before a preconditioner is even analysed.
 constexpr int first_budget = 20;
+constexpr double cost_per_column = 350;
 constexpr int preconditioned_budget = 50;
 constexpr int last_resort_budget = 500;
 
@@ -19,8 +18,14 @@ NullSpace analyze(const Pattern& pattern, Ledger& ledger) {
 
 }  // namespace
 
-SparseQrStep::SparseQrStep(const ScaledSystem& system, Ledger& ledger)
-    : system_(system), ledger_(ledger), basis_(analyze(system.jacobian_pattern, ledger)) {}
+SparseQrStep::SparseQrStep(const ScaledSystem& system, Ledger& ledger, std::shared_ptr<KktFactor> factor)
+    : system_(system), ledger_(ledger), basis_(analyze(system.jacobian_pattern, ledger)), factor_(std::move(factor)) {}
+
+KktFactor& SparseQrStep::factor() {
+  const Ledger::Scope scope(ledger_, Phase::analysis);
+  if (!factor_) factor_ = std::make_shared<KktFactor>(system_, ledger_);
+  return *factor_;
+}
 
 double SparseQrStep::product_cost() const {
   const double dense_entries = static_cast<double>(basis_.dense_variables()) * system_.constraints();
@@ -28,11 +33,28 @@ double SparseQrStep::product_cost() const {
          1.5 * system_.hessian_pattern.entries() + 5.0 * system_.variables();
 }
 
-double SparseQrStep::predicted_cost() const {
+double SparseQrStep::factorization_cost() const {
   const Spqr::Prediction& qr = basis_.prediction();
   const double dense = basis_.dense_variables();
-  return 0.06 * qr.flops + 10 * (qr.r_entries + qr.q_entries) + 250.0 * system_.constraints() +
-         dense * (qr.r_entries + (20 + 0.3 * dense) * system_.constraints()) + 8 * product_cost();
+  return 0.06 * qr.flops + 10 * (qr.r_entries + qr.q_entries) + cost_per_column * system_.constraints() +
+         dense * (qr.r_entries + (20 + 0.3 * dense) * system_.constraints());
+}
+
+double SparseQrStep::predicted_cost() const {
+  const double preconditioner = preconditioned_ ? factor_->factorization_cost() + 3 * factor_->solve_cost() : 0;
+  return factorization_cost() + preconditioner + 8 * product_cost();
+}
+
+double SparseQrStep::least_cost(const ScaledSystem& system) {
+  return (cost_per_column + 8 * 30) * system.constraints() + 20.0 * system.jacobian_pattern.entries() +
+         8 * (1.5 * system.hessian_pattern.entries() + 5.0 * system.variables());
+}
+
+// With old scales CG needs the preconditioner, which is a bargain only beside a costly QR.
+double SparseQrStep::tolerated_drift() const {
+  const bool is_costly = basis_.prediction().flops > 3000.0 * system_.constraints();
+  const bool factor_is_cheap = !factor_ || 2 * factor_->factorization_cost() < factorization_cost();
+  return (is_costly || preconditioned_) && factor_is_cheap ? 100.0 : 1.5;
 }
 
 void SparseQrStep::reset() {
@@ -46,6 +68,7 @@ void SparseQrStep::factorize() {
   const Ledger::Scope scope(ledger_, Phase::qr);
   ++ledger_.qr_factorizations;
   basis_is_accurate_ = false;
+  normal_for_.resize(0);
   basis_is_accurate_ = basis_.factorize(system_.jacobian);
 }
 
@@ -64,28 +87,44 @@ StepOutcome SparseQrStep::solve(const StepRequest& request, ScaledStep& step) {
     return {StepOutcome::needs_shift};
   }
 
-  basis_.least_norm(-request.h, step.s);
-  system_.multiply(request.shift, step.s, product_);
-  product_ = -(product_ + request.g);
+  if (system_.constraints() == 0) {
+    reduced_rhs_ = -request.g;
+    step.dy.resize(0);
+    const StepOutcome outcome = solve_reduced_system(request.shift, request.tolerance);
+    step.s.swap(tangential_);
+    return outcome;
+  }
+  if (normal_for_.size() == 0 || normal_for_ != request.h) {
+    basis_.least_norm(-request.h, normal_);
+    normal_for_ = request.h;
+  }
+  step.s = normal_;
   if (basis_.dimension() > 0) {
+    system_.multiply(request.shift, normal_, product_);
+    product_ = -(product_ + request.g);
     basis_.reduce(product_, reduced_rhs_);
     const StepOutcome outcome = solve_reduced_system(request.shift, request.tolerance);
     if (outcome.kind != StepOutcome::solved) return outcome;
-    basis_.expand(tangential_, full_);
-    step.s += full_;
-    if (system_.constraints() > 0) system_.multiply(request.shift, step.s, product_);
-    product_ = -(product_ + request.g);
+    step.s += tangential_;
   }
-  basis_.least_squares(product_, step.dy);
+  if (request.is_probe) {
+    step.dy.setZero(system_.constraints());
+  } else {
+    system_.multiply(system_.multiplier_shift(request.shift), step.s, product_);
+    product_ = -(product_ + request.g);
+    basis_.least_squares(product_, step.dy);
+  }
   return {all_finite(step.s) && all_finite(step.dy) ? StepOutcome::solved : StepOutcome::failed};
 }
 
+/// The products that one iteration's plain CG may take before the preconditioner would be cheaper.
 int SparseQrStep::unpreconditioned_budget() const {
   if (!factor_) return first_budget;
   const double preconditioned_cost = factor_->factorization_cost() + 3 * (factor_->solve_cost() + 2 * product_cost());
-  return static_cast<int>(std::clamp(preconditioned_cost / product_cost() / 2, 1.0 * first_budget, 2000.0));
+  return static_cast<int>(std::clamp(preconditioned_cost / product_cost(), 1.0 * first_budget, 2000.0));
 }
 
+/// Leaves Zv in tangential_.
 StepOutcome SparseQrStep::solve_reduced_system(double shift, double tolerance) {
   using Stop = ConjugateGradients::Stop;
   const Operator matrix = reduced_hessian(shift);
@@ -96,12 +135,16 @@ StepOutcome SparseQrStep::solve_reduced_system(double shift, double tolerance) {
     basis_.reduce(product_, out);
   };
   const auto run = [&](const Operator& with, int budget) {
-    return cg_.solve(matrix, with, reduced_rhs_, tolerance, budget, tangential_, ledger_);
+    const Vector& direction = system_.constraints() == 0 ? cg_.direction() : full_;
+    tangential_.setZero(system_.variables());
+    return cg_.solve(
+        matrix, with, reduced_rhs_, tolerance, budget, [&](double length) { tangential_ += length * direction; },
+        ledger_);
   };
 
   Stop stop = preconditioned_ ? Stop::out_of_products : run({}, unpreconditioned_budget());
   if (stop == Stop::out_of_products && !factor_) {
-    factor_ = std::make_unique<KktFactor>(system_, ledger_);
+    factor();
     // A factor may cost so much that many more plain products are the better buy.
     if (unpreconditioned_budget() > 2 * first_budget) stop = run({}, unpreconditioned_budget());
   }
@@ -137,14 +180,26 @@ std::optional<Eigenpair> SparseQrStep::rayleigh_pair(const Vector& s) {
 std::optional<Eigenpair> SparseQrStep::leftmost(CurvatureUse use) {
   const Ledger::Scope scope(ledger_, Phase::lanczos);
   if (basis_.dimension() == 0) return std::nullopt;
-  LanczosEffort effort{.basis = 8, .tolerance = 0, .restarts = 0};
-  if (use == CurvatureUse::optimality) effort = {.basis = 12, .tolerance = 1e-2, .restarts = 3};
-  if (use == CurvatureUse::exact) effort = {.basis = 20, .tolerance = 1e-10, .restarts = 30};
+  const LanczosEffort one_pass{.basis = use == CurvatureUse::report ? 3 : 7, .tolerance = 0, .restarts = 0};
+  if (use == CurvatureUse::shift || use == CurvatureUse::report) return leftmost_by_lanczos(one_pass);
 
-  // A spectrum that slowed CG down would slow Lanczos too, but on the inverse it converges in a few products.
-  if (preconditioned_ && use != CurvatureUse::shift && basis_.dimension() > effort.basis + 2) {
+  const LanczosEffort thorough{.basis = 20, .tolerance = use == CurvatureUse::exact ? 1e-10 : 1e-4, .restarts = 20};
+  if (basis_.dimension() <= thorough.basis + 2) return leftmost_by_lanczos(thorough);
+  if (!preconditioned_) {
+    // Far from zero, one pass settles the sign: a negative eigenvalue would have outgrown the others a thousandfold.
+    std::optional<Eigenpair> pair = leftmost_by_lanczos(use == CurvatureUse::exact ? thorough : one_pass);
+    const bool is_clear =
+        pair && (pair->value > 0.3 * system_.hessian_norm || pair->value < -1e-3 * system_.hessian_norm);
+    if (is_clear || (pair && use == CurvatureUse::exact)) return pair;
+  }
+  // A spectrum that reaches down to zero slows Lanczos, but on the inverse it converges in a few products.
+  if (preconditioned_ || factor().factorization_cost() < thorough.basis * thorough.restarts * product_cost()) {
     if (const std::optional<Vector> direction = factor_->leftmost_direction(use)) return rayleigh_pair(*direction);
   }
+  return leftmost_by_lanczos(thorough);
+}
+
+std::optional<Eigenpair> SparseQrStep::leftmost_by_lanczos(const LanczosEffort& effort) {
   Vector start = Vector::Zero(basis_.dimension());
   if (lowest_direction_.size() > 0) basis_.reduce(lowest_direction_, start);
   std::optional<Eigenpair> pair = smallest_eigenpair(reduced_hessian(0), system_.hessian_norm, start, effort, ledger_);

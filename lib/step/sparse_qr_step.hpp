@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "linalg/krylov.hpp"
+#include "linalg/lanczos.hpp"
 #include "step/kkt_factor.hpp"
 #include "step/null_space.hpp"
 #include "step/step_solver.hpp"
@@ -13,13 +14,19 @@ namespace eipa {
 /// Neither Z nor Z'HZ is formed. CHOLMOD preconditions CG once that has proved slow.
 class SparseQrStep final : public StepSolver {
  public:
-  SparseQrStep(const ScaledSystem& system, Ledger& ledger);
+  /// `factor` is the preconditioner, if it has been analysed already.
+  SparseQrStep(const ScaledSystem& system, Ledger& ledger, std::shared_ptr<KktFactor> factor = nullptr);
 
-  /// The rough time of one iteration without a preconditioner, in the units of KktFactor's predictions.
+  /// The rough time of one iteration as things stand, in the units of KktFactor's predictions.
   [[nodiscard]] double predicted_cost() const;
+  /// A lower bound on that, which needs no analysis.
+  [[nodiscard]] static double least_cost(const ScaledSystem& system);
+  [[nodiscard]] double tolerated_drift() const override;
 
   [[nodiscard]] Step kind() const override { return Step::sparse_qr; }
   void reset() override;
+  /// For a caller that has let matrices pass without a factorisation.
+  void forget_factors() { basis_is_accurate_ = false; }
   void factorize() override;
   StepOutcome solve(const StepRequest& request, ScaledStep& step) override;
   std::optional<Eigenpair> leftmost(CurvatureUse use) override;
@@ -27,6 +34,9 @@ class SparseQrStep final : public StepSolver {
  private:
   StepOutcome solve_reduced_system(double shift, double tolerance);
   [[nodiscard]] Operator reduced_hessian(double shift);
+  KktFactor& factor();
+  std::optional<Eigenpair> leftmost_by_lanczos(const LanczosEffort& effort);
+  [[nodiscard]] double factorization_cost() const;
   [[nodiscard]] double product_cost() const;
   [[nodiscard]] int unpreconditioned_budget() const;
   /// The curvature of H along the part of s that lies in the null space.
@@ -37,10 +47,12 @@ class SparseQrStep final : public StepSolver {
   NullSpace basis_;
   bool basis_is_accurate_ = false;
   ConjugateGradients cg_;
-  std::unique_ptr<KktFactor> factor_;
+  std::shared_ptr<KktFactor> factor_;
   bool preconditioned_ = false;
   Vector lowest_direction_;  // Z changes with every QR, so Lanczos's warm start is kept in the full space
 
+  Vector normal_;
+  Vector normal_for_;  // the h that gave it, which a corrector shares with its predictor
   Vector reduced_rhs_;
   Vector tangential_;
   Vector full_;

@@ -13,6 +13,13 @@ namespace eipa {
 /// A column of A whose part outside the earlier columns is shorter than this is dependent.
 inline constexpr double rank_tolerance = 1e-11;
 
+/// What is done about a reduced Hessian that is not positive definite.
+enum class Convexity {
+  shift_hessian,          ///< H + shift·M stands for H throughout.
+  shift_reduced_hessian,  ///< The multipliers come from the unshifted H, as in the paper. For the QR solvers.
+  ignore,                 ///< Newton's step is taken as it is. For the extended system.
+};
+
 /// The matrix of the scaled Newton system
 ///
 ///     [ H + shift·M   A ] [ s  ]     [ g ]
@@ -30,6 +37,7 @@ struct ScaledSystem {
   Vector metric;             ///< The diagonal of M.
   double hessian_norm = 1;   ///< An upper bound on the 2-norm of H.
   bool new_jacobian = true;  ///< False if A is what it was at the last factorisation.
+  Convexity convexity = Convexity::shift_hessian;
 
   [[nodiscard]] int variables() const { return jacobian_pattern.rows; }
   [[nodiscard]] int constraints() const { return jacobian_pattern.columns; }
@@ -38,6 +46,10 @@ struct ScaledSystem {
   void multiply(double shift, const Vector& s, Vector& product) const {
     symmetric_product(hessian_pattern, hessian, s, product);
     if (shift != 0) product += shift * metric.cwiseProduct(s);
+  }
+
+  [[nodiscard]] double multiplier_shift(double shift) const {
+    return convexity == Convexity::shift_hessian ? shift : 0;
   }
 
   /// The shift at which the curvature along s vanishes. No smaller shift can make the reduced Hessian definite.
@@ -52,6 +64,7 @@ struct StepRequest {
   const Vector& h;
   double shift = 0;
   double tolerance = 1e-10;  ///< The relative residual that an iterative solve must reach.
+  bool is_probe = false;     ///< Only a rough s is wanted, so a solver may skip dy and its checks.
 };
 
 struct ScaledStep {
@@ -68,6 +81,7 @@ struct StepOutcome {
 /// Why the method asks for the reduced Hessian's smallest eigenvalue. The effort follows from it.
 enum class CurvatureUse {
   shift,       ///< To size a shift: a rough value serves, and a solver may decline.
+  report,      ///< For the record, where H is known to be positive semidefinite.
   optimality,  ///< To tell a minimum from a saddle point: the sign must be right.
   exact,       ///< To several digits.
 };
@@ -91,6 +105,8 @@ class StepSolver {
 
   /// Forgets what earlier matrices taught it, but not the analysis, so that a repeated solve repeats its iterates.
   virtual void reset() {}
+  /// By what factor an entry of D may be out of date before a new factorisation of an unchanged ∇h pays.
+  [[nodiscard]] virtual double tolerated_drift() const { return 1; }
   virtual void factorize() = 0;
   /// Dependent constraints get dy = 0, and their equations may stay unsatisfied.
   virtual StepOutcome solve(const StepRequest& request, ScaledStep& step) = 0;

@@ -60,22 +60,31 @@ TEST(Spqr, ReusesItsAnalysisThroughChangesOfRank) {
   expect_factorization(qr, 0 * full_rank, 0);
 }
 
-TEST(Cholesky, GivesTheInertiaOrRefuses) {
-  Matrix matrix(3, 3);
-  matrix << 4, 1, 0, 1, -3, 1, 0, 1, 2;
-  Pattern pattern;
-  Vector values;
-  compress(matrix, true, pattern, values);
-  Cholesky ldl(pattern, {2, 0, 1}, Cholesky::Kind::simplicial_ldl);
-  Cholesky ll(pattern, {2, 0, 1}, Cholesky::Kind::supernodal_ll);
-  ldl.values()(ldl.slots()) = values;
-  ll.values()(ll.slots()) = values;
-  EXPECT_EQ(ldl.factorize(), 1);
-  EXPECT_EQ(ll.factorize(), std::nullopt);
+TEST(Cholesky, SolvesAndGivesTheInertiaWithThinAndFatFactors) {
+  for (const int reach : {2, 130}) {
+    // A dominant diagonal gives the inertia: every third entry is negative.
+    Matrix matrix = Matrix::Zero(240, 240);
+    for (int j = 0; j < 240; ++j) {
+      for (int i = j + 1; i < std::min(j + reach, 240); i += 1 + j % 4)
+        matrix(i, j) = matrix(j, i) = std::sin(i * j + 1);
+      matrix(j, j) = j % 3 == 0 ? -300 : 300;
+    }
+    Pattern pattern;
+    Vector values;
+    compress(matrix, true, pattern, values);
+    Cholesky cholesky(pattern);
+    EXPECT_EQ(cholesky.is_supernodal(), reach > 2);
+    const std::vector<int> slots = cholesky.allocate(pattern);
+    cholesky.values()(slots) = values;
+    EXPECT_FALSE(cholesky.factorize(79));
+    EXPECT_FALSE(cholesky.factorize(81));
+    ASSERT_TRUE(cholesky.factorize(80));
 
-  Vector b = matrix * Vector::LinSpaced(3, 1, 3);
-  ldl.solve_in_place(b);
-  EXPECT_LT((b - Vector::LinSpaced(3, 1, 3)).norm(), 1e-14);
+    const Vector x = Vector::LinSpaced(240, -1, 2);
+    Vector b = matrix * x;
+    cholesky.solve_in_place(b);
+    EXPECT_LT((b - x).norm(), 1e-12);
+  }
 }
 
 TEST(Lanczos, FindsAZeroEigenvalueAtAnyScale) {
@@ -112,8 +121,8 @@ TEST(Krylov, CgReportsADirectionOfNegativeCurvature) {
   Ledger ledger;
   ConjugateGradients cg;
   const Vector spectrum = Vector::LinSpaced(30, -0.1, 1);
-  Vector x;
-  ASSERT_EQ(cg.solve(diagonal(spectrum), {}, Vector::Ones(30), 1e-10, 100, x, ledger),
+  ASSERT_EQ(cg.solve(
+                diagonal(spectrum), {}, Vector::Ones(30), 1e-10, 100, [](double) {}, ledger),
             ConjugateGradients::Stop::flat_or_negative);
   EXPECT_LT(cg.direction().cwiseAbs2().dot(spectrum), 0);
 }
@@ -122,8 +131,8 @@ TEST(Krylov, CgAndLanczosKeepTheTimeLimit) {
   Ledger ledger;
   ledger.time_limit = 0;
   const Operator op = diagonal(Vector::LinSpaced(100, 0.1, 1));
-  Vector x;
-  EXPECT_EQ(ConjugateGradients().solve(op, {}, Vector::Ones(100), 1e-10, 100, x, ledger),
+  EXPECT_EQ(ConjugateGradients().solve(
+                op, {}, Vector::Ones(100), 1e-10, 100, [](double) {}, ledger),
             ConjugateGradients::Stop::interrupted);
   EXPECT_FALSE(smallest_eigenpair(op, 1, Vector::Zero(100), {}, ledger));
   EXPECT_LE(ledger.cg_products + ledger.lanczos_products, 1);

@@ -1,0 +1,172 @@
+#include "method/attempts.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+#include "method/primal_dual.hpp"
+
+namespace eipa {
+namespace {
+
+/// The iterations after which an attempt gives way to the next. The last goes on from the most promising point.
+constexpr double first_patience = 600;
+constexpr double later_patience = 300;
+constexpr int moved_starts = 3;
+constexpr int rescaling_limit = 3;
+
+/// Many starts are symmetric, and Newton's method keeps a symmetry even where no solution has it.
+UserPoint moved(UserPoint start, double share, std::minstd_rand& random) {
+  for (double& x : start.x) {
+    x += share * std::max(1.0, std::abs(x)) * (2.0 * static_cast<double>(random()) / std::minstd_rand::max() - 1);
+  }
+  return start;
+}
+
+class Attempts {
+ public:
+  Attempts(Workspace& workspace, const Options& options, Monitor& monitor, Ledger& ledger)
+      : workspace_(workspace), options_(options), monitor_(monitor), ledger_(ledger) {}
+
+  Outcome run() {
+    const UserPoint start = start_of(workspace_.form.problem());
+    const Strategy usual{.step = options_.step,
+                         .barrier = options_.barrier,
+                         .initial_barrier = options_.initial_barrier,
+                         .bound_push = options_.bound_push,
+                         .scaling = options_.scaling};
+    if (is_decided_by("", start, usual, first_patience)) return std::move(verdict_);
+    if (verdict_.status == Status::evaluation_error || workspace_.form.first_slack() == 0) return std::move(verdict_);
+
+    if (verdict_.status == Status::no_progress &&
+        resume("from the last point with new scales", usual, later_patience)) {
+      return std::move(verdict_);
+    }
+    Strategy careful = usual;
+    careful.barrier = Barrier::monotone;
+    careful.bold = false;
+    if (careful.step == Step::automatic && workspace_.newton.kind() == Step::extended) careful.step = Step::sparse_qr;
+    if (is_decided_by("from the start with cautious steps", start, careful, later_patience)) return std::move(verdict_);
+
+    Strategy feasible_first = careful;
+    feasible_first.feasibility_first = true;
+    feasible_first.scaling = false;
+    if (workspace_.form.constraints() > 0 &&
+        is_decided_by("from the start, unscaled and feasibility first", start, feasible_first, later_patience)) {
+      return std::move(verdict_);
+    }
+    std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): runs must repeat
+    for (int k = 0; k < moved_starts; ++k) {
+      Strategy strategy = k % 2 == 0 ? usual : careful;
+      if (is_decided_by("from near the start", moved(start, 0.1 * std::pow(3.0, k), random), strategy, 150.0)) {
+        return std::move(verdict_);
+      }
+    }
+    if (verdict_.status == Status::iteration_limit) resume("from the most promising point", usual, inf);
+    return std::move(verdict_);
+  }
+
+ private:
+  static Strategy resumed(Strategy strategy) {
+    strategy.initial_barrier = 1e-6;
+    strategy.bound_push = 1e-6;
+    strategy.feasibility_first = false;
+    return strategy;
+  }
+
+  /// Goes on from where the standing verdict was reached.
+  bool resume(std::string_view how, const Strategy& strategy, double patience) {
+    const UserPoint start = last_point_.point;
+    if (patience == inf) has_verdict_ = false;
+    return is_decided_by(how, start, resumed(strategy), patience);
+  }
+
+  /// A huge gradient at the start scales the objective down until unconverged variables look converged. The claim
+  /// stands only if a run with the scales of this point finds nothing better.
+  bool is_confirmed_by_new_scales(Outcome claim, const Strategy& strategy) {
+    has_verdict_ = false;
+    last_message_ = "the first scales hide an error";
+    const bool is_decided =
+        is_decided_by("from the last point with new scales", claim.answer->point, resumed(strategy), later_patience);
+    const Status status = verdict_.status;
+    if (status == Status::solved || status == Status::acceptable || status == Status::unbounded ||
+        monitor_.limit_reached())
+      return true;
+    const double objective = claim.answer->objective;
+    if (has_verdict_ && last_point_.violation <= options_.violation_tolerance &&
+        sense() * (objective - last_point_.objective) >
+            options_.acceptable_tolerance * std::max(1.0, std::abs(objective))) {
+      return is_decided;
+    }
+    verdict_ = std::move(claim);
+    return true;
+  }
+
+  [[nodiscard]] double sense() const { return workspace_.form.problem().sense == Sense::maximize ? -1 : 1; }
+
+  /// Makes an attempt. True if no other should follow.
+  bool is_decided_by(std::string_view how, const UserPoint& start, Strategy strategy, double patience) {
+    if (!how.empty()) ledger_.note(fmt::format("{}; trying again {}", last_message_, how));
+    if (patience < inf) strategy.last_iteration = monitor_.iterations() + static_cast<Index>(patience);
+    Outcome outcome = attempt_primal_dual(workspace_, start, strategy, options_, monitor_, ledger_, point_);
+    last_message_ = outcome.message;
+    if (outcome.status == Status::evaluation_error) {
+      if (!has_verdict_) verdict_ = std::move(outcome);
+      return false;
+    }
+    Answer end;
+    write_answer(workspace_.form, point_, end);
+    if (outcome.status == Status::solved || outcome.status == Status::acceptable) outcome.answer = end;
+    if (outcome.needs_new_scales && ++rescalings_ <= rescaling_limit)
+      return is_confirmed_by_new_scales(std::move(outcome), strategy);
+    if (outcome.answer || outcome.status == Status::unbounded) {
+      verdict_ = std::move(outcome);
+      return true;
+    }
+
+    // A feasible point, from whichever attempt, refutes `infeasible`.
+    if (outcome.status == Status::infeasible) outcome.answer = end;
+    if (!has_verdict_ || is_more_promising(end, outcome.status)) {
+      verdict_ = std::move(outcome);
+      last_point_ = std::move(end);
+      has_verdict_ = true;
+    }
+    if (verdict_.status == Status::infeasible && monitor_.has_seen_feasible_point()) {
+      verdict_ = {Status::no_progress, "the iterates left the feasible points and found no way back"};
+    }
+    std::optional<Outcome> limit = monitor_.limit_reached();
+    if (limit && (verdict_.status != Status::infeasible || limit->status == Status::stopped)) verdict_ = *limit;
+    return limit.has_value();
+  }
+
+  [[nodiscard]] bool is_more_promising(const Answer& end, Status status) const {
+    const double feasible = options_.violation_tolerance;
+    if (end.violation <= feasible && last_point_.violation <= feasible) {
+      return sense() * end.objective < sense() * last_point_.objective;
+    }
+    // A proof of a local minimum outweighs a point that is only slightly less violated.
+    const double handicap = (verdict_.status == Status::infeasible ? 0.5 : 1) * (status == Status::infeasible ? 2 : 1);
+    return end.violation < handicap * last_point_.violation;
+  }
+
+  Workspace& workspace_;
+  const Options& options_;
+  Monitor& monitor_;
+  Ledger& ledger_;
+  Iterate point_;
+  Outcome verdict_;
+  bool has_verdict_ = false;
+  int rescalings_ = 0;
+  Answer last_point_;  // of the attempt that gave the verdict
+  std::string last_message_;
+};
+
+}  // namespace
+
+Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& monitor, Ledger& ledger) {
+  return Attempts(workspace, options, monitor, ledger).run();
+}
+
+}  // namespace eipa

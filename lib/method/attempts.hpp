@@ -1,0 +1,12 @@
+#pragma once
+
+#include "method/monitor.hpp"
+#include "method/workspace.hpp"
+
+namespace eipa {
+
+/// The default method. An attempt that fails or crawls is followed by others with other strategies, all within
+/// the same limits.
+Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& monitor, Ledger& ledger);
+
+}  // namespace eipa

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <limits>
+
+#include "eipa/options.hpp"
+
+namespace eipa {
+
+/// What may differ from one attempt at a problem to the next.
+struct Strategy {
+  Step step = Step::automatic;
+  Barrier barrier = Barrier::adaptive;
+  double initial_barrier = 0;
+  double bound_push = 0;
+  bool scaling = true;
+  bool bold = true;                ///< Lengthen shifted steps, move slacks freely, and damp the restoration little.
+  bool feasibility_first = false;  ///< Begin with the restoration.
+  Index last_iteration = std::numeric_limits<Index>::max();  ///< In the numbering of the whole run.
+};
+
+}  // namespace eipa
