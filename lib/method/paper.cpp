@@ -16,6 +16,8 @@ constexpr double greatest_penalty = 1e150;
 constexpr double shortest_step = 1e-40;
 /// The paper's solves are exact, so CG goes as far as it can.
 constexpr double solve_tolerance = 1e-12;
+/// A step that ends on a bound to within rounding is cut by it. Taken whole, it would break (2.6) and make D singular.
+constexpr double bound_rounding = 1e-12;
 
 /// The numbers in brackets are the paper's equations.
 class PaperMethod {
@@ -131,7 +133,7 @@ class PaperMethod {
     for (int i = 0; i < form_.variables(); ++i) {
       if (dx_[i] != 0) tau = std::min(tau, ((dx_[i] < 0 ? form_.lower() : form_.upper())[i] - point_.x[i]) / dx_[i]);
     }
-    return tau <= 1 ? options_.paper_damping * tau : 1;
+    return tau <= 1 + bound_rounding ? options_.paper_damping * std::min(tau, 1.0) : 1;
   }
 
   /// x += length·Δx and λ += Δλ. A point without finite values is rejected for one half as far.
