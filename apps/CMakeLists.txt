@@ -26,6 +26,19 @@ target_link_libraries(eipa-bench_program PRIVATE ${CMAKE_DL_LIBS})
 set_source_files_properties(eipa-bench/ipopt_library.cpp PROPERTIES COMPILE_DEFINITIONS
                             EIPA_CHECKOUT_BUILD_DIR="${PROJECT_SOURCE_DIR}/build")
 
+# Not installed. It carries the text of data/paper, so that it runs without the checkout.
+eipa_add_program(eipa-paper)
+file(GLOB paper_data CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/data/paper/*.SIF" "${PROJECT_SOURCE_DIR}/data/paper/*.csv")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${paper_data})
+set(paper_files "")
+foreach(path IN LISTS paper_data)
+  cmake_path(GET path FILENAME name)
+  file(READ "${path}" text)
+  string(APPEND paper_files "  if (name == \"${name}\") return R\"data(${text})data\";\n")
+endforeach()
+configure_file(eipa-paper/data.cpp.in paper_data.cpp @ONLY)
+target_sources(eipa-paper_program PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/paper_data.cpp")
+
 # A relative search path lets the installed tree be moved.
 file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
 set_target_properties(eipa_program PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
