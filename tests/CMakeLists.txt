@@ -37,8 +37,9 @@ if(EIPA_BUILD_PROGRAMS)
   find_package(nlohmann_json 3.11 REQUIRED)
   eipa_add_tests(app_tests FOLDERS apps LIBRARIES eipa_apps_common nlohmann_json::nlohmann_json)
   target_compile_definitions(app_tests PRIVATE EIPA_PROGRAM="$<TARGET_FILE:eipa_program>"
-                                               EIPA_BENCH_PROGRAM="$<TARGET_FILE:eipa-bench_program>")
-  add_dependencies(app_tests eipa_program eipa-bench_program)
+                                               EIPA_BENCH_PROGRAM="$<TARGET_FILE:eipa-bench_program>"
+                                               EIPA_PAPER_PROGRAM="$<TARGET_FILE:eipa-paper_program>")
+  add_dependencies(app_tests eipa_program eipa-bench_program eipa-paper_program)
   target_sources(app_tests PRIVATE "${PROJECT_SOURCE_DIR}/apps/eipa-bench/judge.cpp")
 
   # A sanitized library cannot be linked by the plain consumer that this test builds.
