@@ -1,0 +1,339 @@
+// What each status guarantees, on small problems whose answers are derived in the comments.
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <atomic>
+
+#include "support/formula.hpp"
+
+namespace eipa::test {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::DoubleNear;
+using ::testing::Gt;
+using ::testing::HasSubstr;
+using ::testing::Not;
+using ::testing::Optional;
+using ::testing::Pointwise;
+using X = const Numbers&;
+
+constexpr Bounds nonnegative{0, inf};
+
+auto is_near(const std::vector<double>& expected, double tolerance = 1e-6) {
+  return Pointwise(DoubleNear(tolerance), expected);
+}
+
+Number x0(X x) { return x[0]; }
+Number sum(X x) { return x[0] + x[1]; }
+Number difference(X x) { return x[0] - x[1]; }
+Number product(X x) { return x[0] * x[1]; }
+Number squared_norm(X x) { return square(x[0]) + square(x[1]); }
+
+void expect_inside_bounds(const Problem& problem, In x) {
+  for (std::size_t j = 0; j < problem.variable_bounds.size(); ++j) {
+    EXPECT_GE(x[j], problem.variable_bounds[j].lower) << "variable " << j;
+    EXPECT_LE(x[j], problem.variable_bounds[j].upper) << "variable " << j;
+  }
+}
+
+/// Makes a callback fail the test if it sees a point outside the bounds.
+template <typename Callback>
+void watch(const Problem& problem, Callback& callback) {
+  if (!callback) return;
+  callback = [&problem, inner = callback](In x, auto... rest) {
+    expect_inside_bounds(problem, x);
+    return inner(x, rest...);
+  };
+}
+
+/// Checks the first-order conditions from the problem's own callbacks, in the user's units.
+void expect_optimal(const Problem& problem, const Result& result) {
+  std::vector<double> residual(result.x.size());
+  std::vector<double> values(problem.constraint_bounds.size());
+  std::vector<double> jacobian(problem.jacobian.pattern.size());
+  if (problem.objective) {
+    EXPECT_EQ(result.objective, problem.objective(result.x));
+    problem.gradient(result.x, residual);
+  }
+  problem.constraints(result.x, values);
+  problem.jacobian.values(result.x, jacobian);
+  EXPECT_EQ(result.constraints, values);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    EXPECT_GE(values[i], problem.constraint_bounds[i].lower - 1e-6) << "constraint " << i;
+    EXPECT_LE(values[i], problem.constraint_bounds[i].upper + 1e-6) << "constraint " << i;
+  }
+  for (std::size_t j = 0; j < residual.size(); ++j) {
+    EXPECT_GE(std::min(result.zl[j], result.zu[j]), 0);
+    residual[j] = (problem.sense == Sense::maximize ? -residual[j] : residual[j]) - result.zl[j] + result.zu[j];
+  }
+  for (std::size_t k = 0; k < jacobian.size(); ++k) {
+    residual[problem.jacobian.pattern[k].column] += jacobian[k] * result.y[problem.jacobian.pattern[k].row];
+  }
+  double largest = 0;
+  for (const double entry : residual) largest = std::max(largest, std::abs(entry));
+  EXPECT_LE(largest, 1e-3);
+  EXPECT_NEAR(result.stationarity, largest, 1e-6);
+}
+
+class Statuses : public ::testing::TestWithParam<Step> {
+ protected:
+  /// Every run also checks that neither a callback nor the result has a point outside the bounds.
+  static Result run(const Problem& problem, Options options = {}) {
+    Problem watched = problem;
+    watch(problem, watched.objective);
+    watch(problem, watched.gradient);
+    watch(problem, watched.constraints);
+    watch(problem, watched.jacobian.values);
+    watch(problem, watched.hessian.values);
+    options.step = GetParam();
+    Result result = solve(watched, options);
+    if (!result.x.empty()) expect_inside_bounds(problem, result.x);
+    return result;
+  }
+
+  static Result expect_status(const Problem& problem, Status status, const Options& options = {}) {
+    Result result = run(problem, options);
+    EXPECT_EQ(to_string(result.status), to_string(status)) << result.message;
+    return result;
+  }
+
+  static Result expect_solved(const Problem& problem, double objective) {
+    Result result = expect_status(problem, Status::solved);
+    EXPECT_NEAR(result.objective, objective, 1e-6 * std::max(1.0, std::abs(objective)));
+    if (result.solved()) expect_optimal(problem, result);
+    return result;
+  }
+};
+
+INSTANTIATE_TEST_SUITE_P(Solver, Statuses, ::testing::Values(Step::dense_qr, Step::sparse_qr, Step::extended),
+                         [](const auto& test) { return std::string(to_string(test.param)); });
+
+// The three rows are one plane, whose nearest point to the origin is (1, 1, 1, 0).
+TEST_P(Statuses, RedundantEqualitiesAreSolved) {
+  const Formula plane = [](X x) { return x[0] + x[1] + x[2]; };
+  const Problem problem =
+      make_problem({5, -2, 0, 1}, {}, [](X x) { return squared_norm(x) + square(x[2]) + square(x[3]); },
+                   {{plane, {3, 3}}, {plane, {3, 3}}, {[&](X x) { return -2 * plane(x); }, {-6, -6}}});
+  EXPECT_THAT(expect_solved(problem, 3).x, is_near({1, 1, 1, 0}));
+}
+
+TEST_P(Statuses, ARepeatedCurvedEqualityIsSolved) {
+  const Problem problem = make_problem({1, -2}, {}, sum, {{squared_norm, {2, 2}}, {squared_norm, {2, 2}}});
+  EXPECT_THAT(expect_solved(problem, -2).x, is_near({-1, -1}));
+}
+
+TEST_P(Statuses, MoreEqualitiesThanVariablesAreSolvedIfConsistent) {
+  const Problem problem =
+      make_problem({1, 1}, {}, x0, {{sum, {5, 5}}, {difference, {1, 1}}, {product, {6, 6}}, {squared_norm, {13, 13}}});
+  EXPECT_THAT(expect_solved(problem, 3).x, is_near({3, 2}));
+}
+
+// With x + y at 0 and at 2, every norm of the violation is least for x + y in [0, 2].
+TEST_P(Statuses, DependentEqualitiesThatDisagreeAreInfeasible) {
+  Problem problem =
+      make_problem({4, 3, 1}, {}, [](X x) { return squared_norm(x) + square(x[2]); }, {{sum, {0, 0}}, {sum, {2, 2}}});
+  problem.constraint_names = {"LOW", "HIGH"};
+  const Result result = expect_status(problem, Status::infeasible);
+  ASSERT_EQ(result.x.size(), 3);
+  EXPECT_NEAR(result.x[0] + result.x[1], 1, 1 + 1e-6);
+  EXPECT_THAT(result.message, HasSubstr(result.x[0] + result.x[1] > 1 ? "constraint 0 (LOW)" : "constraint 1 (HIGH)"));
+}
+
+// x = -1, 0 and 1 at once: by symmetry every norm is least at 0, where rows 1 and 3 are off by 1 and the others hold.
+TEST_P(Statuses, AnInconsistentOverdeterminedSystemEndsAtItsLeastViolation) {
+  const Result result = expect_status(
+      make_problem({7, 7}, {}, sum, {{[](X x) { return x[1]; }, {2, 2}}, {x0, {-1, -1}}, {x0, {0, 0}}, {x0, {1, 1}}}),
+      Status::infeasible);
+  EXPECT_THAT(result.x, is_near({0, 2}, 1e-4));
+  EXPECT_NEAR(result.violation, 1, 1e-4);
+  EXPECT_THAT(result.message,
+              AllOf(HasSubstr("constraint 1 by 1"), HasSubstr("constraint 3 by 1"), Not(HasSubstr("constraint 0"))));
+}
+
+// In the unit square x + y is at most 2.
+TEST_P(Statuses, ARowThatTheBoundsRuleOutIsInfeasible) {
+  const Result result = expect_status(
+      make_problem({0, 0}, {{0, 1}, {0, 1}}, squared_norm, {{product, {-5, 5}}, {sum, {5, inf}}}), Status::infeasible);
+  EXPECT_THAT(result.x, is_near({1, 1}, 1e-4));
+  EXPECT_THAT(result.message, HasSubstr("worst: constraint 1 by 3"));
+}
+
+// x² + (y² - 1)² has a saddle at the origin, and the Hessian diag(2, 8) at its minima (0, ±1).
+TEST_P(Statuses, ASaddleIsLeftWhetherItIsTheStartOrIsApproached) {
+  for (const double start : {0.0, 3.0}) {
+    const Result result =
+        expect_solved(make_problem({start, 0}, {}, [](X x) { return square(x[0]) + square(square(x[1]) - 1); }), 0);
+    EXPECT_THAT(result.curvature, Optional(Gt(0)));
+  }
+}
+
+TEST_P(Statuses, AMaximumIsLeft) {
+  expect_solved(make_problem({0, 0}, {}, [](X x) { return square(square(x[0]) - 1) + square(square(x[1]) - 4); }), 0);
+  expect_solved(make_problem({0, 0}, {{-1, 1}, {-2, 2}}, [](X x) { return -squared_norm(x); }), -5);
+}
+
+TEST_P(Statuses, AMinimumIsLeftWhenMaximising) {
+  Problem problem = make_problem({0}, {}, [](X x) { return 3 - square(square(x[0]) - 1); });
+  problem.sense = Sense::maximize;
+  expect_solved(problem, 3);
+}
+
+// The start is the top of the circle: stationary, and all the negative curvature comes from the constraint.
+TEST_P(Statuses, AMaximumAlongAConstraintIsLeft) {
+  const Result result = expect_solved(make_problem({1, 0}, {}, x0, {{squared_norm, {1, 1}}}), -1);
+  EXPECT_THAT(result.x, is_near({-1, 0}));
+  EXPECT_THAT(result.curvature, Optional(Gt(0)));
+}
+
+// xy is indefinite, but along x = y it is x².
+TEST_P(Statuses, NegativeCurvatureAcrossTheConstraintsIsNoSaddle) {
+  EXPECT_THAT(expect_solved(make_problem({2, 1}, {}, product, {{difference}}), 0).curvature, Optional(Gt(0)));
+}
+
+TEST_P(Statuses, CurvatureIsAbsentWithoutFreedom) {
+  EXPECT_EQ(expect_solved(make_problem({0, 0}, {}, product, {{sum, {3, 3}}, {difference, {1, 1}}}), 2).curvature,
+            std::nullopt);
+}
+
+// x^2.5 is NaN below 0, where the start lies and every Newton step points.
+TEST_P(Statuses, AFunctionThatEndsAtItsBoundIsSolvedFromOutside) {
+  const Problem problem = make_problem({-4, 9}, {nonnegative, {-inf, 2}},
+                                       [](X x) { return pow(x[0], 2.5) + 7 * x[0] + pow(2 - x[1], 2.5) - x[1]; });
+  EXPECT_THAT(expect_solved(problem, -2).x, is_near({0, 2}));
+}
+
+// Relaxing these limits by a relative 1e-8 would give an objective of -0.04.
+TEST_P(Statuses, LargeLimitsAreNotRelaxed) {
+  const Problem problem = make_problem({5e6, 5e6}, {{3e6, inf}, {}}, [](X x) { return sum(x) - 4e6; },
+                                       {{[](X x) { return x[1]; }, {1e6, inf}}});
+  expect_solved(problem, 0);
+}
+
+TEST_P(Statuses, HugeFiniteBoundsDoNoHarm) {
+  const Problem problem = make_problem({0, 0}, {{-1e18, 1e18}, {-1e17, inf}}, squared_norm, {{sum, {4, 1e18}}});
+  EXPECT_THAT(expect_solved(problem, 8).x, is_near({2, 2}));
+}
+
+TEST_P(Statuses, AFallingObjectiveOverFeasiblePointsIsUnbounded) {
+  const Result result =
+      expect_status(make_problem({0, 0}, {nonnegative, nonnegative}, [](X x) { return -x[0]; }, {{difference, {3, 3}}}),
+                    Status::unbounded);
+  EXPECT_LT(result.objective, -1e9);
+  Problem rising = make_problem({1}, {}, [](X x) { return square(x[0]); });
+  rising.sense = Sense::maximize;
+  EXPECT_GT(expect_status(rising, Status::unbounded).objective, 1e9);
+}
+
+TEST_P(Statuses, AFallingObjectiveWithoutAFeasiblePointIsInfeasible) {
+  const Formula y = [](X x) { return x[1]; };
+  expect_status(make_problem({0, 1}, {}, x0, {{[](X x) { return square(x[1]); }, {-1, -1}}}), Status::infeasible);
+  expect_status(make_problem({0, 0}, {}, x0, {{y, {1, inf}}, {y, {-inf, -1}}}), Status::infeasible);
+}
+
+// From 20 the Newton step for x - 2 log x lands on -160.
+TEST_P(Statuses, ANanAtATrialPointShortensTheStep) {
+  expect_solved(make_problem({20}, {}, [](X x) { return x[0] - 2 * log(x[0]); }), 2 - 2 * std::log(2));
+  expect_solved(make_problem({50}, {}, x0, {{[](X x) { return log(x[0]); }}}), 1);
+}
+
+TEST_P(Statuses, AFatalNanNamesTheFunctionAndTheRow) {
+  const double nan = std::nan("");
+  const auto message_after = [](const std::function<void(Problem&)>& spoil) {
+    Problem problem = hs71();
+    problem.constraint_names = {"VOLUME", "SPHERE"};
+    spoil(problem);
+    return expect_status(problem, Status::evaluation_error).message;
+  };
+  EXPECT_THAT(message_after([&](Problem& p) { p.objective = [&](In) { return nan; }; }), HasSubstr("objective is nan"));
+  EXPECT_THAT(message_after([&](Problem& p) { p.gradient = [](In, Out g) { g[2] = inf; }; }),
+              HasSubstr("gradient is inf for variable 2"));
+  EXPECT_THAT(message_after([&](Problem& p) { p.constraints = [&](In, Out c) { c[1] = nan; }; }),
+              HasSubstr("constraint 1 (SPHERE) is nan"));
+  EXPECT_THAT(message_after([&](Problem& p) { p.jacobian.values = [&](In, Out v) { v[7] = nan; }; }),
+              HasSubstr("Jacobian is nan for constraint 1 (SPHERE) and variable 3"));
+  EXPECT_THAT(message_after([&](Problem& p) { p.hessian.values = [&](In, double, In, Out v) { v[4] = nan; }; }),
+              HasSubstr("Hessian is nan for variable 2 and variable 1"));
+}
+
+// Full Newton steps on this function cube the distance to its minimum.
+TEST_P(Statuses, DivergentNewtonStepsAreDamped) {
+  expect_solved(make_problem({9}, {}, [](X x) { return pow(4 + square(x[0] + 1), 0.5); }), 2);
+}
+
+TEST_P(Statuses, AStartWithAZeroJacobianIsLeft) {
+  const Problem problem = make_problem({0, 0}, {}, [](X x) { return 5 * x[0] - 12 * x[1]; }, {{squared_norm, {1, 1}}});
+  expect_solved(problem, -13);
+}
+
+// Scaled by the first gradient, y looks converged long before it is.
+TEST_P(Statuses, ASteepVariableDoesNotHideAnother) {
+  const Problem problem = make_problem({0, 4}, {}, [](X x) { return 1e13 * square(x[0] - 2) + exp(x[1]) - 2 * x[1]; });
+  EXPECT_THAT(expect_solved(problem, 2 - 2 * std::log(2)).x, is_near({2, std::log(2)}, 1e-4));
+}
+
+TEST_P(Statuses, AHugeObjectiveOrRowKeepsItsAnswer) {
+  const Problem steep = make_problem({3, 0}, {}, [](X x) { return 1e9 * squared_norm(x); }, {{sum, {2, inf}}});
+  EXPECT_THAT(expect_solved(steep, 2e9).x, is_near({1, 1}));
+  const Problem wide = make_problem({3, 0}, {}, squared_norm, {{[](X x) { return 1e8 * sum(x); }, {2e8, inf}}});
+  EXPECT_THAT(expect_solved(wide, 2).x, is_near({1, 1}));
+}
+
+TEST_P(Statuses, ProblemsWithoutAStrictInteriorAreSolved) {
+  const Formula distance = [](X x) { return square(x[0] - 2) + square(x[1] - 2); };
+  const std::vector<Bounds> quadrant{nonnegative, nonnegative};
+  expect_solved(make_problem({3, 1}, quadrant, distance, {{product}}), 4);  // on an axis
+  expect_solved(make_problem({3, 1}, quadrant, distance, {{sum}}), 8);      // the origin alone is feasible
+  expect_solved(make_problem({3, 1}, {}, distance, {{sum, {2, inf}}, {sum, {-inf, 2}}}), 2);
+}
+
+// On x + y = 2 the nearest point to the origin is (1, 1), where 2x + y₁ = 0.
+TEST_P(Statuses, AFreeRowIsEvaluatedAndHasNoMultiplier) {
+  const Result result =
+      expect_solved(make_problem({0, 5}, {}, squared_norm, {{product, {-1e20, inf}}, {sum, {2, 2}}}), 2);
+  EXPECT_THAT(result.y, is_near({0, -2}));
+  EXPECT_THAT(result.constraints, is_near({1, 2}));
+}
+
+TEST_P(Statuses, FixedVariablesAloneAreSolvedOrInfeasible) {
+  const std::vector<Bounds> fixed{{3, 3}, {-2, -2}};
+  EXPECT_THAT(expect_solved(make_problem({0, 0}, fixed, product, {{sum, {1, 1}}}), -6).x, is_near({3, -2}, 0));
+  expect_solved(make_problem({0, 0}, fixed, product, {{sum, {0, 4}}}), -6);
+  expect_solved(make_problem({0, 0}, fixed, product), -6);
+  for (const Bounds missed : {Bounds{5, 5}, Bounds{5, inf}}) {
+    EXPECT_THAT(expect_status(make_problem({0, 0}, fixed, product, {{sum, missed}}), Status::infeasible).message,
+                HasSubstr("constraint 0 by 4"));
+  }
+}
+
+TEST_P(Statuses, EachLimitReturnsTheBestPointSoFar) {
+  for (const Status limit : {Status::iteration_limit, Status::stopped}) {
+    for (Index last = 0; last < 5; ++last) {
+      std::pair best(inf, inf);  // the violation past its tolerance, then the objective
+      std::vector<double> best_x;
+      Options options{.iteration_limit = limit == Status::iteration_limit ? last : 100};
+      options.on_iteration = [&](const Iteration& iteration) {
+        const std::pair rank(std::max(iteration.violation, options.violation_tolerance), iteration.objective);
+        if (rank < best) best_x.assign(iteration.x.begin(), iteration.x.end());
+        best = std::min(best, rank);
+        return limit != Status::stopped || iteration.number < last;
+      };
+      const Result result = expect_status(hs71(), limit, options);
+      EXPECT_EQ(result.iterations, last);
+      EXPECT_EQ(result.x, best_x);
+      EXPECT_EQ(result.objective, best.second);
+    }
+  }
+}
+
+TEST_P(Statuses, ASpentTimeLimitOrARaisedFlagReturnsTheStart) {
+  const Problem problem = make_problem({3, 4}, {}, squared_norm, {{product, {1, inf}}});
+  const std::atomic<bool> raised = true;
+  EXPECT_EQ(expect_status(problem, Status::time_limit, {.time_limit = 1e-300}).x, problem.start);
+  EXPECT_EQ(expect_status(problem, Status::stopped, {.stop_flag = &raised}).x, problem.start);
+}
+
+}  // namespace
+}  // namespace eipa::test
