@@ -31,6 +31,13 @@ endfunction()
 
 eipa_add_tests(core_tests FOLDERS linalg model step method solver support
                LIBRARIES eipa_core_objects eipa::sif)
+# Apart, so that ThreadSanitizer's build is small.
+eipa_add_tests(thread_tests FOLDERS solver/threads support LIBRARIES eipa_core_objects)
+# Apart, because it takes over the allocator.
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  eipa_add_tests(memory_tests FOLDERS solver/memory support LIBRARIES eipa_core_objects)
+  target_link_options(memory_tests PRIVATE "LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free")
+endif()
 eipa_add_tests(sif_tests FOLDERS sif text LIBRARIES eipa_sif_objects Threads::Threads)
 
 if(EIPA_BUILD_PROGRAMS)
