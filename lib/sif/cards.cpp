@@ -108,6 +108,7 @@ std::optional<Card> CardReader::next() {
     }
     Card card = free_format_ ? split_free() : split_fixed(std::exchange(statements_, {}));
     card.line = line_;
+    if (first_shifted_line_ == 0 && seems_shifted(card)) first_shifted_line_ = line_;
     card.settable = settable_line_ && statements_.empty();
     if (card.indicator.ends_with("FORMAT")) {
       free_format_ = card.indicator == "FREE FORMAT";
@@ -233,6 +234,11 @@ void CardReader::check_expression_columns(const Card& card) const {
 
 void CardReader::fail(const Card& card, std::string_view message) const {
   if (seems_shifted(card)) diagnostics_.fail(card.line, fmt::format("{}; {}", message, column_advice));
+  // A shifted card often declares a wrong name, and the error comes only where the right one is used.
+  if (first_shifted_line_ > 0) {
+    diagnostics_.fail(
+        card.line, fmt::format("{}; the cause may be line {}, where {}", message, first_shifted_line_, column_advice));
+  }
   diagnostics_.fail(card.line, message);
 }
 

@@ -63,6 +63,7 @@ class CardReader {
   bool settable_line_ = false;
   bool free_format_ = false;
   int line_ = 0;
+  int first_shifted_line_ = 0;  // 0 while there is none.
   Diagnostics& diagnostics_;
 };
 

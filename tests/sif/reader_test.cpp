@@ -395,6 +395,13 @@ TEST(SifErrors, NameTheLimit) {
   EXPECT_THAT(error_of(one_element(deep)), HasSubstr("depth"));
 }
 
+TEST(SifErrors, PointBackToAShiftedCard) {
+  EXPECT_THAT(
+      error_of("NAME;VARIABLES;   X1;BOUNDS;LO|SET|X1|1.0;ENDATA"),
+      AllOf(HasSubstr(":5: expected a declared variable"), HasSubstr("line 3, where the columns seem shifted")));
+  EXPECT_THAT(error_of("NAME;VARIABLES;|X2;BOUNDS;LO|SET|X1|1.0;ENDATA"), testing::EndsWith("found 'X1'"));
+}
+
 TEST(SifErrors, TextOutsideItsFieldGetsANotice) {
   EXPECT_THAT(read_sketch("NAME;RE|A||2.5000000E-01;VARIABLES;|X;ENDATA").notices,
               Contains(HasSubstr(":2: '2.5000000E-01' runs past column 36")));
