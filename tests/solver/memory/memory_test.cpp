@@ -49,7 +49,7 @@ INSTANTIATE_TEST_SUITE_P(Solver, FailedAllocation, ::testing::Values(Step::dense
 TEST_P(FailedAllocation, InNewtonStepsGivesAStatusAndLeaksNothing) { fail_allocations_in_turn(control_problem(6)); }
 
 // The start is the centre of the circle, where the Jacobian has no rank.
-TEST_P(FailedAllocation, InTheRestorationGivesAStatusAndLeaksNothing) {
+TEST_P(FailedAllocation, FromASingularStartGivesAStatusAndLeaksNothing) {
   fail_allocations_in_turn(make_problem({0, 0}, {}, [](const Numbers& x) { return x[0]; },
                                         {{[](const Numbers& x) { return square(x[0]) + square(x[1]); }, {1, 1}}}));
 }
