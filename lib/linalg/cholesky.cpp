@@ -51,6 +51,47 @@ double density_threshold(const Pattern& lower) {
   return pays ? std::min(usual, threshold / std::sqrt(lower.columns)) : usual;
 }
 
+/// The graph in which each pair is one node.
+struct Contraction {
+  Contraction(const Pattern& lower, const Cholesky::Pairs& pairs) : follower(lower.columns, -1) {
+    std::vector<int> node_of(lower.columns, 0);
+    for (const auto& [first, second] : pairs) {
+      follower[first] = second;
+      node_of[second] = -1;
+    }
+    for (int i = 0; i < lower.columns; ++i) {
+      if (node_of[i] < 0) continue;
+      node_of[i] = static_cast<int>(leader.size());
+      leader.push_back(i);
+    }
+    if (pairs.empty()) return;
+    for (const auto& [first, second] : pairs) node_of[second] = node_of[first];
+    std::vector<Position> positions;
+    positions.reserve(lower.entries());
+    for (int j = 0; j < lower.columns; ++j) {
+      for (int k = lower.start[j] + 1; k < lower.start[j + 1]; ++k) {
+        const auto [low, high] = std::minmax(node_of[lower.row[k]], node_of[j]);
+        positions.push_back({high, low});
+      }
+    }
+    graph = assemble(static_cast<int>(leader.size()), static_cast<int>(leader.size()), positions).pattern;
+  }
+
+  [[nodiscard]] std::vector<int> expand(const std::vector<int>& order) const {
+    std::vector<int> expanded;
+    expanded.reserve(follower.size());
+    for (const int node : order) {
+      expanded.push_back(leader[node]);
+      if (follower[leader[node]] >= 0) expanded.push_back(follower[leader[node]]);
+    }
+    return expanded;
+  }
+
+  std::vector<int> leader;
+  std::vector<int> follower;
+  Pattern graph;
+};
+
 std::span<const int> integers(const void* array, std::size_t size) { return {static_cast<const int*>(array), size}; }
 
 }  // namespace
@@ -75,19 +116,24 @@ struct Cholesky::Library {
   cholmod_dense* work_e = nullptr;
 };
 
-Cholesky::Cholesky(const Pattern& lower) : library_(std::make_unique<Library>()) {
+Cholesky::Cholesky(const Pattern& lower, const Pairs& pairs, bool may_dissect) : library_(std::make_unique<Library>()) {
   cholmod_common& common = library_->common;
   common.nmethods = 1;
-  common.method[0].prune_dense = density_threshold(lower);
-  common.supernodal_switch = 25.0;
-  common.grow2 = 0;  // the factor is never updated, so its columns need no spare room
+  const Contraction contraction(lower, pairs);
+  const Pattern& graph = pairs.empty() ? lower : contraction.graph;
+  common.method[0].ordering = CHOLMOD_GIVEN;
+  common.method[0].prune_dense = density_threshold(graph);
+  common.supernodal_switch = 25;  // flops for each entry of the factor
+  common.dbound = 1e-30;          // an exact zero does not stop it, so one pass finds all the small pivots
+  common.grow2 = 0;               // the factor is never updated, so its columns need no spare room
   cholmod_sparse matrix = view(lower, -1, nullptr);
   const SerialOpenMp serial;
   double flops = std::numeric_limits<double>::infinity();
   double entries = 0;
-  const auto try_ordering = [&](int ordering) {
-    common.method[0].ordering = ordering;
-    cholmod_factor* factor = cholmod_analyze(&matrix, &common);
+  cholmod_sparse contracted = view(graph, -1, nullptr);
+  std::vector<int> order(graph.columns);
+  const auto try_order = [&] {
+    cholmod_factor* factor = cholmod_analyze_p(&matrix, contraction.expand(order).data(), nullptr, 0, &common);
     if (factor != nullptr && common.fl < flops) {
       std::swap(factor, library_->factor);
       flops = common.fl;
@@ -95,10 +141,10 @@ Cholesky::Cholesky(const Pattern& lower) : library_(std::make_unique<Library>())
     }
     cholmod_free_factor(&factor, &common);
   };
-  try_ordering(CHOLMOD_AMD);
-  if (flops > 1.0 * flops_that_repay_dissection * lower.entries()) {
+  if (cholmod_amd(&contracted, nullptr, 0, order.data(), &common) != 0) try_order();
+  if (may_dissect && flops > flops_that_repay_dissection * graph.entries()) {
     const MetisGuard guard;
-    try_ordering(CHOLMOD_METIS);
+    if (cholmod_metis(&contracted, nullptr, 0, 0, order.data(), &common) != 0) try_order();
   }
   cholmod_free_work(&common);
   if (library_->factor == nullptr) {  // too large for 32-bit indices, or for the memory
@@ -138,6 +184,7 @@ std::vector<int> Cholesky::allocate(const Pattern& lower) {
   permuted_ = std::move(permuted.pattern);
   values_.setZero(lower.entries());
   permuted_rhs_.resize(lower.columns);
+  pivots_.resize(lower.columns);
   if (is_supernodal()) {
     supernodal_.emplace(Supernodes{.first_column = integers(factor.super, factor.nsuper + 1),
                                    .first_row = integers(factor.pi, factor.nsuper + 1),
@@ -148,28 +195,30 @@ std::vector<int> Cholesky::allocate(const Pattern& lower) {
 }
 
 bool Cholesky::factorize(std::optional<int> negative_pivots) {
-  const std::optional<int> negative =
-      supernodal_ ? supernodal_->factorize(permuted_, values_, negative_pivots.value_or(permuted_.rows))
+  pivots_.setOnes();
+  const bool is_complete =
+      supernodal_ ? supernodal_->factorize(permuted_, values_, negative_pivots.value_or(permuted_.rows), pivots_)
                   : factorize_simplicial();
-  return negative && (!negative_pivots || negative == negative_pivots);
+  return is_complete && all_finite(pivots_) && (!negative_pivots || (pivots_.array() < 0).count() == *negative_pivots);
 }
 
-std::optional<int> Cholesky::factorize_simplicial() {
+std::vector<int> Cholesky::pivots_below(double size) const {
+  std::vector<int> nodes;
+  for (int k = 0; k < pivots_.size(); ++k) {
+    if (std::abs(pivots_[k]) < size) nodes.push_back(order_[k]);
+  }
+  return nodes;
+}
+
+bool Cholesky::factorize_simplicial() {
   cholmod_sparse matrix = view(permuted_, 1, values_.data());
   cholmod_factor& factor = *library_->factor;
   cholmod_factorize(&matrix, &factor, &library_->common);
   if (library_->common.status < CHOLMOD_OK) throw std::bad_alloc();
-  if (factor.minor < factor.n) return std::nullopt;
-
   const auto* start = static_cast<const int*>(factor.p);
   const auto* entries = static_cast<const double*>(factor.x);
-  int negative = 0;
-  for (std::size_t j = 0; j < factor.n; ++j) {
-    const double pivot = entries[start[j]];
-    if (!std::isfinite(pivot)) return std::nullopt;
-    negative += pivot < 0 ? 1 : 0;
-  }
-  return negative;
+  for (std::size_t j = 0; j < std::min(factor.minor + 1, factor.n); ++j) pivots_.data()[j] = entries[start[j]];
+  return factor.minor == factor.n;
 }
 
 void Cholesky::solve_in_place(Vector& b) {

@@ -13,7 +13,11 @@ namespace eipa {
 /// The analysis chooses the ordering, and a simplicial or a supernodal factor, by their predicted cost.
 class Cholesky {
  public:
-  explicit Cholesky(const Pattern& lower);
+  using Pairs = std::vector<std::pair<int, int>>;
+
+  /// The second node of each pair is eliminated right after the first. Nested dissection is slow to compute,
+  /// so a caller that only wants a rough cost can forbid it.
+  explicit Cholesky(const Pattern& lower, const Pairs& pairs = {}, bool may_dissect = true);
   Cholesky(const Cholesky&) = delete;
   Cholesky& operator=(const Cholesky&) = delete;
   ~Cholesky();
@@ -30,12 +34,14 @@ class Cholesky {
 
   /// True if it went through with exactly this many negative pivots, if that matters.
   bool factorize(std::optional<int> negative_pivots);
+  /// The nodes whose pivots were smaller than this, as far as the last factorisation got.
+  [[nodiscard]] std::vector<int> pivots_below(double size) const;
   void solve_in_place(Vector& b);
 
  private:
   struct Library;
 
-  std::optional<int> factorize_simplicial();
+  bool factorize_simplicial();
 
   std::unique_ptr<Library> library_;
   double factorization_cost_ = 0;
@@ -43,6 +49,7 @@ class Cholesky {
   std::vector<int> order_;
   Pattern permuted_;
   Vector values_;
+  Vector pivots_;
   Vector permuted_rhs_;
   std::optional<SupernodalLdl> supernodal_;
 };

@@ -29,6 +29,7 @@ class Ledger {
   };
 
   double time_limit = std::numeric_limits<double>::infinity();
+  std::int64_t threads = 1;
   const std::atomic<bool>* stop_flag = nullptr;
   std::function<void(std::string_view)> log;
 

@@ -7,8 +7,11 @@ namespace eipa {
 
 Assembly assemble(int rows, int columns, const std::vector<Position>& positions) {
   const int count = static_cast<int>(positions.size());
-  Assembly result{.pattern = {.rows = rows, .columns = columns, .start = std::vector<int>(columns + 1), .row = {}},
-                  .slot = std::vector<int>(count, -1)};
+  Assembly result;
+  result.pattern.rows = rows;
+  result.pattern.columns = columns;
+  result.pattern.start.assign(columns + 1, 0);
+  result.slot.assign(count, -1);
 
   // Visiting the positions by rows fills every column in rising order, and brings repeats together.
   std::vector<int> next(rows + 1);

@@ -12,33 +12,6 @@
 namespace eipa {
 namespace {
 
-[[gnu::always_inline]] inline void reflect(const Spqr::Reflector& reflector, double* front) {
-  double* x = front + reflector.head;
-  const double factor = reflector.tau * (x[0] + dot(reflector.tail, x + 1, reflector.length));
-  x[0] -= factor;
-  subtract(factor, reflector.tail, x + 1, reflector.length);
-}
-
-/// Gathers each front's rows once, so that all its reflectors run over contiguous memory.
-EIPA_VECTORIZED void sweep(const std::vector<Spqr::Front>& fronts, const int* rows, const Spqr::Reflector* reflectors,
-                           bool forward, double* buffer, double* w) {
-  const int count = static_cast<int>(fronts.size()) - 1;
-  for (int visit = 0; visit < count; ++visit) {
-    const int f = forward ? visit : count - 1 - visit;
-    const Spqr::Front& before = fronts[f];
-    const Spqr::Front& front = fronts[f + 1];
-    const int* own_rows = rows + before.rows_end;
-    const int height = front.rows_end - before.rows_end;
-    for (int i = 0; i < height; ++i) buffer[i] = w[own_rows[i]];
-    if (forward) {
-      for (int k = before.reflectors_end; k < front.reflectors_end; ++k) reflect(reflectors[k], buffer);
-    } else {
-      for (int k = front.reflectors_end - 1; k >= before.reflectors_end; --k) reflect(reflectors[k], buffer);
-    }
-    for (int i = 0; i < height; ++i) w[own_rows[i]] = buffer[i];
-  }
-}
-
 EIPA_VECTORIZED void substitute_forward(const std::vector<Spqr::Segment>& segments, double* b, double* u) {
   for (const Spqr::Segment& segment : segments) {
     double* rows = u + segment.first_row;
@@ -90,7 +63,7 @@ struct Spqr::Library {
   SuiteSparseQR_factorization<double>* factors = nullptr;
 };
 
-Spqr::Spqr(const Pattern& pattern) : rows_(pattern.rows), columns_(pattern.columns), fronts_{{0, 0}} {
+Spqr::Spqr(const Pattern& pattern) : rows_(pattern.rows), columns_(pattern.columns) {
   if (pattern.entries() == 0) {  // Q = I, and every column is dependent
     row_in_q_.resize(rows_);
     dependent_.resize(columns_);
@@ -105,11 +78,6 @@ Spqr::Spqr(const Pattern& pattern) : rows_(pattern.rows), columns_(pattern.colum
   library_->matrix.x = &unread;
   const SerialOpenMp serial;
   cholmod_common& common = library_->common;
-  common.nrelax[0] = 4.0;
-  common.nrelax[1] = 16.0;
-  common.nrelax[2] = 48.0;
-  common.zrelax[0] = 0.8;
-  common.zrelax[1] = 0.1;
   const auto try_ordering = [&](int ordering) {
     // The symbolic call peels off no singletons by value, so its result serves every matrix with this pattern.
     auto* factors = SuiteSparseQR_symbolic<double>(ordering, 1, &library_->matrix, &common);
@@ -121,8 +89,9 @@ Spqr::Spqr(const Pattern& pattern) : rows_(pattern.rows), columns_(pattern.colum
     }
     SuiteSparseQR_free(&factors, &common);
   };
-  try_ordering(static_cast<int>(5.0));
-  if (prediction_.flops > 1.0 * flops_that_repay_dissection * pattern.entries()) {
+  try_ordering(SPQR_ORDERING_AMD);
+  // A'A, which is what gets ordered, has about twice the entries of A.
+  if (prediction_.flops > 2 * flops_that_repay_dissection * pattern.entries()) {
     const MetisGuard guard;
     try_ordering(SPQR_ORDERING_METIS);
   }
@@ -149,12 +118,10 @@ void Spqr::index_fronts() {
   const auto& symbolic = *library_->factors->QRsym;
   const auto& numeric = *library_->factors->QRnum;
   const auto* column_of = library_->factors->Q1fill;
-  fronts_.resize(1);
-  front_rows_.clear();
-  reflectors_.clear();
+  q_.clear(static_cast<std::size_t>(prediction_.q_entries) + 6 * symbolic.rjsize);
+  std::vector<Reflectors::Reflector> reflectors;
   segments_.clear();
   dependent_.clear();
-  reflectors_.reserve(symbolic.rjsize);
   segments_.reserve(symbolic.rjsize);
   row_in_q_.assign(numeric.HPinv, numeric.HPinv + rows_);
   rank_ = 0;
@@ -183,24 +150,22 @@ void Spqr::index_fronts() {
       packed += r_rows;
 
       const int length = std::max(stair - tail, 0);
-      if (numeric.HTau[k] != 0) reflectors_.push_back({packed, numeric.HTau[k], tail - 1, length});
+      if (numeric.HTau[k] != 0) reflectors.push_back({packed, numeric.HTau[k], tail - 1, length});
       packed += length;
     }
     rank_ += r_rows;
-    if (static_cast<int>(reflectors_.size()) == fronts_.back().reflectors_end) continue;
-    front_rows_.insert(front_rows_.end(), numeric.Hii + symbolic.Hip[f], numeric.Hii + symbolic.Hip[f] + height);
-    fronts_.push_back({static_cast<int>(front_rows_.size()), static_cast<int>(reflectors_.size())});
-    if (front_buffer_.size() < static_cast<std::size_t>(height)) front_buffer_.resize(height);
+    q_.add_front(numeric.Hii + symbolic.Hip[f], height, reflectors);
+    reflectors.clear();
   }
 }
 
 void Spqr::apply_transposed(const double* x, double* w) {
   for (int i = 0; i < rows_; ++i) w[row_in_q_[i]] = x[i];
-  sweep(fronts_, front_rows_.data(), reflectors_.data(), true, front_buffer_.data(), w);
+  q_.apply_transposed(w);
 }
 
 void Spqr::apply(double* w, double* x) {
-  sweep(fronts_, front_rows_.data(), reflectors_.data(), false, front_buffer_.data(), w);
+  q_.apply(w);
   for (int i = 0; i < rows_; ++i) x[i] = w[row_in_q_[i]];
 }
 

@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "linalg/reflectors.hpp"
 #include "linalg/sparse.hpp"
 
 namespace eipa {
@@ -41,17 +42,6 @@ class Spqr {
   /// Solves R E'y = c for the independent columns' y. The others' y are read. Overwrites c.
   void solve(double* c, double* y) const;
 
-  /// I - tau v v' on the rows of a front. v is 1 in row `head`, and `tail` holds the rows after it.
-  struct Reflector {
-    const double* tail;
-    double tau;
-    int head;
-    int length;
-  };
-  struct Front {
-    int rows_end;
-    int reflectors_end;
-  };
   /// The part of a column of R that lies in one front. If it has the pivot, that follows the `length` entries.
   struct Segment {
     const double* values;
@@ -72,14 +62,10 @@ class Spqr {
   Prediction prediction_;
   std::unique_ptr<Library> library_;
 
-  // These point into SPQR's own storage, so the factors exist once.
-  std::vector<Front> fronts_;
-  std::vector<int> front_rows_;
-  std::vector<Reflector> reflectors_;
-  std::vector<Segment> segments_;
+  Reflectors q_;
+  std::vector<Segment> segments_;  // they point into SPQR's own storage
   std::vector<int> row_in_q_;
   std::vector<int> dependent_;
-  std::vector<double> front_buffer_;
 };
 
 }  // namespace eipa

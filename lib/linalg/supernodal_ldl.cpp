@@ -45,6 +45,7 @@ EIPA_VECTORIZED void factorize_panel(const Block& block, int first, int last) {
       const double* l = column(block, k);
       subtract(l[j] * l[k], l + j, own + j, block.height - j);
     }
+    if (own[j] == 0) own[j] = -1e-30;  // so that one pass finds all the small pivots
     const double inverse = 1 / own[j];
     for (int i = j + 1; i < block.height; ++i) own[i] *= inverse;
   }
@@ -106,7 +107,7 @@ SupernodalLdl::Block SupernodalLdl::block(int supernode) {
           .width = supernodes_.first_column[supernode + 1] - supernodes_.first_column[supernode]};
 }
 
-std::optional<int> SupernodalLdl::factorize(const Pattern& lower, const Vector& values, int negative_limit) {
+bool SupernodalLdl::factorize(const Pattern& lower, const Vector& values, int negative_limit, Vector& pivots) {
   first_waiting_.assign(count_, -1);
   int negative = 0;
   for (int s = 0; s < count_; ++s) {
@@ -132,12 +133,12 @@ std::optional<int> SupernodalLdl::factorize(const Pattern& lower, const Vector& 
 
     factorize_columns(own, 0, own.width, scaled_.data());
     for (int j = 0; j < own.width; ++j) {
-      const double pivot = column(own, j)[j];
-      if (pivot == 0 || !std::isfinite(pivot) || (pivot < 0 && ++negative > negative_limit)) return std::nullopt;
+      const double pivot = pivots[first + j] = column(own, j)[j];
+      if (!std::isfinite(pivot) || (pivot < 0 && ++negative > negative_limit)) return false;
     }
     wait_for_next_ancestor(s, own.width);
   }
-  return negative;
+  return true;
 }
 
 void SupernodalLdl::wait_for_next_ancestor(int supernode, int row) {

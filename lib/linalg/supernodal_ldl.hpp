@@ -22,9 +22,9 @@ class SupernodalLdl {
  public:
   explicit SupernodalLdl(const Supernodes& supernodes);
 
-  /// Takes the lower triangle, already permuted. Returns the number of negative pivots; or nothing at a zero pivot,
-  /// or as soon as there are more than `negative_limit`.
-  std::optional<int> factorize(const Pattern& lower, const Vector& values, int negative_limit);
+  /// Takes the lower triangle, already permuted, and writes the pivots as far as it gets. It gives up at one that is
+  /// not finite, or as soon as more than `negative_limit` are negative.
+  bool factorize(const Pattern& lower, const Vector& values, int negative_limit, Vector& pivots);
   void solve_in_place(double* b);
 
   struct Block {

@@ -3,6 +3,8 @@
 #include <Eigen/Core>
 #include <functional>
 
+#include "linalg/eigen_resize.hpp"
+
 namespace eipa {
 
 using Vector = Eigen::VectorXd;

@@ -14,6 +14,7 @@ namespace {
 /// The iterations after which an attempt gives way to the next. The last goes on from the most promising point.
 constexpr double first_patience = 600;
 constexpr double later_patience = 300;
+constexpr double moved_patience = 150;
 constexpr int moved_starts = 3;
 constexpr int rescaling_limit = 3;
 
@@ -59,8 +60,8 @@ class Attempts {
     }
     std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): runs must repeat
     for (int k = 0; k < moved_starts; ++k) {
-      Strategy strategy = k % 2 == 0 ? usual : careful;
-      if (is_decided_by("from near the start", moved(start, 0.1 * std::pow(3.0, k), random), strategy, 150.0)) {
+      const UserPoint near = moved(start, 0.1 * std::pow(3, k), random);
+      if (is_decided_by("from near the start", near, k % 2 == 0 ? usual : careful, moved_patience)) {
         return std::move(verdict_);
       }
     }

@@ -9,6 +9,10 @@ namespace eipa {
 namespace {
 
 constexpr double barrier_accuracy = 10;  // a barrier problem counts as solved at this many times mu
+constexpr double margin_share = 1e-3;
+constexpr double greatest_margin = 1e-8;
+constexpr double least_centering_when_shifted = 0.2;  // a shifted predictor says little about the true problem
+constexpr double shortest_corrected_probe = 0.1;      // the second-order term of a shorter one overshoots
 
 double reach(const Point& point, const Direction& direction) {
   return std::min(step_to_boundary(point.distance, direction.distance, 1), step_to_boundary(point.z, direction.z, 1));
@@ -20,7 +24,7 @@ BarrierRule::BarrierRule(const StandardForm& form, const Options& options, Barri
     : form_(form),
       options_(options),
       may_adapt_(rule == Barrier::adaptive && !form.bounds().empty()),
-      adapting_(may_adapt_ && 1.0 > 0),
+      adapting_(may_adapt_),
       mu_(initial),
       target_(form.bounds().size()) {}
 
@@ -56,7 +60,7 @@ bool BarrierRule::has_progressed(const Point& point, const Errors& errors) {
 
 void BarrierRule::update(const Iterate& point, const Errors& errors, bool stalled) {
   if (target_.size() == 0) return;
-  if (ceiling_ == 0) ceiling_ = std::max(1.0 * errors.mean_product, mu_);
+  if (ceiling_ == 0) ceiling_ = std::max(0.1 * errors.mean_product, mu_);
   if (adapting_ && (stalled || !has_progressed(point, errors))) become_careful(errors);
   if (adapting_) return;
 
@@ -78,7 +82,8 @@ bool BarrierRule::find_direction(PrimalDualSystem& system, const Iterate& point,
   tolerance_ = std::clamp(1e-2 * errors.overall(), 1e-8, 1e-4);
   // Where the equalities leave the bounds no interior, meeting them exactly would send the distances to 0 and the
   // multipliers to infinity. So each may keep a violation that shrinks with the barrier.
-  if (!hold && target_.size() > 0) margin_ = std::min(1e-3 * (adapting_ ? 0.1 * errors.mean_product : mu_), 1e-6);
+  if (!hold && target_.size() > 0)
+    margin_ = std::min(margin_share * (adapting_ ? 0.1 * errors.mean_product : mu_), greatest_margin);
   excess_violation(point.h, margin_, excess_);
   if (adapting_ && !hold) return predict_and_correct(system, point, errors, direction);
   target_.setConstant(mu_);
@@ -94,14 +99,14 @@ bool BarrierRule::predict_and_correct(PrimalDualSystem& system, const Iterate& p
   const double predicted =
       (point.distance + primal * direction.distance).cwiseProduct(point.z + dual * direction.z).mean();
   double centering = std::min(std::pow(predicted / errors.mean_product, 3), 1.0);
-  if (system.shift() > 0) centering = std::max(centering, 0.2);
+  if (system.shift() > 0) centering = std::max(centering, least_centering_when_shifted);
   // A barrier that vanishes long before the other errors pins the iterates to the wrong bounds.
   const double other_errors = std::max(errors.stationarity / errors.dual_scale, errors.infeasibility);
-  const double safe = std::min(1e-5 * other_errors, 0.2 * errors.mean_product);
+  const double safe = std::min(1e-3 * other_errors, 0.2 * errors.mean_product);
   mu_ = std::max({std::min(centering * errors.mean_product, ceiling_), safe, floor(point)});
 
-  if (1.0 > 0 && (system.shift() == 0 || 0.0 > 0) && std::min(primal, dual) >= 0.1) {
-    target_ = mu_ - (0.0 > 0 ? primal * dual : 1.0) * direction.distance.cwiseProduct(direction.z).array();
+  if (system.shift() == 0 && std::min(primal, dual) >= shortest_corrected_probe) {
+    target_ = mu_ - direction.distance.cwiseProduct(direction.z).array();
     if (!system.solve(aim(), direction)) return false;
     const double slope =
         point.gradient.dot(direction.x) + mu_ * barrier_slope(form_.bounds(), point.distance, direction.distance);

@@ -18,6 +18,8 @@ class BarrierRule {
   [[nodiscard]] double mu() const { return mu_; }
   /// Goes on from another value, after the point or the scaling has jumped.
   void restart(double mu);
+  /// With linear constraints a large mu only centres the iterates, so it may rise as far as the rule wants.
+  void lift_ceiling() { ceiling_ = inf; }
   /// Holds mu at a safe value until its barrier problem is solved. False if it was held already.
   bool become_careful(const Errors& errors);
   [[nodiscard]] bool is_at_floor(const Point& point) const { return target_.size() == 0 || mu_ <= floor(point); }

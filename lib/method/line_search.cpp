@@ -15,6 +15,9 @@ constexpr double armijo_fraction = 1e-8;
 constexpr double slope_exponent = 2.3;
 constexpr double violation_exponent = 1.1;
 constexpr int correction_limit = 4;
+constexpr int doubling_limit = 6;
+constexpr double flat_slope = 1e-9;   // beside the objective
+constexpr int watchdog_trigger = 10;  // shortened steps in a row
 constexpr int watchdog_patience = 3;
 constexpr int filter_reset_trigger = 5;  // steps in a row that only the filter shortened
 constexpr int filter_reset_limit = 5;
@@ -93,7 +96,7 @@ void LineSearch::remember(const Reference& reference, Verdict verdict) {
 
 bool LineSearch::move(const Point& point, const Direction& direction, double length) {
   if (!move_primal(form_, point, direction, length, trial_)) return false;
-  if (strategy_.bold && 1.0 > 0) form_.relax_slacks(trial_);
+  if (strategy_.bold) form_.relax_slacks(trial_);
   return true;
 }
 
@@ -102,7 +105,7 @@ double LineSearch::extend(const Point& point, const Direction& direction, double
   const double violation = std::max(theta(trial_), 1e-6 * small_violation_);
   double length = 1;
   Point accepted;
-  for (int doubling = 0; doubling < 6.0; ++doubling, length *= 2) {
+  for (int doubling = 0; doubling < doubling_limit; ++doubling, length *= 2) {
     if (step_to_boundary(point.distance, 2 * length * direction.distance, 0.9) < 1) break;
     accepted = static_cast<const Point&>(trial_);
     if (!move(point, direction, 2 * length) || theta(trial_) > violation ||
@@ -141,9 +144,9 @@ std::optional<StepRecord> LineSearch::advance(Iterate& point, Direction& directi
                             .slope = point.gradient.dot(direction.x) +
                                      aim.mu * barrier_slope(form_.bounds(), point.distance, direction.distance)};
   const bool is_flat =
-      std::abs(reference.slope) <= 1e-12 * std::abs(reference.objective) && errors.infeasibility <= 10 * aim.mu;
+      std::abs(reference.slope) <= flat_slope * std::abs(reference.objective) && errors.infeasibility <= 10 * aim.mu;
   flat_steps_ = is_flat ? flat_steps_ + 1 : 0;
-  if (!watchdog_ && shortened_steps_ >= 10.0) {
+  if (!watchdog_ && shortened_steps_ >= watchdog_trigger) {
     watchdog_ = Watchdog{.point = point, .direction = direction, .reference = reference, .length = longest, .steps = 0};
   }
   if (watchdog_) return watch(point, direction, aim, longest);

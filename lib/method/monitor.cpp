@@ -25,11 +25,10 @@ void Monitor::record(const Point& point, double violation, double stationarity, 
   const bool is_best = has_seen_feasible_point() ? is_feasible(violation) && merit <= best_merit_
                                                  : !best_ || violation < best_->violation;
   if (is_best) {
-    // Built aside, so that a failed allocation leaves no half-written best point.
-    Answer answer = best_ ? std::move(*best_) : Answer{};
-    best_.reset();
-    write_answer(form_, point, answer);
-    best_ = std::move(answer);
+    // Built aside, so that a failed allocation does not cost the best point.
+    write_answer(form_, point, spare_);
+    if (!best_) best_.emplace();
+    std::swap(*best_, spare_);
     best_merit_ = merit;
   }
   const Index products = ledger_.cg_products - reported_cg_products_;

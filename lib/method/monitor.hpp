@@ -80,6 +80,7 @@ class Monitor {
   bool stop_asked_ = false;
   std::array<Index, 4> uses_{};
   std::optional<Answer> best_;
+  Answer spare_;
   double best_merit_ = 0;
 };
 

@@ -6,7 +6,8 @@
 namespace eipa {
 namespace {
 
-constexpr double ordinary_multiplier = 100;
+/// Large multipliers excuse a residual, but only so far: dependent constraints let them grow at any point whatever.
+double excuse(double mean_multiplier) { return std::clamp(mean_multiplier / 100, 1.0, 1e4); }
 
 Vector stationarity_residual(const StandardForm& form, const Iterate& point) {
   Vector residual = point.lagrangian_gradient;
@@ -32,10 +33,10 @@ Errors measure(const StandardForm& form, const Iterate& point) {
     errors.least_product = products.minCoeff();
     errors.mean_product = products.mean();
     errors.greatest_product = products.maxCoeff();
-    errors.product_scale = std::max(1.0, z_sum / bounds / ordinary_multiplier);
+    errors.product_scale = excuse(z_sum / bounds);
   }
   if (const double multipliers = bounds + static_cast<double>(point.y.size()); multipliers > 0) {
-    errors.dual_scale = std::max(1.0, (z_sum + point.y.lpNorm<1>()) / multipliers / ordinary_multiplier);
+    errors.dual_scale = excuse((z_sum + point.y.lpNorm<1>()) / multipliers);
   }
   errors.user_violation = form.violation(point);
   errors.user_stationarity = errors.stationarity / form.objective_scale();

@@ -7,6 +7,7 @@ namespace eipa {
 namespace {
 
 constexpr double first_shift = 1e-4;
+constexpr double least_weight_share = 1e-4;
 constexpr double least_shift = 1e-20;
 constexpr double greatest_shift = 1e30;
 
@@ -18,8 +19,16 @@ PrimalDualSystem::PrimalDualSystem(ScaledNewton& newton, const BoundSet& bounds,
 bool PrimalDualSystem::linearize(const Iterate& point) {
   point_ = &point;
   was_shifted_ = shift_ > 0;
-  if (was_shifted_) last_shift_ = shift_;
+  if (was_shifted_) {
+    // While the first shift tried keeps being enough, it may be far too large, so it falls faster and faster.
+    decay_ = raises_ <= 1 ? std::min(1.5 * decay_, 30.0) : 3.0;
+    last_shift_ = shift_;
+  }
+  shifted_streak_ = was_shifted_ ? shifted_streak_ + 1 : 0;
   shift_ = 0;
+  raises_ = 0;
+  // After a run of shifted steps the unshifted matrix will probably be refused too, so it is tried only now and then.
+  if (shifted_streak_ > 3 && shifted_streak_ % 3 != 0 && kind() != Step::dense_qr) raise_shift(0);
 
   ratio_ = point.z.cwiseQuotient(point.distance);
   sigma_.setZero(newton_.system().variables());
@@ -28,7 +37,7 @@ bool PrimalDualSystem::linearize(const Iterate& point) {
   metric_ = scale_.cwiseAbs2();
   sigma_.array() *= metric_.array();
   metric_.tail(metric_.size() - shifted_variables_).setZero();
-  return newton_.factorize(point.jacobian, point.hessian, scale_, sigma_, metric_);
+  return newton_.factorize(point.jacobian, point.hessian, scale_, sigma_, metric_, shift_);
 }
 
 // D⁻² holds the absolute row sums of the matrix, so |H| <= 1, and a diagonal Hessian makes Z'HZ the identity.
@@ -44,8 +53,8 @@ void PrimalDualSystem::choose_scale(const Iterate& point) {
     typical += std::log(weight_[i]);
     ++counted;
   }
-  typical = counted > 0 ? std::exp(typical / counted) : 1;
-  const double floor = std::max(1e-4 * std::min(typical, 1.0), 1e-20);
+  typical_weight_ = counted > 0 ? std::exp(typical / counted) : 1;
+  const double floor = std::max(least_weight_share * std::min(typical_weight_, 1.0), 1e-20);
   weight_.array() += floor;
   if (was_shifted_) weight_.head(shifted_variables_).array() += last_shift_ / 3;
   scale_ = weight_.cwiseSqrt().cwiseInverse();
@@ -76,13 +85,15 @@ bool PrimalDualSystem::solve(const Aim& aim, Direction& direction) {
 }
 
 bool PrimalDualSystem::solve_with_growing_shift(const Aim& aim, Direction& direction) {
+  // Near a bound the scaled step is √mu times the relative change of the distance, so errors must stay below √mu.
+  const double absolute = aim.mu > 0 && !bounds_.empty() ? 0.1 * std::sqrt(aim.mu) : inf;
+  const Accuracy accuracy{.relative = aim.tolerance, .absolute = absolute, .is_probe = aim.is_probe};
   for (;;) {
-    const StepOutcome outcome =
-        newton_.solve(gradient_, aim.h, shift_, aim.tolerance, aim.is_probe, direction.x, direction.y);
+    const StepOutcome outcome = newton_.solve(gradient_, aim.h, shift_, accuracy, direction.x, direction.y);
     if (outcome.kind != StepOutcome::needs_shift) return outcome.kind == StepOutcome::solved;
     if (ledger_.interrupted()) return false;
     const double needed = std::max(outcome.least_shift, shift_ == 0 ? shift_from_lanczos() : 0);
-    if (!raise_shift(2.0 * needed)) return false;
+    if (!raise_shift(2 * needed)) return false;
   }
 }
 
@@ -101,12 +112,13 @@ double PrimalDualSystem::shift_from_lanczos() {
 }
 
 bool PrimalDualSystem::raise_shift(double at_least) {
+  ++raises_;
   if (shift_ > 0) {
     shift_ *= last_shift_ == 0 && at_least <= 0 ? 100.0 : 8.0;
   } else if (last_shift_ > 0) {
-    shift_ = std::max(last_shift_ / 3.0, least_shift);
+    shift_ = std::max(last_shift_ / decay_, least_shift);
   } else {
-    shift_ = first_shift;
+    shift_ = at_least > 0 ? at_least : first_shift * std::clamp(typical_weight_, 1e-4, 1.0);
   }
   shift_ = std::max(shift_, at_least);
   return shift_ <= greatest_shift;

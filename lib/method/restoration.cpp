@@ -64,8 +64,8 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
                                        const std::function<bool(const Point&)>& is_restored) {
   const double worst = max_norm(weights_.cwiseProduct(point.h));
   if (worst == 0) return End::stuck;
-  mu_ = std::max(1e-3 * std::min(std::max(mu, worst), 1e3 * worst), least_mu);
-  damping_ = (strategy_.bold ? 1e-3 : 1.0) * std::sqrt(worst);
+  mu_ = std::max(barrier_share * std::min(std::max(mu, worst), 1e3 * worst), least_mu);
+  damping_ = (strategy_.bold ? 1e-5 : 1.0) * std::sqrt(worst);
   model_.z = mu_ * point.distance.cwiseInverse();
   model_.h.setZero(form_.constraints());
   bool second_order = false;
@@ -88,9 +88,10 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
       const double before = merit(point);
       const double norm_before = norm_;
       const bool has_direction = set_hessian(point, second_order) && system_.linearize(model_) &&
-                                 system_.solve({model_.h, target_, mu_, 1e-6}, direction_);
+                                 system_.solve({model_.h, target_, mu_, 1e-9}, direction_);
       const double length = has_direction ? search(point) : 0;
-      damping_ = std::clamp(damping_ * (length == 1 ? 0.1 : length >= 0.25 ? 1 : 10.0), 1e-30, 1e20);
+      if (length == 1) damping_ = std::max(damping_ / 10, 1e-30);
+      if (length < 0.25) damping_ = std::min(damping_ * 10, 1e20);
       if (length == 0) {
         idle_steps += 4;
         damping_ = std::max(100 * damping_, 1e-6);
@@ -99,7 +100,7 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
       }
       const double least_gain = max_norm(point.h) <= options_.acceptable_tolerance ? 1e-2 : 1e-10;
       idle_steps = before - merit(point) > least_gain * norm_ ? 0 : idle_steps + 1;
-      record(point, StepRecord::Kind::restoration, length);
+      record(point, length);
       second_order = norm_ > 0.8 * norm_before;
     }
     if (is_restored(point)) return End::restored;
@@ -168,7 +169,7 @@ double Restoration::search(Iterate& point) {
       accept(point);
       return share;
     }
-    if (share == 1 && !is_bent && has_value && 1.0 > 0 && find_bend(point)) {
+    if (share == 1 && !is_bent && has_value && find_bend(point)) {
       is_bent = true;
     } else {
       share /= 2;
@@ -191,7 +192,7 @@ bool Restoration::find_bend(const Iterate& point) {
 
 bool Restoration::move(const Point& point, const Direction& direction, double length) {
   if (!move_primal(form_, point, direction, length, trial_)) return false;
-  if (1.0 > 0) form_.relax_slacks(trial_);
+  form_.relax_slacks(trial_);
   return true;
 }
 
@@ -220,16 +221,20 @@ bool Restoration::leave_saddle(Iterate& point) {
       if (!move(point, direction_, length) || !(merit(trial_) < current - 1e-6 * norm_)) continue;
       if (!form_.evaluate_gradients(trial_)) continue;
       accept(point);
-      record(point, StepRecord::Kind::restoration, length);
+      record(point, length);
       return true;
     }
   }
   return false;
 }
 
-void Restoration::record(const Iterate& point, StepRecord::Kind kind, double length) {
+void Restoration::record(const Iterate& point, double length) {
   monitor_.record(point, form_.violation(point), error(0),
-                  {.kind = kind, .solver = system_.kind(), .barrier = mu_, .shift = system_.shift(), .length = length});
+                  {.kind = StepRecord::Kind::restoration,
+                   .solver = system_.kind(),
+                   .barrier = mu_,
+                   .shift = system_.shift(),
+                   .length = length});
 }
 
 }  // namespace eipa

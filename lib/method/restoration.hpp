@@ -47,7 +47,7 @@ class Restoration {
   bool move(const Point& point, const Direction& direction, double length);
   void accept(Iterate& point);
   bool leave_saddle(Iterate& point);
-  void record(const Iterate& point, StepRecord::Kind kind, double length);
+  void record(const Iterate& point, double length);
 
   StandardForm& form_;
   const Options& options_;

@@ -18,8 +18,7 @@ void ScaledNewton::reset(Step step, Convexity convexity) {
 }
 
 bool ScaledNewton::factorize(const Vector& jacobian, const Vector& hessian, const Vector& scale, const Vector& diagonal,
-                             const Vector& metric) {
-  if (!solver_) solver_ = make_step_solver(step_, system_, ledger_);
+                             const Vector& metric, double first_shift) {
   system_.new_jacobian = !has_jacobian(jacobian) || scale != scale_;
   if (system_.new_jacobian) {
     scale_ = scale;
@@ -42,6 +41,8 @@ bool ScaledNewton::factorize(const Vector& jacobian, const Vector& hessian, cons
   }
   system_.hessian_norm = max_norm(work_);
   system_.metric = metric;
+  system_.first_shift = first_shift;
+  if (!solver_) solver_ = make_step_solver(step_, system_, ledger_);
   solver_->factorize();
   return true;
 }
@@ -65,12 +66,12 @@ void ScaledNewton::scale_jacobian() {
   }
 }
 
-StepOutcome ScaledNewton::solve(const Vector& g, const Vector& h, double shift, double tolerance, bool is_probe,
-                                Vector& dx, Vector& dy) {
+StepOutcome ScaledNewton::solve(const Vector& g, const Vector& h, double shift, const Accuracy& accuracy, Vector& dx,
+                                Vector& dy) {
   g_ = scale_.cwiseProduct(g);
   h_ = column_scale_.cwiseProduct(h);
   if (!all_finite(g_) || !all_finite(h_)) return {StepOutcome::failed};
-  const StepOutcome outcome = solver_->solve({g_, h_, shift, tolerance, is_probe}, scaled_step_);
+  const StepOutcome outcome = solver_->solve({g_, h_, shift, accuracy}, scaled_step_);
   if (outcome.kind != StepOutcome::solved) return outcome;
   dx = scale_.cwiseProduct(scaled_step_.s);
   dy = column_scale_.cwiseProduct(scaled_step_.dy);
@@ -81,8 +82,7 @@ bool ScaledNewton::fit_multipliers(const Vector& jacobian, const Vector& gradien
   const Vector ones = Vector::Ones(system_.variables());
   if (!factorize(jacobian, Vector::Zero(system_.hessian_pattern.entries()), ones, ones, ones)) return false;
   Vector unused;
-  return solve(gradient, Vector::Zero(system_.constraints()), 0, tolerance, false, unused, y).kind ==
-         StepOutcome::solved;
+  return solve(gradient, Vector::Zero(system_.constraints()), 0, {tolerance}, unused, y).kind == StepOutcome::solved;
 }
 
 const Vector& ScaledNewton::scaled_residual(double shift) {

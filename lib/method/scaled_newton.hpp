@@ -25,11 +25,10 @@ class ScaledNewton {
   /// Sets A = D∇h, with its columns normalised, and H = D·hessian·D + diag(diagonal), and factorises.
   /// False if they overflow.
   bool factorize(const Vector& jacobian, const Vector& hessian, const Vector& scale, const Vector& diagonal,
-                 const Vector& metric);
+                 const Vector& metric, double first_shift = 0);
 
   /// Takes g and h, and gives dx and dy, all unscaled. The shift is in the scaled variables.
-  StepOutcome solve(const Vector& g, const Vector& h, double shift, double tolerance, bool is_probe, Vector& dx,
-                    Vector& dy);
+  StepOutcome solve(const Vector& g, const Vector& h, double shift, const Accuracy& accuracy, Vector& dx, Vector& dy);
   /// The y that minimises |gradient + ∇h y|. It replaces the factors.
   bool fit_multipliers(const Vector& jacobian, const Vector& gradient, double tolerance, Vector& y);
   /// What the last solve left of the first block's equations, times D.

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <stdexcept>
+#include <exception>
+#include <string>
 
 #include "eipa/problem.hpp"
 #include "linalg/ledger.hpp"
@@ -9,9 +10,14 @@
 namespace eipa {
 
 /// A callback of the user's threw. The text names it and repeats what it said.
-class CallbackError : public std::runtime_error {
+/// It is no std::runtime_error, so that it passes the handlers for Spectra's.
+class CallbackError : public std::exception {
  public:
-  using std::runtime_error::runtime_error;
+  explicit CallbackError(std::string text) : text_(std::move(text)) {}
+  [[nodiscard]] const char* what() const noexcept override { return text_.c_str(); }
+
+ private:
+  std::string text_;
 };
 
 inline In view(const Vector& v) { return {v.data(), static_cast<std::size_t>(v.size())}; }

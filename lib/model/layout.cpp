@@ -10,7 +10,7 @@ namespace {
 
 /// A range of a few units in the last place has no interior to work in.
 bool is_one_value(const Bounds& range) {
-  return std::isfinite(range.lower) && range.upper - range.lower <= 1e-14 * std::abs(range.lower);
+  return std::isfinite(range.lower) && range.upper - range.lower <= std::max(1e-14 * std::abs(range.lower), 1e-150);
 }
 
 std::vector<int> inverse(const std::vector<int>& kept, std::size_t size) {

@@ -248,7 +248,7 @@ std::string StandardForm::worst_rows(const Point& point) const {
   std::partial_sort(rows.begin(), rows.begin() + named, rows.end(),
                     [&](int a, int b) { return std::pair(-breach(point, a), a) < std::pair(-breach(point, b), b); });
   std::string text;
-  for (int k = 0; k < named && breach(point, rows[k]) > 0; ++k) {
+  for (int k = 0; k < named && breach(point, rows[k]) > 1e-6 * breach(point, rows[0]); ++k) {
     text += fmt::format("{}{} by {:.3g}", k > 0 ? ", " : "", describe_constraint(problem_, rows[k]),
                         breach(point, rows[k]));
   }

@@ -1,6 +1,7 @@
 #include "solver/engine.hpp"
 
 #include <new>
+#include <system_error>
 
 #include "method/attempts.hpp"
 #include "method/paper.hpp"
@@ -24,6 +25,11 @@ bool survive(Result& result, const Part& part) {
       result.status = Status::evaluation_error;
       result.message = error.what();
     } catch (const TooLarge& error) {
+      result.status = Status::out_of_memory;
+      result.message = error.what();
+    } catch (const std::length_error&) {
+      throw std::bad_alloc();
+    } catch (const std::system_error& error) {  // no thread or lock was to be had
       result.status = Status::out_of_memory;
       result.message = error.what();
     }
@@ -78,6 +84,7 @@ Outcome Engine::run(const Options& options, std::optional<Monitor>& monitor) {
   if (std::optional<std::string> fault = find_fault(options)) return {Status::invalid_problem, *fault};
   if (std::optional<std::string> fault = find_fault(problem_)) return {Status::invalid_problem, *fault};
   ledger_.time_limit = options.time_limit;
+  ledger_.threads = options.threads;
   ledger_.stop_flag = options.stop_flag;
   ledger_.log = options.log;
 

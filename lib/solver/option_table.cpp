@@ -59,6 +59,10 @@ constexpr auto declarations = std::to_array<Declaration>({
      "The iteration. paper is the published Algorithm 2, on dense_qr or sparse_qr; paper_newton is Algorithm 1, on "
      "extended."},
     {"step", &Options::step, {}, "How each Newton system is solved. Only auto ever changes to another solver."},
+    {"threads",
+     &Options::threads,
+     {.least = 1, .least_allowed = true, .greatest = 1024},
+     "The most threads that a solve uses. The programs hold BLAS and the SIF evaluator to it too."},
     {"violation_tolerance", &Options::violation_tolerance, positive,
      "The largest breach of a constraint at a feasible point, in the user's units."},
     {"stationarity_tolerance", &Options::stationarity_tolerance, positive,

@@ -12,16 +12,21 @@ namespace {
 /// The QR path is the sturdier one, so it is kept until it costs this many times as much as the extended system.
 constexpr double tolerated_cost_ratio = 3;
 
+/// Up to this cost it stands in where the extended system is inaccurate.
+constexpr double affordable_cost_ratio = 50;
+
+/// Below this n²(n + m), the dense step is as fast as a sparse one, and needs no analysis.
+constexpr double tiny_work = 3e4;
+
 bool is_tiny(const ScaledSystem& system) {
   const double n = system.variables();
-  return n * n * (n + system.constraints()) <= 1e5;
+  return n * n * (n + system.constraints()) <= tiny_work;
 }
 
 /// sparse_qr, unless the analyses predict that extended is much cheaper. Each stands in where the other fails.
 class AutomaticStep final : public StepSolver {
  public:
-  AutomaticStep(const ScaledSystem& system, Ledger& ledger)
-      : system_(system), ledger_(ledger), extended_(system, ledger) {
+  AutomaticStep(const ScaledSystem& system, Ledger& ledger) : system_(system), ledger_(ledger) {
     AutomaticStep::reset();
   }
 
@@ -29,33 +34,39 @@ class AutomaticStep final : public StepSolver {
   [[nodiscard]] double tolerated_drift() const override { return current_->tolerated_drift(); }
 
   void reset() override {
+    if (extended_) extended_->reset();
     if (sparse_qr_) sparse_qr_->reset();
     qr_has_failed_ = false;
     qr_turns_ = next_qr_turns_ = 0;
-    // SPQR's analysis is spared where a bound on its cost decides.
-    const double least_ratio = SparseQrStep::least_cost(system_) / extended_.predicted_cost();
-    if (least_ratio > tolerated_cost_ratio) {
-      choose(extended_, fmt::format("sparse_qr would cost at least {:.1f} times as much", least_ratio));
+    // An analysis takes as long as several iterations, so one is spared where a low estimate of its cost decides.
+    const double least_qr = SparseQrStep::least_cost(system_);
+    const double least_extended = ExtendedStep::least_cost(system_);
+    if (least_qr <= tolerated_cost_ratio * least_extended && is_qr_clearly_affordable()) {
+      choose(sparse_qr(), fmt::format("it should cost at most {:.2g} times as much as extended",
+                                      sparse_qr().predicted_cost() / least_extended));
+    } else if (least_cost_ratio() > tolerated_cost_ratio) {
+      choose(extended(), fmt::format("sparse_qr would cost at least {:.1f} times as much", least_cost_ratio()));
     } else if (cost_ratio() > tolerated_cost_ratio) {
-      choose(extended_, fmt::format("sparse_qr would cost {:.1f} times as much", cost_ratio()));
+      choose(extended(), fmt::format("sparse_qr would cost {:.1f} times as much", cost_ratio()));
     } else {
       choose(sparse_qr(), fmt::format("it should cost {:.2g} times as much as extended", cost_ratio()));
     }
   }
 
   void factorize() override {
-    if (current_ != &extended_ && --qr_turns_ <= 0 && cost_ratio() > tolerated_cost_ratio) {
-      choose(extended_, fmt::format("sparse_qr costs {:.1f} times as much", cost_ratio()));
+    if (kind() == Step::sparse_qr && --qr_turns_ <= 0 && !is_qr_clearly_affordable() &&
+        cost_ratio() > tolerated_cost_ratio) {
+      choose(extended(), fmt::format("sparse_qr costs {:.1f} times as much", cost_ratio()));
     }
     current_->factorize();
   }
 
   StepOutcome solve(const StepRequest& request, ScaledStep& step) override {
     const StepOutcome outcome = current_->solve(request, step);
-    if (current_ != &extended_ && outcome.kind == StepOutcome::failed) {
+    if (kind() == Step::sparse_qr && outcome.kind == StepOutcome::failed) {
       qr_has_failed_ = true;
-      choose(extended_, "the QR step failed");
-    } else if (current_ == &extended_ && outcome.kind == StepOutcome::solved && !extended_.was_accurate() &&
+      choose(extended(), "the QR step failed");
+    } else if (kind() == Step::extended && outcome.kind == StepOutcome::solved && !extended_->was_accurate() &&
                can_afford_qr()) {
       qr_turns_ = next_qr_turns_ = 2 * next_qr_turns_ + 1;
       choose(sparse_qr(), "the extended system's factor is too inaccurate");
@@ -71,12 +82,31 @@ class AutomaticStep final : public StepSolver {
 
  private:
   SparseQrStep& sparse_qr() {
-    if (!sparse_qr_) sparse_qr_ = std::make_unique<SparseQrStep>(system_, ledger_, extended_.factor());
+    if (!sparse_qr_) sparse_qr_ = std::make_unique<SparseQrStep>(system_, ledger_);
+    if (extended_) sparse_qr_->share_factor(extended_->factor());
     return *sparse_qr_;
   }
 
-  double cost_ratio() { return sparse_qr().predicted_cost() / extended_.predicted_cost(); }
-  bool can_afford_qr() { return !qr_has_failed_ && cost_ratio() < 50.0; }
+  ExtendedStep& extended() {
+    if (!extended_)
+      extended_ =
+          std::make_unique<ExtendedStep>(system_, ledger_, sparse_qr_ ? sparse_qr_->analyzed_factor() : nullptr);
+    return *extended_;
+  }
+
+  bool is_qr_clearly_affordable() {
+    return sparse_qr().predicted_cost() <= tolerated_cost_ratio * ExtendedStep::least_cost(system_);
+  }
+  double least_cost_ratio() { return SparseQrStep::least_cost(system_) / extended().predicted_cost(); }
+  double cost_ratio() {
+    const double extended_cost = extended().predicted_cost();
+    return sparse_qr().predicted_cost() / extended_cost;
+  }
+  bool can_afford_qr() {
+    const bool is_quick_to_analyze = NullSpace::estimate(system_.jacobian_pattern).r_entries < 1e7;
+    return !qr_has_failed_ && is_quick_to_analyze && least_cost_ratio() < affordable_cost_ratio &&
+           cost_ratio() < affordable_cost_ratio;
+  }
 
   void choose(StepSolver& solver, const std::string& reason) {
     current_ = &solver;
@@ -85,7 +115,7 @@ class AutomaticStep final : public StepSolver {
 
   const ScaledSystem& system_;
   Ledger& ledger_;
-  ExtendedStep extended_;
+  std::unique_ptr<ExtendedStep> extended_;
   std::unique_ptr<SparseQrStep> sparse_qr_;
   StepSolver* current_ = nullptr;
   bool qr_has_failed_ = false;

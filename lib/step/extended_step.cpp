@@ -3,10 +3,24 @@
 #include <algorithm>
 
 namespace eipa {
+namespace {
 
-ExtendedStep::ExtendedStep(const ScaledSystem& system, Ledger& ledger) : system_(system), ledger_(ledger) {
-  const Ledger::Scope scope(ledger_, Phase::analysis);
-  factor_ = std::make_shared<KktFactor>(system, ledger);
+constexpr double loosest_tolerance = 1e-8;
+constexpr double tolerable_residual = 1e-4;
+constexpr int slow_refinement = 6;  // solves
+
+}  // namespace
+
+ExtendedStep::ExtendedStep(const ScaledSystem& system, Ledger& ledger, std::shared_ptr<KktFactor> factor)
+    : system_(system),
+      ledger_(ledger),
+      factor_(factor ? std::move(factor) : std::make_shared<KktFactor>(system, ledger)) {}
+
+// A factor without fill: the pairing doubles A's entries.
+double ExtendedStep::least_cost(const ScaledSystem& system) {
+  const double entries =
+      system.hessian_pattern.entries() + 2.0 * system.jacobian_pattern.entries() + system.constraints();
+  return 15 * entries + 90.0 * (system.variables() + system.constraints());
 }
 
 StepOutcome ExtendedStep::solve(const StepRequest& request, ScaledStep& step) {
@@ -34,9 +48,12 @@ StepOutcome ExtendedStep::solve(const StepRequest& request, ScaledStep& step) {
   rhs_.head(n) = -request.g;
   rhs_.tail(m) = -request.h;
   // Unlike CG's, this residual also falls on the constraints, where the line search does not forgive it.
-  const double tolerance = request.is_probe ? 1 : std::min(request.tolerance, 1e-8);
+  const double tolerance =
+      request.accuracy.is_probe ? 1 : std::min(request.accuracy.tolerance(rhs_), loosest_tolerance);
   const double residual = refinement_.solve(matrix, inverse, rhs_, tolerance, solution_);
-  accurate_ = residual <= 1e-4;
+  accurate_ = residual <= tolerable_residual;
+  if ((!accurate_ || refinement_.solves() > slow_refinement) && factor_->renew() && !accurate_)
+    return solve(request, step);
   if (!all_finite(solution_) || !(residual < 1)) return {StepOutcome::needs_shift};
   step.s = solution_.head(n);
   step.dy = solution_.tail(m);

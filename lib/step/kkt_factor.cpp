@@ -3,73 +3,157 @@
 #include <cmath>
 
 #include "linalg/lanczos.hpp"
+#include "step/pairing.hpp"
 
 namespace eipa {
 namespace {
 
 // H has a norm near 1 and A has unit columns, so these are relative.
 constexpr double primal_regularization = 1e-12;
-constexpr double dual_regularization = 1e-10;
+constexpr double dual_regularization = 1e-11;
+constexpr double least_pivot = 1e-13;
+constexpr double least_regularization = 1e-18;
+/// Any number near 1 will do, but a round one would cancel exactly in matrices of small integers.
+constexpr double pairing_multiple = 0.7310585786;
+/// Pairs constrain the ordering. They are given up where they make the factorisation this many times as costly.
+constexpr double pairing_price_limit = 1.7;
 
-Assembly assemble_extended(const Pattern& hessian, const Pattern& a) {
+Assembly assemble_extended(const Pattern& hessian, const Pattern& a, const std::vector<int>& paired) {
   std::vector<Position> positions;
-  positions.reserve(static_cast<std::size_t>(hessian.entries()) + a.entries() + a.columns);
+  positions.reserve(hessian.entries() + 2 * static_cast<std::size_t>(a.entries()) + a.columns);
   for (int j = 0; j < hessian.columns; ++j) {
     for (int k = hessian.start[j]; k < hessian.start[j + 1]; ++k) positions.push_back({hessian.row[k], j});
   }
   for (int j = 0; j < a.columns; ++j) {
-    for (int k = a.start[j]; k < a.start[j + 1]; ++k) positions.push_back({a.rows + j, a.row[k]});
+    positions.push_back({a.rows + j, a.rows + j});
+    for (int k = a.start[j]; k < a.start[j + 1]; ++k) {
+      positions.push_back({a.rows + j, a.row[k]});
+      if (paired[j] >= 0)
+        positions.push_back({std::max(a.row[k], a.row[paired[j]]), std::min(a.row[k], a.row[paired[j]])});
+    }
   }
-  for (int j = 0; j < a.columns; ++j) positions.push_back({a.rows + j, a.rows + j});
   return assemble(a.rows + a.columns, a.rows + a.columns, positions);
 }
 
 }  // namespace
 
-KktFactor::KktFactor(const ScaledSystem& system, Ledger& ledger)
-    : system_(system),
-      ledger_(ledger),
-      assembly_(assemble_extended(system.hessian_pattern, system.jacobian_pattern)),
-      cholesky_(assembly_.pattern) {}
+KktFactor::KktFactor(const ScaledSystem& system, Ledger& ledger) : system_(system), ledger_(ledger) { analyze(); }
+
+void KktFactor::analyze() {
+  const Ledger::Scope scope(ledger_, Phase::analysis);
+  const Pattern& a = system_.jacobian_pattern;
+  cholesky_.reset();
+  factorized_shift_.reset();
+  factorizations_ = 0;
+  ++analyses_;
+  is_dependent_.assign(a.columns, 0);
+  multiples_.setZero(a.columns);
+
+  paired_ = pair_constraints_with_variables(system_);
+  Cholesky::Pairs pairs;
+  pairs.reserve(a.columns);
+  for (int j = 0; j < a.columns; ++j) {
+    if (paired_[j] >= 0) pairs.emplace_back(a.row[paired_[j]], a.rows + j);
+  }
+  assembly_ = assemble_extended(system_.hessian_pattern, a, paired_);
+  cholesky_ = std::make_unique<Cholesky>(assembly_.pattern, pairs);
+  if (pairs.empty() || cholesky_->factorization_cost() < 300.0 * assembly_.pattern.entries()) return;
+
+  std::vector<int> unpaired(a.columns, -1);
+  Assembly plain = assemble_extended(system_.hessian_pattern, a, unpaired);
+  auto cholesky = std::make_unique<Cholesky>(plain.pattern, Cholesky::Pairs{}, false);
+  if (pairing_price_limit * cholesky->factorization_cost() > cholesky_->factorization_cost()) return;
+  paired_ = std::move(unpaired);
+  assembly_ = std::move(plain);
+  cholesky_ = std::make_unique<Cholesky>(assembly_.pattern, Cholesky::Pairs{});
+}
+
+bool KktFactor::renew() {
+  if (system_.constraints() == 0 || factorizations_ < 4 * analyses_) return false;
+  analyze();
+  return true;
+}
 
 bool KktFactor::factorize(double shift) { return factorize(shift, 0); }
 
 bool KktFactor::factorize(double shift, double identity_shift) {
   if (factorized_shift_ == std::pair(shift, identity_shift)) return definite_;
-  Vector& values = cholesky_.values();
-  if (values.size() == 0) {
+  if (cholesky_->values().size() == 0) {
     const Ledger::Scope scope(ledger_, Phase::analysis);
-    const std::vector<int> slots = cholesky_.allocate(assembly_.pattern);
+    const std::vector<int> slots = cholesky_->allocate(assembly_.pattern);
     for (int& slot : assembly_.slot) slot = slots[slot];
     assembly_.pattern = {};
   }
   const Ledger::Scope scope(ledger_, Phase::cholmod);
-  ++ledger_.cholmod_factorizations;
+  factorized_shift_.reset();
+  const auto negative_pivots =
+      system_.convexity == Convexity::ignore ? std::nullopt : std::optional(system_.constraints());
+  for (int pass = 0; pass == 0 || (pass < 4 && regularize_small_pivots()); ++pass) {
+    ++ledger_.cholmod_factorizations;
+    ++factorizations_;
+    fill(shift, identity_shift);
+    definite_ = cholesky_->factorize(negative_pivots);
+  }
+  factorized_shift_ = {shift, identity_shift};
+  return definite_;
+}
+
+void KktFactor::fill(double shift, double identity_shift) {
+  const Pattern& a = system_.jacobian_pattern;
+  Vector& values = cholesky_->values();
+  values.setZero();
   const int* slot = assembly_.slot.data();
   for (const double entry : system_.hessian) values[*slot++] = entry;
-  for (const double entry : system_.jacobian) values[*slot++] = entry;
-  for (int j = 0; j < system_.constraints(); ++j) values[*slot++] = -dual_regularization;
   for (int i = 0; i < system_.variables(); ++i) {
     values[assembly_.slot[system_.hessian_pattern.start[i]]] +=
         shift * system_.metric[i] + identity_shift + primal_regularization;
   }
-  factorized_shift_.reset();
-  definite_ =
-      cholesky_.factorize(system_.convexity == Convexity::ignore ? std::nullopt : std::optional(system_.constraints()));
-  factorized_shift_ = {shift, identity_shift};
-  return definite_;
+  for (int j = 0; j < a.columns; ++j) {
+    const int own = paired_[j];
+    const double strength = own >= 0 ? system_.jacobian[own] : 0;
+    const bool has_pivot = strength * strength > dual_regularization && is_dependent_[j] == 0;
+    // In proportion, since a weak pair would only spread the constraint's larger entries over H.
+    const double multiple = multiples_[j] = pairing_multiple * strength;
+    values[*slot++] = has_pivot ? -least_regularization : -dual_regularization;
+    for (int k = a.start[j]; k < a.start[j + 1]; ++k) {
+      values[*slot++] = system_.jacobian[k];
+      if (own >= 0) values[*slot++] += (k == own ? 2 : 1) * multiple * system_.jacobian[k];
+    }
+  }
+}
+
+/// A dependent constraint's pivot is rounding error, with any sign. True if it found a new one.
+bool KktFactor::regularize_small_pivots() {
+  bool found = false;
+  for (const int node : cholesky_->pivots_below(least_pivot)) {
+    if (node < system_.variables() || is_dependent_[node - system_.variables()] != 0) continue;
+    is_dependent_[node - system_.variables()] = 1;
+    found = true;
+  }
+  return found;
+}
+
+void KktFactor::solve_in_place(Vector& b) {
+  const Pattern& a = system_.jacobian_pattern;
+  for (int j = 0; j < a.columns; ++j) {
+    if (paired_[j] >= 0) b[a.row[paired_[j]]] += multiples_[j] * b[a.rows + j];
+  }
+  cholesky_->solve_in_place(b);
+  for (int j = 0; j < a.columns; ++j) {
+    if (paired_[j] >= 0) b[a.rows + j] += multiples_[j] * b[a.row[paired_[j]]];
+  }
 }
 
 void KktFactor::solve_in_null_space(const Vector& r, Vector& s) {
   if (system_.constraints() == 0) {
     s = r;
-    cholesky_.solve_in_place(s);
+    cholesky_->solve_in_place(s);
     return;
   }
   work_.resize(system_.variables() + system_.constraints());
   work_.head(system_.variables()) = r;
   work_.tail(system_.constraints()).setZero();
-  cholesky_.solve_in_place(work_);
+  cholesky_->solve_in_place(work_);
   s = work_.head(system_.variables());
 }
 

@@ -8,10 +8,11 @@
 namespace eipa {
 namespace {
 
-/// Orthonormalising the directions loses as many digits as they have grown. Beyond this, A_s is too badly conditioned.
-constexpr double growth_limit = 1e9;
+/// Bounds on |A'z| for a unit z among the dense variables' directions, which grows where A_s is badly conditioned.
+constexpr double good_accuracy = 1e-8;
+constexpr double usable_accuracy = 1e-3;
 /// The dense rows are put back only if the R that they fill stays this small.
-constexpr double affordable_entries = 2e7;
+constexpr double affordable_entries = 1e6;
 
 std::vector<int> row_counts(const Pattern& pattern) {
   std::vector<int> counts(pattern.rows);
@@ -43,6 +44,19 @@ std::vector<int> find_dense_rows(const Pattern& pattern) {
 }
 
 }  // namespace
+
+Spqr::Prediction NullSpace::estimate(const Pattern& pattern) {
+  std::vector<int> counts = row_counts(pattern);
+  for (const int row : find_dense_rows(pattern)) counts[row] = 0;
+  double squares = 0;
+  double cubes = 0;
+  for (const double count : counts) {
+    squares += count * count;
+    cubes += count * count * count;
+  }
+  const double m = pattern.columns;
+  return {.flops = std::min(cubes, m * m * m) / 3, .r_entries = std::min(squares, m * m) / 2, .q_entries = 0};
+}
 
 NullSpace::NullSpace(const Pattern& pattern) : pattern_(pattern), coordinates_(pattern.rows) {
   split(find_dense_rows(pattern));
@@ -78,12 +92,13 @@ void NullSpace::split(std::vector<int> dense_rows) {
 
 bool NullSpace::factorize(const Vector& values) {
   if (!dense_rows_.empty()) {
-    if (factorize_dense_variables(values)) return true;
+    const double error = factorize_dense_variables(values) ? dense_error(values) : inf;
+    if (error <= good_accuracy) return true;
     const double longest = row_counts(pattern_)[dense_rows_.front()];
-    if (longest * longest / 2 > affordable_entries) return false;
+    if (longest * longest / 2 > affordable_entries) return error <= usable_accuracy;
     split({});
   }
-  qr_->factorize(values, rank_tolerance);
+  qr_->factorize(values, sparse_rank_tolerance);
   return true;
 }
 
@@ -97,7 +112,7 @@ bool NullSpace::factorize_dense_variables(const Vector& values) {
       (place >= 0 ? sparse_values_[next++] : dense(j, -1 - place)) = values[k];
     }
   }
-  qr_->factorize(sparse_values_, rank_tolerance);
+  qr_->factorize(sparse_values_, sparse_rank_tolerance);
 
   const int rank = qr_->rank();
   Matrix directions(rank + count, count);
@@ -109,7 +124,7 @@ bool NullSpace::factorize_dense_variables(const Vector& values) {
     taken_.resize(0, 0);
     return false;
   }
-  const Vector lengths = directions.colwise().norm();
+  growth_ = directions.colwise().norm().maxCoeff();
   DenseQr thin;
   thin.factorize(directions, 0);
   thin.form_q(count, free_);
@@ -122,14 +137,26 @@ bool NullSpace::factorize_dense_variables(const Vector& values) {
     const Matrix products = dense(dependent, Eigen::all).transpose();
     Matrix components;
     multiply_transposed(free_.bottomRows(count), products, components);
-    coupling_.factorize(components, rank_tolerance);
+    coupling_.factorize(components, sparse_rank_tolerance);
     Matrix rotation;
     coupling_.form_q(count, rotation);
     const Matrix rotated = free_ * rotation;
     taken_ = rotated.leftCols(coupling_.rank());
     free_ = rotated.rightCols(count - coupling_.rank());
   }
-  return count == 1 || lengths.maxCoeff() <= growth_limit;
+  return true;
+}
+
+double NullSpace::dense_error(const Vector& values) {
+  // Orthonormalising the directions loses at most as many digits as they have grown.
+  if (growth_ * std::numeric_limits<double>::epsilon() < 0.01 * good_accuracy || free_.cols() == 0) return 0;
+  Vector v = Vector::Zero(dimension());
+  v.tail(free_.cols()) = Vector::LinSpaced(free_.cols(), 1, 2).normalized();
+  Vector z;
+  expand(v, z);
+  Vector product = Vector::Zero(pattern_.columns);
+  add_transposed_product(pattern_, values, z, product);
+  return max_norm(product);
 }
 
 void NullSpace::to_coordinates(const Vector& s) {

@@ -17,6 +17,8 @@ class NullSpace {
  public:
   explicit NullSpace(const Pattern& pattern);
 
+  /// What the rows' lengths alone say of the QR: each sparse row makes its columns a dense block of R.
+  [[nodiscard]] static Spqr::Prediction estimate(const Pattern& pattern);
   [[nodiscard]] const Spqr::Prediction& prediction() const { return qr_->prediction(); }
   [[nodiscard]] int dense_variables() const { return static_cast<int>(dense_rows_.size()); }
 
@@ -37,6 +39,7 @@ class NullSpace {
  private:
   void split(std::vector<int> dense_rows);
   bool factorize_dense_variables(const Vector& values);
+  double dense_error(const Vector& values);
   [[nodiscard]] int sparse_nullity() const { return static_cast<int>(sparse_rows_.size()) - qr_->rank(); }
 
   /// These move between the full space and coordinates_: Q_s' applied to the sparse rows, then the dense rows.
@@ -53,8 +56,9 @@ class NullSpace {
   std::unique_ptr<Spqr> qr_;
   Vector sparse_values_;
 
-  Matrix free_;       // the directions that the dense variables add to Z
-  Matrix taken_;      // those that A_s's dependent columns take back into Y
+  Matrix free_;   // the directions that the dense variables add to Z
+  Matrix taken_;  // those that A_s's dependent columns take back into Y
+  double growth_ = 0;
   DenseQr coupling_;  // of those columns' components along the directions
 
   Vector coordinates_;

@@ -2,13 +2,17 @@
 
 #include <algorithm>
 
+#include "linalg/overlap.hpp"
+
 namespace eipa {
 namespace {
 
 /// CG gets this many products before a preconditioner is even analysed.
-constexpr int first_budget = 20;
+constexpr int first_budget = 15;
+constexpr double cost_worth_a_thread = 3e5;
 constexpr double cost_per_column = 350;
 constexpr int preconditioned_budget = 50;
+constexpr int slow_preconditioned = 6;
 constexpr int last_resort_budget = 500;
 
 NullSpace analyze(const Pattern& pattern, Ledger& ledger) {
@@ -18,8 +22,8 @@ NullSpace analyze(const Pattern& pattern, Ledger& ledger) {
 
 }  // namespace
 
-SparseQrStep::SparseQrStep(const ScaledSystem& system, Ledger& ledger, std::shared_ptr<KktFactor> factor)
-    : system_(system), ledger_(ledger), basis_(analyze(system.jacobian_pattern, ledger)), factor_(std::move(factor)) {}
+SparseQrStep::SparseQrStep(const ScaledSystem& system, Ledger& ledger)
+    : system_(system), ledger_(ledger), basis_(analyze(system.jacobian_pattern, ledger)) {}
 
 KktFactor& SparseQrStep::factor() {
   const Ledger::Scope scope(ledger_, Phase::analysis);
@@ -46,19 +50,17 @@ double SparseQrStep::predicted_cost() const {
 }
 
 double SparseQrStep::least_cost(const ScaledSystem& system) {
-  return (cost_per_column + 8 * 30) * system.constraints() + 20.0 * system.jacobian_pattern.entries() +
+  const Spqr::Prediction qr = NullSpace::estimate(system.jacobian_pattern);
+  return 0.06 * qr.flops + 10 * qr.r_entries + (cost_per_column + 8 * 30) * system.constraints() +
          8 * (1.5 * system.hessian_pattern.entries() + 5.0 * system.variables());
 }
 
-// With old scales CG needs the preconditioner, which is a bargain only beside a costly QR.
-double SparseQrStep::tolerated_drift() const {
-  const bool is_costly = basis_.prediction().flops > 3000.0 * system_.constraints();
-  const bool factor_is_cheap = !factor_ || 2 * factor_->factorization_cost() < factorization_cost();
-  return (is_costly || preconditioned_) && factor_is_cheap ? 100.0 : 1.5;
-}
+// Old scales slow a plain CG down, but the preconditioner makes up for them.
+double SparseQrStep::tolerated_drift() const { return preconditioned_ ? 100.0 : 1.5; }
 
 void SparseQrStep::reset() {
   preconditioned_ = false;
+  if (factor_) factor_->forget_dependencies();
   lowest_direction_.resize(0);
 }
 
@@ -69,7 +71,12 @@ void SparseQrStep::factorize() {
   ++ledger_.qr_factorizations;
   basis_is_accurate_ = false;
   normal_for_.resize(0);
-  basis_is_accurate_ = basis_.factorize(system_.jacobian);
+  const bool works_ahead = ledger_.threads > 1 && preconditioned_ && factorization_cost() > cost_worth_a_thread;
+  overlap(
+      works_ahead, [this] { basis_is_accurate_ = basis_.factorize(system_.jacobian); },
+      [&] {
+        if (works_ahead) factor_->factorize(system_.first_shift);
+      });
 }
 
 Operator SparseQrStep::reduced_hessian(double shift) {
@@ -83,6 +90,7 @@ Operator SparseQrStep::reduced_hessian(double shift) {
 
 StepOutcome SparseQrStep::solve(const StepRequest& request, ScaledStep& step) {
   const Ledger::Scope scope(ledger_, Phase::solve);
+  if (!basis_is_accurate_) return {StepOutcome::failed};
   if (preconditioned_ && basis_.dimension() > 0 && !factor_->factorize(request.shift)) {
     return {StepOutcome::needs_shift};
   }
@@ -90,7 +98,7 @@ StepOutcome SparseQrStep::solve(const StepRequest& request, ScaledStep& step) {
   if (system_.constraints() == 0) {
     reduced_rhs_ = -request.g;
     step.dy.resize(0);
-    const StepOutcome outcome = solve_reduced_system(request.shift, request.tolerance);
+    const StepOutcome outcome = solve_reduced_system(request.shift, request.accuracy.tolerance(reduced_rhs_));
     step.s.swap(tangential_);
     return outcome;
   }
@@ -103,11 +111,11 @@ StepOutcome SparseQrStep::solve(const StepRequest& request, ScaledStep& step) {
     system_.multiply(request.shift, normal_, product_);
     product_ = -(product_ + request.g);
     basis_.reduce(product_, reduced_rhs_);
-    const StepOutcome outcome = solve_reduced_system(request.shift, request.tolerance);
+    const StepOutcome outcome = solve_reduced_system(request.shift, request.accuracy.tolerance(reduced_rhs_));
     if (outcome.kind != StepOutcome::solved) return outcome;
     step.s += tangential_;
   }
-  if (request.is_probe) {
+  if (request.accuracy.is_probe) {
     step.dy.setZero(system_.constraints());
   } else {
     system_.multiply(system_.multiplier_shift(request.shift), step.s, product_);
@@ -153,6 +161,9 @@ StepOutcome SparseQrStep::solve_reduced_system(double shift, double tolerance) {
     preconditioned_ = true;
     if (!factor_->factorize(shift)) return {StepOutcome::needs_shift};
     stop = run(preconditioner, preconditioned_budget);
+    const bool is_poor = stop == Stop::out_of_products || stop == Stop::bad_preconditioner;
+    if ((is_poor || cg_.products() > slow_preconditioned) && factor_->renew() && is_poor)
+      return solve_reduced_system(shift, tolerance);
   }
   if (stop == Stop::bad_preconditioner && cg_.products() == 0) stop = run({}, last_resort_budget);
 

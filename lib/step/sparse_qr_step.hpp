@@ -14,13 +14,15 @@ namespace eipa {
 /// Neither Z nor Z'HZ is formed. CHOLMOD preconditions CG once that has proved slow.
 class SparseQrStep final : public StepSolver {
  public:
-  /// `factor` is the preconditioner, if it has been analysed already.
-  SparseQrStep(const ScaledSystem& system, Ledger& ledger, std::shared_ptr<KktFactor> factor = nullptr);
+  SparseQrStep(const ScaledSystem& system, Ledger& ledger);
 
   /// The rough time of one iteration as things stand, in the units of KktFactor's predictions.
   [[nodiscard]] double predicted_cost() const;
-  /// A lower bound on that, which needs no analysis.
+  /// A low estimate of that, which needs no analysis.
   [[nodiscard]] static double least_cost(const ScaledSystem& system);
+  /// The preconditioner, which the extended system can share. Null until it is analysed.
+  [[nodiscard]] const std::shared_ptr<KktFactor>& analyzed_factor() const { return factor_; }
+  void share_factor(std::shared_ptr<KktFactor> factor) { factor_ = std::move(factor); }
   [[nodiscard]] double tolerated_drift() const override;
 
   [[nodiscard]] Step kind() const override { return Step::sparse_qr; }

@@ -12,6 +12,8 @@ namespace eipa {
 
 /// A column of A whose part outside the earlier columns is shorter than this is dependent.
 inline constexpr double rank_tolerance = 1e-11;
+/// The sparse QR does not pivot, so a dependent column keeps more rounding error.
+inline constexpr double sparse_rank_tolerance = 1e-9;
 
 /// What is done about a reduced Hessian that is not positive definite.
 enum class Convexity {
@@ -36,6 +38,7 @@ struct ScaledSystem {
   Vector hessian;            ///< The lower triangle of H.
   Vector metric;             ///< The diagonal of M.
   double hessian_norm = 1;   ///< An upper bound on the 2-norm of H.
+  double first_shift = 0;    ///< The shift that will be tried first, for a solver that works ahead.
   bool new_jacobian = true;  ///< False if A is what it was at the last factorisation.
   Convexity convexity = Convexity::shift_hessian;
 
@@ -59,12 +62,22 @@ struct ScaledSystem {
   }
 };
 
+/// How far an iterative solve must go.
+struct Accuracy {
+  double relative = 1e-10;
+  double absolute = inf;  ///< The scaled residual must also fall below this, as far as rounding allows.
+  bool is_probe = false;  ///< Only a rough s is wanted, so a solver may skip dy and its checks.
+
+  [[nodiscard]] double tolerance(const Vector& rhs) const {
+    return std::min(relative, std::max(absolute / rhs.norm(), 1e-12));
+  }
+};
+
 struct StepRequest {
   const Vector& g;
   const Vector& h;
   double shift = 0;
-  double tolerance = 1e-10;  ///< The relative residual that an iterative solve must reach.
-  bool is_probe = false;     ///< Only a rough s is wanted, so a solver may skip dy and its checks.
+  Accuracy accuracy{};
 };
 
 struct ScaledStep {
@@ -103,7 +116,7 @@ class StepSolver {
 
   [[nodiscard]] virtual Step kind() const = 0;
 
-  /// Forgets what earlier matrices taught it, but not the analysis, so that a repeated solve repeats its iterates.
+  /// Forgets what earlier matrices taught it, but not the analysis.
   virtual void reset() {}
   /// By what factor an entry of D may be out of date before a new factorisation of an unchanged ∇h pays.
   [[nodiscard]] virtual double tolerated_drift() const { return 1; }

@@ -58,7 +58,7 @@ TEST_P(RandomSystems, EverySolverGivesTheDenseStepAndItSolvesTheSystem) {
       const auto solver = make_step_solver(kind, random.system, ledger);
       solver->factorize();
       ScaledStep step;
-      ASSERT_EQ(solver->solve({random.g, random.h, shift, 1e-12}, step).kind, StepOutcome::solved);
+      ASSERT_EQ(solver->solve({random.g, random.h, shift, {1e-12}}, step).kind, StepOutcome::solved);
       EXPECT_LT((random.hessian * step.s + shift * step.s + random.a * step.dy + random.g).norm(), 1e-8);
       EXPECT_LT((random.a.transpose() * step.s + random.h).norm(), 1e-8);
       if (kind == Step::dense_qr) dense_step = step.s;
@@ -95,7 +95,7 @@ TEST(Step, EverySolverAsksForAShiftWhenTheReducedHessianIsIndefinite) {
     const auto solver = make_step_solver(kind, random.system, ledger);
     solver->factorize();
     ScaledStep step;
-    const StepOutcome outcome = solver->solve({random.g, random.h, 0.9 * needed, 1e-10}, step);
+    const StepOutcome outcome = solver->solve({random.g, random.h, 0.9 * needed, {1e-10}}, step);
     EXPECT_EQ(outcome.kind, StepOutcome::needs_shift) << to_string(kind);
     EXPECT_LE(outcome.least_shift, needed);
   }
@@ -111,7 +111,7 @@ TEST(Step, CholmodPreconditionsOnlyASlowCg) {
     const auto solver = make_step_solver(Step::sparse_qr, random.system, ledger);
     solver->factorize();
     ScaledStep step;
-    ASSERT_EQ(solver->solve({random.g, random.h, 0, 1e-10}, step).kind, StepOutcome::solved);
+    ASSERT_EQ(solver->solve({random.g, random.h, 0, {1e-10}}, step).kind, StepOutcome::solved);
     EXPECT_LT((entries.cwiseProduct(step.s) + random.a * step.dy + random.g).norm(), 1e-7);
     EXPECT_EQ(ledger.cholmod_factorizations > 0, spread < 1);
   }

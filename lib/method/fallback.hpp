@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "method/optimality.hpp"
+
+namespace eipa {
+
+/// Keeps the acceptable point of least error, which is the answer if progress ends before the point is solved.
+class Fallback {
+ public:
+  explicit Fallback(const Options& options) : options_(options) {}
+
+  void consider(const StandardForm& form, const Point& point, const Errors& errors);
+  [[nodiscard]] bool exists() const { return point_.has_value(); }
+  /// Many iterations have passed without halving its error.
+  [[nodiscard]] bool has_lasted() const { return point_ && idle_iterations_ >= options_.acceptable_iterations; }
+  /// Counts a failed step. True if there was one before, and no real gain since.
+  bool has_failed_again() { return point_ && ++failures_ > 1; }
+
+  /// Moves the point out, if there is one.
+  void give(Point& point);
+  void clear();
+
+ private:
+  const Options& options_;
+  std::optional<Point> point_;
+  double error_ = inf;
+  Index idle_iterations_ = 0;
+  int failures_ = 0;
+};
+
+}  // namespace eipa
