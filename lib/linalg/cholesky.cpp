@@ -202,10 +202,10 @@ bool Cholesky::factorize(std::optional<int> negative_pivots) {
   return is_complete && all_finite(pivots_) && (!negative_pivots || (pivots_.array() < 0).count() == *negative_pivots);
 }
 
-std::vector<int> Cholesky::pivots_below(double size) const {
+std::vector<int> Cholesky::pivots_between(double low, double high) const {
   std::vector<int> nodes;
   for (int k = 0; k < pivots_.size(); ++k) {
-    if (std::abs(pivots_[k]) < size) nodes.push_back(order_[k]);
+    if (low < pivots_[k] && pivots_[k] < high) nodes.push_back(order_[k]);
   }
   return nodes;
 }

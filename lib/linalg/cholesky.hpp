@@ -34,8 +34,8 @@ class Cholesky {
 
   /// True if it went through with exactly this many negative pivots, if that matters.
   bool factorize(std::optional<int> negative_pivots);
-  /// The nodes whose pivots were smaller than this, as far as the last factorisation got.
-  [[nodiscard]] std::vector<int> pivots_below(double size) const;
+  /// The nodes whose pivots lay in this range, as far as the last factorisation got.
+  [[nodiscard]] std::vector<int> pivots_between(double low, double high) const;
   void solve_in_place(Vector& b);
 
  private:

@@ -40,6 +40,9 @@ bool ScaledNewton::factorize(const Vector& jacobian, const Vector& hessian, cons
     return false;
   }
   system_.hessian_norm = max_norm(work_);
+  system_.is_convex = true;
+  for (int j = 0; j < pattern.columns && system_.is_convex; ++j)
+    system_.is_convex = 2 * system_.hessian[pattern.start[j]] >= work_[j];
   system_.metric = metric;
   system_.first_shift = first_shift;
   if (!solver_) solver_ = make_step_solver(step_, system_, ledger_);

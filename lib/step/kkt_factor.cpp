@@ -1,5 +1,6 @@
 #include "step/kkt_factor.hpp"
 
+#include <array>
 #include <cmath>
 
 #include "linalg/lanczos.hpp"
@@ -10,9 +11,9 @@ namespace {
 
 // H has a norm near 1 and A has unit columns, so these are relative.
 constexpr double primal_regularization = 1e-12;
-constexpr double dual_regularization = 1e-11;
+/// What is subtracted from a constraint's diagonal: next to nothing, and then more each time its pivot fails.
+constexpr std::array regularizations{1e-18, 1e-11, 1e-9, 1e-7};
 constexpr double least_pivot = 1e-13;
-constexpr double least_regularization = 1e-18;
 /// Any number near 1 will do, but a round one would cancel exactly in matrices of small integers.
 constexpr double pairing_multiple = 0.7310585786;
 /// Pairs constrain the ordering. They are given up where they make the factorisation this many times as costly.
@@ -46,7 +47,7 @@ void KktFactor::analyze() {
   factorized_shift_.reset();
   factorizations_ = 0;
   ++analyses_;
-  is_dependent_.assign(a.columns, 0);
+  dependence_.assign(a.columns, 0);
   multiples_.setZero(a.columns);
 
   paired_ = pair_constraints_with_variables(system_);
@@ -86,9 +87,10 @@ bool KktFactor::factorize(double shift, double identity_shift) {
   }
   const Ledger::Scope scope(ledger_, Phase::cholmod);
   factorized_shift_.reset();
+  // A wrong inertia of a convex problem is rounding error, which no shift should answer for.
   const auto negative_pivots =
-      system_.convexity == Convexity::ignore ? std::nullopt : std::optional(system_.constraints());
-  for (int pass = 0; pass == 0 || (pass < 4 && regularize_small_pivots()); ++pass) {
+      system_.convexity == Convexity::ignore || system_.is_convex ? std::nullopt : std::optional(system_.constraints());
+  for (int pass = 0; pass == 0 || (pass < 4 && !ledger_.interrupted() && regularize_small_pivots()); ++pass) {
     ++ledger_.cholmod_factorizations;
     ++factorizations_;
     fill(shift, identity_shift);
@@ -111,10 +113,10 @@ void KktFactor::fill(double shift, double identity_shift) {
   for (int j = 0; j < a.columns; ++j) {
     const int own = paired_[j];
     const double strength = own >= 0 ? system_.jacobian[own] : 0;
-    const bool has_pivot = strength * strength > dual_regularization && is_dependent_[j] == 0;
+    const int level = std::max<int>(dependence_[j], strength * strength > regularizations[1] ? 0 : 1);
     // In proportion, since a weak pair would only spread the constraint's larger entries over H.
     const double multiple = multiples_[j] = pairing_multiple * strength;
-    values[*slot++] = has_pivot ? -least_regularization : -dual_regularization;
+    values[*slot++] = -regularizations[level];
     for (int k = a.start[j]; k < a.start[j + 1]; ++k) {
       values[*slot++] = system_.jacobian[k];
       if (own >= 0) values[*slot++] += (k == own ? 2 : 1) * multiple * system_.jacobian[k];
@@ -125,9 +127,10 @@ void KktFactor::fill(double shift, double identity_shift) {
 /// A dependent constraint's pivot is rounding error, with any sign. True if it found a new one.
 bool KktFactor::regularize_small_pivots() {
   bool found = false;
-  for (const int node : cholesky_->pivots_below(least_pivot)) {
-    if (node < system_.variables() || is_dependent_[node - system_.variables()] != 0) continue;
-    is_dependent_[node - system_.variables()] = 1;
+  for (const int node : cholesky_->pivots_between(-least_pivot, system_.is_convex ? 1e-6 : least_pivot)) {
+    if (node < system_.variables() || dependence_[node - system_.variables()] + 1 == std::ssize(regularizations))
+      continue;
+    ++dependence_[node - system_.variables()];
     found = true;
   }
   return found;

@@ -30,7 +30,7 @@ class KktFactor {
   void invalidate() { factorized_shift_.reset(); }
   /// Pairs anew, because the values have moved on and the solves have become poor. False if it is too soon for that.
   bool renew();
-  void forget_dependencies() { is_dependent_.assign(is_dependent_.size(), 0); }
+  void forget_dependencies() { dependence_.assign(dependence_.size(), 0); }
 
   /// Overwrites b, of length n + m, with K⁻¹b.
   void solve_in_place(Vector& b);
@@ -52,9 +52,9 @@ class KktFactor {
   std::vector<int> paired_;  // for each constraint, its entry of A with the variable, or -1
   Assembly assembly_;        // of the entries in the order in which `fill` visits them
   std::unique_ptr<Cholesky> cholesky_;
-  std::vector<char> is_dependent_;
-  Vector multiples_;        // the entries of T
-  int factorizations_ = 0;  // since the analysis
+  std::vector<unsigned char> dependence_;  // how often each constraint's pivot has failed
+  Vector multiples_;                       // the entries of T
+  int factorizations_ = 0;                 // since the analysis
   int analyses_ = 0;
 
   std::optional<std::pair<double, double>> factorized_shift_;
