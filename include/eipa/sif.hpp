@@ -21,6 +21,9 @@ class EIPA_EXPORT ReadError : public std::runtime_error {
 struct ReadOptions {
   /// Values for the parameters that the file marks with `$-PARAMETER`, by name.
   std::map<std::string, std::string> parameters{};
+  /// The most threads that one call of a callback uses. The values do not depend on it, and only large problems
+  /// use more than one.
+  Index threads = 1;
 };
 
 /// A parameter that the file marks with `$-PARAMETER`, and the value that it had.

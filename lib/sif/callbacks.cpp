@@ -17,11 +17,12 @@ namespace {
 /// Lends each caller a workspace. A lone caller always gets the same one, with its cache, for one atomic exchange.
 class Pool {
  public:
-  explicit Pool(Plan plan) : plan_(std::move(plan)), first_(plan_) {}
+  Pool(Plan plan, std::size_t threads) : plan_(std::move(plan)), threads_(threads), first_(plan_, threads) {}
 
   [[nodiscard]] const Plan& plan() const { return plan_; }
 
-  /// `task` does not throw: a workspace allocates only in its constructor.
+  /// `task` does not throw: a workspace gets its memory in its constructor, and does without threads that it cannot
+  /// start.
   template <class Task>
   void lend(In x, Task task) {
     expect_length("x", x.size(), plan_.n);
@@ -34,7 +35,7 @@ class Pool {
     std::unique_lock lock(mutex_);
     if (!spare_.empty()) lent.splice(lent.begin(), spare_, spare_.begin());
     lock.unlock();
-    if (lent.empty()) lent.emplace_back(plan_);
+    if (lent.empty()) lent.emplace_back(plan_, threads_);
     task(lent.front());
     lock.lock();
     spare_.splice(spare_.begin(), lent);
@@ -47,6 +48,7 @@ class Pool {
 
  private:
   const Plan plan_;
+  const std::size_t threads_;
   Workspace first_;
   std::atomic<bool> first_is_lent_ = false;
   std::mutex mutex_;
@@ -55,8 +57,8 @@ class Pool {
 
 }  // namespace
 
-void attach_callbacks(Plan plan, Problem& problem) {
-  const auto pool = std::make_shared<Pool>(std::move(plan));
+void attach_callbacks(Plan plan, std::size_t threads, Problem& problem) {
+  const auto pool = std::make_shared<Pool>(std::move(plan), threads);
   problem.objective = [pool](In x) {
     double value = 0;
     pool->lend(x, [&](Workspace& workspace) { value = workspace.objective(x); });

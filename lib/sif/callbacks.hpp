@@ -1,11 +1,14 @@
 #pragma once
 
+#include <cstddef>
+
 #include "eipa/problem.hpp"
 #include "sif/plan.hpp"
 
 namespace eipa::sif {
 
 /// Gives the problem its callbacks, which share the plan and may be called from several threads at once.
-void attach_callbacks(Plan plan, Problem& problem);
+/// Each call uses up to `threads` threads.
+void attach_callbacks(Plan plan, std::size_t threads, Problem& problem);
 
 }  // namespace eipa::sif

@@ -77,9 +77,11 @@ struct Batch {
   }
   /// How many doubles `run` needs for its registers.
   [[nodiscard]] std::size_t scratch_size() const;
+  /// A rough cost of running the code of this order, in the units of `cost_worth_a_thread`.
+  [[nodiscard]] std::size_t cost(std::size_t order) const;
 };
 
-/// Computes the results of one order for every member of the batch.
-void run(const Batch& batch, std::size_t order, double* work, double* scratch);
+/// Computes the results of one order for one of `parts` shares of the members. Each share needs its own scratch.
+void run(const Batch& batch, std::size_t order, std::size_t part, std::size_t parts, double* work, double* scratch);
 
 }  // namespace eipa::sif

@@ -74,6 +74,7 @@ std::vector<Entry> jacobian_pattern(const Plan& plan) {
 
 Model read(const std::filesystem::path& file, const ReadOptions& options) {
   Diagnostics diagnostics(file.string());
+  if (options.threads < 1) diagnostics.fail(0, "the option threads must be at least 1");
   Model model;
   auto [description, programs] = parse(file, options, diagnostics, model.parameters);
   model.name = description.name;
@@ -82,7 +83,7 @@ Model read(const std::filesystem::path& file, const ReadOptions& options) {
   Plan plan = plan_rows(n, std::move(description), std::move(programs), diagnostics);
   model.problem.hessian.pattern = plan_hessian(plan, diagnostics);
   model.problem.jacobian.pattern = jacobian_pattern(plan);
-  attach_callbacks(std::move(plan), model.problem);
+  attach_callbacks(std::move(plan), static_cast<std::size_t>(options.threads), model.problem);
   model.notices = diagnostics.take_notices();
   return model;
 }

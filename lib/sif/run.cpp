@@ -1,7 +1,9 @@
 #include <algorithm>
+#include <array>
 #include <type_traits>
 
 #include "sif/program.hpp"
+#include "sif/split.hpp"
 #include "sif/vectorize.hpp"
 
 namespace eipa::sif {
@@ -81,17 +83,39 @@ template <class Count>
     run_block(batch, code, member, One{}, One{}, work, scratch);
 }
 
+std::size_t cost_of(const Instruction& step) {
+  constexpr std::size_t memory_access = 3;
+  constexpr std::size_t library_call = 40;
+  if (step.form != Form::registers && step.form != Form::constant_left && step.form != Form::constant_right) {
+    return memory_access;
+  }
+  constexpr std::array vectorised{Op::add, Op::subtract, Op::multiply, Op::divide, Op::negate};
+  return std::ranges::count(vectorised, step.op) > 0 ? 1 : library_call;
+}
+
 }  // namespace
 
 std::size_t Batch::scratch_size() const { return program.register_count * std::min(size, block_size); }
 
-void run(const Batch& batch, std::size_t order, double* work, double* scratch) {
+std::size_t Batch::cost(std::size_t order) const {
+  std::size_t per_member = 0;
+  for (const Instruction& step : program.code[order]) per_member += cost_of(step);
+  return per_member * size;
+}
+
+void run(const Batch& batch, std::size_t order, std::size_t part, std::size_t parts, double* work, double* scratch) {
   const std::vector<Instruction>& code = batch.program.code[order];
   if (code.empty()) return;
-  if (batch.size < smallest_block) return run_one_by_one(batch, code, work, scratch);
+  if (batch.size < smallest_block) {
+    if (part == 0) run_one_by_one(batch, code, work, scratch);
+    return;
+  }
   vectorized([&] {
     const std::size_t stride = std::min(batch.size, block_size);
-    for (std::size_t first = 0; first < batch.size; first += stride) {
+    // Shares are whole blocks, so a member takes the same instructions however many shares there are.
+    const std::size_t blocks = (batch.size + stride - 1) / stride;
+    const std::size_t end = stride * part_start(blocks, part + 1, parts);
+    for (std::size_t first = stride * part_start(blocks, part, parts); first < end; first += stride) {
       run_block(batch, code, first, std::min(stride, batch.size - first), stride, work, scratch);
     }
   });

@@ -5,10 +5,20 @@
 #include <cstring>
 #include <span>
 
+#include "sif/split.hpp"
 #include "sif/vectorize.hpp"
 
 namespace eipa::sif {
 namespace {
+
+/// The cost of one term of a sparse sum, in the units of `cost_worth_a_thread`.
+constexpr std::size_t term_cost = 6;
+
+std::size_t cost_of(const std::vector<Batch>& batches, std::size_t order) {
+  std::size_t cost = 0;
+  for (const Batch& batch : batches) cost += batch.cost(order);
+  return cost;
+}
 
 /// A factor of zero removes a term, even an infinite one.
 double scaled(double factor, double term) { return factor == 0 ? 0 : factor * term; }
@@ -36,8 +46,9 @@ void add_outer_products(const DenseBlock& block, const double* factors, const do
 
 }  // namespace
 
-Workspace::Workspace(const Plan& plan)
+Workspace::Workspace(const Plan& plan, std::size_t threads)
     : plan_(plan),
+      threads_(threads),
       work_(plan.work_size),
       slopes_(plan.constant_slopes),
       row_multipliers_(plan.row_count()),
@@ -47,7 +58,11 @@ Workspace::Workspace(const Plan& plan)
   std::size_t scratch = 0;
   for (const Batch& batch : plan.elements) scratch = std::max(scratch, batch.scratch_size());
   for (const Batch& batch : plan.groups) scratch = std::max(scratch, batch.scratch_size());
-  registers_.resize(scratch);
+  std::size_t parts = 1;
+  for (std::size_t order = 0; threads > 1 && order <= 2; ++order) {
+    parts = std::max(parts, parts_for(std::max(cost_of(plan.elements, order), cost_of(plan.groups, order)), threads));
+  }
+  registers_.assign(parts, Array<double>(scratch));
 }
 
 void Workspace::advance(In x, std::size_t order) {
@@ -56,21 +71,40 @@ void Workspace::advance(In x, std::size_t order) {
     orders_done_ = 0;
   }
   for (; orders_done_ <= order; ++orders_done_) {
-    for (const Batch& batch : plan_.elements) run(batch, orders_done_, work_.data(), registers_.data());
+    run_batches(plan_.elements, orders_done_);
     if (orders_done_ == 0) compute_arguments();
     if (orders_done_ == 1) compute_slopes();
-    for (const Batch& batch : plan_.groups) run(batch, orders_done_, work_.data(), registers_.data());
+    run_batches(plan_.groups, orders_done_);
   }
 }
 
+void Workspace::run_batches(const std::vector<Batch>& batches, std::size_t order) {
+  const std::size_t parts = registers_.size() == 1 ? 1 : parts_for(cost_of(batches, order), registers_.size());
+  split(parts, [&](std::size_t part) {
+    for (const Batch& batch : batches) run(batch, order, part, parts, work_.data(), registers_[part].data());
+  });
+}
+
 void Workspace::compute_arguments() {
+  const std::size_t terms = plan_.term_sources.size();
+  const std::size_t parts = parts_for(term_cost * terms, threads_);
+  // Rows stay whole, which keeps the order of their sums.
+  const auto first_row = [&](std::size_t part) -> std::size_t {
+    if (part == 0) return 0;
+    if (part == parts) return plan_.row_count();
+    const auto start = std::ranges::lower_bound(plan_.term_starts, static_cast<Id>(part_start(terms, part, parts)));
+    return static_cast<std::size_t>(start - plan_.term_starts.begin());
+  };
+  split(parts, [&](std::size_t part) { compute_arguments(first_row(part), first_row(part + 1)); });
+}
+
+void Workspace::compute_arguments(std::size_t first_row, std::size_t end_row) {
   double* const work = work_.data();
   const Id* const sources = plan_.term_sources.data();
   const double* const weights = plan_.term_weights.data();
   const auto term = [=](std::size_t at) { return weights[at] * work[sources[at]]; };
-  const std::size_t rows = plan_.row_count();
-  std::size_t at = 0;
-  for (std::size_t row = 0; row < rows; ++row) {
+  std::size_t at = plan_.term_starts[first_row];
+  for (std::size_t row = first_row; row < end_row; ++row) {
     const std::size_t end = plan_.term_starts[row + 1];
     double sum = plan_.row_constants[row];
     // Summing in fours shortens the chain of dependent additions in a long row.
@@ -81,9 +115,15 @@ void Workspace::compute_arguments() {
 }
 
 void Workspace::compute_slopes() {
-  for (const auto& [target, source, weight] : plan_.first_slope_terms) {
-    slopes_[target] = plan_.constant_slopes[target] + weight * work_[source];
-  }
+  const std::size_t count = plan_.first_slope_terms.size();
+  const std::size_t parts = parts_for(term_cost * count, threads_);
+  split(parts, [&](std::size_t part) {
+    const std::size_t end = part_start(count, part + 1, parts);
+    for (std::size_t k = part_start(count, part, parts); k < end; ++k) {
+      const auto& [target, source, weight] = plan_.first_slope_terms[k];
+      slopes_[target] = plan_.constant_slopes[target] + weight * work_[source];
+    }
+  });
   for (const auto& [target, source, weight] : plan_.further_slope_terms) slopes_[target] += weight * work_[source];
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <vector>
 
 #include "eipa/problem.hpp"
 #include "sif/plan.hpp"
@@ -10,7 +11,7 @@ namespace eipa::sif {
 /// Evaluates a plan, and remembers what it has computed at the latest point. One thread may use it at a time.
 class Workspace {
  public:
-  explicit Workspace(const Plan& plan);
+  Workspace(const Plan& plan, std::size_t threads);
 
   double objective(In x);
   void constraints(In x, Out values);
@@ -21,20 +22,23 @@ class Workspace {
  private:
   /// Brings the work vector to the point x, with derivatives up to this order.
   void advance(In x, std::size_t order);
+  void run_batches(const std::vector<Batch>& batches, std::size_t order);
   void compute_arguments();
+  void compute_arguments(std::size_t first_row, std::size_t end_row);
   void compute_slopes();
   void compute_multipliers(double weight, In y);
   void add_element_hessians(const ElementHessians& hessians, double* values) const;
   void add_dense_block(const DenseBlock& block, double* values) const;
 
   const Plan& plan_;
+  std::size_t threads_;
   std::size_t orders_done_ = 0;
   Array<double> work_;
-  Array<double> registers_;
-  Array<double> slopes_;               // The rows' gradients ∇α.
-  Array<double> row_multipliers_;      // The factor of each row's ∇²α in the Hessian.
-  Array<double> curvatures_;           // The factor of each outer function's ∇α∇α'.
-  Array<double> element_multipliers_;  // The factor of each element's Hessian.
+  std::vector<Array<double>> registers_;  // For each thread that the batches can keep busy.
+  Array<double> slopes_;                  // The rows' gradients ∇α.
+  Array<double> row_multipliers_;         // The factor of each row's ∇²α in the Hessian.
+  Array<double> curvatures_;              // The factor of each outer function's ∇α∇α'.
+  Array<double> element_multipliers_;     // The factor of each element's Hessian.
 };
 
 }  // namespace eipa::sif
