@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <chrono>
 #include <limits>
 #include <new>
 #include <sstream>
@@ -58,7 +59,8 @@ Record failure_record(const ProblemFile& file, std::string_view status, const st
   return record;
 }
 
-Record solve_record(const ProblemFile& file, const Problem& problem, const BatchSolver& solver, double limit_mb) {
+Record solve_record(const ProblemFile& file, const Problem& problem, const BatchSolver& solver, double limit_mb,
+                    double reading_seconds) {
   Result result = solver.solve(problem);
   const double peak_mb = peak_memory_mb();
   if (solver.review) solver.review(problem, result);
@@ -66,6 +68,7 @@ Record solve_record(const ProblemFile& file, const Problem& problem, const Batch
     result.status = Status::out_of_memory;
     result.message = over_memory_limit(limit_mb);
   }
+  if (solver.record) solver.record(file, result, reading_seconds);
   Record record = result_record(file, problem, result, peak_mb);
   if (solver.step) set(record, "step", *solver.step);
   return record;
@@ -75,17 +78,20 @@ void work(const ProblemFile& file, const BatchSolver& solver, double limit_mb, c
   const auto send = [&](const std::string& text) {
     if (!report.write_all(text)) throw std::runtime_error("cannot report to the batch");
   };
+  if (solver.threads > 1) limit_blas_threads(solver.threads);  // The program set one thread before it forked.
   if (solver.prepare) solver.prepare();
+  const auto reading_began = std::chrono::steady_clock::now();
   Problem problem;
   try {
-    problem = load(file).problem;
+    problem = load(file, solver.threads).problem;
   } catch (const UserError& error) {
     return send('\n' + line_of(failure_record(file, "read_error", error.what())));
   } catch (const std::bad_alloc&) {
     return send('\n' + line_of(failure_record(file, "out_of_memory", "Memory ran out while the file was read.")));
   }
+  const std::chrono::duration<double> reading = std::chrono::steady_clock::now() - reading_began;
   send(fmt::format("{} {}\n", problem.start.size(), problem.constraint_bounds.size()));
-  send(line_of(solve_record(file, problem, solver, limit_mb)));
+  send(line_of(solve_record(file, problem, solver, limit_mb, reading.count())));
 }
 
 Row row_of(std::string line) {

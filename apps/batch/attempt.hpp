@@ -16,8 +16,11 @@ struct BatchSolver {
   std::function<void()> prepare{};  ///< Optional. Runs before the problem is read.
   std::function<Result(const Problem&)> solve{};
   std::function<void(const Problem&, Result&)> review{};  ///< Optional. Runs once the peak memory is taken.
-  double time_limit = inf;                                ///< The limit that `solve` keeps to, in seconds.
-  std::optional<std::string> step{};                      ///< The `step` column, for a solver that is not eipa.
+  /// Optional. Runs last, and is told how many seconds the reading took.
+  std::function<void(const ProblemFile&, const Result&, double)> record{};
+  double time_limit = inf;            ///< The limit that `solve` keeps to, in seconds.
+  Index threads = 1;                  ///< The bound on BLAS and on the evaluator.
+  std::optional<std::string> step{};  ///< The `step` column, for a solver that is not eipa.
 };
 
 /// A finished line of a results file, and the parts of it that the progress shows.

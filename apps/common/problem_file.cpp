@@ -6,6 +6,7 @@
 #include <cctype>
 #include <system_error>
 
+#include "common/heap_reuse.hpp"
 #include "common/output.hpp"
 #include "common/user_error.hpp"
 
@@ -18,9 +19,11 @@ std::string lower_case_extension(const std::filesystem::path& path) {
   return extension;
 }
 
-LoadedProblem load_sif(const ProblemFile& file) {
+LoadedProblem load_sif(const ProblemFile& file, Index threads) {
+  const HeapReuse reuse;
   try {
-    sif::Model model = sif::read(file.path, {.parameters = {file.parameters.begin(), file.parameters.end()}});
+    sif::Model model =
+        sif::read(file.path, {.parameters = {file.parameters.begin(), file.parameters.end()}, .threads = threads});
     return {std::move(model.problem), std::move(model.parameters), std::move(model.notices)};
   } catch (const sif::ReadError& error) {
     throw UserError(error.what());
@@ -59,7 +62,7 @@ std::vector<Argument> problem_arguments(ProblemFile& file) {
 
 bool has_problem_extension(const std::filesystem::path& path) { return lower_case_extension(path) == ".sif"; }
 
-LoadedProblem load(const ProblemFile& file) {
+LoadedProblem load(const ProblemFile& file, Index threads) {
   const auto unreadable = [&](std::string_view cause) {
     return UserError(fmt::format("cannot read {}: {}", file.path.string(), cause));
   };
@@ -67,7 +70,7 @@ LoadedProblem load(const ProblemFile& file) {
   if (std::filesystem::is_directory(file.path, error)) throw unreadable("it is a folder");
   if (error) throw unreadable(error.message());
 
-  if (lower_case_extension(file.path) == ".sif") return load_sif(file);
+  if (lower_case_extension(file.path) == ".sif") return load_sif(file, threads);
   throw unreadable("the name of a problem file ends in .SIF or .sif");
 }
 

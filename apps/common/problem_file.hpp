@@ -37,8 +37,8 @@ struct LoadedProblem {
 /// Whether the name ends as that of a file which `load` reads.
 [[nodiscard]] bool has_problem_extension(const std::filesystem::path& path);
 
-/// Reads the file in the format that its extension names. Throws UserError.
-[[nodiscard]] LoadedProblem load(const ProblemFile& file);
+/// Reads the file in the format that its extension names, for an evaluator with `threads` threads. Throws UserError.
+[[nodiscard]] LoadedProblem load(const ProblemFile& file, Index threads = 1);
 
 /// Tells the user, on standard error, what the file asks for and the model leaves out.
 void print_notices(const LoadedProblem& loaded);

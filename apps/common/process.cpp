@@ -3,11 +3,13 @@
 #include <dlfcn.h>
 #include <sys/resource.h>
 
+#include <algorithm>
 #include <csignal>
 #include <cstdint>
 #include <ctime>
 #include <fstream>
 #include <string>
+#include <thread>
 
 namespace eipa::apps {
 namespace {
@@ -38,9 +40,11 @@ void on_interrupt(int signal_number) {
 
 }  // namespace
 
-void limit_blas_threads(int count) {
+void limit_blas_threads(std::int64_t count) {
   if (void* set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) {
-    reinterpret_cast<void (*)(int)>(set_threads)(count);
+    // OpenBLAS starts as many as it is told to, and they spin while they wait.
+    const std::int64_t processors = count > 1 ? std::max(1U, std::thread::hardware_concurrency()) : 1;
+    reinterpret_cast<void (*)(int)>(set_threads)(static_cast<int>(std::min(count, processors)));
   }
 }
 

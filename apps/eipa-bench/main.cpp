@@ -12,6 +12,7 @@
 #include "common/option_flags.hpp"
 #include "common/process.hpp"
 #include "common/user_error.hpp"
+#include "phases.hpp"
 #include "plot/profile.hpp"
 #include "solvers.hpp"
 
@@ -50,6 +51,10 @@ Exit run_bench(BenchRequest& request) {
   std::error_code error;
   std::filesystem::create_directories(request.folder, error);
   if (error) throw UserError(fmt::format("cannot create the folder {}: {}", request.folder.string(), error.message()));
+  for (Contender& contender : contenders) {
+    const bool is_eipa = !contender.solver.step;
+    if (is_eipa) record_phases(contender, request.folder / "phases" / contender.results.filename());
+  }
   run_batch(request.settings, contenders);
   // A shard beyond the number of problems has nothing to draw.
   if (request.settings.shard.index <= request.settings.problems.size()) {

@@ -80,7 +80,8 @@ BatchSolver make_eipa(const Specification& specification, Options options) {
   };
   return {.prepare = warm_up,
           .solve = [options](const Problem& problem) { return solve(problem, options); },
-          .time_limit = options.time_limit};
+          .time_limit = options.time_limit,
+          .threads = options.threads};
 }
 
 /// Tries Ipopt out and says which it is, as its log does. This happens in a child, since every other solver's process

@@ -21,7 +21,8 @@ struct BatchRequest {
 Exit run_batch_command(const BatchRequest& request) {
   if (request.out.empty()) throw UserError("--out OUT.csv is required");
   const BatchSolver solver{.solve = [&](const Problem& problem) { return solve(problem, request.options); },
-                           .time_limit = request.options.time_limit};
+                           .time_limit = request.options.time_limit,
+                           .threads = request.options.threads};
   run_batch(request.settings, {{.name = "", .solver = solver, .results = request.out}});
   return Exit::success;
 }

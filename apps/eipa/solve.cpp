@@ -40,8 +40,9 @@ Exit run_solve(const SolveRequest& request) {
   const ProblemFile& file = request.file;
   if (request.solution) check_solution_path(*request.solution, file);
 
+  limit_blas_threads(request.options.threads);
   const auto reading_began = std::chrono::steady_clock::now();
-  const LoadedProblem loaded = load(file);
+  const LoadedProblem loaded = load(file, request.options.threads);
   const std::chrono::duration<double> reading = std::chrono::steady_clock::now() - reading_began;
   print_notices(loaded);
 

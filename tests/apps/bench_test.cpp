@@ -38,6 +38,19 @@ TEST_F(Bench, InterleavesTheSolversAndDrawsTheProfile) {
   EXPECT_THAT(run(solvers, {"--resume"}).out, HasSubstr("4 of 4 done"));
 }
 
+TEST_F(Bench, RecordsPhasesThatAddUpToTheSolve) {
+  const Outcome outcome = run("auto:threads=2");
+  ASSERT_EQ(outcome.exit_code, 0) << outcome.err;
+  EXPECT_EQ(first_cell("auto:threads=2", "status"), "solved");
+  const apps::CsvTable phases = apps::read_csv(path("results/phases/auto:threads=2.csv"));
+  ASSERT_EQ(phases.rows.size(), 2);
+  double sum = 0;
+  for (const char* phase : {"evaluation", "analysis", "qr", "cholmod", "lanczos", "solve", "other"}) {
+    sum += phases.number(0, phases.column(phase));
+  }
+  EXPECT_NEAR(sum, std::stod(first_cell("auto:threads=2", "seconds")), 1e-9);
+}
+
 TEST_F(Bench, RefusesABadSolver) {
   expect_refusal(run("auto,snopt"), "unknown solver 'snopt'");
   expect_refusal(run("auto,auto"), "given twice");
