@@ -6,15 +6,19 @@ import sys
 from pathlib import Path
 
 from bench.comparison import Comparison
+from bench.growth import Growth
 from bench.page import Page
 from bench.scaling import Scaling
 from bench.section import ROOT, BenchError, Section, Settings, measure, render
+from bench.threads import Threads
 
 # A section needs an entry here, and its pair of marker comments in docs/benchmarks.md.
 SECTIONS: dict[str, Section] = {
-    "large": Comparison("large.txt", ("auto", "sparse_qr", "ipopt"), time_limit=60, list_each_problem=True),
+    "large": Comparison("large.txt", ("auto", "sparse_qr", "ipopt"), time_limit=60, detailed=True),
     "small": Comparison("small.txt", ("auto", "ipopt"), time_limit=10),
-    "scaling": Scaling(budget=6),
+    "threads": Threads(slower_than=1, time_limit=60),
+    "growth": Growth(time_limit=300),
+    "scaling": Scaling(budget=3),
 }
 
 

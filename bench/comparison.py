@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bench.page import figure, table
+from bench.phases import breakdown
 from bench.results import Results, Row, mean_ratio, ratios, read_results, results_file
 from bench.section import ROOT, Facts, Settings, run_program, run_solvers
 
@@ -15,7 +16,7 @@ class Comparison:
     list_name: str
     solvers: tuple[str, ...]
     time_limit: float
-    list_each_problem: bool = False
+    detailed: bool = False  # Whether to break the time down, and to list each problem.
 
     def measure(self, folder: Path, settings: Settings) -> Facts:
         own = settings.lists.resolve() == ROOT / "data"
@@ -35,7 +36,7 @@ class Comparison:
             summary(results, reference),
             "\n".join(line for solver in ours for line in shortfalls(results, solver, reference)),
         ]
-        return [*blocks, problem_table(results, reference)] if self.list_each_problem else blocks
+        return [*blocks, *breakdown(folder, ours), problem_table(results, reference)] if self.detailed else blocks
 
 
 def summary(results: dict[str, Results], reference: str) -> str:
