@@ -6,7 +6,6 @@
 #include <cctype>
 #include <system_error>
 
-#include "common/heap_reuse.hpp"
 #include "common/output.hpp"
 #include "common/user_error.hpp"
 
@@ -20,7 +19,6 @@ std::string lower_case_extension(const std::filesystem::path& path) {
 }
 
 LoadedProblem load_sif(const ProblemFile& file, Index threads) {
-  const HeapReuse reuse;
   try {
     sif::Model model =
         sif::read(file.path, {.parameters = {file.parameters.begin(), file.parameters.end()}, .threads = threads});
