@@ -34,4 +34,6 @@ eipa_add_library(eipa eipa eipa_core_objects)
 target_link_libraries(eipa PRIVATE ${core_libraries})
 
 eipa_add_objects(eipa_sif_objects sif)
+target_link_libraries(eipa_sif_objects PUBLIC Threads::Threads)
 eipa_add_library(eipa_sif sif eipa_sif_objects)
+target_link_libraries(eipa_sif PRIVATE Threads::Threads)

@@ -21,9 +21,13 @@ enum class Step { automatic, sparse_qr, dense_qr, extended };
 /// How the barrier parameter falls.
 enum class Barrier { adaptive, monotone };
 
+/// Where the second derivatives come from. `automatic` takes the first of the other three that the problem allows.
+enum class HessianSource { automatic, matrix, products, quasi_newton };
+
 [[nodiscard]] EIPA_EXPORT std::string_view to_string(Method method);
 [[nodiscard]] EIPA_EXPORT std::string_view to_string(Step step);
 [[nodiscard]] EIPA_EXPORT std::string_view to_string(Barrier barrier);
+[[nodiscard]] EIPA_EXPORT std::string_view to_string(HessianSource source);
 
 /// What the iteration callback sees, in the user's units. The spans are valid during the call only.
 struct Iteration {
@@ -61,6 +65,10 @@ struct Options {
   double initial_barrier = 0.1;
   double bound_push = 0.01;
   bool scaling = true;
+
+  HessianSource hessian = HessianSource::automatic;
+  Index quasi_newton_memory = 20;
+  bool check_derivatives = false;
 
   double paper_least_eigenvalue = 1e-8;
   double paper_armijo = 1e-4;

@@ -32,16 +32,26 @@ enum class Sense { minimize, maximize };
 /// The m x n matrix J of the constraints' first derivatives: row i is the gradient of constraint i.
 struct Jacobian {
   std::vector<Entry> pattern{};
-  /// Gives one value for each entry of the pattern, in its order.
+  /// Gives one value for each entry of the pattern, in its order. Without it they come from finite differences.
   std::function<void(In x, Out values)> values{};
 };
 
 /// The n x n matrix weight·∇²f + Σ y[i]·∇²c[i]. The weight includes the sign of a maximisation.
+/// Give `values` or `product`. With neither, the solver builds a quasi-Newton approximation.
 struct Hessian {
   /// One triangle, either one. With a `values` callback, an empty pattern means that the Hessian is zero.
   std::vector<Entry> pattern{};
   /// Gives one value for each entry of the pattern, in its order.
   std::function<void(In x, double weight, In y, Out values)> values{};
+  /// Gives the matrix times v, and needs no pattern.
+  std::function<void(In x, double weight, In y, In v, Out product)> product{};
+};
+
+/// Multipliers in the convention of `Result`. Each vector has its full length or is empty.
+struct Multipliers {
+  std::vector<double> y{};
+  std::vector<double> zl{};
+  std::vector<double> zu{};
 };
 
 /// minimise or maximise f(x) subject to bounds on c(x) and on x.
@@ -54,11 +64,14 @@ struct Problem {
   std::vector<Bounds> variable_bounds{};    ///< n ranges, or none if every variable is free.
   std::vector<Bounds> constraint_bounds{};  ///< Its length is m, the number of constraints.
 
-  std::function<double(In x)> objective{};  ///< Leave it out to look for a feasible point.
-  std::function<void(In x, Out gradient)> gradient{};
+  std::function<double(In x)> objective{};             ///< Leave it out to look for a feasible point.
+  std::function<void(In x, Out gradient)> gradient{};  ///< Without it, finite differences are taken.
   std::function<void(In x, Out values)> constraints{};
   Jacobian jacobian{};
   Hessian hessian{};
+
+  /// With any of these the solve is warm: it trusts `start` to be near the solution, and stays close to it.
+  Multipliers start_multipliers{};
 
   std::vector<std::string> variable_names{};    ///< n names for the messages, or none.
   std::vector<std::string> constraint_names{};  ///< m names for the messages, or none.

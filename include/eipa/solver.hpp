@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <string_view>
+#include <vector>
 
 #include "eipa/export.hpp"
 #include "eipa/options.hpp"
@@ -27,6 +28,15 @@ class EIPA_EXPORT Solver {
   [[nodiscard]] const Problem& problem() const;
   /// The options of the next solve, which may be changed.
   [[nodiscard]] Options& options();
+
+  /// These change the next solve's problem; it reports a wrong length. New bounds keep the analysis unless they change
+  /// which variables are fixed, or which constraints are equalities or free.
+  void set_variable_bounds(std::vector<Bounds> bounds);
+  void set_constraint_bounds(std::vector<Bounds> bounds);
+  /// With multipliers the next solve is warm, and without them cold.
+  void set_start(std::vector<double> x, Multipliers multipliers = {});
+  /// Starts the next solve, warm, from the point and multipliers of a result. One without a point changes nothing.
+  void warm_start(const Result& result);
 
   [[nodiscard]] Result solve();
 

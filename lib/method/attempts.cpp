@@ -16,6 +16,9 @@ constexpr double first_patience = 600;
 constexpr double later_patience = 300;
 constexpr double moved_patience = 150;
 constexpr int moved_starts = 3;
+/// A warm start is disturbed only as far as a small change of the problem needs.
+constexpr double warm_barrier = 1e-6;
+constexpr double warm_push = 1e-3;
 constexpr int rescaling_limit = 3;
 
 /// Many starts are symmetric, and Newton's method keeps a symmetry even where no solution has it.
@@ -32,13 +35,22 @@ class Attempts {
       : workspace_(workspace), options_(options), monitor_(monitor), ledger_(ledger) {}
 
   Outcome run() {
-    const UserPoint start = start_of(workspace_.form.problem());
+    UserPoint start = start_of(workspace_.form.problem());
     const Strategy usual{.step = options_.step,
                          .barrier = options_.barrier,
                          .initial_barrier = options_.initial_barrier,
                          .bound_push = options_.bound_push,
                          .scaling = options_.scaling};
-    if (is_decided_by("", start, usual, first_patience)) return std::move(verdict_);
+    std::string_view how;
+    if (start.has_multipliers()) {
+      Strategy warm = usual;
+      warm.initial_barrier = warm_barrier;
+      warm.bound_push = std::min(usual.bound_push, warm_push);
+      if (is_decided_by(how, start, warm, later_patience)) return std::move(verdict_);
+      start.y = start.zl = start.zu = Vector();
+      how = "cold";
+    }
+    if (is_decided_by(how, start, usual, first_patience)) return std::move(verdict_);
     if (verdict_.status == Status::evaluation_error || workspace_.form.first_slack() == 0) return std::move(verdict_);
 
     if (verdict_.status == Status::no_progress &&

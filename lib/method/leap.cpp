@@ -37,7 +37,7 @@ bool leap_inside(StandardForm& form, PrimalDualSystem& system, Iterate& point) {
 
   // Beyond the reach of the quadratic model the leap is a guess, and a steep objective punishes it.
   Vector modelled;
-  symmetric_product(form.hessian_pattern(), point.hessian, trial.x - point.x, modelled);
+  symmetric_product(form.hessian_pattern(), point.hessian.values, trial.x - point.x, modelled);
   modelled += point.gradient;
   if (max_norm(trial.gradient - modelled) > 1e-6 * (1 + max_norm(modelled))) return false;
   std::swap(point, trial);

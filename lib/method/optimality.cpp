@@ -67,7 +67,9 @@ bool scaling_hides_an_error(const StandardForm& form, const Iterate& point, cons
   add_product(form.jacobian_pattern(), point.jacobian.cwiseAbs(), point.y.cwiseAbs(), terms);
   form.bounds().add_to_diagonal(point.z, terms);
   Vector rounding;
-  symmetric_product(form.hessian_pattern(), point.hessian.cwiseAbs(), point.x.cwiseAbs(), rounding);
+  symmetric_product(form.hessian_pattern(), point.hessian.values.cwiseAbs(), point.x.cwiseAbs(), rounding);
+  const Eigen::Index implicit = point.hessian.row_sizes.size();
+  rounding.head(implicit) += point.hessian.row_sizes.cwiseProduct(point.x.head(implicit).cwiseAbs());
   const Vector allowed = 100 * tolerance * terms.cwiseMax(unit) + 1e-13 * rounding;
   return (stationarity_residual(form, point).array().abs() > allowed.array()).any();
 }

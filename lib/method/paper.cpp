@@ -60,8 +60,11 @@ class PaperMethod {
 
   /// The paper leaves the start open. It is moved only where it is not strictly inside, and λ is fitted to it.
   bool start() {
-    const StartRules rules{
-        .bound_push = options_.bound_push, .scale = false, .slack_widening = 0, .keep_interior = true};
+    const StartRules rules{.bound_push = options_.bound_push,
+                           .scale = false,
+                           .slack_widening = 0,
+                           .keep_interior = true,
+                           .quasi_newton_memory = static_cast<int>(options_.quasi_newton_memory)};
     if (!form_.start(start_of(form_.problem()), rules, point_)) return false;
     ones_.setOnes(form_.variables());
     point_.y.setZero();
@@ -70,7 +73,7 @@ class PaperMethod {
       point_.y = d_lambda_;
     }
     form_.update_lagrangian_gradient(point_);
-    return form_.evaluate_hessian(point_.x, 1, point_.y, point_.hessian);
+    return form_.evaluate_hessian(point_);
   }
 
   /// Coleman and Li's D, and η = ∂d²/∂x.

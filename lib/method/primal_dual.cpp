@@ -72,7 +72,7 @@ class PrimalDual {
     if (has_linear_constraints_) barrier_.lift_ceiling();
     if (warm) {
       point_.z = point_.z.cwiseMax(barrier_.mu() * point_.distance.cwiseInverse());
-      if (!form_.evaluate_hessian(point_.x, 1, point_.y, point_.hessian)) return false;
+      if (!form_.evaluate_hessian(point_)) return false;
     } else {
       point_.z = (1e3 * point_.distance.cwiseInverse()).cwiseMin(1.0);  // 1, but for bounds too far off to matter
       // With linear constraints the first step does not depend on y, and fitting it would waste a factorisation.
@@ -83,8 +83,8 @@ class PrimalDual {
     record({.solver = system_.kind(), .barrier = barrier_.mu()});
 
     const bool may_leap = !warm && strategy_.bold && strategy_.barrier == Barrier::adaptive &&
-                          has_linear_constraints_ && !is_feasible(point_) && !is_overdetermined() &&
-                          !monitor_.limit_reached();
+                          has_linear_constraints_ && !point_.hessian.product && !is_feasible(point_) &&
+                          !is_overdetermined() && !monitor_.limit_reached();
     if (may_leap && leap_inside(form_, system_, point_)) {
       search_.start(point_);
       record({.kind = StepRecord::Kind::unchecked, .solver = system_.kind(), .length = 1});
@@ -94,8 +94,8 @@ class PrimalDual {
 
   bool constraints_look_linear() {
     const Vector weights = Vector::LinSpaced(form_.constraints(), 1, 2);
-    return weights.size() == 0 ||
-           (form_.evaluate_hessian(point_.x, 0, weights, point_.hessian) && max_norm(point_.hessian) == 0);
+    return weights.size() == 0 || (form_.evaluate_constraint_hessian(point_.x, weights, point_.hessian) &&
+                                   max_norm(point_.hessian.values) == 0 && max_norm(point_.hessian.row_sizes) == 0);
   }
 
   /// Sets y by least squares, or to zero if that gives more than `limit`, and evaluates the Hessian.
@@ -103,7 +103,7 @@ class PrimalDual {
     if (limit == 0 || !system_.estimate_multipliers(point_, point_.y) || max_norm(point_.y) > limit) point_.y.setZero();
     form_.update_lagrangian_gradient(point_);
     linearization_is_near_ = false;
-    return form_.evaluate_hessian(point_.x, 1, point_.y, point_.hessian);
+    return form_.evaluate_hessian(point_);
   }
 
   // ---- Measuring
@@ -300,7 +300,7 @@ class PrimalDual {
 
   /// The last step's factors serve where the point has hardly moved, or where the estimate is only for the record.
   std::optional<Eigenpair> estimate_curvature() {
-    if (form_.variables() == 0) return std::nullopt;
+    if (form_.variables() == 0 || !form_.has_exact_hessian()) return std::nullopt;
     const bool is_convex = system_.is_plainly_convex(point_);
     const CurvatureUse use = is_convex ? CurvatureUse::report : CurvatureUse::optimality;
     if (system_.is_linearized() && (linearization_is_near_ || is_convex)) {
@@ -342,12 +342,12 @@ Outcome attempt_primal_dual(Workspace& workspace, const UserPoint& start, const 
   const StartRules rules{
       .bound_push = strategy.bound_push,
       .scale = strategy.scaling,
-      .slack_widening = std::min({slack_widening, options.tolerance, 0.1 * options.violation_tolerance})};
+      .slack_widening = std::min({slack_widening, options.tolerance, 0.1 * options.violation_tolerance}),
+      .quasi_newton_memory = static_cast<int>(options.quasi_newton_memory)};
   if (!workspace.form.start(start, rules, point)) {
     return {Status::evaluation_error, workspace.form.failure() + " at the start"};
   }
-  const bool warm = start.y.size() + start.zl.size() + start.zu.size() > 0;
-  return PrimalDual(workspace, strategy, options, monitor, ledger, point).run(warm);
+  return PrimalDual(workspace, strategy, options, monitor, ledger, point).run(start.has_multipliers());
 }
 
 }  // namespace eipa

@@ -42,7 +42,8 @@ bool PrimalDualSystem::linearize(const Iterate& point) {
 
 // D⁻² holds the absolute row sums of the matrix, so |H| <= 1, and a diagonal Hessian makes Z'HZ the identity.
 void PrimalDualSystem::choose_scale(const Iterate& point) {
-  absolute_row_sums(newton_.system().hessian_pattern, point.hessian, weight_);
+  absolute_row_sums(newton_.system().hessian_pattern, point.hessian.values, weight_);
+  weight_.head(point.hessian.row_sizes.size()) += point.hessian.row_sizes;
   weight_ += sigma_;
   // Variables without curvature must weigh little, but a wider range of D would cost the QR its accuracy.
   double typical = 0;
@@ -136,11 +137,12 @@ bool PrimalDualSystem::estimate_multipliers(const Iterate& point, Vector& y) {
 
 bool PrimalDualSystem::is_plainly_convex(const Iterate& point) {
   const Pattern& pattern = newton_.system().hessian_pattern;
-  absolute_row_sums(pattern, point.hessian, weight_);
+  if (point.hessian.product) return false;
+  absolute_row_sums(pattern, point.hessian.values, weight_);
   gradient_.setZero(weight_.size());
   bounds_.add_to_diagonal(point.z.cwiseQuotient(point.distance), gradient_);
   for (int i = 0; i < pattern.columns; ++i) {
-    const double diagonal = point.hessian[pattern.start[i]];
+    const double diagonal = point.hessian.values[pattern.start[i]];
     if (diagonal + std::abs(diagonal) + gradient_[i] < (1 - 1e-12) * weight_[i]) return false;
   }
   return true;

@@ -127,14 +127,16 @@ void Restoration::linearize_violation(const Iterate& point) {
 
 bool Restoration::set_hessian(const Iterate& point, bool second_order) {
   const Pattern& pattern = form_.hessian_pattern();
-  model_.hessian.setZero(elastic_.hessian_pattern.entries());
-  if (second_order && form_.evaluate_hessian(point.x, 0, row_multipliers_, curvature_)) {
-    model_.hessian.head(pattern.entries()) = curvature_;
-  }
+  Vector& values = model_.hessian.values;
+  values.setZero(elastic_.hessian_pattern.entries());
+  const bool has_curvature = second_order && form_.evaluate_constraint_hessian(point.x, row_multipliers_, curvature_);
+  if (has_curvature) values.head(pattern.entries()) = curvature_.values;
+  model_.hessian.product = has_curvature ? curvature_.product : nullptr;
+  model_.hessian.row_sizes = has_curvature ? curvature_.row_sizes : Vector();
   for (int i = 0; i < form_.first_slack(); ++i) {
-    model_.hessian[pattern.start[i]] += damping_ / std::max(1.0, point.x[i] * point.x[i]);
+    values[pattern.start[i]] += damping_ / std::max(1.0, point.x[i] * point.x[i]);
   }
-  model_.hessian.tail(form_.constraints()).setConstant(1 / norm_);
+  values.tail(form_.constraints()).setConstant(1 / norm_);
   return std::isfinite(1 / norm_);
 }
 

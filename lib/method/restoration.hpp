@@ -67,7 +67,7 @@ class Restoration {
   Direction arc_;
   Vector bend_;
   Vector row_multipliers_;
-  Vector curvature_;
+  HessianValues curvature_;
   Vector target_;
 };
 

@@ -17,8 +17,8 @@ void ScaledNewton::reset(Step step, Convexity convexity) {
   if (solver_) solver_->reset();
 }
 
-bool ScaledNewton::factorize(const Vector& jacobian, const Vector& hessian, const Vector& scale, const Vector& diagonal,
-                             const Vector& metric, double first_shift) {
+bool ScaledNewton::factorize(const Vector& jacobian, const HessianValues& hessian, const Vector& scale,
+                             const Vector& diagonal, const Vector& metric, double first_shift) {
   system_.new_jacobian = !has_jacobian(jacobian) || scale != scale_;
   if (system_.new_jacobian) {
     scale_ = scale;
@@ -30,7 +30,7 @@ bool ScaledNewton::factorize(const Vector& jacobian, const Vector& hessian, cons
   system_.hessian.resize(pattern.entries());
   for (int j = 0; j < pattern.columns; ++j) {
     for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) {
-      system_.hessian[k] = scale[pattern.row[k]] * hessian[k] * scale[j];
+      system_.hessian[k] = scale[pattern.row[k]] * hessian.values[k] * scale[j];
     }
     system_.hessian[pattern.start[j]] += diagonal[j];
   }
@@ -39,8 +39,9 @@ bool ScaledNewton::factorize(const Vector& jacobian, const Vector& hessian, cons
     scale_.resize(0);
     return false;
   }
+  scale_operator(hessian);
   system_.hessian_norm = max_norm(work_);
-  system_.is_convex = true;
+  system_.is_convex = !hessian.product;
   for (int j = 0; j < pattern.columns && system_.is_convex; ++j)
     system_.is_convex = 2 * system_.hessian[pattern.start[j]] >= work_[j];
   system_.metric = metric;
@@ -48,6 +49,20 @@ bool ScaledNewton::factorize(const Vector& jacobian, const Vector& hessian, cons
   if (!solver_) solver_ = make_step_solver(step_, system_, ledger_);
   solver_->factorize();
   return true;
+}
+
+/// Also adds its rows' sizes to the row sums in work_.
+void ScaledNewton::scale_operator(const HessianValues& hessian) {
+  system_.add_implicit = nullptr;
+  if (!hessian.product) return;
+  const Eigen::Index size = hessian.row_sizes.size();
+  work_.head(size) += scale_.head(size).cwiseAbs2().cwiseProduct(hessian.row_sizes);
+  system_.add_implicit = [this, size, product = hessian.product, in = Vector(), out = Vector()](const Vector& s,
+                                                                                                Vector& sum) mutable {
+    in = scale_.head(size).cwiseProduct(s.head(size));
+    product(in, out);
+    sum.head(size) += scale_.head(size).cwiseProduct(out);
+  };
 }
 
 void ScaledNewton::scale_jacobian() {
@@ -83,7 +98,9 @@ StepOutcome ScaledNewton::solve(const Vector& g, const Vector& h, double shift, 
 
 bool ScaledNewton::fit_multipliers(const Vector& jacobian, const Vector& gradient, double tolerance, Vector& y) {
   const Vector ones = Vector::Ones(system_.variables());
-  if (!factorize(jacobian, Vector::Zero(system_.hessian_pattern.entries()), ones, ones, ones)) return false;
+  HessianValues none;
+  none.values.setZero(system_.hessian_pattern.entries());
+  if (!factorize(jacobian, none, ones, ones, ones)) return false;
   Vector unused;
   return solve(gradient, Vector::Zero(system_.constraints()), 0, {tolerance}, unused, y).kind == StepOutcome::solved;
 }

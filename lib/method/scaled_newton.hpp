@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "model/iterate.hpp"
 #include "step/step_solver.hpp"
 
 namespace eipa {
@@ -24,7 +25,7 @@ class ScaledNewton {
 
   /// Sets A = D∇h, with its columns normalised, and H = D·hessian·D + diag(diagonal), and factorises.
   /// False if they overflow.
-  bool factorize(const Vector& jacobian, const Vector& hessian, const Vector& scale, const Vector& diagonal,
+  bool factorize(const Vector& jacobian, const HessianValues& hessian, const Vector& scale, const Vector& diagonal,
                  const Vector& metric, double first_shift = 0);
 
   /// Takes g and h, and gives dx and dy, all unscaled. The shift is in the scaled variables.
@@ -38,6 +39,7 @@ class ScaledNewton {
 
  private:
   void scale_jacobian();
+  void scale_operator(const HessianValues& hessian);
 
   Ledger& ledger_;
   Step step_;

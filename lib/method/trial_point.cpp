@@ -30,7 +30,7 @@ void move_bound_multipliers(const Point& point, const Direction& direction, doub
 bool differentiate(StandardForm& form, Iterate& point) {
   if (!form.evaluate_gradients(point)) return false;
   form.update_lagrangian_gradient(point);
-  return form.evaluate_hessian(point.x, 1, point.y, point.hessian);
+  return form.evaluate_hessian(point);
 }
 
 }  // namespace eipa

@@ -45,4 +45,10 @@ void Callbacks::hessian(const Vector& x, double weight, const Vector& y, Vector&
   guarded("Hessian", [&] { problem_.hessian.values(view(x), weight, view(y), out); });
 }
 
+void Callbacks::hessian_product(const Vector& x, double weight, const Vector& y, const Vector& v, Vector& product) {
+  const Out out = zeroed(product, problem_.start.size());
+  const Ledger::Scope scope(ledger_, Phase::evaluation);
+  guarded("Hessian product", [&] { problem_.hessian.product(view(x), weight, view(y), view(v), out); });
+}
+
 }  // namespace eipa

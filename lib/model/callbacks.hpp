@@ -47,6 +47,7 @@ class Callbacks {
   void gradient(const Vector& x, Vector& values);
   void jacobian(const Vector& x, Vector& values);
   void hessian(const Vector& x, double weight, const Vector& y, Vector& values);
+  void hessian_product(const Vector& x, double weight, const Vector& y, const Vector& v, Vector& product);
 
  private:
   const Problem& problem_;

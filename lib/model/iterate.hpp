@@ -17,12 +17,19 @@ struct Point {
   Vector user_constraints;
 };
 
+/// A Hessian: the sum of a sparse matrix and, if there is one, an operator on the leading variables.
+struct HessianValues {
+  Vector values;
+  Operator product;
+  Vector row_sizes;  ///< Estimates of the lengths of the operator's rows. Its size is the operator's.
+};
+
 /// A point and the derivatives there.
 struct Iterate : Point {
   Vector gradient;             ///< ∇f.
   Vector jacobian;             ///< The values of ∇h, n x m.
   Vector lagrangian_gradient;  ///< ∇l = ∇f + ∇h y.
-  Vector hessian;              ///< The values of ∇²l.
+  HessianValues hessian;       ///< ∇²l.
 };
 
 }  // namespace eipa

@@ -41,7 +41,7 @@ Selection::Selection(const Problem& problem) {
   }
 }
 
-Layout::Layout(const Problem& problem) : Selection(problem) {
+Layout::Layout(const Problem& problem, const HessianPlan& hessian_plan) : Selection(problem), plan(hessian_plan) {
   const std::vector<int> variable_of = inverse(variables, problem.start.size());
   const std::vector<int> row_of = inverse(rows, problem.constraint_bounds.size());
   const int first_slack = static_cast<int>(variables.size());
@@ -57,13 +57,17 @@ Layout::Layout(const Problem& problem) : Selection(problem) {
   jacobian.slot.resize(problem.jacobian.pattern.size());
 
   positions.clear();
-  for (const auto [row, column] : problem.hessian.pattern) {
+  const std::size_t given = plan.source == HessianSource::matrix ? problem.hessian.pattern.size() : 0;
+  for (const auto [row, column] : std::span(problem.hessian.pattern).first(given)) {
     const auto [low, high] = std::minmax(variable_of[row], variable_of[column]);
     positions.push_back({low < 0 ? -1 : high, low});
   }
+  for (int j = 0; j < first_slack && plan.is_written_out; ++j) {
+    for (int i = j + 1; i < first_slack; ++i) positions.push_back({i, j});
+  }
   for (int i = 0; i < n; ++i) positions.push_back({i, i});
   hessian = assemble(n, n, positions);
-  hessian.slot.resize(problem.hessian.pattern.size());
+  hessian.slot.resize(given);
 }
 
 }  // namespace eipa

@@ -4,6 +4,7 @@
 
 #include "eipa/problem.hpp"
 #include "linalg/sparse.hpp"
+#include "model/hessian_plan.hpp"
 
 namespace eipa {
 
@@ -24,8 +25,9 @@ struct Selection {
 
 /// The standard form's patterns, and the entry that each of the user's derivative values is added to, or -1.
 struct Layout : Selection {
-  explicit Layout(const Problem& problem);
+  Layout(const Problem& problem, const HessianPlan& hessian_plan);
 
+  HessianPlan plan;
   Assembly jacobian;  ///< ∇h. A slack's entry is the last of its column.
   Assembly hessian;
 };

@@ -28,23 +28,35 @@ double scale_for(double largest_derivative) {
   return std::clamp(largest_scaled_gradient / largest_derivative, least_scale, 1.0);
 }
 
-Layout analyze(const Problem& problem, Ledger& ledger) {
+Layout analyze(const Problem& problem, const HessianPlan& plan, Ledger& ledger) {
   const Ledger::Scope scope(ledger, Phase::analysis);
-  return Layout(problem);
+  return {problem, plan};
 }
 
 }  // namespace
 
 UserPoint start_of(const Problem& problem) {
-  return {.x = Eigen::Map<const Vector>(problem.start.data(), std::ssize(problem.start)), .y = {}, .zl = {}, .zu = {}};
+  const auto copy = [](const std::vector<double>& v) {
+    return Vector(Eigen::Map<const Vector>(v.data(), std::ssize(v)));
+  };
+  UserPoint start;
+  start.x = copy(problem.start);
+  start.y = copy(problem.start_multipliers.y);
+  start.zl = copy(problem.start_multipliers.zl);
+  start.zu = copy(problem.start_multipliers.zu);
+  return start;
 }
 
-StandardForm::StandardForm(const Problem& problem, Ledger& ledger)
-    : problem_(problem), callbacks_(problem, ledger), layout_(analyze(problem, ledger)) {}
+StandardForm::StandardForm(const Problem& problem, const HessianPlan& plan, Ledger& ledger)
+    : problem_(problem),
+      callbacks_(problem, ledger),
+      layout_(analyze(problem, plan, ledger)),
+      hessian_(problem, layout_, callbacks_) {}
 
 bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate& point) {
   sense_ = problem_.sense == Sense::maximize ? -1 : 1;
   gradients_at_.resize(0);
+  hessian_.reset(rules.quasi_newton_memory);
   user_x_.resize(std::ssize(problem_.start));
   for (int j = 0; j < user_x_.size(); ++j) user_x_[j] = variable_range(problem_, j).lower;  // stays only if fixed
 
@@ -202,28 +214,21 @@ bool StandardForm::scale_gradients(Iterate& point) {
   return false;
 }
 
-bool StandardForm::evaluate_hessian(const Vector& x, double weight, const Vector& y, Vector& values) {
+bool StandardForm::evaluate_hessian(Iterate& point) {
+  if (has_exact_hessian()) return evaluate_exact_hessian(point.x, 1, point.y, point.hessian);
+  hessian_.approximate(point);
+  return true;
+}
+
+bool StandardForm::evaluate_constraint_hessian(const Vector& x, const Vector& y, HessianValues& hessian) {
+  return has_exact_hessian() && evaluate_exact_hessian(x, 0, y, hessian);
+}
+
+bool StandardForm::evaluate_exact_hessian(const Vector& x, double weight, const Vector& y, HessianValues& hessian) {
   load(x);
   user_y_.setZero(std::ssize(problem_.constraint_bounds));
   for (int j = 0; j < constraints(); ++j) user_y_[layout_.rows[j]] = row_scales_[j] * y[j];
-  callbacks_.hessian(user_x_, sense_ * objective_scale_ * weight, user_y_, user_hessian_);
-
-  const std::vector<int>& slots = layout_.hessian.slot;
-  values.setZero(hessian_pattern().entries());
-  for (int k = 0; k < user_hessian_.size(); ++k) {
-    if (slots[k] >= 0) values[slots[k]] += user_hessian_[k];
-  }
-  if (all_finite(values)) return true;
-
-  failure_ = "the Hessian overflowed";
-  for (int k = 0; k < user_hessian_.size(); ++k) {
-    if (slots[k] < 0 || std::isfinite(user_hessian_[k])) continue;
-    const auto [row, column] = problem_.hessian.pattern[k];
-    failure_ = fmt::format("the Hessian is {} for {} and {}", user_hessian_[k], describe_variable(problem_, row),
-                           describe_variable(problem_, column));
-    break;
-  }
-  return false;
+  return hessian_.evaluate(user_x_, sense_ * objective_scale_ * weight, user_y_, hessian, failure_);
 }
 
 void StandardForm::update_lagrangian_gradient(Iterate& point) const {

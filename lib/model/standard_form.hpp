@@ -4,6 +4,7 @@
 
 #include "model/bound_set.hpp"
 #include "model/callbacks.hpp"
+#include "model/hessian_model.hpp"
 #include "model/iterate.hpp"
 #include "model/layout.hpp"
 
@@ -16,6 +17,8 @@ struct UserPoint {
   Vector zl;
   Vector zu;
   double stationarity = 0;
+
+  [[nodiscard]] bool has_multipliers() const { return y.size() + zl.size() + zu.size() > 0; }
 };
 
 UserPoint start_of(const Problem& problem);
@@ -25,6 +28,7 @@ struct StartRules {
   bool scale = true;             ///< Scale the objective and the rows down by their gradients at the start.
   double slack_widening = 1e-8;  ///< Gives the slacks an interior even where the constraints have none.
   bool keep_interior = false;    ///< Leave alone what is strictly inside already.
+  int quasi_newton_memory = 1;
 };
 
 /// The user's problem as: minimise f(x) with h(x) = 0 and a <= x <= b, scaled.
@@ -33,8 +37,11 @@ struct StartRules {
 class StandardForm {
  public:
   /// The problem must be valid, and outlive this object. Its bounds and start may change between solves.
-  StandardForm(const Problem& problem, Ledger& ledger);
-  [[nodiscard]] bool fits_current_bounds() const { return Selection(problem_) == layout_; }
+  StandardForm(const Problem& problem, const HessianPlan& plan, Ledger& ledger);
+  /// True if it also serves the problem's present bounds, and this plan.
+  [[nodiscard]] bool fits(const HessianPlan& plan) const {
+    return plan == layout_.plan && Selection(problem_) == layout_;
+  }
 
   [[nodiscard]] int variables() const { return layout_.jacobian.pattern.rows; }
   [[nodiscard]] int constraints() const { return layout_.jacobian.pattern.columns; }
@@ -55,8 +62,11 @@ class StandardForm {
 
   bool evaluate_functions(Point& point);
   bool evaluate_gradients(Iterate& point);
-  /// The values of weight·∇²f + Σ y[i]·∇²h[i].
-  bool evaluate_hessian(const Vector& x, double weight, const Vector& y, Vector& values);
+  /// The Lagrangian's, for the point's multipliers. The point's gradients must be current.
+  bool evaluate_hessian(Iterate& point);
+  /// Σ y[i]·∇²h[i]. False too if the Hessian is only approximated.
+  bool evaluate_constraint_hessian(const Vector& x, const Vector& y, HessianValues& hessian);
+  [[nodiscard]] bool has_exact_hessian() const { return hessian_.is_exact(); }
   void update_lagrangian_gradient(Iterate& point) const;
   /// Moves each slack that has one bound to its constraint's value, where that is farther from the bound.
   /// This lowers both the violation and the barrier.
@@ -77,6 +87,7 @@ class StandardForm {
   void take_multipliers(const UserPoint& from, Point& point) const;
   void scale_functions(Point& point) const;
   bool scale_gradients(Iterate& point);
+  bool evaluate_exact_hessian(const Vector& x, double weight, const Vector& y, HessianValues& hessian);
   void load(const Vector& x);
   void call_gradients(const Vector& user_x);
   [[nodiscard]] double breach(const Point& point, int row) const;
@@ -84,6 +95,7 @@ class StandardForm {
   const Problem& problem_;
   Callbacks callbacks_;
   Layout layout_;
+  HessianModel hessian_;
   double sense_ = 1;
   double objective_scale_ = 1;
   Vector row_scales_;
@@ -97,7 +109,6 @@ class StandardForm {
   Vector user_y_;
   Vector user_gradient_;
   Vector user_jacobian_;
-  Vector user_hessian_;
   Vector gradients_at_;  // the user's x for which the two above hold
 };
 

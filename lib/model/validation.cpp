@@ -44,7 +44,6 @@ Fault check_callbacks(const Problem& problem) {
   if (problem.objective && !problem.gradient) return "there is an objective, but no gradient callback";
   if (constrained && !problem.constraints) return "there are constraint_bounds, but no constraints callback";
   if (constrained && !problem.jacobian.values) return "there are constraints, but no jacobian.values callback";
-  if (!problem.hessian.values) return "there is no hessian.values callback";
   return std::nullopt;
 }
 
@@ -69,6 +68,15 @@ Fault check_values(const Problem& problem) {
   }
   for (Index i = 0; i < std::ssize(problem.constraint_bounds); ++i) {
     if (Fault fault = check_range(problem.constraint_bounds[i])) return describe_constraint(problem, i) + " " + *fault;
+  }
+  return std::nullopt;
+}
+
+Fault check_multipliers(std::string_view field, const std::vector<double>& values, std::string_view kind,
+                        Index expected) {
+  if (Fault fault = check_length(field, std::ssize(values), kind, expected)) return fault;
+  for (Index k = 0; k < std::ssize(values); ++k) {
+    if (!std::isfinite(values[k])) return fmt::format("entry {} of {} is {}", k, field, values[k]);
   }
   return std::nullopt;
 }
@@ -108,6 +116,10 @@ std::optional<std::string> find_fault(const Problem& problem) {
   const Index m = std::ssize(problem.constraint_bounds);
   if (Fault fault = check_sizes(problem)) return fault;
   if (Fault fault = check_values(problem)) return fault;
+  const Multipliers& warm = problem.start_multipliers;
+  if (Fault fault = check_multipliers("start_multipliers.y", warm.y, "constraints", m)) return fault;
+  if (Fault fault = check_multipliers("start_multipliers.zl", warm.zl, "variables", n)) return fault;
+  if (Fault fault = check_multipliers("start_multipliers.zu", warm.zu, "variables", n)) return fault;
   if (Fault fault = check_indices("jacobian.pattern", problem.jacobian.pattern, m, n)) return fault;
   if (Fault fault = check_indices("hessian.pattern", problem.hessian.pattern, n, n)) return fault;
   if (Fault fault = check_one_triangle(problem.hessian.pattern)) return fault;

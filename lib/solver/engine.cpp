@@ -1,5 +1,7 @@
 #include "solver/engine.hpp"
 
+#include <fmt/core.h>
+
 #include <new>
 #include <system_error>
 
@@ -80,16 +82,31 @@ Result Engine::solve(const Options& user_options) {
   return result;
 }
 
-Outcome Engine::run(const Options& options, std::optional<Monitor>& monitor) {
-  if (std::optional<std::string> fault = find_fault(options)) return {Status::invalid_problem, *fault};
-  if (std::optional<std::string> fault = find_fault(problem_)) return {Status::invalid_problem, *fault};
+std::optional<std::string> Engine::find_input_fault(const Options& options) const {
+  if (problem_.start.size() != variables_) {
+    return fmt::format("the new start has {} entries, but the problem has {} variables", problem_.start.size(),
+                       variables_);
+  }
+  if (problem_.constraint_bounds.size() != constraints_) {
+    return fmt::format("the new constraint_bounds has {} entries, but the problem has {} constraints",
+                       problem_.constraint_bounds.size(), constraints_);
+  }
+  if (std::optional<std::string> fault = find_fault(options)) return fault;
+  if (std::optional<std::string> fault = find_fault(problem_)) return fault;
+  return find_hessian_fault(problem_, options);
+}
+
+Outcome Engine::run(Options& options, std::optional<Monitor>& monitor) {
+  if (std::optional<std::string> fault = find_input_fault(options)) return {Status::invalid_problem, *fault};
+  const HessianPlan plan = plan_hessian(problem_, options);
+  if (plan.is_operator()) options.step = Step::sparse_qr;  // the only one that needs no entries
   ledger_.time_limit = options.time_limit;
   ledger_.threads = options.threads;
   ledger_.stop_flag = options.stop_flag;
   ledger_.log = options.log;
 
-  if (workspace_ && !workspace_->form.fits_current_bounds()) workspace_.reset();
-  if (!workspace_) workspace_ = std::make_unique<Workspace>(problem_, options.step, ledger_);
+  if (workspace_ && !workspace_->form.fits(plan)) workspace_.reset();
+  if (!workspace_) workspace_ = std::make_unique<Workspace>(problem_, plan, options.step, ledger_);
   if (options.log) log_problem(options, problem_, workspace_->form);
   monitor.emplace(workspace_->form, options, ledger_,
                   [this, &options](const Progress& progress) { return report(options, progress); });

@@ -12,18 +12,22 @@ namespace eipa {
 /// It keeps the analysis between solves.
 class Engine {
  public:
-  /// The problem must outlive the engine, and keep its patterns.
-  explicit Engine(const Problem& problem) : problem_(problem) {}
+  /// The problem must outlive the engine, and keep its sizes and patterns.
+  explicit Engine(const Problem& problem)
+      : problem_(problem), variables_(problem.start.size()), constraints_(problem.constraint_bounds.size()) {}
 
   Result solve(const Options& options);
 
  private:
-  Outcome run(const Options& options, std::optional<Monitor>& monitor);
+  [[nodiscard]] std::optional<std::string> find_input_fault(const Options& options) const;
+  Outcome run(Options& options, std::optional<Monitor>& monitor);
   bool report(const Options& options, const Progress& progress);
   void write_point(Answer answer, Result& result);
   void write_costs(Result& result);
 
   const Problem& problem_;
+  std::size_t variables_;
+  std::size_t constraints_;
   Ledger ledger_;
   std::unique_ptr<Workspace> workspace_;
   UserPoint reported_;

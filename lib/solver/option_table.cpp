@@ -21,11 +21,13 @@ using Names = std::span<const std::string_view>;
 constexpr auto method_names = std::to_array<std::string_view>({"primal_dual", "paper", "paper_newton"});
 constexpr auto step_names = std::to_array<std::string_view>({"auto", "sparse_qr", "dense_qr", "extended"});
 constexpr auto barrier_names = std::to_array<std::string_view>({"adaptive", "monotone"});
+constexpr auto hessian_names = std::to_array<std::string_view>({"auto", "matrix", "products", "quasi_newton"});
 constexpr auto truth_names = std::to_array<std::string_view>({"no", "yes", "false", "true", "0", "1", "off", "on"});
 
 Names names_of(Method /*value*/) { return method_names; }
 Names names_of(Step /*value*/) { return step_names; }
 Names names_of(Barrier /*value*/) { return barrier_names; }
+Names names_of(HessianSource /*value*/) { return hessian_names; }
 Names names_of(bool /*value*/) { return Names(truth_names).first(2); }
 
 template <typename Value>
@@ -42,7 +44,7 @@ constexpr Range from_zero{.least_allowed = true, .greatest = inf};
 struct Declaration {
   std::string_view name;
   std::variant<double Options::*, Index Options::*, bool Options::*, Method Options::*, Step Options::*,
-               Barrier Options::*>
+               Barrier Options::*, HessianSource Options::*>
       field;
   Range range;
   std::string_view help;
@@ -83,6 +85,18 @@ constexpr auto declarations = std::to_array<Declaration>({
      {.greatest = 0.5},
      "How far inside its bounds the start is moved, relative to the bound or to the range."},
     {"scaling", &Options::scaling, {}, "Scale down the objective and each constraint whose gradient exceeds 100."},
+    {"hessian",
+     &Options::hessian,
+     {},
+     "Where second derivatives come from. auto takes the first of the others that the problem allows."},
+    {"quasi_newton_memory",
+     &Options::quasi_newton_memory,
+     {.greatest = 1000},
+     "The steps that the quasi-Newton Hessian remembers."},
+    {"check_derivatives",
+     &Options::check_derivatives,
+     {},
+     "Compare the derivatives with finite differences at the start, and refuse the problem if one is wrong."},
     {"paper_least_eigenvalue", &Options::paper_least_eigenvalue, positive,
      "The paper's rho: its shift lifts the reduced Hessian's eigenvalues to this."},
     {"paper_armijo",
@@ -164,6 +178,7 @@ std::string complaint(const Declaration& option, std::string_view value) {
 std::string_view to_string(Method method) { return name_of(method); }
 std::string_view to_string(Step step) { return name_of(step); }
 std::string_view to_string(Barrier barrier) { return name_of(barrier); }
+std::string_view to_string(HessianSource source) { return name_of(source); }
 
 std::optional<std::string> set_option(Options& options, std::string_view name, std::string_view value) {
   std::vector<std::string> known;

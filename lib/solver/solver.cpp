@@ -23,6 +23,21 @@ Solver::~Solver() = default;
 
 const Problem& Solver::problem() const { return state_->problem; }
 Options& Solver::options() { return state_->options; }
+
+void Solver::set_variable_bounds(std::vector<Bounds> bounds) { state_->problem.variable_bounds = std::move(bounds); }
+void Solver::set_constraint_bounds(std::vector<Bounds> bounds) {
+  state_->problem.constraint_bounds = std::move(bounds);
+}
+
+void Solver::set_start(std::vector<double> x, Multipliers multipliers) {
+  state_->problem.start = std::move(x);
+  state_->problem.start_multipliers = std::move(multipliers);
+}
+
+void Solver::warm_start(const Result& result) {
+  if (!result.x.empty()) set_start(result.x, {result.y, result.zl, result.zu});
+}
+
 Result Solver::solve() { return state_->engine.solve(state_->options); }
 
 std::string_view version() { return EIPA_VERSION; }

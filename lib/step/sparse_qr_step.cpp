@@ -13,6 +13,7 @@ constexpr double cost_worth_a_thread = 3e5;
 constexpr double cost_per_column = 350;
 constexpr int preconditioned_budget = 50;
 constexpr int slow_preconditioned = 6;
+constexpr int budget_without_entries = 2000;  // there is nothing to factorise
 constexpr int last_resort_budget = 500;
 
 NullSpace analyze(const Pattern& pattern, Ledger& ledger) {
@@ -66,6 +67,7 @@ void SparseQrStep::reset() {
 
 void SparseQrStep::factorize() {
   if (factor_) factor_->invalidate();
+  if (system_.add_implicit) preconditioned_ = false;
   if (!system_.new_jacobian && basis_is_accurate_) return;
   const Ledger::Scope scope(ledger_, Phase::qr);
   ++ledger_.qr_factorizations;
@@ -150,6 +152,8 @@ StepOutcome SparseQrStep::solve_reduced_system(double shift, double tolerance) {
         ledger_);
   };
 
+  if (system_.add_implicit) return conclude(run({}, std::clamp(5 * basis_.dimension(), 50, budget_without_entries)));
+
   Stop stop = preconditioned_ ? Stop::out_of_products : run({}, unpreconditioned_budget());
   if (stop == Stop::out_of_products && !factor_) {
     factor();
@@ -166,7 +170,11 @@ StepOutcome SparseQrStep::solve_reduced_system(double shift, double tolerance) {
       return solve_reduced_system(shift, tolerance);
   }
   if (stop == Stop::bad_preconditioner && cg_.products() == 0) stop = run({}, last_resort_budget);
+  return conclude(stop);
+}
 
+StepOutcome SparseQrStep::conclude(ConjugateGradients::Stop stop) {
+  using Stop = ConjugateGradients::Stop;
   if (stop == Stop::interrupted) return {StepOutcome::interrupted};
   if (stop == Stop::flat_or_negative) {
     basis_.expand(cg_.direction(), lowest_direction_);
@@ -204,6 +212,7 @@ std::optional<Eigenpair> SparseQrStep::leftmost(CurvatureUse use) {
     if (is_clear || (pair && use == CurvatureUse::exact)) return pair;
   }
   // A spectrum that reaches down to zero slows Lanczos, but on the inverse it converges in a few products.
+  if (system_.add_implicit) return leftmost_by_lanczos(thorough);
   if (preconditioned_ || factor().factorization_cost() < thorough.basis * thorough.restarts * product_cost()) {
     if (const std::optional<Vector> direction = factor_->leftmost_direction(use)) return rayleigh_pair(*direction);
   }

@@ -35,6 +35,7 @@ class SparseQrStep final : public StepSolver {
 
  private:
   StepOutcome solve_reduced_system(double shift, double tolerance);
+  StepOutcome conclude(ConjugateGradients::Stop stop);
   [[nodiscard]] Operator reduced_hessian(double shift);
   KktFactor& factor();
   std::optional<Eigenpair> leftmost_by_lanczos(const LanczosEffort& effort);

@@ -36,6 +36,7 @@ struct ScaledSystem {
   const Pattern& hessian_pattern;
   Vector jacobian;           ///< A, n x m. Its nonzero columns have unit length.
   Vector hessian;            ///< The lower triangle of H.
+  Operator add_implicit;     ///< Adds the product with a part of H that has no entries. Only sparse_qr takes one.
   Vector metric;             ///< The diagonal of M.
   double hessian_norm = 1;   ///< An upper bound on the 2-norm of H.
   bool is_convex = false;    ///< H is diagonally dominant, so no factor need be asked about its inertia.
@@ -49,6 +50,7 @@ struct ScaledSystem {
   /// product = (H + shift·M) s.
   void multiply(double shift, const Vector& s, Vector& product) const {
     symmetric_product(hessian_pattern, hessian, s, product);
+    if (add_implicit) add_implicit(s, product);
     if (shift != 0) product += shift * metric.cwiseProduct(s);
   }
 

@@ -1,0 +1,135 @@
+#include "model/hessian_model.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <random>
+
+#include "model/validation.hpp"
+
+namespace eipa {
+namespace {
+
+/// For v of random signs, (Hv)ᵢ² has the mean |row i|².
+Vector estimate_row_sizes(const Operator& product, int size) {
+  constexpr int probes = 4;
+  std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): runs must repeat
+  Vector squares = Vector::Zero(size);
+  Vector signs(size);
+  Vector result;
+  for (int probe = 0; probe < probes; ++probe) {
+    // Unequal sizes keep a row of equal entries from cancelling exactly.
+    for (double& sign : signs)
+      sign = (random() % 1024 < 512 ? 1 : -1) * (0.9 + 2e-4 * static_cast<double>(random() % 1000));
+    product(signs, result);
+    squares += result.cwiseAbs2();
+  }
+  return (squares / probes).cwiseSqrt();
+}
+
+}  // namespace
+
+HessianModel::HessianModel(const Problem& problem, const Layout& layout, Callbacks& callbacks)
+    : problem_(problem), layout_(layout), callbacks_(callbacks) {}
+
+void HessianModel::reset(int quasi_newton_memory) {
+  if (is_exact()) return;
+  quasi_newton_ = QuasiNewton(quasi_newton_memory);
+  last_x_.resize(0);
+}
+
+bool HessianModel::evaluate(const Vector& user_x, double weight, const Vector& user_y, HessianValues& hessian,
+                            std::string& failure) {
+  hessian.values.setZero(layout_.hessian.pattern.entries());
+  if (layout_.plan.source == HessianSource::matrix)
+    return evaluate_matrix(user_x, weight, user_y, hessian.values, failure);
+
+  Operator product = user_product(user_x, weight, user_y);
+  if (layout_.plan.is_written_out) {
+    write_out(product, hessian.values);
+  } else {
+    hessian.row_sizes = estimate_row_sizes(product, variables());
+    hessian.product = std::move(product);
+  }
+  if (all_finite(hessian.values) && all_finite(hessian.row_sizes)) return true;
+  failure = "a product with the Hessian is not finite";
+  return false;
+}
+
+bool HessianModel::evaluate_matrix(const Vector& user_x, double weight, const Vector& user_y, Vector& values,
+                                   std::string& failure) {
+  callbacks_.hessian(user_x, weight, user_y, user_values_);
+  const std::vector<int>& slots = layout_.hessian.slot;
+  for (int k = 0; k < user_values_.size(); ++k) {
+    if (slots[k] >= 0) values[slots[k]] += user_values_[k];
+  }
+  if (all_finite(values)) return true;
+
+  failure = "the Hessian overflowed";
+  for (int k = 0; k < user_values_.size(); ++k) {
+    if (slots[k] < 0 || std::isfinite(user_values_[k])) continue;
+    const auto [row, column] = problem_.hessian.pattern[k];
+    failure = fmt::format("the Hessian is {} for {} and {}", user_values_[k], describe_variable(problem_, row),
+                          describe_variable(problem_, column));
+    break;
+  }
+  return false;
+}
+
+/// It owns its copy of the point, so it stays valid while other points are evaluated. Where the problem has only
+/// a matrix, the products are taken with that.
+Operator HessianModel::user_product(const Vector& user_x, double weight, const Vector& user_y) {
+  Vector entries;
+  if (!problem_.hessian.product) callbacks_.hessian(user_x, weight, user_y, entries);
+  return [this, user_x, weight, user_y, entries = std::move(entries), user_v = Vector(), user_out = Vector()](
+             const Vector& v, Vector& out) mutable {
+    user_v.setZero(user_x.size());
+    user_v(layout_.variables) = v;
+    if (problem_.hessian.product) {
+      callbacks_.hessian_product(user_x, weight, user_y, user_v, user_out);
+    } else {
+      user_out.setZero(user_x.size());
+      for (int k = 0; k < entries.size(); ++k) {
+        const auto [row, column] = problem_.hessian.pattern[k];
+        // A fixed variable's entries need not be finite.
+        if (user_v[column] != 0) user_out[row] += entries[k] * user_v[column];
+        if (row != column && user_v[row] != 0) user_out[column] += entries[k] * user_v[row];
+      }
+    }
+    out = user_out(layout_.variables);
+  };
+}
+
+void HessianModel::write_out(const Operator& product, Vector& values) const {
+  const int n = variables();
+  Vector column;
+  for (int j = 0; j < n; ++j) {
+    product(Vector::Unit(n, j), column);
+    values.segment(layout_.hessian.pattern.start[j], n - j) = column.tail(n - j);
+  }
+}
+
+void HessianModel::approximate(Iterate& point) {
+  const int n = variables();
+  if (last_x_.size() > 0 && last_x_ != point.x.head(n)) {
+    // Both gradients of the Lagrangian are taken with the new multipliers.
+    Vector change = point.gradient - last_gradient_;
+    add_product(layout_.jacobian.pattern, point.jacobian - last_jacobian_, point.y, change);
+    quasi_newton_.update(point.x.head(n) - last_x_, change.head(n));
+  }
+  last_x_ = point.x.head(n);
+  last_gradient_ = point.gradient;
+  last_jacobian_ = point.jacobian;
+
+  Operator product = [this](const Vector& v, Vector& out) { quasi_newton_.multiply(v, out); };
+  point.hessian.values.setZero(layout_.hessian.pattern.entries());
+  if (layout_.plan.is_written_out) {
+    write_out(product, point.hessian.values);
+  } else {
+    // With σ for its size, Z'HZ is the identity but for twice as many eigenvalues as there are pairs.
+    point.hessian.row_sizes.setConstant(n, quasi_newton_.sigma());
+    point.hessian.product = std::move(product);
+  }
+}
+
+}  // namespace eipa

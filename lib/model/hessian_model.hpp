@@ -1,0 +1,46 @@
+#pragma once
+
+#include <string>
+
+#include "eipa/options.hpp"
+#include "model/callbacks.hpp"
+#include "model/iterate.hpp"
+#include "model/layout.hpp"
+#include "model/quasi_newton.hpp"
+
+namespace eipa {
+
+/// The Hessian of the standard form's Lagrangian, from the user's matrix, from products with it, or from the changes of
+/// the gradient. The last two give an operator, which is written out as a matrix where the layout is dense.
+class HessianModel {
+ public:
+  HessianModel(const Problem& problem, const Layout& layout, Callbacks& callbacks);
+
+  /// Forgets what earlier iterates taught it.
+  void reset(int quasi_newton_memory);
+  [[nodiscard]] bool is_exact() const { return layout_.plan.source != HessianSource::quasi_newton; }
+
+  /// The arguments are in the user's units. False, with the reason in `failure`, if a value is not finite.
+  bool evaluate(const Vector& user_x, double weight, const Vector& user_y, HessianValues& hessian,
+                std::string& failure);
+  /// The quasi-Newton operator, after it has learnt from the way to this point.
+  void approximate(Iterate& point);
+
+ private:
+  bool evaluate_matrix(const Vector& user_x, double weight, const Vector& user_y, Vector& values, std::string& failure);
+  Operator user_product(const Vector& user_x, double weight, const Vector& user_y);
+  void write_out(const Operator& product, Vector& values) const;
+  [[nodiscard]] int variables() const { return static_cast<int>(layout_.variables.size()); }
+
+  const Problem& problem_;
+  const Layout& layout_;
+  Callbacks& callbacks_;
+  Vector user_values_;
+
+  QuasiNewton quasi_newton_{1};
+  Vector last_x_;
+  Vector last_gradient_;
+  Vector last_jacobian_;
+};
+
+}  // namespace eipa

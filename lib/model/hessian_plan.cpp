@@ -1,0 +1,41 @@
+#include "model/hessian_plan.hpp"
+
+#include <fmt/core.h>
+
+namespace eipa {
+
+HessianPlan plan_hessian(const Problem& problem, const Options& options) {
+  // Up to this size CG could take as many products as the whole matrix does.
+  constexpr std::size_t few_variables = 40;
+  HessianSource source = options.hessian;
+  if (source == HessianSource::automatic) {
+    source = problem.hessian.values    ? HessianSource::matrix
+             : problem.hessian.product ? HessianSource::products
+                                       : HessianSource::quasi_newton;
+  }
+  const bool is_dense =
+      options.step == Step::dense_qr || (options.step == Step::automatic && problem.start.size() <= few_variables);
+  return {.source = source, .is_written_out = source != HessianSource::matrix && is_dense};
+}
+
+std::optional<std::string> find_hessian_fault(const Problem& problem, const Options& options) {
+  const HessianPlan plan = plan_hessian(problem, options);
+  if (plan.source == HessianSource::matrix && !problem.hessian.values) {
+    return "option hessian is matrix, but there is no hessian.values callback";
+  }
+  if (plan.source == HessianSource::products && !problem.hessian.values && !problem.hessian.product) {
+    return "option hessian is products, but there is no hessian.product or hessian.values callback";
+  }
+  if (plan.source != HessianSource::matrix &&
+      (options.step == Step::extended || options.method == Method::paper_newton)) {
+    return fmt::format("the extended system needs the Hessian as a matrix, not as {}", to_string(plan.source));
+  }
+  constexpr std::size_t most_written_out = 40'000;  // the triangle's indices must fit in 32 bits
+  if (plan.is_written_out && problem.start.size() > most_written_out) {
+    return fmt::format("step dense_qr takes at most {} variables without a Hessian matrix; use sparse_qr",
+                       most_written_out);
+  }
+  return std::nullopt;
+}
+
+}  // namespace eipa
