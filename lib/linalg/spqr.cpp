@@ -78,6 +78,7 @@ Spqr::Spqr(const Pattern& pattern) : rows_(pattern.rows), columns_(pattern.colum
   library_->matrix.x = &unread;
   const SerialOpenMp serial;
   cholmod_common& common = library_->common;
+  common.nrelax[1] = 8;  // fronts merged up to the usual 16 columns are mostly zeros in a banded problem
   const auto try_ordering = [&](int ordering) {
     // The symbolic call peels off no singletons by value, so its result serves every matrix with this pattern.
     auto* factors = SuiteSparseQR_symbolic<double>(ordering, 1, &library_->matrix, &common);

@@ -24,11 +24,8 @@ bool PrimalDualSystem::linearize(const Iterate& point) {
     decay_ = raises_ <= 1 ? std::min(1.5 * decay_, 30.0) : 3.0;
     last_shift_ = shift_;
   }
-  shifted_streak_ = was_shifted_ ? shifted_streak_ + 1 : 0;
   shift_ = 0;
   raises_ = 0;
-  // After a run of shifted steps the unshifted matrix will probably be refused too, so it is tried only now and then.
-  if (shifted_streak_ > 3 && shifted_streak_ % 3 != 0 && kind() != Step::dense_qr) raise_shift(0);
 
   ratio_ = point.z.cwiseQuotient(point.distance);
   sigma_.setZero(newton_.system().variables());
@@ -37,7 +34,7 @@ bool PrimalDualSystem::linearize(const Iterate& point) {
   metric_ = scale_.cwiseAbs2();
   sigma_.array() *= metric_.array();
   metric_.tail(metric_.size() - shifted_variables_).setZero();
-  return newton_.factorize(point.jacobian, point.hessian, scale_, sigma_, metric_, shift_);
+  return newton_.factorize(point.jacobian, point.hessian, scale_, sigma_, metric_);
 }
 
 // D⁻² holds the absolute row sums of the matrix, so |H| <= 1, and a diagonal Hessian makes Z'HZ the identity.
@@ -54,8 +51,8 @@ void PrimalDualSystem::choose_scale(const Iterate& point) {
     typical += std::log(weight_[i]);
     ++counted;
   }
-  typical_weight_ = counted > 0 ? std::exp(typical / counted) : 1;
-  const double floor = std::max(least_weight_share * std::min(typical_weight_, 1.0), 1e-20);
+  typical = counted > 0 ? std::exp(typical / counted) : 1;
+  const double floor = std::max(least_weight_share * std::min(typical, 1.0), 1e-20);
   weight_.array() += floor;
   if (was_shifted_) weight_.head(shifted_variables_).array() += last_shift_ / 3;
   scale_ = weight_.cwiseSqrt().cwiseInverse();
@@ -119,7 +116,7 @@ bool PrimalDualSystem::raise_shift(double at_least) {
   } else if (last_shift_ > 0) {
     shift_ = std::max(last_shift_ / decay_, least_shift);
   } else {
-    shift_ = at_least > 0 ? at_least : first_shift * std::clamp(typical_weight_, 1e-4, 1.0);
+    shift_ = first_shift;
   }
   shift_ = std::max(shift_, at_least);
   return shift_ <= greatest_shift;

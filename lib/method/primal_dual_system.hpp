@@ -72,8 +72,6 @@ class PrimalDualSystem {
   double last_shift_ = 0;  // the last that was not zero
   double decay_ = 3;
   int raises_ = 0;
-  int shifted_streak_ = 0;
-  double typical_weight_ = 1;
   bool was_shifted_ = false;
   int lanczos_pause_ = 0;  // shifts to choose without Lanczos, after it had nothing to add
   int lanczos_misses_ = 0;

@@ -18,7 +18,7 @@ void ScaledNewton::reset(Step step, Convexity convexity) {
 }
 
 bool ScaledNewton::factorize(const Vector& jacobian, const HessianValues& hessian, const Vector& scale,
-                             const Vector& diagonal, const Vector& metric, double first_shift) {
+                             const Vector& diagonal, const Vector& metric) {
   system_.new_jacobian = !has_jacobian(jacobian) || scale != scale_;
   if (system_.new_jacobian) {
     scale_ = scale;
@@ -45,7 +45,6 @@ bool ScaledNewton::factorize(const Vector& jacobian, const HessianValues& hessia
   for (int j = 0; j < pattern.columns && system_.is_convex; ++j)
     system_.is_convex = 2 * system_.hessian[pattern.start[j]] >= work_[j];
   system_.metric = metric;
-  system_.first_shift = first_shift;
   if (!solver_) solver_ = make_step_solver(step_, system_, ledger_);
   solver_->factorize();
   return true;

@@ -26,7 +26,7 @@ class ScaledNewton {
   /// Sets A = D∇h, with its columns normalised, and H = D·hessian·D + diag(diagonal), and factorises.
   /// False if they overflow.
   bool factorize(const Vector& jacobian, const HessianValues& hessian, const Vector& scale, const Vector& diagonal,
-                 const Vector& metric, double first_shift = 0);
+                 const Vector& metric);
 
   /// Takes g and h, and gives dx and dy, all unscaled. The shift is in the scaled variables.
   StepOutcome solve(const Vector& g, const Vector& h, double shift, const Accuracy& accuracy, Vector& dx, Vector& dy);

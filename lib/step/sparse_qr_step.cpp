@@ -41,8 +41,8 @@ double SparseQrStep::product_cost() const {
 double SparseQrStep::factorization_cost() const {
   const Spqr::Prediction& qr = basis_.prediction();
   const double dense = basis_.dense_variables();
-  return 0.06 * qr.flops + 10 * (qr.r_entries + qr.q_entries) + cost_per_column * system_.constraints() +
-         dense * (qr.r_entries + (20 + 0.3 * dense) * system_.constraints());
+  return 0.06 * qr.flops + 0.2 * std::min(qr.flops, 1e4 * system_.constraints()) + 10 * (qr.r_entries + qr.q_entries) +
+         cost_per_column * system_.constraints() + dense * (qr.r_entries + (20 + 0.3 * dense) * system_.constraints());
 }
 
 double SparseQrStep::predicted_cost() const {
@@ -77,7 +77,7 @@ void SparseQrStep::factorize() {
   overlap(
       works_ahead, [this] { basis_is_accurate_ = basis_.factorize(system_.jacobian); },
       [&] {
-        if (works_ahead) factor_->factorize(system_.first_shift);
+        if (works_ahead) factor_->factorize(0);  // no shift is always tried first
       });
 }
 

@@ -40,7 +40,6 @@ struct ScaledSystem {
   Vector metric;             ///< The diagonal of M.
   double hessian_norm = 1;   ///< An upper bound on the 2-norm of H.
   bool is_convex = false;    ///< H is diagonally dominant, so no factor need be asked about its inertia.
-  double first_shift = 0;    ///< The shift that will be tried first, for a solver that works ahead.
   bool new_jacobian = true;  ///< False if A is what it was at the last factorisation.
   Convexity convexity = Convexity::shift_hessian;
 
