@@ -131,7 +131,8 @@ class Attempts {
     }
     Answer end;
     write_answer(workspace_.form, point_, end);
-    if (outcome.status == Status::solved || outcome.status == Status::acceptable) outcome.answer = end;
+    if (outcome.status == Status::solved || outcome.status == Status::acceptable)
+      std::swap(outcome.answer.emplace(), end);
     if (outcome.needs_new_scales && ++rescalings_ <= rescaling_limit)
       return is_confirmed_by_new_scales(std::move(outcome), strategy);
     if (outcome.answer || outcome.status == Status::unbounded) {

@@ -42,7 +42,7 @@ class BarrierRule {
   bool may_adapt_;
   bool adapting_;
   double mu_;
-  double ceiling_ = 0;
+  double ceiling_ = 0;  // a large mu inflates the multipliers, and with them the Hessian of curved constraints
   double tolerance_ = 0;
   double margin_ = 0;
   Filter progress_;

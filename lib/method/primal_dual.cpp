@@ -19,6 +19,8 @@ namespace {
 constexpr double greatest_first_multiplier = 1e3;
 constexpr double slack_widening = 1e-10;
 constexpr int direction_attempts = 4;
+constexpr double least_cautious_shift = 1e-4;
+constexpr double wild_step = 1e3;  // times the size of x
 /// So many steps this short, at infeasible points, mean that the iterates are jammed against the bounds.
 constexpr int jam_steps = 8;
 constexpr double jam_length = 0.03;
@@ -149,6 +151,7 @@ class PrimalDual {
 
     for (int attempt = 0; attempt < direction_attempts; ++attempt) {
       if (!barrier_.find_direction(system_, point_, errors_, on_probation, direction_)) return false;
+      if (attempt == 0 && !on_probation && is_wild() && system_.raise_shift(least_cautious_shift)) continue;
       if (barrier_.mu() != old_mu) search_.reset();
       if (!on_probation && !meets_linearized_constraints()) return false;
       if (const std::optional<StepRecord> step = search_.advance(point_, direction_, barrier_.aim(), errors_)) {
@@ -165,6 +168,14 @@ class PrimalDual {
     return false;
   }
 
+  /// A reduced Hessian that is singular but for rounding passes as definite, and gives a step so long that even a tiny
+  /// part of it leaves curved constraints far behind.
+  [[nodiscard]] bool is_wild() const {
+    const int n = form_.first_slack();
+    return !has_linear_constraints_ && system_.shift() == 0 && errors_.infeasibility > options_.tolerance &&
+           max_norm(direction_.x.head(n)) > wild_step * std::max(1.0, max_norm(point_.x.head(n)));
+  }
+
   /// Dependent constraints drop out of the step. If they contradict the others, the step is of no use.
   bool meets_linearized_constraints() {
     linearized_h_ = barrier_.aim().h;
@@ -179,7 +190,7 @@ class PrimalDual {
     if (barrier_.become_careful(errors_)) return true;
     if (!is_feasible(point_) || is_acceptable(errors_, options_)) return false;
     search_.reset();
-    return system_.raise_shift(std::max(1e-4, 100 * system_.shift()));
+    return system_.raise_shift(std::max(least_cautious_shift, 100 * system_.shift()));
   }
 
   void count_step(const StepRecord& step, bool on_probation) {

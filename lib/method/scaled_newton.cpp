@@ -19,11 +19,13 @@ void ScaledNewton::reset(Step step, Convexity convexity) {
 
 bool ScaledNewton::factorize(const Vector& jacobian, const HessianValues& hessian, const Vector& scale,
                              const Vector& diagonal, const Vector& metric) {
-  system_.new_jacobian = !has_jacobian(jacobian) || scale != scale_;
+  const bool is_same = has_jacobian(jacobian);
+  // ∇h is kept only to learn that it is constant, and one that has changed will change again.
+  if (!is_same) unscaled_jacobian_ = scale_.size() == 0 ? jacobian : Vector();
+  system_.new_jacobian = !is_same || scale != scale_;
   if (system_.new_jacobian) {
     scale_ = scale;
-    unscaled_jacobian_ = jacobian;
-    scale_jacobian();
+    scale_jacobian(jacobian);
   }
 
   const Pattern& pattern = system_.hessian_pattern;
@@ -64,7 +66,7 @@ void ScaledNewton::scale_operator(const HessianValues& hessian) {
   };
 }
 
-void ScaledNewton::scale_jacobian() {
+void ScaledNewton::scale_jacobian(const Vector& jacobian) {
   const Pattern& pattern = system_.jacobian_pattern;
   Vector& values = system_.jacobian;
   values.resize(pattern.entries());
@@ -72,7 +74,7 @@ void ScaledNewton::scale_jacobian() {
   for (int j = 0; j < pattern.columns; ++j) {
     double squares = 0;
     for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) {
-      values[k] = scale_[pattern.row[k]] * unscaled_jacobian_[k];
+      values[k] = scale_[pattern.row[k]] * jacobian[k];
       squares += values[k] * values[k];
     }
     // A column too short to square is as good as zero, and the rank test drops it.

@@ -20,7 +20,7 @@ class ScaledNewton {
   [[nodiscard]] const ScaledSystem& system() const { return system_; }
   [[nodiscard]] double tolerated_drift() const { return solver_ ? solver_->tolerated_drift() : 1; }
   [[nodiscard]] bool has_jacobian(const Vector& jacobian) const {
-    return scale_.size() > 0 && jacobian == unscaled_jacobian_;
+    return scale_.size() > 0 && jacobian.size() == unscaled_jacobian_.size() && jacobian == unscaled_jacobian_;
   }
 
   /// Sets A = D∇h, with its columns normalised, and H = D·hessian·D + diag(diagonal), and factorises.
@@ -38,7 +38,7 @@ class ScaledNewton {
   std::optional<Eigenpair> leftmost(CurvatureUse use) { return solver_->leftmost(use); }
 
  private:
-  void scale_jacobian();
+  void scale_jacobian(const Vector& jacobian);
   void scale_operator(const HessianValues& hessian);
 
   Ledger& ledger_;

@@ -10,6 +10,15 @@ Out zeroed(Vector& values, std::size_t size) {
 
 }  // namespace
 
+void multiply_user_hessian(const Problem& problem, const Vector& values, const Vector& v, Vector& product) {
+  product.setZero(v.size());
+  for (int k = 0; k < values.size(); ++k) {
+    const auto [row, column] = problem.hessian.pattern[k];
+    if (v[column] != 0) product[row] += values[k] * v[column];
+    if (row != column && v[row] != 0) product[column] += values[k] * v[row];
+  }
+}
+
 double Callbacks::objective(const Vector& x) {
   if (!problem_.objective) return 0;
   const Ledger::Scope scope(ledger_, Phase::evaluation);
@@ -27,6 +36,7 @@ void Callbacks::constraints(const Vector& x, Vector& values) {
 void Callbacks::gradient(const Vector& x, Vector& values) {
   const Out out = zeroed(values, problem_.start.size());
   if (!problem_.objective) return;
+  if (!problem_.gradient) return differences_.gradient([this](const Vector& at) { return objective(at); }, x, values);
   const Ledger::Scope scope(ledger_, Phase::evaluation);
   guarded("gradient", [&] { problem_.gradient(view(x), out); });
 }
@@ -34,6 +44,8 @@ void Callbacks::gradient(const Vector& x, Vector& values) {
 void Callbacks::jacobian(const Vector& x, Vector& values) {
   const Out out = zeroed(values, problem_.jacobian.pattern.size());
   if (out.empty()) return;
+  if (!problem_.jacobian.values)
+    return differences_.jacobian([this](const Vector& at, Vector& c) { constraints(at, c); }, x, values);
   const Ledger::Scope scope(ledger_, Phase::evaluation);
   guarded("Jacobian", [&] { problem_.jacobian.values(view(x), out); });
 }

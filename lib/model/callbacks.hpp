@@ -6,6 +6,7 @@
 #include "eipa/problem.hpp"
 #include "linalg/ledger.hpp"
 #include "linalg/vector.hpp"
+#include "model/finite_differences.hpp"
 
 namespace eipa {
 
@@ -36,11 +37,15 @@ auto guarded(const char* name, const Call& call) {
   }
 }
 
+/// product = H v, from the values of the user's triangle. Entries that meet a zero of v need not be finite.
+void multiply_user_hessian(const Problem& problem, const Vector& values, const Vector& v, Vector& product);
+
 /// Calls the user's functions, in the user's units and order: sizes and zeroes their outputs, and times and counts
-/// them.
+/// them. First derivatives that the problem lacks come from finite differences.
 class Callbacks {
  public:
-  Callbacks(const Problem& problem, Ledger& ledger) : problem_(problem), ledger_(ledger) {}
+  Callbacks(const Problem& problem, Ledger& ledger)
+      : problem_(problem), ledger_(ledger), differences_(problem, ledger) {}
 
   double objective(const Vector& x);
   void constraints(const Vector& x, Vector& values);
@@ -52,6 +57,7 @@ class Callbacks {
  private:
   const Problem& problem_;
   Ledger& ledger_;
+  FiniteDifferences differences_;
 };
 
 }  // namespace eipa

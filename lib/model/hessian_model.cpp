@@ -88,13 +88,7 @@ Operator HessianModel::user_product(const Vector& user_x, double weight, const V
     if (problem_.hessian.product) {
       callbacks_.hessian_product(user_x, weight, user_y, user_v, user_out);
     } else {
-      user_out.setZero(user_x.size());
-      for (int k = 0; k < entries.size(); ++k) {
-        const auto [row, column] = problem_.hessian.pattern[k];
-        // A fixed variable's entries need not be finite.
-        if (user_v[column] != 0) user_out[row] += entries[k] * user_v[column];
-        if (row != column && user_v[row] != 0) user_out[column] += entries[k] * user_v[row];
-      }
+      multiply_user_hessian(problem_, entries, user_v, user_out);
     }
     out = user_out(layout_.variables);
   };

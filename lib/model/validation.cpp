@@ -41,9 +41,10 @@ Fault check_sizes(const Problem& problem) {
 Fault check_callbacks(const Problem& problem) {
   const bool constrained = !problem.constraint_bounds.empty();
   if (problem.gradient && !problem.objective) return "there is a gradient callback, but no objective";
-  if (problem.objective && !problem.gradient) return "there is an objective, but no gradient callback";
   if (constrained && !problem.constraints) return "there are constraint_bounds, but no constraints callback";
-  if (constrained && !problem.jacobian.values) return "there are constraints, but no jacobian.values callback";
+  if (constrained && !problem.jacobian.values && problem.jacobian.pattern.empty()) {
+    return "there are constraints, but no jacobian.pattern; finite differences need it too";
+  }
   return std::nullopt;
 }
 

@@ -7,6 +7,7 @@
 
 #include "method/attempts.hpp"
 #include "method/paper.hpp"
+#include "model/derivative_check.hpp"
 #include "model/validation.hpp"
 #include "solver/log.hpp"
 #include "solver/option_table.hpp"
@@ -15,6 +16,13 @@ namespace eipa {
 namespace {
 
 std::vector<double> to_standard(const Vector& v) { return {v.data(), v.data() + v.size()}; }
+
+std::string summarize(const std::vector<DerivativeError>& errors) {
+  constexpr std::size_t named = 3;
+  std::string text = errors.front().message;
+  for (std::size_t k = 1; k < std::min(errors.size(), named); ++k) text += "; " + errors[k].message;
+  return errors.size() > named ? fmt::format("{}; and {} more", text, errors.size() - named) : text;
+}
 
 /// Runs a part of the solve. What it throws becomes the result's status.
 template <typename Part>
@@ -105,13 +113,23 @@ Outcome Engine::run(Options& options, std::optional<Monitor>& monitor) {
   ledger_.stop_flag = options.stop_flag;
   ledger_.log = options.log;
 
+  if (options.check_derivatives) {
+    const std::vector<DerivativeError> errors = find_derivative_errors(problem_, usual_derivative_tolerance, ledger_);
+    for (const DerivativeError& error : errors) ledger_.note(error.message);
+    if (!errors.empty()) return {Status::invalid_problem, summarize(errors)};
+    if (!ledger_.interrupted()) ledger_.note("the derivatives agree with finite differences");
+  }
   if (workspace_ && !workspace_->form.fits(plan)) workspace_.reset();
   if (!workspace_) workspace_ = std::make_unique<Workspace>(problem_, plan, options.step, ledger_);
   if (options.log) log_problem(options, problem_, workspace_->form);
   monitor.emplace(workspace_->form, options, ledger_,
                   [this, &options](const Progress& progress) { return report(options, progress); });
   const auto method = options.method == Method::primal_dual ? run_primal_dual : run_paper;
-  return method(*workspace_, options, *monitor, ledger_);
+  Outcome outcome = method(*workspace_, options, *monitor, ledger_);
+  // Finite differences that are interrupted leave no values, which is no fault of the problem's.
+  if (outcome.status == Status::evaluation_error && ledger_.interrupted())
+    return monitor->limit_reached().value_or(outcome);
+  return outcome;
 }
 
 bool Engine::report(const Options& options, const Progress& progress) {

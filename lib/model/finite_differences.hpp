@@ -1,0 +1,33 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "eipa/problem.hpp"
+#include "linalg/ledger.hpp"
+#include "linalg/sparse.hpp"
+
+namespace eipa {
+
+/// First derivatives from differences of second order, which never leave the variables' bounds: central ones where
+/// there is room, and one-sided ones otherwise. A fixed variable cannot move, so its derivatives are left zero. An
+/// interruption leaves NaN.
+class FiniteDifferences {
+ public:
+  FiniteDifferences(const Problem& problem, const Ledger& ledger) : problem_(problem), ledger_(ledger) {}
+
+  void gradient(const std::function<double(const Vector&)>& objective, const Vector& x, Vector& values) const;
+  /// Variables that share no constraint move together, so a sparse pattern takes few evaluations.
+  void jacobian(const Operator& constraints, const Vector& x, Vector& values);
+
+ private:
+  void color_columns();
+
+  const Problem& problem_;
+  const Ledger& ledger_;
+  Pattern by_columns_;
+  std::vector<int> user_entry_;           // the first of the user's entries at each position
+  std::vector<std::vector<int>> colors_;  // the variables of each
+};
+
+}  // namespace eipa

@@ -1,0 +1,90 @@
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include "support/formula.hpp"
+
+namespace eipa::test {
+namespace {
+
+using ::testing::HasSubstr;
+
+TEST(WarmStart, TakesAtMostHalfTheIterationsAfterASmallChange) {
+  for (const double state : {1.01, 0.99}) {
+    Solver solver(control_problem(100));
+    const Result first = solver.solve();
+    std::vector<Bounds> bounds = solver.problem().variable_bounds;
+    bounds[0] = {state, state};
+    solver.set_variable_bounds(bounds);
+    const Result cold = solver.solve();
+    solver.warm_start(first);
+    const Result warm = solver.solve();
+
+    ASSERT_EQ(warm.status, Status::solved);
+    EXPECT_EQ(warm.x[0], state);
+    EXPECT_NEAR(warm.objective, cold.objective, 1e-6);
+    EXPECT_LE(2 * warm.iterations, cold.iterations);
+    EXPECT_EQ(warm.phases.analysis, 0) << "the analysis is kept";
+  }
+}
+
+TEST(WarmStart, SurvivesMultipliersThatAreFarOff) {
+  Solver solver(hs71());
+  solver.set_start({1, 5, 5, 1}, {.y = {1e6, -1e6}, .zl = {-1, 1e8, 0, 0}});
+  const Result result = solver.solve();
+  EXPECT_TRUE(result.solved()) << result.message;
+  EXPECT_LE(result.violation, 1e-8);
+}
+
+TEST(Solver, TakesBoundsThatChangeTheStructure) {
+  // The nearest point to (1, 2).
+  Solver solver(make_problem({0, 0}, {}, [](const Numbers& x) { return square(x[0] - 1) + square(x[1] - 2); },
+                             {{[](const Numbers& x) { return x[0] + x[1]; }, {}}}));
+  EXPECT_NEAR(solver.solve().objective, 0, 1e-8);
+  solver.set_constraint_bounds({{1, 1}});
+  EXPECT_NEAR(solver.solve().objective, 2, 1e-8);
+  solver.set_variable_bounds({{1, 1}, {}});
+  EXPECT_NEAR(solver.solve().objective, 4, 1e-8);
+}
+
+TEST(Solver, ReportsAWrongLengthAndRecovers) {
+  Solver solver(hs71());
+  solver.set_start({1, 2});
+  EXPECT_THAT(solver.solve().message, HasSubstr("has 2 entries, but the problem has 4 variables"));
+  solver.set_start({1, 5, 5, 1}, {.y = {0}});
+  EXPECT_THAT(solver.solve().message, HasSubstr("start_multipliers.y has 1 entries"));
+  solver.set_start({1, 5, 5, 1});
+  EXPECT_NEAR(solver.solve().objective, hs71_objective, 1e-6);
+}
+
+TEST(Threads, TwoGiveTheIteratesOfOne) {
+  // A weak control cost between coupled neighbours makes CG slow, so that there are two factorisations to overlap.
+  const Index steps = 600;
+  Problem problem = control_problem(steps);
+  problem.objective = [](In x) {
+    double sum = 0;
+    for (std::size_t j = 0; j + 2 < x.size(); ++j)
+      sum += j % 2 == 0 ? x[j] * x[j] / steps : std::pow(x[j + 2] - x[j], 2);
+    return sum;
+  };
+  problem.gradient = [](In x, Out g) {
+    for (std::size_t j = 0; j + 2 < x.size(); ++j) {
+      g[j] += j % 2 == 0 ? 2 * x[j] / steps : 2 * (x[j] - x[j + 2]);
+      if (j % 2 == 1) g[j + 2] += 2 * (x[j + 2] - x[j]);
+    }
+  };
+  for (Index j = 1; j + 2 < 2 * steps; j += 2) problem.hessian.pattern.push_back({j + 2, j});
+  problem.hessian.values = [](In x, double weight, In y, Out v) {
+    for (Index k = 0; k < steps; ++k) {
+      v[2 * k] = (2 * weight + 6 * x[2 * k] * y[k]) / steps;
+      v[2 * k + 1] = (k == 0 || k == steps - 1 ? 2 : 4) * weight;
+      if (k + 1 < steps) v[2 * steps + k] = -2 * weight;
+    }
+  };
+  const Result one = solve(problem, {.step = Step::sparse_qr});
+  ASSERT_TRUE(one.solved());
+  ASSERT_GT(one.cholmod_factorizations, 2);
+  EXPECT_EQ(solve(problem, {.step = Step::sparse_qr, .threads = 2}).x, one.x);
+}
+
+}  // namespace
+}  // namespace eipa::test
