@@ -1,13 +1,18 @@
 find_package(CLI11 2.1 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
+# The AMPL Solver Library has process-wide state and may end the process, so only the programs link it.
+find_path(EIPA_ASL_INCLUDE_DIR asl.h PATH_SUFFIXES ampl-netlib-solvers asl REQUIRED)
+find_library(EIPA_ASL_LIBRARY NAMES amplsolver asl REQUIRED)
 
 # What the programs share. CLI11 and nlohmann-json compile slowly, so each is confined to one file of this library.
-eipa_glob_sources(sources common batch plot)
+eipa_glob_sources(sources ampl common batch plot)
 add_library(eipa_apps_common STATIC ${sources})
 target_include_directories(eipa_apps_common PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/lib")
 target_link_libraries(eipa_apps_common PUBLIC eipa::eipa eipa::sif fmt::fmt
                                        PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+target_include_directories(eipa_apps_common SYSTEM PRIVATE "${EIPA_ASL_INCLUDE_DIR}")
+target_link_libraries(eipa_apps_common PRIVATE "${EIPA_ASL_LIBRARY}" m) # Debian's build does not name libm itself.
 set_source_files_properties(common/command_line.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
 # Builds the program `name` from the folder of that name, as the target `name`_program.
@@ -20,9 +25,16 @@ endfunction()
 
 eipa_add_program(eipa)
 
+# The power flow model, which eipa-bench and the tests use too.
+eipa_glob_sources(sources opf)
+add_library(eipa_apps_opf STATIC ${sources})
+target_link_libraries(eipa_apps_opf PUBLIC eipa_apps_common)
+eipa_add_program(eipa-opf)
+target_link_libraries(eipa-opf_program PRIVATE eipa_apps_opf)
+
 # Not installed. It loads Ipopt at run time, from where `./dev bench-setup` puts it.
 eipa_add_program(eipa-bench)
-target_link_libraries(eipa-bench_program PRIVATE ${CMAKE_DL_LIBS})
+target_link_libraries(eipa-bench_program PRIVATE eipa_apps_opf ${CMAKE_DL_LIBS})
 set_source_files_properties(eipa-bench/ipopt_library.cpp PROPERTIES COMPILE_DEFINITIONS
                             EIPA_CHECKOUT_BUILD_DIR="${PROJECT_SOURCE_DIR}/build")
 
@@ -41,5 +53,5 @@ target_sources(eipa-paper_program PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/paper_dat
 
 # A relative search path lets the installed tree be moved.
 file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
-set_target_properties(eipa_program PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
-install(TARGETS eipa_program)
+set_target_properties(eipa_program eipa-opf_program PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+install(TARGETS eipa_program eipa-opf_program)

@@ -42,12 +42,23 @@ eipa_add_tests(sif_tests FOLDERS sif text LIBRARIES eipa_sif_objects Threads::Th
 
 if(EIPA_BUILD_PROGRAMS)
   find_package(nlohmann_json 3.11 REQUIRED)
-  eipa_add_tests(app_tests FOLDERS apps LIBRARIES eipa_apps_common nlohmann_json::nlohmann_json)
+  eipa_add_tests(app_tests FOLDERS apps LIBRARIES eipa_apps_common eipa_apps_opf nlohmann_json::nlohmann_json)
   target_compile_definitions(app_tests PRIVATE EIPA_PROGRAM="$<TARGET_FILE:eipa_program>"
                                                EIPA_BENCH_PROGRAM="$<TARGET_FILE:eipa-bench_program>"
+                                               EIPA_OPF_PROGRAM="$<TARGET_FILE:eipa-opf_program>"
                                                EIPA_PAPER_PROGRAM="$<TARGET_FILE:eipa-paper_program>")
-  add_dependencies(app_tests eipa_program eipa-bench_program eipa-paper_program)
+  add_dependencies(app_tests eipa_program eipa-bench_program eipa-opf_program eipa-paper_program)
   target_sources(app_tests PRIVATE "${PROJECT_SOURCE_DIR}/apps/eipa-bench/judge.cpp")
+
+  # `./dev test` installs Pyomo into this virtual environment.
+  find_program(pyomo_python python3 HINTS "${PROJECT_SOURCE_DIR}/build/venv/bin" NO_CACHE)
+  if(pyomo_python)
+    add_test(NAME pyomo COMMAND "${pyomo_python}" "${CMAKE_CURRENT_SOURCE_DIR}/pyomo/pyomo_test.py")
+    set_tests_properties(pyomo PROPERTIES ENVIRONMENT_MODIFICATION "PATH=path_list_prepend:$<TARGET_FILE_DIR:eipa_program>")
+    if(NOT EIPA_FAIL_SKIPPED_TESTS)
+      set_tests_properties(pyomo PROPERTIES SKIP_RETURN_CODE 77)
+    endif()
+  endif()
 
   # A sanitized library cannot be linked by the plain consumer that this test builds.
   if(NOT EIPA_SANITIZERS)

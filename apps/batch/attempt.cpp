@@ -83,7 +83,7 @@ void work(const ProblemFile& file, const BatchSolver& solver, double limit_mb, c
   const auto reading_began = std::chrono::steady_clock::now();
   Problem problem;
   try {
-    problem = load(file, solver.threads).problem;
+    problem = solver.read(file, solver.threads).problem;
   } catch (const UserError& error) {
     return send('\n' + line_of(failure_record(file, "read_error", error.what())));
   } catch (const std::bad_alloc&) {

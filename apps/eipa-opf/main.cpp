@@ -1,0 +1,86 @@
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <system_error>
+#include <vector>
+
+#include "common/command_line.hpp"
+#include "common/option_flags.hpp"
+#include "common/output.hpp"
+#include "common/process.hpp"
+#include "common/result_record.hpp"
+#include "common/user_error.hpp"
+#include "eipa/solver.hpp"
+#include "opf/matpower.hpp"
+#include "opf/model.hpp"
+
+namespace eipa::apps {
+namespace {
+
+struct OpfRequest {
+  ProblemFile file;
+  Options options;
+  std::optional<std::filesystem::path> solution;
+  bool json = false;
+};
+
+/// Runs before the solve, so that a slip in the path costs neither the result nor the case.
+void check_solution_path(const std::filesystem::path& solution, const ProblemFile& file) {
+  std::error_code missing;
+  if (std::filesystem::equivalent(solution, file.path, missing)) {
+    throw UserError(fmt::format("cannot write {}: it is the case's own file", solution.string()));
+  }
+  require_writable(solution);
+}
+
+Exit run_opf(const OpfRequest& request) {
+  const ProblemFile& file = request.file;
+  if (request.solution) check_solution_path(*request.solution, file);
+  const opf::Grid grid = opf::grid_of(opf::read_case(file.path));
+  for (const std::string& notice : grid.notices) print_diagnostic("notice: " + notice);
+  const Problem problem = opf::optimal_power_flow(grid);
+
+  limit_blas_threads(request.options.threads);
+  Options options = request.options;
+  options.stop_flag = &catch_interrupt();
+  if (!request.json) {
+    options.log = print_line;
+    print_line(fmt::format("Read {}. In service: buses {}, generators {}, branches {}. Base: {:g} MVA", file.name(),
+                           grid.buses.size(), grid.generators.size(), grid.branches.size(), grid.base_mva));
+  }
+  const Result result = solve(problem, options);
+
+  const Record summary = result_record(file, problem, result, peak_memory_mb());
+  if (request.json) print_line(to_json(summary));
+  if (request.solution) write_file(*request.solution, to_json(solution_record(summary, problem, result)) + '\n');
+  return result.solved() ? Exit::success : Exit::unsolved;
+}
+
+Program opf_program(OpfRequest& request) {
+  std::vector<Argument> arguments{
+      {.names = "CASE",
+       .help = "The grid, a MATPOWER case file (.m)",
+       .accept = [&](const std::string& path) { request.file.path = path; }},
+      switch_flag("--json", "Print the result as one JSON object, and no log", request.json),
+      {.names = "--solution",
+       .value_name = "OUT.json",
+       .help = "Write the result with the voltages, the dispatch and the prices",
+       .accept = [&](const std::string& path) { request.solution = path; }}};
+  add_option_flags(arguments, request.options);
+  return {.name = "eipa-opf",
+          .help = "Solve the AC optimal power flow of a MATPOWER case",
+          .arguments = arguments,
+          .run = [&] { return run_opf(request); }};
+}
+
+}  // namespace
+}  // namespace eipa::apps
+
+int main(int argc, char** argv) {
+  namespace apps = eipa::apps;
+  apps::limit_blas_threads(1);
+  apps::OpfRequest request;
+  return apps::run(apps::opf_program(request), argc, argv);
+}

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <complex>
+#include <string>
+#include <vector>
+
+#include "eipa/problem.hpp"
+
+/// The part of a power grid that is in service. Quantities are per unit, angles in radians and costs per hour.
+namespace eipa::apps::opf {
+
+using Complex = std::complex<double>;
+
+/// Coefficients, from the highest power down. None means zero.
+using Polynomial = std::vector<double>;
+
+struct Bus {
+  Index number = 0;  ///< What the case calls it.
+  bool fixes_angle = false;
+  Complex demand{};
+  Complex shunt_admittance{};
+  double angle = 0;
+  double voltage = 1;
+  Bounds voltage_limits{};
+};
+
+/// A generator's real or reactive power.
+struct Output {
+  double power = 0;
+  Bounds limits{};
+  Polynomial cost{};
+};
+
+struct Generator {
+  Index number = 0;  ///< Its row in the case, from 1.
+  Index bus = 0;     ///< An index into Grid::buses.
+  Output real{};
+  Output reactive{};
+};
+
+/// A π-model line behind an ideal transformer at its `from` end.
+struct Branch {
+  Index number = 0;  ///< Its row in the case, from 1.
+  Index from = 0;    ///< An index into Grid::buses, as is `to`.
+  Index to = 0;
+  Complex impedance{};
+  double charging = 0;  ///< The susceptance of both ends together.
+  Complex tap = 1;      ///< The turns ratio and the phase shift.
+  double rating = inf;  ///< The limit on apparent power at each end.
+  Bounds angle_limits{};
+};
+
+struct Grid {
+  double base_mva = 0;
+  std::vector<Bus> buses{};
+  std::vector<Generator> generators{};
+  std::vector<Branch> branches{};
+  std::vector<std::string> notices{};  ///< What the case holds and the grid leaves out.
+};
+
+}  // namespace eipa::apps::opf

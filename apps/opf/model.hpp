@@ -1,0 +1,12 @@
+#pragma once
+
+#include "eipa/problem.hpp"
+#include "opf/grid.hpp"
+
+namespace eipa::apps::opf {
+
+/// AC optimal power flow in polar voltages, with exact sparse derivatives. docs/opf.md states it.
+/// The problem keeps a copy of what it needs of the grid.
+[[nodiscard]] Problem optimal_power_flow(const Grid& grid);
+
+}  // namespace eipa::apps::opf
