@@ -8,6 +8,7 @@ from pathlib import Path
 from bench.comparison import Comparison
 from bench.growth import Growth
 from bench.page import Page
+from bench.power_flow import PUBLISHED, PowerFlow
 from bench.scaling import Scaling
 from bench.section import ROOT, BenchError, Section, Settings, measure, render
 from bench.threads import Threads
@@ -19,6 +20,7 @@ SECTIONS: dict[str, Section] = {
     "threads": Threads(slower_than=1, time_limit=60),
     "growth": Growth(time_limit=300),
     "scaling": Scaling(budget=3),
+    "opf": PowerFlow(time_limit=300),
 }
 
 
@@ -36,6 +38,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--time-limit", type=seconds, metavar="S", help="seconds for each solve, in place of the section's own")
     for flag, default, meaning in (
         ("--cutest", "../shared/cutest", "CUTEst's lists; data/ stands in if the folder is absent"),
+        ("--grids", "../shared/opf", f"MATPOWER cases and their {PUBLISHED}"),
         ("--programs", "build/bin", "eipa and eipa-bench"),
         ("--results", "build/bench", "each section's CSV files"),
         ("--docs", "docs", "benchmarks.md and images/"),
@@ -53,8 +56,12 @@ def parse_arguments() -> argparse.Namespace:
 def main() -> None:
     arguments = parse_arguments()
     names = arguments.sections or list(SECTIONS)
+    if not arguments.sections and not (arguments.grids / PUBLISHED).exists():
+        print(f"Leaving out the section opf: {arguments.grids} holds no {PUBLISHED}")
+        names.remove("opf")
     settings = Settings(
         lists=arguments.cutest if arguments.cutest.is_dir() else ROOT / "data",
+        grids=arguments.grids,
         programs=arguments.programs,
         results=arguments.results,
         images=arguments.docs / "images",

@@ -22,6 +22,7 @@ class BenchError(Exception):
 @dataclass(frozen=True)
 class Settings:
     lists: Path
+    grids: Path
     programs: Path
     results: Path
     images: Path
