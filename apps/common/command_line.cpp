@@ -81,7 +81,7 @@ std::string explain(const CLI::App& parser, const CLI::ParseError& error) {
 
 Exit dispatch(const Program& program, int argc, const char* const* argv) {
   CLI::App parser{program.help, program.name};
-  parser.set_version_flag("--version", fmt::format("{} {}", program.name, version()), "Print the version and exit");
+  parser.set_version_flag("-v,--version", fmt::format("{} {}", program.name, version()), "Print the version and exit");
   parser.require_subcommand(0, 1);
   parser.get_formatter()->column_width(38);
   parser.get_formatter()->label("SUBCOMMAND", "COMMAND");
@@ -114,10 +114,10 @@ Argument switch_flag(std::string name, std::string help, bool& target) {
       .names = std::move(name), .help = std::move(help), .accept = [&target](const std::string&) { target = true; }};
 }
 
-int run(const Program& program, int argc, const char* const* argv) {
-  const auto report = [&](std::string_view message) { print_diagnostic(fmt::format("{}: {}", program.name, message)); };
+int run_and_report(const std::string& program_name, const std::function<Exit()>& action) {
+  const auto report = [&](std::string_view message) { print_diagnostic(fmt::format("{}: {}", program_name, message)); };
   try {
-    const Exit exit = dispatch(program, argc, argv);
+    const Exit exit = action();
     if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return static_cast<int>(exit);
     report("cannot write to standard output");
   } catch (const std::bad_alloc&) {
@@ -126,6 +126,10 @@ int run(const Program& program, int argc, const char* const* argv) {
     report(error.what());
   }
   return static_cast<int>(Exit::error);
+}
+
+int run(const Program& program, int argc, const char* const* argv) {
+  return run_and_report(program.name, [&] { return dispatch(program, argc, argv); });
 }
 
 }  // namespace eipa::apps

@@ -44,6 +44,9 @@ struct Program {
   std::function<Exit()> run{};
 };
 
+/// Runs `action` and returns the exit status. An exception becomes a message on standard error and Exit::error.
+[[nodiscard]] int run_and_report(const std::string& program_name, const std::function<Exit()>& action);
+
 /// Runs the command that `argv` names, or answers --help or --version, and returns the exit status.
 /// Bad usage and exceptions become a message on standard error and Exit::error.
 [[nodiscard]] int run(const Program& program, int argc, const char* const* argv);

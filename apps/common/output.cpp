@@ -29,6 +29,10 @@ void print_line(std::string_view line) { write_line(stdout, line); }
 
 void print_diagnostic(std::string_view line) { write_line(stderr, line); }
 
+void print_notices(const std::vector<std::string>& notices) {
+  for (const std::string& notice : notices) print_diagnostic("notice: " + notice);
+}
+
 void require_writable(const std::filesystem::path& file) {
   const int probe = open(file.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
   if (probe >= 0) {

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 #include <string_view>
+#include <vector>
 
 namespace eipa::apps {
 
@@ -11,6 +13,9 @@ void print_line(std::string_view line);
 
 /// Writes a line to standard error.
 void print_diagnostic(std::string_view line);
+
+/// Tells the user, on standard error, what a file or an option asks for and eipa leaves out.
+void print_notices(const std::vector<std::string>& notices);
 
 /// Throws UserError unless `file` can be created or replaced. Leaves an existing file as it is, and creates none.
 void require_writable(const std::filesystem::path& file);

@@ -6,7 +6,7 @@
 #include <cctype>
 #include <system_error>
 
-#include "common/output.hpp"
+#include "ampl/nl_model.hpp"
 #include "common/user_error.hpp"
 
 namespace eipa::apps {
@@ -16,6 +16,20 @@ std::string lower_case_extension(const std::filesystem::path& path) {
   std::string extension = path.extension().string();
   for (char& letter : extension) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
   return extension;
+}
+
+bool is_sif(const std::filesystem::path& path) { return lower_case_extension(path) == ".sif"; }
+
+/// The AMPL Solver Library opens no other spelling.
+bool is_nl(const std::filesystem::path& path) { return path.extension() == ".nl"; }
+
+LoadedProblem load_nl(const ProblemFile& file) {
+  if (!file.parameters.empty()) {
+    throw UserError(
+        fmt::format("{}: cannot set {}: a .nl file has no parameters", file.path.string(), file.assignments()));
+  }
+  const NlModel model(file.path);
+  return {model.problem(), {}, model.notices()};
 }
 
 LoadedProblem load_sif(const ProblemFile& file, Index threads) {
@@ -50,15 +64,15 @@ std::string ProblemFile::assignments() const {
 
 std::vector<Argument> problem_arguments(ProblemFile& file) {
   return {{.names = "FILE",
-           .help = "The problem, a SIF file",
+           .help = "The problem, a SIF or AMPL .nl file",
            .accept = [&file](const std::string& path) { file.path = path; }},
           {.names = "-p,--parameter",
            .value_name = "NAME=VALUE",
-           .help = "Set one of the file's $-PARAMETERs; may be repeated",
+           .help = "Set one of a SIF file's $-PARAMETERs; may be repeated",
            .accept = [&file](const std::string& assignment) { file.assign(assignment); }}};
 }
 
-bool has_problem_extension(const std::filesystem::path& path) { return lower_case_extension(path) == ".sif"; }
+bool has_problem_extension(const std::filesystem::path& path) { return is_sif(path) || is_nl(path); }
 
 LoadedProblem load(const ProblemFile& file, Index threads) {
   const auto unreadable = [&](std::string_view cause) {
@@ -68,12 +82,9 @@ LoadedProblem load(const ProblemFile& file, Index threads) {
   if (std::filesystem::is_directory(file.path, error)) throw unreadable("it is a folder");
   if (error) throw unreadable(error.message());
 
-  if (lower_case_extension(file.path) == ".sif") return load_sif(file, threads);
-  throw unreadable("the name of a problem file ends in .SIF or .sif");
-}
-
-void print_notices(const LoadedProblem& loaded) {
-  for (const std::string& notice : loaded.notices) print_diagnostic("notice: " + notice);
+  if (is_sif(file.path)) return load_sif(file, threads);
+  if (is_nl(file.path)) return load_nl(file);
+  throw unreadable("the name of a problem file ends in .SIF, .sif or .nl");
 }
 
 }  // namespace eipa::apps

@@ -40,7 +40,4 @@ struct LoadedProblem {
 /// Reads the file in the format that its extension names, for an evaluator with `threads` threads. Throws UserError.
 [[nodiscard]] LoadedProblem load(const ProblemFile& file, Index threads = 1);
 
-/// Tells the user, on standard error, what the file asks for and the model leaves out.
-void print_notices(const LoadedProblem& loaded);
-
 }  // namespace eipa::apps

@@ -72,7 +72,7 @@ void print_inspection(const std::string& name, const LoadedProblem& loaded, cons
 
 Exit run_inspect(const InspectRequest& request) {
   const LoadedProblem loaded = load(request.file);
-  print_notices(loaded);
+  print_notices(loaded.notices);
   const Inspection found = inspect(loaded.problem);
   if (request.json) {
     print_line(to_json(inspection_record(request.file.name(), loaded, found)));

@@ -44,7 +44,7 @@ Exit run_solve(const SolveRequest& request) {
   const auto reading_began = std::chrono::steady_clock::now();
   const LoadedProblem loaded = load(file, request.options.threads);
   const std::chrono::duration<double> reading = std::chrono::steady_clock::now() - reading_began;
-  print_notices(loaded);
+  print_notices(loaded.notices);
 
   Options options = request.options;
   options.stop_flag = &catch_interrupt();  // Until here there was no point to save, and Ctrl-C ended the process.

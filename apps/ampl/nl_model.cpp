@@ -1,0 +1,312 @@
+#include "ampl/nl_model.hpp"
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <array>
+#include <csetjmp>
+#include <cstring>
+#include <functional>
+#include <limits>
+
+#include "ampl/nl_check.hpp"
+#include "batch/child.hpp"
+#include "common/user_error.hpp"
+
+// Last, and in this file alone: it defines hundreds of macros, such as `real`, `filename` and `exit`.
+// Most of them, such as `n_var` and `objval`, refer to a variable named `asl`.
+#include <asl.h>
+
+namespace eipa::apps {
+namespace {
+
+constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
+
+// Modelling systems know the bounds' multipliers by Ipopt's names.
+constexpr const char* lower_in = "ipopt_zL_in";
+constexpr const char* upper_in = "ipopt_zU_in";
+constexpr const char* lower_out = "ipopt_zL_out";
+constexpr const char* upper_out = "ipopt_zU_out";
+
+struct AslDeleter {
+  void operator()(ASL* asl) const { ASL_free(&asl); }
+};
+using AslOwner = std::unique_ptr<ASL, AslDeleter>;
+
+/// On a bad file this may end the process, whatever the flags say. NlModel rehearses it for that reason.
+AslOwner read_with_asl(const std::filesystem::path& file) {
+  AslOwner owner(ASL_alloc(ASL_read_pfgh));
+  ASL* asl = owner.get();
+  const auto suffix = [](const char* name) {
+    return SufDecl{const_cast<char*>(name), nullptr, ASL_Sufkind_var | ASL_Sufkind_real, 0};
+  };
+  std::array suffixes{suffix(lower_in), suffix(upper_in), suffix(lower_out), suffix(upper_out)};
+  suf_declare(suffixes.data(), suffixes.size());
+  want_xpi0 = 3;  // The initial point and duals, if the file has them.
+  return_nofile = 1;
+
+  const std::string stub = std::filesystem::path(file).replace_extension();
+  FILE* stream = jac0dim(stub.c_str(), 0);
+  if (stream == nullptr || pfgh_read(stream, ASL_return_read_err | ASL_findgroups) != ASL_readerr_none) {
+    throw UserError("the file was not read");
+  }
+  return owner;
+}
+
+/// Returns false on a domain error, which `sphes` has no argument to report. The jump skips no destructor.
+bool evaluate_hessian(ASL* asl, double* values, double* weights, double* y) {
+  Jmp_buf landing;
+  // ASL clears the first of these whenever it finishes a part of the work.
+  err_jmp = err_jmp1 = &landing;
+  if (setjmp(landing.jb) != 0) {
+    err_jmp = err_jmp1 = nullptr;
+    return false;
+  }
+  sphes(values, -1, weights, y);
+  err_jmp = err_jmp1 = nullptr;
+  return true;
+}
+
+/// ASL changes none of its inputs, but does not declare them const.
+double* input(In values) { return values.empty() ? nullptr : const_cast<double*>(values.data()); }
+
+/// ASL keeps each lower side next to its upper side.
+std::vector<Bounds> bounds_of(const double* sides, int count) {
+  std::vector<Bounds> bounds(count);
+  for (std::size_t k = 0; k < bounds.size(); ++k) bounds[k] = {sides[2 * k], sides[2 * k + 1]};
+  return bounds;
+}
+
+/// `count` values times `factor`. ASL gives a null pointer for values that the file leaves out, which are zero.
+std::vector<double> scaled(const double* values, int count, double factor) {
+  std::vector<double> product(count);
+  for (int k = 0; values != nullptr && k < count; ++k) product[k] = values[k] == 0 ? 0 : factor * values[k];
+  return product;
+}
+
+/// AMPL's multipliers are the objective's rates of change, so a maximisation turns their signs.
+double sign_of_objective(const ASL* asl) { return n_obj > 0 && objtype[0] != 0 ? -1 : 1; }
+
+/// The classes of AMPL's solve_result_num, with Ipopt's numbers within them.
+int result_number(Status status) {
+  switch (status) {
+    case Status::solved:
+      return 0;
+    case Status::acceptable:
+      return 1;
+    case Status::infeasible:
+      return 200;
+    case Status::unbounded:
+      return 300;
+    case Status::iteration_limit:
+      return 400;
+    case Status::time_limit:
+      return 402;
+    case Status::stopped:
+      return 403;
+    case Status::no_progress:
+      return 500;
+    case Status::evaluation_error:
+      return 550;
+    case Status::invalid_problem:
+      return 551;
+    case Status::out_of_memory:
+      break;
+  }
+  return 552;
+}
+
+}  // namespace
+
+/// The problem's callbacks. A domain error, such as log(-1), gives NaN.
+class NlModel::Evaluator {
+ public:
+  explicit Evaluator(const std::filesystem::path& file) : owner_(read_with_asl(file)) {
+    ASL* asl = library();
+    weights_.resize(n_obj);
+    scratch_.resize(std::max({n_var, n_con, nzc}));
+    sphsetup(-1, n_obj > 0, n_con > 0, 1);  // The upper triangle, by columns.
+  }
+
+  [[nodiscard]] ASL* library() const { return owner_.get(); }
+
+  [[nodiscard]] std::vector<Entry> jacobian_pattern() const {
+    const ASL* asl = library();
+    std::vector<Entry> pattern(nzc);
+    for (int row = 0; row < n_con; ++row) {
+      for (const cgrad* term = Cgrad[row]; term != nullptr; term = term->next) pattern[term->goff] = {row, term->varno};
+    }
+    return pattern;
+  }
+
+  [[nodiscard]] std::vector<Entry> hessian_pattern() const {
+    const ASL* asl = library();
+    std::vector<Entry> pattern;
+    for (int column = 0; column < n_var; ++column) {
+      for (fint k = sputinfo->hcolstarts[column]; k < sputinfo->hcolstarts[column + 1]; ++k) {
+        pattern.push_back({sputinfo->hrownos[k], column});
+      }
+    }
+    return pattern;
+  }
+
+  double objective(In x) {
+    double value = 0;
+    done_.objective = evaluate(x, {&value, 1}, [&](ASL* asl, fint* error) { value = objval(0, input(x), error); });
+    return value;
+  }
+
+  // The values come before their derivatives. ASL would compute them itself, but in doing so it forgets where to
+  // report an error, and ends the process at one such as sqrt'(0).
+  void gradient(In x, Out values) {
+    move_to(x);
+    if (!done_.objective) objective(x);
+    if (!done_.objective) return fail(values);
+    done_.gradient = evaluate(x, values, [&](ASL* asl, fint* error) { objgrd(0, input(x), values.data(), error); });
+  }
+
+  void constraints(In x, Out values) {
+    done_.constraints = evaluate(x, values, [&](ASL* asl, fint* error) { conval(input(x), values.data(), error); });
+  }
+
+  void jacobian(In x, Out values) {
+    move_to(x);
+    if (!done_.constraints) constraints(x, scratch_);
+    if (!done_.constraints) return fail(values);
+    done_.jacobian = evaluate(x, values, [&](ASL* asl, fint* error) { jacval(input(x), values.data(), error); });
+  }
+
+  void hessian(In x, double weight, In y, Out values) {
+    if (values.empty()) return;
+    // `sphes` takes no x: it builds on what the first derivatives left behind.
+    const bool needs_gradient = !weights_.empty() && weight != 0;
+    const bool needs_jacobian = !y.empty();
+    move_to(x);
+    if (needs_gradient && !done_.gradient) gradient(x, scratch_);
+    if (needs_jacobian && !done_.jacobian) jacobian(x, scratch_);
+    if (!weights_.empty()) weights_.front() = weight;
+    const bool ready = (done_.gradient || !needs_gradient) && (done_.jacobian || !needs_jacobian);
+    if (!ready || !evaluate_hessian(library(), values.data(), input(weights_), input(y))) fail(values);
+  }
+
+  /// Evaluates everything once, at the file's start.
+  void exercise() {
+    const ASL* asl = library();
+    std::vector<double> values(hessian_pattern().size() + 1);
+    hessian(scaled(X0, n_var, 1), 1, std::vector<double>(n_con, 1.0), values);
+  }
+
+ private:
+  void move_to(In x) {
+    // By bytes, as ASL compares: to it, -0 is not 0.
+    if (!point_.empty() && std::memcmp(x.data(), point_.data(), x.size_bytes()) == 0) return;
+    point_.assign(x.begin(), x.end());
+    done_ = {};
+  }
+
+  template <typename Call>
+  bool evaluate(In x, Out values, const Call& call) {
+    move_to(x);
+    fint error = 0;
+    call(library(), &error);
+    if (error != 0) fail(values);
+    return error == 0;
+  }
+
+  /// ASL jumps out of a failed evaluation, and would take the half-finished work for that point's values.
+  void fail(Out values) {
+    ASL* asl = library();
+    err_jmp = nullptr;
+    x0kind = ASL_first_x;
+    xunknown();
+    done_ = {};
+    std::ranges::fill(values, no_value);
+  }
+
+  AslOwner owner_;
+  std::vector<double> weights_;  ///< One for each objective. All but the first stay zero.
+  std::vector<double> scratch_;
+  std::vector<double> point_;  ///< Where ASL last evaluated.
+  /// What ASL has evaluated there.
+  struct {
+    bool objective = false;
+    bool gradient = false;
+    bool constraints = false;
+    bool jacobian = false;
+  } done_;
+};
+
+NlModel::NlModel(const std::filesystem::path& file) : notices_(check_nl_file(file)) {
+  // A well-formed file can still make ASL exit or crash: by a function that is not installed, or by an expression
+  // too deep for the stack. A rehearsal in a child process turns that into a message.
+  Child rehearsal([&](const Descriptor&) {
+    const rlimit no_core_file{};
+    setrlimit(RLIMIT_CORE, &no_core_file);
+    Evaluator(file).exercise();
+  });
+  rehearsal.wait();
+  if (!rehearsal.succeeded()) {
+    std::string cause = rehearsal.fatal_signal() != 0 ? rehearsal.describe_failure() : rehearsal.output();
+    cause.erase(cause.find_last_not_of('\n') + 1);
+    throw UserError(fmt::format("{}: the AMPL Solver Library cannot read the file: {}", file.string(), cause));
+  }
+  evaluator_ = std::make_shared<Evaluator>(file);
+}
+
+Problem NlModel::problem() const {
+  ASL* asl = evaluator_->library();
+  Problem problem;
+  problem.sense = sign_of_objective(asl) < 0 ? Sense::maximize : Sense::minimize;
+  problem.start = scaled(X0, n_var, 1);
+  problem.variable_bounds = bounds_of(LUv, n_var);
+  problem.constraint_bounds = bounds_of(LUrhs, n_con);
+  for (int k = 0; k < n_var; ++k) problem.variable_names.emplace_back(var_name(k));
+  for (int k = 0; k < n_con; ++k) problem.constraint_names.emplace_back(con_name(k));
+
+  if (n_obj > 0) {
+    problem.objective = std::bind_front(&Evaluator::objective, evaluator_);
+    problem.gradient = std::bind_front(&Evaluator::gradient, evaluator_);
+  }
+  if (n_con > 0) {
+    problem.constraints = std::bind_front(&Evaluator::constraints, evaluator_);
+    problem.jacobian = {evaluator_->jacobian_pattern(), std::bind_front(&Evaluator::jacobian, evaluator_)};
+  }
+  problem.hessian.pattern = evaluator_->hessian_pattern();
+  problem.hessian.values = std::bind_front(&Evaluator::hessian, evaluator_);
+  return problem;
+}
+
+Multipliers NlModel::start_multipliers() const {
+  ASL* asl = evaluator_->library();
+  const double sign = sign_of_objective(asl);
+  const auto bound_multipliers = [&](const char* suffix, double factor) {
+    std::vector<double> values = scaled(suf_get(suffix, ASL_Sufkind_var)->u.r, n_var, factor);
+    for (double& value : values) value = std::max(value, 0.0);  // A guess of the wrong sign is no guess.
+    return values;
+  };
+  return {.y = scaled(pi0, n_con, -sign),
+          .zl = bound_multipliers(lower_in, sign),
+          .zu = bound_multipliers(upper_in, -sign)};
+}
+
+void NlModel::write_solution(const std::filesystem::path& file, const std::string& message,
+                             const Result& result) const {
+  ASL* asl = evaluator_->library();
+  const double sign = sign_of_objective(asl);
+  const auto converted = [](const std::vector<double>& values, double factor) {
+    return scaled(values.data(), static_cast<int>(values.size()), factor);
+  };
+  const std::vector<double> duals = converted(result.y, -sign);
+  const std::vector<double> lower = converted(result.zl, sign);
+  const std::vector<double> upper = converted(result.zu, -sign);
+  suf_rput(lower_out, ASL_Sufkind_var, input(lower));
+  suf_rput(upper_out, ASL_Sufkind_var, input(upper));
+  solve_result_num = result_number(result.status);
+  amplflag = 1;  // Otherwise ASL prints the message too.
+  if (write_solf_ASL(asl, message.c_str(), input(result.x), input(duals), nullptr, file.c_str()) != 0) {
+    throw UserError("cannot write " + file.string());
+  }
+}
+
+}  // namespace eipa::apps

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "eipa/problem.hpp"
+#include "eipa/result.hpp"
+
+namespace eipa::apps {
+
+/// A problem from an AMPL .nl file, which the AMPL Solver Library (ASL) reads and evaluates.
+/// ASL has process-wide state, so all models together serve one thread at a time.
+class NlModel {
+ public:
+  /// Reads a file whose name ends in ".nl". Throws UserError.
+  explicit NlModel(const std::filesystem::path& file);
+
+  /// The problem, with a cold start. Its callbacks keep the evaluator alive.
+  [[nodiscard]] Problem problem() const;
+  /// The file's initial duals and bound multipliers in eipa's signs, with zero for those that it does not give.
+  [[nodiscard]] Multipliers start_multipliers() const;
+  /// What the file asks for and the problem leaves out.
+  [[nodiscard]] const std::vector<std::string>& notices() const { return notices_; }
+
+  /// Writes a .sol file, in the form (text or binary) of the .nl file. Throws UserError.
+  void write_solution(const std::filesystem::path& file, const std::string& message, const Result& result) const;
+
+ private:
+  class Evaluator;
+  std::vector<std::string> notices_;
+  std::shared_ptr<Evaluator> evaluator_;
+};
+
+}  // namespace eipa::apps

@@ -1,0 +1,311 @@
+#include <cmath>
+#include <cstdint>
+#include <map>
+#include <nlohmann/json.hpp>
+#include <string>
+
+#include "ampl/nl_model.hpp"
+#include "apps/program_test.hpp"
+#include "common/csv.hpp"
+#include "common/user_error.hpp"
+#include "eipa/solver.hpp"
+
+namespace eipa::test {
+namespace {
+
+using testing::AllOf;
+using testing::DoubleNear;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::Not;
+using testing::Pointwise;
+using testing::ThrowsMessage;
+
+// minimise (x0 - 3)² + (x1 - 3)² + 2 x2 subject to x0 + x1 <= 3.5, x0 <= 1 and x2 >= 2.
+// The optimum is 8.25 at (1, 2.5, 2), with y = 1, zu[0] = 3 and zl[2] = 2.
+constexpr std::string_view header = R"(g3 1 1 0
+ 3 1 1 0 0
+ 0 1
+ 0 0
+ 0 2 0
+ 0 0 0 1
+ 0 0 0 0 0 # integers
+ 2 3
+ 0 0
+ 0 0 0 0 0
+)";
+constexpr std::string_view segments = R"(C0
+n0.0
+O0 0
+o0
+o5
+o0
+v0
+n-3.0
+n2.0
+o5
+o0
+v1
+n-3.0
+n2.0
+x1
+2 5.0
+r
+1 3.5
+b
+1 1.0
+3
+2 2.0
+k2
+1
+2
+J0 2
+0 1.0
+1 1.0
+G0 3
+0 0.0
+1 0.0
+2 2.0
+)";
+
+std::string text_model() { return std::string(header) + std::string(segments); }
+
+/// The same model in binary. It relies on every real number in `segments` having a point.
+std::string binary_model() {
+  std::string bytes(header);
+  bytes.front() = 'b';
+  const auto append = [&](auto value) { bytes.append(reinterpret_cast<const char*>(&value), sizeof value); };
+  std::istringstream lines{std::string(segments)};
+  bool in_bounds = false;
+  for (std::string line; std::getline(lines, line);) {
+    const bool has_letter = line.front() > '9';
+    if (has_letter) in_bounds = line == "r" || line == "b";
+    const std::size_t prefix = has_letter || in_bounds ? 1 : 0;
+    bytes += line.substr(0, prefix);
+    std::istringstream words(line.substr(prefix));
+    for (std::string word; words >> word;) {
+      word.find('.') == std::string::npos ? append(std::int32_t{std::stoi(word)}) : append(std::stod(word));
+    }
+  }
+  return bytes;
+}
+
+/// Throws if `from` is absent.
+std::string changed(std::string_view from, std::string_view to, std::string model = text_model()) {
+  return model.replace(model.find(from), from.size(), to);
+}
+
+std::string maximised_model() { return changed("O0 0\n", "O0 1\no16\n", changed("1 0.0\n2 2.0", "1 0.0\n2 -2.0")); }
+
+auto near(std::vector<double> expected) { return Pointwise(DoubleNear(1e-6), std::move(expected)); }
+
+/// What a text .sol file says of the model above.
+struct Sol {
+  explicit Sol(const std::string& path) {
+    std::istringstream words(read_file(path));
+    for (std::string line; std::getline(words, line) && line != "Options";) message += line;
+    std::string skipped;
+    const auto skip = [&](int count) {
+      while (count-- > 0) words >> skipped;
+    };
+    skip(8);  // Three options and their count, then four sizes.
+    words >> dual >> x[0] >> x[1] >> x[2];
+    skip(2);
+    words >> result_number;
+    for (std::size_t kind = 0, count = 0; words >> skipped >> kind >> count;) {
+      skip(4);  // Three lengths, then the name.
+      std::vector<double>& values = suffixes[skipped] = {0, 0, 0};
+      for (std::size_t index = 0; count > 0 && words >> index; --count) words >> values.at(index);
+    }
+  }
+  std::string message;
+  double dual = 0;
+  std::vector<double> x{0, 0, 0};
+  int result_number = -1;
+  std::map<std::string, std::vector<double>> suffixes;
+};
+
+class Nl : public ProgramTest {
+ protected:
+  void expect_unreadable(const std::string& model, const std::string& cause) const {
+    const std::string file = write("bad.nl", model);
+    EXPECT_THAT([&] { apps::NlModel{file}; }, ThrowsMessage<apps::UserError>(HasSubstr(cause)));
+  }
+};
+
+TEST_F(Nl, SolvesTextAndBinaryFiles) {
+  std::string with_returns;
+  for (const char letter : text_model()) with_returns += letter == '\n' ? "\r\n" : std::string(1, letter);
+  for (const std::string& model : {text_model(), binary_model(), with_returns}) {
+    const Result result = solve(apps::NlModel(write("model.nl", model)).problem());
+    ASSERT_EQ(result.status, Status::solved);
+    EXPECT_NEAR(result.objective, 8.25, 1e-6);
+    EXPECT_THAT(result.x, near({1, 2.5, 2}));
+    EXPECT_THAT(result.y, near({1}));
+  }
+}
+
+TEST_F(Nl, SolveInspectAndBatchReadIt) {
+  const std::string file = write("model.nl", maximised_model());
+  write("model.col", "left\nright\nheight\n");
+  ASSERT_EQ(run_eipa({"solve", file, "--solution", path("out.json")}).exit_code, 0);
+  const auto solution = nlohmann::json::parse(read_file(path("out.json")));
+  EXPECT_NEAR(solution["objective"].get<double>(), -8.25, 1e-6);
+  EXPECT_EQ(solution["variable_names"][2], "height");
+
+  const auto found = nlohmann::json::parse(run_eipa({"inspect", file, "--json"}).out);
+  EXPECT_EQ(found["objective"], -28.0);
+  EXPECT_EQ(found["jacobian_nonzeros"], 2);
+  EXPECT_DOUBLE_EQ(found["hessian_norm"].get<double>(), std::sqrt(8.0));
+
+  write("short.nl", header);
+  ASSERT_EQ(run_eipa({"batch", path(""), "--out", path("out.csv")}).exit_code, 0);
+  EXPECT_THAT(read_file(path("out.csv")), AllOf(HasSubstr("model,,3,1,solved"), HasSubstr("short,,,,read_error")));
+  expect_refusal(run_eipa({"solve", file, "-p", "N=5"}), "a .nl file has no parameters");
+}
+
+TEST_F(Nl, ADomainErrorGivesNanEveryTime) {
+  // The first term becomes (sqrt(x0) - 3)².
+  const Problem problem = apps::NlModel(write("root.nl", changed("v0\n", "o39\nv0\n"))).problem();
+  std::vector<double> values(3);
+  const std::vector<double> y{1};
+  for (int repeat = 0; repeat < 2; ++repeat) {
+    EXPECT_TRUE(std::isnan(problem.objective(std::vector{-1.0, 0.0, 0.0})));
+  }
+  const std::vector<double> edge{0, 0, 0};
+  EXPECT_EQ(problem.objective(edge), 18);
+  problem.gradient(edge, values);
+  EXPECT_TRUE(std::isnan(values[0]));
+  values.assign(problem.hessian.pattern.size(), 0);
+  problem.hessian.values(edge, 1, y, values);
+  EXPECT_TRUE(std::isnan(values[0]));
+  // At a point where nothing else was evaluated.
+  problem.hessian.values(std::vector{1.0, 0.0, 0.0}, 2, y, values);
+  EXPECT_THAT(values, near({3, 4}));
+}
+
+TEST_F(Nl, RefusesEveryTruncation) {
+  for (const std::string& model : {text_model(), binary_model()}) {
+    for (std::size_t length = 0; length < model.size(); ++length) {
+      expect_unreadable(model.substr(0, length), "the file is truncated");
+    }
+  }
+}
+
+TEST_F(Nl, NamesThePlaceOfCorruption) {
+  expect_unreadable("<html>\n", "this is no .nl file");
+  expect_unreadable(changed("1 1.0\nG", "7 1.0\nG"),
+                    "bad.nl:38: the file is corrupt: the variable is 7, outside 0 to 2");
+  expect_unreadable(changed("v1", "v3"), "bad.nl:22: the file is corrupt: the variable is 3");
+  expect_unreadable(changed("o5", "o99"), "there is no operator 99");
+  expect_unreadable(changed("3.5", "3,5"), "bad.nl:28: the file is corrupt: a number is missing or malformed");
+  expect_unreadable(changed("O0 0", "C0"), "constraint 0 is given twice");
+  expect_unreadable(changed("k2\n1", "k2\n2"), "column counts disagree");
+  expect_unreadable(changed(" 3 1 1", " 2000000000 1 1"), "too short for the counts in its header");
+  expect_unreadable(changed("G", "?", binary_model()), "bad.nl, byte ");
+}
+
+TEST_F(Nl, ReportsWhatTheLibraryCannotRead) {
+  const std::string importing = changed("C0", "F0 0 1 steam_table\nC0", changed(" 0 0 0 1", " 0 1 0 1"));
+  expect_unreadable(changed("v0\n", "f0 1\nv0\n", importing), "steam_table not available");
+}
+
+TEST_F(Nl, RefusesComplementarityAndLogic) {
+  expect_unreadable(changed("1 3.5", "5 1 3", changed(" 0 1\n", " 0 1 1 0 0 0\n")), "cannot solve complementarity");
+  expect_unreadable(changed(" 3 1 1 0 0", " 3 1 1 0 0 1"), "cannot solve logical constraints");
+}
+
+TEST_F(Nl, SaysThatIntegersAreRelaxed) {
+  const std::string file = write("model.nl", changed("0 0 0 0 0 #", "0 1 0 0 0 #"));
+  const std::string notice = "integer and binary variables (1) are treated as continuous";
+  EXPECT_THAT(run_eipa({"solve", file}).err, HasSubstr(notice));
+  EXPECT_EQ(run_eipa({file, "-AMPL"}).exit_code, 0);
+  EXPECT_THAT(Sol(path("model.sol")).message, HasSubstr(notice));
+}
+
+TEST_F(Nl, TheSolFileHasTheObjectivesRatesOfChange) {
+  for (const double sign : {1.0, -1.0}) {
+    write("model.nl", sign > 0 ? text_model() : maximised_model());
+    ASSERT_EQ(run_eipa({path("model"), "-AMPL"}).exit_code, 0);
+    Sol sol(path("model.sol"));
+    EXPECT_EQ(sol.result_number, 0);
+    EXPECT_THAT(sol.x, near({1, 2.5, 2}));
+    EXPECT_NEAR(sol.dual, -sign, 1e-6);
+    EXPECT_THAT(sol.suffixes["ipopt_zL_out"], near({0, 0, 2 * sign}));
+    EXPECT_THAT(sol.suffixes["ipopt_zU_out"], near({-3 * sign, 0, 0}));
+  }
+}
+
+TEST_F(Nl, InitialMultipliersGetOurSigns) {
+  const std::string minimising = "S4 1 ipopt_zL_in\n2 2\nS4 1 ipopt_zU_in\n0 -3\nd1\n0 -1\nC0";
+  const std::string maximising = "S4 1 ipopt_zL_in\n2 -2\nS4 1 ipopt_zU_in\n0 3\nd1\n0 1\nC0";
+  for (const std::string& model : {changed("C0", minimising), changed("C0", maximising, maximised_model())}) {
+    const Multipliers start = apps::NlModel(write("model.nl", model)).start_multipliers();
+    EXPECT_THAT(start.y, ElementsAre(1));
+    EXPECT_THAT(start.zl, ElementsAre(0, 0, 2));
+    EXPECT_THAT(start.zu, ElementsAre(3, 0, 0));
+  }
+}
+
+TEST_F(Nl, KeywordsOverrideTheVariableWhichOverridesTheOptionFile) {
+  const std::string model = write("model.nl", text_model());
+  const std::string file = "option_file_name='" + write("my.opt", "# A comment.\nmax_iter 1\n") + "'";
+  const auto message = [&](const std::string& variable, const std::string& keyword) {
+    const Outcome outcome =
+        ChildProcess("/usr/bin/env", {"eipa_options=" + variable, EIPA_PROGRAM, model, "-AMPL", keyword}).wait();
+    EXPECT_EQ(outcome.exit_code, 0) << outcome.err;
+    const Sol sol(path("model.sol"));
+    EXPECT_EQ(sol.result_number, 400);
+    return sol.message;
+  };
+  EXPECT_THAT(message(file, "tol=1e-7"), HasSubstr("iterations 1"));
+  EXPECT_THAT(message("max_iter 2  " + file, "tol=1e-7"), HasSubstr("iterations 2"));
+  EXPECT_THAT(message("max_iter = 2", "iteration_limit=3"), HasSubstr("iterations 3"));
+}
+
+TEST_F(Nl, PrintLevelZeroSilencesTheLog) {
+  const std::string model = write("model.nl", text_model());
+  EXPECT_THAT(run_eipa({model, "-AMPL"}).out, HasSubstr("solved"));
+  EXPECT_EQ(run_eipa({model, "-AMPL", "print_level=0"}).out, "");
+}
+
+TEST_F(Nl, BadUsageWritesNoSolFile) {
+  const std::string model = write("model.nl", text_model());
+  expect_refusal(run_eipa({model, "-AMPL", "tolerence=1"}), "tolerence");
+  expect_refusal(run_eipa({model, "-AMPL", "max_iter"}), "max_iter has no value");
+  expect_refusal(run_eipa({model, "-AMPL", "option_file_name=" + path("absent.opt")}), "absent.opt");
+  expect_refusal(run_eipa({path("absent"), "-AMPL"}), "absent.nl: No such file");
+  expect_refusal(run_eipa({"-AMPL"}), "eipa STUB -AMPL");
+  EXPECT_FALSE(std::filesystem::exists(path("model.sol")));
+}
+
+TEST_F(Nl, FlagsOverrideAnOptionFile) {
+  const std::string model = write("model.nl", text_model());
+  const std::string file = write("my.opt", "max_iter 1\n");
+  const auto iterations = [](const Outcome& outcome) { return nlohmann::json::parse(outcome.out)["iterations"]; };
+  EXPECT_EQ(iterations(run_eipa({"solve", model, "--json", "--option-file", file})), 1);
+  EXPECT_EQ(iterations(run_eipa({"solve", model, "--json", "--iteration-limit", "2", "--option-file", file})), 2);
+  expect_refusal(run_eipa({"solve", model, "--option-file", write("bad.opt", "\ntol -1\n")}), "bad.opt:2");
+}
+
+TEST_F(Nl, ShortVersionFlag) { EXPECT_EQ(run_eipa({"-v"}).out, run_eipa({"--version"}).out); }
+
+using SharedNl = ProgramTest;
+
+TEST_F(SharedNl, SolvesAsManyAsIpopt) {
+  const std::filesystem::path folder = EIPA_SHARED_DIR "/nl";
+  if (!std::filesystem::exists(folder)) GTEST_SKIP() << folder << " is absent";
+  ASSERT_EQ(run_eipa({"batch", folder, "--time-limit", "5", "--out", path("out.csv")}).exit_code, 0);
+  const apps::CsvTable table = apps::parse_csv(read_file(path("out.csv")), "out.csv");
+  std::vector<std::string> unsolved;
+  for (const auto& row : table.rows) {
+    const std::string& status = row[table.column("status")];
+    EXPECT_THAT(status, Not(testing::AnyOf("read_error", "crashed"))) << row.front();
+    if (status != "solved" && status != "acceptable") unsolved.push_back(row.front());
+  }
+  EXPECT_EQ(table.rows.size(), 193);
+  EXPECT_THAT(unsolved, testing::SizeIs(testing::Le(193 - 187)));
+}
+
+}  // namespace
+}  // namespace eipa::test
