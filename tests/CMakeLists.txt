@@ -60,6 +60,10 @@ if(EIPA_BUILD_PROGRAMS)
     endif()
   endif()
 
+  add_test(NAME docs COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/docs/check.sh" "${PROJECT_SOURCE_DIR}"
+                             "${PROJECT_BINARY_DIR}/examples")
+  set_tests_properties(docs PROPERTIES ENVIRONMENT "OPENBLAS_NUM_THREADS=1")
+
   # A sanitized library cannot be linked by the plain consumer that this test builds.
   if(NOT EIPA_SANITIZERS)
     add_test(NAME package COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh" "${PROJECT_SOURCE_DIR}"
