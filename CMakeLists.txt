@@ -7,6 +7,7 @@ project(
 
 option(EIPA_BUILD_PROGRAMS "Build the programs and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(EIPA_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(EIPA_INSTALL "Install the libraries, their headers and their packages" ${PROJECT_IS_TOP_LEVEL})
 option(EIPA_WARNINGS_AS_ERRORS "Make every compiler warning an error" OFF)
 option(EIPA_FAIL_SKIPPED_TESTS "Make a test that skips itself fail" OFF)
 set(EIPA_SANITIZERS "" CACHE STRING "The value of -fsanitize, such as address,undefined")
@@ -16,7 +17,12 @@ include(GNUInstallDirs)
 include(EipaBuildSettings)
 
 add_subdirectory(lib)
-include(EipaInstall)
+if(EIPA_INSTALL)
+  include(EipaInstall)
+  if(PROJECT_IS_TOP_LEVEL)
+    include(EipaDebianPackage)
+  endif()
+endif()
 
 if(EIPA_BUILD_PROGRAMS)
   add_subdirectory(apps)

@@ -17,13 +17,17 @@ endfunction()
 function(eipa_add_library name public_name objects)
   add_library(${name} $<TARGET_OBJECTS:${objects}>)
   add_library(eipa::${public_name} ALIAS ${name})
-  target_compile_features(${name} PUBLIC cxx_std_20)
   target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   target_link_libraries(${name} PRIVATE fmt::fmt)
   set_target_properties(
     ${name} PROPERTIES EXPORT_NAME ${public_name} VERSION ${PROJECT_VERSION}
                        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+  if(BUILD_SHARED_LIBS AND CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+    set(exports "${PROJECT_SOURCE_DIR}/cmake/exports.map")
+    target_link_options(${name} PRIVATE "LINKER:--version-script=${exports}")
+    set_target_properties(${name} PROPERTIES LINK_DEPENDS "${exports}")
+  endif()
 endfunction()
 
 set(core_libraries EipaSuiteSparse::EipaSuiteSparse LAPACK::LAPACK Threads::Threads ${CMAKE_DL_LIBS})
@@ -31,9 +35,20 @@ eipa_add_objects(eipa_core_objects linalg model step method solver)
 target_compile_definitions(eipa_core_objects PUBLIC EIPA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(eipa_core_objects PUBLIC Eigen3::Eigen Spectra::Spectra ${core_libraries})
 eipa_add_library(eipa eipa eipa_core_objects)
+target_compile_features(eipa PUBLIC cxx_std_20)
 target_link_libraries(eipa PRIVATE ${core_libraries})
 
 eipa_add_objects(eipa_sif_objects sif)
 target_link_libraries(eipa_sif_objects PUBLIC Threads::Threads)
 eipa_add_library(eipa_sif sif eipa_sif_objects)
+target_compile_features(eipa_sif PUBLIC cxx_std_20)
 target_link_libraries(eipa_sif PRIVATE Threads::Threads)
+
+# Its users write C, so it asks for no C++ standard. Its search path finds libeipa beside it, wherever that is.
+eipa_add_objects(eipa_ipopt_objects ipopt)
+eipa_add_library(eipa_ipopt ipopt eipa_ipopt_objects)
+target_link_libraries(eipa_ipopt PRIVATE eipa)
+set_property(TARGET eipa_ipopt APPEND PROPERTY INSTALL_RPATH "$ORIGIN")
+
+# For the pkg-config file of a static build.
+set(eipa_lapack_libraries ${LAPACK_LIBRARIES} PARENT_SCOPE)

@@ -39,6 +39,7 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   target_link_options(memory_tests PRIVATE "LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free")
 endif()
 eipa_add_tests(sif_tests FOLDERS sif text LIBRARIES eipa_sif_objects Threads::Threads)
+add_subdirectory(ipopt)
 
 if(EIPA_BUILD_PROGRAMS)
   find_package(nlohmann_json 3.11 REQUIRED)

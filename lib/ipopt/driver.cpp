@@ -1,0 +1,180 @@
+#include "ipopt/driver.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+
+#include "eipa/solver.hpp"
+
+namespace eipa::ipopt {
+namespace {
+
+ApplicationReturnStatus to_return_status(Status status, const DriverOptions& driver) {
+  switch (status) {
+    case Status::solved:
+      return Solve_Succeeded;
+    case Status::acceptable:
+      return Solved_To_Acceptable_Level;
+    case Status::infeasible:
+      return Infeasible_Problem_Detected;
+    case Status::unbounded:
+      return Diverging_Iterates;
+    case Status::iteration_limit:
+      return Maximum_Iterations_Exceeded;
+    case Status::time_limit:
+      return driver.cpu_time < driver.wall_time ? Maximum_CpuTime_Exceeded : Maximum_WallTime_Exceeded;
+    case Status::stopped:
+      return User_Requested_Stop;
+    case Status::no_progress:
+      return Search_Direction_Becomes_Too_Small;
+    case Status::evaluation_error:
+      return Invalid_Number_Detected;
+    case Status::invalid_problem:
+      return Invalid_Problem_Definition;
+    case Status::out_of_memory:
+      return Insufficient_Memory;
+  }
+  return Internal_Error;
+}
+
+Fault check_factors(std::string_view name, In factors) {
+  for (std::size_t k = 0; k < factors.size(); ++k) {
+    if (std::isfinite(factors[k]) && factors[k] > 0) continue;
+    return fmt::format("the scaling factor of {} {} is {}, but must be finite and > 0", name, k, factors[k]);
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+bool Driver::set_option(std::string_view name, std::string_view value) {
+  Fault fault = set_ipopt_option(settings_.options, settings_.driver, name, value, notices_);
+  output_.set_console_level(settings_.driver.print_level);
+  return !fault || refuse(std::move(*fault));
+}
+
+bool Driver::open_output_file(const std::string& name, int level) {
+  return output_.open_file(name, level) || refuse(fmt::format("{}: cannot write the output file", name));
+}
+
+bool Driver::set_scaling(Scaling scaling) {
+  if (!std::isfinite(scaling.objective) || scaling.objective == 0) {
+    return refuse(fmt::format("the objective's scaling factor is {}, but must be finite and not 0", scaling.objective));
+  }
+  if (Fault fault = check_factors("variable", scaling.x)) return refuse(std::move(*fault));
+  if (Fault fault = check_factors("constraint", scaling.g)) return refuse(std::move(*fault));
+  user_scaling_ = std::move(scaling);
+  return true;
+}
+
+Answer Driver::solve(std::vector<double> x, const std::function<Multipliers()>& read_multipliers,
+                     UserDataPtr user_data) {
+  std::optional<Settings> settings = read_settings();
+  if (!settings) return {Invalid_Option};
+  write_messages();
+  Point start{.x = std::move(x)};
+  if (settings->driver.warm_start) start.multipliers = read_multipliers();
+  try {
+    return run(std::move(*settings), std::move(start), user_data);
+  } catch (const PatternError& error) {
+    refuse(error.what());
+    return {Invalid_Problem_Definition};
+  }
+}
+
+std::optional<Driver::Settings> Driver::read_settings() {
+  Settings settings = settings_;
+  const std::string file = settings.driver.option_file.value_or("ipopt.opt");
+  Fault fault;
+  std::error_code unused;
+  if (std::filesystem::exists(file, unused)) {
+    fault = read_option_file(file, [&](std::string_view name, std::string_view value) {
+      return set_ipopt_option(settings.options, settings.driver, name, value, notices_);
+    });
+  } else if (settings.driver.option_file && !file.empty()) {
+    notices_.push_back(fmt::format("there is no option file {}", file));  // Ipopt goes on too.
+  }
+  output_.set_console_level(settings.driver.print_level);
+  const std::string& output_file = settings.driver.output_file;
+  const bool can_write = output_file.empty() || output_file == output_.file_name() ||
+                         open_output_file(output_file, settings.driver.file_print_level);
+  if (fault) refuse(*fault);
+  if (fault || !can_write) return std::nullopt;
+  return settings;
+}
+
+Answer Driver::run(Settings settings, Point start, UserDataPtr user_data) {
+  Options& options = settings.options;
+  Callbacks callbacks(definition_, user_data);
+  const Problem user = callbacks.make_problem(options, settings.driver);
+
+  Scaling scaling = settings.driver.user_scaling ? user_scaling_ : Scaling{};
+  scaling.objective *= settings.driver.objective_scale;
+  scaling.tighten(options);
+  Problem problem = scaling.scale(user);
+  start = scaling.scale(std::move(start));
+  problem.start = std::move(start.x);
+  problem.start_multipliers = std::move(start.multipliers);
+
+  if (output_.shows(Level::log)) options.log = [this](std::string_view line) { output_.write(Level::log, line); };
+  std::vector<double> last_x;
+  if (intermediate_ != nullptr) {
+    options.on_iteration = [&](const Iteration& iteration) {
+      return call_intermediate({user, scaling, iteration}, last_x, user_data);
+    };
+  }
+
+  Result result = eipa::solve(problem, options);
+  const bool is_fault = result.status == Status::invalid_problem || result.status == Status::evaluation_error;
+  output_.write(is_fault ? Level::fault : Level::outcome,
+                fmt::format("eipa: {}: {}", to_string(result.status), result.message));
+  Point point{std::move(result.x),
+              std::move(result.constraints),
+              {std::move(result.y), std::move(result.zl), std::move(result.zu)}};
+  return {to_return_status(result.status, settings.driver), scaling.unscale(std::move(point), user),
+          result.objective / std::abs(scaling.objective)};
+}
+
+bool Driver::call_intermediate(const CurrentIterate& iterate, std::vector<double>& last_x, UserDataPtr user_data) {
+  if (intermediate_ == nullptr) return true;  // It has removed itself.
+  const Iteration& now = iterate.iteration;
+  // Ipopt reports the size of the step before the line search cut it.
+  double step_norm = 0;
+  if (now.step_length > 0) {
+    for (std::size_t j = 0; j < last_x.size(); ++j) {
+      step_norm = std::max(step_norm, std::abs(now.x[j] - last_x[j]) / now.step_length);
+    }
+  }
+  last_x.assign(now.x.begin(), now.x.end());
+
+  struct Withdraw {
+    const CurrentIterate*& current;
+    ~Withdraw() { current = nullptr; }
+  };
+  const Withdraw withdraw{current_};
+  current_ = &iterate;
+  return intermediate_(now.restoration ? RestorationPhaseMode : RegularMode, static_cast<ipindex>(now.number),
+                       now.objective / std::abs(iterate.scaling.objective), now.violation, now.stationarity,
+                       now.barrier, step_norm, now.shift, now.step_length, now.step_length, now.number > 0 ? 1 : 0,
+                       user_data);
+}
+
+bool Driver::refuse(std::string fault) {
+  if (std::ranges::find(faults_, fault) == faults_.end()) faults_.push_back(std::move(fault));
+  write_messages();
+  return false;
+}
+
+void Driver::write_messages() {
+  const auto drain = [&](Level level, std::string_view kind, std::vector<std::string>& lines) {
+    if (!output_.shows(level)) return;
+    for (const std::string& line : lines) output_.write(level, fmt::format("eipa: {}: {}", kind, line));
+    lines.clear();
+  };
+  drain(Level::notice, "notice", notices_);
+  drain(Level::fault, "error", faults_);
+}
+
+}  // namespace eipa::ipopt
