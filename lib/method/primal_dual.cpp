@@ -208,7 +208,8 @@ class PrimalDual {
 
   /// Short steps along linear constraints still make steady progress, so those are left alone.
   [[nodiscard]] bool is_jammed() const {
-    return jammed_steps_ >= jam_steps && strategy_.bold && !has_linear_constraints_ && !search_.is_on_probation();
+    return jammed_steps_ >= jam_steps && strategy_.bold && !form_.bounds().empty() && !has_linear_constraints_ &&
+           !search_.is_on_probation();
   }
 
   [[nodiscard]] bool needs_restoration() const {

@@ -84,7 +84,8 @@ Problem quartic_on_a_plane(double least_curvature) {
   };
   problem.constraints = [](In x, Out h) { h[0] = std::accumulate(x.begin(), x.end(), 0.0); };
   auto& [jacobian_pattern, jacobian_values] = problem.jacobian;
-  auto& [hessian_pattern, hessian_values] = problem.hessian;
+  auto& hessian_pattern = problem.hessian.pattern;
+  auto& hessian_values = problem.hessian.values;
   for (Index i = 0; i < n; ++i) {
     jacobian_pattern.push_back({0, i});
     hessian_pattern.push_back({i, i});
