@@ -31,7 +31,7 @@ enum class HessianSource { automatic, matrix, products, quasi_newton };
 
 /// What the iteration callback sees, in the user's units. The spans are valid during the call only.
 struct Iteration {
-  Index number = 0;          ///< 0 is the start.
+  Index number = 0;          ///< 0 is the start. The start of a later attempt repeats the last number.
   bool restoration = false;  ///< The solver is reducing the violation alone.
   In x{};
   In y{};
@@ -47,6 +47,7 @@ struct Iteration {
 };
 
 /// The settings of a solve. `eipa options` and `describe_options()` explain each and give its range.
+/// Designated initialisers must follow this order, which later releases keep.
 struct Options {
   double tolerance = 1e-8;
   Index iteration_limit = 3000;

@@ -57,7 +57,8 @@ struct Multipliers {
 /// minimise or maximise f(x) subject to bounds on c(x) and on x.
 ///
 /// A callback that cannot give a value gives NaN, and the solver backs off. One that throws ends the run with
-/// the status `evaluation_error`. Callbacks run on the thread that called `solve`.
+/// the status `evaluation_error`, or `out_of_memory` for std::bad_alloc. Callbacks run on the thread that called
+/// `solve`.
 struct Problem {
   Sense sense = Sense::minimize;
   std::vector<double> start{};              ///< Its length is n, the number of variables.

@@ -42,7 +42,8 @@ struct PhaseSeconds {
 /// The outcome of a solve, in the user's units.
 ///
 /// The multipliers satisfy σ∇f + J'y - zl + zu = 0 with zl, zu >= 0, where σ is 1 to minimise and -1 to maximise.
-/// If the run reached no point, the vectors are empty and the measures are NaN.
+/// Finite differences cannot move a fixed variable, so they leave its multipliers zero, and an interruption
+/// leaves their `stationarity` NaN. If the run reached no point, the vectors are empty and the measures are NaN.
 struct Result {
   Status status = Status::invalid_problem;
   std::string message{};  ///< Why the run ended.
@@ -57,7 +58,8 @@ struct Result {
   double violation = std::numeric_limits<double>::quiet_NaN();     ///< The largest breach of a constraint or bound.
   double stationarity = std::numeric_limits<double>::quiet_NaN();  ///< The largest entry of σ∇f + J'y - zl + zu.
   /// The last estimate of the reduced Hessian's smallest eigenvalue. Its sign has meaning; its size depends on the
-  /// scaling. Absent if the constraints leave no freedom, or if no estimate was made.
+  /// scaling. Absent if the constraints leave no freedom, if the Hessian is only approximated, or if the run
+  /// ended before an estimate was made.
   std::optional<double> curvature{};
 
   Index iterations = 0;

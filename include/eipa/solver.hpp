@@ -15,7 +15,8 @@ namespace eipa {
 [[nodiscard]] EIPA_EXPORT Result solve(const Problem& problem, const Options& options = {});
 
 /// Solves one problem repeatedly, and keeps the analysis of its patterns between the solves.
-/// One Solver serves one thread at a time; separate Solvers are independent.
+/// One Solver serves one thread at a time; separate Solvers are independent. One that has been moved from can only be
+/// assigned to or destroyed.
 class EIPA_EXPORT Solver {
  public:
   explicit Solver(Problem problem, Options options = {});
@@ -28,6 +29,7 @@ class EIPA_EXPORT Solver {
   [[nodiscard]] const Problem& problem() const;
   /// The options of the next solve, which may be changed.
   [[nodiscard]] Options& options();
+  [[nodiscard]] const Options& options() const;
 
   /// These change the next solve's problem; it reports a wrong length. New bounds keep the analysis unless they change
   /// which variables are fixed, or which constraints are equalities or free.

@@ -60,7 +60,7 @@ bool BarrierRule::has_progressed(const Point& point, const Errors& errors) {
 
 void BarrierRule::update(const Iterate& point, const Errors& errors, bool stalled) {
   if (target_.size() == 0) return;
-  if (ceiling_ == 0) ceiling_ = std::max(0.01 * errors.mean_product, mu_);
+  if (ceiling_ == 0) ceiling_ = std::max(0.1 * errors.mean_product, mu_);
   if (adapting_ && (stalled || !has_progressed(point, errors))) become_careful(errors);
   if (adapting_) return;
 

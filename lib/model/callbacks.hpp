@@ -33,6 +33,7 @@ auto guarded(const char* name, const Call& call) {
   } catch (const std::exception& error) {
     throw CallbackError(std::string("the ") + name + " callback threw: " + error.what());
   } catch (...) {
+    if (!std::current_exception()) throw;  // no C++ exception: the thread is being cancelled
     throw CallbackError(std::string("the ") + name + " callback threw something that is no std::exception");
   }
 }

@@ -42,6 +42,11 @@ bool survive(Result& result, const Part& part) {
     } catch (const std::system_error& error) {  // no thread or lock was to be had
       result.status = Status::out_of_memory;
       result.message = error.what();
+    } catch (const std::bad_alloc&) {
+      throw;
+    } catch (const std::exception& error) {
+      result.status = Status::no_progress;
+      result.message = std::string("internal error: ") + error.what();
     }
   } catch (const std::bad_alloc&) {
     result.status = Status::out_of_memory;
@@ -117,7 +122,7 @@ Outcome Engine::run(Options& options, std::optional<Monitor>& monitor) {
     const std::vector<DerivativeError> errors = find_derivative_errors(problem_, usual_derivative_tolerance, ledger_);
     for (const DerivativeError& error : errors) ledger_.note(error.message);
     if (!errors.empty()) return {Status::invalid_problem, summarize(errors)};
-    if (!ledger_.interrupted()) ledger_.note("the derivatives agree with finite differences");
+    if (!ledger_.interrupted()) ledger_.note("the derivatives that could be checked agree with finite differences");
   }
   if (workspace_ && !workspace_->form.fits(plan)) workspace_.reset();
   if (!workspace_) workspace_ = std::make_unique<Workspace>(problem_, plan, options.step, ledger_);

@@ -79,7 +79,7 @@ constexpr auto declarations = std::to_array<Declaration>({
      &Options::barrier,
      {},
      "How the barrier parameter falls: by a predictor and corrector, or when its problem is solved."},
-    {"initial_barrier", &Options::initial_barrier, positive, "The first barrier parameter."},
+    {"initial_barrier", &Options::initial_barrier, positive, "The first barrier parameter of a cold start."},
     {"bound_push",
      &Options::bound_push,
      {.greatest = 0.5},

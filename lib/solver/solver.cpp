@@ -23,6 +23,7 @@ Solver::~Solver() = default;
 
 const Problem& Solver::problem() const { return state_->problem; }
 Options& Solver::options() { return state_->options; }
+const Options& Solver::options() const { return state_->options; }
 
 void Solver::set_variable_bounds(std::vector<Bounds> bounds) { state_->problem.variable_bounds = std::move(bounds); }
 void Solver::set_constraint_bounds(std::vector<Bounds> bounds) {
