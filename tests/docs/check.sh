@@ -9,9 +9,6 @@ built=$(realpath "$2")
 readonly built
 cd "$1"
 
-# Its fragment reads a file that the checkout does not have.
-readonly unchecked_page=docs/sif.md
-
 declare -A output_of
 failures=0
 
@@ -75,6 +72,6 @@ check_page() {
 
 run_examples
 for page in README.md docs/*.md; do
-  [[ $page == "$unchecked_page" ]] || check_page "$page"
+  check_page "$page"
 done
 ((failures == 0))
