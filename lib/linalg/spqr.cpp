@@ -22,10 +22,11 @@ EIPA_VECTORIZED void substitute_forward(const std::vector<Spqr::Segment>& segmen
 }
 
 EIPA_VECTORIZED void substitute_back(const std::vector<Spqr::Segment>& segments, double* c, double* y) {
-  for (auto segment = segments.rbegin(); segment != segments.rend(); ++segment) {
-    double* rows = c + segment->first_row;
-    if (segment->has_pivot) y[segment->column] = rows[segment->length] / segment->values[segment->length];
-    subtract(y[segment->column], segment->values, rows, segment->length);
+  for (std::size_t k = segments.size(); k-- > 0;) {
+    const Spqr::Segment& segment = segments[k];
+    double* rows = c + segment.first_row;
+    if (segment.has_pivot) y[segment.column] = rows[segment.length] / segment.values[segment.length];
+    subtract(y[segment.column], segment.values, rows, segment.length);
   }
 }
 

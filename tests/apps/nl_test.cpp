@@ -97,7 +97,7 @@ std::string changed(std::string_view from, std::string_view to, std::string mode
 
 std::string maximised_model() { return changed("O0 0\n", "O0 1\no16\n", changed("1 0.0\n2 2.0", "1 0.0\n2 -2.0")); }
 
-auto near(std::vector<double> expected) { return Pointwise(DoubleNear(1e-6), std::move(expected)); }
+auto near(const std::vector<double>& expected) { return Pointwise(DoubleNear(1e-6), expected); }
 
 /// What a text .sol file says of the model above.
 struct Sol {
