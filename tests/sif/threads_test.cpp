@@ -31,12 +31,15 @@ std::vector<Vector> evaluate(const char* name, const char* size, Index threads) 
   return {{problem.objective(x)}, gradient, constraints, jacobian, hessian};
 }
 
+// A problem large enough to be split takes minutes to read in the unoptimised sanitizer build.
+#ifdef NDEBUG
 TEST(SifThreads, GiveTheBitsOfOneThread) {
   for (const char* name : {"VANDERPOL.SIF", "PURSUIT.SIF"}) {
     const std::vector<Vector> expected = evaluate(name, "150001", 1);
     for (const Index threads : {2, 3}) EXPECT_TRUE(evaluate(name, "150001", threads) == expected) << name << threads;
   }
 }
+#endif
 
 TEST(SifThreads, MustBeAtLeastOne) { EXPECT_THROW(evaluate("PURSUIT.SIF", "10", 0), ReadError); }
 
