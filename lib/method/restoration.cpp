@@ -43,6 +43,18 @@ constexpr double stationary_error = 1e-4;
 constexpr double negative_curvature = -1e-6;
 constexpr double shortest_saddle_step = 1e-4;
 constexpr int plateau_strides = 16;  // each ten times the last
+constexpr double flat_slope = 1e-3;  // of a row, beside its violation
+constexpr double greatest_weight = 1e50;
+
+/// Gives each flat row a slope of 1, and leaves the others as they are.
+Vector flat_row_weights(const StandardForm& form, const Iterate& point) {
+  Vector sizes = point.x.cwiseAbs().cwiseMax(1.0);
+  sizes.tail(form.variables() - form.first_slack()).setZero();
+  Vector slopes = Vector::Zero(form.constraints());
+  add_transposed_product(form.jacobian_pattern(), point.jacobian.cwiseAbs(), sizes, slopes);
+  const auto is_flat = slopes.array() > 0 && slopes.array() < flat_slope * point.h.array().abs();
+  return is_flat.select(slopes.cwiseInverse().cwiseMin(greatest_weight), 1);
+}
 
 }  // namespace
 
@@ -57,11 +69,22 @@ Restoration::Restoration(StandardForm& form, ElasticSystem& elastic, const Optio
       system_(elastic.newton, form.bounds(), form.variables(), interruption) {}
 
 Restoration::End Restoration::run(Iterate& point, double mu, const std::function<bool(const Iterate&)>& is_restored) {
-  const Vector& rows = form_.scaling().rows;
+  const auto is_decided = [](End end) { return end == End::restored || end == End::limit; };
   weights_.setOnes(form_.constraints());
   const End end = minimize(point, mu, is_restored);
-  if (end == End::restored || end == End::limit || (rows.array() == rows[0]).all()) return end;
+  if (is_decided(end)) return end;
+
+  // A row that is far from its side and hardly slopes looks like a minimum when other rows hem its variables in.
+  weights_ = flat_row_weights(form_, point);
+  if (weights_.maxCoeff() > 1) {
+    Iterate before = point;
+    if (const End flat_end = minimize(point, 0, is_restored); is_decided(flat_end)) return flat_end;
+    point = std::move(before);
+  }
+
   // The scales date from the start and may mislead. The least violation that the user asks for is in their units.
+  const Vector& rows = form_.scaling().rows;
+  if ((rows.array() == rows[0]).all()) return end;
   weights_ = rows.cwiseInverse();
   weights_ *= max_norm(point.h) / max_norm(weights_.cwiseProduct(point.h));
   const End unscaled_end = minimize(point, 0, is_restored);
@@ -294,7 +317,7 @@ bool Restoration::leave_plateau(Iterate& point) {
 }
 
 void Restoration::record(const Iterate& point, double length) {
-  monitor_.record(point, form_.violation(point), error(0),
+  monitor_.record(point, form_.violation(point), norm_ > 0 ? error(0) : 0,
                   {.kind = StepRecord::Kind::restoration,
                    .solver = system_.kind(),
                    .barrier = mu_,

@@ -13,6 +13,7 @@ constexpr double zero_share = 1e-8;
 constexpr double zero_share_of_gain = 1e-10;
 
 constexpr double side_share = 1e-10;  // of the terms that the sizes give, in case the side is only rounding
+constexpr double greatest_growth = 100;
 
 /// Large multipliers excuse a residual, but only so far: dependent constraints let them grow at any point whatever.
 constexpr double usual_multiplier = 100;  // Wächter and Biegler's
@@ -25,19 +26,6 @@ Vector sizes_without_slacks(const StandardForm& form, const Point& point) {
   Vector sizes = sizes_at(form, point);
   sizes.tail(form.variables() - form.first_slack()).setZero();
   return sizes;
-}
-
-/// |c| + |J|·sizes.
-Vector row_terms(const StandardForm& form, const Iterate& point, const Vector& sizes) {
-  const Pattern& pattern = form.jacobian_pattern();
-  Vector terms(form.constraints());
-  for (int j = 0; j < pattern.columns; ++j) {
-    double sum = form.scaling().rows[j] * std::abs(form.row_value(point, j));
-    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k)
-      sum += std::abs(point.jacobian[k]) * sizes[pattern.row[k]];
-    terms[j] = sum;
-  }
-  return terms;
 }
 
 /// |c| + |J|·|x|, for one row.
@@ -56,10 +44,12 @@ Errors measure_violation(const StandardForm& form, const Iterate& point, const V
   for (int j = 0; j < form.constraints(); ++j) {
     const auto [lower, upper] = form.row_range(j);
     const double breach = std::max(lower - form.row_value(point, j), form.row_value(point, j) - upper);
-    // A side that is not zero says how small the row's terms must get, whatever the start suggested.
+    // A side that is not zero says how small the row's terms must get, whatever the start suggested. A side of zero may
+    // hide a constant, and so the sizes excuse only so much more than they did at the start.
     const double side = form.row_value(point, j) < lower ? lower : upper;
-    const double own_terms =
-        breach > 0 && side != 0 ? terms_at_values(form, point, j) + side_share * terms[j] : terms[j];
+    const double excused = side == 0 ? greatest_growth * form.first_row_terms(j) : 0;
+    const bool is_capped = breach > 0 && excused < terms[j];
+    const double own_terms = is_capped ? terms_at_values(form, point, j) + side_share * terms[j] + excused : terms[j];
     const double relative = share(form.scaling().rows[j] * breach, own_terms);
     errors.user_violation = std::max(errors.user_violation, breach);
     errors.relative_violation = std::max(errors.relative_violation, relative);
@@ -117,12 +107,12 @@ Vector stationarity_residual(const StandardForm& form, const Iterate& point) {
 }
 
 Errors measure_violation(const StandardForm& form, const Iterate& point) {
-  return measure_violation(form, point, row_terms(form, point, sizes_without_slacks(form, point)));
+  return measure_violation(form, point, form.row_terms(point));
 }
 
 Errors measure_errors(const StandardForm& form, const Iterate& point) {
   const Vector sizes = sizes_without_slacks(form, point);
-  const Vector rows = row_terms(form, point, sizes);
+  const Vector rows = form.row_terms(point);
   Errors errors = measure_violation(form, point, rows);
   const Vector residual = stationarity_residual(form, point).cwiseAbs();
   errors.stationarity = max_norm(residual);

@@ -114,6 +114,21 @@ void StandardForm::complete_start(const UserPoint& from, const StartRules& rules
   bounds_.distances(point.x, point.distance);
   take_multipliers(from, point);
   update_lagrangian_gradient(point);
+  first_row_terms_ = row_terms(point).cwiseQuotient(scaling_.rows);
+}
+
+Vector StandardForm::row_terms(const Iterate& point) const {
+  const Pattern& pattern = jacobian_pattern();
+  Vector terms(constraints());
+  for (int j = 0; j < constraints(); ++j) {
+    double sum = scaling_.rows[j] * std::abs(row_value(point, j));
+    for (int k = pattern.start[j]; k < pattern.start[j + 1] && pattern.row[k] < first_slack(); ++k) {
+      const int i = pattern.row[k];
+      sum += std::abs(point.jacobian[k]) * std::max(std::abs(point.x[i]), least_sizes_[i]);
+    }
+    terms[j] = sum;
+  }
+  return terms;
 }
 
 void StandardForm::rescale(Scaling scaling, Iterate& point) {

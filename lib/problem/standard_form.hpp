@@ -50,6 +50,7 @@ class StandardForm {
   [[nodiscard]] int variables() const { return layout_.jacobian.pattern.rows; }
   [[nodiscard]] int constraints() const { return layout_.jacobian.pattern.columns; }
   [[nodiscard]] int first_slack() const { return static_cast<int>(layout_.variables.size()); }
+  [[nodiscard]] bool has_surplus_rows() const { return constraints() > variables(); }
   [[nodiscard]] const Pattern& jacobian_pattern() const { return layout_.jacobian.pattern; }
   [[nodiscard]] const Pattern& hessian_pattern() const { return layout_.hessian.pattern; }
   [[nodiscard]] const Vector& lower() const { return lower_; }
@@ -60,6 +61,9 @@ class StandardForm {
   [[nodiscard]] const Scaling& scaling() const { return scaling_; }
   /// The size that each variable has however near zero it is, scaled. The slacks have none.
   [[nodiscard]] const Vector& least_sizes() const { return least_sizes_; }
+  /// The terms of a row, |c| + |J|·sizes, at this point and at the start. They are scaled, and leave the slacks out.
+  [[nodiscard]] Vector row_terms(const Iterate& point) const;
+  [[nodiscard]] double first_row_terms(int row) const { return scaling_.rows[row] * first_row_terms_[row]; }
 
   /// Takes these units, and the least sizes in the user's. Every point must then be started or converted.
   void set_units(Scaling scaling, const Vector& least_sizes);
@@ -128,8 +132,9 @@ class StandardForm {
   double sense_ = 1;
   Scaling scaling_;
   Vector least_sizes_;
-  Vector growth_;  // of each variable's unit since the start
-  Vector start_;   // of the kept variables, in the user's units, as are the next two
+  Vector first_row_terms_;  // in the user's units
+  Vector growth_;           // of each variable's unit since the start
+  Vector start_;            // of the kept variables, in the user's units, as are the next two
   Vector user_lower_;
   Vector user_upper_;
   Vector targets_;  // the right-hand side of each equality, and 0 for a row with a slack

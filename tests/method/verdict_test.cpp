@@ -69,6 +69,28 @@ TEST(Verdict, ACurvatureCheckThatIsCutShortProvesNoInfeasibility) {
   EXPECT_EQ(solve(problem, {.step = Step::sparse_qr}).status, Status::solved);
 }
 
+// The second row has x = far, from a start of 1, and the first row keeps x from getting there by itself.
+TEST(Verdict, AFlatRowThatOthersHemInIsNoMinimumOfTheViolation) {
+  const std::vector<Formula> links{[](X x) { return x[0] - 3 * x[1]; }, [](X x) { return square(x[0]) * x[1] - 4; }};
+  for (const double far : {1e8, 1e10}) {
+    for (const Formula& link : links) {
+      const Row flat{[far](X x) { return square(x[0] * (1 / far)); }, {1, 1}};
+      const Result result = solve(make_problem({1, 1}, {}, [](X) { return Number(0); }, {{link}, flat}));
+      ASSERT_TRUE(result.solved()) << far << ": " << result.message;
+      EXPECT_NEAR(std::abs(result.x[0]), far, 1e-6 * far);
+    }
+  }
+}
+
+// y ends 1e16 times under its size, at which the row's terms would excuse any breach.
+TEST(Verdict, ASideThatIsFoldedIntoItsRowIsMetAsClosely) {
+  const Result result = solve(make_problem(
+      {1, 1}, {}, [](X) { return Number(0); },
+      {{[](X x) { return 1e-6 * (square(x[0]) * x[1] - 4); }}, {[](X x) { return 1e-8 * x[0]; }, {1, 1}}}));
+  ASSERT_TRUE(result.solved()) << result.message;
+  EXPECT_NEAR(result.x[0] * result.x[0] * result.x[1], 4, 5e-5);
+}
+
 TEST(Verdict, ComplementarityIsTheLargestProduct) {
   const Problem problem =
       make_problem({0.5, 0.5}, {{-4, inf}, {}}, [](X x) { return square(x[0] - 2.5) + square(x[1] - 2.5); },

@@ -27,7 +27,7 @@ std::string expect_zero(const Problem& problem, Options options = {}) {
 
 /// At x = 0 the row has neither slope nor curvature, so only another start can help.
 Problem cube_from_zero() {
-  return make_problem({0}, {}, {}, {{[](X x) { return pow(x[0], 3); }, {1, inf}}});
+  return make_problem({0}, {}, {}, {{[](X x) { return pow(x[0], 3); }, {1, 1}}});
 }
 
 /// The first attempt ends at x0 = 0, where multipliers without bound balance the slope. The optimum is (3, 0).
