@@ -15,14 +15,14 @@
 namespace eipa::expression {
 namespace {
 
-/// Lends each caller a evaluator. A lone caller always gets the same one, with its cache, for one atomic exchange.
+/// Lends each caller an evaluator. A lone caller always gets the same one, with its cache, for one atomic exchange.
 class Pool {
  public:
   Pool(Plan plan, std::size_t threads) : plan_(std::move(plan)), threads_(threads), first_(plan_, threads) {}
 
   [[nodiscard]] const Plan& plan() const { return plan_; }
 
-  /// `task` does not throw: a evaluator gets its memory in its constructor, and does without threads that it cannot
+  /// `task` does not throw: an evaluator gets its memory in its constructor, and does without threads that it cannot
   /// start.
   template <class Task>
   void lend(In x, Task task) {

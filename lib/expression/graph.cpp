@@ -1,7 +1,5 @@
 #include "expression/graph.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <bit>
 #include <numbers>
@@ -29,9 +27,7 @@ std::size_t Graph::KeyHash::operator()(const Key& key) const {
 
 void Graph::charge(std::int64_t operations) {
   operations_ += operations;
-  if (operations_ > limits::type_operations) {
-    throw ExpressionError(fmt::format("this exceeds the limit of {} operations in a type", limits::type_operations));
-  }
+  check_limit(static_cast<double>(operations_), limits::type_operations, "operations in a type");
 }
 
 Id Graph::intern(const Node& node) {

@@ -70,9 +70,10 @@ struct State {
   /// The rows' gradients may be becoming dependent.
   [[nodiscard]] bool is_in_doubt() const { return met_huge_multipliers && !has_linear_constraints(); }
   /// Also the slacks agree with their rows.
-  [[nodiscard]] bool is_feasible() const {
-    return errors.infeasibility <= options.tolerance && eipa::is_feasible(errors, options);
+  [[nodiscard]] bool is_feasible(const Errors& at) const {
+    return at.infeasibility <= options.tolerance && eipa::is_feasible(at, options);
   }
+  [[nodiscard]] bool is_feasible() const { return is_feasible(errors); }
   [[nodiscard]] bool is_nearly_feasible() const { return eipa::is_nearly_feasible(errors, options); }
   bool gains_little(double tolerance) { return eipa::gains_little(form, system, point, errors, tolerance); }
 

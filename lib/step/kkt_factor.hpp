@@ -19,15 +19,15 @@ class KktFactor {
   [[nodiscard]] virtual FactorCost cost() const = 0;
 
   /// What is added to H: these multiples of M and of the identity.
-  struct Shift {
+  struct Shifts {
     double metric = 0;
     double identity = 0;
-    bool operator==(const Shift&) const = default;
+    bool operator==(const Shifts&) const = default;
   };
 
   /// Factorises, unless it has done so with these values and this shift. False unless the inertia shows that the
   /// shifted H is positive definite on the null space.
-  bool factorize(Shift shift) {
+  bool factorize(Shifts shift) {
     if (factorized_ != shift) {
       invalidate();
       is_definite_ = compute(shift);
@@ -61,12 +61,12 @@ class KktFactor {
   [[nodiscard]] const ScaledSystem& system() const { return system_; }
 
  private:
-  virtual bool compute(Shift shift) = 0;
+  virtual bool compute(Shifts shift) = 0;
   /// As `solve_in_place`, for a b whose second block is zero. That of the solution is not wanted.
   virtual void solve_first_block(Vector& b) { solve_in_place(b); }
 
   const ScaledSystem& system_;
-  std::optional<Shift> factorized_;
+  std::optional<Shifts> factorized_;
   bool is_definite_ = false;
   Vector work_;
 };

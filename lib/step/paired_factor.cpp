@@ -89,7 +89,7 @@ bool PairedFactor::renew() {
   return true;
 }
 
-bool PairedFactor::compute(Shift shift) {
+bool PairedFactor::compute(Shifts shift) {
   if (ldl_->values().size() == 0) {
     const Stopwatch::Scope scope(context_.stopwatch, Phase::analysis);
     const std::vector<int> slots = ldl_->allocate(assembly_.pattern);
@@ -111,7 +111,7 @@ bool PairedFactor::compute(Shift shift) {
   return is_definite;
 }
 
-void PairedFactor::fill(Shift shift) {
+void PairedFactor::fill(Shifts shift) {
   const Pattern& a = system().jacobian_pattern;
   Vector& values = ldl_->values();
   values.setZero();

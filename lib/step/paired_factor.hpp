@@ -27,9 +27,9 @@ class PairedFactor final : public KktFactor {
 
  private:
   void analyze();
-  bool compute(Shift shift) override;
+  bool compute(Shifts shift) override;
   void solve_first_block(Vector& b) override { ldl_->solve_in_place(b); }
-  void fill(Shift shift);
+  void fill(Shifts shift);
   bool regularize_small_pivots();
 
   Context& context_;

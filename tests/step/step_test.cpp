@@ -132,7 +132,7 @@ class DenseFactor final : public KktFactor {
   int factorizations = 0;
 
  private:
-  bool compute(Shift shift) override {
+  bool compute(Shifts shift) override {
     ++factorizations;
     Eigen::MatrixXd k(random_.a.rows() + random_.a.cols(), random_.a.rows() + random_.a.cols());
     k << random_.hessian, random_.a, random_.a.transpose(), Matrix::Zero(random_.a.cols(), random_.a.cols());

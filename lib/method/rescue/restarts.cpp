@@ -48,13 +48,13 @@ class Attempts {
   Outcome run() {
     UserPoint start = start_of(workspace_.form.problem());
     // `extended` cannot drop surplus rows, and answers their disagreement with huge multipliers.
-    const bool has_surplus_rows = workspace_.form.constraints() > workspace_.form.variables();
+    const bool restores_first = workspace_.form.has_surplus_rows() && options_.step == Step::extended;
     const Strategy usual{.step = options_.step,
                          .barrier = options_.barrier,
                          .initial_barrier = options_.initial_barrier,
                          .bound_push = options_.bound_push,
                          .scaling = options_.scaling,
-                         .feasibility_first = has_surplus_rows && options_.step == Step::extended};
+                         .feasibility_first = restores_first};
     std::string_view how;
     if (start.has_multipliers()) {
       Strategy warm = usual;

@@ -29,8 +29,6 @@ double first_pull(const State& state) {
   return std::clamp(pull_per_term * terms / std::max(1, state.form.bounds().size()), least_pull, 1.0);
 }
 
-bool is_overdetermined(const StandardForm& form) { return form.constraints() > form.variables(); }
-
 /// From a point that is far too close to its bounds, every step is cut short for many iterations. For a convex
 /// quadratic program, this takes the whole Newton step through the bounds, and then moves the distances and multipliers
 /// back inside by as much as they overshot. False if it leaves the point alone.
@@ -38,11 +36,11 @@ bool take_mehrotras_start(State& state) {
   StandardForm& form = state.form;
   Iterate& point = state.point;
   const bool is_suited = state.strategy.bold && state.barrier.is_adapting() && state.has_linear_constraints() &&
-                         !point.hessian.product && !state.is_feasible() && !is_overdetermined(form);
+                         !point.hessian.product && !state.is_feasible() && !form.has_surplus_rows();
+  if (!is_suited || state.monitor.limit_reached() || !state.system.linearize(point)) return false;
   const Vector no_target = Vector::Zero(form.bounds().size());
   Direction step;
-  if (!is_suited || state.monitor.limit_reached() || !state.system.linearize(point) ||
-      !state.system.solve({.h = point.h, .target = no_target, .tolerance = step_accuracy}, step) ||
+  if (!state.system.solve({.h = point.h, .target = no_target, .tolerance = step_accuracy}, step) ||
       state.system.shift().value() > 0 || step_to_boundary(point.distance, step.distance, 1) > badly_cut ||
       max_norm(step.x) > swamping_step) {
     return false;
@@ -82,7 +80,7 @@ Next start(State& state, bool is_warm) {
     point.z = pull * (far_distance * point.distance.cwiseInverse()).cwiseMin(1.0);
   }
   // With linear constraints the first step does not depend on y, and fitting it would waste a factorisation.
-  const double limit = is_overdetermined(state.form) || state.has_linear_constraints() ? 0 : greatest_first_multiplier;
+  const double limit = state.form.has_surplus_rows() || state.has_linear_constraints() ? 0 : greatest_first_multiplier;
   if (!(is_warm ? state.form.evaluate_hessian(point) : fit_multipliers(state, limit)))
     return state.stop(no_value(state.form, " at the start"));
 
