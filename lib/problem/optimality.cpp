@@ -13,7 +13,9 @@ constexpr double zero_share = 1e-8;
 constexpr double zero_share_of_gain = 1e-10;
 
 constexpr double side_share = 1e-10;  // of the terms that the sizes give, in case the side is only rounding
+/// Of a row's terms, since the start. Beyond it they are a grown variable times the size of a tiny one.
 constexpr double greatest_growth = 100;
+constexpr double multiplier_rounding = 1e-16;
 
 /// Large multipliers excuse a residual, but only so far: dependent constraints let them grow at any point whatever.
 constexpr double usual_multiplier = 100;  // Wächter and Biegler's
@@ -138,8 +140,9 @@ Errors measure_errors(const StandardForm& form, const Iterate& point) {
   errors.needs_no_multipliers = max_norm(slopes) == 0;
   if (errors.needs_no_multipliers) return errors;
 
-  terms += slopes;
-  add_product(form.jacobian_pattern(), point.jacobian.cwiseAbs(), point.y.cwiseAbs(), terms);
+  Vector pulls = Vector::Zero(form.variables());
+  add_product(form.jacobian_pattern(), point.jacobian.cwiseAbs(), point.y.cwiseAbs(), pulls);
+  terms += slopes + pulls;
   form.bounds().add_to_diagonal(point.z, terms);
   const int n = form.first_slack();
   for (int i = 0; i < n; ++i) {
@@ -147,7 +150,9 @@ Errors measure_errors(const StandardForm& form, const Iterate& point) {
         std::max(errors.relative_stationarity, share(residual[i], terms[i] + errors.objective_size / sizes[i]));
   }
   measure_gap(form, point, rows, errors);
-  errors.user_stationarity = max_norm(residual.head(n).cwiseQuotient(form.scaling().sizes)) / form.objective_scale();
+  // Among huge multipliers a residual under their rounding is luck, and the Result would not repeat it.
+  const auto sure_residual = residual.cwiseMax(multiplier_rounding * pulls).head(n);
+  errors.user_stationarity = max_norm(sure_residual.cwiseQuotient(form.scaling().sizes)) / form.objective_scale();
   return errors;
 }
 

@@ -91,6 +91,16 @@ TEST(Verdict, ASideThatIsFoldedIntoItsRowIsMetAsClosely) {
   EXPECT_NEAR(result.x[0] * result.x[0] * result.x[1], 4, 5e-5);
 }
 
+// Multipliers of ±1e30 on twin rows cancel exactly, and would hide any slope in their rounding.
+TEST(Verdict, AResidualIsNoSmallerThanTheRoundingOfItsMultipliers) {
+  const Row twin{[](X x) { return x[0] + x[1]; }, {2, 2}};
+  Problem problem = make_problem({1, 1}, {}, [](X x) { return x[0] * x[0]; }, {twin, twin});
+  problem.start_multipliers.y = {1e30, -1e30};
+  const Result result = solve(problem);
+  ASSERT_TRUE(result.solved()) << result.message;
+  EXPECT_NEAR(result.x[0], 0, 1e-6);
+}
+
 TEST(Verdict, ComplementarityIsTheLargestProduct) {
   const Problem problem =
       make_problem({0.5, 0.5}, {{-4, inf}, {}}, [](X x) { return square(x[0] - 2.5) + square(x[1] - 2.5); },
