@@ -13,6 +13,13 @@ double infinite_if_huge(double value) { return std::abs(value) >= huge ? std::co
 
 }  // namespace
 
+void notice_huge_side(const LineReader& lines, double value) {
+  const double size = std::abs(value);
+  if (size < huge || size == 1e20 || size >= 1e30) return;
+  lines.notice("huge side",
+               fmt::format("{} counts as infinite, as does any side of {} or more; use larger units", value, huge));
+}
+
 void notice_integers(const LineReader& lines) {
   lines.notice("integers", "integer variables are treated as continuous");
 }
@@ -39,6 +46,7 @@ BoundLine parse_bound(const LineReader& lines, const NameTable& column_names) {
                            column_names.find(words[1]) != no_id && parse_number(words[2]));
   const std::size_t column = words.size() - (has_number ? 2 : 1);
   const double number = has_number ? infinite_if_huge(lines.number(column + 1)) : 0;
+  if (needs_number) notice_huge_side(lines, lines.number(column + 1));
   if ((sets_lower && number == inf) || (sets_upper && number == -inf)) {
     lines.fail(fmt::format("no value of {} can meet the bound {} {}", quote(words[column]), type, number));
   }

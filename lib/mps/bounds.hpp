@@ -21,6 +21,8 @@ struct BoundLine {
 [[nodiscard]] BoundLine parse_bound(const LineReader& lines, const NameTable& column_names);
 void apply_bound(const LineReader& lines, const BoundLine& bound, Column& column);
 void notice_integers(const LineReader& lines);
+/// For a number that counts as infinite, and is none of the usual ways to write that.
+void notice_huge_side(const LineReader& lines, double value);
 
 /// The range of a variable, with MPS's defaults for the sides that the file leaves out.
 [[nodiscard]] Bounds bounds_of(const Column& column, std::string_view name, Diagnostics& diagnostics);

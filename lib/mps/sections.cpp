@@ -218,6 +218,7 @@ class SectionReader {
                       fmt::format("{} gives the row {} a second value, which is ignored", keyword_, quote(words_[k])));
       } else {
         target = value;
+        if (row.kind != 'N') notice_huge_side(lines_, value);
         if (!is_range) row.line = lines_.line().number;
       }
     }

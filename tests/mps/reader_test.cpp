@@ -225,6 +225,8 @@ TEST(MpsNotices, NameTheLineOfWhatIsIgnoredOrSummed) {
       {"RHS; A C 1; A C 2", 3, ":10: RHS gives the row 'C' a second value"},
       {"RHS; A R 1; B C 2", 4, ":10: RHS names several sets; 'A' applies and 'B' is ignored"},
       {"RANGES; A R 1; B R 2", 4, ":10: RANGES names several sets"},
+      {"BOUNDS; UP B X 6e23", 4, ":9: 6e+23 counts as infinite"},
+      {"RANGES; A R 6e23", 4, ":9: 6e+23 counts as infinite"},
       {"RANGES; A C 1", 4, ":9: the range of the N row 'C' is ignored"},
       {"QUADOBJ; X Y 1; Y X 1", 6, ":10: ('X', 'Y') and ('Y', 'X') both occur and are summed"},
       {"QUADOBJ; X X 2; X X 4", 7, ":10: ('X', 'X') occurs again"},
