@@ -53,7 +53,7 @@ Next search(State& state) {
                ? state.watchdog.advance(state.form, state.search, point, direction, state.aim(), origin)
                : state.search.backtrack(point, direction, state.aim(), origin);
   }
-  if (!step && was_watched) state.errors = measure_errors(state.form, point);  // it has been taken back
+  if (!step && was_watched) state.errors = measure_errors(state.form, point);  // of the watchdog's point
   if (!step) return was_watched ? Next::change_solver : Next::retry;
 
   state.last_step = *step;
@@ -92,11 +92,11 @@ Next restore(State& state) {
 
 Outcome run_attempt(State& state, bool is_warm) {
   for (Next next = start(state, is_warm); next != Next::stop;) {
-    if (next == Next::measure) next = measure(state);              // the errors, and a line of the log
+    if (next == Next::measure) next = measure(state);              // the errors, a clean finish if near, and the log
     if (next == Next::terminate) next = terminate(state);          // solved, unbounded, or at a limit?
     if (next == Next::review) next = review(state);                // new units if need be; a jam goes to `restore`
-    if (next == Next::barrier) next = update_barrier(state);       // mu, and the matrix of the Newton system
-    if (next == Next::direction) next = find_direction(state);     // its solution, with a shift if need be
+    if (next == Next::barrier) next = update_barrier(state);       // the rule for mu, and the Newton system's matrix
+    if (next == Next::direction) next = find_direction(state);     // its solution, with an adaptive mu and a shift
     if (next == Next::search) next = search(state);                // a step that the filter accepts: back to `measure`
     if (next == Next::retry) next = retry(state);                  // if there is none, a more cautious direction,
     if (next == Next::change_solver) next = change_solver(state);  // or the QR path in place of `extended`,

@@ -75,7 +75,9 @@ struct State {
   }
   [[nodiscard]] bool is_feasible() const { return is_feasible(errors); }
   [[nodiscard]] bool is_nearly_feasible() const { return eipa::is_nearly_feasible(errors, options); }
-  bool gains_little(double tolerance) { return eipa::gains_little(form, system, point, errors, tolerance); }
+  bool gains_little(double tolerance) {
+    return !runaway.is_swamped(form, point, errors) && eipa::gains_little(form, system, point, errors, tolerance);
+  }
 
   Next stop(Outcome end) {
     outcome = std::move(end);

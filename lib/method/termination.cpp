@@ -18,7 +18,7 @@ Outcome too_slow() { return {Status::iteration_limit, "progress is slow"}; }
 Next end_stuck(State& state) {
   if (state.kinks.were_found() && state.is_nearly_feasible())
     return state.stop(stuck_at_kink(state.form, *state.kinks.variable()));
-  return state.stop(with_likely_cause(stuck(state.errors), state.form, state.point, state.errors));
+  return state.stop(with_likely_cause(stuck(state.errors, state.options), state.form, state.point, state.errors));
 }
 
 /// The last step's factors serve where the point has hardly moved, or where the estimate is only for the record.
@@ -62,7 +62,7 @@ Next return_to_acceptable_point(State& state) {
   state.factors_are_near = false;
   const bool is_solved = meets_tolerances(state.errors, state.options) && state.system.linearize(state.point) &&
                          state.gains_little(state.options.tolerance);
-  return conclude(state, is_solved ? solved() : acceptable(state.errors));
+  return conclude(state, is_solved ? solved() : acceptable(state.errors, state.options));
 }
 
 bool should_give_way(State& state) {
@@ -118,7 +118,7 @@ std::optional<Next> judge_restoration(State& state, Restoration::End end) {
   }
   // Newton's steps often finish what rounding kept the restoration from.
   if (state.is_nearly_feasible() && ++state.failed_restorations <= forgiven_restorations) return std::nullopt;
-  return state.stop(stuck(state.errors));
+  return state.stop(stuck(state.errors, state.options));
 }
 
 }  // namespace eipa

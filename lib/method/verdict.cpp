@@ -29,6 +29,7 @@ constexpr double hopeless = 1e100;
 constexpr double astray = 1e6;            // of a variable that has a part in a runaway
 constexpr double least_stride = 1e-4;     // of a step that still runs away, beside the point
 constexpr double steep_fall = 1e10;       // an objective that has fallen less may be nearing a finite infimum
+constexpr double swamped_share = 1e-6;    // of Φ, so 1e-14 of the objective's variation
 constexpr double active_distance = 1e-6;  // from a bound, beside the variable
 constexpr double ray_length = 1e6;        // in steps
 constexpr double notable_pull = 0.01;     // of a row at an apex, beside the objective's slope
@@ -39,6 +40,21 @@ constexpr double acceptable_complementarity = 100;
 
 double or_else(double given, double otherwise) { return given > 0 ? given : otherwise; }
 double acceptable_error(const Options& options) { return std::max(options.acceptable_tolerance, options.tolerance); }
+
+/// The relative error, and if that is small enough for `solved`, the test that fails instead.
+std::string shortfall(const Errors& errors, const Options& options) {
+  const std::string error = fmt::format("a relative error of {:.1e}", errors.relative());
+  if (errors.relative() > options.tolerance) return error;
+  const auto over = [&](const char* name, double value) {
+    return fmt::format("{}, but a {} of {:.1e} in the problem's units, which is over {}_tolerance", error, name, value,
+                       name);
+  };
+  if (errors.user_violation > options.violation_tolerance) return over("violation", errors.user_violation);
+  if (errors.user_stationarity > options.stationarity_tolerance) return over("stationarity", errors.user_stationarity);
+  if (errors.user_complementarity > options.complementarity_tolerance)
+    return over("complementarity", errors.user_complementarity);
+  return error + ", but with no evidence that a further step would gain little";
+}
 
 /// Whether a bound that was not active before the step would soon end the ray that continues the step.
 bool is_blocked(const StandardForm& form, const Point& point, const Direction& step) {
@@ -141,12 +157,12 @@ bool gains_little(StandardForm& form, PrimalDualSystem& system, const Iterate& p
 
 Outcome solved() { return {Status::solved, "the optimality conditions hold within the tolerances", {}, true}; }
 
-Outcome acceptable(const Errors& errors) {
-  return {Status::acceptable, fmt::format("progress ended at a relative error of {:.1e}", errors.relative()), {}, true};
+Outcome acceptable(const Errors& errors, const Options& options) {
+  return {Status::acceptable, "progress ended at " + shortfall(errors, options), {}, true};
 }
 
-Outcome stuck(const Errors& errors) {
-  return {Status::no_progress, fmt::format("no step makes progress, at a relative error of {:.1e}", errors.relative())};
+Outcome stuck(const Errors& errors, const Options& options) {
+  return {Status::no_progress, "no step makes progress, at " + shortfall(errors, options)};
 }
 
 Outcome stuck_at_kink(const StandardForm& form, int variable) {
@@ -241,6 +257,10 @@ void Runaway::start(const StandardForm& form, const Errors& errors) {
   objective_size_ = std::max(errors.objective_size, 1.0) / form.objective_scale();
 }
 
+bool Runaway::is_swamped(const StandardForm& form, const Point& point, const Errors& errors) const {
+  return -point.f / form.objective_scale() > objective_size_ && -point.f < swamped_share * errors.objective_size;
+}
+
 std::optional<Outcome> Runaway::judge(const StandardForm& form, const Iterate& point, const Errors& errors,
                                       const Direction& last_step, const Monitor& monitor,
                                       const Options& options) const {
@@ -259,7 +279,8 @@ std::optional<Outcome> Runaway::judge(const StandardForm& form, const Iterate& p
     growth = std::max(growth, own);
     if (own > astray) ray[i] = point.x[i];
   }
-  if (growth < far && (fall < hopeless || !has_grown)) return std::nullopt;
+  const bool is_past_rounding = growth > astray && fall >= steep_fall && is_swamped(form, point, errors);
+  if (growth < far && !is_past_rounding && (fall < hopeless || !has_grown)) return std::nullopt;
 
   // So far out, rounding alone violates the constraints; they must hold beside the size of their terms.
   const bool is_falling = errors.relative_violation <= options.tolerance && monitor.has_seen_feasible_point();

@@ -24,8 +24,8 @@ bool gains_little(StandardForm& form, PrimalDualSystem& system, const Iterate& p
                   double tolerance);
 
 Outcome solved();
-Outcome acceptable(const Errors& errors);
-Outcome stuck(const Errors& errors);
+Outcome acceptable(const Errors& errors, const Options& options);
+Outcome stuck(const Errors& errors, const Options& options);
 Outcome stuck_at_kink(const StandardForm& form, int variable);
 Outcome no_value(const StandardForm& form, const char* where = "");
 
@@ -49,6 +49,8 @@ class Runaway {
  public:
   /// Takes the sizes to compare with.
   void start(const StandardForm& form, const Errors& errors);
+  /// The objective has fallen so far, among terms so much larger, that their rounding hides its slope.
+  [[nodiscard]] bool is_swamped(const StandardForm& form, const Point& point, const Errors& errors) const;
   /// `last_step` is the direction that led to the point.
   std::optional<Outcome> judge(const StandardForm& form, const Iterate& point, const Errors& errors,
                                const Direction& last_step, const Monitor& monitor, const Options& options) const;

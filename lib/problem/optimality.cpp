@@ -15,7 +15,12 @@ constexpr double zero_share_of_gain = 1e-10;
 constexpr double side_share = 1e-10;  // of the terms that the sizes give, in case the side is only rounding
 /// Of a row's terms, since the start. Beyond it they are a grown variable times the size of a tiny one.
 constexpr double greatest_growth = 100;
-constexpr double multiplier_rounding = 1e-16;
+constexpr double term_rounding = 1e-16;
+
+// Of a row's terms at the point: beside those that the sizes give, and then its breach and their sum beside them.
+constexpr double far_under = 1e-6;
+constexpr double holding_share = 0.1;
+constexpr double uncancelled_share = 0.4;
 
 /// Large multipliers excuse a residual, but only so far: dependent constraints let them grow at any point whatever.
 constexpr double usual_multiplier = 100;  // Wächter and Biegler's
@@ -112,6 +117,24 @@ Errors measure_violation(const StandardForm& form, const Iterate& point) {
   return measure_violation(form, point, form.row_terms(point));
 }
 
+// A row that vanishes with its variables either keeps a breach as large as its terms, or its terms cancel.
+bool is_held_far_under_its_sizes(const StandardForm& form, const Iterate& point) {
+  const Pattern& pattern = form.jacobian_pattern();
+  const Vector terms = form.row_terms(point);
+  for (int j = 0; j < pattern.columns; ++j) {
+    const double own_terms = terms_at_values(form, point, j);
+    if (own_terms >= far_under * terms[j]) continue;
+    double sum = 0;
+    for (int k = pattern.start[j]; k < pattern.start[j + 1] && pattern.row[k] < form.first_slack(); ++k)
+      sum += point.jacobian[k] * point.x[pattern.row[k]];
+    const auto [lower, upper] = form.row_range(j);
+    const double value = form.row_value(point, j);
+    const double distance = form.scaling().rows[j] * std::min(std::abs(value - lower), std::abs(value - upper));
+    if (distance < holding_share * own_terms && std::abs(sum) > uncancelled_share * own_terms) return true;
+  }
+  return false;
+}
+
 Errors measure_errors(const StandardForm& form, const Iterate& point) {
   const Vector sizes = sizes_without_slacks(form, point);
   const Vector rows = form.row_terms(point);
@@ -151,7 +174,7 @@ Errors measure_errors(const StandardForm& form, const Iterate& point) {
   }
   measure_gap(form, point, rows, errors);
   // Among huge multipliers a residual under their rounding is luck, and the Result would not repeat it.
-  const auto sure_residual = residual.cwiseMax(multiplier_rounding * pulls).head(n);
+  const auto sure_residual = residual.cwiseMax(term_rounding * pulls).head(n);
   errors.user_stationarity = max_norm(sure_residual.cwiseQuotient(form.scaling().sizes)) / form.objective_scale();
   return errors;
 }

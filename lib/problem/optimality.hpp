@@ -51,6 +51,9 @@ inline Vector sizes_at(const StandardForm& form, const Point& point) {
   return point.x.cwiseAbs().cwiseMax(form.least_sizes());
 }
 
+/// Whether some row holds its variables away from zero, yet so far under their sizes that those must be wrong.
+bool is_held_far_under_its_sizes(const StandardForm& form, const Iterate& point);
+
 /// ∇l - B'z.
 Vector stationarity_residual(const StandardForm& form, const Iterate& point);
 

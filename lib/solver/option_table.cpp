@@ -58,7 +58,7 @@ constexpr auto declarations = std::to_array<Declaration>({
     {"iteration_limit", &Options::iteration_limit, from_zero, "The most iterations, those of restoration included."},
     {"time_limit", &Options::time_limit, from_zero, "The most seconds of wall time, without the reading of a file."},
     {"attempt_limit", &Options::attempt_limit, positive,
-     "The most times that the default method starts; it needs at most 7. The last attempt allowed runs until it ends "
+     "The most times that the default method starts; it needs at most 8. The last attempt allowed runs until it ends "
      "or meets another limit. With 1 there is no restart, and no second opinion on infeasible."},
     {"method",
      &Options::method,

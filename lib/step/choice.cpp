@@ -143,7 +143,7 @@ std::unique_ptr<StepSolver> make_step_solver(Step step, const ScaledSystem& syst
       break;
   }
   if (is_tiny(system)) {
-    context.notes.write("step dense_qr: the problem is tiny");
+    context.notes.write("step dense_qr: the problem has few variables");
     return std::make_unique<DenseQrStep>(system, context);
   }
   if (system.constraints() == 0) {

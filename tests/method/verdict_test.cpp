@@ -101,6 +101,19 @@ TEST(Verdict, AResidualIsNoSmallerThanTheRoundingOfItsMultipliers) {
   EXPECT_NEAR(result.x[0], 0, 1e-6);
 }
 
+// Near 1e16 the square's rounding swallows the slope of -x, and the gradient comes out as zero.
+TEST(Verdict, ASlopeThatRoundingHidesIsNoSolution) {
+  const Formula valley = [](X x) { return square(x[0]) - 2 * x[0] * x[1] + square(x[1]) - x[0]; };
+  EXPECT_EQ(solve(make_problem({0, 0}, {}, valley)).status, Status::unbounded);
+  EXPECT_EQ(solve(make_problem({0, 0}, {{0, inf}, {0, inf}}, valley)).status, Status::unbounded);
+  EXPECT_EQ(solve(make_problem({0, 0}, {{0, 1e18}, {0, 1e18}}, valley)).status, Status::no_progress);
+}
+
+TEST(Verdict, AMessageNamesTheToleranceThatASmallErrorMisses) {
+  const Result result = solve(hs71(), {.stationarity_tolerance = 1e-30, .attempt_limit = 1});
+  EXPECT_THAT(result.message, HasSubstr("over stationarity_tolerance"));
+}
+
 TEST(Verdict, ComplementarityIsTheLargestProduct) {
   const Problem problem =
       make_problem({0.5, 0.5}, {{-4, inf}, {}}, [](X x) { return square(x[0] - 2.5) + square(x[1] - 2.5); },

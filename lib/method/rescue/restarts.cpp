@@ -38,29 +38,18 @@ bool is_solution(Status status) { return status == Status::solved || status == S
 
 class Attempts {
  public:
-  Attempts(Workspace& workspace, const Options& options, Monitor& monitor, Context& context)
+  Attempts(Workspace& workspace, const Options& options, Monitor& monitor, Context& context, const UserPoint& start)
       : workspace_(workspace),
         options_(options),
         monitor_(monitor),
         context_(context),
-        units_(workspace.form, start_of(workspace.form.problem()), {.bound_push = options.bound_push}) {}
+        units_(workspace.form, start, {.bound_push = options.bound_push}) {}
 
-  Outcome run() {
-    UserPoint start = start_of(workspace_.form.problem());
-    // `extended` cannot drop surplus rows, and answers their disagreement with huge multipliers.
-    const bool restores_first = workspace_.form.has_surplus_rows() && options_.step == Step::extended;
-    const Strategy usual{.step = options_.step,
-                         .barrier = options_.barrier,
-                         .initial_barrier = options_.initial_barrier,
-                         .bound_push = options_.bound_push,
-                         .scaling = options_.scaling,
-                         .feasibility_first = restores_first};
+  Outcome run(UserPoint start) {
+    const Strategy usual = usual_strategy();
     std::string_view how;
     if (start.has_multipliers()) {
-      Strategy warm = usual;
-      warm.initial_barrier = warm_barrier;
-      warm.bound_push = std::min(usual.bound_push, warm_push);
-      if (is_decided_by(how, start, warm, later_patience)) return std::move(verdict_);
+      if (is_decided_by(how, start, warm_strategy(), later_patience)) return std::move(verdict_);
       start.y = start.zl = start.zu = Vector();
       how = "cold";
     }
@@ -95,7 +84,35 @@ class Attempts {
     return std::move(verdict_);
   }
 
+  /// One warm attempt from a solution, which stands unless this finds one too.
+  Outcome look_again(Outcome first) {
+    context_.notes.write("a row holds its variables far under their sizes; trying again with the sizes of this point");
+    monitor_.begin_attempt();
+    Strategy warm = warm_strategy();
+    warm.last_iteration = monitor_.iterations() + static_cast<Index>(later_patience);
+    Outcome second = attempt(first.answer->point, warm);
+    if (!is_solution(second.status)) return first;
+    write_answer(workspace_.form, point_, second.answer.emplace());
+    return second;
+  }
+
  private:
+  [[nodiscard]] Strategy usual_strategy() const {
+    return {.step = options_.step,
+            .barrier = options_.barrier,
+            .initial_barrier = options_.initial_barrier,
+            .bound_push = options_.bound_push,
+            .scaling = options_.scaling,
+            // `extended` cannot drop surplus rows, and answers their disagreement with huge multipliers.
+            .feasibility_first = workspace_.form.has_surplus_rows() && options_.step == Step::extended};
+  }
+  [[nodiscard]] Strategy warm_strategy() const {
+    Strategy warm = usual_strategy();
+    warm.initial_barrier = warm_barrier;
+    warm.bound_push = std::min(warm.bound_push, warm_push);
+    return warm;
+  }
+
   Outcome attempt(const UserPoint& start, const Strategy& strategy) {
     workspace_.reset(strategy.step, Convexity::shift_hessian, strategy.prefers_qr);
     const StartRules rules{.bound_push = strategy.bound_push,
@@ -104,6 +121,7 @@ class Attempts {
     State state{workspace_, units_, strategy, options_, monitor_, context_, point_};
     Outcome outcome = run_attempt(state, start.has_multipliers());
     outcome.is_doubtful = state.is_in_doubt() && is_inconclusive(outcome);
+    outcome.has_wrong_sizes = is_solution(outcome.status) && is_held_far_under_its_sizes(workspace_.form, point_);
     return outcome;
   }
 
@@ -183,7 +201,12 @@ class Attempts {
 }  // namespace
 
 Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& monitor, Context& context) {
-  return Attempts(workspace, options, monitor, context).run();
+  const UserPoint start = start_of(workspace.form.problem());
+  Outcome outcome = Attempts(workspace, options, monitor, context, start).run(start);
+  if (!outcome.has_wrong_sizes || monitor.attempts() >= options.attempt_limit || monitor.limit_reached())
+    return outcome;
+  Attempts resized(workspace, options, monitor, context, outcome.answer->point);
+  return resized.look_again(std::move(outcome));
 }
 
 }  // namespace eipa

@@ -87,8 +87,8 @@ Next start(State& state, bool is_warm) {
   state.search.start(point);
   state.last_step = {.solver = state.system.kind(), .barrier = state.barrier.mu()};
   state.errors = measure_errors(state.form, point);
-  state.report();
   state.runaway.start(state.form, state.errors);
+  state.report();
   if (is_warm || !take_mehrotras_start(state)) return Next::terminate;
   state.search.start(point);
   return state.jump(StepRecord::Kind::unchecked, 0, 1);

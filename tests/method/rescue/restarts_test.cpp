@@ -50,6 +50,15 @@ TEST(Restarts, AMovedStartLeavesAnInflection) {
   EXPECT_THAT(expect_zero(cube_from_zero()), HasSubstr("near the start"));
 }
 
+// A pressure and a permeability that both start at 1. Their optimum is (2e7, 2e-12), where each term costs 2.
+TEST(Restarts, ASolutionFarUnderItsSizesGetsASecondLook) {
+  const Result result = solve(make_problem({1, 1}, {{0, inf}, {0, inf}}, [](X x) { return 1e-7 * x[0] + 1e12 * x[1]; },
+                                           {{[](X x) { return x[0] * x[1] - 4e-5; }}}));
+  ASSERT_EQ(result.status, Status::solved) << result.message;
+  EXPECT_NEAR(result.objective, 4, 1e-6);
+  EXPECT_LT(result.sizes[1], 1e-9);
+}
+
 TEST(Restarts, ACrawlGivesWayEarly) {
   expect_zero(make_problem({0, 5, 100, 1}, {},
                            [](X x) { return square(x[0] - 2) + square(x[1] - 1) + square(x[2]) + square(x[3]); },
