@@ -22,6 +22,9 @@ constexpr double move_growth = 3;
 constexpr double warm_barrier = 1e-6;
 constexpr double warm_push = 1e-3;
 constexpr double resumed_push = 1e-6;
+/// A second look all but leaves the solution where it is, so that a right one passes again at once.
+constexpr double second_look_barrier = 1e-11;
+constexpr double second_look_push = 1e-9;
 /// A proof of a local minimum outweighs a point that is less violated by under this factor.
 constexpr double worth_of_a_proof = 2;
 
@@ -88,9 +91,11 @@ class Attempts {
   Outcome look_again(Outcome first) {
     context_.notes.write("a row holds its variables far under their sizes; trying again with the sizes of this point");
     monitor_.begin_attempt();
-    Strategy warm = warm_strategy();
-    warm.last_iteration = monitor_.iterations() + static_cast<Index>(later_patience);
-    Outcome second = attempt(first.answer->point, warm);
+    Strategy in_place = usual_strategy();
+    in_place.initial_barrier = second_look_barrier;
+    in_place.bound_push = std::min(in_place.bound_push, second_look_push);
+    in_place.last_iteration = monitor_.iterations() + static_cast<Index>(later_patience);
+    Outcome second = attempt(first.answer->point, in_place);
     if (!is_solution(second.status)) return first;
     write_answer(workspace_.form, point_, second.answer.emplace());
     return second;

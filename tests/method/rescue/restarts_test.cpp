@@ -59,6 +59,17 @@ TEST(Restarts, ASolutionFarUnderItsSizesGetsASecondLook) {
   EXPECT_LT(result.sizes[1], 1e-9);
 }
 
+TEST(Restarts, ASecondLookAtARightSolutionCostsNoIteration) {
+  // The first variable ends at its bound, where the second has decayed far under its size.
+  const Problem problem = make_problem({0.1, 1}, {{0, 1}, {-inf, inf}}, [](X x) { return -x[0]; },
+                                       {{[](X x) { return x[1] - exp(-20 * x[0]); }}});
+  const Result result = solve(problem);
+  ASSERT_EQ(result.status, Status::solved) << result.message;
+  EXPECT_NEAR(result.x[1] / std::exp(-20), 1, 1e-5);
+  EXPECT_EQ(result.attempts, 2);
+  EXPECT_EQ(result.iterations, solve(problem, {.attempt_limit = 1}).iterations);
+}
+
 TEST(Restarts, ACrawlGivesWayEarly) {
   expect_zero(make_problem({0, 5, 100, 1}, {},
                            [](X x) { return square(x[0] - 2) + square(x[1] - 1) + square(x[2]) + square(x[3]); },
