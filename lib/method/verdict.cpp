@@ -86,7 +86,7 @@ bool is_endless_descent(const StandardForm& form, const Iterate& point, const Ve
 /// others' curvature. So the residuals must also pass beside the curvature that one more gradient shows.
 bool passes_with_measured_curvature(StandardForm& form, const Iterate& point, double tolerance) {
   const int n = form.first_slack();
-  const Vector sizes = sizes_at(form, point);
+  const Vector sizes = form.sizes_at(point);
   Direction step;
   step.x.setZero(form.variables());
   for (int i = 0; i < n; ++i) {
@@ -204,7 +204,7 @@ Outcome with_likely_cause(Outcome outcome, const StandardForm& form, const Itera
   const double slope = max_norm(point.gradient);
   // At an apex a row's gradient vanishes while its curvature stays, and its multiplier grows to make up for that.
   const Pattern& pattern = form.jacobian_pattern();
-  const Vector sizes = sizes_at(form, point);
+  const Vector sizes = form.sizes_at(point);
   Vector curvature;
   symmetric_product(form.hessian_pattern(), point.hessian.values.cwiseAbs(), sizes, curvature);
   for (int j = 0; j < pattern.columns && !form.has_constant_jacobian(); ++j) {

@@ -30,19 +30,9 @@ double excuse(double mean_multiplier) { return std::clamp(mean_multiplier / usua
 double share(double residual, double terms) { return residual > 0 ? residual / terms : 0; }
 
 Vector sizes_without_slacks(const StandardForm& form, const Point& point) {
-  Vector sizes = sizes_at(form, point);
+  Vector sizes = form.sizes_at(point);
   sizes.tail(form.variables() - form.first_slack()).setZero();
   return sizes;
-}
-
-/// |c| + |J|·|x|, for one row.
-double terms_at_values(const StandardForm& form, const Iterate& point, int row) {
-  const Pattern& pattern = form.jacobian_pattern();
-  double sum = form.scaling().rows[row] * std::abs(form.row_value(point, row));
-  for (int k = pattern.start[row]; k < pattern.start[row + 1] && pattern.row[k] < form.first_slack(); ++k) {
-    sum += std::abs(point.jacobian[k] * point.x[pattern.row[k]]);
-  }
-  return sum;
 }
 
 Errors measure_violation(const StandardForm& form, const Iterate& point, const Vector& terms) {
@@ -56,7 +46,7 @@ Errors measure_violation(const StandardForm& form, const Iterate& point, const V
     const double side = form.row_value(point, j) < lower ? lower : upper;
     const double excused = side == 0 ? greatest_growth * form.first_row_terms(j) : 0;
     const bool is_capped = breach > 0 && excused < terms[j];
-    const double own_terms = is_capped ? terms_at_values(form, point, j) + side_share * terms[j] + excused : terms[j];
+    const double own_terms = is_capped ? form.row_terms(point, point.x, j) + side_share * terms[j] + excused : terms[j];
     const double relative = share(form.scaling().rows[j] * breach, own_terms);
     errors.user_violation = std::max(errors.user_violation, breach);
     errors.relative_violation = std::max(errors.relative_violation, relative);
@@ -114,15 +104,15 @@ Vector stationarity_residual(const StandardForm& form, const Iterate& point) {
 }
 
 Errors measure_violation(const StandardForm& form, const Iterate& point) {
-  return measure_violation(form, point, form.row_terms(point));
+  return measure_violation(form, point, form.row_terms(point, form.sizes_at(point)));
 }
 
 // A row that vanishes with its variables either keeps a breach as large as its terms, or its terms cancel.
 bool is_held_far_under_its_sizes(const StandardForm& form, const Iterate& point) {
   const Pattern& pattern = form.jacobian_pattern();
-  const Vector terms = form.row_terms(point);
+  const Vector terms = form.row_terms(point, form.sizes_at(point));
   for (int j = 0; j < pattern.columns; ++j) {
-    const double own_terms = terms_at_values(form, point, j);
+    const double own_terms = form.row_terms(point, point.x, j);
     if (own_terms >= far_under * terms[j]) continue;
     double sum = 0;
     for (int k = pattern.start[j]; k < pattern.start[j + 1] && pattern.row[k] < form.first_slack(); ++k)
@@ -137,7 +127,7 @@ bool is_held_far_under_its_sizes(const StandardForm& form, const Iterate& point)
 
 Errors measure_errors(const StandardForm& form, const Iterate& point) {
   const Vector sizes = sizes_without_slacks(form, point);
-  const Vector rows = form.row_terms(point);
+  const Vector rows = form.row_terms(point, sizes);
   Errors errors = measure_violation(form, point, rows);
   const Vector residual = stationarity_residual(form, point).cwiseAbs();
   errors.stationarity = max_norm(residual);

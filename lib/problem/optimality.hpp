@@ -46,11 +46,6 @@ Errors measure_errors(const StandardForm& form, const Iterate& point);
 /// Only the measures of the violation, which need neither multipliers nor a Hessian.
 Errors measure_violation(const StandardForm& form, const Iterate& point);
 
-/// Each variable's magnitude, or its least size if that is more.
-inline Vector sizes_at(const StandardForm& form, const Point& point) {
-  return point.x.cwiseAbs().cwiseMax(form.least_sizes());
-}
-
 /// Whether some row holds its variables away from zero, yet so far under their sizes that those must be wrong.
 bool is_held_far_under_its_sizes(const StandardForm& form, const Iterate& point);
 

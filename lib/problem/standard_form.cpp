@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "problem/validation.hpp"
 
@@ -114,20 +113,21 @@ void StandardForm::complete_start(const UserPoint& from, const StartRules& rules
   bounds_.distances(point.x, point.distance);
   take_multipliers(from, point);
   update_lagrangian_gradient(point);
-  first_row_terms_ = row_terms(point).cwiseQuotient(scaling_.rows);
+  first_row_terms_ = row_terms(point, sizes_at(point)).cwiseQuotient(scaling_.rows);
 }
 
-Vector StandardForm::row_terms(const Iterate& point) const {
+double StandardForm::row_terms(const Iterate& point, const Vector& sizes, int row) const {
   const Pattern& pattern = jacobian_pattern();
-  Vector terms(constraints());
-  for (int j = 0; j < constraints(); ++j) {
-    double sum = scaling_.rows[j] * std::abs(row_value(point, j));
-    for (int k = pattern.start[j]; k < pattern.start[j + 1] && pattern.row[k] < first_slack(); ++k) {
-      const int i = pattern.row[k];
-      sum += std::abs(point.jacobian[k]) * std::max(std::abs(point.x[i]), least_sizes_[i]);
-    }
-    terms[j] = sum;
+  double sum = scaling_.rows[row] * std::abs(row_value(point, row));
+  for (int k = pattern.start[row]; k < pattern.start[row + 1] && pattern.row[k] < first_slack(); ++k) {
+    sum += std::abs(point.jacobian[k] * sizes[pattern.row[k]]);
   }
+  return sum;
+}
+
+Vector StandardForm::row_terms(const Iterate& point, const Vector& sizes) const {
+  Vector terms(constraints());
+  for (int j = 0; j < constraints(); ++j) terms[j] = row_terms(point, sizes, j);
   return terms;
 }
 
@@ -314,95 +314,6 @@ bool StandardForm::evaluate_exact_hessian(const Vector& x, double weight, const 
 void StandardForm::update_lagrangian_gradient(Iterate& point) const {
   point.lagrangian_gradient = point.gradient;
   add_product(jacobian_pattern(), point.jacobian, point.y, point.lagrangian_gradient);
-}
-
-double StandardForm::breach(const Point& point, int row) const {
-  const Bounds range = effective(problem_.constraint_bounds[row]);
-  return std::max(range.lower - point.user_constraints[row], point.user_constraints[row] - range.upper);
-}
-
-double StandardForm::violation(const Point& point) const {
-  double worst = 0;
-  for (const int row : layout_.rows) worst = std::max(worst, breach(point, row));
-  return worst;
-}
-
-std::string StandardForm::worst_rows(const Point& point) const {
-  std::vector<int> rows = layout_.rows;
-  const std::ptrdiff_t named = std::min<std::ptrdiff_t>(3, std::ssize(rows));
-  std::partial_sort(rows.begin(), rows.begin() + named, rows.end(),
-                    [&](int a, int b) { return std::pair(-breach(point, a), a) < std::pair(-breach(point, b), b); });
-  std::string text;
-  for (int k = 0; k < named && breach(point, rows[k]) > 1e-6 * breach(point, rows[0]); ++k) {
-    text += fmt::format("{}{} by {:.3g}", k > 0 ? ", " : "", describe_constraint(problem_, rows[k]),
-                        breach(point, rows[k]));
-  }
-  return text;
-}
-
-void StandardForm::to_user(const Point& point, UserPoint& user) const {
-  user.x = user_x_;
-  for (int i = 0; i < first_slack(); ++i) user.x[layout_.variables[i]] = user_value(point.x, i);
-  user.y.setZero(std::ssize(problem_.constraint_bounds));
-  for (int j = 0; j < constraints(); ++j) user.y[layout_.rows[j]] = point.y[j] * scaling_.rows[j] / scaling_.objective;
-  user.zl.setZero(user.x.size());
-  user.zu.setZero(user.x.size());
-  for (int b = 0; b < bounds_.size() && bounds_.variable(b) < first_slack(); ++b) {
-    const int i = bounds_.variable(b);
-    (bounds_.is_lower(b) ? user.zl : user.zu)[layout_.variables[i]] =
-        point.z[b] / (scaling_.objective * scaling_.sizes[i]);
-  }
-  user.stationarity = std::numeric_limits<double>::quiet_NaN();
-}
-
-double StandardForm::complementarity(const UserPoint& user, const Vector& constraints, const Vector& sizes) const {
-  double largest = 0;
-  const auto include = [&](double multiplier, double distance) {
-    if (distance > 0 && distance < inf) largest = std::max(largest, std::abs(multiplier) * distance);
-  };
-  for (const int j : layout_.variables) {
-    include(user.zl[j], user.x[j] - variable_range(problem_, j).lower);
-    include(user.zu[j], variable_range(problem_, j).upper - user.x[j]);
-  }
-  Vector terms = constraints.cwiseAbs();
-  for (int k = 0; k < user_jacobian_.size(); ++k) {
-    const auto [row, column] = problem_.jacobian.pattern[k];
-    if (layout_.jacobian.slot[k] >= 0) terms[row] += std::abs(user_jacobian_[k]) * sizes[column];
-  }
-  for (const int row : layout_.slack_rows) {
-    const int i = layout_.rows[row];
-    const double distance =
-        user.y[i] > 0 ? row_range(row).upper - constraints[i] : constraints[i] - row_range(row).lower;
-    include(user.y[i], distance - row_rounding * terms[i]);
-  }
-  return largest;
-}
-
-Vector StandardForm::user_sizes(const Point& point) const {
-  Vector sizes = user_x_.cwiseAbs();
-  sizes(layout_.variables) = point.x.cwiseAbs().cwiseMax(least_sizes_).head(first_slack()).cwiseProduct(scaling_.sizes);
-  return sizes;
-}
-
-void StandardForm::measure_stationarity(UserPoint& user) {
-  if (gradients_at_.size() == 0 || gradients_at_ != user.x) call_gradients(user.x);
-  Vector residual = sense_ * user_gradient_ - user.zl + user.zu;
-  for (int k = 0; k < user_jacobian_.size(); ++k) {
-    const auto [row, column] = problem_.jacobian.pattern[k];
-    if (user.y[row] != 0) residual[column] += user_jacobian_[k] * user.y[row];
-  }
-  // A fixed variable's multiplier is whatever balances its equation.
-  auto kept = layout_.variables.begin();
-  for (int j = 0; j < residual.size(); ++j) {
-    if (kept != layout_.variables.end() && *kept == j) {
-      ++kept;
-      continue;
-    }
-    // Differences cannot move it, and with a part of its equation missing there is nothing true to balance.
-    if (!callbacks_.takes_differences()) (residual[j] > 0 ? user.zl : user.zu)[j] = std::abs(residual[j]);
-    residual[j] = 0;
-  }
-  user.stationarity = max_norm(residual);
 }
 
 }  // namespace eipa

@@ -61,8 +61,12 @@ class StandardForm {
   [[nodiscard]] const Scaling& scaling() const { return scaling_; }
   /// The size that each variable has however near zero it is, scaled. The slacks have none.
   [[nodiscard]] const Vector& least_sizes() const { return least_sizes_; }
-  /// The terms of a row, |c| + |J|·sizes, at this point and at the start. They are scaled, and leave the slacks out.
-  [[nodiscard]] Vector row_terms(const Iterate& point) const;
+  /// Each variable's magnitude, or its least size if that is more.
+  [[nodiscard]] Vector sizes_at(const Point& point) const { return point.x.cwiseAbs().cwiseMax(least_sizes_); }
+  /// The terms |c| + |J|·|sizes| of one row, of all, and of one at the start. They are scaled, and leave the slacks
+  /// out.
+  [[nodiscard]] double row_terms(const Iterate& point, const Vector& sizes, int row) const;
+  [[nodiscard]] Vector row_terms(const Iterate& point, const Vector& sizes) const;
   [[nodiscard]] double first_row_terms(int row) const { return scaling_.rows[row] * first_row_terms_[row]; }
 
   /// Takes these units, and the least sizes in the user's. Every point must then be started or converted.
