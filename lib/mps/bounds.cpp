@@ -45,8 +45,9 @@ BoundLine parse_bound(const LineReader& lines, const NameTable& column_names) {
                           (words.size() == 3 && column_names.find(words[2]) == no_id &&
                            column_names.find(words[1]) != no_id && parse_number(words[2]));
   const std::size_t column = words.size() - (has_number ? 2 : 1);
-  const double number = has_number ? infinite_if_huge(lines.number(column + 1)) : 0;
-  if (needs_number) notice_huge_side(lines, lines.number(column + 1));
+  const double written = has_number ? lines.number(column + 1) : 0;
+  if (needs_number) notice_huge_side(lines, written);
+  const double number = infinite_if_huge(written);
   if ((sets_lower && number == inf) || (sets_upper && number == -inf)) {
     lines.fail(fmt::format("no value of {} can meet the bound {} {}", quote(words[column]), type, number));
   }
