@@ -20,7 +20,7 @@ struct TemporaryFile {
   TemporaryFile& operator=(const TemporaryFile&) = delete;
   ~TemporaryFile() { std::remove(path.c_str()); }
 
-  std::string path;
+  const std::string path;  // so that no reader can move it away before the file is removed
 };
 
 /// The bytes as gzip packs them.
