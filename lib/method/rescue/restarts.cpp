@@ -52,7 +52,7 @@ class Attempts {
     const Strategy usual = usual_strategy();
     std::string_view how;
     if (start.has_multipliers()) {
-      if (is_decided_by(how, start, warm_strategy(), later_patience)) return std::move(verdict_);
+      if (is_decided_by(how, start, warm_strategy(warm_barrier, warm_push), later_patience)) return std::move(verdict_);
       start.y = start.zl = start.zu = Vector();
       how = "cold";
     }
@@ -78,25 +78,21 @@ class Attempts {
       if (is_decided_by("from near the start", near, strategy, moved_patience)) return std::move(verdict_);
     }
     if (verdict_.status == Status::iteration_limit) {
-      Strategy resumed = usual;
-      resumed.initial_barrier = warm_barrier;
-      resumed.bound_push = resumed_push;
+      const Strategy resumed = warm_strategy(warm_barrier, resumed_push);
       has_verdict_ = false;
       is_decided_by("from the most promising point", UserPoint(last_point_.point), resumed, inf);
     }
     return std::move(verdict_);
   }
 
-  /// One warm attempt from a solution, which stands unless this finds one too.
-  Outcome look_again(Outcome first) {
+  /// One warm attempt from a solution. Nothing if it finds none.
+  std::optional<Outcome> look_again(const UserPoint& solution) {
     context_.notes.write("a row holds its variables far under their sizes; trying again with the sizes of this point");
     monitor_.begin_attempt();
-    Strategy in_place = usual_strategy();
-    in_place.initial_barrier = second_look_barrier;
-    in_place.bound_push = std::min(in_place.bound_push, second_look_push);
+    Strategy in_place = warm_strategy(second_look_barrier, second_look_push);
     in_place.last_iteration = monitor_.iterations() + static_cast<Index>(later_patience);
-    Outcome second = attempt(first.answer->point, in_place);
-    if (!is_solution(second.status)) return first;
+    Outcome second = attempt(solution, in_place);
+    if (!is_solution(second.status)) return std::nullopt;
     write_answer(workspace_.form, point_, second.answer.emplace());
     return second;
   }
@@ -111,10 +107,10 @@ class Attempts {
             // `extended` cannot drop surplus rows, and answers their disagreement with huge multipliers.
             .feasibility_first = workspace_.form.has_surplus_rows() && options_.step == Step::extended};
   }
-  [[nodiscard]] Strategy warm_strategy() const {
+  [[nodiscard]] Strategy warm_strategy(double barrier, double push) const {
     Strategy warm = usual_strategy();
-    warm.initial_barrier = warm_barrier;
-    warm.bound_push = std::min(warm.bound_push, warm_push);
+    warm.initial_barrier = barrier;
+    warm.bound_push = std::min(warm.bound_push, push);
     return warm;
   }
 
@@ -208,10 +204,13 @@ class Attempts {
 Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& monitor, Context& context) {
   const UserPoint start = start_of(workspace.form.problem());
   Outcome outcome = Attempts(workspace, options, monitor, context, start).run(start);
-  if (!outcome.has_wrong_sizes || monitor.attempts() >= options.attempt_limit || monitor.limit_reached())
-    return outcome;
-  Attempts resized(workspace, options, monitor, context, outcome.answer->point);
-  return resized.look_again(std::move(outcome));
+  if (!outcome.has_wrong_sizes) return outcome;
+  if (monitor.attempts() < options.attempt_limit && !monitor.limit_reached()) {
+    const UserPoint& solution = outcome.answer->point;
+    if (auto second = Attempts(workspace, options, monitor, context, solution).look_again(solution)) return *second;
+  }
+  outcome.message += "; but a row holds its variables far under their sizes, and no second look confirmed the point";
+  return outcome;
 }
 
 }  // namespace eipa

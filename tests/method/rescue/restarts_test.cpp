@@ -52,8 +52,9 @@ TEST(Restarts, AMovedStartLeavesAnInflection) {
 
 // A pressure and a permeability that both start at 1. Their optimum is (2e7, 2e-12), where each term costs 2.
 TEST(Restarts, ASolutionFarUnderItsSizesGetsASecondLook) {
-  const Result result = solve(make_problem({1, 1}, {{0, inf}, {0, inf}}, [](X x) { return 1e-7 * x[0] + 1e12 * x[1]; },
-                                           {{[](X x) { return x[0] * x[1] - 4e-5; }}}));
+  const Problem problem = make_problem({1, 1}, {{0, inf}, {0, inf}}, [](X x) { return 1e-7 * x[0] + 1e12 * x[1]; },
+                                       {{[](X x) { return x[0] * x[1] - 4e-5; }}});
+  const Result result = solve(problem);
   ASSERT_EQ(result.status, Status::solved) << result.message;
   EXPECT_NEAR(result.objective, 4, 1e-6);
   EXPECT_LT(result.sizes[1], 1e-9);
@@ -67,7 +68,10 @@ TEST(Restarts, ASecondLookAtARightSolutionCostsNoIteration) {
   ASSERT_EQ(result.status, Status::solved) << result.message;
   EXPECT_NEAR(result.x[1] / std::exp(-20), 1, 1e-5);
   EXPECT_EQ(result.attempts, 2);
-  EXPECT_EQ(result.iterations, solve(problem, {.attempt_limit = 1}).iterations);
+  const Result unconfirmed = solve(problem, {.attempt_limit = 1});
+  EXPECT_EQ(result.iterations, unconfirmed.iterations);
+  EXPECT_THAT(unconfirmed.message, HasSubstr("no second look confirmed"));
+  EXPECT_THAT(result.message, ::testing::Not(HasSubstr("second look")));
 }
 
 TEST(Restarts, ACrawlGivesWayEarly) {
