@@ -70,9 +70,8 @@ Next restore(State& state) {
 
   const double mu = state.barrier.mu();
   const double required = required_violation(state);
-  const bool was_feasible = state.is_feasible();  // then only a smaller violation is progress
   const auto is_restored = [&](const Iterate& point) {
-    return (!was_feasible && state.is_feasible(measure_violation(state.form, point))) || state.units.renewal(point) ||
+    return state.is_feasible(measure_violation(state.form, point)) || state.units.renewal(point) ||
            (point.h.lpNorm<1>() <= required && state.search.filter_accepts(point, mu));
   };
   state.search.bar(state.point, mu);  // the filter must not let the iteration come back here

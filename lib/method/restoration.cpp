@@ -15,7 +15,6 @@ namespace {
 constexpr double barrier_share = 1e-3;  // mu stays below this share of the violation
 constexpr double floor_share = 0.1;     // of `tolerance`
 constexpr double least_mu = 1e-24;
-constexpr int barrier_patience = 2;  // idle steps
 
 // Levenberg and Marquardt's damping.
 constexpr double bold_damping = 1e-5;  // beside the root of the violation, which a cautious attempt starts with
@@ -37,7 +36,6 @@ constexpr double greatest_bend = 2;  // beside the step
 constexpr int patience = 12;      // idle steps
 constexpr int failure_price = 4;  // in idle steps
 constexpr double least_gain = 1e-10;
-constexpr double least_gain_when_acceptable = 1e-2;
 constexpr double negligible_gain = 1e-6;
 constexpr double stationary_error = 1e-4;
 constexpr double negative_curvature = -1e-6;
@@ -108,7 +106,7 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
     if (pace.is_crawling(norm_) && !strategy_.is_last()) return End::limit;
     const double least = std::max(least_mu, floor_share * options_.tolerance * std::min(1.0, norm_));
     mu_ = std::max(least, std::min(mu_, barrier_share * norm_));
-    while (mu_ > least && (error(mu_) <= barrier_accuracy * mu_ || idle_steps > barrier_patience)) {
+    while (mu_ > least && error(mu_) <= barrier_accuracy * mu_) {
       mu_ = std::max(least, lowered_barrier(mu_));
       if (!form_.bounds().empty()) idle_steps = 0;
     }
@@ -135,8 +133,7 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
         second_order = !second_order;
         continue;
       }
-      const double gain = max_norm(point.h) <= options_.acceptable_tolerance ? least_gain_when_acceptable : least_gain;
-      idle_steps = before - merit(point) > gain * norm_ ? 0 : idle_steps + 1;
+      idle_steps = before - merit(point) > least_gain * norm_ ? 0 : idle_steps + 1;
       record(point, length);
       second_order = norm_ > slow_rate * norm_before;
     }

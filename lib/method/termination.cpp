@@ -8,9 +8,8 @@
 namespace eipa {
 namespace {
 
-constexpr double far_from_optimal = 1e-2;    // a scaled error at which a crawl is no slow convergence
-constexpr double nothing_to_restore = 1e-2;  // a scaled violation, beside `tolerance`
-constexpr int forgiven_restorations = 2;     // that fail at a nearly feasible point
+constexpr double far_from_optimal = 1e-2;  // a scaled error at which a crawl is no slow convergence
+constexpr int forgiven_restorations = 2;   // that fail at a nearly feasible point
 constexpr double vanishing_product = 1e-100;
 
 Outcome too_slow() { return {Status::iteration_limit, "progress is slow"}; }
@@ -100,9 +99,7 @@ std::optional<Next> judge_stall(State& state) {
   if (state.is_converged) return conclude(state, solved());
   if (const std::optional<Outcome> limit = state.monitor.limit_reached()) return state.stop(*limit);
   if (!state.is_feasible()) return std::nullopt;
-  if (state.acceptable.exists()) return return_to_acceptable_point(state);
-  if (state.errors.infeasibility > nothing_to_restore * state.options.tolerance) return std::nullopt;
-  return end_stuck(state);
+  return state.acceptable.exists() ? return_to_acceptable_point(state) : end_stuck(state);
 }
 
 std::optional<Next> judge_restoration(State& state, Restoration::End end) {

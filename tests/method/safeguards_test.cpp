@@ -104,6 +104,12 @@ TEST(Safeguard, ACeilingKeepsTheBarrierFromInflatingTheMultipliers) {
                    {{[](X x) { return x[0] + x[2] + x[1] * x[0]; }, {6, 6}}}));
 }
 
+TEST(Safeguard, TheFloorIsDeeperWhileTheGapIsOpen) {
+  expect_optimum(0, 13,
+                 make_problem({1000, 3, 100, 2}, {}, [](X x) { return square(x[0]) + square(x[2]); },
+                              {{[](X x) { return square(x[1]) + x[2] * x[3] - 100 * x[1]; }, {-inf, -99}}}));
+}
+
 TEST(Safeguard, TheBarrierStaysUpWhileStepsAreShifted) {
   expect_optimum(0, 16, make_problem({1000}, {{-1000, inf}}, [](X x) {
                    return log(1 + square(square(x[0]) + 2 * pow(x[0], 3)));
@@ -111,6 +117,21 @@ TEST(Safeguard, TheBarrierStaysUpWhileStepsAreShifted) {
 }
 
 // ---- direction
+
+TEST(Safeguard, TheScalesAllowForTheExpectedShift) {
+  expect_optimum(0, 25, make_problem({3, 100}, {{0, 10}, {}}, [](X x) {
+                   return log(1 + square(10 * x[1] * x[0] + 3 * x[1] - x[0] - 67));
+                 }));
+}
+
+// The Jacobian is constant, and the Hessian soon all but so.
+TEST(Safeguard, OldScalesSpareTheQrOfLinearConstraints) {
+  const Problem problem = make_problem({1, 2}, {{0, 10}, {0, 10}}, [](X x) { return square(x[0]) + 2 * square(x[1]); },
+                                       {{[](X x) { return x[0] + x[1]; }, {6, 6}}});
+  const Result result = solve(problem, {.step = Step::sparse_qr, .barrier = Barrier::monotone});
+  EXPECT_NEAR(result.objective, 24, 1e-6);
+  EXPECT_LE(2 * result.qr_factorizations, result.iterations);
+}
 
 TEST(Safeguard, AMarginMakesRoomWhereTheBoundsHaveNoInterior) {
   expect_optimum(
@@ -194,10 +215,27 @@ TEST_F(Chain, TheBoundMultipliersTakeUpWhatARoughSolveLeaves) {
   for (int i = 0; i < n; i += 3) EXPECT_LT(std::abs(residual[i]), 1e-5) << i;
 }
 
+TEST_F(Chain, ARoughSolveStillResolvesTheBarrier) {
+  constexpr double mu = 1e-10;
+  const BoundSet bounds(Vector::Zero(n), Vector::Constant(n, inf));
+  point.distance.setOnes(n);
+  point.z.setConstant(n, mu);
+  point.lagrangian_gradient = Vector::LinSpaced(n, -1, 2);
+  PrimalDualSystem system(newton(2.1), bounds, n, context.interruption);
+  ASSERT_TRUE(system.linearize(point));
+  Direction step;
+  ASSERT_TRUE(system.solve({.h = Vector(), .target = point.z, .mu = mu, .tolerance = 0.5}, step));
+  EXPECT_LT(max_norm(hessian * step.x + point.lagrangian_gradient), std::sqrt(mu));
+}
+
 // ---- search
 
 TEST(Safeguard, AStepOnAFlatteningFunctionIsDoubled) {
   expect_optimum(0, 25, make_problem({5}, {}, [](X x) { return square(3 * pow(x[0], 3)); }));
+}
+
+TEST(Safeguard, AStepThatMattersBesideABoundIsNotTiny) {
+  expect_optimum(-std::exp(300), 40, make_problem({1}, {{0, 300}}, [](X x) { return -exp(x[0]); }));
 }
 
 TEST(Safeguard, SlacksFollowTheirRows) {
