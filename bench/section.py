@@ -64,6 +64,7 @@ def run_solvers(
     facts = {"Solvers": f"`eipa-bench {shlex.join(flags)}`"}
     if ipopt := re.search(r"^(Ipopt .*?), from ", output, re.MULTILINE):  # The library's path follows.
         facts["Reference"] = ipopt[1]
+    facts.update(re.findall(r"^(BLAS of \w+): (.*)", output, re.MULTILINE))
     return facts
 
 

@@ -41,7 +41,7 @@ IpoptLibrary bind_functions(void* handle, const std::string& path) {
     function = reinterpret_cast<Function>(dlsym(handle, name));
     if (function == nullptr) throw UserError(fmt::format("{} is not Ipopt: it lacks {}", path, name));
   };
-  IpoptLibrary library{.path = path};
+  IpoptLibrary library{.path = path, .blas = describe_blas(handle)};
   bind(library.create, "CreateIpoptProblem");
   bind(library.destroy, "FreeIpoptProblem");
   bind(library.set_text, "AddIpoptStrOption");
@@ -65,6 +65,11 @@ IpoptLibrary load_library() {
 }
 
 }  // namespace
+
+std::string describe_blas(void* handle) {
+  void* get_config = dlsym(handle != nullptr ? handle : RTLD_DEFAULT, "openblas_get_config");
+  return get_config != nullptr ? reinterpret_cast<const char* (*)()>(get_config)() : "no OpenBLAS";
+}
 
 const IpoptLibrary& ipopt_library() {
   static const IpoptLibrary library = load_library();

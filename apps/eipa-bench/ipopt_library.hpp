@@ -29,7 +29,11 @@ struct IpoptLibrary {
   int (*solve)(Handle, double* x, double* c, double* objective, double* y, double* zl, double* zu,
                void* user) = nullptr;
   std::string path{};
+  std::string blas{};
 };
+
+/// The version and the kernels of the OpenBLAS that a loaded library calls. A null handle stands for this program.
+[[nodiscard]] std::string describe_blas(void* handle);
 
 /// Loads Ipopt on the first call, for the rest of the process's life and bounded to one thread. Throws UserError.
 [[nodiscard]] const IpoptLibrary& ipopt_library();

@@ -91,7 +91,10 @@ std::string identify_ipopt(IpoptOptions options) {
   Child child([&](const Descriptor& report) {
     const Result result = solve_with_ipopt(warm_up_problem(), inf, options);
     if (result.status == Status::invalid_problem) throw UserError(result.message);
-    if (!report.write_all(ipopt_library().path)) throw UserError("cannot report Ipopt's path");
+    const IpoptLibrary& library = ipopt_library();
+    if (!report.write_all(fmt::format("{}\nBLAS of Ipopt: {}", library.path, library.blas))) {
+      throw UserError("cannot report Ipopt's path");
+    }
   });
   child.wait();
   std::string log = child.output();
@@ -108,6 +111,7 @@ std::string identify_ipopt(IpoptOptions options) {
 
 BatchSolver make_ipopt(const IpoptOptions& options, double time_limit) {
   print_line(identify_ipopt(options));
+  print_line("BLAS of eipa: " + describe_blas(nullptr));
   return {.prepare = [=] { static_cast<void>(solve_with_ipopt(warm_up_problem(), time_limit, options)); },
           .solve = [=](const Problem& problem) { return solve_with_ipopt(problem, time_limit, options); },
           .time_limit = time_limit,

@@ -63,6 +63,7 @@ TEST_F(Bench, IpoptReachesOurOptimum) {
   if (outcome.err.find("cannot load Ipopt") != std::string::npos) GTEST_SKIP() << outcome.err;
   ASSERT_EQ(outcome.exit_code, 0) << outcome.err;
   EXPECT_THAT(outcome.out, ContainsRegex("Ipopt version 3.* linear solver"));
+  EXPECT_THAT(outcome.out, ContainsRegex("BLAS of Ipopt: OpenBLAS .*\nBLAS of eipa: OpenBLAS "));
   EXPECT_EQ(first_cell("ipopt", "status"), "solved");
   EXPECT_NEAR(std::stod(first_cell("ipopt", "objective")), std::stod(first_cell("auto", "objective")), 1e-6);
   EXPECT_LT(std::stod(first_cell("ipopt", "stationarity")), 1e-6);
