@@ -2,36 +2,22 @@
 
 #include <SuiteSparseQR.hpp>
 #include <algorithm>
+#include <cmath>
 #include <new>
-#include <numeric>
 #include <utility>
 
 #include "linalg/capacity.hpp"
 #include "linalg/dissection.hpp"
 #include "linalg/kernels.hpp"
+#include "linalg/thin_qr.hpp"
 
 namespace eipa {
 namespace {
 
 constexpr std::string_view advice = "step extended may need less";
 
-EIPA_VECTORIZED void substitute_forward(const std::vector<Spqr::Segment>& segments, double* b, double* u) {
-  for (const Spqr::Segment& segment : segments) {
-    double* rows = u + segment.first_row;
-    const double rest = b[segment.column] - dot(segment.values, rows, segment.length);
-    if (segment.has_pivot) rows[segment.length] = rest / segment.values[segment.length];
-    b[segment.column] = segment.has_pivot ? 0 : rest;
-  }
-}
-
-EIPA_VECTORIZED void substitute_back(const std::vector<Spqr::Segment>& segments, double* c, double* y) {
-  for (std::size_t k = segments.size(); k-- > 0;) {
-    const Spqr::Segment& segment = segments[k];
-    double* rows = c + segment.first_row;
-    if (segment.has_pivot) y[segment.column] = rows[segment.length] / segment.values[segment.length];
-    subtract(y[segment.column], segment.values, rows, segment.length);
-  }
-}
+/// The operations for each entry of R above which a front outgrows the cache, and LAPACK's blocks beat ThinQr.
+constexpr double fat_flops_an_entry = 1500;
 
 /// SPQR orders the columns on a copy of A'A's pattern, which a few long rows of A can make huge.
 void require_room_to_order(const Pattern& pattern) {
@@ -134,14 +120,7 @@ struct Spqr::Library {
   SuiteSparseQR_factorization<double>* factors = nullptr;
 };
 
-Spqr::Spqr(const Pattern& pattern) : rows_(pattern.rows), columns_(pattern.columns) {
-  if (pattern.entries() == 0) {  // Q = I, and every column is dependent
-    row_in_q_.resize(rows_);
-    dependent_.resize(columns_);
-    std::iota(row_in_q_.begin(), row_in_q_.end(), 0);
-    std::iota(dependent_.begin(), dependent_.end(), 0);
-    return;
-  }
+Spqr::Spqr(const Pattern& pattern) : SparseQr(best_instruction_set()) {
   require_room_to_order(pattern);
   library_ = std::make_unique<Library>(pattern);
   prediction_ = library_->analyze(SPQR_ORDERING_AMD);
@@ -158,10 +137,24 @@ Spqr::Spqr(const Pattern& pattern) : rows_(pattern.rows), columns_(pattern.colum
 
 Spqr::~Spqr() = default;
 
-bool Spqr::is_dissected() const { return library_ && !library_->columns.empty(); }
+bool Spqr::is_dissected() const { return !library_->columns.empty(); }
+
+FrontTree Spqr::front_tree() const {
+  const auto& symbolic = *library_->factors->QRsym;
+  FrontTree tree;
+  tree.fronts.reserve(symbolic.nf);
+  tree.columns.reserve(checked_count(static_cast<double>(symbolic.rjsize), "the columns of the sparse QR's fronts"));
+  for (const auto f : std::span(symbolic.Post, symbolic.nf)) {
+    tree.fronts.push_back({.pivots = static_cast<int>(symbolic.Super[f + 1] - symbolic.Super[f]),
+                           .width = static_cast<int>(symbolic.Rp[f + 1] - symbolic.Rp[f]),
+                           .children = static_cast<int>(symbolic.Childp[f + 1] - symbolic.Childp[f])});
+    for (auto k = symbolic.Rp[f]; k < symbolic.Rp[f + 1]; ++k)
+      tree.columns.push_back(library_->column_of(symbolic.Rj[k]));
+  }
+  return tree;
+}
 
 void Spqr::factorize(const Vector& values, double tolerance) {
-  if (!library_) return;
   if (library_->factors->QRnum == nullptr) {
     // SPQR keeps R and the reflectors, and `q_` the reflectors again.
     require_memory(sizeof(double) * (prediction_.r_entries + 2 * prediction_.q_entries), "the sparse QR factor",
@@ -182,11 +175,11 @@ void Spqr::index_fronts() {
   const auto& symbolic = *library_->factors->QRsym;
   const auto& numeric = *library_->factors->QRnum;
   q_.clear(static_cast<std::size_t>(prediction_.q_entries) + 6 * symbolic.rjsize);
-  std::vector<Reflectors::Reflector> reflectors;
   segments_.clear();
   dependent_.clear();
   segments_.reserve(symbolic.rjsize);
-  row_in_q_.assign(numeric.HPinv, numeric.HPinv + rows_);
+  row_order_.resize(symbolic.m);
+  for (int row = 0; row < symbolic.m; ++row) row_order_[numeric.HPinv[row]] = row;
   rank_ = 0;
 
   for (SuiteSparse_long f = 0; f < symbolic.nf; ++f) {
@@ -213,27 +206,55 @@ void Spqr::index_fronts() {
       packed += r_rows;
 
       const int length = std::max(stair - tail, 0);
-      if (numeric.HTau[k] != 0) reflectors.push_back({packed, numeric.HTau[k], tail - 1, length});
+      if (numeric.HTau[k] != 0) {
+        const double scale = std::sqrt(numeric.HTau[k]);
+        q_.add<SplitGroup>(tail - 1, tail + length,
+                           [&](int row) { return row < tail ? scale : scale * packed[row - tail]; });
+      }
       packed += length;
     }
     rank_ += r_rows;
-    q_.add_front(numeric.Hii + symbolic.Hip[f], height, reflectors);
-    reflectors.clear();
+    q_.end_front([&](int i) { return row_order_[numeric.Hii[symbolic.Hip[f] + i]]; });
   }
 }
 
-void Spqr::apply_transposed(const double* x, double* w) {
-  for (int i = 0; i < rows_; ++i) w[row_in_q_[i]] = x[i];
-  q_.apply_transposed(w);
+void Spqr::solve_transposed(double* b, double* u) const {
+  vectorized([&]<typename>() {
+    for (const Segment& segment : segments_) {
+      double* rows = u + segment.first_row;
+      const double rest = b[segment.column] - dot(segment.values, rows, segment.length);
+      if (segment.has_pivot) rows[segment.length] = rest / segment.values[segment.length];
+      b[segment.column] = segment.has_pivot ? 0 : rest;
+    }
+  });
 }
 
-void Spqr::apply(double* w, double* x) {
-  q_.apply(w);
-  for (int i = 0; i < rows_; ++i) x[i] = w[row_in_q_[i]];
+void Spqr::solve(double* c, double* y) const {
+  vectorized([&]<typename>() {
+    for (std::size_t k = segments_.size(); k-- > 0;) {
+      const Segment& segment = segments_[k];
+      double* rows = c + segment.first_row;
+      if (segment.has_pivot) y[segment.column] = rows[segment.length] / segment.values[segment.length];
+      subtract(y[segment.column], segment.values, rows, segment.length);
+    }
+  });
 }
 
-void Spqr::solve_transposed(double* b, double* u) const { substitute_forward(segments_, b, u); }
-
-void Spqr::solve(double* c, double* y) const { substitute_back(segments_, c, y); }
+std::unique_ptr<SparseQr> analyze_qr(const Pattern& pattern) {
+  if (pattern.entries() == 0) {  // SPQR takes no such matrix. Each column is a front without rows.
+    FrontTree tree;
+    for (int j = 0; j < pattern.columns; ++j) {
+      tree.fronts.push_back({.pivots = 1, .width = 1, .children = 0});
+      tree.columns.push_back(j);
+    }
+    return std::make_unique<ThinQr>(pattern, std::move(tree), SparseQr::Prediction{});
+  }
+  auto spqr = std::make_unique<Spqr>(pattern);
+  const SparseQr::Prediction prediction = spqr->prediction();
+  if (prediction.flops > fat_flops_an_entry * prediction.r_entries) return spqr;
+  FrontTree tree = spqr->front_tree();
+  spqr.reset();
+  return std::make_unique<ThinQr>(pattern, std::move(tree), prediction);
+}
 
 }  // namespace eipa

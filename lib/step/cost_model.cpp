@@ -40,7 +40,7 @@ double product_cost_without_q(const ScaledSystem& system) {
 }  // namespace
 
 QrCost qr_cost(const ScaledSystem& system, const NullSpace& basis) {
-  const Spqr::Prediction& qr = basis.prediction();
+  const SparseQr::Prediction& qr = basis.prediction();
   const double m = system.constraints();
   const double dense = basis.dense_variables();
   return {.factorization = qr_flop * qr.flops + thin_qr_flop * std::min(qr.flops, thin_flops_a_column * m) +
@@ -59,7 +59,7 @@ double extended_iteration_cost(const FactorCost& factor) {
 }
 
 double least_qr_iteration_cost(const ScaledSystem& system) {
-  const Spqr::Prediction qr = NullSpace::estimate(system.jacobian_pattern);
+  const SparseQr::Prediction qr = NullSpace::estimate(system.jacobian_pattern);
   return qr_flop * qr.flops + qr_entry * qr.r_entries + qr_column * system.constraints() +
          qr_products * product_cost_without_q(system);
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "linalg/capacity.hpp"
+#include "linalg/spqr.hpp"
 #include "step/step_solver.hpp"
 
 namespace eipa {
@@ -44,9 +45,17 @@ std::vector<int> find_dense_rows(const Pattern& pattern) {
   return rows;
 }
 
+void gather(const Vector& from, std::span<const int> rows, double* to) {
+  for (const int row : rows) *to++ = from[row];
+}
+
+void scatter(const double* from, std::span<const int> rows, Vector& to) {
+  for (const int row : rows) to[row] = *from++;
+}
+
 }  // namespace
 
-Spqr::Prediction NullSpace::estimate(const Pattern& pattern) {
+SparseQr::Prediction NullSpace::estimate(const Pattern& pattern) {
   std::vector<int> counts = row_counts(pattern);
   for (const int row : find_dense_rows(pattern)) counts[row] = 0;
   double squares = 0;
@@ -59,36 +68,27 @@ Spqr::Prediction NullSpace::estimate(const Pattern& pattern) {
   return {.flops = std::min(cubes, m * m * m) / 3, .r_entries = std::min(squares, m * m) / 2, .q_entries = 0};
 }
 
-NullSpace::NullSpace(const Pattern& pattern) : pattern_(pattern), coordinates_(pattern.rows) {
-  split(find_dense_rows(pattern));
-}
+NullSpace::NullSpace(const Pattern& pattern) : pattern_(pattern) { split(find_dense_rows(pattern)); }
 
 void NullSpace::split(std::vector<int> dense_rows) {
   dense_rows_ = std::move(dense_rows);
-  place_.assign(pattern_.rows, 0);
-  for (int k = 0; k < dense_variables(); ++k) place_[dense_rows_[k]] = -1 - k;
-  sparse_rows_.clear();
-  for (int i = 0; i < pattern_.rows; ++i) {
-    if (place_[i] < 0) continue;
-    place_[i] = static_cast<int>(sparse_rows_.size());
-    sparse_rows_.push_back(i);
-  }
+  place_.assign(pattern_.rows, -1);
+  for (int k = 0; k < dense_variables(); ++k) place_[dense_rows_[k]] = k;
   free_.resize(0, 0);
   taken_.resize(0, 0);
   if (dense_rows_.empty()) {
-    qr_ = std::make_unique<Spqr>(pattern_);
+    qr_ = analyze_qr(pattern_);
     return;
   }
-  Pattern sparse{.rows = static_cast<int>(sparse_rows_.size()), .columns = pattern_.columns, .start = {0}, .row = {}};
+  Pattern sparse{.rows = pattern_.rows, .columns = pattern_.columns, .start = {0}, .row = {}};
   for (int j = 0; j < pattern_.columns; ++j) {
     for (int k = pattern_.start[j]; k < pattern_.start[j + 1]; ++k) {
-      if (place_[pattern_.row[k]] >= 0) sparse.row.push_back(place_[pattern_.row[k]]);
+      if (place_[pattern_.row[k]] < 0) sparse.row.push_back(pattern_.row[k]);
     }
     sparse.start.push_back(static_cast<int>(sparse.row.size()));
   }
   sparse_values_.resize(sparse.entries());
-  sparse_part_.resize(sparse.rows);
-  qr_ = std::make_unique<Spqr>(sparse);
+  qr_ = analyze_qr(sparse);
 }
 
 bool NullSpace::factorize(const Vector& values) {
@@ -99,8 +99,17 @@ bool NullSpace::factorize(const Vector& values) {
     if (longest * longest / 2 > affordable_entries) return error <= usable_accuracy;
     split({});
   }
-  qr_->factorize(values, sparse_rank_tolerance);
+  factorize_sparse_rows(values);
   return true;
+}
+
+void NullSpace::factorize_sparse_rows(const Vector& values) {
+  qr_->factorize(values, sparse_rank_tolerance);
+  null_rows_.clear();
+  std::ranges::copy_if(qr_->null_rows(), std::back_inserter(null_rows_), [this](int row) { return place_[row] < 0; });
+  spanned_rows_.assign(qr_->range_rows().begin(), qr_->range_rows().end());
+  spanned_rows_.insert(spanned_rows_.end(), dense_rows_.begin(), dense_rows_.end());
+  spanned_.resize(std::ssize(spanned_rows_));
 }
 
 bool NullSpace::factorize_dense_variables(const Vector& values) {
@@ -113,10 +122,10 @@ bool NullSpace::factorize_dense_variables(const Vector& values) {
   for (int j = 0; j < pattern_.columns; ++j) {
     for (int k = pattern_.start[j]; k < pattern_.start[j + 1]; ++k) {
       const int place = place_[pattern_.row[k]];
-      (place >= 0 ? sparse_values_[next++] : dense(j, -1 - place)) = values[k];
+      (place < 0 ? sparse_values_[next++] : dense(j, place)) = values[k];
     }
   }
-  qr_->factorize(sparse_values_, sparse_rank_tolerance);
+  factorize_sparse_rows(sparse_values_);
 
   const int rank = qr_->rank();
   Matrix directions(rank + count, count);
@@ -163,79 +172,59 @@ double NullSpace::dense_error(const Vector& values) {
   return max_norm(product);
 }
 
-void NullSpace::to_coordinates(const Vector& s) {
-  if (dense_rows_.empty()) {
-    qr_->apply_transposed(s.data(), coordinates_.data());
-    return;
-  }
-  for (std::size_t i = 0; i < sparse_rows_.size(); ++i) sparse_part_.data()[i] = s[sparse_rows_[i]];
-  qr_->apply_transposed(sparse_part_.data(), coordinates_.data());
-  for (int k = 0; k < dense_variables(); ++k) coordinates_[sparse_part_.size() + k] = s[dense_rows_[k]];
+Vector NullSpace::along(const Matrix& directions, const Vector& rotated) {
+  gather(rotated, spanned_rows_, spanned_.data());
+  return directions.transpose() * spanned_;
 }
 
-void NullSpace::from_coordinates(Vector& s) {
-  s.resize(pattern_.rows);
-  if (dense_rows_.empty()) {
-    qr_->apply(coordinates_.data(), s.data());
-    return;
-  }
-  qr_->apply(coordinates_.data(), sparse_part_.data());
-  for (std::size_t i = 0; i < sparse_rows_.size(); ++i) s[sparse_rows_[i]] = sparse_part_.data()[i];
-  for (int k = 0; k < dense_variables(); ++k) s[dense_rows_[k]] = coordinates_[sparse_part_.size() + k];
-}
-
-Vector NullSpace::along(const Matrix& directions) const {
-  const int rank = qr_->rank();
-  return directions.topRows(rank).transpose() * coordinates_.head(rank) +
-         directions.bottomRows(dense_variables()).transpose() * coordinates_.tail(dense_variables());
-}
-
-void NullSpace::add_along(const Matrix& directions, const Vector& weights) {
-  const int rank = qr_->rank();
-  coordinates_.head(rank).noalias() += directions.topRows(rank) * weights;
-  coordinates_.tail(dense_variables()).noalias() += directions.bottomRows(dense_variables()) * weights;
+void NullSpace::add_along(const Matrix& directions, const Vector& weights, Vector& rotated) {
+  spanned_.noalias() = directions * weights;
+  for (int k = 0; k < spanned_.size(); ++k) rotated[spanned_rows_[k]] += spanned_[k];
 }
 
 void NullSpace::expand(const Vector& v, Vector& s) {
-  coordinates_.head(qr_->rank()).setZero();
-  coordinates_.segment(qr_->rank(), sparse_nullity()) = v.head(sparse_nullity());
-  coordinates_.tail(dense_variables()).setZero();
-  if (free_.cols() > 0) add_along(free_, v.tail(free_.cols()));
-  from_coordinates(s);
+  s.setZero(pattern_.rows);
+  scatter(v.data(), null_rows_, s);
+  if (free_.cols() > 0) add_along(free_, v.tail(free_.cols()), s);
+  qr_->apply(s.data());
 }
 
 void NullSpace::reduce(const Vector& s, Vector& v) {
-  to_coordinates(s);
+  rotated_ = s;
+  qr_->apply_transposed(rotated_.data());
   v.resize(dimension());
-  v.head(sparse_nullity()) = coordinates_.segment(qr_->rank(), sparse_nullity());
-  if (free_.cols() > 0) v.tail(free_.cols()) = along(free_);
+  gather(rotated_, null_rows_, v.data());
+  if (free_.cols() > 0) v.tail(free_.cols()) = along(free_, rotated_);
 }
 
 void NullSpace::least_norm(const Vector& b, Vector& s) {
   leftover_ = b;
-  coordinates_.tail(pattern_.rows - qr_->rank()).setZero();
-  qr_->solve_transposed(leftover_.data(), coordinates_.data());
+  qr_->solve_transposed(leftover_.data(), spanned_.data());
+  s.setZero(pattern_.rows);
+  scatter(spanned_.data(), qr_->range_rows(), s);
   if (taken_.cols() > 0) {
     Vector weights;
     coupling_.solve_transposed(leftover_(qr_->dependent_columns()), weights);
-    add_along(taken_, weights);
+    add_along(taken_, weights, s);
   }
-  if (free_.cols() > 0) add_along(free_, -along(free_));
-  from_coordinates(s);
+  if (free_.cols() > 0) add_along(free_, -along(free_, s), s);
+  qr_->apply(s.data());
 }
 
 void NullSpace::least_squares(const Vector& r, Vector& y) {
   y.setZero(pattern_.columns);
   if (y.size() == 0) return;
-  to_coordinates(r);
-  if (free_.cols() > 0) add_along(free_, -along(free_));
+  rotated_ = r;
+  qr_->apply_transposed(rotated_.data());
+  if (free_.cols() > 0) add_along(free_, -along(free_, rotated_), rotated_);
   if (taken_.cols() > 0) {
-    Vector components = along(taken_);
+    Vector components = along(taken_, rotated_);
     Vector dependent_y;
     coupling_.solve(components, dependent_y);
     y(qr_->dependent_columns()) = dependent_y;
   }
-  qr_->solve(coordinates_.data(), y.data());
+  gather(rotated_, qr_->range_rows(), spanned_.data());
+  qr_->solve(spanned_.data(), y.data());
 }
 
 }  // namespace eipa

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "linalg/dense.hpp"
-#include "linalg/spqr.hpp"
+#include "linalg/sparse_qr.hpp"
 
 namespace eipa {
 
@@ -18,14 +18,14 @@ class NullSpace {
   explicit NullSpace(const Pattern& pattern);
 
   /// What the rows' lengths alone say of the QR: each sparse row makes its columns a dense block of R.
-  [[nodiscard]] static Spqr::Prediction estimate(const Pattern& pattern);
-  [[nodiscard]] const Spqr::Prediction& prediction() const { return qr_->prediction(); }
+  [[nodiscard]] static SparseQr::Prediction estimate(const Pattern& pattern);
+  [[nodiscard]] const SparseQr::Prediction& prediction() const { return qr_->prediction(); }
   [[nodiscard]] int dense_variables() const { return static_cast<int>(dense_rows_.size()); }
 
   /// A's nonzero columns must have unit length. False if the bases could not be made accurate.
   bool factorize(const Vector& values);
   /// The number of columns of Z.
-  [[nodiscard]] int dimension() const { return sparse_nullity() + static_cast<int>(free_.cols()); }
+  [[nodiscard]] int dimension() const { return static_cast<int>(std::ssize(null_rows_) + free_.cols()); }
 
   /// s = Z v.
   void expand(const Vector& v, Vector& s);
@@ -38,31 +38,29 @@ class NullSpace {
 
  private:
   void split(std::vector<int> dense_rows);
+  void factorize_sparse_rows(const Vector& values);
   bool factorize_dense_variables(const Vector& values);
   double dense_error(const Vector& values);
-  [[nodiscard]] int sparse_nullity() const { return static_cast<int>(sparse_rows_.size()) - qr_->rank(); }
 
-  /// These move between the full space and coordinates_: Q_s' applied to the sparse rows, then the dense rows.
-  void to_coordinates(const Vector& s);
-  void from_coordinates(Vector& s);
-  /// Products with a block of directions, whose rows are the range of A_s and then the dense variables.
-  [[nodiscard]] Vector along(const Matrix& directions) const;
-  void add_along(const Matrix& directions, const Vector& weights);
+  /// Products of a vector in Q_s's coordinates with a block of directions, which has a row for each of `spanned_rows_`.
+  Vector along(const Matrix& directions, const Vector& rotated);
+  void add_along(const Matrix& directions, const Vector& weights, Vector& rotated);
 
   const Pattern& pattern_;
   std::vector<int> dense_rows_;
-  std::vector<int> sparse_rows_;
-  std::vector<int> place_;  // of each row among the sparse rows, or -1 - its place among the dense ones
-  std::unique_ptr<Spqr> qr_;
-  Vector sparse_values_;
+  std::vector<int> place_;  // of each row among the dense ones, or -1
+  std::unique_ptr<SparseQr> qr_;
+  Vector sparse_values_;  // A_s has all of A's rows, with the dense ones empty
 
-  Matrix free_;   // the directions that the dense variables add to Z
-  Matrix taken_;  // those that A_s's dependent columns take back into Y
+  std::vector<int> null_rows_;     // of A_s, without the dense variables
+  std::vector<int> spanned_rows_;  // the range of A_s, and then the dense variables
+  Matrix free_;                    // the directions that the dense variables add to Z
+  Matrix taken_;                   // those that A_s's dependent columns take back into Y
   double growth_ = 0;
   DenseQr coupling_;  // of those columns' components along the directions
 
-  Vector coordinates_;
-  Vector sparse_part_;
+  Vector rotated_;
+  Vector spanned_;
   Vector leftover_;
 };
 

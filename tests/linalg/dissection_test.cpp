@@ -107,8 +107,8 @@ TEST(Dissection, LeavesTheQrSolvesInTheCallersOrder) {
     ASSERT_EQ(qr.rank(), a.columns);
     Vector product = Vector::Zero(a.rows);
     add_product(a, scaled, y, product);
-    Vector rotated(a.rows);
-    qr.apply_transposed(product.data(), rotated.data());
+    qr.apply_transposed(product.data());
+    Vector rotated = product(std::vector(qr.range_rows().begin(), qr.range_rows().end()));
     Vector found = Vector::Zero(a.columns);
     qr.solve(rotated.data(), found.data());
     EXPECT_LT(max_norm(found - y), 1e-10);

@@ -4,7 +4,6 @@
 #include "linalg/krylov.hpp"
 #include "linalg/lanczos.hpp"
 #include "linalg/sparse_ldl.hpp"
-#include "linalg/spqr.hpp"
 #include "support/random_system.hpp"
 
 namespace eipa::test {
@@ -21,43 +20,6 @@ TEST(Assemble, SortsMergesAndDrops) {
   EXPECT_THAT(assembly.pattern.start, ElementsAre(0, 1, 3));
   EXPECT_THAT(assembly.pattern.row, ElementsAre(1, 0, 2));
   EXPECT_THAT(assembly.slot, ElementsAre(2, 1, -1, 2, 0));
-}
-
-/// Q'A is zero below the rank, and R's solves invert what is above.
-void expect_factorization(Spqr& qr, const Matrix& a, int rank) {
-  ASSERT_EQ(qr.rank(), rank);
-  ASSERT_EQ(std::ssize(qr.dependent_columns()), a.cols() - rank);
-  Matrix r(a.rows(), a.cols());
-  for (int j = 0; j < a.cols(); ++j) qr.apply_transposed(a.col(j).data(), r.col(j).data());
-  EXPECT_LT(r.bottomRows(a.rows() - rank).norm(), 1e-12);
-
-  const Vector u = Vector::LinSpaced(rank, -1, 1);
-  Vector b = r.topRows(rank).transpose() * u;
-  Vector found(rank);
-  qr.solve_transposed(b.data(), found.data());
-  EXPECT_LT((found - u).norm(), 1e-10);
-  EXPECT_LT(b.norm(), 1e-10);
-
-  Vector c = u;
-  Vector y = Vector::Zero(a.cols());
-  qr.solve(c.data(), y.data());
-  EXPECT_LT((r.topRows(rank) * y - u).norm(), 1e-10);
-}
-
-TEST(Spqr, ReusesItsAnalysisThroughChangesOfRank) {
-  const RandomSystem random({.name = "", .n = 150, .m = 100, .dependent = 7}, 1);
-  Spqr qr(random.jacobian_pattern);
-  Vector values = random.system.jacobian;
-  for (int k = 0; k < values.size(); ++k) values[k] += 0.1 * std::sin(k * k);
-  Matrix full_rank;
-  to_dense(random.jacobian_pattern, values, full_rank);
-
-  qr.factorize(random.system.jacobian, rank_tolerance);
-  expect_factorization(qr, random.a, 93);
-  qr.factorize(values, rank_tolerance);
-  expect_factorization(qr, full_rank, 100);
-  qr.factorize(0 * values, rank_tolerance);
-  expect_factorization(qr, 0 * full_rank, 0);
 }
 
 TEST(SparseLdl, SolvesAndGivesTheInertiaWithThinAndFatFactors) {

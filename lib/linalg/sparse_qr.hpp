@@ -1,0 +1,69 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "linalg/reflectors.hpp"
+#include "linalg/sparse.hpp"
+
+namespace eipa {
+
+/// The multifrontal factorisation P A E = Q [R; 0] of matrices with one pattern, analysed once.
+///
+/// A dependent column gets no row of R. Q is never formed, and is applied in place. Of Q'x, the entries at
+/// `range_rows()` then belong to the rows of R, and those at `null_rows()` to the null space of A'.
+class SparseQr {
+ public:
+  /// What the analysis predicts for one factorisation.
+  struct Prediction {
+    double flops = 0;
+    double r_entries = 0;
+    double q_entries = 0;
+  };
+
+  SparseQr(const SparseQr&) = delete;
+  SparseQr& operator=(const SparseQr&) = delete;
+  virtual ~SparseQr() = default;
+
+  [[nodiscard]] const Prediction& prediction() const { return prediction_; }
+
+  /// The columns must be finite, and neither far longer nor far shorter than 1 unless they are negligible. One whose
+  /// part outside the earlier ones is no longer than `tolerance` counts as dependent. Throws TooLarge, before it
+  /// allocates a factor that would not fit.
+  virtual void factorize(const Vector& values, double tolerance) = 0;
+  [[nodiscard]] int rank() const { return rank_; }
+  [[nodiscard]] const std::vector<int>& dependent_columns() const { return dependent_; }
+  [[nodiscard]] std::span<const int> range_rows() const { return std::span(row_order_).first(rank_); }
+  [[nodiscard]] std::span<const int> null_rows() const { return std::span(row_order_).subspan(rank_); }
+
+  /// x = Q'x.
+  void apply_transposed(double* x) { q_.apply_transposed(x); }
+  /// x = Q x.
+  void apply(double* x) { q_.apply(x); }
+  /// Solves R'u = E'b over the independent columns. Leaves in b what the others' equations miss.
+  virtual void solve_transposed(double* b, double* u) const = 0;
+  /// Solves R E'y = c for the independent columns' y. The others' y are read. May overwrite c.
+  virtual void solve(double* c, double* y) const = 0;
+
+ protected:
+  explicit SparseQr(InstructionSet instructions) : q_(instructions) {}
+
+  Prediction prediction_;
+  int rank_ = 0;
+  Reflectors q_;
+  std::vector<int> row_order_;
+  std::vector<int> dependent_;
+};
+
+/// The outcome of an analysis, in which every front comes straight after the subtrees of its children.
+struct FrontTree {
+  struct Front {
+    int pivots;  ///< Its first columns, which no later front has.
+    int width;
+    int children;
+  };
+  std::vector<Front> fronts;
+  std::vector<int> columns;  ///< Those of each front in turn, in the order of their elimination.
+};
+
+}  // namespace eipa
