@@ -47,7 +47,6 @@ void LineSearch::start(const Point& point) {
 
 LineSearch::Origin LineSearch::begin(const Iterate& point, const Direction& direction, double mu,
                                      const Errors& errors) {
-  tiny_steps_ = errors.infeasibility <= slight_violation && is_tiny(point, direction) ? tiny_steps_ + 1 : 0;
   const double violation = theta(point);
   // Without an objective, the barrier must neither hold back a step that lowers the violation nor excuse another.
   seeks_feasibility_ = errors.needs_no_multipliers && violation > 0;
@@ -56,7 +55,7 @@ LineSearch::Origin LineSearch::begin(const Iterate& point, const Direction& dire
           .slope = seeks_feasibility_ ? 0 : barrier_objective_slope(form_.bounds(), point, direction, mu),
           .mu = mu,
           .longest = step_to_boundary(point.distance, direction.distance, boundary_fraction(mu)),
-          .is_tiny = tiny_steps_ > 0};
+          .is_tiny = errors.infeasibility <= slight_violation && is_tiny(point, direction)};
 }
 
 std::optional<StepRecord> LineSearch::backtrack(Iterate& point, const Direction& direction, const Aim& aim,
@@ -177,6 +176,7 @@ std::optional<StepRecord> LineSearch::take(Iterate& point, const Direction& dire
   if (!differentiate(form_, trial_)) return std::nullopt;
   if (verdict == Verdict::improved) remember(origin);
   std::swap(point, trial_);
+  tiny_steps_ = origin.is_tiny ? tiny_steps_ + 1 : 0;
   return StepRecord{.kind = is_accepted(verdict) ? StepRecord::Kind::newton : StepRecord::Kind::unchecked,
                     .solver = system_.kind(),
                     .barrier = origin.mu,

@@ -329,10 +329,7 @@ TEST(Safeguard, TheRestorationFollowsACurvedValley) {
 }
 
 TEST(Safeguard, TheRestorationTakesNewtonsStepsWhenGaussNewtonIsSlow) {
-  expect_optimum(0, 50,
-                 make_problem({0}, {}, {},
-                              {{[](X x) { return 200 * square(x[0]); }, {199, inf}},
-                               {[](X x) { return 2 * square(x[0]) + 10 * pow(x[0], 3); }, {11, inf}}}));
+  expect_optimum(0, 40, make_problem({0, 5}, {{0, 4}, {0, 1000}}, {}, {{[](X x) { return x[0] - 2 * x[1] * x[0]; }, {1, 1}}}));
 }
 
 TEST(Safeguard, AStationaryPointOfTheViolationIsNotYetInfeasible) {

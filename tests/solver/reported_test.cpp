@@ -57,6 +57,11 @@ TEST(Reported, AFinerMeshCostsFewMoreIterations) {
   EXPECT_LE(fine.iterations, coarse.iterations + 6);
 }
 
+Problem quartic_beside_an_idle_sum() {
+  return make_problem({1, 1, 1}, {nonnegative, nonnegative, nonnegative}, [](X x) { return pow(x[2] - 2, 4); },
+                      {{[](X x) { return x[0] - x[1] + x[2]; }, {0.3, 0.3}}});
+}
+
 // Nothing but the barrier acts on x1 in the first problem, on the row's slack in the second, or on x0 + x1 in the
 // third.
 TEST(Reported, TheBarrierDrivesNoIdleVariableToInfinity) {
@@ -64,13 +69,26 @@ TEST(Reported, TheBarrierDrivesNoIdleVariableToInfinity) {
   for (const Problem& problem :
        {make_problem({3, 1}, {{1, inf}, nonnegative}, distance),
         make_problem({100, 0}, {{1, inf}, {}}, distance, {{[](X x) { return 100 * x[1]; }, {-inf, 1}}}),
-        make_problem({1, 1, 1}, {nonnegative, nonnegative, nonnegative}, [](X x) { return pow(x[2] - 2, 4); },
-                     {{[](X x) { return x[0] - x[1] + x[2]; }, {0.3, 0.3}}})}) {
-    const Result result = solve(problem);
+        quartic_beside_an_idle_sum()}) {
+    double farthest = 0;
+    const Result result = solve(problem, {.on_iteration = [&](const Iteration& iteration) {
+                                  farthest = std::max(farthest, std::abs(iteration.x[1]));
+                                  return true;
+                                }});
     EXPECT_TRUE(result.solved()) << result.message;
     EXPECT_LT(result.objective, 1e-8);
-    EXPECT_LT(std::abs(result.x[1]), 1e10);
-    EXPECT_EQ(result.attempts, 1);
+    EXPECT_LT(farthest, 1e10);
+  }
+}
+
+// From about a third of these starts, the row's rounding ends up blocking every step but the tiny ones of a retry.
+TEST(Reported, TinyStepsEndAnAttemptEvenBetweenFailedSearches) {
+  Problem problem = quartic_beside_an_idle_sum();
+  for (int start = 0; start < 30; ++start) {
+    problem.start[0] *= 1 + 1e-15;
+    const Result result = solve(problem, {.attempt_limit = 1});
+    EXPECT_LT(result.iterations, 500) << start;
+    EXPECT_LT(result.objective, 1e-8) << start;
   }
 }
 
