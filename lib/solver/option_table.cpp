@@ -80,7 +80,7 @@ constexpr auto declarations = std::to_array<Declaration>({
      "The relative error at which a point is acceptable, once progress has ended."},
     {"acceptable_iterations", &Options::acceptable_iterations, positive,
      "After an acceptable point, progress has ended when this many iterations in a row each fail to halve the least "
-     "error of any such point. They need not be acceptable themselves."},
+     "error since the first such point. They need not be acceptable themselves."},
     {"acceptable_violation_tolerance", &Options::acceptable_violation_tolerance, from_zero,
      "The largest violation at an acceptable point. 0 means violation_tolerance."},
     {"acceptable_stationarity_tolerance", &Options::acceptable_stationarity_tolerance, from_zero,

@@ -329,7 +329,8 @@ TEST(Safeguard, TheRestorationFollowsACurvedValley) {
 }
 
 TEST(Safeguard, TheRestorationTakesNewtonsStepsWhenGaussNewtonIsSlow) {
-  expect_optimum(0, 40, make_problem({0, 5}, {{0, 4}, {0, 1000}}, {}, {{[](X x) { return x[0] - 2 * x[1] * x[0]; }, {1, 1}}}));
+  expect_optimum(0, 40,
+                 make_problem({0, 5}, {{0, 4}, {0, 1000}}, {}, {{[](X x) { return x[0] - 2 * x[1] * x[0]; }, {1, 1}}}));
 }
 
 TEST(Safeguard, AStationaryPointOfTheViolationIsNotYetInfeasible) {

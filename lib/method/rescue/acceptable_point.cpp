@@ -13,7 +13,9 @@ void AcceptablePoint::consider(const Point& point, const Errors& errors, const s
 
   const double change = std::abs(point.user_objective - std::exchange(last_objective_, point.user_objective));
   const bool is_steady = change <= options_.acceptable_objective_change * std::max(1.0, std::abs(point.user_objective));
-  idle_iterations_ = errors.relative() < error_ / 2 ? 0 : idle_iterations_ + 1;
+  // A point that is not kept sets the mark too, or a run of such points would count as progress for ever.
+  idle_iterations_ = !point_ || errors.relative() < least_error_ / 2 ? 0 : idle_iterations_ + 1;
+  least_error_ = point_ ? std::min(least_error_, errors.relative()) : errors.relative();
   if (!is_steady || !meets_acceptable_tolerances(errors, options_) || errors.relative() >= error_ || !is_confirmed())
     return;
   point_ = point;

@@ -18,7 +18,7 @@ class AcceptablePoint {
     if (point_) form.convert(from, *point_);
   }
   [[nodiscard]] bool exists() const { return point_.has_value(); }
-  /// Many iterations have passed without halving its error.
+  /// Many iterations have passed without halving the least error.
   [[nodiscard]] bool has_lasted() const { return point_ && idle_iterations_ >= options_.acceptable_iterations; }
 
   /// Moves the point out, if there is one.
@@ -29,6 +29,7 @@ class AcceptablePoint {
   const Options& options_;
   std::optional<Point> point_;
   double error_ = inf;
+  double least_error_ = inf;  // of any point since the first was kept
   double last_objective_ = inf;
   Index idle_iterations_ = 0;
 };
