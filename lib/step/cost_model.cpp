@@ -1,7 +1,5 @@
 #include "step/cost_model.hpp"
 
-#include <algorithm>
-
 namespace eipa {
 namespace {
 
@@ -10,13 +8,10 @@ constexpr double qr_products = 8;
 constexpr double preconditioned_products = 3;
 constexpr double extended_solves = 4;
 
-// Prices in the sparse QR. SPQR spends most of a thin front's time on calls, so each column has a price of its own,
-// and so have its first operations.
+// Prices in the sparse QR.
 constexpr double qr_flop = 0.06;
-constexpr double thin_qr_flop = 0.2;
-constexpr double thin_flops_a_column = 1e4;
-constexpr double qr_entry = 10;
-constexpr double qr_column = 350;
+constexpr double qr_entry = 3;
+constexpr double qr_column = 100;
 constexpr double dense_row_entry = 20;  // of a variable that is kept out of the QR
 constexpr double dense_row_flop = 0.3;
 
@@ -43,8 +38,7 @@ QrCost qr_cost(const ScaledSystem& system, const NullSpace& basis) {
   const SparseQr::Prediction& qr = basis.prediction();
   const double m = system.constraints();
   const double dense = basis.dense_variables();
-  return {.factorization = qr_flop * qr.flops + thin_qr_flop * std::min(qr.flops, thin_flops_a_column * m) +
-                           qr_entry * (qr.r_entries + qr.q_entries) + qr_column * m +
+  return {.factorization = qr_flop * qr.flops + qr_entry * (qr.r_entries + qr.q_entries) + qr_column * m +
                            dense * (qr.r_entries + (dense_row_entry + dense_row_flop * dense) * m),
           .product = qr.q_entries + dense * m + product_cost_without_q(system)};
 }

@@ -39,7 +39,7 @@ bool is_tiny(const ScaledSystem& system);
 bool is_qr_quick_to_analyze(const ScaledSystem& system);
 
 /// The QR path is the sturdier one, so it is kept until it costs this many times as much as the extended system.
-inline constexpr double tolerated_cost_ratio = 3;
+inline constexpr double tolerated_cost_ratio = 1.7;
 /// Up to this ratio it stands in where the extended system fails.
 inline constexpr double affordable_cost_ratio = 50;
 

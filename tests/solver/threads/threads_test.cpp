@@ -66,7 +66,7 @@ TEST(Repeatability, EightSolversOnEightThreadsGiveTheIteratesOfOne) {
 
 /// Large enough to repay a thread, and too ill-conditioned for CG without its preconditioner.
 Problem smoothed_control() {
-  constexpr Index steps = 1000;
+  constexpr Index steps = 3000;
   Problem problem = control_problem(steps);
   const std::size_t own_entries = problem.hessian.pattern.size();
   // Adds the square of each change in the control, whose indices are the odd ones.
