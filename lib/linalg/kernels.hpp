@@ -1,11 +1,13 @@
 #pragma once
 
+#include "linalg/simd.hpp"
+
 namespace eipa {
 
 // Loops for the short vectors of sparse factors, where a call to BLAS would cost more than the arithmetic.
 
 /// Separate running sums let the compiler vectorise without reordering the arithmetic.
-[[gnu::always_inline]] inline double dot(const double* a, const double* b, int length) {
+EIPA_INLINE double dot(const double* a, const double* b, int length) {
   double sum = 0;
   int i = 0;
   if (length >= 8) {
@@ -20,8 +22,7 @@ namespace eipa {
 }
 
 /// b -= factor·a.
-[[gnu::always_inline]] inline void subtract(double factor, const double* __restrict a, double* __restrict b,
-                                            int length) {
+EIPA_INLINE void subtract(double factor, const double* __restrict a, double* __restrict b, int length) {
   if (length >= 8) {
     for (int i = 0; i < length; ++i) b[i] -= factor * a[i];
   } else {

@@ -1,11 +1,46 @@
 #include "linalg/sparse.hpp"
 
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 #include "linalg/capacity.hpp"
 
 namespace eipa {
+namespace {
+
+constexpr auto absolute = [](double value) { return std::abs(value); };
+
+struct Ones {
+  double operator[](int /*index*/) const { return 1; }
+};
+
+/// `map` is applied to each term of the product.
+template <typename Map>
+void add_mapped_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y, const Map& map) {
+  for (int j = 0; j < pattern.columns; ++j) {
+    const double factor = x[j];
+    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) y[pattern.row[k]] += map(values[k] * factor);
+  }
+}
+
+template <typename Input, typename Map>
+void mapped_symmetric_product(const Pattern& pattern, const Vector& values, const Input& x, Vector& y, const Map& map) {
+  y.resize(pattern.columns);
+  // Going backwards, y[j] is first written by its own column, so y needs no clearing.
+  for (int j = pattern.columns - 1; j >= 0; --j) {
+    const double factor = x[j];
+    double sum = map(values[pattern.start[j]] * factor);
+    for (int k = pattern.start[j] + 1; k < pattern.start[j + 1]; ++k) {
+      const double entry = values[k];
+      sum += map(entry * x[pattern.row[k]]);
+      y[pattern.row[k]] += map(entry * factor);
+    }
+    y[j] = sum;
+  }
+}
+
+}  // namespace
 
 Assembly assemble(int rows, int columns, const std::vector<Position>& positions) {
   const int count = checked_count(static_cast<double>(positions.size()), "a sparse matrix");
@@ -46,10 +81,11 @@ Assembly assemble(int rows, int columns, const std::vector<Position>& positions)
 }
 
 void add_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y) {
-  for (int j = 0; j < pattern.columns; ++j) {
-    const double factor = x[j];
-    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) y[pattern.row[k]] += values[k] * factor;
-  }
+  add_mapped_product(pattern, values, x, y, std::identity());
+}
+
+void add_absolute_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y) {
+  add_mapped_product(pattern, values, x, y, absolute);
 }
 
 void add_transposed_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y) {
@@ -61,29 +97,15 @@ void add_transposed_product(const Pattern& pattern, const Vector& values, const 
 }
 
 void symmetric_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y) {
-  y.resize(pattern.columns);
-  // Going backwards, y[j] is first written by its own column, so y needs no clearing.
-  for (int j = pattern.columns - 1; j >= 0; --j) {
-    const double factor = x[j];
-    double sum = values[pattern.start[j]] * factor;
-    for (int k = pattern.start[j] + 1; k < pattern.start[j + 1]; ++k) {
-      sum += values[k] * x[pattern.row[k]];
-      y[pattern.row[k]] += values[k] * factor;
-    }
-    y[j] = sum;
-  }
+  mapped_symmetric_product(pattern, values, x, y, std::identity());
+}
+
+void absolute_symmetric_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y) {
+  mapped_symmetric_product(pattern, values, x, y, absolute);
 }
 
 void absolute_row_sums(const Pattern& pattern, const Vector& values, Vector& sums) {
-  sums.resize(pattern.columns);
-  for (int j = pattern.columns - 1; j >= 0; --j) {
-    double sum = std::abs(values[pattern.start[j]]);
-    for (int k = pattern.start[j] + 1; k < pattern.start[j + 1]; ++k) {
-      sum += std::abs(values[k]);
-      sums[pattern.row[k]] += std::abs(values[k]);
-    }
-    sums[j] = sum;
-  }
+  mapped_symmetric_product(pattern, values, Ones(), sums, absolute);
 }
 
 void to_dense(const Pattern& pattern, const Vector& values, Matrix& dense) {

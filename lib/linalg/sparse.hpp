@@ -36,10 +36,14 @@ Assembly assemble(int rows, int columns, const std::vector<Position>& positions)
 
 /// y += A x.
 void add_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y);
+/// y += |A| |x|.
+void add_absolute_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y);
 /// y += A' x.
 void add_transposed_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y);
 /// y = H x, for the symmetric H of which the pattern is the lower triangle.
 void symmetric_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y);
+/// y = |H| |x|.
+void absolute_symmetric_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y);
 /// The sum of the absolute values in each row of a symmetric matrix.
 void absolute_row_sums(const Pattern& pattern, const Vector& values, Vector& sums);
 

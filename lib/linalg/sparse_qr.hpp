@@ -1,12 +1,15 @@
 #pragma once
 
 #include <span>
+#include <string_view>
 #include <vector>
 
 #include "linalg/reflectors.hpp"
 #include "linalg/sparse.hpp"
 
 namespace eipa {
+
+inline constexpr std::string_view qr_memory_advice = "step extended may need less";
 
 /// The multifrontal factorisation P A E = Q [R; 0] of matrices with one pattern, analysed once.
 ///

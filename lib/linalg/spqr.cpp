@@ -14,8 +14,6 @@
 namespace eipa {
 namespace {
 
-constexpr std::string_view advice = "step extended may need less";
-
 /// The operations for each entry of R above which a front outgrows the cache, and LAPACK's blocks beat ThinQr.
 constexpr double fat_flops_an_entry = 1500;
 
@@ -31,7 +29,7 @@ void require_room_to_order(const Pattern& pattern) {
   const double entries = fits_in_memory(bytes_an_entry * longest * longest)
                              ? count_column_neighbors(pattern, available_bytes() / bytes_an_entry)
                              : longest * longest;
-  require_memory(bytes_an_entry * entries, "the analysis of the sparse QR", advice);
+  require_memory(bytes_an_entry * entries, "the analysis of the sparse QR", qr_memory_advice);
 }
 
 }  // namespace
@@ -158,7 +156,7 @@ void Spqr::factorize(const Vector& values, double tolerance) {
   if (library_->factors->QRnum == nullptr) {
     // SPQR keeps R and the reflectors, and `q_` the reflectors again.
     require_memory(sizeof(double) * (prediction_.r_entries + 2 * prediction_.q_entries), "the sparse QR factor",
-                   advice);
+                   qr_memory_advice);
   }
   if (is_dissected()) library_->values = values(library_->entries);
   library_->matrix.x =

@@ -6,6 +6,7 @@
 
 #include "linalg/dense.hpp"
 #include "linalg/kernels.hpp"
+#include "linalg/simd.hpp"
 
 namespace eipa {
 namespace {
@@ -18,17 +19,18 @@ constexpr int panel = 8;   // columns factorised without one
 double* column(const Block& block, int j) { return block.values + static_cast<std::ptrdiff_t>(j) * block.height; }
 
 /// target -= L(row.., columns) D L(row..row + width, columns)', for the columns [first, last) of the block.
-EIPA_VECTORIZED void subtract_outer_product(const Block& block, int first, int last, int row, int width, double* scaled,
-                                            double* target, int stride) {
+void subtract_outer_product(const Block& block, int first, int last, int row, int width, double* scaled, double* target,
+                            int stride) {
   const int height = block.height - row;
   if ((last - first) * width * height < 600 || last - first == 1) {
-    for (int j = 0; j < width; ++j) {
-      for (int k = first; k < last; ++k) {
-        const double* l = column(block, k) + row + j;
-        subtract(l[0] * column(block, k)[k], l, target + static_cast<std::ptrdiff_t>(j) * stride + j, height - j);
+    return vectorized([=]<typename>() {
+      for (int j = 0; j < width; ++j) {
+        for (int k = first; k < last; ++k) {
+          const double* l = column(block, k) + row + j;
+          subtract(l[0] * column(block, k)[k], l, target + static_cast<std::ptrdiff_t>(j) * stride + j, height - j);
+        }
       }
-    }
-    return;
+    });
   }
   for (int k = first; k < last; ++k) {
     const double* l = column(block, k);
@@ -38,7 +40,7 @@ EIPA_VECTORIZED void subtract_outer_product(const Block& block, int first, int l
                               stride);
 }
 
-EIPA_VECTORIZED void factorize_panel(const Block& block, int first, int last) {
+EIPA_INLINE void factorize_panel(const Block& block, int first, int last) {
   for (int j = first; j < last; ++j) {
     double* own = column(block, j);
     for (int k = first; k < j; ++k) {
@@ -53,7 +55,7 @@ EIPA_VECTORIZED void factorize_panel(const Block& block, int first, int last) {
 
 /// Halving puts nearly all the work into large matrix products.
 void factorize_columns(const Block& block, int first, int last, double* scaled) {  // NOLINT(misc-no-recursion)
-  if (last - first <= panel) return factorize_panel(block, first, last);
+  if (last - first <= panel) return vectorized([&]<typename>() { factorize_panel(block, first, last); });
   const int middle = first + (last - first) / 2;
   factorize_columns(block, first, middle, scaled);
   for (int j = middle; j < last; j += strip) {
@@ -63,7 +65,7 @@ void factorize_columns(const Block& block, int first, int last, double* scaled) 
   factorize_columns(block, middle, last, scaled);
 }
 
-EIPA_VECTORIZED void substitute_forward(const Block& block, double* local, double* b) {
+EIPA_INLINE void substitute_forward(const Block& block, double* local, double* b) {
   for (int i = 0; i < block.height; ++i) local[i] = b[block.rows[i]];
   for (int j = 0; j < block.width; ++j) {
     subtract(local[j], column(block, j) + j + 1, local + j + 1, block.height - j - 1);
@@ -72,7 +74,7 @@ EIPA_VECTORIZED void substitute_forward(const Block& block, double* local, doubl
   for (int i = 0; i < block.height; ++i) b[block.rows[i]] = local[i];
 }
 
-EIPA_VECTORIZED void substitute_back(const Block& block, double* local, double* b) {
+EIPA_INLINE void substitute_back(const Block& block, double* local, double* b) {
   for (int i = 0; i < block.height; ++i) local[i] = b[block.rows[i]];
   for (int j = block.width - 1; j >= 0; --j) {
     local[j] -= dot(column(block, j) + j + 1, local + j + 1, block.height - j - 1);
@@ -172,8 +174,10 @@ void SupernodalLdl::update(const Block& source, int begin, int end, const Block&
 }
 
 void SupernodalLdl::solve_in_place(double* b) {
-  for (int s = 0; s < count_; ++s) substitute_forward(block(s), product_.data(), b);
-  for (int s = count_ - 1; s >= 0; --s) substitute_back(block(s), product_.data(), b);
+  vectorized([&]<typename>() {
+    for (int s = 0; s < count_; ++s) substitute_forward(block(s), product_.data(), b);
+    for (int s = count_ - 1; s >= 0; --s) substitute_back(block(s), product_.data(), b);
+  });
 }
 
 }  // namespace eipa

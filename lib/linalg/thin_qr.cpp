@@ -163,7 +163,8 @@ void ThinQr::eliminate(const FrontTree::Front& shape, const DenseFront& front, d
 
 void ThinQr::factorize(const Vector& values, double tolerance) {
   if (!has_room_) {
-    require_memory(sizeof(double) * (prediction_.r_entries + prediction_.q_entries), "the sparse QR factor");
+    require_memory(sizeof(double) * (prediction_.r_entries + prediction_.q_entries), "the sparse QR factor",
+                   qr_memory_advice);
     r_values_.reserve(static_cast<std::size_t>(prediction_.r_entries));
     has_room_ = true;
   }

@@ -104,7 +104,7 @@ bool passes_with_measured_curvature(StandardForm& form, const Iterate& point, do
   const Vector residual = stationarity_residual(form, point).cwiseAbs();
   Vector terms = point.gradient.cwiseAbs();
   form.bounds().add_to_diagonal(point.z, terms);
-  add_product(form.jacobian_pattern(), point.jacobian.cwiseAbs(), point.y.cwiseAbs(), terms);
+  add_absolute_product(form.jacobian_pattern(), point.jacobian, point.y, terms);
   Vector held = Vector::Zero(form.variables());  // by a bound, or without limit by a row
   form.bounds().add_to_diagonal(point.z.cwiseQuotient(point.distance), held);
   for (const int variable : form.jacobian_pattern().row) held[variable] = inf;
@@ -206,7 +206,7 @@ Outcome with_likely_cause(Outcome outcome, const StandardForm& form, const Itera
   const Pattern& pattern = form.jacobian_pattern();
   const Vector sizes = form.sizes_at(point);
   Vector curvature;
-  symmetric_product(form.hessian_pattern(), point.hessian.values.cwiseAbs(), sizes, curvature);
+  absolute_symmetric_product(form.hessian_pattern(), point.hessian.values, sizes, curvature);
   for (int j = 0; j < pattern.columns && !form.has_constant_jacobian(); ++j) {
     double pull = 0;
     bool is_bent = true;
@@ -227,7 +227,7 @@ Outcome with_likely_cause(Outcome outcome, const StandardForm& form, const Itera
   // At a norm's zero the slope stays as it was, and the curvature grows without end.
   const Vector residual = stationarity_residual(form, point).cwiseAbs();
   Vector terms = Vector::Constant(form.variables(), std::max(slope, 1.0));
-  add_product(pattern, point.jacobian.cwiseAbs(), point.y.cwiseAbs(), terms);
+  add_absolute_product(pattern, point.jacobian, point.y, terms);
   for (int i = 0; i < form.first_slack(); ++i) {
     const double room = std::min(point.x[i] - form.lower()[i], form.upper()[i] - point.x[i]);
     if (room < nearly_zero * sizes[i]) continue;  // x log x is as sharp beside its bound, and smooth

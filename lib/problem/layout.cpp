@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "problem/validation.hpp"
-
 namespace eipa {
 namespace {
 
@@ -20,14 +18,6 @@ std::vector<int> inverse(const std::vector<int>& kept, std::size_t size) {
 }
 
 }  // namespace
-
-Bounds effective(const Bounds& bounds) {
-  return {bounds.lower <= -infinite_bound ? -inf : bounds.lower, bounds.upper >= infinite_bound ? inf : bounds.upper};
-}
-
-Bounds variable_range(const Problem& problem, Index variable) {
-  return problem.variable_bounds.empty() ? Bounds{} : effective(problem.variable_bounds[variable]);
-}
 
 Selection::Selection(const Problem& problem) {
   for (int j = 0; j < std::ssize(problem.start); ++j) {

@@ -5,12 +5,17 @@
 #include "eipa/problem.hpp"
 #include "linalg/sparse.hpp"
 #include "problem/hessian_plan.hpp"
+#include "problem/validation.hpp"
 
 namespace eipa {
 
 /// A range with absent sides made infinite.
-Bounds effective(const Bounds& bounds);
-Bounds variable_range(const Problem& problem, Index variable);
+inline Bounds effective(const Bounds& bounds) {
+  return {bounds.lower <= -infinite_bound ? -inf : bounds.lower, bounds.upper >= infinite_bound ? inf : bounds.upper};
+}
+inline Bounds variable_range(const Problem& problem, Index variable) {
+  return problem.variable_bounds.empty() ? Bounds{} : effective(problem.variable_bounds[variable]);
+}
 
 /// Which of the user's variables and constraints the standard form keeps, and where. Fixed variables and free rows
 /// drop out, and each inequality gets a slack. New bounds leave it valid if they select the same.

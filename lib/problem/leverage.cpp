@@ -103,7 +103,9 @@ class Leverage {
     std::priority_queue<Edge, std::vector<Edge>, std::greater<>> edges;
     const auto branch = [&](int row, double cost) {
       for (int k = pattern_.start[row]; k < pattern_.start[row + 1]; ++k, ++work_) {
-        if (share(row, k) > noise) edges.emplace(cost + std::max(0.0, std::log(strong / share(row, k))), row, k);
+        if (reached_from_[pattern_.row[k]].row >= 0) continue;
+        const double own = share(row, k);
+        if (own > noise) edges.emplace(own >= strong ? cost : cost + std::log(strong / own), row, k);
       }
     };
     std::vector<int> reached;

@@ -58,7 +58,7 @@ Errors measure_violation(const StandardForm& form, const Iterate& point, const V
 /// |∇²l|·sizes.
 Vector curvature_terms(const StandardForm& form, const Iterate& point, const Vector& sizes) {
   Vector terms;
-  symmetric_product(form.hessian_pattern(), point.hessian.values.cwiseAbs(), sizes, terms);
+  absolute_symmetric_product(form.hessian_pattern(), point.hessian.values, sizes, terms);
   const Eigen::Index implicit = point.hessian.row_sizes.size();
   terms.head(implicit) += point.hessian.row_sizes.cwiseProduct(sizes.head(implicit));
   return terms;
@@ -129,7 +129,8 @@ Errors measure_errors(const StandardForm& form, const Iterate& point) {
   const Vector sizes = sizes_without_slacks(form, point);
   const Vector rows = form.row_terms(point, sizes);
   Errors errors = measure_violation(form, point, rows);
-  const Vector residual = stationarity_residual(form, point).cwiseAbs();
+  Vector residual = stationarity_residual(form, point);
+  residual = residual.cwiseAbs();
   errors.stationarity = max_norm(residual);
   const double bounds = static_cast<double>(point.z.size());
   const double z_sum = point.z.sum();
@@ -145,16 +146,16 @@ Errors measure_errors(const StandardForm& form, const Iterate& point) {
   }
 
   Vector terms = curvature_terms(form, point, sizes);
-  const Vector slopes = point.gradient.cwiseAbs();
+  const auto slopes = point.gradient.cwiseAbs();
   const double variation = (slopes + terms).dot(sizes);
   const double value = std::min(std::abs(point.f), variation) + offset_share * std::abs(point.f);
   errors.objective_size = value + zero_share * variation;
   errors.gain_size = value + zero_share_of_gain * variation;
-  errors.needs_no_multipliers = max_norm(slopes) == 0;
+  errors.needs_no_multipliers = max_norm(point.gradient) == 0;
   if (errors.needs_no_multipliers) return errors;
 
   Vector pulls = Vector::Zero(form.variables());
-  add_product(form.jacobian_pattern(), point.jacobian.cwiseAbs(), point.y.cwiseAbs(), pulls);
+  add_absolute_product(form.jacobian_pattern(), point.jacobian, point.y, pulls);
   terms += slopes + pulls;
   form.bounds().add_to_diagonal(point.z, terms);
   const int n = form.first_slack();

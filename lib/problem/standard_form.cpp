@@ -71,6 +71,7 @@ void StandardForm::scale_bounds() {
     lower_[i] = scaling_.rows[row] * row_range(row).lower;
     upper_[i] = scaling_.rows[row] * row_range(row).upper;
   }
+  scaled_start_ = start_.cwiseQuotient(scaling_.sizes);
   bounds_ = BoundSet(lower_, upper_);
 }
 
@@ -98,7 +99,7 @@ bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate
   point.x.setZero(variables());
   for (int i = 0; i < first_slack(); ++i) {
     const double limit = rules.push_limits.size() > 0 ? rules.push_limits[i] / scaling_.sizes[i] : inf;
-    point.x[i] = push_inside(start_[i] / scaling_.sizes[i], lower_[i], upper_[i], limit, rules);
+    point.x[i] = push_inside(scaled_start_[i], lower_[i], upper_[i], limit, rules);
   }
   if (!evaluate_functions(point) || !evaluate_gradients(point)) return false;
   complete_start(from, rules, point);
@@ -190,15 +191,6 @@ void StandardForm::place_slacks(const StartRules& rules, Point& point) {
     const int row = layout_.slack_rows[i - first_slack()];
     point.x[i] = push_inside(scaling_.rows[row] * row_value(point, row), lower_[i], upper_[i], inf, rules);
   }
-}
-
-/// Rounding must neither move the start nor cross a bound.
-double StandardForm::user_value(const Vector& x, int variable) const {
-  const double size = scaling_.sizes[variable];
-  if (x[variable] == start_[variable] / size) return start_[variable];
-  if (x[variable] < lower_[variable] || x[variable] > upper_[variable])
-    return size * x[variable];  // the paper's search
-  return std::clamp(size * x[variable], user_lower_[variable], user_upper_[variable]);
 }
 
 void StandardForm::load(const Vector& x) {

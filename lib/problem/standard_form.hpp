@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 
@@ -124,7 +125,13 @@ class StandardForm {
   void scale_functions(Point& point) const;
   bool scale_gradients(Iterate& point);
   void scale_bounds();
-  [[nodiscard]] double user_value(const Vector& x, int variable) const;
+  /// Rounding must neither move the start nor cross a bound.
+  [[nodiscard]] double user_value(const Vector& x, int i) const {
+    if (x[i] == scaled_start_[i]) return start_[i];
+    const double value = scaling_.sizes[i] * x[i];
+    if (x[i] < lower_[i] || x[i] > upper_[i]) return value;  // the paper's search
+    return std::min(std::max(value, user_lower_[i]), user_upper_[i]);
+  }
   void load(const Vector& x);
   void call_gradients(const Vector& user_x);
   [[nodiscard]] double breach(const Point& point, int row) const;
@@ -142,6 +149,7 @@ class StandardForm {
   Vector user_lower_;
   Vector user_upper_;
   Vector targets_;  // the right-hand side of each equality, and 0 for a row with a slack
+  Vector scaled_start_;
   Vector lower_;
   Vector upper_;
   BoundSet bounds_;

@@ -76,15 +76,16 @@ std::optional<Scaling> Units::renewal(const Iterate& point) const {
   // The slope vanishes at an unconstrained minimum, so the curvature counts against scaling the objective up. It never
   // scales it down: the Lagrangian's grows with multipliers that are far off, and would shrink the objective to
   // nothing.
-  double objective = max_norm(evidence.objective_terms(sizes));
+  double objective = max_norm(point.gradient.head(sizes.size()).cwiseProduct(sizes));
+  const auto is_tiny = [](double term) { return term > 0 && term < least_term; };
+  const bool is_outgrown = max_norm(sizes) > greatest_variable || max_norm(point.gradient) > greatest_term ||
+                           max_norm(point.jacobian) > greatest_term || std::any_of(rows.begin(), rows.end(), is_tiny);
+  if (!is_outgrown && !is_tiny(objective)) return std::nullopt;
   if (objective > 0 && objective < 1) {
     evidence.objective_hessian = point.hessian.values;
     objective = std::min(max_norm(evidence.objective_terms(sizes)), 1.0);
   }
-  const bool is_outgrown = max_norm(sizes) > greatest_variable || max_norm(point.gradient) > greatest_term ||
-                           max_norm(point.jacobian) > greatest_term || (objective > 0 && objective < least_term) ||
-                           (rows.array() > 0 && rows.array() < least_term).any();
-  if (!is_outgrown) return std::nullopt;
+  if (!is_outgrown && !is_tiny(objective)) return std::nullopt;
 
   const Scaling& old = form_.scaling();
   Scaling renewed{old.sizes.binaryExpr(sizes.cwiseInverse(), &renormalized), old.rows.binaryExpr(rows, &renormalized),

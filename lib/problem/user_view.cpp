@@ -75,7 +75,9 @@ double StandardForm::complementarity(const UserPoint& user, const Vector& constr
 
 Vector StandardForm::user_sizes(const Point& point) const {
   Vector sizes = user_x_.cwiseAbs();
-  sizes(layout_.variables) = sizes_at(point).head(first_slack()).cwiseProduct(scaling_.sizes);
+  for (int i = 0; i < first_slack(); ++i) {
+    sizes[layout_.variables[i]] = std::max(std::abs(point.x[i]), least_sizes_[i]) * scaling_.sizes[i];
+  }
   return sizes;
 }
 
