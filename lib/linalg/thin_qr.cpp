@@ -163,8 +163,13 @@ void ThinQr::eliminate(const FrontTree::Front& shape, const DenseFront& front, d
 
 void ThinQr::factorize(const Vector& values, double tolerance) {
   if (!has_room_) {
-    require_memory(sizeof(double) * (prediction_.r_entries + prediction_.q_entries), "the sparse QR factor",
-                   qr_memory_advice);
+    double largest_front = 0;  // if the children leave about as many rows as it has columns
+    for (std::size_t f = 0; f < shares_.size(); ++f) {
+      const double width = tree_.fronts[f].width;
+      largest_front = std::max(largest_front, (shares_[f].rows + width) * width);
+    }
+    require_memory(sizeof(double) * (prediction_.r_entries + prediction_.q_entries + largest_front),
+                   "the sparse QR factor", qr_memory_advice);
     r_values_.reserve(static_cast<std::size_t>(prediction_.r_entries));
     has_room_ = true;
   }
