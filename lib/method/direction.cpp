@@ -97,7 +97,7 @@ Next find_direction(State& state) {
       if (!state.system.linearize(state.point, state.kinks.curvature())) break;
       continue;
     }
-    if (state.barrier.mu() != state.filter_mu) state.search.clear_filter();
+    state.renew_filter();
     return meets_linearized_constraints(state) ? Next::search : Next::change_solver;
   }
   return Next::change_solver;

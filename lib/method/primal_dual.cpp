@@ -18,7 +18,7 @@ constexpr double short_move = 1e-3;  // beside x: the last factors still serve t
 
 Next measure(State& state) {
   state.errors = measure_errors(state.form, state.point);
-  if (state.has_searched) {
+  if (state.has_searched) {  // both need the last step's factors and direction
     finish_cleanly(state);
     state.kinks.watch(state.point, state.direction, state.last_step.length, state.room, state.errors);
   }
@@ -29,8 +29,7 @@ Next measure(State& state) {
 Next update_barrier(State& state) {
   const bool is_stalled = state.search.tiny_steps() >= tiny_steps_to_stall;
   if (state.form.variables() == 0 || (is_stalled && state.barrier.is_at_floor(state.errors)))
-    return Next::change_solver;          // and so on to `restore`, which judges a point that cannot move
-  state.filter_mu = state.barrier.mu();  // `direction` clears the filter if mu changes
+    return Next::change_solver;  // and so on to `restore`, which judges a point that cannot move
   state.barrier.set_ceiling_lifted(state.has_linear_constraints());
   if (!state.watchdog.is_watching()) state.barrier.update(state.point, state.errors, is_stalled);
 
@@ -47,6 +46,7 @@ Next search(State& state) {
 
   std::optional<StepRecord> step;
   const LineSearch::Origin origin = state.search.begin(point, direction, state.barrier.mu(), state.errors);
+  // A step under watch must be judged against the point where the watch began.
   if (origin.is_tiny && !was_watched) step = state.search.take_unchecked(point, direction, origin);
   if (!step) {
     step = state.watchdog.is_needed(state.search)
@@ -59,8 +59,10 @@ Next search(State& state) {
   state.last_step = *step;
   state.has_searched = true;
   state.last_violation = state.errors.user_violation;
-  state.factors_are_near =
-      !was_watched && step->shift == 0 && (direction.x.array().abs() <= short_move * (1 + point.x.array().abs())).all();
+  // A shift hides the curvature, and a correction or the watchdog may have moved x by something else.
+  const auto move = std::max(step->length, 1.0) * direction.x.array().abs();
+  state.factors_are_near = !was_watched && step->shift == 0 && step->kind != StepRecord::Kind::corrected &&
+                           (move <= short_move * (1 + point.x.array().abs())).all();
   count_step_towards_jam(state);
   return Next::measure;
 }
@@ -74,12 +76,13 @@ Next restore(State& state) {
     return state.is_feasible(measure_violation(state.form, point)) || state.units.renewal(point) ||
            (point.h.lpNorm<1>() <= required && state.search.filter_accepts(point, mu));
   };
+  state.renew_filter();
   state.search.bar(state.point, mu);  // the filter must not let the iteration come back here
-  state.watchdog.dismiss();
+  state.watchdog.dismiss();           // nor may the watchdog
   Restoration restoration(state.form, state.workspace.elastic(state.strategy.step, state.context), state.options,
                           state.strategy, state.monitor, state.context.interruption);
   const Restoration::End end = restoration.run(state.point, mu, is_restored);
-  state.errors = measure_violation(state.form, state.point);
+  state.errors = measure_violation(state.form, state.point);  // the rest needs multipliers, which are yet to be fitted
   if (const std::optional<Next> next = judge_restoration(state, end)) return *next;
 
   if (!state.search.filter_accepts(state.point, mu)) state.search.clear_filter();

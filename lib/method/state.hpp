@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 
 #include "method/barrier.hpp"
 #include "method/line_search.hpp"
@@ -77,6 +78,10 @@ struct State {
   [[nodiscard]] bool is_nearly_feasible() const { return eipa::is_nearly_feasible(errors, options); }
   bool gains_little(double tolerance) {
     return !runaway.is_swamped(form, point, errors) && eipa::gains_little(form, system, point, errors, tolerance);
+  }
+
+  void renew_filter() {
+    if (std::exchange(filter_mu, barrier.mu()) != barrier.mu()) search.clear_filter();
   }
 
   Next stop(Outcome end) {

@@ -151,6 +151,10 @@ TEST(Safeguard, AWildStepGetsAShift) {
       make_problem({0, 0}, {{0, 4}, {}}, {}, {{[](X x) { return 3 * square(x[1]) - 100 * x[1] * x[0]; }, {-97, -97}}}));
 }
 
+TEST(Safeguard, TheShiftStartsFromTheMeasuredCurvature) {
+  expect_optimum(0, 25, make_problem({10, 2}, {{-1, 10}, {}}, [](X x) { return log(1 + square(x[1] - x[0] * x[1])); }));
+}
+
 TEST(Safeguard, AShiftThatKeepsSufficingFallsFaster) {
   expect_optimum(0, 17, make_problem({1000, 3, 5}, {}, [](X x) { return square(x[2] * x[0]); }));
 }
@@ -320,6 +324,13 @@ TEST(Safeguard, ExtendedRestoresFirstWhereRowsAreInSurplus) {
   const Result result = solve(problem, {.iteration_limit = 20, .step = Step::extended, .attempt_limit = 1});
   ASSERT_TRUE(result.solved()) << result.message;
   EXPECT_NEAR(result.x[0], 3, 1e-6);
+}
+
+TEST(Safeguard, TheRestorationsDampingFollowsItsSteps) {
+  expect_optimum(-11, 120,
+                 make_problem({-0.1, -2, 1000, 0}, {{0, 1}, {0, 1}, {0, 3}, {}},
+                              [](X x) { return -square(x[0]) - square(x[1]) - square(x[2]); },
+                              {{[](X x) { return x[3] * x[1] + x[1] * x[2]; }, {3, 3}}}));
 }
 
 TEST(Safeguard, TheRestorationFollowsACurvedValley) {

@@ -140,6 +140,9 @@ class Attempts {
       if (!has_verdict_ && !doubted_) verdict_ = std::move(outcome);
       return is_last || doubted_.has_value();
     }
+    // A feasible point, from whichever attempt, refutes `infeasible`.
+    const bool is_refuted = monitor_.has_seen_feasible_point();
+    if (outcome.status == Status::infeasible && is_refuted) outcome.is_final = false;
     Answer end;
     write_answer(workspace_.form, point_, end);
     if (doubted_) {
@@ -161,14 +164,13 @@ class Attempts {
       return !asks_again;
     }
 
-    // A feasible point, from whichever attempt, refutes `infeasible`.
     if (outcome.status == Status::infeasible) outcome.answer = end;
     if (!has_verdict_ || is_more_promising(end, outcome.status)) {
       verdict_ = std::move(outcome);
       last_point_ = std::move(end);
       has_verdict_ = true;
     }
-    if (verdict_.status == Status::infeasible && monitor_.has_seen_feasible_point()) {
+    if (verdict_.status == Status::infeasible && is_refuted) {
       verdict_ = {Status::no_progress, "the iterates left the feasible points and found no way back"};
     }
     std::optional<Outcome> limit = monitor_.limit_reached();

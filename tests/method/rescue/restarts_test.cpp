@@ -74,6 +74,16 @@ TEST(Restarts, ASecondLookAtARightSolutionCostsNoIteration) {
   EXPECT_THAT(result.message, ::testing::Not(HasSubstr("second look")));
 }
 
+// The row is linear, and moves out of reach once the start has been found feasible.
+TEST(Restarts, AFeasibleIterateRefutesInfeasibleOnLinearRowsToo) {
+  double offset = 0;
+  const Problem problem = make_problem({0.5, 0.5}, {{0, 1}, {0, 1}}, [](X x) { return exp(x[0]); },
+                                       {{[&](X x) { return x[0] + x[1] + offset; }, {1, 1}}});
+  const auto move_row = [&](const Iteration&) { return (offset = 10) > 0; };
+  EXPECT_EQ(solve(problem, {.on_iteration = move_row}).status, Status::no_progress);
+  EXPECT_EQ(solve(problem).status, Status::infeasible);
+}
+
 TEST(Restarts, ACrawlGivesWayEarly) {
   expect_zero(make_problem({0, 5, 100, 1}, {},
                            [](X x) { return square(x[0] - 2) + square(x[1] - 1) + square(x[2]) + square(x[3]); },
