@@ -97,7 +97,7 @@ Next find_direction(State& state) {
       if (!state.system.linearize(state.point, state.kinks.curvature())) break;
       continue;
     }
-    state.renew_filter();
+    state.clear_filter_if_mu_changed();
     return meets_linearized_constraints(state) ? Next::search : Next::change_solver;
   }
   return Next::change_solver;

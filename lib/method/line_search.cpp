@@ -212,7 +212,6 @@ void LineSearch::clear_filter() {
 
 void LineSearch::bar(const Point& point, double mu) {
   remember({.violation = theta(point), .objective = phi(point, mu)});
-  shortened_steps_ = 0;
 }
 
 }  // namespace eipa

@@ -46,6 +46,7 @@ class LineSearch {
   /// How many steps in a row were too short to change x, and how many were shorter than the bounds allowed.
   [[nodiscard]] int tiny_steps() const { return tiny_steps_; }
   [[nodiscard]] int shortened_steps() const { return shortened_steps_; }
+  void forget_steps() { tiny_steps_ = shortened_steps_ = 0; }
 
   /// Its entries hold for one barrier problem only.
   void clear_filter();

@@ -18,8 +18,9 @@ constexpr double short_move = 1e-3;  // beside x: the last factors still serve t
 
 Next measure(State& state) {
   state.errors = measure_errors(state.form, state.point);
-  if (state.has_searched) {  // both need the last step's factors and direction
+  if (state.has_searched) {  // and not jumped: both need the last step's factors and direction
     finish_cleanly(state);
+    // A kink that this finds gets its curvature in `direction`.
     state.kinks.watch(state.point, state.direction, state.last_step.length, state.room, state.errors);
   }
   state.report();
@@ -27,9 +28,9 @@ Next measure(State& state) {
 }
 
 Next update_barrier(State& state) {
-  const bool is_stalled = state.search.tiny_steps() >= tiny_steps_to_stall;
+  const bool is_stalled = state.search.tiny_steps() >= tiny_steps_to_stall;  // in a row
   if (state.form.variables() == 0 || (is_stalled && state.barrier.is_at_floor(state.errors)))
-    return Next::change_solver;  // and so on to `restore`, which judges a point that cannot move
+    return Next::restore;  // which judges a point that cannot move
   state.barrier.set_ceiling_lifted(state.has_linear_constraints());
   if (!state.watchdog.is_watching()) state.barrier.update(state.point, state.errors, is_stalled);
 
@@ -73,20 +74,22 @@ Next restore(State& state) {
   const double mu = state.barrier.mu();
   const double required = required_violation(state);
   const auto is_restored = [&](const Iterate& point) {
-    return state.is_feasible(measure_violation(state.form, point)) || state.units.renewal(point) ||
+    return state.is_feasible(measure_violation(state.form, point)) ||
+           state.units.renewal(point).has_value() ||  // which `review` will carry out
            (point.h.lpNorm<1>() <= required && state.search.filter_accepts(point, mu));
   };
-  state.renew_filter();
+  state.clear_filter_if_mu_changed();
   state.search.bar(state.point, mu);  // the filter must not let the iteration come back here
   state.watchdog.dismiss();           // nor may the watchdog
-  Restoration restoration(state.form, state.workspace.elastic(state.strategy.step, state.context), state.options,
-                          state.strategy, state.monitor, state.context.interruption);
+  ElasticSystem& newton_system = state.workspace.elastic(state.strategy.step, state.context);
+  Restoration restoration(state.form, newton_system, state.options, state.strategy, state.monitor,
+                          state.context.interruption);
   const Restoration::End end = restoration.run(state.point, mu, is_restored);
   state.errors = measure_violation(state.form, state.point);  // the rest needs multipliers, which are yet to be fitted
   if (const std::optional<Next> next = judge_restoration(state, end)) return *next;
 
   if (!state.search.filter_accepts(state.point, mu)) state.search.clear_filter();
-  state.steps_since_restoration = state.jammed_steps = 0;
+  state.steps_since_restoration = state.jammed_steps = 0;  // for the rising demand, and the next jam
   return start_from_restored_point(state);
 }
 

@@ -7,6 +7,7 @@
 #include "method/barrier.hpp"
 #include "method/rescue/pace.hpp"
 #include "method/trial_point.hpp"
+#include "method/verdict.hpp"
 
 namespace eipa {
 namespace {
@@ -73,11 +74,11 @@ Restoration::End Restoration::run(Iterate& point, double mu, const std::function
   if (is_decided(end)) return end;
 
   // A row that is far from its side and hardly slopes looks like a minimum when other rows hem its variables in.
+  Iterate first_end = point;
   weights_ = flat_row_weights(form_, point);
   if (weights_.maxCoeff() > 1) {
-    Iterate before = point;
     if (const End flat_end = minimize(point, 0, is_restored); is_decided(flat_end)) return flat_end;
-    point = std::move(before);
+    point = first_end;
   }
 
   // The scales date from the start and may mislead. The least violation that the user asks for is in their units.
@@ -86,7 +87,10 @@ Restoration::End Restoration::run(Iterate& point, double mu, const std::function
   weights_ = rows.cwiseInverse();
   weights_ *= max_norm(point.h) / max_norm(weights_.cwiseProduct(point.h));
   const End unscaled_end = minimize(point, 0, is_restored);
-  return unscaled_end == End::stuck ? end : unscaled_end;
+  if (unscaled_end != End::stuck || end == End::stuck) return unscaled_end;
+  if (is_nearly_feasible(measure_violation(form_, point), options_)) return End::stuck;
+  point = std::move(first_end);  // only that is known to be a minimum
+  return End::stationary;
 }
 
 Restoration::End Restoration::minimize(Iterate& point, double mu,

@@ -80,7 +80,7 @@ struct State {
     return !runaway.is_swamped(form, point, errors) && eipa::gains_little(form, system, point, errors, tolerance);
   }
 
-  void renew_filter() {
+  void clear_filter_if_mu_changed() {
     if (std::exchange(filter_mu, barrier.mu()) != barrier.mu()) search.clear_filter();
   }
 
@@ -92,6 +92,7 @@ struct State {
   Next jump(StepRecord::Kind kind, double mu, double length) {
     last_step = {.kind = kind, .solver = system.kind(), .barrier = mu, .length = length};
     has_searched = factors_are_near = false;
+    search.forget_steps();
     return Next::measure;
   }
   /// Keeps what a later verdict needs of the measured point, and logs it.

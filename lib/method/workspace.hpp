@@ -18,8 +18,9 @@ struct Workspace {
     if (elastic_system) elastic_system->newton.reset(step, convexity, prefers_qr);
   }
   ElasticSystem& elastic(Step step, Context& context) {
-    if (!elastic_system)
-      elastic_system = std::make_unique<ElasticSystem>(form.jacobian_pattern(), form.hessian_pattern(), step, context);
+    if (elastic_system) return *elastic_system;
+    elastic_system = std::make_unique<ElasticSystem>(form.jacobian_pattern(), form.hessian_pattern(), step, context);
+    elastic_system->newton.reset(step, newton.system().convexity, newton.system().prefers_qr);
     return *elastic_system;
   }
 

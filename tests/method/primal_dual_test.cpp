@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include "method/workspace.hpp"
 #include "support/formula.hpp"
 
 namespace eipa::test {
@@ -66,6 +67,27 @@ TEST_P(PrimalDual, KeepsFullStepsAlongACurvedConstraint) {
   ASSERT_EQ(result.status, Status::solved) << result.message;
   EXPECT_THAT(result.x, is_near({1, 0}));
   EXPECT_LE(result.iterations, 4);
+}
+
+// No double has the square 2, so the steps vanish short of this tolerance, at the saddle point (√2, 0).
+TEST(PrimalDualAfterAStall, TakesNewtonStepsAgainBeyondASaddlePoint) {
+  const Problem problem =
+      make_problem({1, 0}, {}, [](const Numbers& x) { return square(square(x[0]) - 2) + square(square(x[1]) - 4); });
+  Options options{.attempt_limit = 1};
+  options.stationarity_tolerance = 1e-30;
+  options.acceptable_stationarity_tolerance = 1e-6;
+  options.acceptable_iterations = 1000;
+  const Result result = solve(problem, options);
+  EXPECT_TRUE(result.solved()) << result.message;
+  EXPECT_NEAR(result.objective, 0, 1e-10);
+}
+
+TEST(Workspace, TheFirstRestorationSharesTheAttemptsPreferenceForTheQr) {
+  const Problem problem = hs71();
+  Context context;
+  Workspace workspace(problem, plan_hessian(problem, {}), Step::automatic, context);
+  workspace.reset(Step::automatic, Convexity::shift_hessian, true);
+  EXPECT_TRUE(workspace.elastic(Step::automatic, context).newton.system().prefers_qr);
 }
 
 TEST(PrimalDualAtSize, AllStepSolversAgreeOnAControlProblem) {

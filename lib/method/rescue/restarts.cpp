@@ -136,13 +136,14 @@ class Attempts {
     if (patience < inf && !is_last) strategy.last_iteration = monitor_.iterations() + static_cast<Index>(patience);
     Outcome outcome = attempt(start, strategy);
     last_message_ = outcome.message;
+    for (Outcome* each : {&outcome, &verdict_}) {  // a feasible point, from whichever attempt, refutes `infeasible`
+      if (each->status == Status::infeasible && monitor_.has_seen_feasible_point())
+        *each = {Status::no_progress, "the iterates left the feasible points and found no way back"};
+    }
     if (outcome.status == Status::evaluation_error) {
       if (!has_verdict_ && !doubted_) verdict_ = std::move(outcome);
       return is_last || doubted_.has_value();
     }
-    // A feasible point, from whichever attempt, refutes `infeasible`.
-    const bool is_refuted = monitor_.has_seen_feasible_point();
-    if (outcome.status == Status::infeasible && is_refuted) outcome.is_final = false;
     Answer end;
     write_answer(workspace_.form, point_, end);
     if (doubted_) {
@@ -169,9 +170,6 @@ class Attempts {
       verdict_ = std::move(outcome);
       last_point_ = std::move(end);
       has_verdict_ = true;
-    }
-    if (verdict_.status == Status::infeasible && is_refuted) {
-      verdict_ = {Status::no_progress, "the iterates left the feasible points and found no way back"};
     }
     std::optional<Outcome> limit = monitor_.limit_reached();
     if (limit && (verdict_.status != Status::infeasible || limit->status == Status::stopped)) verdict_ = *limit;
