@@ -4,6 +4,7 @@
 #include <functional>
 #include <string_view>
 
+#include "containers/scratch.hpp"
 #include "context/interruption.hpp"
 #include "context/stopwatch.hpp"
 
@@ -32,6 +33,7 @@ struct Context {
   Interruption interruption;
   Counts counts;
   Notes notes;
+  Scratch scratch;
   std::int64_t threads = 1;
 };
 

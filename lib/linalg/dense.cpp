@@ -44,10 +44,10 @@ void DenseQr::factorize(const Matrix& matrix, double tolerance) {
   const int rows = narrow(matrix.rows());
   const int columns = narrow(matrix.cols());
   const int pivots = std::min(rows, columns);
-  const int work_size = block_size * (std::max(rows, columns) + 1);
+  const int work_size = block_size * (columns + 1);
   factors_ = matrix;
   tau_.resize(pivots);
-  work_.resize(work_size);
+  if (work_.size() < work_size) work_.resize(work_size);
   column_.resize(columns);
   std::iota(column_.begin(), column_.end(), 1);
   rank_ = pivots;
@@ -68,7 +68,8 @@ void DenseQr::factorize(const Matrix& matrix, double tolerance) {
 
 void DenseQr::form_q(int columns, Matrix& q) {
   const int rows = narrow(factors_.rows());
-  const int work_size = narrow(work_.size());
+  const int work_size = block_size * (columns + 1);
+  if (work_.size() < work_size) work_.resize(work_size);
   if (rank_ == 0) {
     q = Matrix::Identity(rows, columns);
     return;

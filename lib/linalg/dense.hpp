@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "linalg/vector.hpp"
+#include "containers/vector.hpp"
 
 namespace eipa {
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "containers/vector.hpp"
 #include "context/interruption.hpp"
-#include "linalg/vector.hpp"
 
 namespace eipa {
 

@@ -47,12 +47,17 @@ EIPA_INLINE void scatter(const int* rows, int height, const Group* front, double
 
 }  // namespace
 
-void Reflectors::clear(std::size_t expected_entries) {
+void Reflectors::clear(std::size_t entries, std::size_t front_columns) {
+  constexpr std::size_t padding = 3;  // groups for each column, which is ample
   fronts_.rewind();
   rows_.rewind();
   pairs_.rewind();
   values_.rewind();
-  values_.reserve(expected_entries / group_size);
+  // A tape that had to grow would leave its old copy resident.
+  fronts_.reserve(front_columns);
+  rows_.reserve(2 * front_columns);
+  pairs_.reserve(front_columns);
+  values_.reserve(entries / group_size + padding * front_columns);
   present_ = {};
   lacks_second_ = false;
 }

@@ -15,8 +15,8 @@ class Reflectors {
   explicit Reflectors(InstructionSet instructions) : instructions_(instructions) {}
   [[nodiscard]] InstructionSet instructions() const { return instructions_; }
 
-  /// Keeps the storage, and makes room for about this many entries.
-  void clear(std::size_t expected_entries);
+  /// Keeps the storage, and makes room for about this many entries, in fronts with so many columns in all.
+  void clear(std::size_t entries, std::size_t front_columns);
   /// Adds I - v v' to the present front. `v(row)` gives its entries from `head` up to `end`; the others are zero.
   /// Within a front, neither of those two may fall.
   template <typename Group, typename Entries>
@@ -84,7 +84,7 @@ void Reflectors::end_front(const Rows& row_of) {
   if (present_.pairs == 0) return;
   int* rows = rows_.extend(present_.rows);
   for (int i = 0; i < present_.rows; ++i) rows[i] = row_of(i);
-  buffer_.restart(present_.rows / group_size + 2);
+  buffer_.restart(present_.rows / group_size + 1);
   fronts_.push(present_);
   present_ = {};
   lacks_second_ = false;

@@ -27,6 +27,10 @@ void add_mapped_product(const Pattern& pattern, const Vector& values, const Vect
 template <typename Input, typename Map>
 void mapped_symmetric_product(const Pattern& pattern, const Vector& values, const Input& x, Vector& y, const Map& map) {
   y.resize(pattern.columns);
+  if (pattern.entries() == pattern.columns) {  // a diagonal, whose loop vectorises
+    for (int j = 0; j < pattern.columns; ++j) y[j] = map(values[j] * x[j]);
+    return;
+  }
   // Going backwards, y[j] is first written by its own column, so y needs no clearing.
   for (int j = pattern.columns - 1; j >= 0; --j) {
     const double factor = x[j];

@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "linalg/capacity.hpp"
 #include "linalg/reflectors.hpp"
 #include "linalg/sparse.hpp"
 
@@ -50,6 +51,17 @@ class SparseQr {
 
  protected:
   explicit SparseQr(InstructionSet instructions) : q_(instructions) {}
+
+  /// For the first factorisation, which keeps R, Q and so many numbers more.
+  void require_room(double other_entries) const {
+    require_memory(sizeof(double) * (prediction_.r_entries + prediction_.q_entries + other_entries),
+                   "the sparse QR factor", qr_memory_advice);
+  }
+  void forget_factors(std::size_t front_columns) {
+    q_.clear(static_cast<std::size_t>(prediction_.q_entries), front_columns);
+    rank_ = 0;
+    dependent_.clear();
+  }
 
   Prediction prediction_;
   int rank_ = 0;

@@ -153,11 +153,7 @@ FrontTree Spqr::front_tree() const {
 }
 
 void Spqr::factorize(const Vector& values, double tolerance) {
-  if (library_->factors->QRnum == nullptr) {
-    // SPQR keeps R and the reflectors, and `q_` the reflectors again.
-    require_memory(sizeof(double) * (prediction_.r_entries + 2 * prediction_.q_entries), "the sparse QR factor",
-                   qr_memory_advice);
-  }
+  if (library_->factors->QRnum == nullptr) require_room(prediction_.q_entries);  // SPQR keeps the reflectors too
   if (is_dissected()) library_->values = values(library_->entries);
   library_->matrix.x =
       const_cast<double*>((is_dissected() ? library_->values : values).data());  // SPQR only reads them
@@ -172,13 +168,11 @@ void Spqr::factorize(const Vector& values, double tolerance) {
 void Spqr::index_fronts() {
   const auto& symbolic = *library_->factors->QRsym;
   const auto& numeric = *library_->factors->QRnum;
-  q_.clear(static_cast<std::size_t>(prediction_.q_entries) + 6 * symbolic.rjsize);
+  forget_factors(symbolic.rjsize);
   segments_.clear();
-  dependent_.clear();
   segments_.reserve(symbolic.rjsize);
   row_order_.resize(symbolic.m);
   for (int row = 0; row < symbolic.m; ++row) row_order_[numeric.HPinv[row]] = row;
-  rank_ = 0;
 
   for (SuiteSparse_long f = 0; f < symbolic.nf; ++f) {
     const int height = static_cast<int>(numeric.Hm[f]);

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "linalg/capacity.hpp"
 #include "linalg/front.hpp"
 
 namespace eipa {
@@ -168,14 +167,12 @@ void ThinQr::factorize(const Vector& values, double tolerance) {
       const double width = tree_.fronts[f].width;
       largest_front = std::max(largest_front, (shares_[f].rows + width) * width);
     }
-    require_memory(sizeof(double) * (prediction_.r_entries + prediction_.q_entries + largest_front),
-                   "the sparse QR factor", qr_memory_advice);
+    require_room(largest_front);
+    r_rows_.reserve(std::min(own_rows_.size(), tree_.columns.size()));
     r_values_.reserve(static_cast<std::size_t>(prediction_.r_entries));
     has_room_ = true;
   }
-  q_.clear(static_cast<std::size_t>(prediction_.q_entries) + 6 * tree_.columns.size());
-  rank_ = 0;
-  dependent_.clear();
+  forget_factors(tree_.columns.size());
   r_rows_.rewind();
   r_values_.rewind();
   marks_.rewind();

@@ -29,7 +29,7 @@ constexpr double squeezed = 100;  // a distance from a bound, beside the margin
 void set_margins(State& state) {
   const StandardForm& form = state.form;
   const double margin = std::min(margin_share * state.barrier.expected(state.errors), greatest_margin);
-  Vector nearest = Vector::Constant(form.variables(), inf);
+  Scratch::Loan nearest = form.scratch().lend(Vector::Constant(form.variables(), inf));
   for (int b = 0; b < form.bounds().size(); ++b) {
     double& distance = nearest[form.bounds().variable(b)];
     distance = std::min(distance, state.point.distance[b]);

@@ -27,8 +27,7 @@ bool finish_cleanly(State& state) {
   Iterate& point = state.point;
   Errors& errors = state.errors;
   const Options& options = state.options;
-  Direction step;
-  Iterate trial;
+  auto [trial, step] = state.search.spare_room();
   int taken = 0;
   for (; taken < step_limit && can_gain(errors, options) && state.system.correct(point.h, step); ++taken) {
     const double length = step_to_boundary(point.distance, step.distance, finishing_fraction);

@@ -119,11 +119,12 @@ double LineSearch::shortest_step(const Origin& origin) const {
 std::optional<StepRecord> LineSearch::correct(Iterate& point, const Aim& aim, const Origin& origin) {
   double violation = theta(trial_);
   if (violation == 0) return std::nullopt;
-  corrected_h_ = origin.longest * aim.h;
+  Scratch::Loan corrected_h = form_.scratch().lend(origin.longest * aim.h);
+  Scratch::Loan excess = form_.scratch().lend(aim.h.size());
   for (int attempt = 0; attempt < correction_limit; ++attempt) {
-    excess_violation(trial_.h, margins_, excess_);
-    corrected_h_ += excess_;
-    if (!system_.solve({corrected_h_, aim.target, aim.mu, aim.tolerance}, correction_)) break;
+    excess_violation(trial_.h, margins_, excess);
+    corrected_h += excess;
+    if (!system_.solve({corrected_h, aim.target, aim.mu, aim.tolerance}, correction_)) break;
     const double reach = step_to_boundary(point.distance, correction_.distance, boundary_fraction(aim.mu));
     if (!move(point, correction_, reach)) break;
     if (const Verdict verdict = judge(origin, origin.longest); is_accepted(verdict)) {
@@ -135,7 +136,7 @@ std::optional<StepRecord> LineSearch::correct(Iterate& point, const Aim& aim, co
     }
     if (theta(trial_) > correction_gain * violation) break;
     violation = theta(trial_);
-    corrected_h_ *= reach;
+    corrected_h *= reach;
   }
   return std::nullopt;
 }
@@ -150,13 +151,12 @@ double LineSearch::extend(const Point& point, const Direction& direction, const 
 
   const double violation = is_shifted ? negligible : theta(trial_);
   double length = 1;
-  Point accepted;
   for (int doubling = 0; doubling < doubling_limit; ++doubling, length *= 2) {
-    if (step_to_boundary(point.distance, 2 * length * direction.distance, cautious_fraction) < 1) break;
-    accepted = static_cast<const Point&>(trial_);
+    if (step_to_boundary(point.distance, direction.distance, cautious_fraction / (2 * length)) < 1) break;
+    std::swap<Point>(trial_, undoubled_);
     if (!move(point, direction, 2 * length) || theta(trial_) > violation ||
-        !(phi(trial_, origin.mu) < phi(accepted, origin.mu))) {
-      static_cast<Point&>(trial_) = std::move(accepted);
+        !(phi(trial_, origin.mu) < phi(undoubled_, origin.mu))) {
+      std::swap<Point>(trial_, undoubled_);
       break;
     }
   }

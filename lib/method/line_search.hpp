@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 
 #include "method/filter.hpp"
 #include "method/monitor.hpp"
@@ -48,6 +49,9 @@ class LineSearch {
   [[nodiscard]] int shortened_steps() const { return shortened_steps_; }
   void forget_steps() { tiny_steps_ = shortened_steps_ = 0; }
 
+  /// Its room for a trial point and for a corrected step, which others may use between searches.
+  std::pair<Iterate&, Direction&> spare_room() { return {trial_, correction_}; }
+
   /// Its entries hold for one barrier problem only.
   void clear_filter();
   /// Bars the point's neighbourhood, before the restoration leaves it.
@@ -83,8 +87,7 @@ class LineSearch {
 
   Iterate trial_;
   Direction correction_;
-  Vector corrected_h_;
-  Vector excess_;
+  Point undoubled_;
 };
 
 }  // namespace eipa

@@ -9,7 +9,7 @@ namespace eipa {
 void write_answer(const StandardForm& form, const Point& point, Answer& answer) {
   form.to_user(point, answer.point);
   answer.constraints = point.user_constraints;
-  answer.sizes = form.user_sizes(point);
+  form.user_sizes(point, answer.sizes);
   answer.objective = point.user_objective;
   answer.violation = form.violation(point);
 }
@@ -26,10 +26,9 @@ void Monitor::record(const Point& point, double violation, double stationarity, 
   const bool is_best = best_ && is_feasible(best_->violation) ? is_feasible(violation) && merit <= best_merit_
                                                               : !best_ || violation < best_->violation;
   if (is_best) {
-    // Built aside, so that a failed allocation does not cost the best point.
-    write_answer(form_, point, spare_);
-    if (!best_) best_.emplace();
-    std::swap(*best_, spare_);
+    Answer first;  // only this allocates, so a failure leaves no answer half written
+    write_answer(form_, point, best_ ? *best_ : first);
+    if (!best_) best_ = std::move(first);
     best_merit_ = merit;
   }
   const Index products = context_.counts.cg_products - reported_cg_products_;

@@ -90,7 +90,6 @@ class Monitor {
   bool has_seen_feasible_point_ = false;
   std::array<Index, static_cast<std::size_t>(Step::extended) + 1> uses_{};
   std::optional<Answer> best_;
-  Answer spare_;
   double best_merit_ = 0;
 };
 

@@ -27,34 +27,35 @@ bool PrimalDualSystem::linearize(const Iterate& point, const Vector& diagonal) {
   point_ = &point;
   shift_.begin_iteration();
   ratio_ = point.z.cwiseQuotient(point.distance);
-  sigma_.setZero(newton_.system().variables());
-  bounds_.add_to_diagonal(ratio_, sigma_);
-  if (diagonal.size() > 0) sigma_ += diagonal;
-  choose_scale(point);
-  metric_ = scale_.cwiseAbs2();
-  sigma_.array() *= metric_.array();
-  metric_.tail(metric_.size() - shifted_variables_).setZero();
-  return newton_.factorize(point.jacobian, point.hessian, scale_, sigma_, metric_);
+  Scratch::Loan sigma = scratch_.lend(Vector::Zero(newton_.system().variables()));
+  bounds_.add_to_diagonal(ratio_, sigma);
+  if (diagonal.size() > 0) sigma += diagonal;
+  choose_scale(point, sigma);
+  Scratch::Loan metric = scratch_.lend(scale_.cwiseAbs2());
+  sigma.array() *= metric.array();
+  metric.tail(metric.size() - shifted_variables_).setZero();
+  return newton_.factorize(point.jacobian, point.hessian, scale_, sigma, metric);
 }
 
 // D⁻² holds the absolute row sums of the matrix, so |H| <= 1, and a diagonal Hessian makes Z'HZ the identity.
-void PrimalDualSystem::choose_scale(const Iterate& point) {
-  absolute_row_sums(newton_.system().hessian_pattern, point.hessian.values, weight_);
-  weight_.head(point.hessian.row_sizes.size()) += point.hessian.row_sizes;
-  weight_ += sigma_;
+void PrimalDualSystem::choose_scale(const Iterate& point, const Vector& sigma) {
+  Scratch::Loan weight = scratch_.lend(sigma.size());
+  absolute_row_sums(newton_.system().hessian_pattern, point.hessian.values, weight);
+  weight.head(point.hessian.row_sizes.size()) += point.hessian.row_sizes;
+  weight += sigma;
   double typical = 0;
   int counted = 0;
-  const Eigen::Index stride = 1 + weight_.size() / sampled_weights;
-  for (Eigen::Index i = 0; i < weight_.size(); i += stride) {
-    if (!(weight_[i] > 0)) continue;
-    typical += std::log(weight_[i]);
+  const Eigen::Index stride = 1 + weight.size() / sampled_weights;
+  for (Eigen::Index i = 0; i < weight.size(); i += stride) {
+    if (!(weight[i] > 0)) continue;
+    typical += std::log(weight[i]);
     ++counted;
   }
   typical = counted > 0 ? std::exp(typical / counted) : 1;
   const double floor = std::max(least_weight_share * std::min(typical, 1.0), least_weight);
-  weight_.array() += floor;
-  if (shift_.expected() > 0) weight_.head(shifted_variables_).array() += shift_.expected();
-  scale_ = weight_.cwiseSqrt().cwiseInverse();
+  weight.array() += floor;
+  if (shift_.expected() > 0) weight.head(shifted_variables_).array() += shift_.expected();
+  scale_ = weight.cwiseSqrt().cwiseInverse();
 
   // With the same A and much the same D, the old factors serve.
   const double drift = newton_.tolerated_drift();
@@ -65,43 +66,47 @@ void PrimalDualSystem::choose_scale(const Iterate& point) {
 
 bool PrimalDualSystem::solve(const Aim& aim, Direction& direction) {
   const Iterate& point = *point_;
-  per_bound_ = aim.target.cwiseQuotient(point.distance) - (barrier_damping * aim.mu) * bounds_.lone();
-  gradient_ = point.lagrangian_gradient;
-  bounds_.subtract_transposed(per_bound_, gradient_);
+  const Scratch::Loan pull = scratch_.lend(aim.target.cwiseQuotient(point.distance));
+  Scratch::Loan per_bound = scratch_.lend(pull - (barrier_damping * aim.mu) * bounds_.lone());
+  Scratch::Loan gradient = scratch_.lend(point.lagrangian_gradient);
+  bounds_.subtract_transposed(per_bound, gradient);
   const double absolute = aim.mu > 0 && !bounds_.empty() ? distance_accuracy * std::sqrt(aim.mu) : inf;
   const Accuracy accuracy{.relative = aim.tolerance, .absolute = absolute, .is_probe = aim.is_probe};
-  if (!solve_with_growing_shift(aim.h, accuracy, direction)) return false;
+  if (!solve_with_growing_shift(gradient, aim.h, accuracy, direction.x, direction.y)) return false;
 
   bounds_.multiply(direction.x, direction.distance);
-  direction.z = aim.target.cwiseQuotient(point.distance) - point.z - ratio_.cwiseProduct(direction.distance);
+  direction.z = pull - point.z - ratio_.cwiseProduct(direction.distance);
   if (kind() == Step::sparse_qr && !bounds_.empty() && !aim.is_probe) {
     // Near a bound, CG's small scaled residual is a large error in stationarity but a tiny one in complementarity.
-    gradient_ = newton_.scaled_residual(shift_.value()).cwiseProduct(scale_);
-    bounds_.multiply(gradient_, per_bound_);
-    direction.z += ratio_.cwiseProduct(per_bound_);
+    newton_.scaled_residual(shift_.value(), gradient);
+    gradient.array() *= scale_.array();
+    bounds_.multiply(gradient, per_bound);
+    direction.z += ratio_.cwiseProduct(per_bound);
   }
   return all_finite(direction.z);
 }
 
 std::optional<double> PrimalDualSystem::gain(const Vector& residual) {
-  gradient_ = residual;
-  Direction step;
-  const Vector no_violation = Vector::Zero(newton_.system().constraints());
-  if (!solve_with_growing_shift(no_violation, {.relative = gain_accuracy}, step)) return std::nullopt;
-  return -residual.dot(step.x) / 2;
+  const Scratch::Loan no_violation = scratch_.lend(Vector::Zero(newton_.system().constraints()));
+  Scratch::Loan dx = scratch_.lend(residual.size());
+  Scratch::Loan dy = scratch_.lend(no_violation.size());
+  if (!solve_with_growing_shift(residual, no_violation, {.relative = gain_accuracy}, dx, dy)) return std::nullopt;
+  return -residual.dot(dx) / 2;
 }
 
 bool PrimalDualSystem::correct(const Vector& h, Direction& direction) {
-  gradient_.setZero(newton_.system().variables());
-  if (!solve_with_growing_shift(h, {.relative = correction_accuracy}, direction)) return false;
+  const Scratch::Loan no_gradient = scratch_.lend(Vector::Zero(newton_.system().variables()));
+  if (!solve_with_growing_shift(no_gradient, h, {.relative = correction_accuracy}, direction.x, direction.y))
+    return false;
   bounds_.multiply(direction.x, direction.distance);
   direction.z = -ratio_.cwiseProduct(direction.distance);
   return true;
 }
 
-bool PrimalDualSystem::solve_with_growing_shift(const Vector& h, const Accuracy& accuracy, Direction& direction) {
+bool PrimalDualSystem::solve_with_growing_shift(const Vector& g, const Vector& h, const Accuracy& accuracy, Vector& dx,
+                                                Vector& dy) {
   for (;;) {
-    const StepOutcome outcome = newton_.solve(gradient_, h, shift_.value(), accuracy, direction.x, direction.y);
+    const StepOutcome outcome = newton_.solve(g, h, shift_.value(), accuracy, dx, dy);
     if (outcome.kind != StepOutcome::needs_shift) return outcome.kind == StepOutcome::solved;
     if (interruption_.is_due() || !shift_.raise_past(outcome.least_shift, newton_)) return false;
   }
@@ -109,23 +114,24 @@ bool PrimalDualSystem::solve_with_growing_shift(const Vector& h, const Accuracy&
 
 bool PrimalDualSystem::estimate_multipliers(const Iterate& point, Vector& y) {
   const ScaledSystem& system = newton_.system();
-  gradient_ = point.gradient;
-  bounds_.subtract_transposed(point.z, gradient_);
+  Scratch::Loan gradient = scratch_.lend(point.gradient);
+  bounds_.subtract_transposed(point.z, gradient);
   y.setZero(system.constraints());
-  if (y.size() == 0 || max_norm(gradient_) == 0) return true;
+  if (y.size() == 0 || max_norm(gradient) == 0) return true;
   point_ = nullptr;
-  return newton_.fit_multipliers(point.jacobian, gradient_, multiplier_accuracy, y);
+  return newton_.fit_multipliers(point.jacobian, gradient, multiplier_accuracy, y);
 }
 
 bool PrimalDualSystem::is_plainly_convex(const Iterate& point) {
   const Pattern& pattern = newton_.system().hessian_pattern;
   if (point.hessian.product) return false;
-  absolute_row_sums(pattern, point.hessian.values, weight_);
-  gradient_.setZero(weight_.size());
-  bounds_.add_to_diagonal(point.z.cwiseQuotient(point.distance), gradient_);
+  Scratch::Loan sums = scratch_.lend(pattern.columns);
+  absolute_row_sums(pattern, point.hessian.values, sums);
+  Scratch::Loan sigma = scratch_.lend(Vector::Zero(pattern.columns));
+  bounds_.add_to_diagonal(scratch_.lend(point.z.cwiseQuotient(point.distance)), sigma);
   for (int i = 0; i < pattern.columns; ++i) {
     const double diagonal = point.hessian.values[pattern.start[i]];
-    if (diagonal + std::abs(diagonal) + gradient_[i] < (1 - dominance_rounding) * weight_[i]) return false;
+    if (diagonal + std::abs(diagonal) + sigma[i] < (1 - dominance_rounding) * sums[i]) return false;
   }
   return true;
 }

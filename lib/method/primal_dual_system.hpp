@@ -72,10 +72,11 @@ class PrimalDualSystem {
   [[nodiscard]] bool is_linearized() const { return point_ != nullptr; }
 
  private:
-  void choose_scale(const Iterate& point);
-  bool solve_with_growing_shift(const Vector& h, const Accuracy& accuracy, Direction& direction);
+  void choose_scale(const Iterate& point, const Vector& sigma);
+  bool solve_with_growing_shift(const Vector& g, const Vector& h, const Accuracy& accuracy, Vector& dx, Vector& dy);
 
   ScaledNewton& newton_;
+  Scratch& scratch_ = newton_.scratch();
   const BoundSet& bounds_;
   int shifted_variables_;
   const Interruption& interruption_;
@@ -83,12 +84,7 @@ class PrimalDualSystem {
   Shift shift_;
 
   Vector ratio_;  // z / distance
-  Vector sigma_;
-  Vector weight_;
   Vector scale_;
-  Vector metric_;
-  Vector gradient_;
-  Vector per_bound_;
 };
 
 }  // namespace eipa

@@ -204,8 +204,8 @@ Outcome with_likely_cause(Outcome outcome, const StandardForm& form, const Itera
   const double slope = max_norm(point.gradient);
   // At an apex a row's gradient vanishes while its curvature stays, and its multiplier grows to make up for that.
   const Pattern& pattern = form.jacobian_pattern();
-  const Vector sizes = form.sizes_at(point);
-  Vector curvature;
+  const Scratch::Loan sizes = form.scratch().lend(form.sizes_at(point));
+  Scratch::Loan curvature = form.scratch().lend(form.variables());
   absolute_symmetric_product(form.hessian_pattern(), point.hessian.values, sizes, curvature);
   for (int j = 0; j < pattern.columns && !form.has_constant_jacobian(); ++j) {
     double pull = 0;
@@ -225,13 +225,14 @@ Outcome with_likely_cause(Outcome outcome, const StandardForm& form, const Itera
   }
   if (has_huge_multipliers(point)) return outcome;
   // At a norm's zero the slope stays as it was, and the curvature grows without end.
-  const Vector residual = stationarity_residual(form, point).cwiseAbs();
-  Vector terms = Vector::Constant(form.variables(), std::max(slope, 1.0));
+  const Scratch::Loan residual = stationarity_residual(form, point);
+  Scratch::Loan terms = form.scratch().lend(Vector::Constant(form.variables(), std::max(slope, 1.0)));
   add_absolute_product(pattern, point.jacobian, point.y, terms);
   for (int i = 0; i < form.first_slack(); ++i) {
     const double room = std::min(point.x[i] - form.lower()[i], form.upper()[i] - point.x[i]);
     if (room < nearly_zero * sizes[i]) continue;  // x log x is as sharp beside its bound, and smooth
-    if (residual[i] < nearly_zero * terms[i] || curvature[i] < huge_curvature * std::max(slope, 1.0)) continue;
+    if (std::abs(residual[i]) < nearly_zero * terms[i] || curvature[i] < huge_curvature * std::max(slope, 1.0))
+      continue;
     return {Status::no_progress,
             fmt::format("the objective has stopped improving where a function is not smooth: the slope for {} turns "
                         "abruptly, as at a norm's zero",
@@ -269,7 +270,7 @@ std::optional<Outcome> Runaway::judge(const StandardForm& form, const Iterate& p
   const double fall = -point.f / form.objective_scale() / objective_size_;
   bool has_grown = false;
   double growth = 0;
-  Vector ray = Vector::Zero(form.variables());
+  Scratch::Loan ray = form.scratch().lend(Vector::Zero(form.variables()));
   for (int i = 0; i < n; ++i) {
     const bool is_open = std::isinf(point.x[i] > 0 ? form.upper()[i] : form.lower()[i]);
     if (!is_open) continue;

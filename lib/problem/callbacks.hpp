@@ -3,9 +3,9 @@
 #include <exception>
 #include <string>
 
+#include "containers/vector.hpp"
 #include "context/context.hpp"
 #include "eipa/problem.hpp"
-#include "linalg/vector.hpp"
 #include "problem/finite_differences.hpp"
 
 namespace eipa {

@@ -48,12 +48,13 @@ double typical_objective_term(const Evidence& evidence, const Vector& known) {
 }  // namespace
 
 Evidence::Evidence(const StandardForm& form, const Iterate& point)
-    : jacobian_pattern(form.jacobian_pattern()),
+    : scratch(form.scratch()),
+      jacobian_pattern(form.jacobian_pattern()),
       hessian_pattern(form.hessian_pattern()),
       gradient(point.gradient),
       jacobian(&point.jacobian),
       variables(form.first_slack()),
-      row_gaps(form.constraints()) {
+      row_gaps(scratch.lend(form.constraints())) {
   for (int j = 0; j < form.constraints(); ++j) {
     const auto [lower, upper] = form.row_range(j);
     const double value = form.row_value(point, j);
@@ -71,7 +72,7 @@ void Evidence::add_objective_curvature(StandardForm& form, const Vector& x) {
 
 void Evidence::add_constraint_curvature(StandardForm& form, const Vector& x, const Vector& sizes) {
   if (form.constraints() == 0) return;
-  const Vector rows = row_sizes(sizes);
+  const Scratch::Loan rows = row_sizes(sizes);
   // Unequal weights keep the rows' terms from cancelling.
   const Vector weights = Vector::LinSpaced(rows.size(), 0.7, 1.3).cwiseQuotient(rows);
   HessianValues hessian;
@@ -81,17 +82,17 @@ void Evidence::add_constraint_curvature(StandardForm& form, const Vector& x, con
   lacks_curvature = lacks_curvature || constraint_hessian.size() == 0 || hessian.product;
 }
 
-Vector Evidence::row_sizes(const Vector& sizes) const {
-  Vector largest = row_gaps;
+Scratch::Loan Evidence::row_sizes(const Vector& sizes) const {
+  Scratch::Loan largest = scratch.lend(row_gaps);
   for_entries(jacobian_pattern, *jacobian, sizes.size(), [&](int variable, int row, double entry) {
     largest[row] = std::max(largest[row], entry * sizes[variable]);
   });
   return largest;
 }
 
-Vector Evidence::objective_terms(const Vector& sizes) const {
-  Vector terms = gradient.head(sizes.size()).cwiseAbs().cwiseProduct(sizes);
-  for_entries(hessian_pattern, objective_hessian, sizes.size(), [&](int i, int j, double entry) {
+Scratch::Loan Evidence::objective_terms(const Vector& sizes, const Vector& hessian) const {
+  Scratch::Loan terms = scratch.lend(gradient.head(sizes.size()).cwiseAbs().cwiseProduct(sizes));
+  for_entries(hessian_pattern, hessian, sizes.size(), [&](int i, int j, double entry) {
     const double term = entry * sizes[i] * sizes[j];
     terms[i] = std::max(terms[i], term);
     terms[j] = std::max(terms[j], term);
@@ -114,7 +115,7 @@ Vector Evidence::reaches(const Vector& known) const {
   };
 
   // One row in which a variable matters confirms its known size. An unknown one is a compromise among all its rows.
-  const Vector rows = row_sizes(known);
+  const Scratch::Loan rows = row_sizes(known);
   Vector logarithms = Vector::Zero(n);
   Vector counts = Vector::Zero(n);
   for_entries(jacobian_pattern, *jacobian, n, [&](int variable, int row, double entry) {

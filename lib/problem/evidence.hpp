@@ -14,9 +14,12 @@ struct Evidence {
   void add_constraint_curvature(StandardForm& form, const Vector& x, const Vector& sizes);
 
   /// Each row's largest term, or its gap if that is larger.
-  [[nodiscard]] Vector row_sizes(const Vector& sizes) const;
+  [[nodiscard]] Scratch::Loan row_sizes(const Vector& sizes) const;
   /// Each variable's largest term in the objective, of first or second order.
-  [[nodiscard]] Vector objective_terms(const Vector& sizes) const;
+  [[nodiscard]] Scratch::Loan objective_terms(const Vector& sizes) const {
+    return objective_terms(sizes, objective_hessian);
+  }
+  [[nodiscard]] Scratch::Loan objective_terms(const Vector& sizes, const Vector& hessian) const;
   /// How far each variable must move to matter beside the terms of those whose size is known, which is not 0.
   /// It is 0 for a variable of which nothing tells.
   [[nodiscard]] Vector reaches(const Vector& known) const;
@@ -25,13 +28,14 @@ struct Evidence {
   /// How far each variable can move before its own curvature outweighs a row.
   [[nodiscard]] Vector bends() const;
 
+  Scratch& scratch;
   const Pattern& jacobian_pattern;
   const Pattern& hessian_pattern;
   const Vector& gradient;
   const Vector* jacobian;
   Eigen::Index variables;
   bool lacks_curvature = false;  ///< An evaluation that was asked for gave none.
-  Vector row_gaps;               ///< How far each row's value is from its nearest bound.
+  Scratch::Loan row_gaps;        ///< How far each row's value is from its nearest bound.
   Vector objective_hessian;      ///< Empty unless it was added, as is the next.
   Vector constraint_hessian;     ///< Of the sum of the rows, each divided by its size.
 };

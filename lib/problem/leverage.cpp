@@ -140,7 +140,7 @@ class Leverage {
   const Pattern& pattern_;
   const Vector& values_;
   Vector& sizes_;
-  Vector rows_;
+  Scratch::Loan rows_;
   std::vector<int> row_of_;    // each variable's row, or -1
   std::vector<int> entry_of_;  // each row's entry with its variable, or -1
   std::vector<Link> reached_from_;

@@ -29,8 +29,8 @@ double excuse(double mean_multiplier) { return std::clamp(mean_multiplier / usua
 
 double share(double residual, double terms) { return residual > 0 ? residual / terms : 0; }
 
-Vector sizes_without_slacks(const StandardForm& form, const Point& point) {
-  Vector sizes = form.sizes_at(point);
+Scratch::Loan sizes_without_slacks(const StandardForm& form, const Point& point) {
+  Scratch::Loan sizes = form.scratch().lend(form.sizes_at(point));
   sizes.tail(form.variables() - form.first_slack()).setZero();
   return sizes;
 }
@@ -56,8 +56,8 @@ Errors measure_violation(const StandardForm& form, const Iterate& point, const V
 }
 
 /// |∇²l|·sizes.
-Vector curvature_terms(const StandardForm& form, const Iterate& point, const Vector& sizes) {
-  Vector terms;
+Scratch::Loan curvature_terms(const StandardForm& form, const Iterate& point, const Vector& sizes) {
+  Scratch::Loan terms = form.scratch().lend(form.variables());
   absolute_symmetric_product(form.hessian_pattern(), point.hessian.values, sizes, terms);
   const Eigen::Index implicit = point.hessian.row_sizes.size();
   terms.head(implicit) += point.hessian.row_sizes.cwiseProduct(sizes.head(implicit));
@@ -97,20 +97,20 @@ double Errors::overall(double mu) const {
   return std::max({stationarity / dual_scale, infeasibility, complementarity / product_scale});
 }
 
-Vector stationarity_residual(const StandardForm& form, const Iterate& point) {
-  Vector residual = point.lagrangian_gradient;
+Scratch::Loan stationarity_residual(const StandardForm& form, const Iterate& point) {
+  Scratch::Loan residual = form.scratch().lend(point.lagrangian_gradient);
   form.bounds().subtract_transposed(point.z, residual);
   return residual;
 }
 
 Errors measure_violation(const StandardForm& form, const Iterate& point) {
-  return measure_violation(form, point, form.row_terms(point, form.sizes_at(point)));
+  return measure_violation(form, point, form.row_terms(point, sizes_without_slacks(form, point)));
 }
 
 // A row that vanishes with its variables either keeps a breach as large as its terms, or its terms cancel.
 bool is_held_far_under_its_sizes(const StandardForm& form, const Iterate& point) {
   const Pattern& pattern = form.jacobian_pattern();
-  const Vector terms = form.row_terms(point, form.sizes_at(point));
+  const Scratch::Loan terms = form.row_terms(point, sizes_without_slacks(form, point));
   for (int j = 0; j < pattern.columns; ++j) {
     const double own_terms = form.row_terms(point, point.x, j);
     if (own_terms >= far_under * terms[j]) continue;
@@ -126,11 +126,10 @@ bool is_held_far_under_its_sizes(const StandardForm& form, const Iterate& point)
 }
 
 Errors measure_errors(const StandardForm& form, const Iterate& point) {
-  const Vector sizes = sizes_without_slacks(form, point);
-  const Vector rows = form.row_terms(point, sizes);
+  const Scratch::Loan sizes = sizes_without_slacks(form, point);
+  const Scratch::Loan rows = form.row_terms(point, sizes);
   Errors errors = measure_violation(form, point, rows);
-  Vector residual = stationarity_residual(form, point);
-  residual = residual.cwiseAbs();
+  const Scratch::Loan residual = stationarity_residual(form, point);
   errors.stationarity = max_norm(residual);
   const double bounds = static_cast<double>(point.z.size());
   const double z_sum = point.z.sum();
@@ -145,7 +144,7 @@ Errors measure_errors(const StandardForm& form, const Iterate& point) {
     errors.dual_scale = excuse((z_sum + point.y.lpNorm<1>()) / multipliers);
   }
 
-  Vector terms = curvature_terms(form, point, sizes);
+  Scratch::Loan terms = curvature_terms(form, point, sizes);
   const auto slopes = point.gradient.cwiseAbs();
   const double variation = (slopes + terms).dot(sizes);
   const double value = std::min(std::abs(point.f), variation) + offset_share * std::abs(point.f);
@@ -154,18 +153,18 @@ Errors measure_errors(const StandardForm& form, const Iterate& point) {
   errors.needs_no_multipliers = max_norm(point.gradient) == 0;
   if (errors.needs_no_multipliers) return errors;
 
-  Vector pulls = Vector::Zero(form.variables());
+  Scratch::Loan pulls = form.scratch().lend(Vector::Zero(form.variables()));
   add_absolute_product(form.jacobian_pattern(), point.jacobian, point.y, pulls);
   terms += slopes + pulls;
   form.bounds().add_to_diagonal(point.z, terms);
   const int n = form.first_slack();
   for (int i = 0; i < n; ++i) {
-    errors.relative_stationarity =
-        std::max(errors.relative_stationarity, share(residual[i], terms[i] + errors.objective_size / sizes[i]));
+    errors.relative_stationarity = std::max(errors.relative_stationarity,
+                                            share(std::abs(residual[i]), terms[i] + errors.objective_size / sizes[i]));
   }
   measure_gap(form, point, rows, errors);
   // Among huge multipliers a residual under their rounding is luck, and the Result would not repeat it.
-  const auto sure_residual = residual.cwiseMax(term_rounding * pulls).head(n);
+  const auto sure_residual = residual.cwiseAbs().cwiseMax(term_rounding * pulls).head(n);
   errors.user_stationarity = max_norm(sure_residual.cwiseQuotient(form.scaling().sizes)) / form.objective_scale();
   return errors;
 }

@@ -50,6 +50,6 @@ Errors measure_violation(const StandardForm& form, const Iterate& point);
 bool is_held_far_under_its_sizes(const StandardForm& form, const Iterate& point);
 
 /// ∇l - B'z.
-Vector stationarity_residual(const StandardForm& form, const Iterate& point);
+Scratch::Loan stationarity_residual(const StandardForm& form, const Iterate& point);
 
 }  // namespace eipa

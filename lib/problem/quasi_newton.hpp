@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "linalg/vector.hpp"
+#include "containers/vector.hpp"
 
 namespace eipa {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linalg/vector.hpp"
+#include "containers/vector.hpp"
 
 namespace eipa {
 

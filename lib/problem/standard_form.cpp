@@ -46,6 +46,7 @@ UserPoint start_of(const Problem& problem) {
 
 StandardForm::StandardForm(const Problem& problem, const HessianPlan& plan, Context& context)
     : problem_(problem),
+      scratch_(context.scratch),
       callbacks_(problem, context),
       layout_(analyze(problem, plan, context)),
       hessian_(problem, layout_, callbacks_) {}
@@ -54,6 +55,7 @@ void StandardForm::set_units(Scaling scaling, const Vector& least_sizes) {
   scaling_ = std::move(scaling);
   least_sizes_.setZero(variables());
   least_sizes_.head(first_slack()) = least_sizes.cwiseQuotient(scaling_.sizes);
+  if (!callbacks_.takes_differences()) return;
   Vector sizes = Vector::Ones(std::ssize(problem_.start));
   sizes(layout_.variables) = least_sizes.cwiseMin(1.0);  // a large size may be a guess from a slope alone, as of exp(x)
   callbacks_.set_sizes(std::move(sizes));
@@ -77,7 +79,7 @@ void StandardForm::scale_bounds() {
 
 bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate& point) {
   sense_ = problem_.sense == Sense::maximize ? -1 : 1;
-  gradients_at_.resize(0);
+  has_gradients_ = false;
   jacobian_digest_.reset();
   has_constant_jacobian_ = true;
   hessian_.reset(rules.quasi_newton_memory);
@@ -126,8 +128,8 @@ double StandardForm::row_terms(const Iterate& point, const Vector& sizes, int ro
   return sum;
 }
 
-Vector StandardForm::row_terms(const Iterate& point, const Vector& sizes) const {
-  Vector terms(constraints());
+Scratch::Loan StandardForm::row_terms(const Iterate& point, const Vector& sizes) const {
+  Scratch::Loan terms = scratch_.lend(constraints());
   for (int j = 0; j < constraints(); ++j) terms[j] = row_terms(point, sizes, j);
   return terms;
 }
@@ -238,10 +240,11 @@ void StandardForm::relax_slacks(Point& point) const {
 }
 
 void StandardForm::call_gradients(const Vector& user_x) {
-  gradients_at_.resize(0);
+  has_gradients_ = false;
   callbacks_.gradient(user_x, user_gradient_);
   callbacks_.jacobian(user_x, user_jacobian_);
   gradients_at_ = user_x;
+  has_gradients_ = true;
   if (!has_constant_jacobian_) return;
   const double now = digest(user_jacobian_);
   has_constant_jacobian_ = now == jacobian_digest_.value_or(now);

@@ -63,11 +63,11 @@ class StandardForm {
   /// The size that each variable has however near zero it is, scaled. The slacks have none.
   [[nodiscard]] const Vector& least_sizes() const { return least_sizes_; }
   /// Each variable's magnitude, or its least size if that is more.
-  [[nodiscard]] Vector sizes_at(const Point& point) const { return point.x.cwiseAbs().cwiseMax(least_sizes_); }
+  [[nodiscard]] auto sizes_at(const Point& point) const { return point.x.cwiseAbs().cwiseMax(least_sizes_); }
   /// The terms |c| + |J|·|sizes| of one row, of all, and of one at the start. They are scaled, and leave the slacks
   /// out.
   [[nodiscard]] double row_terms(const Iterate& point, const Vector& sizes, int row) const;
-  [[nodiscard]] Vector row_terms(const Iterate& point, const Vector& sizes) const;
+  [[nodiscard]] Scratch::Loan row_terms(const Iterate& point, const Vector& sizes) const;
   [[nodiscard]] double first_row_terms(int row) const { return scaling_.rows[row] * first_row_terms_[row]; }
 
   /// Takes these units, and the least sizes in the user's. Every point must then be started or converted.
@@ -89,6 +89,7 @@ class StandardForm {
   }
   [[nodiscard]] const Selection& selection() const { return layout_; }
   [[nodiscard]] const Problem& problem() const { return problem_; }
+  [[nodiscard]] Scratch& scratch() const { return scratch_; }
 
   bool evaluate_functions(Point& point);
   bool evaluate_gradients(Iterate& point);
@@ -117,7 +118,7 @@ class StandardForm {
   /// `measure_stationarity`.
   [[nodiscard]] double complementarity(const UserPoint& user, const Vector& constraints, const Vector& sizes) const;
   /// The size of each of the user's variables at this point.
-  [[nodiscard]] Vector user_sizes(const Point& point) const;
+  void user_sizes(const Point& point, Vector& sizes) const;
 
  private:
   void place_slacks(const StartRules& rules, Point& point);
@@ -129,6 +130,7 @@ class StandardForm {
   [[nodiscard]] double user_value(const Vector& x, int i) const {
     if (x[i] == scaled_start_[i]) return start_[i];
     const double value = scaling_.sizes[i] * x[i];
+    if (user_lower_[i] <= value && value <= user_upper_[i]) return value;
     if (x[i] < lower_[i] || x[i] > upper_[i]) return value;  // the paper's search
     return std::min(std::max(value, user_lower_[i]), user_upper_[i]);
   }
@@ -137,6 +139,7 @@ class StandardForm {
   [[nodiscard]] double breach(const Point& point, int row) const;
 
   const Problem& problem_;
+  Scratch& scratch_;
   Callbacks callbacks_;
   Layout layout_;
   HessianModel hessian_;
@@ -160,6 +163,7 @@ class StandardForm {
   Vector user_gradient_;
   Vector user_jacobian_;
   Vector gradients_at_;  // the user's x for which the two above hold
+  bool has_gradients_ = false;
   std::optional<double> jacobian_digest_;
   bool has_constant_jacobian_ = true;
 };

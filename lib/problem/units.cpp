@@ -12,6 +12,7 @@ constexpr double greatest_term = 1e3;
 constexpr double least_term = 1e-4;
 constexpr double greatest_factor = 1e200;
 
+/// The user's, with 0 where there is none.
 Scaling given_scaling(const StandardForm& form) {
   const Scales& scales = form.problem().scales;
   Scaling given{Vector::Zero(form.first_slack()), Vector::Zero(form.constraints()), scales.objective};
@@ -38,9 +39,10 @@ double renormalized(double factor, double term) {
 }  // namespace
 
 Units::Units(StandardForm& form, const UserPoint& start, const StartRules& rules)
-    : form_(form), given_(given_scaling(form)), sizes_(find_sizes(form, start, rules)) {
-  sizes_.estimated = either(given_.sizes, sizes_.estimated);
-  sizes_.working = either(given_.sizes, sizes_.working);
+    : form_(form), sizes_(find_sizes(form, start, rules)) {
+  const Scaling given = given_scaling(form);
+  sizes_.estimated = either(given.sizes, sizes_.estimated);
+  sizes_.working = either(given.sizes, sizes_.working);
 }
 
 // The first scales are not rounded to powers of two. If they were, a change of the user's units would change the scaled
@@ -49,8 +51,9 @@ bool Units::start(const UserPoint& from, StartRules rules, bool is_automatic, It
   is_automatic_ = is_automatic;
   objective_mass_ = 0;
   const int n = form_.first_slack();
-  Scaling scaling{either(given_.sizes, is_automatic ? sizes_.working : Vector::Ones(n)),
-                  either(given_.rows, Vector::Ones(form_.constraints())), given_.objective > 0 ? given_.objective : 1};
+  const Scaling given = given_scaling(form_);
+  Scaling scaling{either(given.sizes, is_automatic ? sizes_.working : Vector::Ones(n)),
+                  either(given.rows, Vector::Ones(form_.constraints())), given.objective > 0 ? given.objective : 1};
   if (is_automatic) rules.push_limits = sizes_.push_limits;
   form_.set_units(scaling, sizes_.estimated);
   if (!form_.start(from, rules, point)) return false;
@@ -59,9 +62,9 @@ bool Units::start(const UserPoint& from, StartRules rules, bool is_automatic, It
   Evidence evidence(form_, point);
   evidence.add_objective_curvature(form_, point.x);
   const Vector sizes = point.x.head(n).cwiseAbs().cwiseMax(1.0);
-  scaling.rows = either(given_.rows, scaling.rows.binaryExpr(evidence.row_sizes(sizes), &normalized));
-  const Vector terms = evidence.objective_terms(sizes);
-  if (given_.objective == 0) scaling.objective = normalized(1, max_norm(terms));
+  scaling.rows = either(given.rows, scaling.rows.binaryExpr(evidence.row_sizes(sizes), &normalized));
+  const Scratch::Loan terms = evidence.objective_terms(sizes);
+  if (given.objective == 0) scaling.objective = normalized(1, max_norm(terms));
   objective_mass_ = terms.sum() * scaling.objective / form_.objective_scale();
   form_.rescale(std::move(scaling), point);
   form_.complete_start(from, rules, point);
@@ -70,9 +73,9 @@ bool Units::start(const UserPoint& from, StartRules rules, bool is_automatic, It
 
 std::optional<Scaling> Units::renewal(const Iterate& point) const {
   if (!is_automatic_) return std::nullopt;
-  const Vector sizes = point.x.head(form_.first_slack()).cwiseAbs().cwiseMax(1.0);
-  Evidence evidence(form_, point);
-  const Vector rows = evidence.row_sizes(sizes);
+  const Scratch::Loan sizes = form_.scratch().lend(point.x.head(form_.first_slack()).cwiseAbs().cwiseMax(1.0));
+  const Evidence evidence(form_, point);
+  const Scratch::Loan rows = evidence.row_sizes(sizes);
   // The slope vanishes at an unconstrained minimum, so the curvature counts against scaling the objective up. It never
   // scales it down: the Lagrangian's grows with multipliers that are far off, and would shrink the objective to
   // nothing.
@@ -80,10 +83,8 @@ std::optional<Scaling> Units::renewal(const Iterate& point) const {
   const auto is_tiny = [](double term) { return term > 0 && term < least_term; };
   const bool is_outgrown = max_norm(sizes) > greatest_variable || max_norm(point.gradient) > greatest_term ||
                            max_norm(point.jacobian) > greatest_term || std::any_of(rows.begin(), rows.end(), is_tiny);
-  if (!is_outgrown && !is_tiny(objective)) return std::nullopt;
-  if (objective > 0 && objective < 1) {
-    evidence.objective_hessian = point.hessian.values;
-    objective = std::min(max_norm(evidence.objective_terms(sizes)), 1.0);
+  if (objective > 0 && objective < (is_outgrown ? 1 : least_term)) {
+    objective = std::min(max_norm(evidence.objective_terms(sizes, point.hessian.values)), 1.0);
   }
   if (!is_outgrown && !is_tiny(objective)) return std::nullopt;
 

@@ -25,7 +25,6 @@ class Units {
 
  private:
   StandardForm& form_;
-  Scaling given_;  // the user's, with 0 where there is none
   Sizes sizes_;
   bool is_automatic_ = true;
   double objective_mass_ = 0;

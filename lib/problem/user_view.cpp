@@ -73,17 +73,16 @@ double StandardForm::complementarity(const UserPoint& user, const Vector& constr
   return largest;
 }
 
-Vector StandardForm::user_sizes(const Point& point) const {
-  Vector sizes = user_x_.cwiseAbs();
+void StandardForm::user_sizes(const Point& point, Vector& sizes) const {
+  sizes = user_x_.cwiseAbs();
   for (int i = 0; i < first_slack(); ++i) {
     sizes[layout_.variables[i]] = std::max(std::abs(point.x[i]), least_sizes_[i]) * scaling_.sizes[i];
   }
-  return sizes;
 }
 
 void StandardForm::measure_stationarity(UserPoint& user) {
-  if (gradients_at_.size() == 0 || gradients_at_ != user.x) call_gradients(user.x);
-  Vector residual = sense_ * user_gradient_ - user.zl + user.zu;
+  if (!has_gradients_ || gradients_at_ != user.x) call_gradients(user.x);
+  Scratch::Loan residual = scratch_.lend(sense_ * user_gradient_ - user.zl + user.zu);
   for (int k = 0; k < user_jacobian_.size(); ++k) {
     const auto [row, column] = problem_.jacobian.pattern[k];
     if (user.y[row] != 0) residual[column] += user_jacobian_[k] * user.y[row];

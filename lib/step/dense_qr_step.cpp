@@ -80,7 +80,8 @@ StepOutcome DenseQrStep::solve(const StepRequest& request, ScaledStep& step) {
 
   qr_.solve_transposed(request.h, normal_);
   step.s.resize(y.rows());
-  step.s.noalias() = -(y * normal_);
+  step.s.noalias() = y * normal_;
+  step.s = -step.s;
 
   system_.multiply(request.shift, step.s, product_);
   product_ += request.g;

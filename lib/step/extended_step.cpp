@@ -1,6 +1,7 @@
 #include "step/extended_step.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include "step/paired_factor.hpp"
 
@@ -24,16 +25,17 @@ StepOutcome ExtendedStep::solve(const StepRequest& request, ScaledStep& step) {
   const int n = system_.variables();
   const int m = system_.constraints();
 
-  const Operator matrix = [&](const Vector& in, Vector& out) {
+  const auto matrix = [&](const Vector& in, Vector& out) {
     step.s = in.head(n);
     step.dy = in.tail(m);
-    system_.multiply(request.shift, step.s, product_);
-    add_product(system_.jacobian_pattern, system_.jacobian, step.dy, product_);
-    constraint_part_.setZero(m);
-    add_transposed_product(system_.jacobian_pattern, system_.jacobian, step.s, constraint_part_);
+    Scratch::Loan product = context_.scratch.lend(n);
+    system_.multiply(request.shift, step.s, product);
+    add_product(system_.jacobian_pattern, system_.jacobian, step.dy, product);
+    Scratch::Loan constraint_part = context_.scratch.lend(Vector::Zero(m));
+    add_transposed_product(system_.jacobian_pattern, system_.jacobian, step.s, constraint_part);
     out.resize(n + m);
-    out.head(n) = product_;
-    out.tail(m) = constraint_part_;
+    out.head(n) = product;
+    out.tail(m) = constraint_part;
   };
   const Operator inverse = [this](const Vector& in, Vector& out) {
     out = in;
@@ -45,7 +47,7 @@ StepOutcome ExtendedStep::solve(const StepRequest& request, ScaledStep& step) {
   // Unlike CG's, this residual also falls on the constraints, where the line search does not forgive it.
   const double tolerance =
       request.accuracy.is_probe ? 1 : std::min(request.accuracy.tolerance(rhs_), loosest_tolerance);
-  const double residual = refinement_.solve(matrix, inverse, rhs_, tolerance, solution_);
+  const double residual = refinement_.solve(std::cref(matrix), inverse, rhs_, tolerance, solution_);
   accurate_ = residual <= tolerable_residual;
   if ((!accurate_ || refinement_.solves() > slow_refinement) && factor_->renew() && !accurate_)
     return solve(request, step);
@@ -59,8 +61,9 @@ std::optional<Eigenpair> ExtendedStep::leftmost(CurvatureUse use) {
   if (use == CurvatureUse::shift) return std::nullopt;  // it would take the factorisations that it is meant to save
   std::optional<KktFactor::Leftmost> lowest = factor_->leftmost(use, context_);
   if (!lowest) return std::nullopt;
-  system_.multiply(0, lowest->direction, product_);
-  const double value = lowest->direction.dot(product_);
+  Scratch::Loan product = context_.scratch.lend(system_.variables());
+  system_.multiply(0, lowest->direction, product);
+  const double value = lowest->direction.dot(product);
   return Eigenpair{value, std::move(lowest->direction), value < 0 || lowest->is_semidefinite};
 }
 

@@ -32,8 +32,6 @@ class ExtendedStep final : public StepSolver {
 
   Vector rhs_;
   Vector solution_;
-  Vector product_;
-  Vector constraint_part_;
 };
 
 }  // namespace eipa

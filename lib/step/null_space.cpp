@@ -74,6 +74,7 @@ void NullSpace::split(std::vector<int> dense_rows) {
   dense_rows_ = std::move(dense_rows);
   place_.assign(pattern_.rows, -1);
   for (int k = 0; k < dense_variables(); ++k) place_[dense_rows_[k]] = k;
+  null_rows_ = {};
   free_.resize(0, 0);
   taken_.resize(0, 0);
   if (dense_rows_.empty()) {
@@ -105,11 +106,14 @@ bool NullSpace::factorize(const Vector& values) {
 
 void NullSpace::factorize_sparse_rows(const Vector& values) {
   qr_->factorize(values, sparse_rank_tolerance);
-  null_rows_.clear();
-  std::ranges::copy_if(qr_->null_rows(), std::back_inserter(null_rows_), [this](int row) { return place_[row] < 0; });
+  spanned_.resize(qr_->rank() + dense_variables());
+  null_rows_ = qr_->null_rows();
+  if (dense_rows_.empty()) return;
+  sparse_null_rows_.clear();
+  std::ranges::copy_if(null_rows_, std::back_inserter(sparse_null_rows_), [this](int row) { return place_[row] < 0; });
+  null_rows_ = sparse_null_rows_;
   spanned_rows_.assign(qr_->range_rows().begin(), qr_->range_rows().end());
   spanned_rows_.insert(spanned_rows_.end(), dense_rows_.begin(), dense_rows_.end());
-  spanned_.resize(std::ssize(spanned_rows_));
 }
 
 bool NullSpace::factorize_dense_variables(const Vector& values) {
@@ -117,37 +121,36 @@ bool NullSpace::factorize_dense_variables(const Vector& values) {
   if (free_.size() == 0) {  // the rows, their directions, and those again as a QR and as its Q
     require_memory(4.0 * sizeof(double) * pattern_.columns * count, "the dense part of the sparse QR");
   }
-  Matrix dense = Matrix::Zero(pattern_.columns, count);  // A_d'
+  dense_.setZero(pattern_.columns, count);
   int next = 0;
   for (int j = 0; j < pattern_.columns; ++j) {
     for (int k = pattern_.start[j]; k < pattern_.start[j + 1]; ++k) {
       const int place = place_[pattern_.row[k]];
-      (place < 0 ? sparse_values_[next++] : dense(j, place)) = values[k];
+      (place < 0 ? sparse_values_[next++] : dense_(j, place)) = values[k];
     }
   }
   factorize_sparse_rows(sparse_values_);
 
   const int rank = qr_->rank();
-  Matrix directions(rank + count, count);
-  for (int k = 0; k < count; ++k) qr_->solve_transposed(dense.col(k).data(), directions.col(k).data());
-  directions.topRows(rank) *= -1;
-  directions.bottomRows(count).setIdentity();
-  if (!directions.allFinite()) {
+  directions_.resize(rank + count, count);
+  for (int k = 0; k < count; ++k) qr_->solve_transposed(dense_.col(k).data(), directions_.col(k).data());
+  directions_.topRows(rank) *= -1;
+  directions_.bottomRows(count).setIdentity();
+  if (!directions_.allFinite()) {
     free_.setZero(rank + count, 0);
     taken_.resize(0, 0);
     return false;
   }
-  growth_ = directions.colwise().norm().maxCoeff();
-  DenseQr thin;
-  thin.factorize(directions, 0);
-  thin.form_q(count, free_);
+  growth_ = directions_.colwise().norm().maxCoeff();
+  directions_qr_.factorize(directions_, 0);
+  directions_qr_.form_q(count, free_);
   taken_.resize(0, 0);
 
-  // What the solves left in `dense` is each dependent column's product with the directions. The bottom rows of the
+  // What the solves left in `dense_` is each dependent column's product with the directions. The bottom rows of the
   // orthonormal basis are the inverse of the thin R, which carries those products over to it.
   const std::vector<int>& dependent = qr_->dependent_columns();
   if (!dependent.empty()) {
-    const Matrix products = dense(dependent, Eigen::indexing::all).transpose();
+    const Matrix products = dense_(dependent, Eigen::indexing::all).transpose();
     Matrix components;
     multiply_transposed(free_.bottomRows(count), products, components);
     coupling_.factorize(components, sparse_rank_tolerance);
@@ -172,14 +175,20 @@ double NullSpace::dense_error(const Vector& values) {
   return max_norm(product);
 }
 
-Vector NullSpace::along(const Matrix& directions, const Vector& rotated) {
+Vector& NullSpace::along(const Matrix& directions, const Vector& rotated) {
   gather(rotated, spanned_rows_, spanned_.data());
-  return directions.transpose() * spanned_;
+  components_.resize(directions.cols());
+  components_.noalias() = directions.transpose() * spanned_;
+  return components_;
 }
 
-void NullSpace::add_along(const Matrix& directions, const Vector& weights, Vector& rotated) {
+void NullSpace::add_along(const Matrix& directions, const Eigen::Ref<const Eigen::VectorXd>& weights, Vector& rotated) {
   spanned_.noalias() = directions * weights;
   for (int k = 0; k < spanned_.size(); ++k) rotated[spanned_rows_[k]] += spanned_[k];
+}
+
+void NullSpace::remove_free_part(Vector& rotated) {
+  if (free_.cols() > 0) add_along(free_, along(free_, rotated) *= -1, rotated);
 }
 
 void NullSpace::expand(const Vector& v, Vector& s) {
@@ -189,41 +198,37 @@ void NullSpace::expand(const Vector& v, Vector& s) {
   qr_->apply(s.data());
 }
 
-void NullSpace::reduce(const Vector& s, Vector& v) {
-  rotated_ = s;
-  qr_->apply_transposed(rotated_.data());
+void NullSpace::reduce(Vector& s, Vector& v) {
+  qr_->apply_transposed(s.data());
   v.resize(dimension());
-  gather(rotated_, null_rows_, v.data());
-  if (free_.cols() > 0) v.tail(free_.cols()) = along(free_, rotated_);
+  gather(s, null_rows_, v.data());
+  if (free_.cols() > 0) v.tail(free_.cols()) = along(free_, s);
 }
 
-void NullSpace::least_norm(const Vector& b, Vector& s) {
-  leftover_ = b;
-  qr_->solve_transposed(leftover_.data(), spanned_.data());
+void NullSpace::least_norm(Vector& b, Vector& s) {
+  qr_->solve_transposed(b.data(), spanned_.data());
   s.setZero(pattern_.rows);
   scatter(spanned_.data(), qr_->range_rows(), s);
   if (taken_.cols() > 0) {
     Vector weights;
-    coupling_.solve_transposed(leftover_(qr_->dependent_columns()), weights);
+    coupling_.solve_transposed(b(qr_->dependent_columns()), weights);
     add_along(taken_, weights, s);
   }
-  if (free_.cols() > 0) add_along(free_, -along(free_, s), s);
+  remove_free_part(s);
   qr_->apply(s.data());
 }
 
-void NullSpace::least_squares(const Vector& r, Vector& y) {
+void NullSpace::least_squares(Vector& r, Vector& y) {
   y.setZero(pattern_.columns);
   if (y.size() == 0) return;
-  rotated_ = r;
-  qr_->apply_transposed(rotated_.data());
-  if (free_.cols() > 0) add_along(free_, -along(free_, rotated_), rotated_);
+  qr_->apply_transposed(r.data());
+  remove_free_part(r);
   if (taken_.cols() > 0) {
-    Vector components = along(taken_, rotated_);
     Vector dependent_y;
-    coupling_.solve(components, dependent_y);
+    coupling_.solve(along(taken_, r), dependent_y);
     y(qr_->dependent_columns()) = dependent_y;
   }
-  gather(rotated_, qr_->range_rows(), spanned_.data());
+  gather(r, qr_->range_rows(), spanned_.data());
   qr_->solve(spanned_.data(), y.data());
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "linalg/dense.hpp"
@@ -29,12 +30,12 @@ class NullSpace {
 
   /// s = Z v.
   void expand(const Vector& v, Vector& s);
-  /// v = Z's.
-  void reduce(const Vector& s, Vector& v);
+  /// v = Z's. This and the next two overwrite their input.
+  void reduce(Vector& s, Vector& v);
   /// The shortest s with A's = b, over the independent columns.
-  void least_norm(const Vector& b, Vector& s);
+  void least_norm(Vector& b, Vector& s);
   /// The y that minimises |A y - r|, with y = 0 on the dependent columns.
-  void least_squares(const Vector& r, Vector& y);
+  void least_squares(Vector& r, Vector& y);
 
  private:
   void split(std::vector<int> dense_rows);
@@ -43,25 +44,30 @@ class NullSpace {
   double dense_error(const Vector& values);
 
   /// Products of a vector in Q_s's coordinates with a block of directions, which has a row for each of `spanned_rows_`.
-  Vector along(const Matrix& directions, const Vector& rotated);
-  void add_along(const Matrix& directions, const Vector& weights, Vector& rotated);
+  Vector& along(const Matrix& directions, const Vector& rotated);
+  void add_along(const Matrix& directions, const Eigen::Ref<const Eigen::VectorXd>& weights, Vector& rotated);
+  void remove_free_part(Vector& rotated);
 
   const Pattern& pattern_;
   std::vector<int> dense_rows_;
   std::vector<int> place_;  // of each row among the dense ones, or -1
   std::unique_ptr<SparseQr> qr_;
+  Vector spanned_;        // room for the entries at `spanned_rows_`, or at the range rows
   Vector sparse_values_;  // A_s has all of A's rows, with the dense ones empty
 
-  std::vector<int> null_rows_;     // of A_s, without the dense variables
+  std::span<const int> null_rows_;  // of A_s, without the dense variables
+  // What follows serves the dense variables alone.
+  std::vector<int> sparse_null_rows_;
   std::vector<int> spanned_rows_;  // the range of A_s, and then the dense variables
   Matrix free_;                    // the directions that the dense variables add to Z
   Matrix taken_;                   // those that A_s's dependent columns take back into Y
   double growth_ = 0;
   DenseQr coupling_;  // of those columns' components along the directions
 
-  Vector rotated_;
-  Vector spanned_;
-  Vector leftover_;
+  Matrix dense_;  // A_d'
+  Matrix directions_;
+  DenseQr directions_qr_;
+  Vector components_;
 };
 
 }  // namespace eipa

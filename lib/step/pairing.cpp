@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace eipa {
 namespace {
@@ -49,8 +50,8 @@ std::vector<int> pair_constraints_with_variables(const ScaledSystem& system) {
         if (size(k) > strong * largest) candidates.row.push_back(a.row[k]);
       }
       // The matching takes the first that is free, and a variable with few neighbours adds little fill.
-      std::stable_sort(candidates.row.begin() + candidates.start.back(), candidates.row.end(),
-                       [&](int p, int q) { return count[p] < count[q]; });
+      std::sort(candidates.row.begin() + candidates.start.back(), candidates.row.end(),
+                [&](int p, int q) { return std::pair(count[p], p) < std::pair(count[q], q); });
     }
     candidates.start.push_back(static_cast<int>(candidates.row.size()));
   }

@@ -37,28 +37,29 @@ bool ScaledNewton::factorize(const Vector& jacobian, const HessianValues& hessia
     }
     system_.hessian[pattern.start[j]] += diagonal[j];
   }
-  absolute_row_sums(pattern, system_.hessian, work_);
-  if (!all_finite(work_) || !all_finite(system_.jacobian)) {
+  Scratch::Loan row_sums = scratch().lend(pattern.columns);
+  absolute_row_sums(pattern, system_.hessian, row_sums);
+  if (!all_finite(row_sums) || !all_finite(system_.jacobian)) {
     scale_.resize(0);
     return false;
   }
-  scale_operator(hessian);
-  system_.hessian_norm = max_norm(work_);
+  scale_operator(hessian, row_sums);
+  system_.hessian_norm = max_norm(row_sums);
   system_.is_convex = !hessian.product;
   for (int j = 0; j < pattern.columns && system_.is_convex; ++j)
-    system_.is_convex = 2 * system_.hessian[pattern.start[j]] >= work_[j];
+    system_.is_convex = 2 * system_.hessian[pattern.start[j]] >= row_sums[j];
   system_.metric = metric;
   if (!solver_) solver_ = make_step_solver(step_, system_, context_);
   solver_->factorize();
   return true;
 }
 
-/// Also adds its rows' sizes to the row sums in work_.
-void ScaledNewton::scale_operator(const HessianValues& hessian) {
+/// Also adds its rows' sizes to the row sums.
+void ScaledNewton::scale_operator(const HessianValues& hessian, Vector& row_sums) {
   system_.add_implicit = nullptr;
   if (!hessian.product) return;
   const Eigen::Index size = hessian.row_sizes.size();
-  work_.head(size) += scale_.head(size).cwiseAbs2().cwiseProduct(hessian.row_sizes);
+  row_sums.head(size) += scale_.head(size).cwiseAbs2().cwiseProduct(hessian.row_sizes);
   system_.add_implicit = [this, size, product = hessian.product, in = Vector(), out = Vector()](const Vector& s,
                                                                                                 Vector& sum) mutable {
     in = scale_.head(size).cwiseProduct(s.head(size));
@@ -89,9 +90,9 @@ void ScaledNewton::scale_jacobian(const Vector& jacobian) {
 StepOutcome ScaledNewton::solve(const Vector& g, const Vector& h, double shift, const Accuracy& accuracy, Vector& dx,
                                 Vector& dy) {
   g_ = scale_.cwiseProduct(g);
-  h_ = column_scale_.cwiseProduct(h);
-  if (!all_finite(g_) || !all_finite(h_)) return {StepOutcome::failed};
-  const StepOutcome outcome = solver_->solve({g_, h_, shift, accuracy}, scaled_step_);
+  const Scratch::Loan scaled_h = scratch().lend(column_scale_.cwiseProduct(h));
+  if (!all_finite(g_) || !all_finite(scaled_h)) return {StepOutcome::failed};
+  const StepOutcome outcome = solver_->solve({g_, scaled_h, shift, accuracy}, scaled_step_);
   if (outcome.kind != StepOutcome::solved) return outcome;
   dx = scale_.cwiseProduct(scaled_step_.s);
   dy = column_scale_.cwiseProduct(scaled_step_.dy);
@@ -99,7 +100,7 @@ StepOutcome ScaledNewton::solve(const Vector& g, const Vector& h, double shift, 
 }
 
 bool ScaledNewton::fit_multipliers(const Vector& jacobian, const Vector& gradient, double tolerance, Vector& y) {
-  const Vector ones = Vector::Ones(system_.variables());
+  const Scratch::Loan ones = scratch().lend(Vector::Ones(system_.variables()));
   HessianValues none;
   none.values.setZero(system_.hessian_pattern.entries());
   if (!factorize(jacobian, none, ones, ones, ones)) return false;
@@ -107,11 +108,10 @@ bool ScaledNewton::fit_multipliers(const Vector& jacobian, const Vector& gradien
   return solve(gradient, Vector::Zero(system_.constraints()), 0, {tolerance}, unused, y).kind == StepOutcome::solved;
 }
 
-const Vector& ScaledNewton::scaled_residual(double shift) {
-  system_.multiply(shift, scaled_step_.s, work_);
-  work_ += g_;
-  add_product(system_.jacobian_pattern, system_.jacobian, scaled_step_.dy, work_);
-  return work_;
+void ScaledNewton::scaled_residual(double shift, Vector& residual) const {
+  system_.multiply(shift, scaled_step_.s, residual);
+  residual += g_;
+  add_product(system_.jacobian_pattern, system_.jacobian, scaled_step_.dy, residual);
 }
 
 }  // namespace eipa

@@ -16,6 +16,7 @@ class ScaledNewton {
   void reset(Step step, Convexity convexity, bool prefers_qr);
   [[nodiscard]] Step kind() const { return solver_ ? solver_->kind() : step_; }
   bool become_sturdier() { return solver_ && solver_->become_sturdier(); }
+  [[nodiscard]] Scratch& scratch() const { return context_.scratch; }
   [[nodiscard]] const Vector& scale() const { return scale_; }
   [[nodiscard]] const ScaledSystem& system() const { return system_; }
   [[nodiscard]] double tolerated_drift() const { return solver_ ? solver_->tolerated_drift() : 1; }
@@ -33,13 +34,13 @@ class ScaledNewton {
   /// The y that minimises |gradient + ∇h y|. It replaces the factors.
   bool fit_multipliers(const Vector& jacobian, const Vector& gradient, double tolerance, Vector& y);
   /// What the last solve left of the first block's equations, times D.
-  const Vector& scaled_residual(double shift);
+  void scaled_residual(double shift, Vector& residual) const;
   /// The smallest eigenvalue of Z'HZ, with its vector in the scaled variables.
   std::optional<Eigenpair> leftmost(CurvatureUse use) { return solver_->leftmost(use); }
 
  private:
   void scale_jacobian(const Vector& jacobian);
-  void scale_operator(const HessianValues& hessian);
+  void scale_operator(const HessianValues& hessian, Vector& row_sums);
 
   Context& context_;
   Step step_;
@@ -49,9 +50,7 @@ class ScaledNewton {
   Vector column_scale_;
   Vector unscaled_jacobian_;
   Vector g_;
-  Vector h_;
   ScaledStep scaled_step_;
-  Vector work_;
 };
 
 }  // namespace eipa

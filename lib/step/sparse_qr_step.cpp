@@ -53,7 +53,7 @@ void SparseQrStep::factorize() {
   const Stopwatch::Scope scope(context_.stopwatch, Phase::qr);
   ++context_.counts.qr_factorizations;
   basis_is_accurate_ = false;
-  normal_for_.resize(0);
+  has_normal_ = false;
   const bool works_ahead = context_.threads > 1 && preconditioned_ && cost().factorization > cost_worth_a_thread;
   if (works_ahead && !std::exchange(has_worked_ahead_, true)) {
     context_.notes.write("the QR and the preconditioner are factorised on two threads");
@@ -88,18 +88,21 @@ StepOutcome SparseQrStep::solve(const StepRequest& request, ScaledStep& step) {
     step.s.swap(tangential_);
     return outcome;
   }
-  if (normal_for_.size() == 0 || normal_for_ != request.h) {
-    basis_.least_norm(-request.h, normal_);
+  if (!has_normal_ || normal_for_ != request.h) {
+    Scratch::Loan change = context_.scratch.lend(-request.h);
+    basis_.least_norm(change, normal_);
     normal_for_ = request.h;
+    has_normal_ = true;
   }
-  step.s = normal_;
   if (basis_.dimension() > 0) {
     system_.multiply(request.shift, normal_, product_);
     product_ = -(product_ + request.g);
     basis_.reduce(product_, reduced_rhs_);
     const StepOutcome outcome = solve_reduced_system(request.shift, request.accuracy.tolerance(reduced_rhs_));
     if (outcome.kind != StepOutcome::solved) return outcome;
-    step.s += tangential_;
+    step.s = normal_ + tangential_;
+  } else {
+    step.s = normal_;
   }
   if (request.accuracy.is_probe) {
     step.dy.setZero(system_.constraints());
@@ -171,7 +174,7 @@ StepOutcome SparseQrStep::conclude(ConjugateGradients::Stop stop) {
   return {cg_.products() > 0 || stop == Stop::converged ? StepOutcome::solved : StepOutcome::failed};
 }
 
-std::optional<Eigenpair> SparseQrStep::rayleigh_pair(const Vector& s) {
+std::optional<Eigenpair> SparseQrStep::rayleigh_pair(Vector s) {
   Vector v;
   basis_.reduce(s, v);
   if (!(v.norm() > 0)) return std::nullopt;
@@ -201,8 +204,8 @@ std::optional<Eigenpair> SparseQrStep::leftmost(CurvatureUse use) {
   // A spectrum that reaches down to zero slows Lanczos, but on the inverse it converges in a few products.
   if (system_.add_implicit) return leftmost_by_lanczos(thorough);
   if (preconditioned_ || factor().cost().factorization < thorough.basis * thorough.restarts * cost().product) {
-    if (const std::optional<KktFactor::Leftmost> lowest = factor_->leftmost(use, context_)) {
-      std::optional<Eigenpair> pair = rayleigh_pair(lowest->direction);
+    if (std::optional<KktFactor::Leftmost> lowest = factor_->leftmost(use, context_)) {
+      std::optional<Eigenpair> pair = rayleigh_pair(std::move(lowest->direction));
       if (pair) pair->is_settled = pair->value < 0 || lowest->is_semidefinite;
       return pair;
     }
@@ -212,7 +215,10 @@ std::optional<Eigenpair> SparseQrStep::leftmost(CurvatureUse use) {
 
 std::optional<Eigenpair> SparseQrStep::leftmost_by_lanczos(const LanczosEffort& effort) {
   Vector start = Vector::Zero(basis_.dimension());
-  if (lowest_direction_.size() > 0) basis_.reduce(lowest_direction_, start);
+  if (lowest_direction_.size() > 0) {
+    product_ = lowest_direction_;
+    basis_.reduce(product_, start);
+  }
   std::optional<Eigenpair> pair = smallest_eigenpair(reduced_hessian(0), system_.hessian_norm, start, effort, context_);
   if (!pair) return std::nullopt;
   basis_.expand(pair->vector, lowest_direction_);

@@ -40,7 +40,7 @@ class SparseQrStep final : public StepSolver {
   [[nodiscard]] QrCost cost() const { return qr_cost(system_, basis_); }
   [[nodiscard]] int unpreconditioned_budget() const;
   /// The curvature of H along the part of s that lies in the null space.
-  std::optional<Eigenpair> rayleigh_pair(const Vector& s);
+  std::optional<Eigenpair> rayleigh_pair(Vector s);
 
   const ScaledSystem& system_;
   Context& context_;
@@ -54,6 +54,7 @@ class SparseQrStep final : public StepSolver {
 
   Vector normal_;
   Vector normal_for_;  // the h that gave it, which a corrector shares with its predictor
+  bool has_normal_ = false;
   Vector reduced_rhs_;
   Vector tangential_;
   Vector full_;

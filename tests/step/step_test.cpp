@@ -42,8 +42,8 @@ TEST_P(RandomSystems, ZHasOrthonormalColumnsThatTheJacobianAnnihilates) {
     Vector back;
     for (int k = 0; k < nullity; ++k) {
       basis.expand(Vector::Unit(nullity, k), column);
-      basis.reduce(column, back);
       z.col(k) = column;
+      basis.reduce(column, back);
       EXPECT_LT((back - Vector::Unit(nullity, k)).norm(), 1e-12);
     }
     EXPECT_LT((z.transpose() * z - Matrix::Identity(nullity, nullity)).norm(), 1e-12);

@@ -83,7 +83,7 @@ bool tame_wild_step(State& state) {
 
 bool meets_linearized_constraints(const State& state) {
   if (max_norm(state.excess) <= state.options.tolerance) return true;
-  Vector left = state.excess;
+  Scratch::Loan left = state.form.scratch().lend(state.excess);
   add_transposed_product(state.form.jacobian_pattern(), state.point.jacobian, state.direction.x, left);
   return max_norm(left) <= solve_error * max_norm(state.direction.x) ||
          left.lpNorm<1>() <= usual_share * state.excess.lpNorm<1>();

@@ -30,6 +30,7 @@ struct Block {
 struct Heap {
   long doomed = -1;
   long allocations = 0;
+  long by_suitesparse = 0;
   std::unordered_map<void*, Block> blocks{};
 };
 
@@ -91,21 +92,32 @@ void operator delete(void* address, std::size_t /*size*/) noexcept { __wrap_free
 namespace eipa::test {
 namespace {
 
+template <auto allocate, typename... Arguments>
+void* for_suitesparse(Arguments... arguments) {
+  if (watched == nullptr) return allocate(arguments...);
+  const long before = watched->allocations;
+  void* const address = allocate(arguments...);
+  watched->by_suitesparse += watched->allocations - before;
+  return address;
+}
+
 void redirect_suitesparse() {
 #if SUITESPARSE_MAIN_VERSION >= 7
-  SuiteSparse_config_malloc_func_set(__wrap_malloc);
-  SuiteSparse_config_calloc_func_set(__wrap_calloc);
-  SuiteSparse_config_realloc_func_set(__wrap_realloc);
+  SuiteSparse_config_malloc_func_set(for_suitesparse<__wrap_malloc, std::size_t>);
+  SuiteSparse_config_calloc_func_set(for_suitesparse<__wrap_calloc, std::size_t, std::size_t>);
+  SuiteSparse_config_realloc_func_set(for_suitesparse<__wrap_realloc, void*, std::size_t>);
   SuiteSparse_config_free_func_set(__wrap_free);
 #else
-  SuiteSparse_config.malloc_func = __wrap_malloc;
-  SuiteSparse_config.calloc_func = __wrap_calloc;
-  SuiteSparse_config.realloc_func = __wrap_realloc;
+  SuiteSparse_config.malloc_func = for_suitesparse<__wrap_malloc, std::size_t>;
+  SuiteSparse_config.calloc_func = for_suitesparse<__wrap_calloc, std::size_t, std::size_t>;
+  SuiteSparse_config.realloc_func = for_suitesparse<__wrap_realloc, void*, std::size_t>;
   SuiteSparse_config.free_func = __wrap_free;
 #endif
 }
 
 }  // namespace
+
+long own_allocations() { return watched->allocations - watched->by_suitesparse; }
 
 HeapReport run_with_failing_heap(long doomed, const std::function<void()>& work) {
   redirect_suitesparse();

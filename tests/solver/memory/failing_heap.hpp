@@ -14,4 +14,7 @@ struct HeapReport {
 /// It covers operator new, Eigen and SuiteSparse.
 HeapReport run_with_failing_heap(long doomed, const std::function<void()>& work);
 
+/// Within that work: how often it has allocated so far, other than through SuiteSparse.
+long own_allocations();
+
 }  // namespace eipa::test
