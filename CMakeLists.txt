@@ -26,6 +26,7 @@ endif()
 
 if(EIPA_BUILD_PROGRAMS)
   add_subdirectory(apps)
+  add_subdirectory(bench)
   add_subdirectory(examples)
 endif()
 if(EIPA_BUILD_TESTS)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bench.comparison import Comparison
 from bench.growth import Growth
+from bench.kernel import Kernel
 from bench.page import Page
 from bench.power_flow import PUBLISHED, PowerFlow
 from bench.scaling import Scaling
@@ -17,6 +18,7 @@ from bench.threads import Threads
 SECTIONS: dict[str, Section] = {
     "large": Comparison("large.txt", ("auto", "sparse_qr", "ipopt"), time_limit=60, detailed=True),
     "small": Comparison("small.txt", ("auto", "ipopt"), time_limit=10),
+    "kernel": Kernel(),
     "threads": Threads(slower_than=1, time_limit=60),
     "growth": Growth(time_limit=300),
     "scaling": Scaling(budget=3),
@@ -39,7 +41,7 @@ def parse_arguments() -> argparse.Namespace:
     for flag, default, meaning in (
         ("--cutest", "../shared/cutest", "CUTEst's lists; data/ stands in if the folder is absent"),
         ("--grids", "../shared/opf", f"MATPOWER cases and their {PUBLISHED}"),
-        ("--programs", "build/bin", "eipa and eipa-bench"),
+        ("--programs", "build/bin", "eipa, eipa-bench and qr-kernel"),
         ("--results", "build/bench", "each section's CSV files"),
         ("--docs", "docs", "benchmarks.md and images/"),
     ):
