@@ -25,14 +25,16 @@ class Scratch {
 
    private:
     friend Scratch;
+    Loan() = default;
     Loan(Scratch& owner, std::size_t shelf) : owner_(&owner), shelf_(shelf) { swap(owner.shelves_[shelf]); }
 
-    Scratch* owner_;
-    std::size_t shelf_;
+    Scratch* owner_ = nullptr;
+    std::size_t shelf_ = 0;
   };
 
   /// Its entries are arbitrary.
   Loan lend(Eigen::Index size) {
+    if (size == 0) return {};  // it would take the shelf of a vector that is out
     const auto fits = [size](const Vector& spare) { return spare.size() == size; };
     const auto shelf = static_cast<std::size_t>(std::ranges::find_if(shelves_, fits) - shelves_.begin());
     if (shelf == shelves_.size()) shelves_.emplace_back(size);

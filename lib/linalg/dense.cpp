@@ -40,14 +40,19 @@ int narrow(Eigen::Index size) { return static_cast<int>(size); }
 
 }  // namespace
 
+int DenseQr::make_room(int columns) {
+  const int size = block_size * (columns + 1);
+  if (work_.size() < size) work_.resize(size);
+  return size;
+}
+
 void DenseQr::factorize(const Matrix& matrix, double tolerance) {
   const int rows = narrow(matrix.rows());
   const int columns = narrow(matrix.cols());
   const int pivots = std::min(rows, columns);
-  const int work_size = block_size * (columns + 1);
+  const int work_size = make_room(columns);
   factors_ = matrix;
   tau_.resize(pivots);
-  if (work_.size() < work_size) work_.resize(work_size);
   column_.resize(columns);
   std::iota(column_.begin(), column_.end(), 1);
   rank_ = pivots;
@@ -68,8 +73,7 @@ void DenseQr::factorize(const Matrix& matrix, double tolerance) {
 
 void DenseQr::form_q(int columns, Matrix& q) {
   const int rows = narrow(factors_.rows());
-  const int work_size = block_size * (columns + 1);
-  if (work_.size() < work_size) work_.resize(work_size);
+  const int work_size = make_room(columns);
   if (rank_ == 0) {
     q = Matrix::Identity(rows, columns);
     return;

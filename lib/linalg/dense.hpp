@@ -28,6 +28,9 @@ class DenseQr {
   void solve(Vector& c, Vector& y) const;
 
  private:
+  /// Returns the size of the workspace that LAPACK may use for so many columns.
+  int make_room(int columns);
+
   Matrix factors_;
   Vector tau_;
   std::vector<int> column_;  // E, counted from 1 as LAPACK does

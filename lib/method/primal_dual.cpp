@@ -19,7 +19,7 @@ constexpr double short_move = 1e-3;  // beside x: the last factors still serve t
 Next measure(State& state) {
   state.errors = measure_errors(state.form, state.point);
   if (state.has_searched) {  // and not jumped: both need the last step's factors and direction
-    finish_cleanly(state);
+    finish_cleanly(state);   // keeps the errors current
     // A kink that this finds gets its curvature in `direction`.
     state.kinks.watch(state.point, state.direction, state.last_step.length, state.room, state.errors);
   }
@@ -55,12 +55,13 @@ Next search(State& state) {
                : state.search.backtrack(point, direction, state.aim(), origin);
   }
   if (!step && was_watched) state.errors = measure_errors(state.form, point);  // of the watchdog's point
-  if (!step) return was_watched ? Next::change_solver : Next::retry;
+  if (!step) return was_watched ? Next::change_solver : Next::retry;           // `retry` needs the point's own factors
 
   state.last_step = *step;
   state.has_searched = true;
-  state.last_violation = state.errors.user_violation;
-  // A shift hides the curvature, and a correction or the watchdog may have moved x by something else.
+  state.last_violation = state.errors.user_violation;  // `terminate` asks if the step still cut it
+  // Only a short direction, doubled or not, shows that the point is near. A shift hides the curvature, and a correction
+  // or the watchdog may have moved x by something else.
   const auto move = std::max(step->length, 1.0) * direction.x.array().abs();
   state.factors_are_near = !was_watched && step->shift == 0 && step->kind != StepRecord::Kind::corrected &&
                            (move <= short_move * (1 + point.x.array().abs())).all();

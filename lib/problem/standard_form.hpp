@@ -130,8 +130,8 @@ class StandardForm {
   [[nodiscard]] double user_value(const Vector& x, int i) const {
     if (x[i] == scaled_start_[i]) return start_[i];
     const double value = scaling_.sizes[i] * x[i];
-    if (user_lower_[i] <= value && value <= user_upper_[i]) return value;
-    if (x[i] < lower_[i] || x[i] > upper_[i]) return value;  // the paper's search
+    if (user_lower_[i] <= value && value <= user_upper_[i]) return value;  // first, to spare reading two more vectors
+    if (x[i] < lower_[i] || x[i] > upper_[i]) return value;                // the paper's search
     return std::min(std::max(value, user_lower_[i]), user_upper_[i]);
   }
   void load(const Vector& x);

@@ -75,8 +75,8 @@ void NullSpace::split(std::vector<int> dense_rows) {
   place_.assign(pattern_.rows, -1);
   for (int k = 0; k < dense_variables(); ++k) place_[dense_rows_[k]] = k;
   null_rows_ = {};
-  free_.resize(0, 0);
-  taken_.resize(0, 0);
+  for (Matrix* matrix : {&free_, &taken_, &dense_, &directions_}) matrix->resize(0, 0);
+  directions_qr_ = {};
   if (dense_rows_.empty()) {
     qr_ = analyze_qr(pattern_);
     return;
