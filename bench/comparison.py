@@ -6,7 +6,7 @@ from pathlib import Path
 from bench.page import figure, table
 from bench.phases import breakdown
 from bench.results import Results, Row, mean_ratio, ratios, read_results, results_file
-from bench.section import ROOT, Facts, Settings, run_program, run_solvers
+from bench.section import Facts, Settings, run_program, run_solvers
 
 MOST_NAMES = 25
 
@@ -19,7 +19,7 @@ class Comparison:
     detailed: bool = False  # Whether to break the time down, and to list each problem.
 
     def measure(self, folder: Path, settings: Settings) -> Facts:
-        own = settings.lists.resolve() == ROOT / "data"
+        own = settings.has_own_lists
         problems = f"eipa's families, `data/{self.list_name}`" if own else f"CUTEst, `{self.list_name}`"
         time_limit = settings.time_limit or self.time_limit
         facts = run_solvers(settings, settings.lists / self.list_name, folder, self.solvers, time_limit)

@@ -7,7 +7,7 @@ from pathlib import Path
 from bench.page import figure, table
 from bench.phases import read_phases
 from bench.results import Results, Row, read_results, results_file
-from bench.section import ROOT, Facts, Settings, run_solvers
+from bench.section import Facts, Settings, run_solvers
 
 SOLVER = "sparse_qr"
 # Each file, with the smaller of its two values of N.
@@ -22,7 +22,7 @@ class Growth:
 
     def measure(self, folder: Path, settings: Settings) -> Facts:
         lists = settings.lists.resolve()
-        problems = OWN_PROBLEMS if lists == ROOT / "data" else CUTEST_PROBLEMS
+        problems = OWN_PROBLEMS if settings.has_own_lists else CUTEST_PROBLEMS
         lines = (f'"{lists / file}" N={factor * size}\n' for file, size in problems.items() for factor in (1, 10))
         (folder / "list.txt").write_text("".join(lines), "utf-8")
         return run_solvers(settings, folder / "list.txt", folder, [SOLVER], settings.time_limit or self.time_limit)

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from bench.page import figure, table
-from bench.section import ROOT, Facts, Settings, run_program
+from bench.section import Facts, Settings, run_program
 
 # From thin fronts to fat ones. None has a dense variable, which a solve would keep out of the QR.
 CUTEST_PROBLEMS = (
@@ -24,7 +24,7 @@ HEADINGS = ("Problem", "Columns", "Widest front", "Operations an entry of R", "S
 class Kernel:
     def measure(self, folder: Path, settings: Settings) -> Facts:
         rows = {}
-        for line in OWN_PROBLEMS if settings.lists.resolve() == ROOT / "data" else CUTEST_PROBLEMS:
+        for line in OWN_PROBLEMS if settings.has_own_lists else CUTEST_PROBLEMS:
             file, *parameters = line.split()
             program = ["OPENBLAS_NUM_THREADS=1", str(settings.programs / "qr-kernel"), str(settings.lists / file)]
             output = run_program(Path("env"), [*program, *parameters], echo=False)

@@ -28,6 +28,11 @@ class Settings:
     images: Path
     time_limit: float | None
 
+    @property
+    def has_own_lists(self) -> bool:
+        """Whether eipa's own families stand in for CUTEst."""
+        return self.lists.resolve() == ROOT / "data"
+
 
 Facts = dict[str, str]
 """What a reader needs to repeat a run, under the labels that the page shows."""

@@ -56,12 +56,6 @@ void PrimalDualSystem::choose_scale(const Iterate& point, const Vector& sigma) {
   weight.array() += floor;
   if (shift_.expected() > 0) weight.head(shifted_variables_).array() += shift_.expected();
   scale_ = weight.cwiseSqrt().cwiseInverse();
-
-  // With the same A and much the same D, the old factors serve.
-  const double drift = newton_.tolerated_drift();
-  if (drift == 1 || newton_.system().constraints() == 0 || !newton_.has_jacobian(point.jacobian)) return;
-  const auto change = scale_.cwiseQuotient(newton_.scale());
-  if (change.maxCoeff() < drift && change.minCoeff() > 1 / drift) scale_ = newton_.scale();
 }
 
 bool PrimalDualSystem::solve(const Aim& aim, Direction& direction) {

@@ -15,12 +15,12 @@ struct Workspace {
   /// Prepares for a run with this step solver.
   void reset(Step step, Convexity convexity = Convexity::shift_hessian, bool prefers_qr = false) {
     newton.reset(step, convexity, prefers_qr);
-    if (elastic_system) elastic_system->newton.reset(step, convexity, prefers_qr);
+    if (elastic_system) elastic_system->newton.reset_like(newton);
   }
-  ElasticSystem& elastic(Step step, Context& context) {
+  ElasticSystem& elastic(Context& context) {
     if (elastic_system) return *elastic_system;
-    elastic_system = std::make_unique<ElasticSystem>(form.jacobian_pattern(), form.hessian_pattern(), step, context);
-    elastic_system->newton.reset(step, newton.system().convexity, newton.system().prefers_qr);
+    elastic_system = std::make_unique<ElasticSystem>(form.jacobian_pattern(), form.hessian_pattern(), context);
+    elastic_system->newton.reset_like(newton);
     return *elastic_system;
   }
 

@@ -21,7 +21,6 @@ class AutomaticStep final : public StepSolver {
   }
 
   [[nodiscard]] Step kind() const override { return current_->kind(); }
-  [[nodiscard]] double tolerated_drift() const override { return current_->tolerated_drift(); }
 
   void reset() override {
     if (extended_) extended_->reset();
@@ -109,7 +108,7 @@ class AutomaticStep final : public StepSolver {
   void let_qr_stand_in(const std::string& reason) {
     qr_turns_ = next_qr_turns_ = 2 * std::min(next_qr_turns_, 1 << 20) + 1;
     choose(sparse_qr(), reason);
-    sparse_qr_->forget_factors();
+    sparse_qr_->forget_basis();
   }
 
   void choose(StepSolver& solver, const std::string& reason) {

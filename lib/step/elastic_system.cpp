@@ -25,9 +25,9 @@ Pattern with_more_diagonal(Pattern pattern, int count) {
 
 }  // namespace
 
-ElasticSystem::ElasticSystem(const Pattern& jacobian, const Pattern& hessian, Step step, Context& context)
+ElasticSystem::ElasticSystem(const Pattern& jacobian, const Pattern& hessian, Context& context)
     : jacobian_pattern(with_residual_rows(jacobian)),
       hessian_pattern(with_more_diagonal(hessian, jacobian.columns)),
-      newton(jacobian_pattern, hessian_pattern, step, context) {}
+      newton(jacobian_pattern, hessian_pattern, Step::automatic, context) {}
 
 }  // namespace eipa

@@ -20,7 +20,8 @@ void ScaledNewton::reset(Step step, Convexity convexity, bool prefers_qr) {
 
 bool ScaledNewton::factorize(const Vector& jacobian, const HessianValues& hessian, const Vector& scale,
                              const Vector& diagonal, const Vector& metric) {
-  const bool is_same = has_jacobian(jacobian);
+  const bool is_same =
+      scale_.size() > 0 && jacobian.size() == unscaled_jacobian_.size() && jacobian == unscaled_jacobian_;
   // ∇h is kept only to learn that it is constant, and one that has changed will change again.
   if (!is_same) unscaled_jacobian_ = scale_.size() == 0 ? jacobian : Vector();
   system_.new_jacobian = !is_same || scale != scale_;

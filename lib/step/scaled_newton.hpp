@@ -14,15 +14,12 @@ class ScaledNewton {
 
   /// Prepares for a new run, and keeps the analysis if the step solver is the same.
   void reset(Step step, Convexity convexity, bool prefers_qr);
+  /// Takes the other's settings.
+  void reset_like(const ScaledNewton& other) { reset(other.step_, other.system_.convexity, other.system_.prefers_qr); }
   [[nodiscard]] Step kind() const { return solver_ ? solver_->kind() : step_; }
   bool become_sturdier() { return solver_ && solver_->become_sturdier(); }
   [[nodiscard]] Scratch& scratch() const { return context_.scratch; }
-  [[nodiscard]] const Vector& scale() const { return scale_; }
   [[nodiscard]] const ScaledSystem& system() const { return system_; }
-  [[nodiscard]] double tolerated_drift() const { return solver_ ? solver_->tolerated_drift() : 1; }
-  [[nodiscard]] bool has_jacobian(const Vector& jacobian) const {
-    return scale_.size() > 0 && jacobian.size() == unscaled_jacobian_.size() && jacobian == unscaled_jacobian_;
-  }
 
   /// Sets A = D∇h, with its columns normalised, and H = D·hessian·D + diag(diagonal), and factorises.
   /// False if they overflow.

@@ -37,9 +37,6 @@ double SparseQrStep::predicted_cost() const {
   return qr_iteration_cost(cost(), preconditioned_ ? std::optional(factor_->cost()) : std::nullopt);
 }
 
-// Old scales slow a plain CG down, but the preconditioner makes up for them.
-double SparseQrStep::tolerated_drift() const { return preconditioned_ ? 100.0 : 1.5; }
-
 void SparseQrStep::reset() {
   preconditioned_ = has_worked_ahead_ = false;
   if (factor_) factor_->reset();

@@ -21,12 +21,11 @@ class SparseQrStep final : public StepSolver {
   /// The preconditioner, which the extended system can share. Null until it is analysed.
   [[nodiscard]] const std::shared_ptr<KktFactor>& analyzed_factor() const { return factor_; }
   void share_factor(std::shared_ptr<KktFactor> factor) { factor_ = std::move(factor); }
-  [[nodiscard]] double tolerated_drift() const override;
 
   [[nodiscard]] Step kind() const override { return Step::sparse_qr; }
   void reset() override;
   /// For a caller that has let matrices pass without a factorisation.
-  void forget_factors() { basis_is_accurate_ = false; }
+  void forget_basis() { basis_is_accurate_ = false; }
   void factorize() override;
   StepOutcome solve(const StepRequest& request, ScaledStep& step) override;
   std::optional<Eigenpair> leftmost(CurvatureUse use) override;

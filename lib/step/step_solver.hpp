@@ -114,8 +114,6 @@ class StepSolver {
 
   /// Forgets what earlier matrices taught it, but not the analysis.
   virtual void reset() {}
-  /// By what factor an entry of D may be out of date before a new factorisation of an unchanged ∇h pays.
-  [[nodiscard]] virtual double tolerated_drift() const { return 1; }
   /// Its step was of no use. True if a sturdier way will solve the next matrices.
   virtual bool become_sturdier() { return false; }
   virtual void factorize() = 0;

@@ -87,7 +87,7 @@ TEST(Workspace, TheFirstRestorationSharesTheAttemptsPreferenceForTheQr) {
   Context context;
   Workspace workspace(problem, plan_hessian(problem, {}), Step::automatic, context);
   workspace.reset(Step::automatic, Convexity::shift_hessian, true);
-  EXPECT_TRUE(workspace.elastic(Step::automatic, context).newton.system().prefers_qr);
+  EXPECT_TRUE(workspace.elastic(context).newton.system().prefers_qr);
 }
 
 TEST(PrimalDualAtSize, AllStepSolversAgreeOnAControlProblem) {

@@ -124,15 +124,6 @@ TEST(Safeguard, TheScalesAllowForTheExpectedShift) {
                  }));
 }
 
-// The Jacobian is constant, and the Hessian soon all but so.
-TEST(Safeguard, OldScalesSpareTheQrOfLinearConstraints) {
-  const Problem problem = make_problem({1, 2}, {{0, 10}, {0, 10}}, [](X x) { return square(x[0]) + 2 * square(x[1]); },
-                                       {{[](X x) { return x[0] + x[1]; }, {6, 6}}});
-  const Result result = solve(problem, {.step = Step::sparse_qr, .barrier = Barrier::monotone});
-  EXPECT_NEAR(result.objective, 24, 1e-6);
-  EXPECT_LE(2 * result.qr_factorizations, result.iterations);
-}
-
 TEST(Safeguard, AMarginMakesRoomWhereTheBoundsHaveNoInterior) {
   expect_optimum(
       1, 30,
