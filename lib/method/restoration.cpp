@@ -14,6 +14,7 @@ namespace {
 
 // The barrier.
 constexpr double barrier_share = 1e-3;  // mu stays below this share of the violation
+constexpr double gap_share = 0.1;       // and its sum over the bounds below this, or the violation could not outrun it
 constexpr double floor_share = 0.1;     // of `tolerance`
 constexpr double least_mu = 1e-24;
 
@@ -104,12 +105,13 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
   bool second_order = false;
   int idle_steps = 0;
   Pace pace(Pace::of_violation);
+  const double share = std::min(barrier_share, gap_share / std::max(form_.bounds().size(), 1));
 
   for (linearize_violation(point);;) {
     if (monitor_.limit_reached() || monitor_.iterations() >= strategy_.last_iteration) return End::limit;
     if (pace.is_crawling(norm_) && !strategy_.is_last()) return End::limit;
     const double least = std::max(least_mu, floor_share * options_.tolerance * std::min(1.0, norm_));
-    mu_ = std::max(least, std::min(mu_, barrier_share * norm_));
+    mu_ = std::max(least, std::min(mu_, share * norm_));
     while (mu_ > least && error(mu_) <= barrier_accuracy * mu_) {
       mu_ = std::max(least, lowered_barrier(mu_));
       if (!form_.bounds().empty()) idle_steps = 0;

@@ -82,6 +82,26 @@ TEST(PrimalDualAfterAStall, TakesNewtonStepsAgainBeyondASaddlePoint) {
   EXPECT_NEAR(result.objective, 0, 1e-10);
 }
 
+// x >= 0, each x = 0 and x[0] + x[1] = 0 too. That is a row too many, so `extended` begins with the restoration.
+TEST(PrimalDualAtSize, TheRestorationsBarrierDoesNotHoldUpManyBounds) {
+  constexpr Index n = 930;
+  Problem problem;
+  problem.start.assign(n, 1);
+  problem.variable_bounds.assign(n, {0, inf});
+  problem.constraint_bounds.assign(n + 1, {0, 0});
+  problem.constraints = [](In x, Out c) {
+    std::ranges::copy(x, c.begin());
+    c[n] = x[0] + x[1];
+  };
+  for (Index j = 0; j < n; ++j) problem.jacobian.pattern.push_back({j, j});
+  problem.jacobian.pattern.insert(problem.jacobian.pattern.end(), {{n, 0}, {n, 1}});
+  problem.jacobian.values = [](In /*x*/, Out values) { std::ranges::fill(values, 1); };
+  problem.hessian.values = [](In /*x*/, double /*weight*/, In /*y*/, Out /*values*/) {};
+  const Result result = solve(problem, {.iteration_limit = 30, .step = Step::extended});
+  EXPECT_TRUE(result.solved()) << result.message;
+  EXPECT_LT(std::ranges::max(result.x), 1e-6);
+}
+
 TEST(Workspace, TheFirstRestorationSharesTheAttemptsPreferenceForTheQr) {
   const Problem problem = hs71();
   Context context;
