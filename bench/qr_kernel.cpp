@@ -40,9 +40,10 @@ double seconds_to_factorize(SparseQr& qr, const Vector& values) {
 
 void compare(const Pattern& pattern) {
   if (pattern.entries() == 0) throw std::invalid_argument("the Jacobian has no entries");
-  Spqr spqr(pattern);
+  Team team;
+  Spqr spqr(pattern, team);
   const FrontTree tree = spqr.front_tree();
-  ThinQr thin(pattern, tree, spqr.prediction());
+  ThinQr thin(pattern, folded(tree, pattern.columns), spqr.prediction(), team);
   const Vector values = seeded_values(pattern);
   double spqr_seconds = inf;
   double thin_seconds = inf;

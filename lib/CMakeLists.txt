@@ -36,7 +36,7 @@ function(eipa_add_library name public_name objects)
 endfunction()
 
 set(core_libraries EipaSuiteSparse::EipaSuiteSparse LAPACK::LAPACK Threads::Threads)
-eipa_add_objects(eipa_core_objects linalg problem step method method/rescue solver)
+eipa_add_objects(eipa_core_objects context linalg problem step method method/rescue solver)
 target_compile_definitions(eipa_core_objects PUBLIC EIPA_VERSION="${PROJECT_VERSION}")
 # The linker keeps one copy of each template. A host's Eigen, of another version or compiled with other flags, aligns
 # and frees memory differently, so ours lives under other names.

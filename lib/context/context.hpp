@@ -7,6 +7,7 @@
 #include "containers/scratch.hpp"
 #include "context/interruption.hpp"
 #include "context/stopwatch.hpp"
+#include "context/team.hpp"
 
 namespace eipa {
 
@@ -29,12 +30,21 @@ struct Notes {
 
 /// What every layer of one solve may use. Code that needs only one part takes that part.
 struct Context {
+  /// For the next solve.
+  void reset() {
+    stopwatch = {};
+    interruption = Interruption();
+    counts = {};
+    notes = {};
+    scratch = {};
+  }
+
   Stopwatch stopwatch;
   Interruption interruption;
   Counts counts;
   Notes notes;
   Scratch scratch;
-  std::int64_t threads = 1;
+  Team team;
 };
 
 }  // namespace eipa

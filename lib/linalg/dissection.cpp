@@ -3,6 +3,7 @@
 #include <camd.h>
 
 #include <algorithm>
+#include <iterator>
 #include <new>
 #include <numeric>
 #include <utility>
@@ -57,15 +58,14 @@ void split(const Graph& whole, const std::vector<int>& original, const std::vect
 }
 
 /// For each node, how many separators lie above its own.
-std::vector<int> separator_depths(const Graph& graph) {
+std::vector<int> separator_depths(const Graph& graph, Team& team) {
   std::vector<int> depth(graph.nodes(), in_a_leaf);
-  std::vector<Piece> pieces;
   const auto cut_out = [&](const Graph& whole, const std::vector<int>& original, const std::vector<Side>& side,
-                           int level) {
+                           int level, std::vector<Piece>& rest) {
     for (int node = 0; node < whole.nodes(); ++node) {
       if (side[node] == separator) depth[original[node]] = level;
     }
-    split(whole, original, side, level + 1, pieces);
+    split(whole, original, side, level + 1, rest);
   };
 
   // Nodes with very many neighbours would end in the first separator anyway, and hide the shape of the rest.
@@ -75,30 +75,35 @@ std::vector<int> separator_depths(const Graph& graph) {
     dense[node] = graph.degree(node) > dense_degree ? separator : left_side;
   std::vector<int> all(graph.nodes());
   std::iota(all.begin(), all.end(), 0);
-  cut_out(graph, all, dense, 0);
+  std::vector<Piece> pieces;
+  cut_out(graph, all, dense, 0, pieces);
 
-  std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): runs must repeat
   while (!pieces.empty()) {
-    const Piece piece = std::move(pieces.back());
-    pieces.pop_back();
-    const std::vector<Side> side = find_separator(piece.graph, random);
-    // A piece that is nearly a clique has no cut worth the name. Trying again on the rest would take quadratic time.
-    const auto smaller_side = std::min(std::ranges::count(side, left_side), std::ranges::count(side, right_side));
-    if (static_cast<double>(smaller_side) > least_side * piece.graph.nodes())
-      cut_out(piece.graph, piece.original, side, piece.depth);
+    std::vector<std::vector<Piece>> rests(pieces.size());
+    team.for_each(static_cast<int>(pieces.size()), [&](int k, int /*member*/) {
+      const Piece piece = std::move(pieces[k]);
+      std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): runs must repeat
+      const std::vector<Side> side = find_separator(piece.graph, random);
+      // A piece that is nearly a clique has no cut worth the name. Trying again on the rest would take quadratic time.
+      const auto smaller_side = std::min(std::ranges::count(side, left_side), std::ranges::count(side, right_side));
+      if (static_cast<double>(smaller_side) > least_side * piece.graph.nodes())
+        cut_out(piece.graph, piece.original, side, piece.depth, rests[k]);
+    });
+    pieces.clear();
+    for (std::vector<Piece>& rest : rests) std::ranges::move(rest, std::back_inserter(pieces));
   }
   return depth;
 }
 
 }  // namespace
 
-std::vector<int> nested_dissection(const Graph& graph) {
+std::vector<int> nested_dissection(const Graph& graph, Team& team) {
   std::vector<int> order(graph.nodes());
   std::iota(order.begin(), order.end(), 0);
   if (graph.neighbor.empty()) return order;
 
   // Minimum degree orders the nodes within each stage: the leaves first, and the top separator last.
-  std::vector<int> stage = separator_depths(graph);
+  std::vector<int> stage = separator_depths(graph, team);
   const int stages = *std::max_element(stage.begin(), stage.end()) + 1;
   for (int& depth : stage) depth = depth == in_a_leaf ? 0 : stages - depth;
   if (camd_order(graph.nodes(), graph.start.data(), graph.neighbor.data(), order.data(), nullptr, nullptr,

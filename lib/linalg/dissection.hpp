@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "context/team.hpp"
 #include "linalg/graph.hpp"
 
 namespace eipa {
@@ -14,6 +15,6 @@ inline constexpr double flops_that_repay_dissection = 4000;
 ///
 /// It is our own because METIS takes the process's `rand` and signal handlers, and Scotch's licence does not mix with
 /// SPQR's.
-std::vector<int> nested_dissection(const Graph& graph);
+std::vector<int> nested_dissection(const Graph& graph, Team& team);
 
 }  // namespace eipa

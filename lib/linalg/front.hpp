@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <type_traits>
 
+#include "context/team.hpp"
 #include "linalg/reflectors.hpp"
 
 namespace eipa {
@@ -15,8 +17,9 @@ struct DenseFront {
   StoredGroup* values;
   long height;
   int width;
-  const int* stair;    ///< For each column, the row from which it is zero. It never falls.
-  StoredGroup* panel;  ///< Room for the reflectors of one strip, one to a lane.
+  const int* stair;      ///< For each column, the row from which it is zero. It never falls.
+  StoredGroup* panel;    ///< Room for the reflectors of one strip, one to a lane.
+  Team* team = nullptr;  ///< If there is one, it shares the strips.
 
   [[nodiscard]] static int strips(int width) { return (width + group_size - 1) / group_size; }
   [[nodiscard]] StoredGroup* strip(int index) const { return values + index * height; }
@@ -29,6 +32,7 @@ namespace front_detail {
 
 /// The square of a shorter length would lose digits to underflow.
 inline constexpr double negligible_length = 1e-140;
+inline constexpr long groups_worth_sharing = 10000;
 
 /// Reflects the rows from `head` up to `end` of one strip, so that one of its columns vanishes below the head. Leaves v
 /// of I - v v' in a lane of the panel. False, and nothing done, if the column is no longer than `least`.
@@ -91,6 +95,30 @@ EIPA_INLINE void reflect_strips(const DenseFront& front, int first_strip, int be
 }
 
 template <typename Group, int Count>
+EIPA_INLINE void reflect_strips_up_to(const DenseFront& front, int s, int end_strip, int begin, int end,
+                                      const StoredGroup* overlaps) {
+  for (; s + 2 <= end_strip; s += 2) reflect_strips<Group, Count, 2>(front, s, begin, end, overlaps);
+  if (s < end_strip) reflect_strips<Group, Count, 1>(front, s, begin, end, overlaps);
+}
+
+template <typename Group, int Count>
+[[gnu::noinline]] void share_strips(DenseFront front, int first_strip, int begin, int end,
+                                    const StoredGroup* overlaps) {
+  const int strips = DenseFront::strips(front.width);
+  const int shares = front.team->size();
+  const int pairs = (strips - first_strip + 1) / 2;
+  const auto start = [&](int share) { return std::min(first_strip + 2 * (pairs * share / shares), strips); };
+  front.team->for_each(shares, [&](int share, int /*member*/) {
+    vectorized(
+        [&]<typename Same>() {
+          if constexpr (std::is_same_v<Same, Group>)
+            reflect_strips_up_to<Group, Count>(front, start(share), start(share + 1), begin, end, overlaps);
+        },
+        std::is_same_v<Group, WholeGroup> ? InstructionSet::avx2 : InstructionSet::portable);
+  });
+}
+
+template <typename Group, int Count>
 EIPA_INLINE void reflect_later_strips(const DenseFront& front, int first_strip, int begin, int end) {
   std::array<Group, Count> sums{};
   for (int i = begin; i < end; ++i) {
@@ -99,9 +127,12 @@ EIPA_INLINE void reflect_later_strips(const DenseFront& front, int first_strip, 
   std::array<StoredGroup, Count> overlaps;
   for (int j = 1; j < Count; ++j) as<Group>(overlaps.data())[j] = sums[j];
   const int strips = DenseFront::strips(front.width);
-  int s = first_strip;
-  for (; s + 2 <= strips; s += 2) reflect_strips<Group, Count, 2>(front, s, begin, end, overlaps.data());
-  if (s < strips) reflect_strips<Group, Count, 1>(front, s, begin, end, overlaps.data());
+  if (Count == group_size && front.team != nullptr &&
+      long{end - begin} * (strips - first_strip) > groups_worth_sharing) {
+    share_strips<Group, Count>(front, first_strip, begin, end, overlaps.data());
+  } else {
+    reflect_strips_up_to<Group, Count>(front, first_strip, strips, begin, end, overlaps.data());
+  }
 }
 
 }  // namespace front_detail

@@ -21,6 +21,19 @@ EIPA_INLINE double dot(const double* a, const double* b, int length) {
   return sum;
 }
 
+/// rest - Σ a[k]·x[places[k]]. It sums from the right, since in a back substitution the x on the left have only just
+/// been found.
+EIPA_INLINE double less_gathered_dot(double rest, const double* a, const int* places, int length, const double* x) {
+  const auto term = [=](int k) { return a[k] * x[places[k]]; };
+  int k = length - 1;
+  for (; k >= 5; k -= 4) rest -= (term(k) + term(k - 1)) + (term(k - 2) + term(k - 3));
+  for (; k >= 0; --k) rest -= term(k);
+  return rest;
+}
+
+/// An exact zero does not stop a factorisation, so that one pass finds all the small pivots.
+EIPA_INLINE double nonzero_pivot(double pivot) { return pivot == 0 ? -1e-30 : pivot; }
+
 /// b -= factor·a.
 EIPA_INLINE void subtract(double factor, const double* __restrict a, double* __restrict b, int length) {
   if (length >= 8) {

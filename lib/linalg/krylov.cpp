@@ -14,21 +14,17 @@ constexpr int cycles = 3;
 }  // namespace
 
 ConjugateGradients::Stop ConjugateGradients::solve(const Operator& matrix, const Operator& preconditioner,
-                                                   const Vector& b, double tolerance, int product_limit,
+                                                   Vector& residual, double target, int product_limit,
                                                    const std::function<void(double)>& advance,
                                                    const Interruption& interruption) {
-  residual_ = b;
   products_ = 0;
-  const double b_norm = b.norm();
-  relative_residual_ = b_norm > 0 ? 1 : 0;
   double previous_energy = 0;
-
-  while (relative_residual_ > tolerance) {
+  for (double squares = residual.squaredNorm(); std::sqrt(squares) > target; squares = residual.squaredNorm()) {
     if (products_ >= product_limit) return Stop::out_of_products;
     if (interruption.is_due()) return Stop::interrupted;
-    if (preconditioner) preconditioner(residual_, preconditioned_);
-    const Vector& descent = preconditioner ? preconditioned_ : residual_;
-    const double energy = residual_.dot(descent);
+    if (preconditioner) preconditioner(residual, product_);
+    const Vector& descent = preconditioner ? product_ : residual;
+    const double energy = preconditioner ? residual.dot(descent) : squares;
     if (!(energy > 0) || !std::isfinite(energy)) return Stop::bad_preconditioner;
     if (products_ == 0) {
       direction_ = descent;
@@ -42,8 +38,7 @@ ConjugateGradients::Stop ConjugateGradients::solve(const Operator& matrix, const
     const double curvature = direction_.dot(product_);
     if (!(curvature > least_curvature * direction_.squaredNorm())) return Stop::flat_or_negative;
     advance(energy / curvature);
-    residual_ -= (energy / curvature) * product_;
-    relative_residual_ = residual_.norm() / b_norm;
+    residual -= (energy / curvature) * product_;
   }
   return Stop::converged;
 }

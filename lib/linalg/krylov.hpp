@@ -18,23 +18,19 @@ class ConjugateGradients {
     interrupted,
   };
 
-  /// Solves B x = b from x = 0, until the residual is at most `tolerance` times b. B's norm must be about 1.
-  /// An empty preconditioner is the identity. `advance` is told each multiple of the last direction that is added
-  /// to x, so that the caller can keep x in whatever coordinates the matrix passes through.
-  Stop solve(const Operator& matrix, const Operator& preconditioner, const Vector& b, double tolerance,
-             int product_limit, const std::function<void(double)>& advance, const Interruption& interruption);
+  /// Improves x in B x = b, and updates its residual b - B x, until that is no longer than `target`. B's norm must be
+  /// about 1. An empty preconditioner is the identity. `advance` is told each multiple of the last direction that is
+  /// added to x, so that the caller can keep x in whatever coordinates the matrix passes through.
+  Stop solve(const Operator& matrix, const Operator& preconditioner, Vector& residual, double target, int product_limit,
+             const std::function<void(double)>& advance, const Interruption& interruption);
 
   [[nodiscard]] const Vector& direction() const { return direction_; }
   [[nodiscard]] int products() const { return products_; }
-  [[nodiscard]] double relative_residual() const { return relative_residual_; }
 
  private:
-  Vector residual_;
-  Vector preconditioned_;
   Vector direction_;
-  Vector product_;
+  Vector product_;  // with the preconditioner, and then with the matrix
   int products_ = 0;
-  double relative_residual_ = 0;
 };
 
 /// Refines the solution that an approximate factorisation gives, by flexible GMRES.

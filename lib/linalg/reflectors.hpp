@@ -10,10 +10,9 @@ namespace eipa {
 /// Each front's rows are gathered once. Its reflectors are stored two at a time, padded to whole groups of four rows.
 /// So one pass serves two reflectors, and every vector load meets exactly an earlier store; reflectors that start one
 /// row apart would otherwise stall the processor at each one.
-class Reflectors {
+class alignas(cache_line) Reflectors {
  public:
   explicit Reflectors(InstructionSet instructions) : instructions_(instructions) {}
-  [[nodiscard]] InstructionSet instructions() const { return instructions_; }
 
   /// Keeps the storage, and makes room for about this many entries, in fronts with so many columns in all.
   void clear(std::size_t entries, std::size_t front_columns);

@@ -10,6 +10,8 @@
 namespace eipa {
 
 inline constexpr int group_size = 4;
+/// What different threads write must not share one.
+inline constexpr int cache_line = 128;
 
 /// Four numbers in memory, which never straddle two cache lines.
 struct alignas(group_size * sizeof(double)) StoredGroup {

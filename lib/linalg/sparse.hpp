@@ -42,6 +42,9 @@ void add_absolute_product(const Pattern& pattern, const Vector& values, const Ve
 void add_transposed_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y);
 /// y = H x, for the symmetric H of which the pattern is the lower triangle.
 void symmetric_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y);
+/// y = [H A; A' 0] x.
+void saddle_product(const Pattern& hessian_pattern, const Vector& hessian, const Pattern& jacobian_pattern,
+                    const Vector& jacobian, const Vector& x, Vector& y);
 /// y = |H| |x|.
 void absolute_symmetric_product(const Pattern& pattern, const Vector& values, const Vector& x, Vector& y);
 /// The sum of the absolute values in each row of a symmetric matrix.

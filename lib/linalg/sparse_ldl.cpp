@@ -6,7 +6,6 @@
 #include <cmath>
 #include <limits>
 #include <new>
-#include <numeric>
 
 #include "linalg/capacity.hpp"
 #include "linalg/dissection.hpp"
@@ -14,18 +13,17 @@
 namespace eipa {
 namespace {
 
-/// CHOLMOD's header for arrays that stay ours. `triangle` is 1 for the upper one and -1 for the lower.
-cholmod_sparse view(const Pattern& pattern, int triangle, double* values) {
+/// CHOLMOD's header for a lower triangle that stays ours.
+cholmod_sparse view(const Pattern& pattern) {
   cholmod_sparse matrix{};
   matrix.nrow = pattern.rows;
   matrix.ncol = pattern.columns;
   matrix.nzmax = pattern.entries();
   matrix.p = const_cast<int*>(pattern.start.data());
   matrix.i = const_cast<int*>(pattern.row.data());
-  matrix.x = values;
-  matrix.stype = triangle;
+  matrix.stype = -1;
   matrix.itype = CHOLMOD_INT;
-  matrix.xtype = values != nullptr ? CHOLMOD_REAL : CHOLMOD_PATTERN;
+  matrix.xtype = CHOLMOD_PATTERN;
   matrix.dtype = CHOLMOD_DOUBLE;
   matrix.sorted = 1;
   matrix.packed = 1;
@@ -92,163 +90,124 @@ struct Contraction {
   Pattern graph;
 };
 
-std::span<const int> integers(const void* array, std::size_t size) { return {static_cast<const int*>(array), size}; }
-
-}  // namespace
-
-struct SparseLdl::Library {
-  Library() {
+struct Cholmod {
+  Cholmod() {
     cholmod_start(&common);
     common.print = 0;
+    common.nmethods = 1;
+    common.method[0].ordering = CHOLMOD_GIVEN;
+    common.supernodal = CHOLMOD_SUPERNODAL;
   }
-  Library(const Library&) = delete;
-  Library& operator=(const Library&) = delete;
-  ~Library() {
-    for (cholmod_dense** dense : {&solution, &work_y, &work_e}) cholmod_free_dense(dense, &common);
+  Cholmod(const Cholmod&) = delete;
+  Cholmod& operator=(const Cholmod&) = delete;
+  ~Cholmod() {
     cholmod_free_factor(&factor, &common);
     cholmod_finish(&common);
   }
 
   cholmod_common common{};
   cholmod_factor* factor = nullptr;
-  cholmod_dense* solution = nullptr;
-  cholmod_dense* work_y = nullptr;
-  cholmod_dense* work_e = nullptr;
 };
 
-SparseLdl::SparseLdl(const Pattern& lower, const Pairs& pairs, bool may_dissect)
-    : library_(std::make_unique<Library>()) {
-  cholmod_common& common = library_->common;
-  common.nmethods = 1;
-  const Contraction contraction(lower, pairs);
-  const Pattern& graph = pairs.empty() ? lower : contraction.graph;
-  common.method[0].ordering = CHOLMOD_GIVEN;
-  common.method[0].prune_dense = density_threshold(graph);
-  common.supernodal_switch = 25;  // flops for each entry of the factor
-  common.dbound = 1e-30;          // an exact zero does not stop it, so one pass finds all the small pivots
-  common.grow2 = 0;               // the factor is never updated, so its columns need no spare room
-  cholmod_sparse matrix = view(lower, -1, nullptr);
-  double flops = std::numeric_limits<double>::infinity();
-  const auto try_order = [&](const std::vector<int>& order) {
-    common.lnz = 0;
-    cholmod_factor* factor = cholmod_analyze_p(&matrix, contraction.expand(order).data(), nullptr, 0, &common);
-    if (factor != nullptr && common.fl < flops) {
-      std::swap(factor, library_->factor);
-      flops = common.fl;
-      entries_ = common.lnz;
-    } else if (library_->factor == nullptr) {
-      entries_ = common.lnz;  // counted before the indices overflowed
-    }
-    cholmod_free_factor(&factor, &common);
-  };
-  cholmod_sparse contracted = view(graph, -1, nullptr);
-  std::vector<int> by_degree(graph.columns);
-  if (cholmod_amd(&contracted, nullptr, 0, by_degree.data(), &common) != 0) try_order(by_degree);
-  if (may_dissect && flops > flops_that_repay_dissection * graph.entries()) {
-    try_order(nested_dissection(graph_of_symmetric(graph)));
+/// Leaves the factor's entries and operations in `common`.
+EliminationTree find_tree(const Pattern& lower, std::vector<int> order, cholmod_common& common) {
+  const std::size_t n = order.size();
+  EliminationTree tree{std::move(order), std::vector<int>(n), std::vector<int>(n)};
+  std::vector<int> work(3 * n);
+  cholmod_sparse matrix = view(lower);
+  if (cholmod_analyze_ordering(&matrix, CHOLMOD_GIVEN, tree.order.data(), nullptr, 0, tree.parent.data(), work.data(),
+                               tree.count.data(), &work[n], &work[2 * n], &common) == 0) {
+    throw std::bad_alloc();
   }
-  cholmod_free_work(&common);
-  if (library_->factor == nullptr) {  // too large for 32-bit indices, or for the memory
-    factorization_cost_ = solve_cost_ = flops;
-    return;
-  }
-  const double size = lower.columns;
-  factorization_cost_ =
-      is_supernodal() ? 0.04 * flops + 12 * entries_ + 80 * size : 0.5 * flops + 6 * entries_ + 30 * size;
-  solve_cost_ = (is_supernodal() ? 1.2 : 1.8) * entries_ + 15 * size;
+  return tree;
 }
 
-SparseLdl::~SparseLdl() = default;
+Supernodes find_supernodes(const Pattern& lower, std::vector<int>& order) {
+  Cholmod cholmod;
+  cholmod_sparse matrix = view(lower);
+  cholmod.factor = cholmod_analyze_p(&matrix, order.data(), nullptr, 0, &cholmod.common);
+  if (cholmod.factor == nullptr || cholmod.factor->is_super == 0) throw std::bad_alloc();
+  const cholmod_factor& factor = *cholmod.factor;
+  const auto copy = [](const void* array, std::size_t size) {
+    return std::vector(static_cast<const int*>(array), static_cast<const int*>(array) + size);
+  };
+  return {.order = copy(factor.Perm, factor.n),
+          .first_column = copy(factor.super, factor.nsuper + 1),
+          .first_row = copy(factor.pi, factor.nsuper + 1),
+          .first_value = copy(factor.px, factor.nsuper + 1),
+          .rows = copy(factor.s, factor.ssize)};
+}
 
-bool SparseLdl::is_supernodal() const { return library_->factor != nullptr && library_->factor->is_super != 0; }
+}  // namespace
+
+SparseLdl::SparseLdl(const Pattern& lower, Team& team, const Pairs& pairs, bool may_dissect) : team_(team) {
+  Cholmod cholmod;
+  cholmod_common& common = cholmod.common;
+  const Contraction contraction(lower, pairs);
+  const Pattern& graph = pairs.empty() ? lower : contraction.graph;
+  double flops = std::numeric_limits<double>::infinity();
+  const auto try_order = [&](const std::vector<int>& order) {
+    EliminationTree tree = find_tree(lower, contraction.expand(order), common);
+    if (common.fl >= flops) return;
+    tree_ = std::move(tree);
+    flops = common.fl;
+    entries_ = common.lnz;
+  };
+  cholmod_sparse contracted = view(graph);
+  std::vector<int> by_degree(graph.columns);
+  common.method[0].prune_dense = density_threshold(graph);
+  if (cholmod_amd(&contracted, nullptr, 0, by_degree.data(), &common) == 0) throw std::bad_alloc();
+  try_order(by_degree);
+  if (may_dissect && flops > flops_that_repay_dissection * graph.entries()) {
+    try_order(nested_dissection(graph_of_symmetric(graph), team));
+  }
+  const double size = lower.columns;
+  const double by_columns = 0.45 * flops + 1.5 * entries_ + 10 * size;
+  const double by_blocks = 0.045 * flops + 7 * entries_ + 110 * size;
+  is_supernodal_ = by_blocks < by_columns;
+  factorization_cost_ = std::min(by_columns, by_blocks);
+  solve_cost_ = 1.6 * entries_ + (is_supernodal_ ? 15 : 4) * size;
+}
 
 std::vector<int> SparseLdl::allocate(const Pattern& lower) {
   constexpr std::string_view name = "the LDL' factor";
   checked_count(entries_, name);
-  if (library_->factor == nullptr) throw std::bad_alloc();
-  cholmod_factor& factor = *library_->factor;
-  const double factor_bytes =
-      is_supernodal() ? sizeof(double) * static_cast<double>(factor.xsize) : (sizeof(double) + sizeof(int)) * entries_;
-  require_memory(factor_bytes + (sizeof(double) + 2 * sizeof(int)) * static_cast<double>(lower.entries()), name);
-
-  auto* order = static_cast<int*>(factor.Perm);
-  order_.assign(order, order + lower.columns);
-  std::iota(order, order + lower.columns, 0);
-  factor.ordering = CHOLMOD_NATURAL;
-
-  // The simplicial code reads the upper triangle, and the supernodal code the lower.
-  const bool as_lower = is_supernodal();
-  std::vector<int> place(lower.columns);
-  for (int k = 0; k < lower.columns; ++k) place[order_[k]] = k;
-  std::vector<Position> positions(lower.entries());
-  for (int j = 0; j < lower.columns; ++j) {
-    for (int k = lower.start[j]; k < lower.start[j + 1]; ++k) {
-      const auto [low, high] = std::minmax(place[lower.row[k]], place[j]);
-      positions[k] = as_lower ? Position{high, low} : Position{low, high};
-    }
-  }
-  Assembly permuted = assemble(lower.rows, lower.columns, positions);
-  permuted_ = std::move(permuted.pattern);
-  values_.setZero(lower.entries());
-  permuted_rhs_.resize(lower.columns);
-  pivots_.resize(lower.columns);
+  const double matrix_bytes = (sizeof(double) + 2 * sizeof(int)) * static_cast<double>(lower.entries());
+  std::vector<int> slots;
   if (is_supernodal()) {
-    supernodal_.emplace(Supernodes{.first_column = integers(factor.super, factor.nsuper + 1),
-                                   .first_row = integers(factor.pi, factor.nsuper + 1),
-                                   .first_value = integers(factor.px, factor.nsuper + 1),
-                                   .rows = integers(factor.s, factor.ssize)});
+    Supernodes supernodes = find_supernodes(lower, tree_.order);
+    require_memory(sizeof(double) * static_cast<double>(supernodes.first_value.back()) + matrix_bytes, name);
+    kernel_.emplace(SupernodalLdl(lower, std::move(supernodes), team_, slots));
+  } else {
+    require_memory((sizeof(double) + sizeof(int)) * entries_ + matrix_bytes, name);
+    kernel_.emplace(SimplicialLdl(lower, tree_, slots));
   }
-  return std::move(permuted.slot);
+  tree_ = {};
+  pivots_.resize(lower.columns);
+  return slots;
+}
+
+Vector& SparseLdl::values() {
+  return std::visit([](auto& kernel) -> Vector& { return kernel.values(); }, *kernel_);
 }
 
 bool SparseLdl::factorize(std::optional<int> negative_pivots) {
   pivots_.setOnes();
-  const bool is_complete =
-      supernodal_ ? supernodal_->factorize(permuted_, values_, negative_pivots.value_or(permuted_.rows), pivots_)
-                  : factorize_simplicial();
-  return is_complete && all_finite(pivots_) && (!negative_pivots || (pivots_.array() < 0).count() == *negative_pivots);
+  const int limit = negative_pivots.value_or(static_cast<int>(pivots_.size()));
+  return std::visit([&](auto& kernel) { return kernel.factorize(limit, pivots_); }, *kernel_) &&
+         (!negative_pivots || (pivots_.array() < 0).count() == *negative_pivots);
 }
 
 std::vector<int> SparseLdl::pivots_between(double low, double high) const {
   std::vector<int> nodes;
-  for (int k = 0; k < pivots_.size(); ++k) {
-    if (low < pivots_[k] && pivots_[k] < high) nodes.push_back(order_[k]);
+  for (int node = 0; node < pivots_.size(); ++node) {
+    if (low < pivots_[node] && pivots_[node] < high) nodes.push_back(node);
   }
   return nodes;
 }
 
-bool SparseLdl::factorize_simplicial() {
-  cholmod_sparse matrix = view(permuted_, 1, values_.data());
-  cholmod_factor& factor = *library_->factor;
-  cholmod_factorize(&matrix, &factor, &library_->common);
-  if (library_->common.status < CHOLMOD_OK) throw std::bad_alloc();
-  const auto* start = static_cast<const int*>(factor.p);
-  const auto* entries = static_cast<const double*>(factor.x);
-  for (std::size_t j = 0; j < std::min(factor.minor + 1, factor.n); ++j) pivots_.data()[j] = entries[start[j]];
-  return factor.minor == factor.n;
-}
-
 void SparseLdl::solve_in_place(Vector& b) {
-  const int size = static_cast<int>(order_.size());
-  for (int k = 0; k < size; ++k) permuted_rhs_[k] = b[order_[k]];
-  if (supernodal_) {
-    supernodal_->solve_in_place(permuted_rhs_.data());
-    for (int k = 0; k < size; ++k) b[order_[k]] = permuted_rhs_[k];
-    return;
-  }
-  cholmod_dense rhs{};
-  rhs.nrow = rhs.nzmax = rhs.d = size;
-  rhs.ncol = 1;
-  rhs.x = permuted_rhs_.data();
-  rhs.xtype = CHOLMOD_REAL;
-  rhs.dtype = CHOLMOD_DOUBLE;
-  Library& library = *library_;
-  if (cholmod_solve2(CHOLMOD_LDLt, library.factor, &rhs, nullptr, &library.solution, nullptr, &library.work_y,
-                     &library.work_e, &library.common) == 0) {
-    throw std::bad_alloc();
-  }
-  const auto* solution = static_cast<const double*>(library.solution->x);
-  for (int k = 0; k < size; ++k) b[order_[k]] = solution[k];
+  std::visit([&](auto& kernel) { kernel.solve_in_place(b.data()); }, *kernel_);
 }
 
 }  // namespace eipa

@@ -4,7 +4,9 @@
 #include <string_view>
 #include <vector>
 
+#include "context/team.hpp"
 #include "linalg/capacity.hpp"
+#include "linalg/division.hpp"
 #include "linalg/reflectors.hpp"
 #include "linalg/sparse.hpp"
 
@@ -35,50 +37,57 @@ class SparseQr {
   /// part outside the earlier ones is no longer than `tolerance` counts as dependent. Throws TooLarge, before it
   /// allocates a factor that would not fit.
   virtual void factorize(const Vector& values, double tolerance) = 0;
+  /// Frees what it can of the factors, but not the analysis.
+  virtual void release() {
+    q_.clear();
+    division_ = {};
+    rank_ = 0;
+  }
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] const std::vector<int>& dependent_columns() const { return dependent_; }
   [[nodiscard]] std::span<const int> range_rows() const { return std::span(row_order_).first(rank_); }
   [[nodiscard]] std::span<const int> null_rows() const { return std::span(row_order_).subspan(rank_); }
 
   /// x = Q'x.
-  void apply_transposed(double* x) { q_.apply_transposed(x); }
+  void apply_transposed(double* x) {
+    for_independent([&](int k) { q_[k].apply_transposed(x); });
+    for (std::size_t k = 0; k < q_.size(); ++k) {
+      if (!division_.stretches[k].is_independent) q_[k].apply_transposed(x);
+    }
+  }
   /// x = Q x.
-  void apply(double* x) { q_.apply(x); }
+  void apply(double* x) {
+    for (std::size_t k = q_.size(); k-- > 0;) {
+      if (!division_.stretches[k].is_independent) q_[k].apply(x);
+    }
+    for_independent([&](int k) { q_[k].apply(x); });
+  }
   /// Solves R'u = E'b over the independent columns. Leaves in b what the others' equations miss.
   virtual void solve_transposed(double* b, double* u) const = 0;
   /// Solves R E'y = c for the independent columns' y. The others' y are read. May overwrite c.
   virtual void solve(double* c, double* y) const = 0;
 
  protected:
-  explicit SparseQr(InstructionSet instructions) : q_(instructions) {}
+  explicit SparseQr(Team& team) : team_(team) {}
+
+  void for_independent(const auto& task) {
+    team_.for_each(static_cast<int>(division_.independent.size()),
+                   [&](int index, int /*member*/) { task(division_.independent[index]); });
+  }
 
   /// For the first factorisation, which keeps R, Q and so many numbers more.
   void require_room(double other_entries) const {
     require_memory(sizeof(double) * (prediction_.r_entries + prediction_.q_entries + other_entries),
                    "the sparse QR factor", qr_memory_advice);
   }
-  void forget_factors(std::size_t front_columns) {
-    q_.clear(static_cast<std::size_t>(prediction_.q_entries), front_columns);
-    rank_ = 0;
-    dependent_.clear();
-  }
 
+  Team& team_;
   Prediction prediction_;
   int rank_ = 0;
-  Reflectors q_;
+  Division division_;          // of the fronts
+  std::vector<Reflectors> q_;  // for each stretch
   std::vector<int> row_order_;
   std::vector<int> dependent_;
-};
-
-/// The outcome of an analysis, in which every front comes straight after the subtrees of its children.
-struct FrontTree {
-  struct Front {
-    int pivots;  ///< Its first columns, which no later front has.
-    int width;
-    int children;
-  };
-  std::vector<Front> fronts;
-  std::vector<int> columns;  ///< Those of each front in turn, in the order of their elimination.
 };
 
 }  // namespace eipa

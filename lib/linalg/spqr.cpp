@@ -118,14 +118,14 @@ struct Spqr::Library {
   SuiteSparseQR_factorization<double>* factors = nullptr;
 };
 
-Spqr::Spqr(const Pattern& pattern) : SparseQr(best_instruction_set()) {
+Spqr::Spqr(const Pattern& pattern, Team& team) : SparseQr(team) {
   require_room_to_order(pattern);
   library_ = std::make_unique<Library>(pattern);
   prediction_ = library_->analyze(SPQR_ORDERING_AMD);
   // A'A, which is what gets ordered, has about twice the entries of A.
   if (prediction_.flops <= 2 * flops_that_repay_dissection * pattern.entries()) return;
   auto dissected = std::make_unique<Library>(pattern);
-  dissected->arrange(pattern, nested_dissection(graph_of_columns(pattern)));
+  dissected->arrange(pattern, nested_dissection(graph_of_columns(pattern), team));
   dissected->arrange(pattern, dissected->postorder());
   const Prediction prediction = dissected->analyze(SPQR_ORDERING_FIXED);
   if (prediction.flops >= prediction_.flops) return;
@@ -168,7 +168,14 @@ void Spqr::factorize(const Vector& values, double tolerance) {
 void Spqr::index_fronts() {
   const auto& symbolic = *library_->factors->QRsym;
   const auto& numeric = *library_->factors->QRnum;
-  forget_factors(symbolic.rjsize);
+  if (q_.empty()) {
+    division_ = Division(static_cast<int>(symbolic.nf));
+    q_.emplace_back(best_instruction_set());
+  }
+  Reflectors& q = q_.front();
+  q.clear(static_cast<std::size_t>(prediction_.q_entries), symbolic.rjsize);
+  rank_ = 0;
+  dependent_.clear();
   segments_.clear();
   segments_.reserve(symbolic.rjsize);
   row_order_.resize(symbolic.m);
@@ -200,13 +207,13 @@ void Spqr::index_fronts() {
       const int length = std::max(stair - tail, 0);
       if (numeric.HTau[k] != 0) {
         const double scale = std::sqrt(numeric.HTau[k]);
-        q_.add<SplitGroup>(tail - 1, tail + length,
-                           [&](int row) { return row < tail ? scale : scale * packed[row - tail]; });
+        q.add<SplitGroup>(tail - 1, tail + length,
+                          [&](int row) { return row < tail ? scale : scale * packed[row - tail]; });
       }
       packed += length;
     }
     rank_ += r_rows;
-    q_.end_front([&](int i) { return row_order_[numeric.Hii[symbolic.Hip[f] + i]]; });
+    q.end_front([&](int i) { return row_order_[numeric.Hii[symbolic.Hip[f] + i]]; });
   }
 }
 
@@ -232,21 +239,21 @@ void Spqr::solve(double* c, double* y) const {
   });
 }
 
-std::unique_ptr<SparseQr> analyze_qr(const Pattern& pattern) {
+std::unique_ptr<SparseQr> analyze_qr(const Pattern& pattern, Team& team) {
   if (pattern.entries() == 0) {  // SPQR takes no such matrix. Each column is a front without rows.
     FrontTree tree;
     for (int j = 0; j < pattern.columns; ++j) {
       tree.fronts.push_back({.pivots = 1, .width = 1, .children = 0});
       tree.columns.push_back(j);
     }
-    return std::make_unique<ThinQr>(pattern, std::move(tree), SparseQr::Prediction{});
+    return std::make_unique<ThinQr>(pattern, std::move(tree), SparseQr::Prediction{}, team);
   }
-  auto spqr = std::make_unique<Spqr>(pattern);
+  auto spqr = std::make_unique<Spqr>(pattern, team);
   const SparseQr::Prediction prediction = spqr->prediction();
   if (prediction.flops > fat_flops_an_entry * prediction.r_entries) return spqr;
   FrontTree tree = spqr->front_tree();
   spqr.reset();
-  return std::make_unique<ThinQr>(pattern, std::move(tree), prediction);
+  return std::make_unique<ThinQr>(pattern, folded(std::move(tree), pattern.columns), prediction, team);
 }
 
 }  // namespace eipa

@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "linalg/front_tree.hpp"
 #include "linalg/sparse_qr.hpp"
 
 namespace eipa {
@@ -11,7 +12,7 @@ namespace eipa {
 class Spqr final : public SparseQr {
  public:
   /// The pattern must have an entry.
-  explicit Spqr(const Pattern& pattern);
+  Spqr(const Pattern& pattern, Team& team);
   ~Spqr() override;
 
   /// Whether nested dissection ordered the columns, and not minimum degree.
@@ -40,6 +41,6 @@ class Spqr final : public SparseQr {
 };
 
 /// Analyses the pattern, and chooses the numeric phase that suits its fronts.
-std::unique_ptr<SparseQr> analyze_qr(const Pattern& pattern);
+std::unique_ptr<SparseQr> analyze_qr(const Pattern& pattern, Team& team);
 
 }  // namespace eipa

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <numeric>
+#include <utility>
 
 #include "linalg/dense.hpp"
 #include "linalg/kernels.hpp"
@@ -14,7 +16,10 @@ namespace {
 using Block = SupernodalLdl::Block;
 
 constexpr int strip = 96;  // columns updated by one matrix product; it also bounds the work above the diagonal
-constexpr int panel = 8;   // columns factorised without one
+constexpr int task_width = 2 * strip;
+constexpr double flops_worth_sharing = 1e7;
+constexpr double overhead = 30;  // of an entry that is updated, in multiplications
+constexpr int panel = 8;         // columns factorised without one
 
 double* column(const Block& block, int j) { return block.values + static_cast<std::ptrdiff_t>(j) * block.height; }
 
@@ -47,22 +52,34 @@ EIPA_INLINE void factorize_panel(const Block& block, int first, int last) {
       const double* l = column(block, k);
       subtract(l[j] * l[k], l + j, own + j, block.height - j);
     }
-    if (own[j] == 0) own[j] = -1e-30;  // so that one pass finds all the small pivots
+    own[j] = nonzero_pivot(own[j]);
     const double inverse = 1 / own[j];
     for (int i = j + 1; i < block.height; ++i) own[i] *= inverse;
   }
 }
 
-/// Halving puts nearly all the work into large matrix products.
-void factorize_columns(const Block& block, int first, int last, double* scaled) {  // NOLINT(misc-no-recursion)
+/// Halving puts nearly all the work into large matrix products. `for_each(count, task)` runs `task(index, room)`.
+template <typename ForEach>
+void factorize_columns(const Block& block, int first, int last, const ForEach& for_each) {  // NOLINT(misc-no-recursion)
   if (last - first <= panel) return vectorized([&]<typename>() { factorize_panel(block, first, last); });
   const int middle = first + (last - first) / 2;
-  factorize_columns(block, first, middle, scaled);
-  for (int j = middle; j < last; j += strip) {
-    subtract_outer_product(block, first, middle, j, std::min(strip, last - j), scaled, column(block, j) + j,
+  factorize_columns(block, first, middle, for_each);
+  for_each((last - middle + strip - 1) / strip, [&](int index, auto& room) {
+    const int j = middle + index * strip;
+    subtract_outer_product(block, first, middle, j, std::min(strip, last - j), room.scaled.data(), column(block, j) + j,
                            block.height);
+  });
+  factorize_columns(block, middle, last, for_each);
+}
+
+/// Counts a finished block's negative pivots. False as soon as one is not finite, or they are too many.
+bool check_pivots(const Block& block, int& negatives_allowed, const auto& note) {
+  for (int j = 0; j < block.width; ++j) {
+    const double pivot = column(block, j)[j];
+    note(block.rows[j], pivot);
+    if (!std::isfinite(pivot) || (pivot < 0 && --negatives_allowed < 0)) return false;
   }
-  factorize_columns(block, middle, last, scaled);
+  return true;
 }
 
 EIPA_INLINE void substitute_forward(const Block& block, double* local, double* b) {
@@ -84,100 +101,172 @@ EIPA_INLINE void substitute_back(const Block& block, double* local, double* b) {
 
 }  // namespace
 
-SupernodalLdl::SupernodalLdl(const Supernodes& supernodes)
-    : supernodes_(supernodes),
-      count_(static_cast<int>(supernodes.first_column.size()) - 1),
-      values_(supernodes.first_value.back()),
-      supernode_of_(supernodes.first_column.back()),
-      local_row_(supernodes.first_column.back()),
-      next_waiting_(count_),
-      next_row_(count_) {
-  int tallest = 0;
-  for (int s = 0; s < count_; ++s) {
-    std::fill_n(supernode_of_.begin() + supernodes_.first_column[s], block(s).width, s);
-    tallest = std::max(tallest, block(s).height);
+SupernodalLdl::SupernodalLdl(const Pattern& lower, Supernodes supernodes, Team& team, std::vector<int>& slots)
+    : team_(team),
+      supernodes_(std::move(supernodes)),
+      count_(static_cast<int>(supernodes_.first_column.size()) - 1),
+      permuted_rhs_(lower.columns) {
+  std::vector<int> place(lower.columns);
+  for (int k = 0; k < lower.columns; ++k) place[supernodes_.order[k]] = k;
+  std::vector<Position> positions(lower.entries());
+  for (int j = 0; j < lower.columns; ++j) {
+    for (int k = lower.start[j]; k < lower.start[j + 1]; ++k) {
+      const auto [low, high] = std::minmax(place[lower.row[k]], place[j]);
+      positions[k] = {high, low};
+    }
   }
-  places_.resize(tallest);
-  scaled_.resize(static_cast<Eigen::Index>(strip) * tallest);
-  product_.resize(static_cast<Eigen::Index>(strip) * tallest);
+  Assembly permuted = assemble(lower.rows, lower.columns, positions);
+  permuted_ = std::move(permuted.pattern);
+  slots = std::move(permuted.slot);
+  values_.resize(lower.entries());
+  factor_.resize(supernodes_.first_value.back());
+  plan_updates();
+}
+
+void SupernodalLdl::plan_updates() {
+  std::vector<int> supernode_of(permuted_.columns);
+  for (int s = 0; s < count_; ++s) std::fill_n(supernode_of.begin() + supernodes_.first_column[s], block(s).width, s);
+  const auto for_updates = [&](const auto& visit) {
+    for (int s = count_ - 1; s >= 0; --s) {
+      const Block source = block(s);
+      for (int begin = source.width, end = begin; begin < source.height; begin = end) {
+        const int target = supernode_of[source.rows[begin]];
+        while (end < source.height && supernode_of[source.rows[end]] == target) ++end;
+        visit(target, Update{s, begin, end}, source);
+      }
+    }
+  };
+  first_update_.assign(count_ + 1, 0);
+  tree_ = {std::vector<int>(count_, -1), std::vector<double>(count_)};
+  for_updates([&](int target, const Update& update, const Block& source) {
+    ++first_update_[target];
+    if (update.begin == source.width) tree_.parent[update.source] = target;
+    tree_.work[target] += (source.width + overhead) * (update.end - update.begin) * (source.height - update.begin);
+  });
+  std::partial_sum(first_update_.begin(), first_update_.end(), first_update_.begin());
+  updates_.resize(first_update_.back());
+  for_updates(
+      [&](int target, const Update& update, const Block& /*source*/) { updates_[--first_update_[target]] = update; });
+  for (int s = 0; s < count_; ++s)
+    tree_.work[s] += (block(s).width / 2.0 + overhead) * block(s).width * block(s).height;
+}
+
+void SupernodalLdl::divide() {
+  const bool is_shared = team_.size() > 1 && std::reduce(tree_.work.begin(), tree_.work.end()) > flops_worth_sharing;
+  division_ = is_shared ? Division(tree_, team_.size()) : Division(count_);
+  division_.threads = team_.size();
+  benches_.assign(team_.size(), {});
+}
+
+SupernodalLdl::Bench& SupernodalLdl::bench(int member) {
+  Bench& own = benches_[member];
+  if (own.product.size() > 0) return own;
+  int tallest = 0;
+  for (int s = 0; s < count_; ++s) tallest = std::max(tallest, block(s).height);
+  own.local_row.resize(permuted_.columns);
+  own.places.resize(tallest);
+  own.scaled.resize(static_cast<Eigen::Index>(strip) * tallest);
+  own.product.resize(static_cast<Eigen::Index>(strip) * tallest);
+  return own;
 }
 
 SupernodalLdl::Block SupernodalLdl::block(int supernode) {
-  return {.values = values_.data() + supernodes_.first_value[supernode],
+  return {.values = factor_.data() + supernodes_.first_value[supernode],
           .rows = &supernodes_.rows[supernodes_.first_row[supernode]],
           .height = supernodes_.first_row[supernode + 1] - supernodes_.first_row[supernode],
           .width = supernodes_.first_column[supernode + 1] - supernodes_.first_column[supernode]};
 }
 
-bool SupernodalLdl::factorize(const Pattern& lower, const Vector& values, int negative_limit, Vector& pivots) {
-  first_waiting_.assign(count_, -1);
-  int negative = 0;
-  for (int s = 0; s < count_; ++s) {
-    const Block own = block(s);
-    const int first = supernodes_.first_column[s];
-    std::fill(own.values, column(own, own.width), 0.0);
-    for (int i = 0; i < own.height; ++i) local_row_[own.rows[i]] = i;
-    for (int j = 0; j < own.width; ++j) {
-      for (int k = lower.start[first + j]; k < lower.start[first + j + 1]; ++k) {
-        column(own, j)[local_row_[lower.row[k]]] = values[k];
-      }
+bool SupernodalLdl::factorize(int negative_limit, Vector& pivots) {
+  if (benches_.empty() || division_.threads != team_.size()) divide();
+  team_.for_each(static_cast<int>(division_.independent.size()), [&](int index, int member) {
+    const Division::Stretch stretch = division_.stretches[division_.independent[index]];
+    for (int s = stretch.begin, allowed = negative_limit; s < stretch.end; ++s) {
+      compute(s, member, nullptr);
+      if (!check_pivots(block(s), allowed, [](int /*row*/, double /*pivot*/) {})) return;
     }
-
-    for (int descendant = first_waiting_[s]; descendant >= 0;) {
-      const Block source = block(descendant);
-      const int following = next_waiting_[descendant];
-      int end = next_row_[descendant];
-      while (end < source.height && source.rows[end] < first + own.width) ++end;
-      update(source, next_row_[descendant], end, own);
-      wait_for_next_ancestor(descendant, end);
-      descendant = following;
+  });
+  // The pivots are read in their order, so that it gives up where one thread would.
+  const auto note = [&](int row, double pivot) { pivots[supernodes_.order[row]] = pivot; };
+  for (const Division::Stretch& stretch : division_.stretches) {
+    for (int s = stretch.begin; s < stretch.end; ++s) {
+      if (!stretch.is_independent) compute(s, 0, &team_);
+      if (!check_pivots(block(s), negative_limit, note)) return false;
     }
-
-    factorize_columns(own, 0, own.width, scaled_.data());
-    for (int j = 0; j < own.width; ++j) {
-      const double pivot = pivots[first + j] = column(own, j)[j];
-      if (!std::isfinite(pivot) || (pivot < 0 && ++negative > negative_limit)) return false;
-    }
-    wait_for_next_ancestor(s, own.width);
   }
   return true;
 }
 
-void SupernodalLdl::wait_for_next_ancestor(int supernode, int row) {
+void SupernodalLdl::compute(int supernode, int member, Team* team) {
+  const auto for_each = [&](int count, const auto& task) {
+    if (team != nullptr) return team->for_each(count, [&](int index, int other) { task(index, bench(other)); });
+    for (int index = 0; index < count; ++index) task(index, bench(member));
+  };
   const Block own = block(supernode);
-  if (row == own.height) return;
-  const int ancestor = supernode_of_[own.rows[row]];
-  next_row_[supernode] = row;
-  next_waiting_[supernode] = first_waiting_[ancestor];
-  first_waiting_[ancestor] = supernode;
+  int* local_row = bench(member).local_row.data();
+  for (int i = 0; i < own.height; ++i) local_row[own.rows[i]] = i;
+  for_each((own.width + task_width - 1) / task_width, [&](int index, Bench& room) {
+    assemble_columns(supernode, index * task_width, std::min((index + 1) * task_width, own.width), local_row, room);
+  });
+  factorize_columns(own, 0, own.width, for_each);
 }
 
-/// The source's rows [begin, end) are columns of the target.
-void SupernodalLdl::update(const Block& source, int begin, int end, const Block& target) {
-  for (int i = begin; i < source.height; ++i) places_[i] = local_row_[source.rows[i]];
-  for (int row = begin; row < end; row += strip) {
-    const int width = std::min(strip, end - row);
-    const int height = source.height - row;
-    if (places_[source.height - 1] - places_[row] == height - 1) {  // no gaps, so it can go straight in
-      subtract_outer_product(source, 0, source.width, row, width, scaled_.data(),
-                             column(target, places_[row]) + places_[row], target.height);
-      continue;
-    }
-    std::fill_n(product_.data(), width * height, 0.0);
-    subtract_outer_product(source, 0, source.width, row, width, scaled_.data(), product_.data(), height);
-    for (int j = 0; j < width; ++j) {
-      double* into = column(target, places_[row + j]);
-      const double* from = product_.data() + static_cast<std::ptrdiff_t>(j) * height;
-      for (int i = j; i < height; ++i) into[places_[row + i]] += from[i];
+/// Sets the columns [first, last) of a supernode to the matrix's, less what its descendants owe them.
+void SupernodalLdl::assemble_columns(int supernode, int first, int last, const int* local_row, Bench& room) {
+  const Block target = block(supernode);
+  std::fill(column(target, first), column(target, last), 0.0);
+  for (int j = first; j < last; ++j) {
+    for (int k = permuted_.start[target.rows[j]]; k < permuted_.start[target.rows[j] + 1]; ++k)
+      column(target, j)[local_row[permuted_.row[k]]] = values_[k];
+  }
+  int* places = room.places.data();
+  for (int u = first_update_[supernode]; u < first_update_[supernode + 1]; ++u) {
+    const Block source = block(updates_[u].source);
+    int begin = updates_[u].begin;
+    int end = updates_[u].end;
+    while (begin < end && source.rows[begin] < target.rows[first]) ++begin;
+    while (begin < end && source.rows[end - 1] > target.rows[last - 1]) --end;
+    if (begin == end) continue;
+    for (int i = begin; i < source.height; ++i) places[i] = local_row[source.rows[i]];
+
+    for (int row = begin; row < end; row += strip) {
+      const int width = std::min(strip, end - row);
+      const int height = source.height - row;
+      if (places[source.height - 1] - places[row] == height - 1) {  // no gaps, so it can go straight in
+        subtract_outer_product(source, 0, source.width, row, width, room.scaled.data(),
+                               column(target, places[row]) + places[row], target.height);
+        continue;
+      }
+      std::fill_n(room.product.data(), width * height, 0.0);
+      subtract_outer_product(source, 0, source.width, row, width, room.scaled.data(), room.product.data(), height);
+      for (int j = 0; j < width; ++j) {
+        double* into = column(target, places[row + j]);
+        const double* from = room.product.data() + static_cast<std::ptrdiff_t>(j) * height;
+        for (int i = j; i < height; ++i) into[places[row + i]] += from[i];
+      }
     }
   }
 }
 
 void SupernodalLdl::solve_in_place(double* b) {
-  vectorized([&]<typename>() {
-    for (int s = 0; s < count_; ++s) substitute_forward(block(s), product_.data(), b);
-    for (int s = count_ - 1; s >= 0; --s) substitute_back(block(s), product_.data(), b);
+  const std::vector<int>& order = supernodes_.order;
+  double* permuted = permuted_rhs_.data();
+  for (std::size_t k = 0; k < order.size(); ++k) permuted[k] = b[order[k]];
+  // Going forward, every subtree adds to the rows of its ancestors, so only the way back is shared.
+  vectorized([&, room = bench(0).product.data()]<typename>() {
+    for (int s = 0; s < count_; ++s) substitute_forward(block(s), room, permuted);
   });
+  const auto go_back = [&](const Division::Stretch& stretch, int member) {
+    vectorized([&, room = bench(member).product.data()]<typename>() {
+      for (int s = stretch.end - 1; s >= stretch.begin; --s) substitute_back(block(s), room, permuted);
+    });
+  };
+  for (auto stretch = division_.stretches.rbegin(); stretch != division_.stretches.rend(); ++stretch) {
+    if (!stretch->is_independent) go_back(*stretch, 0);
+  }
+  team_.for_each(static_cast<int>(division_.independent.size()),
+                 [&](int index, int member) { go_back(division_.stretches[division_.independent[index]], member); });
+  for (std::size_t k = 0; k < order.size(); ++k) b[order[k]] = permuted[k];
 }
 
 }  // namespace eipa

@@ -1,30 +1,31 @@
 #pragma once
 
-#include <optional>
-#include <span>
 #include <vector>
 
+#include "context/team.hpp"
+#include "linalg/division.hpp"
 #include "linalg/sparse.hpp"
 
 namespace eipa {
 
 /// CHOLMOD's supernodal analysis: runs of columns that share their rows, each stored as a dense block.
 struct Supernodes {
-  std::span<const int> first_column;  ///< One more than there are supernodes, as are the next two.
-  std::span<const int> first_row;     ///< Into `rows`.
-  std::span<const int> first_value;
-  std::span<const int> rows;
+  std::vector<int> order;
+  std::vector<int> first_column;  ///< One more than there are supernodes, as are the next two.
+  std::vector<int> first_row;     ///< Into `rows`.
+  std::vector<int> first_value;
+  std::vector<int> rows;
 };
 
 /// A left-looking LDL' on that analysis, without pivoting. CHOLMOD's own supernodal code is LL' only, so it cannot
 /// take a saddle-point matrix, and its simplicial LDL' is ten times slower on a fat factor.
+/// Threads share its subtrees and its wide supernodes, in tasks that do not depend on how many there are.
 class SupernodalLdl {
  public:
-  explicit SupernodalLdl(const Supernodes& supernodes);
-
-  /// Takes the lower triangle, already permuted, and writes the pivots as far as it gets. It gives up at one that is
-  /// not finite, or as soon as more than `negative_limit` are negative.
-  bool factorize(const Pattern& lower, const Vector& values, int negative_limit, Vector& pivots);
+  /// These four are as SimplicialLdl's, but that the values outlast the factorisation.
+  SupernodalLdl(const Pattern& lower, Supernodes supernodes, Team& team, std::vector<int>& slots);
+  [[nodiscard]] Vector& values() { return values_; }
+  bool factorize(int negative_limit, Vector& pivots);
   void solve_in_place(double* b);
 
   struct Block {
@@ -35,21 +36,40 @@ class SupernodalLdl {
   };
 
  private:
-  [[nodiscard]] Block block(int supernode);
-  void update(const Block& source, int begin, int end, const Block& target);
-  void wait_for_next_ancestor(int supernode, int row);
+  /// The rows [begin, end) of the source are columns of the supernode that it updates.
+  struct Update {
+    int source;
+    int begin;
+    int end;
+  };
+  /// One thread's room.
+  struct Bench {
+    std::vector<int> local_row;  ///< Each row's place in the present supernode.
+    std::vector<int> places;
+    Vector scaled;
+    Vector product;
+  };
 
+  [[nodiscard]] Block block(int supernode);
+  Bench& bench(int member);
+  void plan_updates();
+  void divide();
+  /// A team, if there is one, shares the columns.
+  void compute(int supernode, int member, Team* team);
+  void assemble_columns(int supernode, int first, int last, const int* local_row, Bench& room);
+
+  Team& team_;
   Supernodes supernodes_;
   int count_;
+  Pattern permuted_;
   Vector values_;
-  std::vector<int> supernode_of_;
-  std::vector<int> local_row_;
-  std::vector<int> first_waiting_;  // lists of the finished supernodes that update each supernode next
-  std::vector<int> next_waiting_;
-  std::vector<int> next_row_;
-  std::vector<int> places_;
-  Vector scaled_;
-  Vector product_;
+  Vector factor_;
+  std::vector<int> first_update_;  // of each supernode, and one more
+  std::vector<Update> updates_;
+  WorkTree tree_;
+  Division division_;
+  std::vector<Bench> benches_;
+  Vector permuted_rhs_;
 };
 
 }  // namespace eipa

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -25,6 +26,7 @@ class Tape {
     return end() - count;
   }
   void push(const Item& item) { *extend(1) = item; }
+  void append(const Tape& other) { std::copy(other.begin(), other.end(), extend(other.size())); }
   /// Room for so many items, in place of all.
   Item* restart(std::size_t count) {
     rewind();

@@ -4,9 +4,13 @@
 #include <numeric>
 
 #include "linalg/front.hpp"
+#include "linalg/kernels.hpp"
 
 namespace eipa {
 namespace {
+
+/// Below this many entries, a product with Q takes no longer than handing half of it to another thread.
+constexpr double entries_worth_sharing = 3e4;
 
 void pack_row(const DenseFront& front, int row, int lead, double* packed) {
   for (int k = lead; k < front.width; ++k) *packed++ = front.at(row, k);
@@ -14,8 +18,9 @@ void pack_row(const DenseFront& front, int row, int lead, double* packed) {
 
 }  // namespace
 
-ThinQr::ThinQr(const Pattern& pattern, FrontTree tree, const Prediction& prediction, InstructionSet instructions)
-    : SparseQr(instructions), tree_(std::move(tree)) {
+ThinQr::ThinQr(const Pattern& pattern, FrontTree tree, const Prediction& prediction, Team& team,
+               InstructionSet instructions)
+    : SparseQr(team), instructions_(instructions), tree_(std::move(tree)) {
   prediction_ = prediction;
   deal_rows(pattern);
   place_columns(pattern.columns);
@@ -85,15 +90,17 @@ void ThinQr::place_columns(int column_count) {
 
 // Sorts the front's own rows and those of its children by their first columns, which gives the staircase. How many rows
 // a child leaves depends on its rank, so this cannot be planned once for all.
-DenseFront ThinQr::assemble(const FrontTree::Front& shape, const Share& share, const Cursor& at, const double* values) {
-  if (shape.children == 0) marks_.push({waiting_rows_.size(), waiting_values_.size()});
-  marks_.rewind(marks_.size() - std::max(shape.children - 1, 0));  // the first child's mark becomes this front's
-  const Mark mark = marks_.end()[-1];
-  const std::span<const WaitingRow> waiting(waiting_rows_.begin() + mark.rows, waiting_rows_.end());
+DenseFront ThinQr::assemble(const FrontTree::Front& shape, const Share& share, const Cursor& at, const double* values,
+                            Bench& bench) const {
+  if (shape.children == 0) bench.marks.push({bench.waiting_rows.size(), bench.waiting_values.size()});
+  bench.marks.rewind(bench.marks.size() -
+                     std::max(shape.children - 1, 0));  // the first child's mark becomes this front's
+  const Mark mark = bench.marks.end()[-1];
+  const std::span<const WaitingRow> waiting(bench.waiting_rows.begin() + mark.rows, bench.waiting_rows.end());
   const std::span<const OwnRow> own(at.own_rows, share.rows);
   const int* in_parent = in_parent_.data();
 
-  int* stair = stair_.restart(shape.width + 1);
+  int* stair = bench.stair.restart(shape.width + 1);
   std::fill_n(stair, shape.width + 1, 0);
   for (const WaitingRow& row : waiting) ++stair[in_parent[row.extent.begin] + 1];
   for (const OwnRow& row : own) ++stair[row.lead + 1];
@@ -101,18 +108,18 @@ DenseFront ThinQr::assemble(const FrontTree::Front& shape, const Share& share, c
 
   const long height = stair[shape.width];
   const long size = height * DenseFront::strips(shape.width);
-  StoredGroup* storage = front_.restart(size + height);
+  StoredGroup* storage = bench.front.restart(size + height);
   std::fill_n(storage, size, StoredGroup{});
   const DenseFront front{storage, height, shape.width, stair, storage + size};
 
-  int* rows = rows_.restart(height);
-  const double* packed = waiting_values_.begin() + mark.values;
+  int* rows = bench.rows.restart(height);
+  const double* packed = bench.waiting_values.begin() + mark.values;
   for (const WaitingRow row : waiting) {
     const int place = stair[in_parent[row.extent.begin]]++;
     rows[place] = row.row;
     for (int k = row.extent.begin; k < row.extent.end; ++k) front.at(place, in_parent[k]) = *packed++;
   }
-  int* places = places_.restart(own.size());
+  int* places = bench.places.restart(own.size());
   for (std::size_t i = 0; i < own.size(); ++i) {
     places[i] = stair[own[i].lead]++;
     rows[places[i]] = own[i].row;
@@ -120,102 +127,167 @@ DenseFront ThinQr::assemble(const FrontTree::Front& shape, const Share& share, c
   for (const Entry& entry : std::span(at.entries, share.entries)) {
     front.at(places[entry.own_row], entry.column) = values[entry.index];
   }
-  waiting_rows_.rewind(mark.rows);
-  waiting_values_.rewind(mark.values);
+  bench.waiting_rows.rewind(mark.rows);
+  bench.waiting_values.rewind(mark.values);
   return front;
 }
 
 // The rows that the pivots lead go to R, those that have become zero to the null space, and the others on the stack.
 template <typename Group>
-void ThinQr::eliminate(const FrontTree::Front& shape, const DenseFront& front, double tolerance, Cursor& at) {
+void ThinQr::eliminate(const FrontTree::Front& shape, const DenseFront& front, double tolerance, int first_column,
+                       Bench& bench, Part& part, Reflectors& q) const {
   const int height = static_cast<int>(front.height);
   // Reflectors beyond the pivots only serve to shed rows. Where there are none to shed, each product with Q is spared
   // them.
   const int columns = height > shape.width ? shape.width : shape.pivots;
-  int* lead = leads_.restart(height);
-  const int* rows = rows_.begin();
-  int led = triangularize<Group>(front, columns, shape.pivots, tolerance, lead, q_);
-  q_.end_front([rows](int i) { return rows[i]; });
+  int* lead = bench.leads.restart(height);
+  const int* rows = bench.rows.begin();
+  int led = triangularize<Group>(front, columns, shape.pivots, tolerance, lead, q);
+  q.end_front([rows](int i) { return rows[i]; });
   for (int k = columns; k < shape.width; ++k) {
     while (led < front.stair[k]) lead[led++] = k;
   }
 
-  const int end = at.columns + shape.width;
+  const int end = first_column + shape.width;
   int i = 0;
   for (int k = 0; k < shape.pivots; ++k) {
     if (i == led || lead[i] != k) {
-      dependent_.push_back(tree_.columns[at.columns + k]);
+      part.dependent.push(tree_.columns[first_column + k]);
       continue;
     }
-    double* packed = r_values_.extend(shape.width - k);
+    double* packed = part.r_values.extend(shape.width - k);
     packed[0] = 1 / front.at(i, k);
     pack_row(front, i, k + 1, packed + 1);
-    r_rows_.push({at.columns + k, end});
-    row_order_[rank_++] = rows[i++];
+    part.r_rows.push({first_column + k, end});
+    part.range_rows.push(rows[i++]);
   }
   for (; i < led; ++i) {
-    pack_row(front, i, lead[i], waiting_values_.extend(shape.width - lead[i]));
-    waiting_rows_.push({rows[i], {at.columns + lead[i], end}});
+    pack_row(front, i, lead[i], bench.waiting_values.extend(shape.width - lead[i]));
+    bench.waiting_rows.push({rows[i], {first_column + lead[i], end}});
   }
-  for (; i < height; ++i) *--at.free_null_row = rows[i];
+  for (; i < height; ++i) part.null_rows.push(rows[i]);
+}
+
+void ThinQr::Bench::clear_stack() {
+  marks.rewind();
+  waiting_rows.rewind();
+  waiting_values.rewind();
+}
+
+void ThinQr::Bench::take_stack_of(const Bench& other) {
+  for (const Mark mark : other.marks)
+    marks.push({waiting_rows.size() + mark.rows, waiting_values.size() + mark.values});
+  waiting_rows.append(other.waiting_rows);
+  waiting_values.append(other.waiting_values);
+}
+
+void ThinQr::divide() {
+  release();
+  double largest_front = 0;  // if the children leave about as many rows as it has columns
+  for (std::size_t f = 0; f < shares_.size(); ++f) {
+    const double width = tree_.fronts[f].width;
+    largest_front = std::max(largest_front, (shares_[f].rows + width) * width);
+  }
+  require_room(largest_front);
+
+  const bool is_shared = team_.size() > 1 && prediction_.q_entries >= entries_worth_sharing;
+  division_ = is_shared ? Division(tree_.work(), team_.size()) : Division(static_cast<int>(tree_.fronts.size()));
+  division_.threads = team_.size();
+  q_.assign(division_.stretches.size(), Reflectors(instructions_));
+  parts_.resize(division_.stretches.size());
+  Cursor at{own_rows_.data(), entries_.data(), 0};
+  for (std::size_t k = 0; k < parts_.size(); ++k) {
+    Part& part = parts_[k];
+    part.start = at;
+    std::size_t pivots = 0;
+    for (int f = division_.stretches[k].begin; f < division_.stretches[k].end; ++f) {
+      pivots += tree_.fronts[f].pivots;
+      part.r_entries += tree_.fronts[f].r_entries();
+      at.pass(tree_.fronts[f], shares_[f]);
+    }
+    part.front_columns = at.columns - part.start.columns;
+    part.r_rows.reserve(pivots);
+    part.r_values.reserve(static_cast<std::size_t>(part.r_entries));
+    part.range_rows.reserve(pivots);
+    part.null_rows.reserve(at.own_rows - part.start.own_rows);
+  }
+}
+
+void ThinQr::factorize_stretch(int index, const double* values, double tolerance, Bench& bench, Team* team) {
+  Part& part = parts_[index];
+  part.r_rows.rewind();
+  part.r_values.rewind();
+  for (Tape<int>* tape : {&part.range_rows, &part.null_rows, &part.dependent}) tape->rewind();
+  Reflectors& q = q_[index];
+  const double share = part.r_entries / std::max(prediction_.r_entries, 1.0);
+  q.clear(static_cast<std::size_t>(std::min(2 * share, 1.0) * prediction_.q_entries), part.front_columns);
+  vectorized(
+      [&]<typename Group>() {
+        Cursor at = part.start;
+        for (int f = division_.stretches[index].begin; f < division_.stretches[index].end; ++f) {
+          const FrontTree::Front shape = tree_.fronts[f];
+          DenseFront front = assemble(shape, shares_[f], at, values, bench);
+          front.team = team;
+          eliminate<Group>(shape, front, tolerance, at.columns, bench, part, q);
+          at.pass(shape, shares_[f]);
+        }
+      },
+      instructions_);
 }
 
 void ThinQr::factorize(const Vector& values, double tolerance) {
-  if (!has_room_) {
-    double largest_front = 0;  // if the children leave about as many rows as it has columns
-    for (std::size_t f = 0; f < shares_.size(); ++f) {
-      const double width = tree_.fronts[f].width;
-      largest_front = std::max(largest_front, (shares_[f].rows + width) * width);
+  if (parts_.empty() || division_.threads != team_.size()) divide();
+  for_independent([&](int k) {
+    parts_[k].bench.clear_stack();
+    factorize_stretch(k, values.data(), tolerance, parts_[k].bench, nullptr);
+  });
+  bench_.clear_stack();
+  dependent_.clear();
+  auto range_end = row_order_.begin();
+  auto null_begin = row_order_.begin() + std::ssize(own_rows_);
+  for (int k = 0; k < std::ssize(parts_); ++k) {
+    const Part& part = parts_[k];
+    if (division_.stretches[k].is_independent) {
+      bench_.take_stack_of(part.bench);
+    } else {
+      factorize_stretch(k, values.data(), tolerance, bench_, team_.size() > 1 ? &team_ : nullptr);
     }
-    require_room(largest_front);
-    r_rows_.reserve(std::min(own_rows_.size(), tree_.columns.size()));
-    r_values_.reserve(static_cast<std::size_t>(prediction_.r_entries));
-    has_room_ = true;
+    range_end = std::ranges::copy(part.range_rows, range_end).out;
+    for (const int row : part.null_rows) *--null_begin = row;
+    dependent_.insert(dependent_.end(), part.dependent.begin(), part.dependent.end());
   }
-  forget_factors(tree_.columns.size());
-  r_rows_.rewind();
-  r_values_.rewind();
-  marks_.rewind();
-  waiting_rows_.rewind();
-  waiting_values_.rewind();
-  vectorized(
-      [&]<typename Group>() {
-        Cursor at{own_rows_.data(), entries_.data(), 0, row_order_.data() + own_rows_.size()};
-        for (std::size_t f = 0; f < tree_.fronts.size(); ++f) {
-          const FrontTree::Front shape = tree_.fronts[f];
-          eliminate<Group>(shape, assemble(shape, shares_[f], at, values.data()), tolerance, at);
-          at.own_rows += shares_[f].rows;
-          at.entries += shares_[f].entries;
-          at.columns += shape.width;
-        }
-      },
-      q_.instructions());
+  rank_ = static_cast<int>(range_end - row_order_.begin());
+}
+
+void ThinQr::release() {
+  SparseQr::release();
+  parts_.clear();
+  bench_ = {};
 }
 
 void ThinQr::solve_transposed(double* b, double* u) const {
   const int* columns = tree_.columns.data();
-  const double* r = r_values_.begin();
-  for (const auto [begin, end] : r_rows_) {
-    const double solved = b[columns[begin]] * *r++;
-    b[columns[begin]] = 0;
-    for (int k = begin + 1; k < end; ++k) b[columns[k]] -= solved * *r++;
-    *u++ = solved;
+  for (const Part& part : parts_) {
+    const double* r = part.r_values.begin();
+    for (const auto [begin, end] : part.r_rows) {
+      const double solved = b[columns[begin]] * *r++;
+      b[columns[begin]] = 0;
+      for (int k = begin + 1; k < end; ++k) b[columns[k]] -= solved * *r++;
+      *u++ = solved;
+    }
   }
 }
 
 void ThinQr::solve(double* c, double* y) const {
   const int* columns = tree_.columns.data();
-  const double* r = r_values_.end();
-  for (int i = rank_ - 1; i >= 0; --i) {
-    const auto [begin, end] = r_rows_.begin()[i];
-    r -= end - begin;
-    const auto term = [&, begin = begin](int k) { return r[k - begin] * y[columns[k]]; };
-    // From the right, since the y on the left have only just been found.
-    double rest = c[i];
-    int k = end - 1;
-    for (; k > begin + 3; k -= 4) rest -= (term(k) + term(k - 1)) + (term(k - 2) + term(k - 3));
-    for (; k > begin; --k) rest -= term(k);
-    y[columns[begin]] = rest * r[0];
+  c += rank_;
+  for (auto part = parts_.rbegin(); part != parts_.rend(); ++part) {
+    const double* r = part->r_values.end();
+    for (const Extent* row = part->r_rows.end(); row != part->r_rows.begin();) {
+      const auto [begin, end] = *--row;
+      r -= end - begin;
+      y[columns[begin]] = less_gathered_dot(*--c, r + 1, columns + begin + 1, end - begin - 1, y) * r[0];
+    }
   }
 }
 

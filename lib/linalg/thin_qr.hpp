@@ -1,5 +1,6 @@
 #pragma once
 
+#include "linalg/front_tree.hpp"
 #include "linalg/sparse_qr.hpp"
 
 namespace eipa {
@@ -7,12 +8,14 @@ namespace eipa {
 struct DenseFront;
 
 /// The numeric phase for fronts so thin that calls to LAPACK would cost more than their arithmetic.
+/// Threads share its subtrees and its wide fronts. Each front gets the same numbers, however many there are.
 class ThinQr final : public SparseQr {
  public:
-  ThinQr(const Pattern& pattern, FrontTree tree, const Prediction& prediction,
+  ThinQr(const Pattern& pattern, FrontTree tree, const Prediction& prediction, Team& team,
          InstructionSet instructions = best_instruction_set());
 
   void factorize(const Vector& values, double tolerance) override;
+  void release() override;
   void solve_transposed(double* b, double* u) const override;
   void solve(double* c, double* y) const override;
 
@@ -52,36 +55,62 @@ class ThinQr final : public SparseQr {
     const OwnRow* own_rows;
     const Entry* entries;
     int columns;
-    int* free_null_row;
+
+    void pass(const FrontTree::Front& shape, const Share& share) {
+      own_rows += share.rows;
+      entries += share.entries;
+      columns += shape.width;
+    }
+  };
+  /// What a walk needs: the stack, and room for the present front.
+  struct Bench {
+    void clear_stack();
+    void take_stack_of(const Bench& other);
+
+    Tape<Mark> marks;
+    Tape<WaitingRow> waiting_rows;
+    Tape<double> waiting_values;
+
+    Tape<StoredGroup> front;
+    Tape<int> stair;
+    Tape<int> rows;
+    Tape<int> places;  ///< Of its own rows.
+    Tape<int> leads;
+  };
+  /// The outcome of one stretch of the fronts, but for Q.
+  struct alignas(cache_line) Part {
+    Cursor start{};
+    double r_entries = 0;
+    std::size_t front_columns = 0;
+
+    Tape<Extent> r_rows;
+    Tape<double> r_values;  ///< With the inverse of each diagonal entry.
+    Tape<int> range_rows;
+    Tape<int> null_rows;
+    Tape<int> dependent;
+    Bench bench;  ///< If it is independent.
   };
 
   void deal_rows(const Pattern& pattern);
   void place_columns(int column_count);
+  void divide();
+  /// A team, if there is one, shares the wide fronts.
+  void factorize_stretch(int index, const double* values, double tolerance, Bench& bench, Team* team);
   EIPA_INLINE DenseFront assemble(const FrontTree::Front& shape, const Share& share, const Cursor& at,
-                                  const double* values);
+                                  const double* values, Bench& bench) const;
   template <typename Group>
-  EIPA_INLINE void eliminate(const FrontTree::Front& shape, const DenseFront& front, double tolerance, Cursor& at);
+  EIPA_INLINE void eliminate(const FrontTree::Front& shape, const DenseFront& front, double tolerance, int first_column,
+                             Bench& bench, Part& part, Reflectors& q) const;
 
+  InstructionSet instructions_;
   FrontTree tree_;
   std::vector<Share> shares_;
   std::vector<OwnRow> own_rows_;
   std::vector<Entry> entries_;
   std::vector<int> in_parent_;  // for each of `tree_.columns` but the pivots, its place in the parent
-  bool has_room_ = false;
 
-  Tape<Extent> r_rows_;
-  Tape<double> r_values_;  // with the inverse of each diagonal entry
-
-  Tape<Mark> marks_;
-  Tape<WaitingRow> waiting_rows_;
-  Tape<double> waiting_values_;
-
-  // The present front.
-  Tape<StoredGroup> front_;
-  Tape<int> stair_;
-  Tape<int> rows_;
-  Tape<int> places_;  // of its own rows
-  Tape<int> leads_;
+  std::vector<Part> parts_;
+  Bench bench_;
 };
 
 }  // namespace eipa

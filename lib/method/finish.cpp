@@ -36,11 +36,13 @@ bool finish_cleanly(State& state) {
       break;
     trial.y = point.y + length * step.y;
     move_bound_multipliers(point, step, state.barrier.mu(), trial);
-    if (!differentiate(form, trial)) break;
-    const Errors reached = measure_errors(form, trial);
-    if (reached.relative() > std::max(errors.relative(), options.tolerance)) break;
-    if (meets_tolerances(errors, options) && !meets_tolerances(reached, options)) break;
-    std::swap(point, trial);
+    if (!exchange(form, point, trial)) break;
+    const Errors reached = measure_errors(form, point);
+    if (reached.relative() > std::max(errors.relative(), options.tolerance) ||
+        (meets_tolerances(errors, options) && !meets_tolerances(reached, options))) {
+      exchange(form, point, trial);
+      break;
+    }
     errors = reached;
   }
   return taken > 0;

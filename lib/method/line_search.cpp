@@ -173,9 +173,8 @@ std::optional<StepRecord> LineSearch::take(Iterate& point, const Direction& dire
                                            const Origin& origin, Verdict verdict) {
   trial_.y = point.y + std::min(length, 1.0) * direction.y;
   move_bound_multipliers(point, direction, origin.mu, trial_);
-  if (!differentiate(form_, trial_)) return std::nullopt;
+  if (!exchange(form_, point, trial_)) return std::nullopt;
   if (verdict == Verdict::improved) remember(origin);
-  std::swap(point, trial_);
   tiny_steps_ = origin.is_tiny ? tiny_steps_ + 1 : 0;
   return StepRecord{.kind = is_accepted(verdict) ? StepRecord::Kind::newton : StepRecord::Kind::unchecked,
                     .solver = system_.kind(),

@@ -50,7 +50,11 @@ class LineSearch {
   void forget_steps() { tiny_steps_ = shortened_steps_ = 0; }
 
   /// Its room for a trial point and for a corrected step, which others may use between searches.
-  std::pair<Iterate&, Direction&> spare_room() { return {trial_, correction_}; }
+  std::pair<Point&, Direction&> spare_room() { return {trial_, correction_}; }
+  void free_room() {
+    trial_ = undoubled_ = {};
+    correction_ = {};
+  }
 
   /// Its entries hold for one barrier problem only.
   void clear_filter();
@@ -85,7 +89,7 @@ class LineSearch {
   int filter_resets_ = 0;
   int tiny_steps_ = 0;
 
-  Iterate trial_;
+  Point trial_;
   Direction correction_;
   Point undoubled_;
 };

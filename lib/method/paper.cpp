@@ -107,7 +107,7 @@ class PaperMethod {
          rho *= 10) {
       const double shift = is_eipa() ? std::max(0.0, rho - delta_.value_or(options_.paper_least_eigenvalue)) : 0;
       const StepOutcome outcome =
-          newton_.solve(point_.lagrangian_gradient, point_.h, shift, {solve_tolerance}, dx_, d_lambda_);
+          newton_.solve({point_.lagrangian_gradient, point_.h, shift, {solve_tolerance}}, dx_, d_lambda_);
       if (outcome.kind == StepOutcome::solved) return shift;
       // Where the error in δ exceeds ρ, B is not definite after all, and ρ has to grow.
       if (outcome.kind != StepOutcome::needs_shift || !is_eipa()) break;

@@ -25,20 +25,20 @@ PrimalDualSystem::PrimalDualSystem(ScaledNewton& newton, const BoundSet& bounds,
 
 bool PrimalDualSystem::linearize(const Iterate& point, const Vector& diagonal) {
   point_ = &point;
-  shift_.begin_iteration();
+  shift_.begin_iteration(newton_);
   ratio_ = point.z.cwiseQuotient(point.distance);
   Scratch::Loan sigma = scratch_.lend(Vector::Zero(newton_.system().variables()));
   bounds_.add_to_diagonal(ratio_, sigma);
   if (diagonal.size() > 0) sigma += diagonal;
-  choose_scale(point, sigma);
-  Scratch::Loan metric = scratch_.lend(scale_.cwiseAbs2());
+  const Scratch::Loan scale = choose_scale(point, sigma);
+  Scratch::Loan metric = scratch_.lend(scale.cwiseAbs2());
   sigma.array() *= metric.array();
   metric.tail(metric.size() - shifted_variables_).setZero();
-  return newton_.factorize(point.jacobian, point.hessian, scale_, sigma, metric);
+  return newton_.factorize(point.jacobian, point.hessian, scale, sigma, metric);
 }
 
 // D⁻² holds the absolute row sums of the matrix, so |H| <= 1, and a diagonal Hessian makes Z'HZ the identity.
-void PrimalDualSystem::choose_scale(const Iterate& point, const Vector& sigma) {
+Scratch::Loan PrimalDualSystem::choose_scale(const Iterate& point, const Vector& sigma) {
   Scratch::Loan weight = scratch_.lend(sigma.size());
   absolute_row_sums(newton_.system().hessian_pattern, point.hessian.values, weight);
   weight.head(point.hessian.row_sizes.size()) += point.hessian.row_sizes;
@@ -55,28 +55,27 @@ void PrimalDualSystem::choose_scale(const Iterate& point, const Vector& sigma) {
   const double floor = std::max(least_weight_share * std::min(typical, 1.0), least_weight);
   weight.array() += floor;
   if (shift_.expected() > 0) weight.head(shifted_variables_).array() += shift_.expected();
-  scale_ = weight.cwiseSqrt().cwiseInverse();
+  weight = weight.cwiseSqrt().cwiseInverse();
+  return weight;
 }
 
 bool PrimalDualSystem::solve(const Aim& aim, Direction& direction) {
   const Iterate& point = *point_;
   const Scratch::Loan pull = scratch_.lend(aim.target.cwiseQuotient(point.distance));
-  Scratch::Loan per_bound = scratch_.lend(pull - (barrier_damping * aim.mu) * bounds_.lone());
   Scratch::Loan gradient = scratch_.lend(point.lagrangian_gradient);
-  bounds_.subtract_transposed(per_bound, gradient);
+  bounds_.subtract_transposed(pull - (barrier_damping * aim.mu) * bounds_.lone(), gradient);
   const double absolute = aim.mu > 0 && !bounds_.empty() ? distance_accuracy * std::sqrt(aim.mu) : inf;
   const Accuracy accuracy{.relative = aim.tolerance, .absolute = absolute, .is_probe = aim.is_probe};
-  if (!solve_with_growing_shift(gradient, aim.h, accuracy, direction.x, direction.y)) return false;
+  Scratch::Loan residual = scratch_.lend(bounds_.empty() || aim.is_probe ? 0 : gradient.size());
+  if (!solve_with_growing_shift({gradient, aim.h, 0, accuracy, residual.size() > 0 ? &residual : nullptr}, direction.x,
+                                direction.y))
+    return false;
 
   bounds_.multiply(direction.x, direction.distance);
   direction.z = pull - point.z - ratio_.cwiseProduct(direction.distance);
-  if (kind() == Step::sparse_qr && !bounds_.empty() && !aim.is_probe) {
-    // Near a bound, CG's small scaled residual is a large error in stationarity but a tiny one in complementarity.
-    newton_.scaled_residual(shift_.value(), gradient);
-    gradient.array() *= scale_.array();
-    bounds_.multiply(gradient, per_bound);
-    direction.z += ratio_.cwiseProduct(per_bound);
-  }
+  // Near a bound, CG's small scaled residual is a large error in stationarity but a tiny one in complementarity.
+  if (kind() == Step::sparse_qr && residual.size() > 0)
+    bounds_.add_weighted_product(ratio_, residual.cwiseProduct(newton_.scale()), direction.z);
   return all_finite(direction.z);
 }
 
@@ -84,23 +83,23 @@ std::optional<double> PrimalDualSystem::gain(const Vector& residual) {
   const Scratch::Loan no_violation = scratch_.lend(Vector::Zero(newton_.system().constraints()));
   Scratch::Loan dx = scratch_.lend(residual.size());
   Scratch::Loan dy = scratch_.lend(no_violation.size());
-  if (!solve_with_growing_shift(residual, no_violation, {.relative = gain_accuracy}, dx, dy)) return std::nullopt;
+  if (!solve_with_growing_shift({residual, no_violation, 0, {.relative = gain_accuracy}}, dx, dy)) return std::nullopt;
   return -residual.dot(dx) / 2;
 }
 
 bool PrimalDualSystem::correct(const Vector& h, Direction& direction) {
   const Scratch::Loan no_gradient = scratch_.lend(Vector::Zero(newton_.system().variables()));
-  if (!solve_with_growing_shift(no_gradient, h, {.relative = correction_accuracy}, direction.x, direction.y))
+  if (!solve_with_growing_shift({no_gradient, h, 0, {.relative = correction_accuracy}}, direction.x, direction.y))
     return false;
   bounds_.multiply(direction.x, direction.distance);
   direction.z = -ratio_.cwiseProduct(direction.distance);
   return true;
 }
 
-bool PrimalDualSystem::solve_with_growing_shift(const Vector& g, const Vector& h, const Accuracy& accuracy, Vector& dx,
-                                                Vector& dy) {
+bool PrimalDualSystem::solve_with_growing_shift(StepRequest request, Vector& dx, Vector& dy) {
   for (;;) {
-    const StepOutcome outcome = newton_.solve(g, h, shift_.value(), accuracy, dx, dy);
+    request.shift = shift_.value();
+    const StepOutcome outcome = newton_.solve(request, dx, dy);
     if (outcome.kind != StepOutcome::needs_shift) return outcome.kind == StepOutcome::solved;
     if (interruption_.is_due() || !shift_.raise_past(outcome.least_shift, newton_)) return false;
   }
@@ -132,7 +131,7 @@ bool PrimalDualSystem::is_plainly_convex(const Iterate& point) {
 
 std::optional<Eigenpair> PrimalDualSystem::curvature(CurvatureUse use) {
   std::optional<Eigenpair> lowest = newton_.leftmost(use);
-  if (lowest) lowest->vector.array() *= scale_.array();
+  if (lowest) lowest->vector.array() *= newton_.scale().array();
   return lowest;
 }
 

@@ -72,8 +72,8 @@ class PrimalDualSystem {
   [[nodiscard]] bool is_linearized() const { return point_ != nullptr; }
 
  private:
-  void choose_scale(const Iterate& point, const Vector& sigma);
-  bool solve_with_growing_shift(const Vector& g, const Vector& h, const Accuracy& accuracy, Vector& dx, Vector& dy);
+  Scratch::Loan choose_scale(const Iterate& point, const Vector& sigma);
+  bool solve_with_growing_shift(StepRequest request, Vector& dx, Vector& dy);
 
   ScaledNewton& newton_;
   Scratch& scratch_ = newton_.scratch();
@@ -84,7 +84,6 @@ class PrimalDualSystem {
   Shift shift_;
 
   Vector ratio_;  // z / distance
-  Vector scale_;
 };
 
 }  // namespace eipa

@@ -1,6 +1,7 @@
 #include "method/shift.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace eipa {
 namespace {
@@ -20,23 +21,34 @@ constexpr double fastest_decay = 30;
 constexpr double clearance = 2;
 constexpr int longest_lanczos_pause = 15;
 
+// The last KKT factor foresees the next shift. One that clears the curvature narrowly gives long steps, and if it falls
+// short that costs only a factorisation.
+constexpr double foreseen_clearance = 1.1;
+constexpr double foreseen_growth = 3;
+constexpr double fastest_foreseen_decay = 10;
+constexpr double least_foreseen_share = 0.03;  // of the last shift. Less is within the estimate's error of none.
+
 }  // namespace
 
 double Shift::expected() const { return was_needed_ ? last_ / usual_decay : 0; }
 
-void Shift::begin_iteration() {
+void Shift::begin_iteration(ScaledNewton& newton) {
   was_needed_ = value_ > 0;
   if (was_needed_) {
     decay_ = raises_ <= 1 ? std::min(decay_growth * std::max(decay_, usual_decay), fastest_decay) : usual_decay;
     last_ = value_;
   }
-  value_ = 0;
-  raises_ = 0;
+  const double needed = was_needed_ ? newton.needed_share_of_shift().value_or(0) : 0;
+  is_foreseen_ = needed > least_foreseen_share;
+  value_ = is_foreseen_ ? last_ * std::max(foreseen_clearance * needed, 1 / fastest_foreseen_decay) : 0;
+  raises_ = is_foreseen_ ? 1 : 0;
 }
 
 bool Shift::raise(double at_least) {
   ++raises_;
-  if (value_ > 0) {
+  if (std::exchange(is_foreseen_, false)) {
+    value_ *= foreseen_growth;
+  } else if (value_ > 0) {
     value_ *= last_ == 0 && at_least <= 0 ? first_growth : growth;
   } else {
     value_ = last_ > 0 ? std::max(last_ / decay_, least_shift) : first_shift;

@@ -4,15 +4,16 @@
 
 namespace eipa {
 
-/// The multiple of I that makes the reduced Hessian positive definite. It is 0 at first in each iteration, and rises
-/// from near its last value while solves meet negative curvature, as in Wächter and Biegler (2006).
+/// The multiple of I that makes the reduced Hessian positive definite. Each iteration first tries what Lanczos finds on
+/// the last KKT factor, or else 0. It rises while solves meet negative curvature, as in Wächter and Biegler (2006).
 class Shift {
  public:
   [[nodiscard]] double value() const { return value_; }
   /// What it is likely to be, before the first solve.
   [[nodiscard]] double expected() const;
 
-  void begin_iteration();
+  /// The last iteration's factors must still stand.
+  void begin_iteration(ScaledNewton& newton);
   /// Makes the next directions shorter and closer to steepest descent. False if it can grow no more.
   bool raise(double at_least);
   /// The same after a solve that failed with this lower bound on the shift. Lanczos may know a better one.
@@ -30,8 +31,9 @@ class Shift {
   double last_ = 0;  // the last that was not zero
   double decay_ = 0;
   int raises_ = 0;
-  bool was_needed_ = false;  // in the last iteration
-  int lanczos_pause_ = 0;    // shifts to choose without Lanczos, after it had nothing to add
+  bool is_foreseen_ = false;  // the value is what the last factors called for
+  bool was_needed_ = false;   // in the last iteration
+  int lanczos_pause_ = 0;     // shifts to choose without Lanczos, after it had nothing to add
   int lanczos_misses_ = 0;
 };
 

@@ -42,4 +42,12 @@ bool differentiate(StandardForm& form, Iterate& point) {
   return form.evaluate_hessian(point);
 }
 
+bool exchange(StandardForm& form, Iterate& point, Point& trial) {
+  std::swap<Point>(point, trial);
+  if (differentiate(form, point)) return true;
+  std::swap<Point>(point, trial);
+  differentiate(form, point);
+  return false;
+}
+
 }  // namespace eipa

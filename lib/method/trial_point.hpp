@@ -41,4 +41,8 @@ std::optional<Iterate> probe_gradient(StandardForm& form, const Point& point, co
 /// Evaluates the first and second derivatives, for the point's multipliers.
 bool differentiate(StandardForm& form, Iterate& point);
 
+/// Swaps the two, and gives the point its new derivatives. If those are not finite, it undoes that and returns false.
+/// Evaluating the old ones again is rare, and spares a second Jacobian and Hessian.
+bool exchange(StandardForm& form, Iterate& point, Point& trial);
+
 }  // namespace eipa

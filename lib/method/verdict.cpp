@@ -145,14 +145,14 @@ bool meets_acceptable_tolerances(const Errors& errors, const Options& options) {
                                                 acceptable_complementarity * options.complementarity_tolerance);
 }
 
-bool gains_little(StandardForm& form, PrimalDualSystem& system, const Iterate& point, const Errors& errors,
+bool gains_little(StandardForm& form, PrimalDualSystem& system, const Iterate& point, Errors& errors,
                   double tolerance) {
   if (errors.needs_no_multipliers) return true;
   if (!form.has_exact_hessian() && !passes_with_measured_curvature(form, point, tolerance)) return false;
   if (errors.relative_stationarity <= exact) return true;
   if (!system.is_linearized() && !system.linearize(point)) return false;
-  const std::optional<double> gain = system.gain(stationarity_residual(form, point));
-  return gain && *gain <= tolerance * errors.gain_size;
+  if (!errors.gain) errors.gain = system.gain(stationarity_residual(form, point));
+  return errors.gain && *errors.gain <= tolerance * errors.gain_size;
 }
 
 Outcome solved() { return {Status::solved, "the optimality conditions hold within the tolerances", {}, true}; }
@@ -268,17 +268,18 @@ std::optional<Outcome> Runaway::judge(const StandardForm& form, const Iterate& p
   if (last_step.x.size() == 0) return std::nullopt;
   const int n = form.first_slack();
   const double fall = -point.f / form.objective_scale() / objective_size_;
+  // A start of 1e-15 may be a placeholder for 1e6. Waiting until the user's value is far out too only delays the end.
+  const auto growths =
+      point.x.head(n).array().abs() / form.least_sizes().head(n).array().max(form.scaling().sizes.array().inverse());
+  if (fall < steep_fall && max_norm(growths.matrix()) < far) return std::nullopt;
   bool has_grown = false;
   double growth = 0;
   Scratch::Loan ray = form.scratch().lend(Vector::Zero(form.variables()));
   for (int i = 0; i < n; ++i) {
-    const bool is_open = std::isinf(point.x[i] > 0 ? form.upper()[i] : form.lower()[i]);
-    if (!is_open) continue;
+    if (std::isfinite(point.x[i] > 0 ? form.upper()[i] : form.lower()[i])) continue;
     has_grown = has_grown || std::abs(point.x[i]) > form.least_sizes()[i];
-    // A start of 1e-15 may be a placeholder for 1e6. Waiting until the user's value is far out too only delays the end.
-    const double own = std::abs(point.x[i]) / std::max(form.least_sizes()[i], 1 / form.scaling().sizes[i]);
-    growth = std::max(growth, own);
-    if (own > astray) ray[i] = point.x[i];
+    growth = std::max(growth, growths[i]);
+    if (growths[i] > astray) ray[i] = point.x[i];
   }
   const bool is_past_rounding = growth > astray && fall >= steep_fall && is_swamped(form, point, errors);
   if (growth < far && !is_past_rounding && (fall < hopeless || !has_grown)) return std::nullopt;

@@ -20,8 +20,7 @@ bool meets_acceptable_tolerances(const Errors& errors, const Options& options);
 
 /// Whether Newton's step promises too little to matter. Small residuals do not show that where the Hessian is nearly
 /// singular. The system's factors may be those of the last iterate.
-bool gains_little(StandardForm& form, PrimalDualSystem& system, const Iterate& point, const Errors& errors,
-                  double tolerance);
+bool gains_little(StandardForm& form, PrimalDualSystem& system, const Iterate& point, Errors& errors, double tolerance);
 
 Outcome solved();
 Outcome acceptable(const Errors& errors, const Options& options);

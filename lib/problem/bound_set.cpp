@@ -10,7 +10,7 @@ BoundSet::BoundSet(const Vector& lower, const Vector& upper) {
   sign_.resize(count);
   value_.resize(count);
   lone_.resize(count);
-  const auto add = [this](int variable, double sign, double value, double other_side) {
+  const auto add = [this](int variable, signed char sign, double value, double other_side) {
     if (!std::isfinite(value)) return;
     sign_[size()] = sign;
     value_[size()] = value;
@@ -40,10 +40,6 @@ void BoundSet::distances(const Vector& x, Vector& distance) const {
 void BoundSet::multiply(const Vector& v, Vector& out) const {
   out.resize(size());
   for (int b = 0; b < size(); ++b) out[b] = sign_[b] * v[variable_[b]];
-}
-
-void BoundSet::subtract_transposed(const Vector& z, Vector& out) const {
-  for (int b = 0; b < size(); ++b) out[variable_[b]] -= sign_[b] * z[b];
 }
 
 void BoundSet::add_to_diagonal(const Vector& weights, Vector& diagonal) const {

@@ -26,8 +26,14 @@ class BoundSet {
   void distances(const Vector& x, Vector& distance) const;
   /// out = B v.
   void multiply(const Vector& v, Vector& out) const;
+  /// out += diag(weights) B v. This and the next take an expression, so that it needs no vector of its own.
+  void add_weighted_product(const Vector& weights, const auto& v, Vector& out) const {
+    for (int b = 0; b < size(); ++b) out[b] += weights[b] * (sign_[b] * v[variable_[b]]);
+  }
   /// out -= B'z.
-  void subtract_transposed(const Vector& z, Vector& out) const;
+  void subtract_transposed(const auto& z, Vector& out) const {
+    for (int b = 0; b < size(); ++b) out[variable_[b]] -= sign_[b] * z[b];
+  }
   /// diagonal += the diagonal of B' diag(weights) B.
   void add_to_diagonal(const Vector& weights, Vector& diagonal) const;
 
@@ -37,7 +43,7 @@ class BoundSet {
 
  private:
   std::vector<int> variable_;
-  Vector sign_;
+  std::vector<signed char> sign_;
   Vector value_;
   Vector lone_;
 };

@@ -84,9 +84,13 @@ void Evidence::add_constraint_curvature(StandardForm& form, const Vector& x, con
 
 Scratch::Loan Evidence::row_sizes(const Vector& sizes) const {
   Scratch::Loan largest = scratch.lend(row_gaps);
-  for_entries(jacobian_pattern, *jacobian, sizes.size(), [&](int variable, int row, double entry) {
-    largest[row] = std::max(largest[row], entry * sizes[variable]);
-  });
+  const Pattern& pattern = jacobian_pattern;
+  for (int row = 0; row < pattern.columns; ++row) {
+    double term = largest[row];
+    for (int k = pattern.start[row]; k < pattern.start[row + 1] && pattern.row[k] < sizes.size(); ++k)
+      term = std::max(term, std::abs((*jacobian)[k]) * sizes[pattern.row[k]]);
+    largest[row] = term;
+  }
   return largest;
 }
 

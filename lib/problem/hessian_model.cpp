@@ -46,10 +46,10 @@ void HessianModel::rescale(const Vector& sizes, double objective) {
 
 bool HessianModel::evaluate(const Vector& user_x, double weight, const Vector& user_y, const Vector& sizes,
                             HessianValues& hessian, std::string& failure) {
-  hessian.values.setZero(layout_.hessian.pattern.entries());
   if (layout_.plan.source == HessianSource::matrix)
     return evaluate_matrix(user_x, weight, user_y, sizes, hessian.values, failure);
 
+  hessian.values.setZero(layout_.hessian.pattern.entries());
   Operator product = user_product(user_x, weight, user_y, sizes);
   if (layout_.plan.is_written_out) {
     write_out(product, hessian.values);
@@ -65,23 +65,24 @@ bool HessianModel::evaluate(const Vector& user_x, double weight, const Vector& u
 bool HessianModel::evaluate_matrix(const Vector& user_x, double weight, const Vector& user_y, const Vector& sizes,
                                    Vector& values, std::string& failure) {
   callbacks_.hessian(user_x, weight, user_y, user_values_);
-  const std::vector<int>& slots = layout_.hessian.slot;
-  for (int k = 0; k < user_values_.size(); ++k) {
-    if (slots[k] >= 0) values[slots[k]] += user_values_[k];
-  }
-  const Pattern& pattern = layout_.hessian.pattern;
+  const Gathered& gathered = layout_.hessian;
+  const Pattern& pattern = gathered.pattern;
+  gathered.merge_repeats(user_values_);
+  values.resize(pattern.entries());
   for (int j = 0; j < variables(); ++j) {
-    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) values[k] *= sizes[pattern.row[k]] * sizes[j];
+    const double size = sizes[j];
+    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) {
+      values[k] = gathered.source[k] < 0 ? 0 : user_values_[gathered.source[k]] * (sizes[pattern.row[k]] * size);
+    }
   }
+  values.tail(pattern.columns - variables()).setZero();  // the slacks'
   if (all_finite(values)) return true;
 
   failure = "the Hessian overflowed";
-  for (int k = 0; k < user_values_.size(); ++k) {
-    if (slots[k] < 0 || std::isfinite(user_values_[k])) continue;
-    const auto [row, column] = problem_.hessian.pattern[k];
-    failure = fmt::format("the Hessian is {} for {} and {}", user_values_[k], describe_variable(problem_, row),
+  if (const std::optional<int> k = gathered.find_culprit(user_values_)) {
+    const auto [row, column] = problem_.hessian.pattern[*k];
+    failure = fmt::format("the Hessian is {} for {} and {}", user_values_[*k], describe_variable(problem_, row),
                           describe_variable(problem_, column));
-    break;
   }
   return false;
 }

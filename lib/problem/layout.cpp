@@ -31,6 +31,28 @@ Selection::Selection(const Problem& problem) {
   }
 }
 
+Gathered::Gathered(Assembly assembly, std::size_t given)
+    : pattern(std::move(assembly.pattern)), source(pattern.entries(), -1) {
+  for (int k = 0; k < static_cast<int>(given); ++k) {
+    if (assembly.slot[k] < 0) continue;
+    int& first = source[assembly.slot[k]];
+    if (first >= 0) repeats.emplace_back(k, first);
+    if (first < 0) first = k;
+  }
+}
+
+void Gathered::merge_repeats(Vector& user_values) const {
+  for (const auto& [repeat, first] : repeats) user_values[first] += std::exchange(user_values[repeat], 0);
+}
+
+std::optional<int> Gathered::find_culprit(const Vector& user_values) const {
+  std::optional<int> culprit;
+  for (const int k : source) {
+    if (k >= 0 && !std::isfinite(user_values[k])) culprit = std::min(k, culprit.value_or(k));
+  }
+  return culprit;
+}
+
 Layout::Layout(const Problem& problem, const HessianPlan& hessian_plan) : Selection(problem), plan(hessian_plan) {
   const std::vector<int> variable_of = inverse(variables, problem.start.size());
   const std::vector<int> row_of = inverse(rows, problem.constraint_bounds.size());
@@ -43,8 +65,7 @@ Layout::Layout(const Problem& problem, const HessianPlan& hessian_plan) : Select
     positions.push_back({row_of[row] < 0 ? -1 : variable_of[column], row_of[row]});
   }
   for (int slack = first_slack; slack < n; ++slack) positions.push_back({slack, slack_rows[slack - first_slack]});
-  jacobian = assemble(n, static_cast<int>(rows.size()), positions);
-  jacobian.slot.resize(problem.jacobian.pattern.size());
+  jacobian = {assemble(n, static_cast<int>(rows.size()), positions), problem.jacobian.pattern.size()};
 
   positions.clear();
   const std::size_t given = plan.source == HessianSource::matrix ? problem.hessian.pattern.size() : 0;
@@ -56,8 +77,7 @@ Layout::Layout(const Problem& problem, const HessianPlan& hessian_plan) : Select
     for (int i = j + 1; i < first_slack; ++i) positions.push_back({i, j});
   }
   for (int i = 0; i < n; ++i) positions.push_back({i, i});
-  hessian = assemble(n, n, positions);
-  hessian.slot.resize(given);
+  hessian = {assemble(n, n, positions), given};
 }
 
 }  // namespace eipa

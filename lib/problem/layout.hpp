@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "eipa/problem.hpp"
@@ -28,13 +30,28 @@ struct Selection {
   std::vector<int> slack_rows;  ///< The row of h of each slack.
 };
 
-/// The standard form's patterns, and the entry that each of the user's derivative values is added to, or -1.
+/// A pattern of the standard form, and where among the user's values each of its entries is.
+struct Gathered {
+  Gathered() = default;
+  /// Only the first `given` positions are the user's.
+  Gathered(Assembly assembly, std::size_t given);
+
+  /// Adds each repeat to the first value of its position, and leaves zero in its place.
+  void merge_repeats(Vector& user_values) const;
+  /// The first of the user's values that matters and is not finite.
+  [[nodiscard]] std::optional<int> find_culprit(const Vector& user_values) const;
+
+  Pattern pattern;
+  std::vector<int> source;                   ///< -1 where the user has none.
+  std::vector<std::pair<int, int>> repeats;  ///< Each with its source.
+};
+
 struct Layout : Selection {
   Layout(const Problem& problem, const HessianPlan& hessian_plan);
 
   HessianPlan plan;
-  Assembly jacobian;  ///< ∇h. A slack's entry is the last of its column.
-  Assembly hessian;
+  Gathered jacobian;  ///< ∇h. A slack's entry is the last of its column.
+  Gathered hessian;
 };
 
 }  // namespace eipa

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 
 #include "problem/standard_form.hpp"
 
@@ -29,6 +30,9 @@ struct Errors {
   double user_violation = 0;
   double user_stationarity = 0;
   double user_complementarity = 0;
+
+  std::optional<double>
+      gain;  ///< Of Newton's step. It costs a solve, so it is filled in by the first test that needs it.
 
   /// The scaled error of the barrier problem with this parameter. At 0 it is that of the problem itself.
   [[nodiscard]] double overall(double mu = 0) const;

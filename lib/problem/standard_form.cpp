@@ -62,6 +62,7 @@ void StandardForm::set_units(Scaling scaling, const Vector& least_sizes) {
 }
 
 void StandardForm::scale_bounds() {
+  loaded_.resize(0);
   lower_.resize(variables());
   upper_.resize(variables());
   for (int i = 0; i < first_slack(); ++i) {
@@ -196,7 +197,10 @@ void StandardForm::place_slacks(const StartRules& rules, Point& point) {
 }
 
 void StandardForm::load(const Vector& x) {
+  if (loaded_.size() == x.size() && loaded_ == x) return;  // the functions, gradients and Hessian follow each other
   for (int i = 0; i < first_slack(); ++i) user_x_[layout_.variables[i]] = user_value(x, i);
+  loaded_ = x;
+  has_gradients_ = false;
 }
 
 bool StandardForm::evaluate_functions(Point& point) {
@@ -243,8 +247,7 @@ void StandardForm::call_gradients(const Vector& user_x) {
   has_gradients_ = false;
   callbacks_.gradient(user_x, user_gradient_);
   callbacks_.jacobian(user_x, user_jacobian_);
-  gradients_at_ = user_x;
-  has_gradients_ = true;
+  layout_.jacobian.merge_repeats(user_jacobian_);
   if (!has_constant_jacobian_) return;
   const double now = digest(user_jacobian_);
   has_constant_jacobian_ = now == jacobian_digest_.value_or(now);
@@ -254,26 +257,27 @@ void StandardForm::call_gradients(const Vector& user_x) {
 bool StandardForm::evaluate_gradients(Iterate& point) {
   load(point.x);
   call_gradients(user_x_);
+  has_gradients_ = true;
   return scale_gradients(point);
 }
 
 bool StandardForm::scale_gradients(Iterate& point) {
-  point.gradient.setZero(variables());
+  point.gradient.resize(variables());
+  const double objective = sense_ * scaling_.objective;
   for (int i = 0; i < first_slack(); ++i) {
-    point.gradient[i] = sense_ * scaling_.objective * scaling_.sizes[i] * user_gradient_[layout_.variables[i]];
+    point.gradient[i] = objective * scaling_.sizes[i] * user_gradient_[layout_.variables[i]];
   }
+  point.gradient.tail(variables() - first_slack()).setZero();
   const Pattern& pattern = jacobian_pattern();
-  const std::vector<int>& slots = layout_.jacobian.slot;
-  point.jacobian.setZero(pattern.entries());
-  for (int k = 0; k < user_jacobian_.size(); ++k) {
-    if (slots[k] >= 0) point.jacobian[slots[k]] += user_jacobian_[k];
-  }
+  const std::vector<int>& source = layout_.jacobian.source;
+  point.jacobian.resize(pattern.entries());
   for (int j = 0; j < constraints(); ++j) {
-    for (int k = pattern.start[j]; k < pattern.start[j + 1] && pattern.row[k] < first_slack(); ++k) {
-      point.jacobian[k] *= scaling_.rows[j] * scaling_.sizes[pattern.row[k]];
+    const double factor = scaling_.rows[j];
+    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) {
+      const bool is_slack = source[k] < 0;
+      point.jacobian[k] = is_slack ? -1 : user_jacobian_[source[k]] * (factor * scaling_.sizes[pattern.row[k]]);
     }
   }
-  for (const int row : layout_.slack_rows) point.jacobian[pattern.start[row + 1] - 1] = -1;
   if (all_finite(point.gradient) && all_finite(point.jacobian)) return true;
 
   failure_ = "the Jacobian overflowed";
@@ -282,12 +286,10 @@ bool StandardForm::scale_gradients(Iterate& point) {
     failure_ = fmt::format("the objective's gradient is {} for {}", user_gradient_[j], describe_variable(problem_, j));
     return false;
   }
-  for (int k = 0; k < user_jacobian_.size(); ++k) {
-    if (slots[k] < 0 || std::isfinite(user_jacobian_[k])) continue;
-    const auto [row, column] = problem_.jacobian.pattern[k];
-    failure_ = fmt::format("the Jacobian is {} for {} and {}", user_jacobian_[k], describe_constraint(problem_, row),
+  if (const std::optional<int> k = layout_.jacobian.find_culprit(user_jacobian_)) {
+    const auto [row, column] = problem_.jacobian.pattern[*k];
+    failure_ = fmt::format("the Jacobian is {} for {} and {}", user_jacobian_[*k], describe_constraint(problem_, row),
                            describe_variable(problem_, column));
-    break;
   }
   return false;
 }

@@ -158,12 +158,12 @@ class StandardForm {
   BoundSet bounds_;
   std::string failure_;
 
+  Vector loaded_;  // the x that the next stands for
   Vector user_x_;
   Vector user_y_;
   Vector user_gradient_;
   Vector user_jacobian_;
-  Vector gradients_at_;  // the user's x for which the two above hold
-  bool has_gradients_ = false;
+  bool has_gradients_ = false;  // the two above are those at `user_x_`
   std::optional<double> jacobian_digest_;
   bool has_constant_jacobian_ = true;
 };

@@ -60,9 +60,10 @@ double StandardForm::complementarity(const UserPoint& user, const Vector& constr
     include(user.zu[j], variable_range(problem_, j).upper - user.x[j]);
   }
   Vector terms = constraints.cwiseAbs();
-  for (int k = 0; k < user_jacobian_.size(); ++k) {
+  for (const int k : layout_.jacobian.source) {
+    if (k < 0) continue;
     const auto [row, column] = problem_.jacobian.pattern[k];
-    if (layout_.jacobian.slot[k] >= 0) terms[row] += std::abs(user_jacobian_[k]) * sizes[column];
+    terms[row] += std::abs(user_jacobian_[k]) * sizes[column];
   }
   for (const int row : layout_.slack_rows) {
     const int i = layout_.rows[row];
@@ -81,7 +82,7 @@ void StandardForm::user_sizes(const Point& point, Vector& sizes) const {
 }
 
 void StandardForm::measure_stationarity(UserPoint& user) {
-  if (!has_gradients_ || gradients_at_ != user.x) call_gradients(user.x);
+  if (!has_gradients_ || user_x_ != user.x) call_gradients(user.x);
   Scratch::Loan residual = scratch_.lend(sense_ * user_gradient_ - user.zl + user.zu);
   for (int k = 0; k < user_jacobian_.size(); ++k) {
     const auto [row, column] = problem_.jacobian.pattern[k];

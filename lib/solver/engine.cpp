@@ -4,6 +4,7 @@
 
 #include <new>
 #include <system_error>
+#include <thread>
 
 #include "linalg/capacity.hpp"
 #include "method/paper.hpp"
@@ -41,7 +42,7 @@ bool survive(Result& result, const Part& part) {
       result.message = error.what();
     } catch (const std::length_error&) {
       throw std::bad_alloc();
-    } catch (const std::system_error& error) {  // no thread or lock was to be had
+    } catch (const std::system_error& error) {  // no lock was to be had
       result.status = Status::out_of_memory;
       result.message = error.what();
     } catch (const std::bad_alloc&) {
@@ -60,7 +61,7 @@ bool survive(Result& result, const Part& part) {
 }  // namespace
 
 Result Engine::solve(const Options& user_options) {
-  context_ = Context();
+  context_.reset();
   Result result;
   Options options;
   std::optional<Monitor> monitor;
@@ -88,6 +89,7 @@ Result Engine::solve(const Options& user_options) {
       if (answer) write_point(std::move(*answer), result);
     });
   }
+  context_.team.resize(1);  // no thread outlives the call
   write_costs(result);
   if (options.log) {
     Result unused;  // a sink that fails now must not cost the answer
@@ -118,7 +120,8 @@ Outcome Engine::run(Options& options, std::optional<Monitor>& monitor) {
   const HessianPlan plan = plan_hessian(problem_, options);
   if (plan.is_operator()) options.step = Step::sparse_qr;  // the only one that needs no entries
   context_.interruption = Interruption(options.time_limit - context_.stopwatch.elapsed(), options.stop_flag);
-  context_.threads = options.threads;
+  const Index processors = options.threads > 1 ? std::max(std::thread::hardware_concurrency(), 1U) : 1;
+  context_.team.resize(static_cast<int>(std::min(options.threads, processors)));
   context_.notes.sink = options.log;
 
   if (options.check_derivatives) {

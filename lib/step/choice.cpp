@@ -13,6 +13,12 @@
 namespace eipa {
 namespace {
 
+/// A run may end at any iteration, so the extended system is analysed only once that could have been paid for so often.
+constexpr double analyses_overspent = 2;
+/// What a run may lose in any case by the sturdier path: a few milliseconds, which on a small problem buy a few steps.
+constexpr double unnoticed_cost = 4e6;
+constexpr double few_steps = 10;
+
 /// sparse_qr, unless the cost model predicts that extended is much cheaper. Each stands in where the other fails.
 class AutomaticStep final : public StepSolver {
  public:
@@ -27,18 +33,21 @@ class AutomaticStep final : public StepSolver {
     if (sparse_qr_) sparse_qr_->reset();
     qr_has_failed_ = false;
     qr_turns_ = next_qr_turns_ = 0;
+    overspent_ = 0;
     // An analysis takes as long as several iterations, so one is spared where a low estimate of its cost decides.
     const double least_qr = least_qr_iteration_cost(system_);
     const double least_extended = least_extended_iteration_cost(system_);
+    const double first_ratio = least_qr < unnoticed_cost / few_steps ? starting_cost_ratio : tolerated_cost_ratio;
     if (system_.prefers_qr && can_afford_qr()) {
       qr_turns_ = std::numeric_limits<int>::max();
       choose(sparse_qr(), "it is the sturdier one, and affordable");
-    } else if (least_qr <= tolerated_cost_ratio * least_extended && is_qr_clearly_affordable()) {
+    } else if (least_qr <= starting_cost_ratio * least_extended &&
+               sparse_qr().predicted_cost() <= starting_cost_ratio * least_extended) {
       choose(sparse_qr(), fmt::format("it should cost at most {:.2g} times as much as extended",
                                       sparse_qr().predicted_cost() / least_extended));
-    } else if (least_cost_ratio() > tolerated_cost_ratio) {
+    } else if (least_cost_ratio() > first_ratio) {
       choose(extended(), fmt::format("sparse_qr would cost at least {:.1f} times as much", least_cost_ratio()));
-    } else if (cost_ratio() > tolerated_cost_ratio) {
+    } else if (cost_ratio() > first_ratio) {
       choose(extended(), fmt::format("sparse_qr would cost {:.1f} times as much", cost_ratio()));
     } else {
       choose(sparse_qr(), fmt::format("it should cost {:.2g} times as much as extended", cost_ratio()));
@@ -54,9 +63,12 @@ class AutomaticStep final : public StepSolver {
   }
 
   void factorize() override {
-    if (kind() == Step::sparse_qr && --qr_turns_ <= 0 && !is_qr_clearly_affordable() &&
-        cost_ratio() > tolerated_cost_ratio) {
-      choose(extended(), fmt::format("sparse_qr costs {:.1f} times as much", cost_ratio()));
+    if (kind() == Step::sparse_qr) {
+      --qr_turns_;
+      if (is_qr_too_costly()) leave_qr();
+      overspent_ += sparse_qr_->predicted_cost() - least_extended_iteration_cost(system_);
+    } else if (extended_->is_slow() && can_afford_qr() && cost_ratio() < 1) {
+      let_qr_stand_in("the extended system's factor needs much refinement");
     }
     current_->factorize();
   }
@@ -64,8 +76,8 @@ class AutomaticStep final : public StepSolver {
   StepOutcome solve(const StepRequest& request, ScaledStep& step) override {
     const StepOutcome outcome = current_->solve(request, step);
     if (kind() == Step::sparse_qr && outcome.kind == StepOutcome::failed) {
-      qr_has_failed_ = true;
-      choose(extended(), "the QR step failed");
+      qr_has_failed_ = !is_qr_too_costly();
+      leave_qr();
     } else if (kind() == Step::extended && outcome.kind == StepOutcome::solved && !extended_->was_accurate() &&
                can_afford_qr()) {
       let_qr_stand_in("the extended system's factor is too inaccurate");
@@ -77,10 +89,12 @@ class AutomaticStep final : public StepSolver {
   }
 
   std::optional<Eigenpair> leftmost(CurvatureUse use) override { return current_->leftmost(use); }
+  std::optional<double> needed_share_of_shift() override { return current_->needed_share_of_shift(); }
 
  private:
   SparseQrStep& sparse_qr() {
-    if (!sparse_qr_) sparse_qr_ = std::make_unique<SparseQrStep>(system_, context_);
+    if (!sparse_qr_)
+      sparse_qr_ = std::make_unique<SparseQrStep>(system_, context_, [this] { return is_qr_too_costly(); });
     if (extended_) sparse_qr_->share_factor(extended_->factor());
     return *sparse_qr_;
   }
@@ -92,9 +106,6 @@ class AutomaticStep final : public StepSolver {
     return *extended_;
   }
 
-  bool is_qr_clearly_affordable() {
-    return sparse_qr().predicted_cost() <= tolerated_cost_ratio * least_extended_iteration_cost(system_);
-  }
   double least_cost_ratio() { return least_qr_iteration_cost(system_) / extended().predicted_cost(); }
   double cost_ratio() {
     const double extended_cost = extended().predicted_cost();
@@ -105,14 +116,28 @@ class AutomaticStep final : public StepSolver {
            cost_ratio() < affordable_cost_ratio;
   }
 
+  bool is_qr_too_costly() {
+    const bool is_analyzed = extended_ || sparse_qr_->analyzed_factor();
+    const double allowance = unnoticed_cost + (is_analyzed ? 0 : analyses_overspent * extended_analysis_cost(system_));
+    return qr_turns_ <= 0 && (overspent_ > allowance || sparse_qr_->is_preconditioned()) &&
+           sparse_qr_->predicted_cost() > tolerated_cost_ratio * least_extended_iteration_cost(system_) &&
+           cost_ratio() > tolerated_cost_ratio;
+  }
+
+  void leave_qr() {
+    choose(extended(),
+           qr_has_failed_ ? "the QR step failed" : fmt::format("sparse_qr costs {:.1f} times as much", cost_ratio()));
+  }
+
   void let_qr_stand_in(const std::string& reason) {
     qr_turns_ = next_qr_turns_ = 2 * std::min(next_qr_turns_, 1 << 20) + 1;
     choose(sparse_qr(), reason);
-    sparse_qr_->forget_basis();
+    extended_->forget_solves();
   }
 
   void choose(StepSolver& solver, const std::string& reason) {
     current_ = &solver;
+    if (kind() == Step::extended && sparse_qr_) sparse_qr_->release();
     context_.notes.write(fmt::format("step {}: {}", to_string(kind()), reason));
   }
 
@@ -124,6 +149,7 @@ class AutomaticStep final : public StepSolver {
   bool qr_has_failed_ = false;
   int qr_turns_ = 0;  // iterations for which the QR stands in; each time they double
   int next_qr_turns_ = 0;
+  double overspent_ = 0;  // at most, by the QR path
 };
 
 }  // namespace

@@ -3,32 +3,46 @@
 namespace eipa {
 namespace {
 
-// What a typical iteration takes.
-constexpr double qr_products = 8;
-constexpr double preconditioned_products = 3;
-constexpr double extended_solves = 4;
+// The prices are fitted to the phases' times on CUTEst's large and hard problems, most of which they meet to a third.
 
 // Prices in the sparse QR.
-constexpr double qr_flop = 0.06;
-constexpr double qr_entry = 3;
-constexpr double qr_column = 100;
-constexpr double dense_row_entry = 20;  // of a variable that is kept out of the QR
+constexpr double qr_flop = 0.045;
+constexpr double qr_entry = 6;
+constexpr double qr_column = 27;
+constexpr double dense_row_entry = 15;  // of a variable that is kept out of the QR
 constexpr double dense_row_flop = 0.3;
 
-// Prices in a product with Z'HZ, where an entry of Q costs 1.
-constexpr double product_column = 30;
-constexpr double product_hessian_entry = 1.5;
-constexpr double product_variable = 5;
+// Prices in a product with Z'HZ, where an entry of H costs 1.
+constexpr double product_q_entry = 1.4;
+constexpr double product_column = 12;
+constexpr double product_variable = 3.5;
+/// What an iteration costs beside CG, in such products: the normal step, the right-hand sides and the multipliers.
+constexpr double other_products = 2.5;
+constexpr double preconditioned_solves = 2;
 
-// Prices in an iteration on a KKT factor without fill.
-constexpr double kkt_entry = 15;
-constexpr double kkt_row = 90;
+// Prices for the KKT matrix: of a product and the refinement's vectors, and of a factor without fill.
+constexpr double refined_entry = 1;
+constexpr double refined_row = 3;
+constexpr double factored_entry = 3;
+constexpr double factored_row = 10;
+constexpr double solved_entry = 1.6;
+constexpr double solved_row = 4;
+constexpr double analyzed_entry = 80;
 
 constexpr double tiny_work = 3e4;  // n²(n + m)
-constexpr double quickly_analyzed_entries = 1e7;
+// Of R: so many in any case, and so many for each entry of the KKT matrix.
+constexpr double quickly_analyzed_entries = 1e6;
+constexpr double quickly_analyzed_fill = 10;
+
+// The pairing doubles A's entries.
+double kkt_entries(const ScaledSystem& system) {
+  return system.hessian_pattern.entries() + 2.0 * system.jacobian_pattern.entries() + system.constraints();
+}
+
+double kkt_rows(const ScaledSystem& system) { return system.variables() + system.constraints(); }
 
 double product_cost_without_q(const ScaledSystem& system) {
-  return product_column * system.constraints() + product_hessian_entry * system.hessian_pattern.entries() +
+  return product_column * system.constraints() + system.hessian_pattern.entries() +
          product_variable * system.variables();
 }
 
@@ -40,35 +54,39 @@ QrCost qr_cost(const ScaledSystem& system, const NullSpace& basis) {
   const double dense = basis.dense_variables();
   return {.factorization = qr_flop * qr.flops + qr_entry * (qr.r_entries + qr.q_entries) + qr_column * m +
                            dense * (qr.r_entries + (dense_row_entry + dense_row_flop * dense) * m),
-          .product = qr.q_entries + dense * m + product_cost_without_q(system)};
+          .product = product_q_entry * qr.q_entries + dense * m + product_cost_without_q(system)};
 }
 
-double qr_iteration_cost(const QrCost& qr, const std::optional<FactorCost>& preconditioner) {
-  const FactorCost factor = preconditioner.value_or(FactorCost{});
-  return qr.factorization + (factor.factorization + preconditioned_products * factor.solve) + qr_products * qr.product;
+double qr_iteration_cost(const QrCost& qr, const std::optional<FactorCost>& preconditioner, double products) {
+  if (!preconditioner) return qr.factorization + (products + other_products) * qr.product;
+  return qr.factorization + preconditioner->factorization +
+         preconditioned_solves * (preconditioner->solve + qr.product) + other_products * qr.product;
 }
 
-double extended_iteration_cost(const FactorCost& factor) {
-  return factor.factorization + extended_solves * factor.solve;
+double extended_iteration_cost(const ScaledSystem& system, const FactorCost& factor, double solves) {
+  return factor.factorization +
+         solves * (factor.solve + refined_entry * kkt_entries(system) + refined_row * kkt_rows(system));
 }
 
 double least_qr_iteration_cost(const ScaledSystem& system) {
   const SparseQr::Prediction qr = NullSpace::estimate(system.jacobian_pattern);
-  return qr_flop * qr.flops + qr_entry * qr.r_entries + qr_column * system.constraints() +
-         qr_products * product_cost_without_q(system);
+  return qr_iteration_cost(
+      {qr_flop * qr.flops + qr_entry * qr.r_entries + qr_column * system.constraints(), product_cost_without_q(system)},
+      std::nullopt, usual_products);
 }
 
-// The pairing doubles A's entries.
 double least_extended_iteration_cost(const ScaledSystem& system) {
-  const double entries =
-      system.hessian_pattern.entries() + 2.0 * system.jacobian_pattern.entries() + system.constraints();
-  return kkt_entry * entries + kkt_row * (system.variables() + system.constraints());
+  const double entries = kkt_entries(system);
+  const double rows = kkt_rows(system);
+  return extended_iteration_cost(
+      system, {factored_entry * entries + factored_row * rows, solved_entry * entries + solved_row * rows},
+      usual_solves);
 }
 
-// The preconditioner passes through Z too, which doubles each product.
+double extended_analysis_cost(const ScaledSystem& system) { return analyzed_entry * kkt_entries(system); }
+
 double products_worth_a_preconditioner(const QrCost& qr, const FactorCost& preconditioner) {
-  return (preconditioner.factorization + preconditioned_products * (preconditioner.solve + 2 * qr.product)) /
-         qr.product;
+  return (qr_iteration_cost(qr, preconditioner, 0) - qr_iteration_cost(qr, std::nullopt, 0)) / qr.product;
 }
 
 bool is_tiny(const ScaledSystem& system) {
@@ -77,7 +95,8 @@ bool is_tiny(const ScaledSystem& system) {
 }
 
 bool is_qr_quick_to_analyze(const ScaledSystem& system) {
-  return NullSpace::estimate(system.jacobian_pattern).r_entries < quickly_analyzed_entries;
+  return NullSpace::estimate(system.jacobian_pattern).r_entries <
+         quickly_analyzed_entries + quickly_analyzed_fill * kkt_entries(system);
 }
 
 }  // namespace eipa

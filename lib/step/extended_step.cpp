@@ -26,34 +26,28 @@ StepOutcome ExtendedStep::solve(const StepRequest& request, ScaledStep& step) {
   const int m = system_.constraints();
 
   const auto matrix = [&](const Vector& in, Vector& out) {
-    step.s = in.head(n);
-    step.dy = in.tail(m);
-    Scratch::Loan product = context_.scratch.lend(n);
-    system_.multiply(request.shift, step.s, product);
-    add_product(system_.jacobian_pattern, system_.jacobian, step.dy, product);
-    Scratch::Loan constraint_part = context_.scratch.lend(Vector::Zero(m));
-    add_transposed_product(system_.jacobian_pattern, system_.jacobian, step.s, constraint_part);
-    out.resize(n + m);
-    out.head(n) = product;
-    out.tail(m) = constraint_part;
+    saddle_product(system_.hessian_pattern, system_.hessian, system_.jacobian_pattern, system_.jacobian, in, out);
+    if (request.shift != 0) out.head(n) += request.shift * system_.metric.cwiseProduct(in.head(n));
   };
   const Operator inverse = [this](const Vector& in, Vector& out) {
     out = in;
     factor_->solve_in_place(out);
   };
-  rhs_.resize(n + m);
-  rhs_.head(n) = -request.g;
-  rhs_.tail(m) = -request.h;
+  Scratch::Loan rhs = context_.scratch.lend(n + m);
+  Scratch::Loan solution = context_.scratch.lend(n + m);
+  rhs.head(n) = -request.g;
+  rhs.tail(m) = -request.h;
   // Unlike CG's, this residual also falls on the constraints, where the line search does not forgive it.
   const double tolerance =
-      request.accuracy.is_probe ? 1 : std::min(request.accuracy.tolerance(rhs_), loosest_tolerance);
-  const double residual = refinement_.solve(std::cref(matrix), inverse, rhs_, tolerance, solution_);
+      request.accuracy.is_probe ? 1 : std::min(request.accuracy.tolerance(rhs.norm()), loosest_tolerance);
+  const double residual = refinement_.solve(std::cref(matrix), inverse, rhs, tolerance, solution);
+  solves_.add(refinement_.solves());
   accurate_ = residual <= tolerable_residual;
   if ((!accurate_ || refinement_.solves() > slow_refinement) && factor_->renew() && !accurate_)
     return solve(request, step);
-  if (!all_finite(solution_) || !(residual < 1)) return {StepOutcome::needs_shift};
-  step.s = solution_.head(n);
-  step.dy = solution_.tail(m);
+  if (!all_finite(solution) || !(residual < 1)) return {StepOutcome::needs_shift};
+  step.s = solution.head(n);
+  step.dy = solution.tail(m);
   return {StepOutcome::solved};
 }
 

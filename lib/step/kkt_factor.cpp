@@ -6,17 +6,17 @@
 
 namespace eipa {
 
-void KktFactor::solve_in_null_space(const Vector& r, Vector& s) {
+void KktFactor::solve_in_null_space(const Vector& r, Vector& s, Scratch& scratch) {
   if (system_.constraints() == 0) {
     s = r;
     solve_first_block(s);
     return;
   }
-  work_.resize(system_.variables() + system_.constraints());
-  work_.head(system_.variables()) = r;
-  work_.tail(system_.constraints()).setZero();
-  solve_first_block(work_);
-  s = work_.head(system_.variables());
+  Scratch::Loan work = scratch.lend(system_.variables() + system_.constraints());
+  work.head(system_.variables()) = r;
+  work.tail(system_.constraints()).setZero();
+  solve_first_block(work);
+  s = work.head(system_.variables());
 }
 
 std::optional<KktFactor::Leftmost> KktFactor::leftmost(CurvatureUse use, Context& context) {
@@ -28,7 +28,7 @@ std::optional<KktFactor::Leftmost> KktFactor::leftmost(CurvatureUse use, Context
     if (shift > 10 * norm || context.interruption.is_due()) return std::nullopt;
     shift = std::max(30 * shift, least_shift);
   }
-  const Operator inverse = [this](const Vector& r, Vector& s) { solve_in_null_space(r, s); };
+  const Operator inverse = [&](const Vector& r, Vector& s) { solve_in_null_space(r, s, context.scratch); };
   const Stopwatch::Scope scope(context.stopwatch, Phase::lanczos);
 
   // One step of inverse iteration gives the operator's scale and a start.
@@ -44,6 +44,23 @@ std::optional<KktFactor::Leftmost> KktFactor::leftmost(CurvatureUse use, Context
   ++context.counts.lanczos_products;
   if (!all_finite(start) || !(start.norm() > 0)) return std::nullopt;
   return Leftmost{start.normalized(), shift <= least_shift};
+}
+
+std::optional<double> KktFactor::needed_share_of_shift(Context& context) {
+  if (!factorized_ || !is_definite_ || factorized_->metric == 0) return std::nullopt;
+  const double shift = factorized_->metric;
+  const Scratch::Loan root = context.scratch.lend(system_.metric.cwiseSqrt());
+  const Operator inverse = [&](const Vector& r, Vector& s) {
+    s = root.cwiseProduct(r);
+    solve_in_null_space(s, s, context.scratch);
+    s.array() *= root.array();
+  };
+  if (lowest_.size() == 0) lowest_.setZero(system_.variables());
+  const LanczosEffort effort{.basis = 5, .tolerance = 0, .restarts = 0};
+  std::optional<Eigenpair> pair = largest_eigenpair(inverse, 1 / shift, lowest_, effort, context);
+  if (!pair || !(pair->value > 0)) return std::nullopt;
+  lowest_ = std::move(pair->vector);
+  return 1 - 1 / (shift * pair->value);
 }
 
 }  // namespace eipa

@@ -46,7 +46,7 @@ class KktFactor {
   /// Overwrites b, of length n + m, with K⁻¹b.
   virtual void solve_in_place(Vector& b) = 0;
   /// The first block of K⁻¹[r; 0], which is about Z(Z'(H + shift)Z)⁻¹Z'r.
-  void solve_in_null_space(const Vector& r, Vector& s);
+  void solve_in_null_space(const Vector& r, Vector& s, Scratch& scratch);
 
   struct Leftmost {
     Vector direction;              ///< Of unit length.
@@ -56,6 +56,10 @@ class KktFactor {
   /// A vector near that of the reduced Hessian's smallest eigenvalue, by Lanczos on the inverse of the shifted matrix.
   /// Nothing if the constraints leave no freedom.
   std::optional<Leftmost> leftmost(CurvatureUse use, Context& context);
+
+  /// If the last factorisation was definite with a multiple of M: about what share of that it needed, by Lanczos on the
+  /// inverse. The estimate is low rather than high, and negative if no curvature seems to be.
+  std::optional<double> needed_share_of_shift(Context& context);
 
  protected:
   [[nodiscard]] const ScaledSystem& system() const { return system_; }
@@ -68,7 +72,7 @@ class KktFactor {
   const ScaledSystem& system_;
   std::optional<Shifts> factorized_;
   bool is_definite_ = false;
-  Vector work_;
+  Vector lowest_;  // the last eigenvector, from which the next search starts
 };
 
 }  // namespace eipa

@@ -68,17 +68,17 @@ SparseQr::Prediction NullSpace::estimate(const Pattern& pattern) {
   return {.flops = std::min(cubes, m * m * m) / 3, .r_entries = std::min(squares, m * m) / 2, .q_entries = 0};
 }
 
-NullSpace::NullSpace(const Pattern& pattern) : pattern_(pattern) { split(find_dense_rows(pattern)); }
+NullSpace::NullSpace(const Pattern& pattern, Team& team) : pattern_(pattern), team_(team) {
+  split(find_dense_rows(pattern));
+}
 
 void NullSpace::split(std::vector<int> dense_rows) {
   dense_rows_ = std::move(dense_rows);
   place_.assign(pattern_.rows, -1);
   for (int k = 0; k < dense_variables(); ++k) place_[dense_rows_[k]] = k;
-  null_rows_ = {};
-  for (Matrix* matrix : {&free_, &taken_, &dense_, &directions_}) matrix->resize(0, 0);
-  directions_qr_ = {};
+  release();
   if (dense_rows_.empty()) {
-    qr_ = analyze_qr(pattern_);
+    qr_ = analyze_qr(pattern_, team_);
     return;
   }
   Pattern sparse{.rows = pattern_.rows, .columns = pattern_.columns, .start = {0}, .row = {}};
@@ -88,8 +88,17 @@ void NullSpace::split(std::vector<int> dense_rows) {
     }
     sparse.start.push_back(static_cast<int>(sparse.row.size()));
   }
-  sparse_values_.resize(sparse.entries());
-  qr_ = analyze_qr(sparse);
+  sparse_entries_ = sparse.entries();
+  qr_ = analyze_qr(sparse, team_);
+}
+
+void NullSpace::release() {
+  if (qr_) qr_->release();
+  null_rows_ = {};
+  for (Matrix* matrix : {&free_, &taken_, &dense_, &directions_}) matrix->resize(0, 0);
+  directions_qr_ = {};
+  spanned_.resize(0);
+  sparse_values_.resize(0);
 }
 
 bool NullSpace::factorize(const Vector& values) {
@@ -122,6 +131,7 @@ bool NullSpace::factorize_dense_variables(const Vector& values) {
     require_memory(4.0 * sizeof(double) * pattern_.columns * count, "the dense part of the sparse QR");
   }
   dense_.setZero(pattern_.columns, count);
+  sparse_values_.resize(sparse_entries_);
   int next = 0;
   for (int j = 0; j < pattern_.columns; ++j) {
     for (int k = pattern_.start[j]; k < pattern_.start[j + 1]; ++k) {
@@ -218,17 +228,16 @@ void NullSpace::least_norm(Vector& b, Vector& s) {
   qr_->apply(s.data());
 }
 
-void NullSpace::least_squares(Vector& r, Vector& y) {
+void NullSpace::least_squares(Vector& rotated, Vector& y) {
   y.setZero(pattern_.columns);
   if (y.size() == 0) return;
-  qr_->apply_transposed(r.data());
-  remove_free_part(r);
+  remove_free_part(rotated);
   if (taken_.cols() > 0) {
     Vector dependent_y;
-    coupling_.solve(along(taken_, r), dependent_y);
+    coupling_.solve(along(taken_, rotated), dependent_y);
     y(qr_->dependent_columns()) = dependent_y;
   }
-  gather(r, qr_->range_rows(), spanned_.data());
+  gather(rotated, qr_->range_rows(), spanned_.data());
   qr_->solve(spanned_.data(), y.data());
 }
 

@@ -16,7 +16,7 @@ namespace eipa {
 /// QR of their own. A constraint that is dependent in A_s but not in A takes one of those directions back.
 class NullSpace {
  public:
-  explicit NullSpace(const Pattern& pattern);
+  NullSpace(const Pattern& pattern, Team& team);
 
   /// What the rows' lengths alone say of the QR: each sparse row makes its columns a dense block of R.
   [[nodiscard]] static SparseQr::Prediction estimate(const Pattern& pattern);
@@ -25,17 +25,19 @@ class NullSpace {
 
   /// A's nonzero columns must have unit length. False if the bases could not be made accurate.
   bool factorize(const Vector& values);
+  /// Frees the factors, but not the analysis.
+  void release();
   /// The number of columns of Z.
   [[nodiscard]] int dimension() const { return static_cast<int>(std::ssize(null_rows_) + free_.cols()); }
 
   /// s = Z v.
   void expand(const Vector& v, Vector& s);
-  /// v = Z's. This and the next two overwrite their input.
+  /// v = Z's. It leaves s rotated.
   void reduce(Vector& s, Vector& v);
-  /// The shortest s with A's = b, over the independent columns.
+  /// The shortest s with A's = b, over the independent columns. This and the next overwrite their input.
   void least_norm(Vector& b, Vector& s);
-  /// The y that minimises |A y - r|, with y = 0 on the dependent columns.
-  void least_squares(Vector& r, Vector& y);
+  /// The y that minimises |A y - r|, with y = 0 on the dependent columns, for an r that `reduce` has rotated.
+  void least_squares(Vector& rotated, Vector& y);
 
  private:
   void split(std::vector<int> dense_rows);
@@ -49,11 +51,13 @@ class NullSpace {
   void remove_free_part(Vector& rotated);
 
   const Pattern& pattern_;
+  Team& team_;
   std::vector<int> dense_rows_;
   std::vector<int> place_;  // of each row among the dense ones, or -1
   std::unique_ptr<SparseQr> qr_;
   Vector spanned_;        // room for the entries at `spanned_rows_`, or at the range rows
   Vector sparse_values_;  // A_s has all of A's rows, with the dense ones empty
+  int sparse_entries_ = 0;
 
   std::span<const int> null_rows_;  // of A_s, without the dense variables
   // What follows serves the dense variables alone.

@@ -71,16 +71,16 @@ void PairedFactor::analyze() {
     if (paired_[j] >= 0) pairs.emplace_back(a.row[paired_[j]], a.rows + j);
   }
   assembly_ = assemble_extended(system().hessian_pattern, a, paired_);
-  ldl_ = std::make_unique<SparseLdl>(assembly_.pattern, pairs);
+  ldl_ = std::make_unique<SparseLdl>(assembly_.pattern, context_.team, pairs);
   if (pairs.empty() || ldl_->factorization_cost() < 300.0 * assembly_.pattern.entries()) return;
 
   std::vector<int> unpaired(a.columns, -1);
   Assembly plain = assemble_extended(system().hessian_pattern, a, unpaired);
-  auto ldl = std::make_unique<SparseLdl>(plain.pattern, SparseLdl::Pairs{}, false);
+  auto ldl = std::make_unique<SparseLdl>(plain.pattern, context_.team, SparseLdl::Pairs{}, false);
   if (pairing_price_limit * ldl->factorization_cost() > ldl_->factorization_cost()) return;
   paired_ = std::move(unpaired);
   assembly_ = std::move(plain);
-  ldl_ = std::make_unique<SparseLdl>(assembly_.pattern, SparseLdl::Pairs{});
+  ldl_ = std::make_unique<SparseLdl>(assembly_.pattern, context_.team, SparseLdl::Pairs{});
 }
 
 bool PairedFactor::renew() {
@@ -90,7 +90,7 @@ bool PairedFactor::renew() {
 }
 
 bool PairedFactor::compute(Shifts shift) {
-  if (ldl_->values().size() == 0) {
+  if (!ldl_->is_allocated()) {
     const Stopwatch::Scope scope(context_.stopwatch, Phase::analysis);
     const std::vector<int> slots = ldl_->allocate(assembly_.pattern);
     for (int& slot : assembly_.slot) slot = slots[slot];

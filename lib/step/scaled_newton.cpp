@@ -88,15 +88,17 @@ void ScaledNewton::scale_jacobian(const Vector& jacobian) {
   }
 }
 
-StepOutcome ScaledNewton::solve(const Vector& g, const Vector& h, double shift, const Accuracy& accuracy, Vector& dx,
-                                Vector& dy) {
-  g_ = scale_.cwiseProduct(g);
-  const Scratch::Loan scaled_h = scratch().lend(column_scale_.cwiseProduct(h));
-  if (!all_finite(g_) || !all_finite(scaled_h)) return {StepOutcome::failed};
-  const StepOutcome outcome = solver_->solve({g_, scaled_h, shift, accuracy}, scaled_step_);
+StepOutcome ScaledNewton::solve(const StepRequest& request, Vector& dx, Vector& dy) {
+  const Scratch::Loan g = scratch().lend(scale_.cwiseProduct(request.g));
+  const Scratch::Loan h = scratch().lend(column_scale_.cwiseProduct(request.h));
+  if (!all_finite(g) || !all_finite(h)) return {StepOutcome::failed};
+  ScaledStep step{std::move(dx), std::move(dy)};
+  const StepOutcome outcome = solver_->solve({g, h, request.shift, request.accuracy, request.residual}, step);
+  dx = std::move(step.s);
+  dy = std::move(step.dy);
   if (outcome.kind != StepOutcome::solved) return outcome;
-  dx = scale_.cwiseProduct(scaled_step_.s);
-  dy = column_scale_.cwiseProduct(scaled_step_.dy);
+  dx.array() *= scale_.array();
+  dy.array() *= column_scale_.array();
   return {all_finite(dx) && all_finite(dy) ? StepOutcome::solved : StepOutcome::failed};
 }
 
@@ -106,13 +108,7 @@ bool ScaledNewton::fit_multipliers(const Vector& jacobian, const Vector& gradien
   none.values.setZero(system_.hessian_pattern.entries());
   if (!factorize(jacobian, none, ones, ones, ones)) return false;
   Vector unused;
-  return solve(gradient, Vector::Zero(system_.constraints()), 0, {tolerance}, unused, y).kind == StepOutcome::solved;
-}
-
-void ScaledNewton::scaled_residual(double shift, Vector& residual) const {
-  system_.multiply(shift, scaled_step_.s, residual);
-  residual += g_;
-  add_product(system_.jacobian_pattern, system_.jacobian, scaled_step_.dy, residual);
+  return solve({gradient, Vector::Zero(system_.constraints()), 0, {tolerance}}, unused, y).kind == StepOutcome::solved;
 }
 
 }  // namespace eipa

@@ -19,6 +19,7 @@ class ScaledNewton {
   [[nodiscard]] Step kind() const { return solver_ ? solver_->kind() : step_; }
   bool become_sturdier() { return solver_ && solver_->become_sturdier(); }
   [[nodiscard]] Scratch& scratch() const { return context_.scratch; }
+  [[nodiscard]] const Vector& scale() const { return scale_; }
   [[nodiscard]] const ScaledSystem& system() const { return system_; }
 
   /// Sets A = D∇h, with its columns normalised, and H = D·hessian·D + diag(diagonal), and factorises.
@@ -26,14 +27,13 @@ class ScaledNewton {
   bool factorize(const Vector& jacobian, const HessianValues& hessian, const Vector& scale, const Vector& diagonal,
                  const Vector& metric);
 
-  /// Takes g and h, and gives dx and dy, all unscaled. The shift is in the scaled variables.
-  StepOutcome solve(const Vector& g, const Vector& h, double shift, const Accuracy& accuracy, Vector& dx, Vector& dy);
+  /// Takes g and h, and gives dx and dy, all unscaled. The shift and the residual are in the scaled variables.
+  StepOutcome solve(const StepRequest& request, Vector& dx, Vector& dy);
   /// The y that minimises |gradient + ∇h y|. It replaces the factors.
   bool fit_multipliers(const Vector& jacobian, const Vector& gradient, double tolerance, Vector& y);
-  /// What the last solve left of the first block's equations, times D.
-  void scaled_residual(double shift, Vector& residual) const;
   /// The smallest eigenvalue of Z'HZ, with its vector in the scaled variables.
   std::optional<Eigenpair> leftmost(CurvatureUse use) { return solver_->leftmost(use); }
+  std::optional<double> needed_share_of_shift() { return solver_->needed_share_of_shift(); }
 
  private:
   void scale_jacobian(const Vector& jacobian);
@@ -46,8 +46,6 @@ class ScaledNewton {
   Vector scale_;
   Vector column_scale_;
   Vector unscaled_jacobian_;
-  Vector g_;
-  ScaledStep scaled_step_;
 };
 
 }  // namespace eipa

@@ -1,9 +1,9 @@
 #include "step/sparse_qr_step.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
-#include "linalg/overlap.hpp"
 #include "step/paired_factor.hpp"
 
 namespace eipa {
@@ -11,7 +11,6 @@ namespace {
 
 /// CG gets this many products before a preconditioner is even analysed.
 constexpr int first_budget = 15;
-constexpr double cost_worth_a_thread = 3e5;
 constexpr int preconditioned_budget = 50;
 constexpr int slow_preconditioned = 6;
 constexpr int greatest_budget = 2000;
@@ -19,13 +18,16 @@ constexpr int last_resort_budget = 500;
 
 NullSpace analyze(const Pattern& pattern, Context& context) {
   const Stopwatch::Scope scope(context.stopwatch, Phase::analysis);
-  return NullSpace(pattern);
+  return {pattern, context.team};
 }
 
 }  // namespace
 
-SparseQrStep::SparseQrStep(const ScaledSystem& system, Context& context)
-    : system_(system), context_(context), basis_(analyze(system.jacobian_pattern, context)) {}
+SparseQrStep::SparseQrStep(const ScaledSystem& system, Context& context, std::function<bool()> gives_way)
+    : system_(system),
+      context_(context),
+      gives_way_(std::move(gives_way)),
+      basis_(analyze(system.jacobian_pattern, context)) {}
 
 KktFactor& SparseQrStep::factor() {
   const Stopwatch::Scope scope(context_.stopwatch, Phase::analysis);
@@ -34,16 +36,25 @@ KktFactor& SparseQrStep::factor() {
 }
 
 double SparseQrStep::predicted_cost() const {
-  return qr_iteration_cost(cost(), preconditioned_ ? std::optional(factor_->cost()) : std::nullopt);
+  return qr_iteration_cost(cost(), preconditioned_ ? std::optional(factor_->cost()) : std::nullopt, products_.mean());
 }
 
 void SparseQrStep::reset() {
-  preconditioned_ = has_worked_ahead_ = false;
+  products_ = RecentCount(usual_products);
+  preconditioned_ = false;
   if (factor_) factor_->reset();
   lowest_direction_.resize(0);
 }
 
+void SparseQrStep::release() {
+  basis_is_accurate_ = false;
+  basis_.release();
+  cg_ = {};
+  for (Vector* vector : {&normal_, &normal_for_, &reduced_residual_}) vector->resize(0);
+}
+
 void SparseQrStep::factorize() {
+  products_.end_iteration();
   if (factor_) factor_->invalidate();
   if (system_.add_implicit) preconditioned_ = false;
   if (!system_.new_jacobian && basis_is_accurate_) return;
@@ -51,64 +62,100 @@ void SparseQrStep::factorize() {
   ++context_.counts.qr_factorizations;
   basis_is_accurate_ = false;
   has_normal_ = false;
-  const bool works_ahead = context_.threads > 1 && preconditioned_ && cost().factorization > cost_worth_a_thread;
-  if (works_ahead && !std::exchange(has_worked_ahead_, true)) {
-    context_.notes.write("the QR and the preconditioner are factorised on two threads");
-  }
-  overlap(
-      works_ahead, [this] { basis_is_accurate_ = basis_.factorize(system_.jacobian); },
-      [&] {
-        if (works_ahead) factor_->factorize({});  // no shift is always tried first
-      });
+  basis_is_accurate_ = basis_.factorize(system_.jacobian);
 }
 
-Operator SparseQrStep::reduced_hessian(double shift) {
-  return [this, shift](const Vector& v, Vector& out) {
-    if (system_.constraints() == 0) return system_.multiply(shift, v, out);  // Z = I
-    basis_.expand(v, full_);
-    system_.multiply(shift, full_, product_);
-    basis_.reduce(product_, out);
+auto SparseQrStep::reduced_hessian(double shift, Vector& full) {
+  return [this, shift, &full](const Vector& v, Vector& out) {
+    if (system_.constraints() == 0) return system_.multiply(shift, v, out);
+    Scratch::Loan product = scratch_.lend(system_.variables());
+    basis_.expand(v, full);
+    system_.multiply(shift, full, product);
+    basis_.reduce(product, out);
   };
 }
 
 StepOutcome SparseQrStep::solve(const StepRequest& request, ScaledStep& step) {
   const Stopwatch::Scope scope(context_.stopwatch, Phase::solve);
   if (!basis_is_accurate_) return {StepOutcome::failed};
-  if (preconditioned_ && basis_.dimension() > 0 && !factor_->factorize({request.shift})) {
-    return {StepOutcome::needs_shift};
+  const bool has_freedom = basis_.dimension() > 0;
+  if (preconditioned_ && has_freedom && !factor_->factorize({request.shift})) return {StepOutcome::needs_shift};
+
+  // Every start meets the linearised constraints, and CG then moves within the null space.
+  Scratch::Loan imbalance = scratch_.lend(system_.variables());
+  std::optional<double> size = preconditioned_ && has_freedom ? start_from_factor(request, step.s) : std::nullopt;
+  if (size) find_imbalance(request, request.shift, step.s, imbalance);
+  if (!size || !(reduced_residual_.norm() < *size)) {
+    start_from_normal_step(request.h, step.s);
+    find_imbalance(request, request.shift, step.s, imbalance);
+    size = reduced_residual_.norm();
+  }
+  if (!std::isfinite(*size)) return {StepOutcome::failed};
+  const double target = request.accuracy.tolerance(*size) * *size;
+  const bool needs_cg = reduced_residual_.norm() > target;
+  factor_is_good_ = !needs_cg;
+  if (needs_cg) {
+    const StepOutcome outcome = solve_reduced_system(request.shift, target, step.s);
+    if (outcome.kind != StepOutcome::solved) return outcome;
   }
 
-  if (system_.constraints() == 0) {
-    reduced_rhs_ = -request.g;
-    step.dy.resize(0);
-    const StepOutcome outcome = solve_reduced_system(request.shift, request.accuracy.tolerance(reduced_rhs_));
-    step.s.swap(tangential_);
-    return outcome;
-  }
-  if (!has_normal_ || normal_for_ != request.h) {
-    Scratch::Loan change = context_.scratch.lend(-request.h);
-    basis_.least_norm(change, normal_);
-    normal_for_ = request.h;
-    has_normal_ = true;
-  }
-  if (basis_.dimension() > 0) {
-    system_.multiply(request.shift, normal_, product_);
-    product_ = -(product_ + request.g);
-    basis_.reduce(product_, reduced_rhs_);
-    const StepOutcome outcome = solve_reduced_system(request.shift, request.accuracy.tolerance(reduced_rhs_));
-    if (outcome.kind != StepOutcome::solved) return outcome;
-    step.s = normal_ + tangential_;
-  } else {
-    step.s = normal_;
-  }
-  if (request.accuracy.is_probe) {
-    step.dy.setZero(system_.constraints());
-  } else {
-    system_.multiply(system_.multiplier_shift(request.shift), step.s, product_);
-    product_ = -(product_ + request.g);
-    basis_.least_squares(product_, step.dy);
+  const double shift = system_.multiplier_shift(request.shift);
+  step.dy.setZero(system_.constraints());
+  if (!request.accuracy.is_probe && (system_.constraints() > 0 || request.residual != nullptr)) {
+    if (needs_cg || shift != request.shift) find_imbalance(request, shift, step.s, imbalance);
+    basis_.least_squares(imbalance, step.dy);
+    if (request.residual != nullptr)
+      add_product(system_.jacobian_pattern, system_.jacobian, step.dy, *request.residual);
   }
   return {all_finite(step.s) && all_finite(step.dy) ? StepOutcome::solved : StepOutcome::failed};
+}
+
+/// The preconditioner's own step is often accurate enough, and then spares CG's four passes through Q. Returns the size
+/// that its residual is to be compared with.
+std::optional<double> SparseQrStep::start_from_factor(const StepRequest& request, Vector& s) {
+  const int n = system_.variables();
+  const int m = system_.constraints();
+  if (m == 0) return std::nullopt;
+  Scratch::Loan both = scratch_.lend(n + m);
+  both.head(n) = -request.g;
+  both.tail(m) = -request.h;
+  const double size = both.norm();
+  factor_->solve_in_place(both);
+  s = both.head(n);
+
+  Scratch::Loan missed = scratch_.lend(request.h);
+  add_transposed_product(system_.jacobian_pattern, system_.jacobian, s, missed);
+  Scratch::Loan work = scratch_.lend(n);
+  basis_.least_norm(missed, work);
+  s -= work;
+  system_.multiply(request.shift, s, work);
+  return std::min(size, work.norm());
+}
+
+void SparseQrStep::start_from_normal_step(const Vector& h, Vector& s) {
+  if (system_.constraints() == 0) return s.setZero(system_.variables());
+  if (!has_normal_ || normal_for_ != h) {
+    Scratch::Loan change = scratch_.lend(-h);
+    basis_.least_norm(change, normal_);
+    normal_for_ = h;
+    has_normal_ = true;
+  }
+  s = normal_;
+}
+
+void SparseQrStep::find_imbalance(const StepRequest& request, double shift, const Vector& s, Vector& imbalance) {
+  if (s.isZero(0)) {
+    imbalance = -request.g;
+  } else {
+    system_.multiply(shift, s, imbalance);
+    imbalance = -(imbalance + request.g);
+  }
+  if (request.residual != nullptr) *request.residual = -imbalance;
+  if (system_.constraints() == 0) {
+    reduced_residual_ = imbalance;
+  } else {
+    basis_.reduce(imbalance, reduced_residual_);
+  }
 }
 
 /// The products that one iteration's plain CG may take before the preconditioner would be cheaper.
@@ -118,68 +165,74 @@ int SparseQrStep::unpreconditioned_budget() const {
   return static_cast<int>(std::clamp<double>(products, first_budget, greatest_budget));
 }
 
-/// Leaves Zv in tangential_.
-StepOutcome SparseQrStep::solve_reduced_system(double shift, double tolerance) {
+/// Adds to s the Zv that brings `reduced_residual_` down to the target.
+StepOutcome SparseQrStep::solve_reduced_system(double shift, double target, Vector& s) {
   using Stop = ConjugateGradients::Stop;
-  const Operator matrix = reduced_hessian(shift);
-  const Operator preconditioner = [this](const Vector& r, Vector& out) {
-    if (system_.constraints() == 0) return factor_->solve_in_null_space(r, out);
-    basis_.expand(r, full_);
-    factor_->solve_in_null_space(full_, product_);
-    basis_.reduce(product_, out);
+  const bool is_free = system_.constraints() == 0;  // Z = I
+  Scratch::Loan full = scratch_.lend(is_free ? 0 : system_.variables());
+  const Vector& direction = is_free ? cg_.direction() : full;
+  const auto preconditioner = [&](const Vector& r, Vector& out) {
+    if (is_free) return factor_->solve_in_null_space(r, out, scratch_);
+    basis_.expand(r, full);
+    factor_->solve_in_null_space(full, full, scratch_);
+    basis_.reduce(full, out);
   };
+  const auto matrix = reduced_hessian(shift, full);
+  int products = 0;
   const auto run = [&](const Operator& with, int budget) {
-    const Vector& direction = system_.constraints() == 0 ? cg_.direction() : full_;
-    tangential_.setZero(system_.variables());
     const Stop stop = cg_.solve(
-        matrix, with, reduced_rhs_, tolerance, budget, [&](double length) { tangential_ += length * direction; },
+        std::cref(matrix), with, reduced_residual_, target, budget, [&](double length) { s += length * direction; },
         context_.interruption);
+    products += cg_.products();
+    products_.add(cg_.products());
     context_.counts.cg_products += cg_.products();
     return stop;
   };
 
-  if (system_.add_implicit) return conclude(run({}, std::clamp(5 * basis_.dimension(), 50, greatest_budget)));
-
-  Stop stop = preconditioned_ ? Stop::out_of_products : run({}, unpreconditioned_budget());
-  if (stop == Stop::out_of_products && !factor_) {
+  Stop stop = Stop::out_of_products;
+  if (!preconditioned_) {
+    stop = run(
+        {}, system_.add_implicit ? std::clamp(5 * basis_.dimension(), 50, greatest_budget) : unpreconditioned_budget());
+  }
+  if (stop == Stop::out_of_products && !system_.add_implicit && !factor_) {
     factor();
     // A factor may cost so much that many more plain products are the better buy.
     if (unpreconditioned_budget() > 2 * first_budget) stop = run({}, unpreconditioned_budget());
   }
-  if (stop == Stop::out_of_products) {
-    if (!preconditioned_) context_.notes.write("CG is slow: CHOLMOD preconditions it from here on");
-    preconditioned_ = true;
+  for (bool is_due = stop == Stop::out_of_products && !system_.add_implicit; is_due;) {
+    if (!std::exchange(preconditioned_, true)) {
+      if (gives_way_ && gives_way_()) return {StepOutcome::failed};
+      context_.notes.write("CG is slow: CHOLMOD preconditions it from here on");
+    }
     if (!factor_->factorize({shift})) return {StepOutcome::needs_shift};
-    stop = run(preconditioner, preconditioned_budget);
+    stop = run(std::cref(preconditioner), preconditioned_budget);
     const bool is_poor = stop == Stop::out_of_products || stop == Stop::bad_preconditioner;
-    if ((is_poor || cg_.products() > slow_preconditioned) && factor_->renew() && is_poor)
-      return solve_reduced_system(shift, tolerance);
+    factor_is_good_ = !is_poor && cg_.products() <= slow_preconditioned;
+    is_due = !factor_is_good_ && factor_->renew() && is_poor;
   }
   if (stop == Stop::bad_preconditioner && cg_.products() == 0) stop = run({}, last_resort_budget);
-  return conclude(stop);
-}
 
-StepOutcome SparseQrStep::conclude(ConjugateGradients::Stop stop) {
-  using Stop = ConjugateGradients::Stop;
   if (stop == Stop::interrupted) return {StepOutcome::interrupted};
   if (stop == Stop::flat_or_negative) {
-    basis_.expand(cg_.direction(), lowest_direction_);
-    system_.multiply(0, lowest_direction_, product_);
-    return {StepOutcome::needs_shift, system_.flattening_shift(lowest_direction_, lowest_direction_.dot(product_))};
+    lowest_direction_ = direction;
+    return {StepOutcome::needs_shift, system_.flattening_shift(direction, curvature_along(direction))};
   }
   // Every CG iterate lowers the model, so an unconverged one is still a descent direction.
-  return {cg_.products() > 0 || stop == Stop::converged ? StepOutcome::solved : StepOutcome::failed};
+  return {products > 0 ? StepOutcome::solved : StepOutcome::failed};
+}
+
+double SparseQrStep::curvature_along(const Vector& s) {
+  Scratch::Loan product = scratch_.lend(s.size());
+  system_.multiply(0, s, product);
+  return s.dot(product);
 }
 
 std::optional<Eigenpair> SparseQrStep::rayleigh_pair(Vector s) {
   Vector v;
   basis_.reduce(s, v);
   if (!(v.norm() > 0)) return std::nullopt;
-  Eigenpair pair;
-  basis_.expand(v.normalized(), pair.vector);
-  system_.multiply(0, pair.vector, product_);
-  pair.value = pair.vector.dot(product_);
-  return pair;
+  basis_.expand(v.normalized(), s);
+  return Eigenpair{curvature_along(s), std::move(s)};
 }
 
 std::optional<Eigenpair> SparseQrStep::leftmost(CurvatureUse use) {
@@ -210,13 +263,19 @@ std::optional<Eigenpair> SparseQrStep::leftmost(CurvatureUse use) {
   return leftmost_by_lanczos(thorough);
 }
 
+std::optional<double> SparseQrStep::needed_share_of_shift() {
+  return preconditioned_ && factor_is_good_ ? factor_->needed_share_of_shift(context_) : std::nullopt;
+}
+
 std::optional<Eigenpair> SparseQrStep::leftmost_by_lanczos(const LanczosEffort& effort) {
   Vector start = Vector::Zero(basis_.dimension());
+  Scratch::Loan full = scratch_.lend(system_.variables());
   if (lowest_direction_.size() > 0) {
-    product_ = lowest_direction_;
-    basis_.reduce(product_, start);
+    full = lowest_direction_;
+    basis_.reduce(full, start);
   }
-  std::optional<Eigenpair> pair = smallest_eigenpair(reduced_hessian(0), system_.hessian_norm, start, effort, context_);
+  std::optional<Eigenpair> pair =
+      smallest_eigenpair(reduced_hessian(0, full), system_.hessian_norm, start, effort, context_);
   if (!pair) return std::nullopt;
   basis_.expand(pair->vector, lowest_direction_);
   pair->vector = lowest_direction_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "linalg/krylov.hpp"
@@ -14,50 +15,58 @@ namespace eipa {
 /// Neither Z nor Z'HZ is formed. CHOLMOD preconditions CG once that has proved slow.
 class SparseQrStep final : public StepSolver {
  public:
-  SparseQrStep(const ScaledSystem& system, Context& context);
+  /// `gives_way` is asked once CG needs the preconditioner. If it says yes, the solve fails instead.
+  SparseQrStep(const ScaledSystem& system, Context& context, std::function<bool()> gives_way = {});
 
   /// Of one iteration, as things stand.
   [[nodiscard]] double predicted_cost() const;
+  [[nodiscard]] bool is_preconditioned() const { return preconditioned_; }
   /// The preconditioner, which the extended system can share. Null until it is analysed.
   [[nodiscard]] const std::shared_ptr<KktFactor>& analyzed_factor() const { return factor_; }
   void share_factor(std::shared_ptr<KktFactor> factor) { factor_ = std::move(factor); }
 
   [[nodiscard]] Step kind() const override { return Step::sparse_qr; }
   void reset() override;
-  /// For a caller that has let matrices pass without a factorisation.
-  void forget_basis() { basis_is_accurate_ = false; }
+  /// Frees the factors, for a caller that will let matrices pass without a factorisation.
+  void release();
   void factorize() override;
   StepOutcome solve(const StepRequest& request, ScaledStep& step) override;
   std::optional<Eigenpair> leftmost(CurvatureUse use) override;
+  std::optional<double> needed_share_of_shift() override;
 
  private:
-  StepOutcome solve_reduced_system(double shift, double tolerance);
-  StepOutcome conclude(ConjugateGradients::Stop stop);
-  [[nodiscard]] Operator reduced_hessian(double shift);
+  std::optional<double> start_from_factor(const StepRequest& request, Vector& s);
+  void start_from_normal_step(const Vector& h, Vector& s);
+  /// Sets `imbalance` to -(g + (H + shift·M)s) rotated, and `reduced_residual_` to its part in the null space.
+  void find_imbalance(const StepRequest& request, double shift, const Vector& s, Vector& imbalance);
+  StepOutcome solve_reduced_system(double shift, double target, Vector& s);
+  /// Z'(H + shift·M)Z. Each product leaves Z times its input in `full`, unless Z = I.
+  [[nodiscard]] auto reduced_hessian(double shift, Vector& full);
   KktFactor& factor();
   std::optional<Eigenpair> leftmost_by_lanczos(const LanczosEffort& effort);
   [[nodiscard]] QrCost cost() const { return qr_cost(system_, basis_); }
   [[nodiscard]] int unpreconditioned_budget() const;
+  double curvature_along(const Vector& s);
   /// The curvature of H along the part of s that lies in the null space.
   std::optional<Eigenpair> rayleigh_pair(Vector s);
 
   const ScaledSystem& system_;
   Context& context_;
+  Scratch& scratch_ = context_.scratch;
+  std::function<bool()> gives_way_;
   NullSpace basis_;
   bool basis_is_accurate_ = false;
   ConjugateGradients cg_;
+  RecentCount products_{usual_products};
   std::shared_ptr<KktFactor> factor_;
   bool preconditioned_ = false;
-  bool has_worked_ahead_ = false;
-  Vector lowest_direction_;  // Z changes with every QR, so Lanczos's warm start is kept in the full space
+  bool factor_is_good_ = false;  // in the last solve
+  Vector lowest_direction_;      // Z changes with every QR, so Lanczos's warm start is kept in the full space
 
   Vector normal_;
   Vector normal_for_;  // the h that gave it, which a corrector shares with its predictor
   bool has_normal_ = false;
-  Vector reduced_rhs_;
-  Vector tangential_;
-  Vector full_;
-  Vector product_;
+  Vector reduced_residual_;
 };
 
 }  // namespace eipa

@@ -70,8 +70,8 @@ struct Accuracy {
   double absolute = inf;  ///< The scaled residual must also fall below this, as far as rounding allows.
   bool is_probe = false;  ///< Only a rough s is wanted, so a solver may skip dy and its checks.
 
-  [[nodiscard]] double tolerance(const Vector& rhs) const {
-    return std::min(relative, std::max(absolute / rhs.norm(), 1e-12));
+  [[nodiscard]] double tolerance(double rhs_norm) const {
+    return std::min(relative, std::max(absolute / rhs_norm, 1e-12));
   }
 };
 
@@ -80,6 +80,7 @@ struct StepRequest {
   const Vector& h;
   double shift = 0;
   Accuracy accuracy{};
+  Vector* residual = nullptr;  ///< Where sparse_qr is to write what CG has left of the first block's equations.
 };
 
 struct ScaledStep {
@@ -88,7 +89,7 @@ struct ScaledStep {
 };
 
 struct StepOutcome {
-  enum Kind { solved, needs_shift, failed, interrupted };
+  enum Kind { solved, needs_shift, failed, interrupted };  ///< Unless it is solved, the step may hold anything.
   Kind kind = solved;
   double least_shift = 0;  ///< With `needs_shift`: a lower bound on the shift that is needed, or 0 if none is known.
 };
@@ -121,6 +122,8 @@ class StepSolver {
   virtual StepOutcome solve(const StepRequest& request, ScaledStep& step) = 0;
   /// The smallest eigenvalue of Z'HZ, with its vector in the full space. Nothing if Z is empty.
   virtual std::optional<Eigenpair> leftmost(CurvatureUse use) = 0;
+  /// About what share of its shift the last solve needed, if an accurate KKT factor is at hand to tell.
+  virtual std::optional<double> needed_share_of_shift() { return std::nullopt; }
 };
 
 }  // namespace eipa

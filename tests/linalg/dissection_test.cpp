@@ -10,27 +10,13 @@
 #include "linalg/separator.hpp"
 #include "linalg/sparse_ldl.hpp"
 #include "linalg/spqr.hpp"
+#include "support/grid.hpp"
 
 namespace eipa::test {
 namespace {
 
 using ::testing::ElementsAre;
 using ::testing::UnorderedElementsAre;
-
-/// Each node of a box with itself and its neighbours along the axes, in the lower triangle or in both.
-Pattern grid(int length, int width, int height, bool is_lower = true) {
-  const int n = length * width * height;
-  std::vector<Position> positions;
-  for (int i = 0; i < n; ++i) {
-    positions.push_back({i, i});
-    for (const auto& [stride, side] : {std::pair(1, length), {length, width}, {length * width, height}}) {
-      if (i / stride % side == 0) continue;
-      positions.push_back({i, i - stride});
-      if (!is_lower) positions.push_back({i - stride, i});
-    }
-  }
-  return assemble(n, n, positions).pattern;
-}
 
 Graph random_graph(int nodes, int edges, int hubs, std::minstd_rand& random) {
   std::vector<Position> positions;
@@ -69,14 +55,17 @@ TEST(Separator, CutsALongBoxNoWorseThanAPlaneAcrossItsMiddle) {
 
 TEST(Dissection, OrdersEveryNodeOnceOnGraphsOfAnyShape) {
   std::minstd_rand random(5);
+  Team alone;
+  Team three;
+  three.resize(3);
   for (const int nodes : {1, 2, 210, 900}) {
     for (const int edges : {0, nodes / 2, 2 * nodes, 60 * nodes}) {
       for (const int hubs : {0, 1, 20}) {
         SCOPED_TRACE(testing::Message() << nodes << " nodes, " << edges << " edges, " << hubs << " hubs");
         const Graph graph = random_graph(nodes, edges, std::min(hubs, nodes), random);
         separate(graph);
-        std::vector<int> order = nested_dissection(graph);
-        EXPECT_EQ(nested_dissection(graph), order);
+        std::vector<int> order = nested_dissection(graph, alone);
+        EXPECT_EQ(nested_dissection(graph, three), order);
         std::vector<int> all(nodes);
         std::iota(all.begin(), all.end(), 0);
         std::ranges::sort(order);
@@ -88,7 +77,8 @@ TEST(Dissection, OrdersEveryNodeOnceOnGraphsOfAnyShape) {
 
 TEST(Dissection, MakesTheFactorOfACubeCheaperThanMinimumDegreeDoes) {
   const Pattern cube = grid(22, 22, 22);
-  EXPECT_LT(SparseLdl(cube).factorization_cost(), 0.75 * SparseLdl(cube, {}, false).factorization_cost());
+  Team team;
+  EXPECT_LT(SparseLdl(cube, team).factorization_cost(), 0.75 * SparseLdl(cube, team, {}, false).factorization_cost());
 }
 
 // A square A of full rank makes each solve's answer unique.
@@ -98,7 +88,8 @@ TEST(Dissection, LeavesTheQrSolvesInTheCallersOrder) {
   for (int j = 0; j < a.columns; ++j) {
     for (int k = a.start[j]; k < a.start[j + 1]; ++k) values[k] = a.row[k] == j ? 7 : std::sin(k);
   }
-  Spqr qr(a);
+  Team team;
+  Spqr qr(a, team);
   ASSERT_TRUE(qr.is_dissected());
   const Vector y = Vector::LinSpaced(a.columns, -1, 2);
   for (const double factor : {1, -3}) {

@@ -1,6 +1,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <random>
+
 #include "linalg/krylov.hpp"
 #include "linalg/lanczos.hpp"
 #include "linalg/sparse_ldl.hpp"
@@ -13,6 +15,25 @@ using ::testing::ElementsAre;
 
 Operator diagonal(const Vector& entries) {
   return [entries](const Vector& in, Vector& out) { out = entries.cwiseProduct(in); };
+}
+
+void expect_factorization(const Matrix& matrix, int negative_pivots, bool is_supernodal) {
+  Pattern pattern;
+  Vector values;
+  compress(matrix, true, pattern, values);
+  Team team;
+  SparseLdl ldl(pattern, team);
+  EXPECT_EQ(ldl.is_supernodal(), is_supernodal);
+  const std::vector<int> slots = ldl.allocate(pattern);
+  for (const int claimed : {negative_pivots + 1, negative_pivots / 2, negative_pivots}) {
+    ldl.values().setZero();
+    ldl.values()(slots) = values;
+    ASSERT_EQ(ldl.factorize(claimed), claimed == negative_pivots);
+  }
+  const Vector x = Vector::LinSpaced(matrix.rows(), -1, 2);
+  Vector b = matrix * x;
+  ldl.solve_in_place(b);
+  EXPECT_LT((b - x).norm(), 1e-12);
 }
 
 TEST(Assemble, SortsMergesAndDrops) {
@@ -31,21 +52,25 @@ TEST(SparseLdl, SolvesAndGivesTheInertiaWithThinAndFatFactors) {
         matrix(i, j) = matrix(j, i) = std::sin(i * j + 1);
       matrix(j, j) = j % 3 == 0 ? -300 : 300;
     }
-    Pattern pattern;
-    Vector values;
-    compress(matrix, true, pattern, values);
-    SparseLdl ldl(pattern);
-    EXPECT_EQ(ldl.is_supernodal(), reach > 2);
-    const std::vector<int> slots = ldl.allocate(pattern);
-    ldl.values()(slots) = values;
-    EXPECT_FALSE(ldl.factorize(79));
-    EXPECT_FALSE(ldl.factorize(81));
-    ASSERT_TRUE(ldl.factorize(80));
+    expect_factorization(matrix, 80, reach > 2);
+  }
+}
 
-    const Vector x = Vector::LinSpaced(240, -1, 2);
-    Vector b = matrix * x;
-    ldl.solve_in_place(b);
-    EXPECT_LT((b - x).norm(), 1e-12);
+// From forests of lone nodes, through bushy trees, to columns too tall for the unrolled loops.
+TEST(SparseLdl, AThinFactorTakesAnyTree) {
+  std::minstd_rand random(11);
+  for (const int size : {1, 2, 9, 200}) {
+    for (const int links : {0, size / 2, size, 2 * size}) {
+      SCOPED_TRACE(testing::Message() << size << " nodes, " << links << " links");
+      Matrix matrix = Matrix::Zero(size, size);
+      for (int k = 0; k < links; ++k) {
+        const auto i = static_cast<int>(random() % size);
+        const auto j = static_cast<int>(random() % size);
+        matrix(i, j) = matrix(j, i) = std::sin(k + 1);
+      }
+      for (int j = 0; j < size; ++j) matrix(j, j) = j % 3 == 0 ? -20 : 20;
+      expect_factorization(matrix, (size + 2) / 3, false);
+    }
   }
 }
 
@@ -82,8 +107,9 @@ TEST(Lanczos, TakesTheZeroOperatorAndRefusesNan) {
 TEST(Krylov, CgReportsADirectionOfNegativeCurvature) {
   ConjugateGradients cg;
   const Vector spectrum = Vector::LinSpaced(30, -0.1, 1);
+  Vector residual = Vector::Ones(30);
   ASSERT_EQ(cg.solve(
-                diagonal(spectrum), {}, Vector::Ones(30), 1e-10, 100, [](double) {}, Interruption()),
+                diagonal(spectrum), {}, residual, 1e-10, 100, [](double) {}, Interruption()),
             ConjugateGradients::Stop::flat_or_negative);
   EXPECT_LT(cg.direction().cwiseAbs2().dot(spectrum), 0);
 }
@@ -93,8 +119,9 @@ TEST(Krylov, CgAndLanczosKeepTheTimeLimit) {
   context.interruption = Interruption(0);
   ConjugateGradients cg;
   const Operator op = diagonal(Vector::LinSpaced(100, 0.1, 1));
+  Vector residual = Vector::Ones(100);
   EXPECT_EQ(cg.solve(
-                op, {}, Vector::Ones(100), 1e-10, 100, [](double) {}, context.interruption),
+                op, {}, residual, 1e-10, 100, [](double) {}, context.interruption),
             ConjugateGradients::Stop::interrupted);
   EXPECT_FALSE(smallest_eigenpair(op, 1, Vector::Zero(100), {}, context));
   EXPECT_LE(cg.products() + context.counts.lanczos_products, 1);

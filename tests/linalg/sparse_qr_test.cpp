@@ -66,8 +66,9 @@ class ThinQrOn : public ::testing::TestWithParam<InstructionSet> {
     Pattern pattern;
     Vector values;
     compress(matrices.front(), false, pattern, values);
-    Spqr oracle(pattern);
-    ThinQr thin(pattern, oracle.front_tree(), oracle.prediction(), GetParam());
+    Team team;
+    Spqr oracle(pattern, team);
+    ThinQr thin(pattern, oracle.front_tree(), oracle.prediction(), team, GetParam());
     for (Matrix a : matrices) {
       for (int j = 0; j < pattern.columns; ++j) {
         a.col(j).normalize();
@@ -136,13 +137,44 @@ TEST_P(ThinQrOn, AgreesWithSpqrOnBadlyScaledRows) {
 
 TEST_P(ThinQrOn, FindsTheNullSpaceThatADenseQrDoes) {
   const RandomSystem random({.name = "", .n = 150, .m = 100, .dependent = 7}, 1);
-  const Spqr analysis(random.jacobian_pattern);
-  ThinQr qr(random.jacobian_pattern, analysis.front_tree(), analysis.prediction(), GetParam());
+  Team team;
+  const Spqr analysis(random.jacobian_pattern, team);
+  ThinQr qr(random.jacobian_pattern, analysis.front_tree(), analysis.prediction(), team, GetParam());
   qr.factorize(random.system.jacobian, tolerance);
   ASSERT_EQ(qr.rank(), 93);
   const Matrix z = random.null_space();
   const Vector x = Vector::LinSpaced(150, 1, 40).array().sin();
   EXPECT_LT(max_norm(projection(qr, 150) - z * (z.transpose() * x)), 1e-10);
+}
+
+TEST_P(ThinQrOn, AFoldedBandHasSpqrsNullSpace) {
+  constexpr int columns = 30000;
+  std::vector<Position> positions;
+  for (int j = 0; j < columns; ++j) {
+    for (int k = 0; k < 3; ++k) positions.push_back({3 * j / 2 + (k < 2 ? 3 * k : pick(j % 50 == 0 ? 12 : 5)), j});
+  }
+  const Pattern pattern = assemble(3 * columns / 2 + 12, columns, positions).pattern;
+  Vector values(pattern.entries());
+  for (double& value : values) value = uniform();
+  for (int j = 0; j < columns; ++j) values[pattern.start[j]] = 3;
+  Team team;
+  Spqr oracle(pattern, team);
+  const FrontTree tree = folded(oracle.front_tree(), columns);
+  ASSERT_NE(tree.columns, oracle.front_tree().columns);
+  ThinQr thin(pattern, tree, oracle.prediction(), team, GetParam());
+  oracle.factorize(values, tolerance);
+  thin.factorize(values, tolerance);
+  ASSERT_EQ(thin.rank(), columns);
+  EXPECT_LT(max_norm(projection(thin, pattern.rows) - projection(oracle, pattern.rows)), 1e-11);
+
+  const Vector known = Vector::LinSpaced(columns, -1, 1);
+  Vector b = Vector::Zero(pattern.rows);
+  add_product(pattern, values, known, b);
+  thin.apply_transposed(b.data());
+  Vector c = b(thin.range_rows());
+  Vector y = Vector::Zero(columns);
+  thin.solve(c.data(), y.data());
+  EXPECT_LT(max_norm(y - known), 1e-11);
 }
 
 std::vector<InstructionSet> instruction_sets_here() {
@@ -154,7 +186,8 @@ INSTANTIATE_TEST_SUITE_P(Each, ThinQrOn, ::testing::ValuesIn(instruction_sets_he
                          [](const auto& each) { return each.param == InstructionSet::avx2 ? "avx2" : "portable"; });
 
 TEST(SparseQr, AMatrixWithoutEntriesHasNoRank) {
-  const auto qr = analyze_qr(assemble(3, 2, {}).pattern);
+  Team team;
+  const auto qr = analyze_qr(assemble(3, 2, {}).pattern, team);
   qr->factorize({}, tolerance);
   EXPECT_EQ(qr->rank(), 0);
   expect_factorization(*qr, Matrix::Zero(3, 2));

@@ -146,6 +146,37 @@ TEST(Safeguard, TheShiftStartsFromTheMeasuredCurvature) {
   expect_optimum(0, 25, make_problem({10, 2}, {{-1, 10}, {}}, [](X x) { return log(1 + square(x[1] - x[0] * x[1])); }));
 }
 
+// Twelve charges on a sphere settle on an icosahedron's corners. A shifted step would take at least two factorisations.
+TEST(Safeguard, TheLastFactorForeseesTheShift) {
+  constexpr int charges = 12;
+  const auto distance_squared = [](X x, int i, int j) {
+    return square(x[i] - x[j]) + square(x[i + 1] - x[j + 1]) + square(x[i + 2] - x[j + 2]);
+  };
+  std::vector<double> start;
+  std::vector<Row> rows;
+  for (int i = 0; i < 3 * charges; i += 3) {
+    start.insert(start.end(), {std::cos(0.1 * i), std::sin(0.1 * i), 0.01 * std::sin(i * i)});
+    rows.push_back({[i](X x) { return square(x[i]) + square(x[i + 1]) + square(x[i + 2]); }, {1, 1}});
+  }
+  const Formula energy = [&](X x) {
+    Number sum = 0;
+    for (int i = 0; i < 3 * charges; i += 3) {
+      for (int j = 0; j < i; j += 3) sum = sum + pow(distance_squared(x, i, j), -0.5);
+    }
+    return sum;
+  };
+  Index shifted = 0;
+  const auto count = [&](const Iteration& iteration) {
+    shifted += iteration.shift > 0 ? 1 : 0;
+    return true;
+  };
+  const Result result = solve(make_problem(start, {}, energy, rows), {.step = Step::extended, .on_iteration = count});
+  ASSERT_TRUE(result.solved()) << result.message;
+  const double cosine = 1 / std::sqrt(5.0);
+  EXPECT_NEAR(result.objective, 30 / std::sqrt(2 - 2 * cosine) + 30 / std::sqrt(2 + 2 * cosine) + 3, 1e-6);
+  EXPECT_LT(result.cholmod_factorizations, result.iterations + shifted);
+}
+
 TEST(Safeguard, AShiftThatKeepsSufficingFallsFaster) {
   expect_optimum(0, 17, make_problem({1000, 3, 5}, {}, [](X x) { return square(x[2] * x[0]); }));
 }
@@ -187,7 +218,7 @@ TEST_F(Chain, LanczosIsAskedLessAndLessWhileItAddsNothing) {
   Shift shift;
   int asked = 0;
   for (int iteration = 0; iteration < 32; ++iteration) {
-    shift.begin_iteration();
+    shift.begin_iteration(system);
     const auto before = context.counts.lanczos_products;
     ASSERT_TRUE(shift.raise_past(500, system));
     asked += context.counts.lanczos_products > before ? 1 : 0;

@@ -31,7 +31,8 @@ INSTANTIATE_TEST_SUITE_P(
 TEST_P(RandomSystems, ZHasOrthonormalColumnsThatTheJacobianAnnihilates) {
   for (unsigned seed = 0; seed < seeds; ++seed) {
     const RandomSystem random(GetParam(), seed);
-    NullSpace basis(random.jacobian_pattern);
+    Team team;
+    NullSpace basis(random.jacobian_pattern, team);
     ASSERT_TRUE(basis.factorize(random.system.jacobian));
     EXPECT_EQ(basis.dense_variables(), GetParam().dense);
     const int nullity = GetParam().n - random.rank;
@@ -118,6 +119,14 @@ TEST(Step, CholmodPreconditionsOnlyASlowCg) {
     ASSERT_EQ(solver->solve({random.g, random.h, 0, {1e-10}}, step).kind, StepOutcome::solved);
     EXPECT_LT((entries.cwiseProduct(step.s) + random.a * step.dy + random.g).norm(), 1e-7);
     EXPECT_EQ(context.counts.cholmod_factorizations > 0, spread < 1);
+
+    // The next solve starts from the preconditioner's own step.
+    const auto products = context.counts.cg_products;
+    Vector residual;
+    ASSERT_EQ(solver->solve({random.g, random.h, 0, {1e-4}, &residual}, step).kind, StepOutcome::solved);
+    EXPECT_LT((entries.cwiseProduct(step.s) + random.a * step.dy + random.g - residual).norm(), 1e-9);
+    EXPECT_LT((random.a.transpose() * step.s + random.h).norm(), 1e-9);
+    EXPECT_EQ(context.counts.cg_products == products, spread < 1);
   }
 }
 
@@ -162,6 +171,22 @@ TEST(ExtendedStep, RunsOnAnyKktFactor) {
   EXPECT_LT((random.hessian * step.s - 2 * lowest * step.s + random.a * step.dy + random.g).norm(), 1e-8);
   EXPECT_NEAR(solver.leftmost(CurvatureUse::exact)->value, lowest, 1e-6);
   EXPECT_EQ(context.counts.cholmod_factorizations, 0);
+}
+
+TEST(ExtendedStep, LanczosOnTheInverseTellsHowMuchOfTheShiftWasNeeded) {
+  const RandomSystem random({.name = "indefinite", .n = 90, .m = 40, .lowest_diagonal = -2}, 0);
+  const double lowest = random.smallest_reduced_eigenvalue();
+  Context context;
+  ExtendedStep solver(random.system, context);
+  solver.factorize();
+  ScaledStep step;
+  ASSERT_EQ(solver.solve({random.g, random.h, -0.5 * lowest}, step).kind, StepOutcome::needs_shift);
+  EXPECT_FALSE(solver.needed_share_of_shift());
+  ASSERT_EQ(solver.solve({random.g, random.h, -1.25 * lowest}, step).kind, StepOutcome::solved);
+  const auto factorizations = context.counts.cholmod_factorizations;
+  EXPECT_THAT(solver.needed_share_of_shift(),
+              ::testing::Optional(::testing::AllOf(::testing::Gt(0.75), ::testing::Lt(0.8 + 1e-6))));
+  EXPECT_EQ(context.counts.cholmod_factorizations, factorizations);
 }
 
 TEST(Step, DenseQrRefusesASizeThatWouldNotFit) {

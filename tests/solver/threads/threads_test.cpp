@@ -3,6 +3,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <chrono>
+#include <filesystem>
 #include <latch>
 #include <thread>
 
@@ -66,7 +68,7 @@ TEST(Repeatability, EightSolversOnEightThreadsGiveTheIteratesOfOne) {
 
 /// Large enough to repay a thread, and too ill-conditioned for CG without its preconditioner.
 Problem smoothed_control() {
-  constexpr Index steps = 3000;
+  constexpr Index steps = 8000;
   Problem problem = control_problem(steps);
   const std::size_t own_entries = problem.hessian.pattern.size();
   // Adds the square of each change in the control, whose indices are the odd ones.
@@ -95,26 +97,43 @@ Problem smoothed_control() {
   return problem;
 }
 
-TEST(Repeatability, TwoThreadsInOneSolveGiveTheIteratesOfOne) {
-  const auto iterates = [](Index threads, std::string& log) {
+TEST(Repeatability, SeveralThreadsInOneSolveGiveTheIteratesOfOne) {
+  const auto iterates = [](Index threads) {
     std::vector<double> numbers;
     const auto keep = [&](const Iteration& iteration) {
       numbers.insert(numbers.end(), iteration.x.begin(), iteration.x.end());
       return true;
     };
-    const Result result = solve(smoothed_control(), {.step = Step::sparse_qr,
-                                                     .threads = threads,
-                                                     .log = [&](std::string_view line) { log += line; },
-                                                     .on_iteration = keep});
+    const Result result =
+        solve(smoothed_control(), {.step = Step::sparse_qr, .threads = threads, .on_iteration = keep});
     EXPECT_TRUE(result.solved()) << result.message;
     return numbers;
   };
-  std::string log_of_one;
-  std::string log_of_two;
-  EXPECT_TRUE(iterates(2, log_of_two) == iterates(1, log_of_one));
-  EXPECT_THAT(log_of_two, testing::HasSubstr("on two threads"));
-  EXPECT_THAT(log_of_one, testing::Not(testing::HasSubstr("on two threads")));
+  EXPECT_TRUE(iterates(3) == iterates(1));
 }
+
+#ifdef __linux__
+TEST(Threads, AHelperStartsForALargeProblemAndEndsWithTheSolve) {
+  const auto running = [] { return std::distance(std::filesystem::directory_iterator("/proc/self/task"), {}); };
+  std::thread([] {}).join();                 // a sanitizer starts a thread of its own with the first
+  const auto returns_to = [&](auto count) {  // the system lists a thread a little longer than `join` waits
+    for (int tries = 0; tries < 5000 && running() > count; ++tries)
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    return running() <= count;
+  };
+  std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  const auto before = running();
+  auto during = before;
+  const auto count = [&](const Iteration& /*iteration*/) {
+    during = running();
+    return true;
+  };
+  Solver solver(smoothed_control(), {.step = Step::sparse_qr, .threads = 2, .on_iteration = count});
+  EXPECT_TRUE(solver.solve().solved());
+  EXPECT_EQ(during, before + (std::thread::hardware_concurrency() > 1 ? 1 : 0));
+  EXPECT_TRUE(returns_to(before));
+}
+#endif
 
 }  // namespace
 }  // namespace eipa::test

@@ -1,0 +1,103 @@
+#include "linalg/front_tree.hpp"
+
+#include <algorithm>
+#include <iterator>
+#include <numeric>
+#include <span>
+
+namespace eipa {
+namespace {
+
+constexpr int least_chain = 200;  // fronts, from the middle up to the root
+/// What an entry of R costs in the assembly and in the products with Q, where its arithmetic costs its front's width.
+constexpr double overhead = 100;
+
+/// Where each front's subtree begins.
+std::vector<int> first_fronts(const FrontTree& tree) {
+  std::vector<int> first(tree.fronts.size());
+  for (int f = 0; f < std::ssize(first); ++f) {
+    first[f] = f;
+    for (int child = 0; child < tree.fronts[f].children; ++child) first[f] = first[first[f] - 1];
+  }
+  return first;
+}
+
+/// From the front whose subtree has half of the work, up to its root.
+std::vector<int> upper_chain(const WorkTree& tree, const std::vector<int>& first) {
+  std::vector<double> before(tree.work.size() + 1);
+  std::partial_sum(tree.work.begin(), tree.work.end(), before.begin() + 1);
+  int middle = 0;
+  while (middle < std::ssize(first) && before[middle + 1] - before[first[middle]] < before.back() / 2) ++middle;
+  std::vector<int> chain;
+  for (int f = middle; f >= 0 && f < std::ssize(first); f = tree.parent[f]) chain.push_back(f);
+  return chain;
+}
+
+/// Puts each front's columns in the order in which the fronts have them as pivots.
+void sort_columns(FrontTree& tree, int column_count) {
+  std::vector<int> turn(column_count);
+  auto columns = tree.columns.end();
+  for (auto front = tree.fronts.rbegin(); front != tree.fronts.rend(); ++front) {
+    columns -= front->width;
+    for (int k = front->pivots - 1; k >= 0; --k) turn[columns[k]] = --column_count;
+    std::ranges::sort(columns + front->pivots, columns + front->width, {}, [&](int column) { return turn[column]; });
+  }
+}
+
+}  // namespace
+
+WorkTree FrontTree::work() const {
+  WorkTree tree{std::vector<int>(fronts.size(), -1), std::vector<double>(fronts.size())};
+  std::vector<int> waiting;
+  for (int f = 0; f < std::ssize(fronts); ++f) {
+    tree.work[f] = fronts[f].r_entries() * (fronts[f].width + overhead);
+    for (int child = 0; child < fronts[f].children; ++child, waiting.pop_back()) tree.parent[waiting.back()] = f;
+    waiting.push_back(f);
+  }
+  return tree;
+}
+
+FrontTree folded(FrontTree tree, int column_count) {
+  const std::vector<int> first = first_fronts(tree);
+  const std::vector<int> chain = upper_chain(tree.work(), first);
+  if (std::ssize(chain) < least_chain) return tree;
+
+  std::vector<int> start(tree.fronts.size() + 1);
+  for (std::size_t f = 0; f < tree.fronts.size(); ++f) start[f + 1] = start[f] + tree.fronts[f].width;
+  const auto columns_of = [&](int f) { return std::span(tree.columns).subspan(start[f], tree.fronts[f].width); };
+  FrontTree result;
+  result.fronts.reserve(tree.fronts.size());
+  result.columns.reserve(tree.columns.size());
+  const auto keep = [&](int begin, int end) {
+    result.fronts.insert(result.fronts.end(), tree.fronts.begin() + begin, tree.fronts.begin() + end);
+    result.columns.insert(result.columns.end(), tree.columns.begin() + start[begin], tree.columns.begin() + start[end]);
+  };
+  keep(0, first[chain.back()]);
+  keep(chain.back() + 1, static_cast<int>(tree.fronts.size()));
+
+  // Going down the chain, each front becomes the child of the next, and eliminates the columns which that one lacks.
+  std::vector<int> passed_on_by(column_count, -1);
+  for (std::size_t k = chain.size(); k-- > 0;) {
+    const int f = chain[k];
+    FrontTree::Front front = tree.fronts[f];
+    if (k + 1 < chain.size()) ++front.children;
+    if (k > 0) {
+      --front.children;
+      keep(first[f], first[chain[k - 1]]);
+      keep(chain[k - 1] + 1, f);
+      for (const int column : columns_of(chain[k - 1])) passed_on_by[column] = f;
+    } else {
+      keep(first[f], f);
+    }
+    const std::span<const int> columns = columns_of(f);
+    const auto is_pivot = [&](int column) { return passed_on_by[column] != f; };
+    front.pivots = static_cast<int>(std::ranges::count_if(columns, is_pivot));
+    std::copy_if(columns.rbegin(), columns.rend(), std::back_inserter(result.columns), is_pivot);
+    std::ranges::remove_copy_if(columns, std::back_inserter(result.columns), is_pivot);
+    result.fronts.push_back(front);
+  }
+  sort_columns(result, column_count);
+  return result;
+}
+
+}  // namespace eipa

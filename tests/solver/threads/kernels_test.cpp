@@ -1,0 +1,158 @@
+// The team, and the kernels that it shares. They must give the same bits on any number of threads.
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <atomic>
+#include <latch>
+#include <random>
+#include <stdexcept>
+
+#include "linalg/sparse_ldl.hpp"
+#include "linalg/spqr.hpp"
+#include "support/grid.hpp"
+
+namespace eipa::test {
+namespace {
+
+using ::testing::Each;
+
+TEST(Team, RunsEachTaskOnce) {
+  Team team;
+  for (const int size : {1, 4, 2}) {
+    team.resize(size);
+    for (const int count : {0, 1, 3, 500}) {
+      std::vector<int> runs(count);
+      team.for_each(count, [&](int index, int member) { runs[index] += member < size ? 1 : 100; });
+      EXPECT_THAT(runs, Each(1));
+    }
+  }
+}
+
+TEST(Team, ItsMembersWorkAtTheSameTime) {
+  Team team;
+  team.resize(3);
+  std::latch all_have_begun(3);
+  std::vector<int> members(3);
+  team.for_each(3, [&](int index, int member) {
+    members[index] = member;
+    all_have_begun.arrive_and_wait();
+  });
+  EXPECT_THAT(members, ::testing::UnorderedElementsAre(0, 1, 2));
+}
+
+TEST(Team, AnExceptionComesOutAfterTheOtherTasks) {
+  Team team;
+  team.resize(3);
+  std::atomic<int> finished = 0;
+  const auto fail_once = [&](int index, int /*member*/) {
+    if (index == 1) throw std::length_error("");
+    ++finished;
+  };
+  EXPECT_THROW(team.for_each(40, fail_once), std::length_error);
+  EXPECT_EQ(finished, 39);
+  EXPECT_NO_THROW(team.for_each(2, [](int /*index*/, int /*member*/) {}));
+}
+
+TEST(Division, AnIndependentStretchWaitsForNoNodeOutsideIt) {
+  std::minstd_rand random(3);
+  for (int trial = 0; trial < 60; ++trial) {
+    const int nodes = 1 + static_cast<int>(random() % 300);
+    FrontTree fronts;
+    for (int f = 0, waiting = 0; f < nodes; ++f) {
+      const int children = std::min(static_cast<int>(random() % 3), waiting);
+      fronts.fronts.push_back({.pivots = 1, .width = 1 + static_cast<int>(random() % 400), .children = children});
+      waiting += 1 - children;
+    }
+    const WorkTree tree = fronts.work();
+    const Division division(tree, 2 + trial % 4);
+    int next = 0;
+    for (const auto& [begin, end, is_independent] : division.stretches) {
+      ASSERT_EQ(begin, std::exchange(next, end));
+      for (int node = 0; node < begin && is_independent; ++node)
+        EXPECT_FALSE(tree.parent[node] >= begin && tree.parent[node] < end);
+    }
+    EXPECT_EQ(next, nodes);
+  }
+}
+
+TEST(Division, ABandIsSharedOnlyOnceItIsFolded) {
+  FrontTree chain;
+  constexpr int count = 1000;
+  for (int f = 0; f < count; ++f) {
+    chain.fronts.push_back({.pivots = f + 1 < count ? 1 : 2, .width = 2, .children = f > 0 ? 1 : 0});
+    chain.columns.insert(chain.columns.end(), {f, f + 1});
+  }
+  EXPECT_TRUE(Division(chain.work(), 2).independent.empty());
+  const Division halves(folded(chain, count + 1).work(), 2);
+  ASSERT_EQ(halves.independent.size(), 2);
+  for (const int k : halves.independent) EXPECT_NEAR(halves.stretches[k].end - halves.stretches[k].begin, count / 2, 2);
+}
+
+Vector waves(Eigen::Index size) { return Vector::LinSpaced(size, 1, static_cast<double>(size)).array().sin(); }
+
+// A band, and a cube whose fronts are wide enough to be shared.
+TEST(Threads, TheQrIsTheSameOnAnyNumber) {
+  for (Pattern pattern : {grid(3, 1, 2500, false), grid(13, 13, 13, false)}) {
+    pattern.columns -= 50;  // for a null space
+    pattern.start.resize(pattern.columns + 1);
+    pattern.row.resize(pattern.entries());
+    Vector values = waves(pattern.entries());
+    values.segment(pattern.start[700], pattern.count(700)).setZero();
+    Team team;
+    const auto qr = analyze_qr(pattern, team);
+    const auto outcome = [&](int threads) {
+      team.resize(threads);
+      qr->factorize(values, 1e-9);
+      EXPECT_THAT(qr->dependent_columns(), ::testing::Contains(700));
+      Vector x = waves(pattern.rows);
+      qr->apply_transposed(x.data());
+      std::vector<double> numbers;
+      for (const auto rows : {qr->range_rows(), qr->null_rows()}) {
+        for (const int row : rows) numbers.push_back(x[row]);
+      }
+      Vector y = Vector::Zero(pattern.columns);
+      qr->solve(std::vector(numbers).data(), y.data());
+      qr->apply(x.data());
+      EXPECT_LT(max_norm(x - waves(pattern.rows)), 1e-12);
+      for (const Vector* part : {&x, &y}) numbers.insert(numbers.end(), part->begin(), part->end());
+      return numbers;
+    };
+    const std::vector<double> alone = outcome(1);
+    EXPECT_TRUE(outcome(2) == alone);
+    EXPECT_TRUE(outcome(5) == alone);
+  }
+}
+
+TEST(Threads, TheFatFactorIsTheSameOnAnyNumberAndGivesUpAtTheSamePivot) {
+  const Pattern lower = grid(17, 17, 17);
+  Vector values = waves(lower.entries());
+  int negative = 0;
+  for (int j = 0; j < lower.columns; ++j) {
+    values[lower.start[j]] = j % 3 == 0 ? -7 : 7;
+    negative += j % 3 == 0 ? 1 : 0;
+  }
+  const auto outcome = [&](int threads) {
+    Team team;
+    team.resize(threads);
+    SparseLdl ldl(lower, team);
+    EXPECT_TRUE(ldl.is_supernodal());
+    const std::vector<int> slots = ldl.allocate(lower);
+    ldl.values()(slots) = values;
+    EXPECT_FALSE(ldl.factorize(negative / 3));
+    const std::vector<int> reached = ldl.pivots_between(-1e300, 0);
+    EXPECT_TRUE(ldl.factorize(negative));
+    Vector b;
+    symmetric_product(lower, values, waves(lower.columns), b);
+    ldl.solve_in_place(b);
+    EXPECT_LT(max_norm(b - waves(lower.columns)), 1e-12);
+    return std::pair(reached, std::vector(b.begin(), b.end()));
+  };
+  const auto alone = outcome(1);
+  EXPECT_TRUE(outcome(2) == alone);
+  EXPECT_TRUE(outcome(5) == alone);
+}
+
+}  // namespace
+}  // namespace eipa::test
