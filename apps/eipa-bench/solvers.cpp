@@ -10,6 +10,7 @@
 
 #include "common/child.hpp"
 #include "common/output.hpp"
+#include "common/process.hpp"
 #include "common/user_error.hpp"
 #include "eipa/solver.hpp"
 #include "ipopt.hpp"
@@ -81,7 +82,8 @@ BatchSolver make_eipa(const Specification& specification, Options options) {
   return {.prepare = warm_up,
           .solve = [options](const Problem& problem) { return solve(problem, options); },
           .time_limit = options.time_limit,
-          .threads = options.threads};
+          .threads = options.threads,
+          .blas_threads = apps::blas_threads(options)};
 }
 
 /// Tries Ipopt out and says which it is, as its log does. This happens in a child, since every other solver's process

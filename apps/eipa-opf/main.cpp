@@ -56,7 +56,7 @@ Exit run_opf(const OpfRequest& request) {
   print_notices(grid.notices);
   const Problem problem = opf::optimal_power_flow(grid);
 
-  limit_blas_threads(request.options.threads);
+  limit_blas_threads(blas_threads(request.options));
   Options options = request.options;
   options.stop_flag = &catch_interrupt();
   if (!request.json && !request.quiet) {

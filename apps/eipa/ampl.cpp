@@ -86,7 +86,7 @@ Exit run_ampl(std::vector<std::string> arguments) {
   if (settings.driver.user_scaling) problem.scales = model.scales();
   // Only on request: AMPL sends the last solve's duals, however much the model has changed since.
   if (settings.driver.warm_start) problem.start_multipliers = model.start_multipliers();
-  limit_blas_threads(settings.options.threads);
+  limit_blas_threads(blas_threads(settings.options));
   settings.options.stop_flag = &catch_interrupt();
   if (settings.driver.print_level > 0) settings.options.log = print_line;
   const Result result = solve(problem, settings.options);

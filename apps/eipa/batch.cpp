@@ -6,6 +6,7 @@
 
 #include "commands.hpp"
 #include "common/option_flags.hpp"
+#include "common/process.hpp"
 #include "common/user_error.hpp"
 #include "eipa/solver.hpp"
 
@@ -24,7 +25,8 @@ Exit run_batch_command(const BatchRequest& request) {
   const BatchSolver solver{.read = request.user_scaling ? load_with_scales : load,
                            .solve = [&](const Problem& problem) { return solve(problem, request.options); },
                            .time_limit = request.options.time_limit,
-                           .threads = request.options.threads};
+                           .threads = request.options.threads,
+                           .blas_threads = blas_threads(request.options)};
   run_batch(request.settings, {{.name = "", .solver = solver, .results = request.out}});
   return Exit::success;
 }

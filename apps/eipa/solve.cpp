@@ -45,7 +45,7 @@ Exit run_solve(const SolveRequest& request) {
   }
   if (request.solution) check_solution_path(*request.solution, file);
 
-  limit_blas_threads(request.options.threads);
+  limit_blas_threads(blas_threads(request.options));
   const auto reading_began = std::chrono::steady_clock::now();
   const LoadedProblem loaded = (request.user_scaling ? load_with_scales : load)(file, request.options.threads);
   const std::chrono::duration<double> reading = std::chrono::steady_clock::now() - reading_began;

@@ -75,7 +75,7 @@ void work(const ProblemFile& file, const BatchSolver& solver, double limit_mb, c
   const auto send = [&](const std::string& text) {
     if (!report.write_all(text)) throw std::runtime_error("cannot report to the batch");
   };
-  if (solver.threads > 1) limit_blas_threads(solver.threads);  // The program set one thread before it forked.
+  if (solver.blas_threads > 1) limit_blas_threads(solver.blas_threads);  // The program set one thread before it forked.
   if (solver.prepare) solver.prepare();
   const auto reading_began = std::chrono::steady_clock::now();
   LoadedProblem loaded;

@@ -20,8 +20,9 @@ struct BatchSolver {
   std::function<void(const Problem&, Result&)> review{};  ///< Optional. Runs once the peak memory is taken.
   /// Optional. Runs last, and is told how many seconds the reading took.
   std::function<void(const ProblemFile&, const Result&, double)> record{};
-  double time_limit = inf;            ///< The limit that `solve` keeps to, in seconds.
-  Index threads = 1;                  ///< The bound on BLAS and on the evaluator.
+  double time_limit = inf;  ///< The limit that `solve` keeps to, in seconds.
+  Index threads = 1;        ///< The bound on the evaluator.
+  Index blas_threads = 1;
   std::optional<std::string> step{};  ///< The `step` column, for a solver that is not eipa.
 };
 

@@ -3,11 +3,18 @@
 #include <atomic>
 #include <cstdint>
 
+#include "eipa/options.hpp"
+
 /// State that belongs to the whole process, and that the library therefore leaves to its programs.
 namespace eipa::apps {
 
 /// Bounds OpenBLAS's threads. Does nothing if the BLAS in use is another one.
 void limit_blas_threads(std::int64_t count);
+
+/// Only the dense step leaves its threads to BLAS. With the others, the two kinds would compete for the cores.
+inline std::int64_t blas_threads(const Options& options) {
+  return options.step == Step::dense_qr ? options.threads : 1;
+}
 
 /// The most physical memory that this process has held, in units of 2^20 bytes.
 [[nodiscard]] double peak_memory_mb();
