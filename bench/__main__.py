@@ -16,7 +16,8 @@ from bench.threads import Threads
 
 # A section needs an entry here, and its pair of marker comments in docs/benchmarks.md.
 SECTIONS: dict[str, Section] = {
-    "large": Comparison("large.txt", ("auto", "sparse_qr", "ipopt"), time_limit=60, detailed=True),
+    "large": Comparison("large.txt", ("auto", "sparse_qr", "extended", "ipopt"), time_limit=60, detailed=True),
+    "hard": Comparison("hard.txt", ("auto", "ipopt"), time_limit=60, detailed=True),
     "small": Comparison("small.txt", ("auto", "ipopt"), time_limit=10),
     "kernel": Kernel(),
     "threads": Threads(slower_than=1, time_limit=60),

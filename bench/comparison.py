@@ -1,5 +1,6 @@
 """A section that runs several solvers over one list, and compares each with the last."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,7 +37,9 @@ class Comparison:
             summary(results, reference),
             "\n".join(line for solver in ours for line in shortfalls(results, solver, reference)),
         ]
-        return [*blocks, *breakdown(folder, ours), problem_table(results, reference)] if self.detailed else blocks
+        if not self.detailed:
+            return blocks
+        return [*blocks, *choices(results), *breakdown(folder, ours), problem_table(results, reference)]
 
 
 def summary(results: dict[str, Results], reference: str) -> str:
@@ -66,10 +69,35 @@ def shortfalls(results: dict[str, Results], solver: str, reference: str) -> list
     ours, theirs = results[solver], results[reference]
     worst_first = sorted(ratios(ours, theirs, "seconds").items(), key=lambda item: -item[1])
     slower = [f"{problem} ({figure(ratio)}× the time)" for problem, ratio in worst_first if ratio > 1]
+    heaviest = sorted(ratios(ours, theirs, "peak_mb").items(), key=lambda item: item[1])[-1:]
     lost = [problem for problem, row in theirs.items() if row.solved and not ours[problem].solved]
     return [
         f"- `{solver}` is slower than `{reference}` on {enumeration(slower)}.",
         f"- Of the problems that `{reference}` solves, `{solver}` fails on {enumeration(lost)}.",
+        *(
+            f"- `{solver}`'s memory is greatest beside it on {problem}, at {figure(ratio)}×."
+            for problem, ratio in heaviest
+        ),
+    ]
+
+
+def choices(results: dict[str, Results]) -> list[str]:
+    """Checks the cost model: how `auto` fares against whichever step solver proved the faster."""
+    if not results.keys() >= {"auto", "sparse_qr", "extended"}:
+        return []
+    auto = results["auto"]
+    best = {
+        problem: min(
+            results["sparse_qr"][problem],
+            results["extended"][problem],
+            key=lambda row: row.number("seconds") if row.solved else math.inf,
+        )
+        for problem in auto
+    }
+    on_qr = sum(row.cells["step"] == "sparse_qr" for row in auto.values())
+    return [
+        f"`auto` takes most of its steps on the QR path on {on_qr} problems. It needs "
+        f"{figure(mean_ratio(auto, best, 'seconds'))}× the time of whichever of `sparse_qr` and `extended` is faster on each."
     ]
 
 

@@ -1,4 +1,4 @@
-"""The section that compares two threads with one, on the slow problems of the section `large`."""
+"""The section that compares two threads with one, on the slow problems of the sections `large` and `hard`."""
 
 import re
 from dataclasses import dataclass
@@ -26,19 +26,26 @@ class Threads:
     slower_than: float
     time_limit: float
 
-    def measure(self, folder: Path, settings: Settings) -> Facts:
-        earlier = results_file(settings.results / "large", "auto")
+    def slow_lines(self, section: str, settings: Settings) -> list[str]:
+        earlier = results_file(settings.results / section, "auto")
         if not earlier.exists():
-            raise BenchError("the section threads takes its problems from the results of `./dev bench large`")
-        slow = [row.problem for row in read_results(earlier).values() if row.number("seconds") > self.slower_than]
-        lines = entries(settings.lists / "large.txt")
+            raise BenchError(f"the section threads takes its problems from the results of `./dev bench {section}`")
+        rows = read_results(earlier).values()
+        slow = [row.problem for row in rows if row.solved and row.number("seconds") > self.slower_than]
+        lines = entries(settings.lists / f"{section}.txt")
         if not lines.keys() >= set(slow):
-            raise BenchError(f"{earlier} comes from another list; run `./dev bench large` again")
-        facts = {"Problems": f"the {len(slow)} of `large.txt` that took `auto` over {self.slower_than:g} s"}
+            raise BenchError(f"{earlier} comes from another list; run `./dev bench {section}` again")
+        return [lines[problem] for problem in slow]
+
+    def measure(self, folder: Path, settings: Settings) -> Facts:
+        slow = self.slow_lines("large", settings) + self.slow_lines("hard", settings)
+        facts = {
+            "Problems": f"the {len(slow)} of `large.txt` and `hard.txt` that `auto` solved in over {self.slower_than:g} s"
+        }
         if not slow:
             return facts
         problem_list = folder / "list.txt"
-        problem_list.write_text("".join(f"{lines[problem]}\n" for problem in slow), "utf-8")
+        problem_list.write_text("".join(f"{line}\n" for line in slow), "utf-8")
         return facts | run_solvers(settings, problem_list, folder, SOLVERS, settings.time_limit or self.time_limit)
 
     def render(self, folder: Path, settings: Settings) -> list[str]:
