@@ -37,10 +37,11 @@ std::vector<int> upper_chain(const WorkTree& tree, const std::vector<int>& first
 void sort_columns(FrontTree& tree, int column_count) {
   std::vector<int> turn(column_count);
   auto columns = tree.columns.end();
-  for (auto front = tree.fronts.rbegin(); front != tree.fronts.rend(); ++front) {
-    columns -= front->width;
-    for (int k = front->pivots - 1; k >= 0; --k) turn[columns[k]] = --column_count;
-    std::ranges::sort(columns + front->pivots, columns + front->width, {}, [&](int column) { return turn[column]; });
+  for (std::size_t f = tree.fronts.size(); f-- > 0;) {
+    const FrontTree::Front front = tree.fronts[f];
+    columns -= front.width;
+    for (int k = front.pivots - 1; k >= 0; --k) turn[columns[k]] = --column_count;
+    std::ranges::sort(columns + front.pivots, columns + front.width, {}, [&](int column) { return turn[column]; });
   }
 }
 

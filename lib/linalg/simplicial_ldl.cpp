@@ -174,10 +174,11 @@ void SimplicialLdl::solve_in_place(double* b) const {
       rows += height;
       column += height;
     }
-    for (auto height = heights_.rbegin(); height != heights_.rend(); ++height) {
-      rows -= *height;
-      column -= *height;
-      with_unrolling(*height - 1,
+    for (std::size_t j = heights_.size(); j-- > 0;) {
+      const int height = heights_[j];
+      rows -= height;
+      column -= height;
+      with_unrolling(height - 1,
                      [&](auto below) { b[rows[0]] = less_gathered_dot(b[rows[0]], column + 1, rows + 1, below, b); });
     }
   });

@@ -261,8 +261,8 @@ void SupernodalLdl::solve_in_place(double* b) {
       for (int s = stretch.end - 1; s >= stretch.begin; --s) substitute_back(block(s), room, permuted);
     });
   };
-  for (auto stretch = division_.stretches.rbegin(); stretch != division_.stretches.rend(); ++stretch) {
-    if (!stretch->is_independent) go_back(*stretch, 0);
+  for (std::size_t k = division_.stretches.size(); k-- > 0;) {
+    if (!division_.stretches[k].is_independent) go_back(division_.stretches[k], 0);
   }
   team_.for_each(static_cast<int>(division_.independent.size()),
                  [&](int index, int member) { go_back(division_.stretches[division_.independent[index]], member); });

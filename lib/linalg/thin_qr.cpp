@@ -281,9 +281,10 @@ void ThinQr::solve_transposed(double* b, double* u) const {
 void ThinQr::solve(double* c, double* y) const {
   const int* columns = tree_.columns.data();
   c += rank_;
-  for (auto part = parts_.rbegin(); part != parts_.rend(); ++part) {
-    const double* r = part->r_values.end();
-    for (const Extent* row = part->r_rows.end(); row != part->r_rows.begin();) {
+  for (std::size_t k = parts_.size(); k-- > 0;) {
+    const Part& part = parts_[k];
+    const double* r = part.r_values.end();
+    for (const Extent* row = part.r_rows.end(); row != part.r_rows.begin();) {
       const auto [begin, end] = *--row;
       r -= end - begin;
       y[columns[begin]] = less_gathered_dot(*--c, r + 1, columns + begin + 1, end - begin - 1, y) * r[0];

@@ -87,7 +87,8 @@ TEST(Division, ABandIsSharedOnlyOnceItIsFolded) {
   EXPECT_TRUE(Division(chain.work(), 2).independent.empty());
   const Division halves(folded(chain, count + 1).work(), 2);
   ASSERT_EQ(halves.independent.size(), 2);
-  for (const int k : halves.independent) EXPECT_NEAR(halves.stretches[k].end - halves.stretches[k].begin, count / 2, 2);
+  for (const int k : halves.independent)
+    EXPECT_NEAR(halves.stretches[k].end - halves.stretches[k].begin, count / 2.0, 2);
 }
 
 Vector waves(Eigen::Index size) { return Vector::LinSpaced(size, 1, static_cast<double>(size)).array().sin(); }
