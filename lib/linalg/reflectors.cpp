@@ -3,6 +3,8 @@
 namespace eipa {
 namespace {
 
+constexpr long lookahead = 64;  // groups
+
 template <typename Group>
 EIPA_INLINE void reflect(const Reflectors::Pair& pair, const Group* v, bool forward, Group* front) {
   Group* x = front + pair.first_group;
@@ -10,6 +12,8 @@ EIPA_INLINE void reflect(const Reflectors::Pair& pair, const Group* v, bool forw
   Group second_products = v[1] * x[0];
   const long groups = pair.groups;
   for (long g = 1; g < groups; ++g) {
+    // The processor foresees no walk that goes forward within a pair, and backward from one pair to the next.
+    __builtin_prefetch(forward ? v + 2 * g + lookahead : v - 2 * g - lookahead);
     first_products += v[2 * g] * x[g];
     second_products += v[2 * g + 1] * x[g];
   }
@@ -62,43 +66,59 @@ void Reflectors::clear(std::size_t entries, std::size_t front_columns) {
   lacks_second_ = false;
 }
 
-void Reflectors::apply_transposed(double* w) {
+/// A pass over the fronts: forward for Q', and backward for Q.
+template <typename Group, bool IsForward>
+class Reflectors::Sweep {
+ public:
+  explicit Sweep(Reflectors& q)
+      : next_(IsForward ? q.fronts_.begin() : q.fronts_.end()),
+        end_(IsForward ? q.fronts_.end() : q.fronts_.begin()),
+        rows_(IsForward ? q.rows_.begin() : q.rows_.end()),
+        pair_(IsForward ? q.pairs_.begin() : q.pairs_.end()),
+        v_(as<Group>(IsForward ? q.values_.begin() : q.values_.end())),
+        buffer_(as<Group>(q.buffer_.begin())) {}
+
+  [[nodiscard]] bool is_done() const { return next_ == end_; }
+
+  EIPA_INLINE void pass_front(double* w) {
+    const Front front = IsForward ? *next_++ : *--next_;
+    if (!IsForward) rows_ -= front.rows;
+    gather(rows_, front.rows, w, buffer_);
+    for (int k = 0; k < front.pairs; ++k) {
+      if (!IsForward) v_ -= 2L * (--pair_)->groups;
+      reflect(*pair_, v_, IsForward, buffer_);
+      if (IsForward) v_ += 2L * pair_++->groups;
+    }
+    scatter(rows_, front.rows, buffer_, w);
+    if (IsForward) rows_ += front.rows;
+  }
+
+ private:
+  const Front* next_;
+  const Front* end_;
+  const int* rows_;
+  const Pair* pair_;
+  const Group* v_;
+  Group* buffer_;
+};
+
+template <bool IsForward>
+void Reflectors::sweep(double* w, Reflectors* other) {
   vectorized(
-      [this, w]<typename Group>() {
-        const int* rows = rows_.begin();
-        const Pair* pair = pairs_.begin();
-        const Group* v = as<Group>(values_.begin());
-        Group* buffer = as<Group>(buffer_.begin());
-        for (const Front front : fronts_) {
-          gather(rows, front.rows, w, buffer);
-          for (const Pair* end = pair + front.pairs; pair != end; v += 2L * pair++->groups)
-            reflect(*pair, v, true, buffer);
-          scatter(rows, front.rows, buffer, w);
-          rows += front.rows;
+      [this, w, other]<typename Group>() {
+        Sweep<Group, IsForward> own(*this);
+        if (other != nullptr) {
+          for (Sweep<Group, IsForward> beside(*other); !beside.is_done(); beside.pass_front(w)) {
+            if (!own.is_done()) own.pass_front(w);
+          }
         }
+        while (!own.is_done()) own.pass_front(w);
       },
       instructions_);
 }
 
-void Reflectors::apply(double* w) {
-  vectorized(
-      [this, w]<typename Group>() {
-        const int* rows = rows_.end();
-        const Pair* pair = pairs_.end();
-        const Group* v = as<Group>(values_.end());
-        Group* buffer = as<Group>(buffer_.begin());
-        for (const Front *next = fronts_.end(), *first = fronts_.begin(); next != first;) {
-          const Front front = *--next;
-          rows -= front.rows;
-          gather(rows, front.rows, w, buffer);
-          for (const Pair* begin = pair - front.pairs; pair != begin;) {
-            v -= 2L * (--pair)->groups;
-            reflect(*pair, v, false, buffer);
-          }
-          scatter(rows, front.rows, buffer, w);
-        }
-      },
-      instructions_);
-}
+void Reflectors::apply_transposed(double* w, Reflectors* other) { sweep<true>(w, other); }
+
+void Reflectors::apply(double* w, Reflectors* other) { sweep<false>(w, other); }
 
 }  // namespace eipa

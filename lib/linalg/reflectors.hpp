@@ -24,10 +24,11 @@ class alignas(cache_line) Reflectors {
   template <typename Rows>
   void end_front(const Rows& row_of);
 
-  /// w = Q'w.
-  void apply_transposed(double* w);
-  /// w = Q w.
-  void apply(double* w);
+  /// w = Q'w. Each front of a band must wait for the last, so the processor has time for those of another Q between
+  /// them. The two must share no row.
+  void apply_transposed(double* w, Reflectors* other = nullptr);
+  /// w = Q w, likewise.
+  void apply(double* w, Reflectors* other = nullptr);
 
   /// Two reflectors on the same groups of rows. Their entries alternate by groups.
   struct Pair {
@@ -41,6 +42,11 @@ class alignas(cache_line) Reflectors {
   };
 
  private:
+  template <typename Group, bool IsForward>
+  class Sweep;
+  template <bool IsForward>
+  void sweep(double* w, Reflectors* other);
+
   InstructionSet instructions_;
   Tape<Front> fronts_;
   Tape<int> rows_;

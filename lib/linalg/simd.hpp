@@ -18,17 +18,36 @@ struct alignas(group_size * sizeof(double)) StoredGroup {
   std::array<double, group_size> lanes;
 };
 
-/// The same in one AVX register.
-struct [[gnu::may_alias]] WholeGroup {
+/// The same in one AVX register. With AVX-512 a register has room for two.
+template <int GroupsToARegister>
+struct [[gnu::may_alias]] AvxGroup {
   using Lanes [[gnu::vector_size(4 * sizeof(double))]] = double;
   Lanes all;
 
-  EIPA_INLINE static WholeGroup of(double a, double b, double c, double d) { return {Lanes{a, b, c, d}}; }
-  EIPA_INLINE void operator+=(const WholeGroup& other) { all += other.all; }
-  EIPA_INLINE void operator-=(const WholeGroup& other) { all -= other.all; }
-  EIPA_INLINE WholeGroup operator*(const WholeGroup& other) const { return {all * other.all}; }
-  EIPA_INLINE WholeGroup operator*(double factor) const { return {all * factor}; }
+  EIPA_INLINE static AvxGroup of(double a, double b, double c, double d) { return {Lanes{a, b, c, d}}; }
+  EIPA_INLINE void operator+=(const AvxGroup& other) { all += other.all; }
+  EIPA_INLINE void operator-=(const AvxGroup& other) { all -= other.all; }
+  EIPA_INLINE AvxGroup operator*(const AvxGroup& other) const { return {all * other.all}; }
+  EIPA_INLINE AvxGroup operator*(double factor) const { return {all * factor}; }
   [[nodiscard]] EIPA_INLINE double sum() const { return (all[0] + all[2]) + (all[1] + all[3]); }
+};
+using Avx2Group = AvxGroup<1>;
+using Avx512Group = AvxGroup<2>;
+
+/// Two neighbouring groups in one register of AVX-512. The first must begin a cache line of 64 bytes.
+struct [[gnu::may_alias]] TwinGroups {
+  using Lanes [[gnu::vector_size(8 * sizeof(double))]] = double;
+  Lanes all;
+
+  /// Each group filled with one of its own lanes.
+  template <int Lane>
+  [[nodiscard]] EIPA_INLINE TwinGroups spread() const {
+    return {__builtin_shufflevector(all, all, Lane, Lane, Lane, Lane, Lane + 4, Lane + 4, Lane + 4, Lane + 4)};
+  }
+  /// The sum of the two, in both.
+  [[nodiscard]] EIPA_INLINE TwinGroups folded() const {
+    return {all + __builtin_shufflevector(all, all, 4, 5, 6, 7, 0, 1, 2, 3)};
+  }
 };
 
 /// The same in two registers of SSE2 or NEON. There, GCC would pass a WholeGroup through memory at every operation.
@@ -50,29 +69,59 @@ EIPA_INLINE Group* as(StoredGroup* stored) {
   return reinterpret_cast<Group*>(stored);
 }
 
-enum class InstructionSet { portable, avx2 };
+/// Each runs wherever a later one does.
+enum class InstructionSet { portable, avx2, avx512 };
 
 #ifdef __x86_64__
 inline InstructionSet best_instruction_set() {
-  const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-  return has_avx2 ? InstructionSet::avx2 : InstructionSet::portable;
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return InstructionSet::portable;
+  const bool has_avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl");
+  return has_avx512 ? InstructionSet::avx512 : InstructionSet::avx2;
 }
 
 template <typename Work>
-[[gnu::target("avx2,fma"), gnu::flatten]] void run_with_avx2(const Work& work) {
-  work.template operator()<WholeGroup>();
+[[gnu::target("avx2,fma"), gnu::flatten, gnu::noinline]] void run_as(Avx2Group* /*tag*/, const Work& work) {
+  work.template operator()<Avx2Group>();
+}
+
+template <typename Work>
+[[gnu::target("avx2,fma,avx512f,avx512vl"), gnu::flatten, gnu::noinline]] void run_as(Avx512Group* /*tag*/,
+                                                                                      const Work& work) {
+  work.template operator()<Avx512Group>();
 }
 #else
 inline InstructionSet best_instruction_set() { return InstructionSet::portable; }
 #endif
 
-/// Runs `work`, a lambda with the type of a group as its template parameter, as compiled for this instruction set.
+template <typename Work>
+void run_as(SplitGroup* /*tag*/, const Work& work) {
+  work.template operator()<SplitGroup>();
+}
+
+/// Runs `work`, a lambda with the type of a group as its template parameter, as compiled for that group's instruction
+/// set.
+template <typename Group, typename Work>
+void vectorized_for(const Work& work) {
+  run_as(static_cast<Group*>(nullptr), work);
+}
+
+/// The same for an instruction set that is chosen at run time.
+template <typename Work>
+void vectorized_widely(const Work& work, [[maybe_unused]] InstructionSet set = best_instruction_set()) {
+#ifdef __x86_64__
+  if (set == InstructionSet::avx512) return vectorized_for<Avx512Group>(work);
+  if (set == InstructionSet::avx2) return vectorized_for<Avx2Group>(work);
+#endif
+  vectorized_for<SplitGroup>(work);
+}
+
+/// The same for work whose vectors are too short to gain from AVX-512.
 template <typename Work>
 void vectorized(const Work& work, [[maybe_unused]] InstructionSet set = best_instruction_set()) {
 #ifdef __x86_64__
-  if (set == InstructionSet::avx2) return run_with_avx2(work);
+  if (set >= InstructionSet::avx2) return vectorized_for<Avx2Group>(work);
 #endif
-  work.template operator()<SplitGroup>();
+  vectorized_for<SplitGroup>(work);
 }
 
 }  // namespace eipa

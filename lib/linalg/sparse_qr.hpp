@@ -50,7 +50,7 @@ class SparseQr {
 
   /// x = Q'x.
   void apply_transposed(double* x) {
-    for_independent([&](int k) { q_[k].apply_transposed(x); });
+    sweep_independent([&](Reflectors& q, Reflectors* other) { q.apply_transposed(x, other); });
     for (std::size_t k = 0; k < q_.size(); ++k) {
       if (!division_.stretches[k].is_independent) q_[k].apply_transposed(x);
     }
@@ -60,7 +60,7 @@ class SparseQr {
     for (std::size_t k = q_.size(); k-- > 0;) {
       if (!division_.stretches[k].is_independent) q_[k].apply(x);
     }
-    for_independent([&](int k) { q_[k].apply(x); });
+    sweep_independent([&](Reflectors& q, Reflectors* other) { q.apply(x, other); });
   }
   /// Solves R'u = E'b over the independent columns. Leaves in b what the others' equations miss.
   virtual void solve_transposed(double* b, double* u) const = 0;
@@ -73,6 +73,14 @@ class SparseQr {
   void for_independent(const auto& task) {
     team_.for_each(static_cast<int>(division_.independent.size()),
                    [&](int index, int /*member*/) { task(division_.independent[index]); });
+  }
+
+  /// One thread takes the stretches two at a time.
+  void sweep_independent(const auto& sweep) {
+    if (team_.size() > 1) return for_independent([&](int k) { sweep(q_[k], nullptr); });
+    const std::vector<int>& stretches = division_.independent;
+    for (std::size_t k = 0; k < stretches.size(); k += 2)
+      sweep(q_[stretches[k]], k + 1 < stretches.size() ? &q_[stretches[k + 1]] : nullptr);
   }
 
   /// For the first factorisation, which keeps R, Q and so many numbers more.

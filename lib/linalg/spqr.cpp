@@ -15,7 +15,7 @@ namespace eipa {
 namespace {
 
 /// The operations for each entry of R above which a front outgrows the cache, and LAPACK's blocks beat ThinQr.
-constexpr double fat_flops_an_entry = 1500;
+constexpr double fat_flops_an_entry = 2500;
 
 /// SPQR orders the columns on a copy of A'A's pattern, which a few long rows of A can make huge.
 void require_room_to_order(const Pattern& pattern) {

@@ -1,6 +1,8 @@
 #include "linalg/thin_qr.hpp"
 
 #include <algorithm>
+#include <cstdint>
+#include <cstring>
 #include <numeric>
 
 #include "linalg/front.hpp"
@@ -11,9 +13,14 @@ namespace {
 
 /// Below this many entries, a product with Q takes no longer than handing half of it to another thread.
 constexpr double entries_worth_sharing = 3e4;
+constexpr double band_entries_a_row = 20;
 
 void pack_row(const DenseFront& front, int row, int lead, double* packed) {
-  for (int k = lead; k < front.width; ++k) *packed++ = front.at(row, k);
+  int k = lead;
+  for (; k < front.width && k % group_size != 0; ++k) *packed++ = front.at(row, k);
+  for (; k + group_size <= front.width; k += group_size, packed += group_size)
+    std::memcpy(packed, &front.at(row, k), sizeof(StoredGroup));
+  for (; k < front.width; ++k) *packed++ = front.at(row, k);
 }
 
 }  // namespace
@@ -106,13 +113,12 @@ DenseFront ThinQr::assemble(const FrontTree::Front& shape, const Share& share, c
   for (const OwnRow& row : own) ++stair[row.lead + 1];
   std::partial_sum(stair, stair + shape.width + 1, stair);
 
-  const long height = stair[shape.width];
-  const long size = height * DenseFront::strips(shape.width);
-  StoredGroup* storage = bench.front.restart(size + height);
-  std::fill_n(storage, size, StoredGroup{});
-  const DenseFront front{storage, height, shape.width, stair, storage + size};
+  DenseFront front{.values = nullptr, .height = stair[shape.width], .width = shape.width, .stair = stair};
+  front.values = bench.front.restart(front.stride * (front.strips() + front.panels()) + 1);
+  if (reinterpret_cast<std::uintptr_t>(front.values) % (2 * sizeof(StoredGroup)) != 0) ++front.values;
+  std::fill_n(front.values, front.stride * front.strips(), StoredGroup{});
 
-  int* rows = bench.rows.restart(height);
+  int* rows = bench.rows.restart(front.height);
   const double* packed = bench.waiting_values.begin() + mark.values;
   for (const WaitingRow row : waiting) {
     const int place = stair[in_parent[row.extent.begin]]++;
@@ -136,7 +142,7 @@ DenseFront ThinQr::assemble(const FrontTree::Front& shape, const Share& share, c
 template <typename Group>
 void ThinQr::eliminate(const FrontTree::Front& shape, const DenseFront& front, double tolerance, int first_column,
                        Bench& bench, Part& part, Reflectors& q) const {
-  const int height = static_cast<int>(front.height);
+  const int height = front.height;
   // Reflectors beyond the pivots only serve to shed rows. Where there are none to shed, each product with Q is spared
   // them.
   const int columns = height > shape.width ? shape.width : shape.pivots;
@@ -190,8 +196,11 @@ void ThinQr::divide() {
   }
   require_room(largest_front);
 
-  const bool is_shared = team_.size() > 1 && prediction_.q_entries >= entries_worth_sharing;
-  division_ = is_shared ? Division(tree_.work(), team_.size()) : Division(static_cast<int>(tree_.fronts.size()));
+  // Even one thread is faster on the two halves of a band.
+  const bool is_band = prediction_.q_entries < band_entries_a_row * static_cast<double>(own_rows_.size());
+  const bool is_shared = (team_.size() > 1 || is_band) && prediction_.q_entries >= entries_worth_sharing;
+  division_ =
+      is_shared ? Division(tree_.work(), std::max(team_.size(), 2)) : Division(static_cast<int>(tree_.fronts.size()));
   division_.threads = team_.size();
   q_.assign(division_.stretches.size(), Reflectors(instructions_));
   parts_.resize(division_.stretches.size());
@@ -221,7 +230,7 @@ void ThinQr::factorize_stretch(int index, const double* values, double tolerance
   Reflectors& q = q_[index];
   const double share = part.r_entries / std::max(prediction_.r_entries, 1.0);
   q.clear(static_cast<std::size_t>(std::min(2 * share, 1.0) * prediction_.q_entries), part.front_columns);
-  vectorized(
+  vectorized_widely(
       [&]<typename Group>() {
         Cursor at = part.start;
         for (int f = division_.stretches[index].begin; f < division_.stretches[index].end; ++f) {

@@ -178,12 +178,16 @@ TEST_P(ThinQrOn, AFoldedBandHasSpqrsNullSpace) {
 }
 
 std::vector<InstructionSet> instruction_sets_here() {
-  if (best_instruction_set() == InstructionSet::portable) return {InstructionSet::portable};
-  return {InstructionSet::portable, InstructionSet::avx2};
+  std::vector sets{InstructionSet::portable, InstructionSet::avx2, InstructionSet::avx512};
+  std::erase_if(sets, [](InstructionSet set) { return set > best_instruction_set(); });
+  return sets;
 }
 
-INSTANTIATE_TEST_SUITE_P(Each, ThinQrOn, ::testing::ValuesIn(instruction_sets_here()),
-                         [](const auto& each) { return each.param == InstructionSet::avx2 ? "avx2" : "portable"; });
+std::string name_of(const ::testing::TestParamInfo<InstructionSet>& set) {
+  return std::array{"portable", "avx2", "avx512"}.at(set.index);
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, ThinQrOn, ::testing::ValuesIn(instruction_sets_here()), name_of);
 
 TEST(SparseQr, AMatrixWithoutEntriesHasNoRank) {
   Team team;
