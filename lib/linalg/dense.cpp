@@ -1,10 +1,14 @@
 #include "linalg/dense.hpp"
 
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <limits>
 #include <numeric>
+
+#include "linalg/kernels.hpp"
 
 // The trailing sizes are the lengths of the Fortran strings.
 // NOLINTBEGIN(readability-identifier-naming)
@@ -33,6 +37,9 @@ namespace eipa {
 namespace {
 
 constexpr int block_size = 64;  // workspace per column that lets LAPACK use its blocked code
+/// Up to these sizes a call to LAPACK costs more than the arithmetic, so the work is done in place.
+constexpr int tiny_size = 32;
+constexpr int tiny_eigenproblem = 12;
 constexpr double one = 1;
 constexpr double zero = 0;
 
@@ -44,6 +51,32 @@ int DenseQr::make_room(int columns) {
   const int size = block_size * (columns + 1);
   if (work_.size() < size) work_.resize(size);
   return size;
+}
+
+void DenseQr::reflect(int k, Matrix& target, int first_column) const {
+  const int below = narrow(factors_.rows()) - k - 1;
+  const double* v = factors_.col(k).data() + k + 1;
+  for (int j = first_column; j < target.cols(); ++j) {
+    double* x = target.col(j).data() + k;
+    const double weight = tau_[k] * (x[0] + dot(v, x + 1, below));
+    x[0] -= weight;
+    subtract(weight, v, x + 1, below);
+  }
+}
+
+void DenseQr::triangularize_tiny(bool pivots) {
+  for (int k = 0; k < tau_.size(); ++k) {
+    auto rest = factors_.bottomRightCorner(factors_.rows() - k, factors_.cols() - k);
+    if (int longest = 0; pivots) {
+      rest.colwise().squaredNorm().maxCoeff(&longest);
+      factors_.col(k).swap(factors_.col(k + longest));
+      std::swap(column_[k], column_[k + longest]);
+    }
+    double diagonal = 0;
+    rest.col(0).makeHouseholderInPlace(tau_[k], diagonal);
+    rest(0, 0) = diagonal;
+    reflect(k, factors_, k + 1);
+  }
 }
 
 void DenseQr::factorize(const Matrix& matrix, double tolerance) {
@@ -59,14 +92,20 @@ void DenseQr::factorize(const Matrix& matrix, double tolerance) {
   if (pivots == 0) return;
 
   // Pivoting is only half blocked, so it is kept for the matrices that look as if they need it.
+  const bool is_tiny = rows <= tiny_size;
   int info = 0;
   if (columns <= rows) {
-    dgeqrf_(&rows, &columns, factors_.data(), &rows, tau_.data(), work_.data(), &work_size, &info);
+    if (is_tiny) triangularize_tiny(false);
+    if (!is_tiny) dgeqrf_(&rows, &columns, factors_.data(), &rows, tau_.data(), work_.data(), &work_size, &info);
     if (factors_.diagonal().cwiseAbs().minCoeff() > std::sqrt(tolerance)) return;
     factors_ = matrix;
   }
-  std::fill(column_.begin(), column_.end(), 0);
-  dgeqp3_(&rows, &columns, factors_.data(), &rows, column_.data(), tau_.data(), work_.data(), &work_size, &info);
+  if (is_tiny) {
+    triangularize_tiny(true);
+  } else {
+    std::fill(column_.begin(), column_.end(), 0);
+    dgeqp3_(&rows, &columns, factors_.data(), &rows, column_.data(), tau_.data(), work_.data(), &work_size, &info);
+  }
   rank_ = 0;
   while (rank_ < pivots && std::abs(factors_(rank_, rank_)) > tolerance) ++rank_;
 }
@@ -74,8 +113,9 @@ void DenseQr::factorize(const Matrix& matrix, double tolerance) {
 void DenseQr::form_q(int columns, Matrix& q) {
   const int rows = narrow(factors_.rows());
   const int work_size = make_room(columns);
-  if (rank_ == 0) {
+  if (rank_ == 0 || rows <= tiny_size) {
     q = Matrix::Identity(rows, columns);
+    for (int k = rank_ - 1; k >= 0; --k) reflect(k, q, k);
     return;
   }
   q.resize(rows, columns);
@@ -98,8 +138,10 @@ void DenseQr::solve(Vector& c, Vector& y) const {
 
 bool cholesky_in_place(Matrix& matrix) {
   const int size = narrow(matrix.rows());
+  if (size <= tiny_size)
+    return Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(matrix).info() == Eigen::Success && matrix.diagonal().allFinite();
   int info = 0;
-  if (size > 0) dpotrf_("L", &size, matrix.data(), &size, &info, 1);
+  dpotrf_("L", &size, matrix.data(), &size, &info, 1);
   return info == 0;
 }
 
@@ -115,6 +157,14 @@ Eigenpair smallest_eigenpair(Matrix matrix) {
   const int index_work_size = 10 * size;
   Eigenpair pair{.value = std::numeric_limits<double>::quiet_NaN(), .vector = Vector::Zero(size)};
   if (!matrix.allFinite()) return pair;  // LAPACK would print, or never return
+  if (size <= tiny_eigenproblem) {
+    const Eigen::SelfAdjointEigenSolver<Eigen::Matrix<double, -1, -1, 0, tiny_eigenproblem, tiny_eigenproblem>> all(
+        matrix);
+    if (all.info() != Eigen::Success) return pair;
+    pair.value = all.eigenvalues()[0];
+    pair.vector = all.eigenvectors().col(0);
+    return pair;
+  }
   Vector values(size);
   Vector work(work_size);
   std::vector<int> index_work(index_work_size + 2 * size);
@@ -133,6 +183,17 @@ void multiply_symmetric(const Matrix& lower, const Eigen::Ref<const Eigen::Matri
   const int stride = narrow(b.outerStride());
   product.resize(rows, columns);
   if (product.size() == 0) return;
+  if (rows <= tiny_size) {
+    product.setZero();
+    for (int j = 0; j < columns; ++j) {
+      for (int k = 0; k < rows; ++k) {
+        const double* entries = lower.col(k).data() + k;
+        product(k, j) += dot(entries, b.col(j).data() + k, rows - k);
+        subtract(-b(k, j), entries + 1, product.col(j).data() + k + 1, rows - k - 1);
+      }
+    }
+    return;
+  }
   dsymm_("L", "L", &rows, &columns, &one, lower.data(), &rows, b.data(), &stride, &zero, product.data(), &rows, 1, 1);
 }
 
@@ -145,6 +206,10 @@ void multiply_transposed(const Eigen::Ref<const Eigen::MatrixXd>& a, const Eigen
   const int b_stride = narrow(b.outerStride());
   product.setZero(rows, columns);
   if (product.size() == 0 || inner == 0) return;
+  if (inner <= tiny_size) {
+    product.noalias() = a.transpose().lazyProduct(b);
+    return;
+  }
   dgemm_("T", "N", &rows, &columns, &inner, &one, a.data(), &a_stride, b.data(), &b_stride, &zero, product.data(),
          &rows, 1, 1);
 }
