@@ -19,6 +19,9 @@ namespace {
 constexpr double strong = 0.1;
 constexpr double noise = 1e-15;
 constexpr double effort = 20;  // passes over the Jacobian that each search may cost
+/// On a fine mesh the weak paths are as long as the mesh, and no budget would do. So beyond this many entries, the
+/// search for them gets only one pass.
+constexpr double thoroughly_searched = 1e4;
 
 class Leverage {
  public:
@@ -35,7 +38,7 @@ class Leverage {
     match_strong_entries();
     bool is_weak = false;
     reached_from_.assign(pattern_.rows, {-1, -1});
-    for (int row = 0; row < pattern_.columns && work_ < effort * pattern_.entries(); ++row) {
+    for (int row = 0; row < pattern_.columns && work_ < budget(); ++row) {
       if (entry_of_[row] < 0) is_weak |= augment(row);
     }
     return is_weak;
@@ -70,6 +73,9 @@ class Leverage {
   }
 
  private:
+  [[nodiscard]] double budget() const {
+    return pattern_.entries() + (effort - 1) * std::min<double>(pattern_.entries(), thoroughly_searched);
+  }
   [[nodiscard]] bool is_slack(int entry) const { return pattern_.row[entry] >= sizes_.size(); }
   [[nodiscard]] double share(int row, int entry) const {
     if (is_slack(entry)) return 1;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace eipa {
 namespace {
@@ -158,10 +159,10 @@ Errors measure_errors(const StandardForm& form, const Iterate& point) {
   terms += slopes + pulls;
   form.bounds().add_to_diagonal(point.z, terms);
   const int n = form.first_slack();
-  for (int i = 0; i < n; ++i) {
-    errors.relative_stationarity = std::max(errors.relative_stationarity,
-                                            share(std::abs(residual[i]), terms[i] + errors.objective_size / sizes[i]));
-  }
+  // With the least positive number added, a residual of zero passes beside terms of zero.
+  const auto allowed =
+      terms.head(n).array() + errors.objective_size / sizes.head(n).array() + std::numeric_limits<double>::min();
+  errors.relative_stationarity = max_norm((residual.head(n).array() / allowed).matrix());
   measure_gap(form, point, rows, errors);
   // Among huge multipliers a residual under their rounding is luck, and the Result would not repeat it.
   const auto sure_residual = residual.cwiseAbs().cwiseMax(term_rounding * pulls).head(n);

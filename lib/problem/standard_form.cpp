@@ -65,16 +65,20 @@ void StandardForm::scale_bounds() {
   loaded_.resize(0);
   lower_.resize(variables());
   upper_.resize(variables());
+  rounded_.clear();
   for (int i = 0; i < first_slack(); ++i) {
-    lower_[i] = user_lower_[i] / scaling_.sizes[i];
-    upper_[i] = user_upper_[i] / scaling_.sizes[i];
+    const auto [lower, upper] = user_range(i);
+    const double size = scaling_.sizes[i];
+    lower_[i] = size == 1 ? lower : lower / size;
+    upper_[i] = size == 1 ? upper : upper / size;
+    if (size != 1 && (size * lower_[i] != lower || size * upper_[i] != upper || size * (start_[i] / size) != start_[i]))
+      rounded_.push_back(i);
   }
   for (int i = first_slack(); i < variables(); ++i) {
     const int row = layout_.slack_rows[i - first_slack()];
     lower_[i] = scaling_.rows[row] * row_range(row).lower;
     upper_[i] = scaling_.rows[row] * row_range(row).upper;
   }
-  scaled_start_ = start_.cwiseQuotient(scaling_.sizes);
   bounds_ = BoundSet(lower_, upper_);
 }
 
@@ -90,19 +94,14 @@ bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate
   for (int j = 0; j < constraints(); ++j) targets_[j] = row_range(j).lower;
   for (const int row : layout_.slack_rows) targets_[row] = 0;
   start_.resize(first_slack());
-  user_lower_.resize(first_slack());
-  user_upper_.resize(first_slack());
-  for (int i = 0; i < first_slack(); ++i) {
-    user_lower_[i] = user_range(i).lower;
-    user_upper_[i] = user_range(i).upper;
-    start_[i] = std::clamp(from.x[layout_.variables[i]], user_lower_[i], user_upper_[i]);
-  }
+  for (int i = 0; i < first_slack(); ++i)
+    start_[i] = std::clamp(from.x[layout_.variables[i]], user_range(i).lower, user_range(i).upper);
   scale_bounds();
 
   point.x.setZero(variables());
   for (int i = 0; i < first_slack(); ++i) {
     const double limit = rules.push_limits.size() > 0 ? rules.push_limits[i] / scaling_.sizes[i] : inf;
-    point.x[i] = push_inside(scaled_start_[i], lower_[i], upper_[i], limit, rules);
+    point.x[i] = push_inside(start_[i] / scaling_.sizes[i], lower_[i], upper_[i], limit, rules);
   }
   if (!evaluate_functions(point) || !evaluate_gradients(point)) return false;
   complete_start(from, rules, point);
@@ -196,9 +195,21 @@ void StandardForm::place_slacks(const StartRules& rules, Point& point) {
   }
 }
 
+void StandardForm::unscale(const Vector& x, Vector& user_x) const {
+  for (int i = 0; i < first_slack(); ++i) user_x[layout_.variables[i]] = scaling_.sizes[i] * x[i];
+  for (const int i : rounded_) {  // rounding must neither move the start nor cross a bound
+    double& value = user_x[layout_.variables[i]];
+    if (x[i] == start_[i] / scaling_.sizes[i]) {
+      value = start_[i];
+    } else if (lower_[i] <= x[i] && x[i] <= upper_[i]) {  // as it is but in the paper's search
+      value = std::clamp(value, user_range(i).lower, user_range(i).upper);
+    }
+  }
+}
+
 void StandardForm::load(const Vector& x) {
   if (loaded_.size() == x.size() && loaded_ == x) return;  // the functions, gradients and Hessian follow each other
-  for (int i = 0; i < first_slack(); ++i) user_x_[layout_.variables[i]] = user_value(x, i);
+  unscale(x, user_x_);
   loaded_ = x;
   has_gradients_ = false;
 }

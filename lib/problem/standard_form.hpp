@@ -126,14 +126,8 @@ class StandardForm {
   void scale_functions(Point& point) const;
   bool scale_gradients(Iterate& point);
   void scale_bounds();
-  /// Rounding must neither move the start nor cross a bound.
-  [[nodiscard]] double user_value(const Vector& x, int i) const {
-    if (x[i] == scaled_start_[i]) return start_[i];
-    const double value = scaling_.sizes[i] * x[i];
-    if (user_lower_[i] <= value && value <= user_upper_[i]) return value;  // first, to spare reading two more vectors
-    if (x[i] < lower_[i] || x[i] > upper_[i]) return value;                // the paper's search
-    return std::min(std::max(value, user_lower_[i]), user_upper_[i]);
-  }
+  /// Writes the kept variables among the user's.
+  void unscale(const Vector& x, Vector& user_x) const;
   void load(const Vector& x);
   void call_gradients(const Vector& user_x);
   [[nodiscard]] double breach(const Point& point, int row) const;
@@ -146,13 +140,11 @@ class StandardForm {
   double sense_ = 1;
   Scaling scaling_;
   Vector least_sizes_;
-  Vector first_row_terms_;  // in the user's units
-  Vector growth_;           // of each variable's unit since the start
-  Vector start_;            // of the kept variables, in the user's units, as are the next two
-  Vector user_lower_;
-  Vector user_upper_;
-  Vector targets_;  // the right-hand side of each equality, and 0 for a row with a slack
-  Vector scaled_start_;
+  Vector first_row_terms_;    // in the user's units
+  Vector growth_;             // of each variable's unit since the start
+  Vector start_;              // of the kept variables, in the user's units
+  Vector targets_;            // the right-hand side of each equality, and 0 for a row with a slack
+  std::vector<int> rounded_;  // the variables whose start or bounds the scaling has rounded
   Vector lower_;
   Vector upper_;
   BoundSet bounds_;

@@ -37,7 +37,7 @@ std::string StandardForm::worst_rows(const Point& point) const {
 
 void StandardForm::to_user(const Point& point, UserPoint& user) const {
   user.x = user_x_;
-  for (int i = 0; i < first_slack(); ++i) user.x[layout_.variables[i]] = user_value(point.x, i);
+  unscale(point.x, user.x);
   user.y.setZero(std::ssize(problem_.constraint_bounds));
   for (int j = 0; j < constraints(); ++j) user.y[layout_.rows[j]] = point.y[j] * scaling_.rows[j] / scaling_.objective;
   user.zl.setZero(user.x.size());
