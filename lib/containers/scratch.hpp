@@ -19,14 +19,19 @@ class Scratch {
     Loan(const Loan&) = delete;
     Loan(Loan&& other) noexcept : owner_(std::exchange(other.owner_, nullptr)), shelf_(other.shelf_) { swap(other); }
     ~Loan() {
-      if (owner_ != nullptr) swap(owner_->shelves_[shelf_]);
+      if (owner_ == nullptr) return;
+      swap(owner_->shelves_[shelf_]);
+      --owner_->loans_;
     }
     using Vector::operator=;
 
    private:
     friend Scratch;
     Loan() = default;
-    Loan(Scratch& owner, std::size_t shelf) : owner_(&owner), shelf_(shelf) { swap(owner.shelves_[shelf]); }
+    Loan(Scratch& owner, std::size_t shelf) : owner_(&owner), shelf_(shelf) {
+      swap(owner.shelves_[shelf]);
+      ++owner.loans_;
+    }
 
     Scratch* owner_ = nullptr;
     std::size_t shelf_ = 0;
@@ -49,7 +54,14 @@ class Scratch {
     return loan;
   }
 
+  /// Frees the vectors that are not out.
+  void free_spares() {
+    for (Vector& spare : shelves_) spare.resize(0);
+    if (loans_ == 0) shelves_.clear();
+  }
+
  private:
+  int loans_ = 0;
   std::vector<Vector> shelves_;  // one whose vector is lent holds an empty one
 };
 

@@ -9,7 +9,7 @@ namespace eipa {
 
 /// Nested dissection takes about as long as this many flops for each entry of the matrix. It is tried where twenty
 /// factorisations that are a third cheaper would repay that.
-inline constexpr double flops_that_repay_dissection = 4000;
+inline constexpr double flops_that_repay_dissection = 6000;
 
 /// An order of elimination in which each separator follows the two parts that it splits.
 ///

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <new>
+#include <utility>
 
 #include "linalg/capacity.hpp"
 #include "linalg/dissection.hpp"
@@ -122,6 +122,9 @@ EliminationTree find_tree(const Pattern& lower, std::vector<int> order, cholmod_
   return tree;
 }
 
+/// Of minimum degree's operations. It is fitted to grids in two and three dimensions and to sparse QPs.
+double share_left_by_dissection(double flops_an_entry) { return std::pow(2000 / flops_an_entry, 0.27); }
+
 Supernodes find_supernodes(const Pattern& lower, std::vector<int>& order) {
   Cholmod cholmod;
   cholmod_sparse matrix = view(lower);
@@ -140,36 +143,54 @@ Supernodes find_supernodes(const Pattern& lower, std::vector<int>& order) {
 
 }  // namespace
 
-SparseLdl::SparseLdl(const Pattern& lower, Team& team, const Pairs& pairs, bool may_dissect) : team_(team) {
+SparseLdl::SparseLdl(const Pattern& lower, Team& team, Pairs pairs) : team_(team) {
   Cholmod cholmod;
-  cholmod_common& common = cholmod.common;
   const Contraction contraction(lower, pairs);
   const Pattern& graph = pairs.empty() ? lower : contraction.graph;
-  double flops = std::numeric_limits<double>::infinity();
-  const auto try_order = [&](const std::vector<int>& order) {
-    EliminationTree tree = find_tree(lower, contraction.expand(order), common);
-    if (common.fl >= flops) return;
-    tree_ = std::move(tree);
-    flops = common.fl;
-    entries_ = common.lnz;
-  };
   cholmod_sparse contracted = view(graph);
   std::vector<int> by_degree(graph.columns);
-  common.method[0].prune_dense = density_threshold(graph);
-  if (cholmod_amd(&contracted, nullptr, 0, by_degree.data(), &common) == 0) throw std::bad_alloc();
-  try_order(by_degree);
-  if (may_dissect && flops > flops_that_repay_dissection * graph.entries()) {
-    try_order(nested_dissection(graph_of_symmetric(graph), team));
-  }
-  const double size = lower.columns;
-  const double by_columns = 0.45 * flops + 1.5 * entries_ + 10 * size;
-  const double by_blocks = 0.045 * flops + 7 * entries_ + 110 * size;
+  cholmod.common.method[0].prune_dense = density_threshold(graph);
+  if (cholmod_amd(&contracted, nullptr, 0, by_degree.data(), &cholmod.common) == 0) throw std::bad_alloc();
+  try_order(lower, contraction.expand(by_degree));
+
+  // Many a factor is only priced, and never used. So dissection waits, and its gain is guessed.
+  const double flops_an_entry = flops_ / graph.entries();
+  const bool will_dissect = flops_an_entry > flops_that_repay_dissection;
+  set_costs(will_dissect ? share_left_by_dissection(flops_an_entry) : 1);
+  if (!will_dissect) return;
+  constexpr double dissected_entry = 1300;
+  ordering_cost_ = dissected_entry * graph.entries();
+  pairs_ = std::move(pairs);
+}
+
+void SparseLdl::try_order(const Pattern& lower, std::vector<int> order) {
+  Cholmod cholmod;
+  EliminationTree tree = find_tree(lower, std::move(order), cholmod.common);
+  if (cholmod.common.fl >= flops_) return;
+  tree_ = std::move(tree);
+  flops_ = cholmod.common.fl;
+  entries_ = cholmod.common.lnz;
+}
+
+void SparseLdl::set_costs(double share) {
+  const double flops = share * flops_;
+  const double entries = std::sqrt(share) * entries_;
+  const auto size = static_cast<double>(tree_.order.size());
+  const double by_columns = 0.33 * flops + 1.5 * entries + 10 * size;
+  const double by_blocks = 0.03 * flops + 7 * entries + 110 * size;
   is_supernodal_ = by_blocks < by_columns;
   factorization_cost_ = std::min(by_columns, by_blocks);
-  solve_cost_ = 1.6 * entries_ + (is_supernodal_ ? 15 : 4) * size;
+  solve_cost_ = (is_supernodal_ ? 1.6 : 1.2) * entries + (is_supernodal_ ? 15 : 4) * size;
 }
 
 std::vector<int> SparseLdl::allocate(const Pattern& lower) {
+  if (std::exchange(ordering_cost_, 0) > 0) {
+    const Contraction contraction(lower, pairs_);
+    try_order(lower, contraction.expand(
+                         nested_dissection(graph_of_symmetric(pairs_.empty() ? lower : contraction.graph), team_)));
+    set_costs(1);
+    pairs_ = Pairs();
+  }
   constexpr std::string_view name = "the LDL' factor";
   checked_count(entries_, name);
   const double matrix_bytes = (sizeof(double) + 2 * sizeof(int)) * static_cast<double>(lower.entries());
@@ -185,6 +206,10 @@ std::vector<int> SparseLdl::allocate(const Pattern& lower) {
   tree_ = {};
   pivots_.resize(lower.columns);
   return slots;
+}
+
+void SparseLdl::release() {
+  if (kernel_) std::visit([](auto& kernel) { kernel.release(); }, *kernel_);
 }
 
 Vector& SparseLdl::values() {

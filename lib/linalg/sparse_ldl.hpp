@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <variant>
 #include <vector>
@@ -16,19 +17,24 @@ class SparseLdl {
  public:
   using Pairs = std::vector<std::pair<int, int>>;
 
-  /// The second node of each pair is eliminated right after the first. Nested dissection is slow to compute,
-  /// so a caller that only wants a rough cost can forbid it.
-  SparseLdl(const Pattern& lower, Team& team, const Pairs& pairs = {}, bool may_dissect = true);
+  /// The second node of each pair is eliminated right after the first.
+  SparseLdl(const Pattern& lower, Team& team, Pairs pairs = {});
 
   /// Rough times in nanoseconds. Only their ratios to other predictions matter.
   [[nodiscard]] double factorization_cost() const { return factorization_cost_; }
   [[nodiscard]] double solve_cost() const { return solve_cost_; }
+  /// What `allocate` has yet to spend on the ordering.
+  [[nodiscard]] double ordering_cost() const { return ordering_cost_; }
+  /// Of the best ordering so far.
+  [[nodiscard]] double flops() const { return flops_; }
   [[nodiscard]] bool is_supernodal() const { return is_supernodal_; }
 
-  /// Allocates the matrix, and returns where in `values()` each entry of the pattern belongs. Throws TooLarge if the
-  /// factor would not fit.
+  /// Completes the ordering, allocates the matrix, and returns where in `values()` each entry of the pattern belongs.
+  /// Throws TooLarge if the factor would not fit.
   std::vector<int> allocate(const Pattern& lower);
   [[nodiscard]] bool is_allocated() const { return kernel_.has_value(); }
+  /// Frees the numbers, until `values()` is asked for again.
+  void release();
   /// To be zeroed and filled before each factorisation.
   [[nodiscard]] Vector& values();
 
@@ -39,7 +45,14 @@ class SparseLdl {
   void solve_in_place(Vector& b);
 
  private:
+  void try_order(const Pattern& lower, std::vector<int> order);
+  /// For this share of the present order's operations.
+  void set_costs(double share);
+
   Team& team_;
+  double ordering_cost_ = 0;
+  Pairs pairs_;  // until then
+  double flops_ = std::numeric_limits<double>::infinity();
   EliminationTree tree_;  // until it is allocated
   double entries_ = 0;    // of the factor
   bool is_supernodal_ = false;

@@ -178,6 +178,7 @@ SupernodalLdl::Block SupernodalLdl::block(int supernode) {
 }
 
 bool SupernodalLdl::factorize(int negative_limit, Vector& pivots) {
+  factor_.resize(supernodes_.first_value.back());
   if (benches_.empty() || division_.threads != team_.size()) divide();
   team_.for_each(static_cast<int>(division_.independent.size()), [&](int index, int member) {
     const Division::Stretch stretch = division_.stretches[division_.independent[index]];

@@ -22,9 +22,10 @@ struct Supernodes {
 /// Threads share its subtrees and its wide supernodes, in tasks that do not depend on how many there are.
 class SupernodalLdl {
  public:
-  /// These four are as SimplicialLdl's, but that the values outlast the factorisation.
+  /// These five are as SimplicialLdl's, but that the values outlast the factorisation.
   SupernodalLdl(const Pattern& lower, Supernodes supernodes, Team& team, std::vector<int>& slots);
   [[nodiscard]] Vector& values() { return values_; }
+  void release() { factor_.resize(0); }
   bool factorize(int negative_limit, Vector& pivots);
   void solve_in_place(double* b);
 

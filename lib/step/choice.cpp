@@ -17,7 +17,6 @@ namespace {
 constexpr double analyses_overspent = 2;
 /// What a run may lose in any case by the sturdier path: a few milliseconds, which on a small problem buy a few steps.
 constexpr double unnoticed_cost = 4e6;
-constexpr double few_steps = 10;
 
 /// sparse_qr, unless the cost model predicts that extended is much cheaper. Each stands in where the other fails.
 class AutomaticStep final : public StepSolver {
@@ -52,6 +51,11 @@ class AutomaticStep final : public StepSolver {
     } else {
       choose(sparse_qr(), fmt::format("it should cost {:.2g} times as much as extended", cost_ratio()));
     }
+  }
+
+  void release() override {
+    if (extended_) extended_->release();
+    if (sparse_qr_) sparse_qr_->release();
   }
 
   bool become_sturdier() override {
@@ -137,7 +141,7 @@ class AutomaticStep final : public StepSolver {
 
   void choose(StepSolver& solver, const std::string& reason) {
     current_ = &solver;
-    if (kind() == Step::extended && sparse_qr_) sparse_qr_->release();
+    if (kind() == Step::extended && sparse_qr_) sparse_qr_->release_qr();
     context_.notes.write(fmt::format("step {}: {}", to_string(kind()), reason));
   }
 

@@ -6,15 +6,15 @@ namespace {
 // The prices are fitted to the phases' times on CUTEst's large and hard problems, most of which they meet to a third.
 
 // Prices in the sparse QR.
-constexpr double qr_flop = 0.045;
-constexpr double qr_entry = 6;
+constexpr double qr_flop = 0.022;
+constexpr double qr_entry = 5;
 constexpr double qr_column = 27;
 constexpr double dense_row_entry = 15;  // of a variable that is kept out of the QR
 constexpr double dense_row_flop = 0.3;
 
 // Prices in a product with Z'HZ, where an entry of H costs 1.
-constexpr double product_q_entry = 1.4;
-constexpr double product_column = 12;
+constexpr double product_q_entry = 1.2;
+constexpr double product_column = 9;
 constexpr double product_variable = 3.5;
 /// What an iteration costs beside CG, in such products: the normal step, the right-hand sides and the multipliers.
 constexpr double other_products = 2.5;
@@ -64,7 +64,7 @@ double qr_iteration_cost(const QrCost& qr, const std::optional<FactorCost>& prec
 }
 
 double extended_iteration_cost(const ScaledSystem& system, const FactorCost& factor, double solves) {
-  return factor.factorization +
+  return factor.preparation / few_steps + factor.factorization +
          solves * (factor.solve + refined_entry * kkt_entries(system) + refined_row * kkt_rows(system));
 }
 

@@ -12,6 +12,7 @@ namespace eipa {
 struct FactorCost {
   double factorization = 0;
   double solve = 0;
+  double preparation = 0;  ///< What the first factorisation costs more.
 };
 
 struct QrCost {
@@ -41,6 +42,9 @@ class RecentCount {
 /// In an iteration: CG's products, and the extended system's solves.
 inline constexpr double usual_products = 4;
 inline constexpr double usual_solves = 2.5;
+
+/// The iterations that a run is taken to have left.
+inline constexpr double few_steps = 10;
 
 /// From the analysis of the QR.
 QrCost qr_cost(const ScaledSystem& system, const NullSpace& basis);

@@ -27,6 +27,10 @@ class ExtendedStep final : public StepSolver {
     factor_->reset();
     forget_solves();
   }
+  void release() override {
+    factor_->release();
+    refinement_ = {};
+  }
   void factorize() override {
     factor_->invalidate();
     solves_.end_iteration();

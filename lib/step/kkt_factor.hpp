@@ -38,6 +38,8 @@ class KktFactor {
   /// Tells it that the system's values have changed.
   void invalidate() { factorized_.reset(); }
 
+  /// The same, and frees what it can of the factor.
+  virtual void release() { invalidate(); }
   /// Its solves have become poor. True if it has analysed again, with the present values.
   virtual bool renew() { return false; }
   /// Forgets what earlier matrices taught it, but not the analysis.

@@ -76,11 +76,11 @@ void PairedFactor::analyze() {
 
   std::vector<int> unpaired(a.columns, -1);
   Assembly plain = assemble_extended(system().hessian_pattern, a, unpaired);
-  auto ldl = std::make_unique<SparseLdl>(plain.pattern, context_.team, SparseLdl::Pairs{}, false);
+  auto ldl = std::make_unique<SparseLdl>(plain.pattern, context_.team);
   if (pairing_price_limit * ldl->factorization_cost() > ldl_->factorization_cost()) return;
   paired_ = std::move(unpaired);
   assembly_ = std::move(plain);
-  ldl_ = std::make_unique<SparseLdl>(assembly_.pattern, context_.team, SparseLdl::Pairs{});
+  ldl_ = std::move(ldl);
 }
 
 bool PairedFactor::renew() {

@@ -19,10 +19,16 @@ class PairedFactor final : public KktFactor {
   /// Pairs by the current values, orders the matrix and predicts the costs.
   PairedFactor(const ScaledSystem& system, Context& context);
 
-  [[nodiscard]] FactorCost cost() const override { return {ldl_->factorization_cost(), ldl_->solve_cost()}; }
+  [[nodiscard]] FactorCost cost() const override {
+    return {ldl_->factorization_cost(), ldl_->solve_cost(), ldl_->ordering_cost()};
+  }
   /// Pairs anew, unless it is too soon for that.
   bool renew() override;
   void reset() override { dependence_.assign(dependence_.size(), 0); }
+  void release() override {
+    invalidate();
+    ldl_->release();
+  }
   void solve_in_place(Vector& b) override;
 
  private:

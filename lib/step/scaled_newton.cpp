@@ -18,6 +18,12 @@ void ScaledNewton::reset(Step step, Convexity convexity, bool prefers_qr) {
   if (solver_) solver_->reset();
 }
 
+void ScaledNewton::release() {
+  if (solver_) solver_->release();
+  for (Vector* vector : {&scale_, &column_scale_, &unscaled_jacobian_}) vector->resize(0);
+  scratch().free_spares();
+}
+
 bool ScaledNewton::factorize(const Vector& jacobian, const HessianValues& hessian, const Vector& scale,
                              const Vector& diagonal, const Vector& metric) {
   const bool is_same =

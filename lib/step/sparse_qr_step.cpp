@@ -47,6 +47,11 @@ void SparseQrStep::reset() {
 }
 
 void SparseQrStep::release() {
+  release_qr();
+  if (factor_) factor_->release();
+}
+
+void SparseQrStep::release_qr() {
   basis_is_accurate_ = false;
   basis_.release();
   cg_ = {};
@@ -253,7 +258,9 @@ std::optional<Eigenpair> SparseQrStep::leftmost(CurvatureUse use) {
   }
   // A spectrum that reaches down to zero slows Lanczos, but on the inverse it converges in a few products.
   if (system_.add_implicit) return leftmost_by_lanczos(thorough);
-  if (preconditioned_ || factor().cost().factorization < thorough.basis * thorough.restarts * cost().product) {
+  const FactorCost inverse = factor().cost();
+  if (preconditioned_ ||
+      inverse.preparation + inverse.factorization < thorough.basis * thorough.restarts * cost().product) {
     if (std::optional<KktFactor::Leftmost> lowest = factor_->leftmost(use, context_)) {
       std::optional<Eigenpair> pair = rayleigh_pair(std::move(lowest->direction));
       if (pair) pair->is_settled = pair->value < 0 || lowest->is_semidefinite;

@@ -27,8 +27,9 @@ class SparseQrStep final : public StepSolver {
 
   [[nodiscard]] Step kind() const override { return Step::sparse_qr; }
   void reset() override;
-  /// Frees the factors, for a caller that will let matrices pass without a factorisation.
-  void release();
+  void release() override;
+  /// The same but for the preconditioner, which the extended system may go on with.
+  void release_qr();
   void factorize() override;
   StepOutcome solve(const StepRequest& request, ScaledStep& step) override;
   std::optional<Eigenpair> leftmost(CurvatureUse use) override;

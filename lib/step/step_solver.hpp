@@ -115,6 +115,8 @@ class StepSolver {
 
   /// Forgets what earlier matrices taught it, but not the analysis.
   virtual void reset() {}
+  /// Frees what it can of the factors, until the next factorisation.
+  virtual void release() {}
   /// Its step was of no use. True if a sturdier way will solve the next matrices.
   virtual bool become_sturdier() { return false; }
   virtual void factorize() = 0;

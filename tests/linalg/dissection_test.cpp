@@ -78,7 +78,14 @@ TEST(Dissection, OrdersEveryNodeOnceOnGraphsOfAnyShape) {
 TEST(Dissection, MakesTheFactorOfACubeCheaperThanMinimumDegreeDoes) {
   const Pattern cube = grid(22, 22, 22);
   Team team;
-  EXPECT_LT(SparseLdl(cube, team).factorization_cost(), 0.75 * SparseLdl(cube, team, {}, false).factorization_cost());
+  SparseLdl ldl(cube, team);
+  const double guessed = ldl.factorization_cost();
+  const double by_degree = ldl.flops();
+  EXPECT_GT(ldl.ordering_cost(), 0);
+  ldl.allocate(cube);
+  EXPECT_LT(ldl.flops(), 0.75 * by_degree);
+  EXPECT_NEAR(ldl.factorization_cost() / guessed, 1, 0.3);
+  EXPECT_EQ(ldl.ordering_cost(), 0);
 }
 
 // A square A of full rank makes each solve's answer unique.
