@@ -32,6 +32,14 @@ constexpr int doubling_limit = 6;
 constexpr double flattening_gain = 0.57;
 constexpr double negligible_share = 1e-6;  // of a small violation: only steps that leave no more are doubled
 
+// A step that the bounds cut to under a half is clipped instead, in a few trials, if that gains half as much again.
+constexpr double clipped_below = 0.5;
+constexpr double jammed_below = 0.01;  // at an infeasible point, which the restoration serves better
+constexpr double clipping_gain = 1.5;
+constexpr int clipping_trials = 3;
+constexpr double shortest_clipped = 1e-6;
+constexpr double most_clipped = 0.05;  // of the bounds
+
 bool is_tiny(const Point& point, const Direction& direction) {
   return (direction.x.array().abs() <= rounding * (1 + point.x.array().abs())).all() &&
          (direction.distance.array().abs() <= tiny_distance_change * point.distance.array()).all();
@@ -60,6 +68,7 @@ LineSearch::Origin LineSearch::begin(const Iterate& point, const Direction& dire
 
 std::optional<StepRecord> LineSearch::backtrack(Iterate& point, const Direction& direction, const Aim& aim,
                                                 const Origin& origin, bool may_correct) {
+  if (std::optional<StepRecord> step = may_correct ? clip(point, direction, origin) : std::nullopt) return step;
   const double shortest = shortest_step(origin);
   Verdict last = Verdict::rejected;
   bool is_first = true;
@@ -127,16 +136,35 @@ std::optional<StepRecord> LineSearch::correct(Iterate& point, const Aim& aim, co
     if (!system_.solve({corrected_h, aim.target, aim.mu, aim.tolerance}, correction_)) break;
     const double reach = step_to_boundary(point.distance, correction_.distance, boundary_fraction(aim.mu));
     if (!move(point, correction_, reach)) break;
-    if (const Verdict verdict = judge(origin, origin.longest); is_accepted(verdict)) {
-      std::optional<StepRecord> step = take(point, correction_, reach, origin, verdict);
-      if (!step) break;
-      shortened_steps_ = 0;
-      step->kind = StepRecord::Kind::corrected;
-      return step;
-    }
+    if (const Verdict verdict = judge(origin, origin.longest); is_accepted(verdict))
+      return take_corrected(point, correction_, reach, origin, verdict);
     if (theta(trial_) > correction_gain * violation) break;
     violation = theta(trial_);
     corrected_h *= reach;
+  }
+  return std::nullopt;
+}
+
+// On a fine mesh, step after step would end at the next of thousands of bounds. Instead the few variables that are in
+// the way stop short of theirs, and the others go on.
+std::optional<StepRecord> LineSearch::clip(Iterate& point, const Direction& direction, const Origin& origin) {
+  if (!is_bold_ || origin.longest >= clipped_below) return std::nullopt;
+  if (origin.longest < jammed_below && origin.violation > small_violation_) return std::nullopt;
+  const BoundSet& bounds = form_.bounds();
+  const double least = clipping_gain * origin.longest;
+  int trials = 0;
+  for (double length = 1; length > std::max(least, shortest_clipped) && trials < clipping_trials; length /= 2) {
+    correction_.x = length * direction.x;
+    if (bounds.clip(point.distance, cautious_fraction, correction_.x) > most_clipped * bounds.size()) continue;
+    ++trials;
+    bounds.multiply(correction_.x, correction_.distance);
+    const Verdict verdict = move(point, correction_, 1) ? judge(origin, length) : Verdict::no_value;
+    if (!is_accepted(verdict)) continue;
+    const double violation = theta(trial_);
+    const bool descends = origin.slope < 0 && phi(trial_, origin.mu) < origin.objective + least * origin.slope &&
+                          violation < std::max(origin.violation, small_violation_);
+    if (!descends && violation >= (1 - least) * origin.violation) continue;
+    if (std::optional<StepRecord> step = take_corrected(point, direction, length, origin, verdict)) return step;
   }
   return std::nullopt;
 }
@@ -173,7 +201,8 @@ std::optional<StepRecord> LineSearch::take(Iterate& point, const Direction& dire
                                            const Origin& origin, Verdict verdict) {
   trial_.y = point.y + std::min(length, 1.0) * direction.y;
   move_bound_multipliers(point, direction, origin.mu, trial_);
-  if (!exchange(form_, point, trial_)) return std::nullopt;
+  const bool is_runaway = system_.shift().has_risen() && max_norm(trial_.y) >= max_norm(point.y);
+  if (!exchange(form_, point, trial_, is_bold_ && is_runaway)) return std::nullopt;
   if (verdict == Verdict::improved) remember(origin);
   tiny_steps_ = origin.is_tiny ? tiny_steps_ + 1 : 0;
   return StepRecord{.kind = is_accepted(verdict) ? StepRecord::Kind::newton : StepRecord::Kind::unchecked,
@@ -181,6 +210,15 @@ std::optional<StepRecord> LineSearch::take(Iterate& point, const Direction& dire
                     .barrier = origin.mu,
                     .shift = system_.shift().value(),
                     .length = length};
+}
+
+std::optional<StepRecord> LineSearch::take_corrected(Iterate& point, const Direction& direction, double length,
+                                                     const Origin& origin, Verdict verdict) {
+  std::optional<StepRecord> step = take(point, direction, length, origin, verdict);
+  if (!step) return std::nullopt;
+  shortened_steps_ = 0;
+  step->kind = StepRecord::Kind::corrected;
+  return step;
 }
 
 std::optional<StepRecord> LineSearch::take_unchecked(Iterate& point, const Direction& direction, const Origin& origin) {

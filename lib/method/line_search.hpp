@@ -26,7 +26,7 @@ class LineSearch {
   enum class Verdict { no_value, rejected, filtered, armijo, improved };
   static bool is_accepted(Verdict verdict) { return verdict >= Verdict::armijo; }
 
-  /// A row's violation counts only beyond its margin. A bold search lengthens steps and moves slacks.
+  /// A row's violation counts only beyond its margin. A bold search clips and lengthens steps, and moves slacks.
   LineSearch(StandardForm& form, PrimalDualSystem& system, const Vector& margins, bool is_bold,
              const Interruption& interruption)
       : form_(form), system_(system), margins_(margins), is_bold_(is_bold), interruption_(interruption) {}
@@ -72,6 +72,9 @@ class LineSearch {
 
   bool move(const Point& point, const Direction& direction, double length);
   std::optional<StepRecord> correct(Iterate& point, const Aim& aim, const Origin& origin);
+  std::optional<StepRecord> clip(Iterate& point, const Direction& direction, const Origin& origin);
+  std::optional<StepRecord> take_corrected(Iterate& point, const Direction& direction, double length,
+                                           const Origin& origin, Verdict verdict);
   double extend(const Point& point, const Direction& direction, const Origin& origin);
   void remember(const Origin& origin);
 

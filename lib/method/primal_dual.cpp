@@ -82,9 +82,10 @@ Next restore(State& state) {
   state.clear_filter_if_mu_changed();
   state.search.bar(state.point, mu);  // the filter must not let the iteration come back here
   state.watchdog.dismiss();           // nor may the watchdog
-  Restoration restoration(state.form, state.workspace.elastic(state.context), state.options, state.strategy,
-                          state.monitor, state.context.interruption);
-  const Restoration::End end = restoration.run(state.point, mu, is_restored);
+  state.system.release();
+  const Restoration::End end = Restoration(state.form, state.workspace.elastic(state.context), state.options,
+                                           state.strategy, state.monitor, state.context.interruption)
+                                   .run(state.point, mu, is_restored);
   state.errors = measure_violation(state.form, state.point);  // the rest needs multipliers, which are yet to be fitted
   if (const std::optional<Next> next = judge_restoration(state, end)) return *next;
 

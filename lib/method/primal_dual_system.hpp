@@ -60,6 +60,11 @@ class PrimalDualSystem {
     shift_.rescale(objective);
     point_ = nullptr;
   }
+  /// Frees the factors, while another system is in use.
+  void release() {
+    newton_.release();
+    point_ = nullptr;
+  }
   /// Changes to a sturdier step solver, if there is one that is affordable. The point must be linearised again.
   bool become_sturdier() { return newton_.become_sturdier(); }
   [[nodiscard]] Step kind() const { return newton_.kind(); }

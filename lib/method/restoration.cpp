@@ -26,6 +26,8 @@ constexpr double greatest_damping = 1e20;
 constexpr double damping_after_failure = 1e-6;  // at least
 constexpr double poor_length = 0.25;
 constexpr double slow_rate = 0.8;  // a Gauss-Newton step that leaves more of the violation misses its curvature
+constexpr int longest_newton_pause = 15;
+constexpr double worthwhile_gain = 1e-3;  // of a step in that pause, beside the violation
 
 // The search.
 constexpr double step_accuracy = 1e-9;
@@ -55,6 +57,26 @@ Vector flat_row_weights(const StandardForm& form, const Iterate& point) {
   const auto is_flat = slopes.array() > 0 && slopes.array() < flat_slope * point.h.array().abs();
   return is_flat.select(slopes.cwiseInverse().cwiseMin(greatest_weight), 1);
 }
+
+/// Chooses between Gauss-Newton steps and Newton's.
+class StepOrder {
+ public:
+  [[nodiscard]] bool is_second() const { return is_second_; }
+  void swap() { is_second_ = !is_second_; }
+
+  /// Shifted steps of Newton's only creep along a fine mesh, so each is followed by a longer run of the other kind.
+  void follow(bool was_slow, bool was_shifted, double gain) {
+    if (is_second_ && was_shifted) pause_ = pause_length_ = std::min(2 * pause_length_ + 1, longest_newton_pause);
+    const bool pauses = pause_ > 0 && (is_second_ || gain > worthwhile_gain);
+    pause_ -= pauses && !is_second_ ? 1 : 0;
+    is_second_ = was_slow && !pauses;
+  }
+
+ private:
+  bool is_second_ = false;
+  int pause_ = 0;
+  int pause_length_ = 0;
+};
 
 }  // namespace
 
@@ -102,7 +124,7 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
   damping_ = (strategy_.bold ? bold_damping : 1.0) * std::sqrt(worst);
   model_.z = mu_ * point.distance.cwiseInverse();
   model_.h.setZero(form_.constraints());
-  bool second_order = false;
+  StepOrder order;
   int idle_steps = 0;
   Pace pace(Pace::of_violation);
   const double share = std::min(barrier_share, gap_share / std::max(form_.bounds().size(), 1));
@@ -128,7 +150,7 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
       target_.setConstant(model_.z.size(), mu_);
       const double before = merit(point);
       const double norm_before = norm_;
-      const bool has_direction = set_hessian(point, second_order) && system_.linearize(model_) &&
+      const bool has_direction = set_hessian(point, order.is_second()) && system_.linearize(model_) &&
                                  system_.solve({model_.h, target_, mu_, step_accuracy}, direction_);
       const double length = has_direction ? search(point) : 0;
       if (length == 1) damping_ = std::max(damping_ / damping_factor, least_damping);
@@ -136,12 +158,13 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
       if (length == 0) {
         idle_steps += failure_price;
         damping_ = std::max(damping_factor * damping_factor * damping_, damping_after_failure);
-        second_order = !second_order;
+        order.swap();
         continue;
       }
-      idle_steps = before - merit(point) > least_gain * norm_ ? 0 : idle_steps + 1;
+      const double gain = (before - merit(point)) / norm_;
+      idle_steps = gain > least_gain ? 0 : idle_steps + 1;
       record(point, length);
-      second_order = norm_ > slow_rate * norm_before;
+      order.follow(norm_ > slow_rate * norm_before, strategy_.bold && system_.shift().value() > 0, gain);
     }
     if (is_restored(point)) return End::restored;
     if (norm_ == 0) return End::stuck;

@@ -23,6 +23,8 @@ class Restoration {
   Restoration(StandardForm& form, ElasticSystem& elastic, const Options& options, const Strategy& strategy,
               Monitor& monitor, const Interruption& interruption);
 
+  ~Restoration() { system_.release(); }
+
   /// Moves the point until `is_restored` accepts it. It leaves the first derivatives current, and the multipliers as
   /// they were.
   End run(Iterate& point, double mu, const std::function<bool(const Iterate&)>& is_restored);

@@ -9,6 +9,8 @@ namespace eipa {
 class Shift {
  public:
   [[nodiscard]] double value() const { return value_; }
+  /// It is greater than the last one that was needed.
+  [[nodiscard]] bool has_risen() const { return value_ > last_; }
   /// What it is likely to be, before the first solve.
   [[nodiscard]] double expected() const;
 

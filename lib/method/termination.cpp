@@ -34,6 +34,7 @@ std::optional<Eigenpair> estimate_curvature(State& state, bool is_convex) {
 Next conclude(State& state, Outcome outcome) {
   finish_with_new_factors(state);
   state.search.free_room();  // for Lanczos
+  state.acceptable.clear();
   outcome = with_likely_cause(std::move(outcome), state.form, state.point, state.errors);
   if (outcome.status == Status::no_progress) return state.stop(outcome);
   if (state.errors.needs_no_multipliers) {

@@ -1,6 +1,24 @@
 #include "method/trial_point.hpp"
 
+#include "problem/optimality.hpp"
+
 namespace eipa {
+namespace {
+
+// A shift adds to dy what it takes to push the step through. Such multipliers inflate the Hessian of curved
+// constraints, and with it the next shift. So y keeps only the share of its step that fits the new gradients best.
+void hold_back_multipliers(const StandardForm& form, const Vector& last_y, Iterate& point) {
+  constexpr double least_share = 0.1;  // or y might stand still for good
+  const Scratch::Loan step = form.scratch().lend(point.y - last_y);
+  Scratch::Loan pull = form.scratch().lend(Vector::Zero(form.variables()));
+  add_product(form.jacobian_pattern(), point.jacobian, step, pull);
+  const double excess = std::min(stationarity_residual(form, point).dot(pull) / pull.squaredNorm(), 1 - least_share);
+  if (!(excess > 0)) return;
+  point.y -= excess * step;
+  form.update_lagrangian_gradient(point);
+}
+
+}  // namespace
 
 double barrier_term(const BoundSet& bounds, const Vector& distance) {
   return barrier_damping * bounds.lone().dot(distance) - sum_of_logarithms(distance);
@@ -36,15 +54,16 @@ std::optional<Iterate> probe_gradient(StandardForm& form, const Point& point, co
   return probe;
 }
 
-bool differentiate(StandardForm& form, Iterate& point) {
+bool differentiate(StandardForm& form, Iterate& point, const Vector* held_from) {
   if (!form.evaluate_gradients(point)) return false;
   form.update_lagrangian_gradient(point);
+  if (held_from != nullptr && !form.has_constant_jacobian()) hold_back_multipliers(form, *held_from, point);
   return form.evaluate_hessian(point);
 }
 
-bool exchange(StandardForm& form, Iterate& point, Point& trial) {
+bool exchange(StandardForm& form, Iterate& point, Point& trial, bool holds_back) {
   std::swap<Point>(point, trial);
-  if (differentiate(form, point)) return true;
+  if (differentiate(form, point, holds_back ? &trial.y : nullptr)) return true;
   std::swap<Point>(point, trial);
   differentiate(form, point);
   return false;

@@ -38,11 +38,12 @@ void move_bound_multipliers(const Point& point, const Direction& direction, doub
 /// A trial point with only x and ∇l, for the same multipliers. Nothing if it has no value.
 std::optional<Iterate> probe_gradient(StandardForm& form, const Point& point, const Direction& direction,
                                       double length);
-/// Evaluates the first and second derivatives, for the point's multipliers.
-bool differentiate(StandardForm& form, Iterate& point);
+/// Evaluates the first and second derivatives, for the point's multipliers. Those may be held back towards earlier
+/// ones.
+bool differentiate(StandardForm& form, Iterate& point, const Vector* held_from = nullptr);
 
 /// Swaps the two, and gives the point its new derivatives. If those are not finite, it undoes that and returns false.
 /// Evaluating the old ones again is rare, and spares a second Jacobian and Hessian.
-bool exchange(StandardForm& form, Iterate& point, Point& trial);
+bool exchange(StandardForm& form, Iterate& point, Point& trial, bool holds_back = false);
 
 }  // namespace eipa

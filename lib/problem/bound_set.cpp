@@ -46,6 +46,16 @@ void BoundSet::add_to_diagonal(const Vector& weights, Vector& diagonal) const {
   for (int b = 0; b < size(); ++b) diagonal[variable_[b]] += weights[b];
 }
 
+int BoundSet::clip(const Vector& distance, double share, Vector& step) const {
+  int count = 0;
+  for (int b = 0; b < size(); ++b) {
+    if (sign_[b] * step[variable_[b]] >= -share * distance[b]) continue;
+    step[variable_[b]] = -share * distance[b] * sign_[b];
+    ++count;
+  }
+  return count;
+}
+
 void BoundSet::reconcile(Vector& x, Vector& distance) const {
   constexpr double resolution = 1e-12;
   for (int b = 0; b < size(); ++b) {

@@ -37,6 +37,8 @@ class BoundSet {
   /// diagonal += the diagonal of B' diag(weights) B.
   void add_to_diagonal(const Vector& weights, Vector& diagonal) const;
 
+  /// Shortens each entry of a step that would cover more than this share of a distance. Returns how many it did.
+  int clip(const Vector& distance, double share, Vector& step) const;
   /// Brings x and the distances, which took the same step, back into agreement. Close to a large bound x cannot
   /// resolve the distance, so there the distance leads and x is rounded to it, never past the bound.
   void reconcile(Vector& x, Vector& distance) const;

@@ -69,7 +69,6 @@ bool leave_saddle(State& state, const Eigenpair& lowest) {
   state.point.z = state.point.z.cwiseMax(state.barrier.mu() * state.point.distance.cwiseInverse());
   state.search.clear_filter();
   state.watchdog.dismiss();
-  state.acceptable.clear();
   return true;
 }
 
