@@ -21,8 +21,7 @@ constexpr double least_objective = 10;
 constexpr double shortest_share = 0.05;  // of the length below which no step can be accepted
 constexpr int correction_limit = 4;
 constexpr double correction_gain = 0.99;
-constexpr int filter_reset_trigger = 5;  // steps in a row that only the filter shortened
-constexpr int filter_reset_limit = 5;
+
 constexpr double rounding = 10 * std::numeric_limits<double>::epsilon();
 
 constexpr double shortest_length = 1e-25;      // ends the search at a feasible point
@@ -70,7 +69,6 @@ std::optional<StepRecord> LineSearch::backtrack(Iterate& point, const Direction&
                                                 const Origin& origin, bool may_correct) {
   if (std::optional<StepRecord> step = may_correct ? clip(point, direction, origin) : std::nullopt) return step;
   const double shortest = shortest_step(origin);
-  Verdict last = Verdict::rejected;
   bool is_first = true;
   for (double length = origin.longest; (is_first || length >= shortest) && !interruption_.is_due();
        length /= 2, is_first = false) {
@@ -82,14 +80,8 @@ std::optional<StepRecord> LineSearch::backtrack(Iterate& point, const Direction&
       const std::optional<StepRecord> step = take(point, direction, taken, origin, verdict);
       if (!step) continue;
       shortened_steps_ = is_first ? 0 : shortened_steps_ + 1;
-      filtered_steps_ = last == Verdict::filtered ? filtered_steps_ + 1 : 0;
-      if (filtered_steps_ >= filter_reset_trigger && filter_resets_++ < filter_reset_limit) {
-        clear_filter();
-        if (verdict == Verdict::improved) remember(origin);
-      }
       return step;
     }
-    last = verdict;
     if (is_first && may_correct && theta(trial_) >= origin.violation) {
       if (std::optional<StepRecord> step = correct(point, aim, origin)) return step;
     }
@@ -110,7 +102,7 @@ LineSearch::Verdict LineSearch::judge(const Origin& origin, double length) const
   const bool improves =
       violation < (1 - violation_margin) * origin.violation || rise <= -objective_margin * origin.violation;
   if (promises_descent && origin.violation <= small_violation_ ? !armijo : !improves) return Verdict::rejected;
-  if (!filter_.accepts(violation, objective)) return Verdict::filtered;
+  if (!filter_.accepts(violation, objective)) return Verdict::rejected;
   return armijo ? Verdict::armijo : Verdict::improved;
 }
 
@@ -240,11 +232,6 @@ double LineSearch::phi(const Point& point, double mu) const {
 
 void LineSearch::remember(const Origin& origin) {
   filter_.add((1 - violation_margin) * origin.violation, origin.objective - objective_margin * origin.violation);
-}
-
-void LineSearch::clear_filter() {
-  filter_.clear();
-  filtered_steps_ = 0;
 }
 
 void LineSearch::bar(const Point& point, double mu) {

@@ -23,7 +23,7 @@ class LineSearch {
     double longest = 0;    ///< The first length to try.
     bool is_tiny = false;  ///< x cannot resolve the step.
   };
-  enum class Verdict { no_value, rejected, filtered, armijo, improved };
+  enum class Verdict { no_value, rejected, armijo, improved };
   static bool is_accepted(Verdict verdict) { return verdict >= Verdict::armijo; }
 
   /// A row's violation counts only beyond its margin. A bold search clips and lengthens steps, and moves slacks.
@@ -57,7 +57,7 @@ class LineSearch {
   }
 
   /// Its entries hold for one barrier problem only.
-  void clear_filter();
+  void clear_filter() { filter_.clear(); }
   /// Bars the point's neighbourhood, before the restoration leaves it.
   void bar(const Point& point, double mu);
   [[nodiscard]] bool filter_accepts(const Point& point, double mu) const {
@@ -88,8 +88,6 @@ class LineSearch {
   double small_violation_ = 0;
   bool seeks_feasibility_ = false;
   int shortened_steps_ = 0;
-  int filtered_steps_ = 0;
-  int filter_resets_ = 0;
   int tiny_steps_ = 0;
 
   Point trial_;

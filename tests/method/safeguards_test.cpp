@@ -283,16 +283,6 @@ TEST(Safeguard, TheWatchdogEndsARunOfShortSteps) {
                                {[](X x) { return x[1] * x[0] - 3 * pow(x[0], 3); }, {-22, -22}}}));
 }
 
-TEST(Safeguard, AFilterThatAloneShortensTheStepsIsCleared) {
-  expect_optimum(0, 85,
-                 make_problem({-2, -1, 10, -3}, {{-1, 1000}, {0, 10}, {0, 1000}, {2, 1000}},
-                              [](X x) { return pow(x[1] * x[2] - x[2] + 2 * x[3] * x[1] + 2, 4); },
-                              {{[](X x) { return square(x[2]) - 2 * x[2]; }, {-inf, 0}},
-                               {[](X x) { return square(x[1]); }, {-inf, 0}},
-                               {[](X x) { return 10 * square(x[2]); }, {40, 40}},
-                               {[](X x) { return 10 * x[1] * x[3] - x[2] * x[1] + x[3] * x[0]; }, {-inf, 7}}}));
-}
-
 // ---- retry and change_solver
 
 TEST(Safeguard, AFailedSearchIsRetriedWithTheBarrierHeld) {
