@@ -98,7 +98,7 @@ Next find_direction(State& state) {
       continue;
     }
     state.clear_filter_if_mu_changed();
-    return meets_linearized_constraints(state) ? Next::search : Next::change_solver;
+    return Next::search;
   }
   return Next::change_solver;
 }

@@ -181,13 +181,6 @@ TEST(Safeguard, AShiftThatKeepsSufficingFallsFaster) {
   expect_optimum(0, 17, make_problem({1000, 3, 5}, {}, [](X x) { return square(x[2] * x[0]); }));
 }
 
-TEST(Safeguard, ADirectionThatIgnoresItsConstraintsIsNotSearched) {
-  expect_optimum(0, 30,
-                 make_problem({1, 0, 100, 5}, {{}, {-1, 1000}, {}, {}}, {},
-                              {{[](X x) { return 2 * square(x[2]); }, {2, inf}},
-                               {[](X x) { return 3 * square(x[1]); }, {27, 27}}}));
-}
-
 /// A Newton system without constraints, whose Hessian has this diagonal and -1 beside it, on the sparse path.
 class Chain : public ::testing::Test {
  protected:

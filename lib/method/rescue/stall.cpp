@@ -16,9 +16,8 @@ constexpr double free_length = 10 * jam_length;
 constexpr double wild_step = 1e3;  // times the size of x
 constexpr double least_cautious_shift = 1e-4;
 constexpr double cautious_growth = 100;  // of the shift, since the last one gave no step at all
-constexpr double solve_error = 1e-5;     // beside the step: what an inexact solve leaves of the constraints
 
-// Shares of the violation that a direction or a restoration may leave.
+// Shares of the violation that a restoration may leave.
 constexpr double usual_share = 0.9;  // Wächter and Biegler's
 constexpr double firm_share = 0.1;
 constexpr double feasibility_first_share = 1e-4;
@@ -79,14 +78,6 @@ bool tame_wild_step(State& state) {
   const double longest = state.has_linear_constraints() ? swamping_step : wild_step;
   return max_norm(state.direction.x.head(n)) > longest * std::max(1.0, max_norm(state.point.x.head(n))) &&
          state.system.shift().raise(least_cautious_shift);
-}
-
-bool meets_linearized_constraints(const State& state) {
-  if (max_norm(state.excess) <= state.options.tolerance) return true;
-  Scratch::Loan left = state.form.scratch().lend(state.excess);
-  add_transposed_product(state.form.jacobian_pattern(), state.point.jacobian, state.direction.x, left);
-  return max_norm(left) <= solve_error * max_norm(state.direction.x) ||
-         left.lpNorm<1>() <= usual_share * state.excess.lpNorm<1>();
 }
 
 // First holds the barrier. Then, since restoration cannot help a feasible point, raises the shift.

@@ -12,8 +12,6 @@ void count_step_towards_jam(State& state);
 
 /// Raises the shift if the direction is far too long. True if it did.
 bool tame_wild_step(State& state);
-/// Dependent constraints drop out of the direction. If they contradict the others, it is of no use.
-bool meets_linearized_constraints(const State& state);
 
 /// After a search that failed: finds a reason to try another direction.
 Next retry(State& state);
