@@ -29,6 +29,7 @@ constexpr double squeezed = 100;  // a distance from a bound, beside the margin
 void set_margins(State& state) {
   const StandardForm& form = state.form;
   const double margin = std::min(margin_share * state.barrier.expected(state.errors), greatest_margin);
+  if (state.point.distance.minCoeff() > squeezed * margin && max_norm(state.margins) == 0) return;  // as is usual
   Scratch::Loan nearest = form.scratch().lend(Vector::Constant(form.variables(), inf));
   for (int b = 0; b < form.bounds().size(); ++b) {
     double& distance = nearest[form.bounds().variable(b)];

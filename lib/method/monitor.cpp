@@ -6,14 +6,6 @@
 
 namespace eipa {
 
-void write_answer(const StandardForm& form, const Point& point, Answer& answer) {
-  form.to_user(point, answer.point);
-  answer.constraints = point.user_constraints;
-  form.user_sizes(point, answer.sizes);
-  answer.objective = point.user_objective;
-  answer.violation = form.violation(point);
-}
-
 Monitor::Monitor(const StandardForm& form, const Options& options, Context& context, Observer observer)
     : form_(form), options_(options), context_(context), observer_(std::move(observer)) {}
 
@@ -27,7 +19,7 @@ void Monitor::record(const Point& point, double violation, double stationarity, 
                                                               : !best_ || violation < best_->violation;
   if (is_best) {
     Answer first;  // only this allocates, so a failure leaves no answer half written
-    write_answer(form_, point, best_ ? *best_ : first);
+    form_.write_answer(point, best_ ? *best_ : first);
     if (!best_) best_ = std::move(first);
     best_merit_ = merit;
   }

@@ -10,17 +10,6 @@
 
 namespace eipa {
 
-/// A point in the user's units, which no later change of scale can spoil.
-struct Answer {
-  UserPoint point;
-  Vector constraints;
-  Vector sizes;
-  double objective = 0;
-  double violation = 0;
-};
-
-void write_answer(const StandardForm& form, const Point& point, Answer& answer);
-
 /// How a run ended.
 struct Outcome {
   Status status = Status::no_progress;

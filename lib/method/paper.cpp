@@ -171,7 +171,7 @@ class PaperMethod {
     }
     Outcome outcome{Status::solved, fmt::format("the paper's stopping test holds: |D∇l| + |h| = {:.1e}", optimality()),
                     delta_};
-    write_answer(form_, point_, outcome.answer.emplace());
+    form_.write_answer(point_, outcome.answer.emplace());
     return outcome;
   }
 

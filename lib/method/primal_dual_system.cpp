@@ -15,7 +15,6 @@ constexpr Eigen::Index sampled_weights = 997;  // a prime, so that the stride ke
 constexpr double distance_accuracy = 0.1;
 constexpr double gain_accuracy = 1e-3;
 constexpr double multiplier_accuracy = 1e-4;
-constexpr double dominance_rounding = 1e-12;
 
 }  // namespace
 
@@ -113,20 +112,6 @@ bool PrimalDualSystem::estimate_multipliers(const Iterate& point, Vector& y) {
   if (y.size() == 0 || max_norm(gradient) == 0) return true;
   point_ = nullptr;
   return newton_.fit_multipliers(point.jacobian, gradient, multiplier_accuracy, y);
-}
-
-bool PrimalDualSystem::is_plainly_convex(const Iterate& point) {
-  const Pattern& pattern = newton_.system().hessian_pattern;
-  if (point.hessian.product) return false;
-  Scratch::Loan sums = scratch_.lend(pattern.columns);
-  absolute_row_sums(pattern, point.hessian.values, sums);
-  Scratch::Loan sigma = scratch_.lend(Vector::Zero(pattern.columns));
-  bounds_.add_to_diagonal(scratch_.lend(point.z.cwiseQuotient(point.distance)), sigma);
-  for (int i = 0; i < pattern.columns; ++i) {
-    const double diagonal = point.hessian.values[pattern.start[i]];
-    if (diagonal + std::abs(diagonal) + sigma[i] < (1 - dominance_rounding) * sums[i]) return false;
-  }
-  return true;
 }
 
 std::optional<Eigenpair> PrimalDualSystem::curvature(CurvatureUse use) {

@@ -71,8 +71,6 @@ class PrimalDualSystem {
 
   /// The reduced Hessian's smallest eigenvalue in the scaled variables, and as `vector` its step dx.
   std::optional<Eigenpair> curvature(CurvatureUse use = CurvatureUse::optimality);
-  /// True if diagonal dominance shows that no direction at this point has negative curvature.
-  bool is_plainly_convex(const Iterate& point);
   /// True if it holds the factors of some iterate.
   [[nodiscard]] bool is_linearized() const { return point_ != nullptr; }
 

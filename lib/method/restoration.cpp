@@ -8,6 +8,7 @@
 #include "method/rescue/pace.hpp"
 #include "method/trial_point.hpp"
 #include "method/verdict.hpp"
+#include "problem/curvature.hpp"
 
 namespace eipa {
 namespace {
@@ -297,7 +298,7 @@ Restoration::Curvature Restoration::leave_saddle(Iterate& point) {
   const double damping = std::exchange(damping_, 0);
   const bool has_model = set_hessian(point, true) && system_.linearize(model_);
   damping_ = damping;
-  if (has_model && system_.is_plainly_convex(model_)) return Curvature::harmless;
+  if (has_model && is_plainly_convex(form_, elastic_.hessian_pattern, model_)) return Curvature::harmless;
   const std::optional<Eigenpair> lowest = has_model ? system_.curvature() : std::nullopt;
   if (!lowest) return Curvature::unknown;
   if (lowest->value > negative_curvature) return lowest->is_settled ? Curvature::harmless : Curvature::unknown;

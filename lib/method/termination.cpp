@@ -4,6 +4,7 @@
 #include "method/rescue/saddle.hpp"
 #include "method/rescue/start.hpp"
 #include "method/trial_point.hpp"
+#include "problem/curvature.hpp"
 
 namespace eipa {
 namespace {
@@ -43,7 +44,7 @@ Next conclude(State& state, Outcome outcome) {
   }
   if (state.form.variables() == 0 || !state.form.has_exact_hessian()) return state.stop(outcome);
 
-  const bool is_convex = state.system.is_plainly_convex(state.point);
+  const bool is_convex = is_plainly_convex(state.form, state.form.hessian_pattern(), state.point);
   const std::optional<Eigenpair> lowest = estimate_curvature(state, is_convex);
   if (state.context.interruption.is_due())
     return state.stop(is_convex ? outcome : cut_short(*state.monitor.limit_reached()));

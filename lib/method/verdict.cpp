@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "method/trial_point.hpp"
+#include "problem/curvature.hpp"
 #include "problem/validation.hpp"
 
 namespace eipa {
@@ -20,9 +21,6 @@ constexpr double flat_curvature = 1e-10;  // of the scaled reduced Hessian, whos
 /// Beside a residual's terms: what no step could improve on, and what rounding may leave.
 constexpr double exact = 1e-15;
 constexpr double rounding = 1e-13;
-/// The step that measures a curvature, beside the sizes, and how far one direction may underrate it.
-constexpr double probe_share = 1e-3;
-constexpr double probe_slack = 100;
 /// Growth beyond the start's sizes: of a variable or the objective that runs away, and of one that is past all hope.
 constexpr double far = 1e20;
 constexpr double hopeless = 1e100;
@@ -80,44 +78,6 @@ bool is_endless_descent(const StandardForm& form, const Iterate& point, const Ve
     if (std::isfinite(side) && std::abs(rate) > tolerance * terms) return false;
   }
   return point.gradient.dot(ray) < 0;
-}
-
-/// A quasi-Newton Hessian knows nothing of a variable that has hardly moved, and would excuse its slope with the
-/// others' curvature. So the residuals must also pass beside the curvature that one more gradient shows.
-bool passes_with_measured_curvature(StandardForm& form, const Iterate& point, double tolerance) {
-  const int n = form.first_slack();
-  const Vector sizes = form.sizes_at(point);
-  Direction step;
-  step.x.setZero(form.variables());
-  for (int i = 0; i < n; ++i) {
-    const double above = form.upper()[i] - point.x[i];
-    const double below = point.x[i] - form.lower()[i];
-    const double length = std::min(probe_share * (1 + std::sin(i) / 2) * sizes[i], std::max(above, below) / 2);
-    step.x[i] = above > below ? length : -length;
-  }
-  form.bounds().multiply(step.x, step.distance);
-  const std::optional<Iterate> probe = probe_gradient(form, point, step, 1);
-  if (!probe) return true;
-  const Vector curvature =
-      (probe->lagrangian_gradient - point.lagrangian_gradient).cwiseQuotient(step.x).head(n).cwiseAbs();
-
-  const Vector residual = stationarity_residual(form, point).cwiseAbs();
-  Vector terms = point.gradient.cwiseAbs();
-  form.bounds().add_to_diagonal(point.z, terms);
-  add_absolute_product(form.jacobian_pattern(), point.jacobian, point.y, terms);
-  Vector held = Vector::Zero(form.variables());  // by a bound, or without limit by a row
-  form.bounds().add_to_diagonal(point.z.cwiseQuotient(point.distance), held);
-  for (const int variable : form.jacobian_pattern().row) held[variable] = inf;
-  // The others count with their values and not their sizes, so that one with too large a size hides no other.
-  const double shared = std::abs(point.f) + tolerance * curvature.dot(point.x.head(n).cwiseAbs2());
-  for (int i = 0; i < n; ++i) {
-    const double objective = shared + tolerance * curvature[i] * sizes[i] * sizes[i];
-    const double allowed = probe_slack * tolerance * (terms[i] + curvature[i] * sizes[i] + objective / sizes[i]);
-    if (residual[i] > allowed ||
-        residual[i] * residual[i] > probe_slack * tolerance * objective * (curvature[i] + held[i]))
-      return false;
-  }
-  return true;
 }
 
 }  // namespace

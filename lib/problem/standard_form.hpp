@@ -26,6 +26,15 @@ struct UserPoint {
 
 UserPoint start_of(const Problem& problem);
 
+/// A point in the user's units, which no later change of scale can spoil.
+struct Answer {
+  UserPoint point;
+  Vector constraints;
+  Vector sizes;
+  double objective = 0;
+  double violation = 0;
+};
+
 /// A row is on its bound if it is within this share of its terms from it.
 inline constexpr double row_rounding = 1e-15;
 
@@ -112,13 +121,12 @@ class StandardForm {
   [[nodiscard]] std::string worst_rows(const Point& point) const;
   /// Leaves the multipliers of fixed variables zero and the stationarity unmeasured.
   void to_user(const Point& point, UserPoint& user) const;
-  /// Fills in those two, from the user's own derivatives. It evaluates them unless they are at hand.
+  void write_answer(const Point& point, Answer& answer) const;
+  /// Fills in what `to_user` leaves, from the user's own derivatives. It evaluates them unless they are at hand.
   void measure_stationarity(UserPoint& user);
   /// The largest product of a bound's or an inequality's multiplier and its distance from that bound. It follows
   /// `measure_stationarity`.
   [[nodiscard]] double complementarity(const UserPoint& user, const Vector& constraints, const Vector& sizes) const;
-  /// The size of each of the user's variables at this point.
-  void user_sizes(const Point& point, Vector& sizes) const;
 
  private:
   void place_slacks(const StartRules& rules, Point& point);

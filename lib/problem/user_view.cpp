@@ -74,11 +74,14 @@ double StandardForm::complementarity(const UserPoint& user, const Vector& constr
   return largest;
 }
 
-void StandardForm::user_sizes(const Point& point, Vector& sizes) const {
-  sizes = user_x_.cwiseAbs();
-  for (int i = 0; i < first_slack(); ++i) {
-    sizes[layout_.variables[i]] = std::max(std::abs(point.x[i]), least_sizes_[i]) * scaling_.sizes[i];
-  }
+void StandardForm::write_answer(const Point& point, Answer& answer) const {
+  to_user(point, answer.point);
+  answer.constraints = point.user_constraints;
+  answer.sizes = user_x_.cwiseAbs();
+  for (int i = 0; i < first_slack(); ++i)
+    answer.sizes[layout_.variables[i]] = std::max(std::abs(point.x[i]), least_sizes_[i]) * scaling_.sizes[i];
+  answer.objective = point.user_objective;
+  answer.violation = violation(point);
 }
 
 void StandardForm::measure_stationarity(UserPoint& user) {

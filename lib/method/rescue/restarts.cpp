@@ -93,7 +93,7 @@ class Attempts {
     in_place.last_iteration = monitor_.iterations() + static_cast<Index>(later_patience);
     Outcome second = attempt(solution, in_place);
     if (!is_solution(second.status)) return std::nullopt;
-    write_answer(workspace_.form, point_, second.answer.emplace());
+    workspace_.form.write_answer(point_, second.answer.emplace());
     return second;
   }
 
@@ -145,7 +145,7 @@ class Attempts {
       return is_last || doubted_.has_value();
     }
     Answer end;
-    write_answer(workspace_.form, point_, end);
+    workspace_.form.write_answer(point_, end);
     if (doubted_) {
       const bool is_better =
           outcome.is_final && outcome.status != Status::infeasible && end.violation <= options_.violation_tolerance &&
