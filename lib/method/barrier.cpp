@@ -12,8 +12,6 @@ constexpr double greatest_safe_share = 0.2;
 constexpr double centering_power = 3;     // Mehrotra's
 constexpr double safe_share = 1e-4;       // of the other errors
 constexpr double progress_margin = 1e-5;  // of the error
-constexpr double gap_share = 3;           // which the division by barrier_accuracy + 1 brings to about a quarter
-constexpr double deepest_floor = 1e-2;    // beside the usual one
 
 }  // namespace
 
@@ -65,11 +63,7 @@ double BarrierRule::expected(const Errors& errors) const {
 double BarrierRule::floor(const Errors& errors) const {
   // Each active bound leaves mu in the objective, so many of them call for a lower floor.
   const double crowd = std::max(static_cast<double>(form_.bounds().size()) / gap_allowance, 1.0);
-  double relative = options_.tolerance * (errors.needs_no_multipliers ? 1 : errors.objective_size) / crowd;
-  if (errors.relative_gap > options_.tolerance) {  // the gap may be more than the products alone suggest
-    const double needed = gap_share * errors.mean_product * options_.tolerance / errors.relative_gap;
-    relative = std::clamp(needed, deepest_floor * relative, relative);
-  }
+  const double relative = options_.tolerance * (errors.needs_no_multipliers ? 1 : errors.objective_size) / crowd;
   return std::min(relative, options_.complementarity_tolerance * form_.objective_scale()) / (barrier_accuracy + 1);
 }
 

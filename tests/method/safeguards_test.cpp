@@ -104,12 +104,6 @@ TEST(Safeguard, ACeilingKeepsTheBarrierFromInflatingTheMultipliers) {
                    {{[](X x) { return x[0] + x[2] + x[1] * x[0]; }, {6, 6}}}));
 }
 
-TEST(Safeguard, TheFloorIsDeeperWhileTheGapIsOpen) {
-  expect_optimum(0, 13,
-                 make_problem({1000, 3, 100, 2}, {}, [](X x) { return square(x[0]) + square(x[2]); },
-                              {{[](X x) { return square(x[1]) + x[2] * x[3] - 100 * x[1]; }, {-inf, -99}}}));
-}
-
 TEST(Safeguard, TheBarrierStaysUpWhileStepsAreShifted) {
   expect_optimum(0, 16, make_problem({1000}, {{-1000, inf}}, [](X x) {
                    return log(1 + square(square(x[0]) + 2 * pow(x[0], 3)));
