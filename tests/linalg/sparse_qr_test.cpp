@@ -101,7 +101,7 @@ class ThinQrOn : public ::testing::TestWithParam<InstructionSet> {
 
 TEST_P(ThinQrOn, AgreesWithSpqrOnBandsAndOnWideFronts) {
   for (const int reach : {2, 5, 20, 200}) {
-    for (const auto& [rows, columns] : {std::pair(1, 1), {9, 2}, {60, 60}, {130, 90}, {300, 40}}) {
+    for (const auto& [rows, columns] : {std::pair(1, 1), {9, 2}, {60, 60}, {130, 90}, {300, 40}, {161, 150}}) {
       SCOPED_TRACE(testing::Message() << rows << " x " << columns << ", reach " << reach);
       expect_agreement({random_matrix(rows, columns, 5, reach)});
     }

@@ -243,6 +243,27 @@ TEST_F(Chain, ARoughSolveStillResolvesTheBarrier) {
 
 // ---- search
 
+// Each variable runs into its bound a little after the last.
+TEST(Safeguard, AStepGoesOnPastTheFewBoundsInItsWay) {
+  constexpr int n = 60;
+  std::vector<double> start(n);
+  for (int i = 0; i < n; ++i) start[i] = std::pow(0.9, i + 1);
+  const Formula dome = [](X x) {
+    Number sum = 0;
+    for (const Number& each : x) sum = sum - square(each);
+    return sum;
+  };
+  expect_optimum(-n, 30, make_problem(start, std::vector<Bounds>(n, {-1, 1}), dome));
+}
+
+TEST(Safeguard, MultipliersDoNotRunAwayWithTheShift) {
+  expect_optimum(
+      0, 25,
+      make_problem({100, 5, 0.1}, {}, [](X x) { return square(x[0] - 3) + square(x[1] - 2) + square(x[2] - 1); },
+                   {{[](X x) { return 3 * x[1] * x[2] - 2 * square(x[1]); }, {-2, -2}},
+                    {[](X x) { return 8 * x[2] * x[0] - 2 * square(x[1]) * x[0]; }}}));
+}
+
 TEST(Safeguard, AStepOnAFlatteningFunctionIsDoubled) {
   expect_optimum(0, 25, make_problem({5}, {}, [](X x) { return square(3 * pow(x[0], 3)); }));
 }
@@ -341,6 +362,15 @@ TEST(Safeguard, TheRestorationFollowsACurvedValley) {
 TEST(Safeguard, TheRestorationTakesNewtonsStepsWhenGaussNewtonIsSlow) {
   expect_optimum(0, 40,
                  make_problem({0, 5}, {{0, 4}, {0, 1000}}, {}, {{[](X x) { return x[0] - 2 * x[1] * x[0]; }, {1, 1}}}));
+}
+
+TEST(Safeguard, ShiftedStepsOfTheRestorationPause) {
+  expect_optimum(0, 40,
+                 make_problem({2, -3, 2}, {{}, {}, {0, inf}},
+                              [](X x) { return square(x[0] - 3) + square(x[1] - 2) + square(x[2] - 1); },
+                              {{[](X x) { return 3 * x[0] * x[1] - x[0] - 2 * x[1] * x[2]; }, {11, 11}},
+                               {[](X x) { return 2 * square(x[1]) * x[0] + x[1]; }, {26, 26}},
+                               {[](X x) { return 10 * x[0] * x[1] * (1 + x[2]); }, {120, 120}}}));
 }
 
 TEST(Safeguard, AStationaryPointOfTheViolationIsNotYetInfeasible) {
