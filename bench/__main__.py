@@ -12,6 +12,7 @@ from bench.page import Page
 from bench.power_flow import PUBLISHED, PowerFlow
 from bench.scaling import Scaling
 from bench.section import ROOT, BenchError, Section, Settings, measure, render
+from bench.shift import Shift
 from bench.threads import Threads
 
 # A section needs an entry here, and its pair of marker comments in docs/benchmarks.md.
@@ -20,6 +21,7 @@ SECTIONS: dict[str, Section] = {
     "hard": Comparison("hard.txt", ("auto", "ipopt"), time_limit=60, detailed=True),
     "small": Comparison("small.txt", ("auto", "ipopt"), time_limit=10),
     "kernel": Kernel(),
+    "shift": Shift(),
     "threads": Threads(slower_than=1, time_limit=60),
     "growth": Growth(time_limit=300),
     "scaling": Scaling(budget=3),

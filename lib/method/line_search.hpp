@@ -54,6 +54,7 @@ class LineSearch {
   void free_room() {
     trial_ = undoubled_ = {};
     correction_ = {};
+    form_.scratch().free_spares();
   }
 
   /// Its entries hold for one barrier problem only.

@@ -29,5 +29,18 @@ TEST(Scratch, AnEmptyLoanThatOutlastsAnotherLeavesItsVectorAlone) {
   EXPECT_EQ(scratch.lend(3).sum(), 21);
 }
 
+TEST(Scratch, FreeingTheSparesLeavesALoanItsVectorAndItsShelf) {
+  Scratch scratch;
+  const double* storage = nullptr;
+  {
+    const Scratch::Loan kept = scratch.lend(Vector::Constant(3, 7));
+    storage = kept.data();
+    scratch.lend(5).setOnes();
+    scratch.free_spares();
+    EXPECT_EQ(kept.sum(), 21);
+  }
+  EXPECT_EQ(scratch.lend(3).data(), storage);
+}
+
 }  // namespace
 }  // namespace eipa::test

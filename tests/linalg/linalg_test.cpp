@@ -26,6 +26,7 @@ void expect_factorization(const Matrix& matrix, int negative_pivots, bool is_sup
   EXPECT_EQ(ldl.is_supernodal(), is_supernodal);
   const std::vector<int> slots = ldl.allocate(pattern);
   for (const int claimed : {negative_pivots + 1, negative_pivots / 2, negative_pivots}) {
+    ldl.release();
     ldl.values().setZero();
     ldl.values()(slots) = values;
     ASSERT_EQ(ldl.factorize(claimed), claimed == negative_pivots);

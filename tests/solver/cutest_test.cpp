@@ -25,9 +25,9 @@ class SharedCutest : public ::testing::Test {
 TEST_F(SharedCutest, ReachesAKnownMinimumOfEachOfHockAndSchittkowskisProblems) {
   // Ipopt's objective is right, and so are these. The first three are the files' own optima, which Ipopt misses. The
   // others are local minima, to which SciPy's SLSQP returns from points nearby.
-  const std::map<std::string, double> other_minima{{"HS13", 1},        {"HS57", 0.02845966}, {"HS98", 3.1358091},
-                                                   {"HS47", 10.06991}, {"HS59", -6.7495053}, {"HS70", 0.18634912},
-                                                   {"HS97", 4.0712464}};
+  const std::multimap<std::string, double> other_minima{
+      {"HS13", 1},           {"HS57", 0.02845966}, {"HS98", 3.1358091},  {"HS47", 10.06991},
+      {"HS47", -0.02671418}, {"HS59", -6.7495053}, {"HS70", 0.18634912}, {"HS97", 4.0712464}};
   std::ifstream table(folder / "../ipopt-small.csv");
   int count = 0;
   for (std::string line; std::getline(table, line);) {
@@ -41,8 +41,10 @@ TEST_F(SharedCutest, ReachesAKnownMinimumOfEachOfHockAndSchittkowskisProblems) {
     const auto reaches = [&](double value) {
       return std::abs(result.objective - value) <= 1e-5 * std::max(1.0, std::abs(value));
     };
+    const auto [first, last] = other_minima.equal_range(name);
     EXPECT_TRUE(result.solved()) << name << ": " << result.message;
-    EXPECT_TRUE(reaches(std::stod(cell[4])) || (other_minima.contains(name) && reaches(other_minima.at(name))))
+    EXPECT_TRUE(reaches(std::stod(cell[4])) ||
+                std::any_of(first, last, [&](const auto& other) { return reaches(other.second); }))
         << name << " ends at " << result.objective;
   }
   EXPECT_EQ(count, 90);

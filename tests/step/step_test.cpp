@@ -24,6 +24,8 @@ INSTANTIATE_TEST_SUITE_P(
         Shape{.name = "rank_deficient", .n = 90, .m = 60, .dependent = 9, .lowest_diagonal = -1},
         Shape{.name = "dense_variables", .n = 100, .m = 60, .dense = 3, .lowest_diagonal = -1},
         Shape{.name = "dense_and_dependent", .n = 100, .m = 60, .dependent = 4, .dense = 3, .dense_only = 2},
+        Shape{.name = "tiny", .n = 20, .m = 11, .lowest_diagonal = -2},
+        Shape{.name = "tiny_and_dependent", .n = 30, .m = 20, .dependent = 4, .lowest_diagonal = -1},
         Shape{.name = "unconstrained", .n = 60, .m = 0, .lowest_diagonal = -2},
         Shape{.name = "square", .n = 60, .m = 60}, Shape{.name = "overdetermined", .n = 30, .m = 45, .dependent = 15}),
     [](const auto& shape) { return shape.param.name; });
@@ -69,6 +71,22 @@ TEST_P(RandomSystems, EverySolverGivesTheDenseStepAndItSolvesTheSystem) {
       if (kind == Step::dense_qr) dense_step = step.s;
       EXPECT_LT((step.s - dense_step).norm(), 1e-8 * dense_step.norm());
     }
+  }
+}
+
+TEST_P(RandomSystems, ASolverThatHasFreedItsFactorsGivesTheSameStepAgain) {
+  const RandomSystem random(GetParam(), 0);
+  for (const Step kind : {Step::sparse_qr, Step::extended, Step::automatic}) {
+    SCOPED_TRACE(to_string(kind));
+    Context context;
+    const auto solver = make_step_solver(kind, random.system, context);
+    std::array<ScaledStep, 2> steps;
+    for (ScaledStep& step : steps) {
+      solver->factorize();
+      ASSERT_EQ(solver->solve({random.g, random.h, 20, {1e-12}}, step).kind, StepOutcome::solved);
+      solver->release();
+    }
+    EXPECT_LT((steps[1].s - steps[0].s).norm(), 1e-8 * steps[0].s.norm());
   }
 }
 
