@@ -28,11 +28,11 @@ class DenseQr {
   void solve(Vector& c, Vector& y) const;
 
  private:
-  /// Returns the size of the workspace that LAPACK may use for so many columns.
   /// Applies reflector k to the columns of `target` from this one on.
   void reflect(int k, Matrix& target, int first_column) const;
   /// Leaves what LAPACK would.
   void triangularize_tiny(bool pivots);
+  /// Returns the size of the workspace that LAPACK may use for so many columns.
   int make_room(int columns);
 
   Matrix factors_;

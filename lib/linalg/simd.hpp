@@ -50,7 +50,7 @@ struct [[gnu::may_alias]] TwinGroups {
   }
 };
 
-/// The same in two registers of SSE2 or NEON. There, GCC would pass a WholeGroup through memory at every operation.
+/// The same in two registers of SSE2 or NEON. There, GCC would pass an AvxGroup through memory at every operation.
 struct [[gnu::may_alias]] SplitGroup {
   using Lanes [[gnu::vector_size(2 * sizeof(double))]] = double;
   Lanes low;

@@ -23,7 +23,6 @@ PrimalDualSystem::PrimalDualSystem(ScaledNewton& newton, const BoundSet& bounds,
     : newton_(newton), bounds_(bounds), shifted_variables_(shifted_variables), interruption_(interruption) {}
 
 bool PrimalDualSystem::linearize(const Iterate& point, const Vector& diagonal) {
-  point_ = &point;
   shift_.begin_iteration(newton_);
   ratio_ = point.z.cwiseQuotient(point.distance);
   Scratch::Loan sigma = scratch_.lend(Vector::Zero(newton_.system().variables()));
@@ -33,7 +32,8 @@ bool PrimalDualSystem::linearize(const Iterate& point, const Vector& diagonal) {
   Scratch::Loan metric = scratch_.lend(scale.cwiseAbs2());
   sigma.array() *= metric.array();
   metric.tail(metric.size() - shifted_variables_).setZero();
-  return newton_.factorize(point.jacobian, point.hessian, scale, sigma, metric);
+  point_ = newton_.factorize(point.jacobian, point.hessian, scale, sigma, metric) ? &point : nullptr;
+  return is_linearized();
 }
 
 // D⁻² holds the absolute row sums of the matrix, so |H| <= 1, and a diagonal Hessian makes Z'HZ the identity.

@@ -16,7 +16,7 @@ class ScaledNewton {
   void reset(Step step, Convexity convexity, bool prefers_qr);
   /// Takes the other's settings.
   void reset_like(const ScaledNewton& other) { reset(other.step_, other.system_.convexity, other.system_.prefers_qr); }
-  /// Frees the matrix and its factors, while another system is in use. The analysis stays.
+  /// Frees the factors and the scales, while another system is in use. The analysis stays.
   void release();
   [[nodiscard]] Step kind() const { return solver_ ? solver_->kind() : step_; }
   bool become_sturdier() { return solver_ && solver_->become_sturdier(); }

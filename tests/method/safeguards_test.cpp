@@ -228,6 +228,15 @@ TEST_F(Chain, TheBoundMultipliersTakeUpWhatARoughSolveLeaves) {
   for (int i = 0; i < n; i += 3) EXPECT_LT(std::abs(residual[i]), 1e-5) << i;
 }
 
+TEST_F(Chain, AMatrixThatOverflowsLeavesNoFactorsToRelyOn) {
+  const BoundSet bounds;
+  PrimalDualSystem system(newton(2.1), bounds, n, context.interruption);
+  ASSERT_TRUE(system.linearize(point));
+  point.hessian.values[0] = inf;
+  EXPECT_FALSE(system.linearize(point));
+  EXPECT_FALSE(system.is_linearized());
+}
+
 TEST_F(Chain, ARoughSolveStillResolvesTheBarrier) {
   constexpr double mu = 1e-10;
   const BoundSet bounds(Vector::Zero(n), Vector::Constant(n, inf));
