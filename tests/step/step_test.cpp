@@ -25,7 +25,6 @@ INSTANTIATE_TEST_SUITE_P(
         Shape{.name = "dense_variables", .n = 100, .m = 60, .dense = 3, .lowest_diagonal = -1},
         Shape{.name = "dense_and_dependent", .n = 100, .m = 60, .dependent = 4, .dense = 3, .dense_only = 2},
         Shape{.name = "tiny", .n = 20, .m = 11, .lowest_diagonal = -2},
-        Shape{.name = "tiny_and_dependent", .n = 30, .m = 20, .dependent = 4, .lowest_diagonal = -1},
         Shape{.name = "unconstrained", .n = 60, .m = 0, .lowest_diagonal = -2},
         Shape{.name = "square", .n = 60, .m = 60}, Shape{.name = "overdetermined", .n = 30, .m = 45, .dependent = 15}),
     [](const auto& shape) { return shape.param.name; });
@@ -107,6 +106,18 @@ TEST_P(RandomSystems, LanczosAgreesWithTheDenseEigenvalue) {
       EXPECT_EQ(context.counts.lanczos_products > 0, kind != Step::dense_qr);
     }
   }
+}
+
+TEST(Step, TheDenseStepOfATinySystemDropsDependentRows) {
+  const RandomSystem random({.name = "", .n = 30, .m = 20, .dependent = 4, .lowest_diagonal = -1}, 0);
+  Context context;
+  const auto solver = make_step_solver(Step::dense_qr, random.system, context);
+  solver->factorize();
+  ScaledStep step;
+  ASSERT_EQ(solver->solve({random.g, random.h, 1}, step).kind, StepOutcome::solved);
+  EXPECT_LT((random.hessian * step.s + step.s + random.a * step.dy + random.g).norm(), 1e-8);
+  EXPECT_LT((random.a.transpose() * step.s + random.h).norm(), 1e-8);
+  EXPECT_EQ((step.dy.array() == 0).count(), 4);
 }
 
 TEST(Step, EverySolverAsksForAShiftWhenTheReducedHessianIsIndefinite) {
