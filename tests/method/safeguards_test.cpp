@@ -294,10 +294,12 @@ TEST(Safeguard, WithoutAnObjectiveOnlyTheViolationIsJudged) {
 }
 
 TEST(Safeguard, TheWatchdogEndsARunOfShortSteps) {
-  expect_optimum(0, 50,
-                 make_problem({0, 100}, {}, [](X x) { return square(x[0] - 2) + square(x[1] - 1); },
-                              {{[](X x) { return 10 * x[0] + pow(x[0], 3) - 2 * square(x[0]); }, {20, 20}},
-                               {[](X x) { return x[1] * x[0] - 3 * pow(x[0], 3); }, {-22, -22}}}));
+  expect_optimum(0, 40,
+                 make_problem({-10, 100, 10}, {{}, {-1, 4}, {-2, inf}},
+                              [](X x) { return square(x[0] - 2) + square(x[1]) + square(x[2] + 1); },
+                              {{[](X x) { return 10 * x[0] * x[2] + 2 * x[1] * x[0]; }, {-20, -20}},
+                               {[](X x) { return 10 * x[0] - 2 * x[0] * x[2] - 2 * square(x[0]); }, {16, 16}},
+                               {[](X x) { return 3 * x[2] * x[0] + 10 * x[1] * square(x[2]); }, {-6, -6}}}));
 }
 
 // ---- retry and change_solver
@@ -346,16 +348,20 @@ TEST(Safeguard, EachQuickReturnToTheRestorationAsksMore) {
 }
 
 TEST(Safeguard, TheRestorationsDampingFollowsItsSteps) {
-  expect_optimum(-11, 120,
-                 make_problem({-0.1, -2, 1000, 0}, {{0, 1}, {0, 1}, {0, 3}, {}},
-                              [](X x) { return -square(x[0]) - square(x[1]) - square(x[2]); },
-                              {{[](X x) { return x[3] * x[1] + x[1] * x[2]; }, {3, 3}}}));
+  expect_optimum(0, 60,
+                 make_problem({-3, 5, 100}, {{0, 5}, {1, 6}, {2, inf}},
+                              [](X x) { return square(x[0] - 1) + square(x[1] - 2) + square(x[2] - 3); },
+                              {{[](X x) { return 2 * x[1] * x[0] + 2 * x[0] * x[2] + square(x[1]); }, {14, 14}},
+                               {[](X x) { return 2 * x[0] * x[1] - x[2] * x[0]; }, {1, 1}}}));
 }
 
 TEST(Safeguard, TheRestorationFollowsACurvedValley) {
-  expect_optimum(-10, 52,
-                 make_problem({0, 1, 1}, {{0, 3}, {}, {0, 1}}, [](X x) { return -square(x[0]) - square(x[2]); },
-                              {{[](X x) { return x[1] * x[2] - 2 * x[0] * x[2] - 3 * x[0] * x[1]; }, {-30, -30}}}));
+  expect_optimum(0, 40,
+                 make_problem({1, 0.1, 10}, {{-2, 3}, {-2, 3}, {1, inf}},
+                              [](X x) { return square(x[0] + 1) + square(x[1] + 1) + square(x[2] - 2); },
+                              {{[](X x) { return x[1] * x[0] + square(x[2]) - 2 * square(x[1]); }, {3, 3}},
+                               {[](X x) { return 3 * x[2] * x[1] + 10 * square(x[1]) + 2 * x[2] * x[0]; }},
+                               {[](X x) { return 9 * x[0] * x[1] + 10 * square(x[1]); }, {19, 19}}}));
 }
 
 TEST(Safeguard, TheRestorationTakesNewtonsStepsWhenGaussNewtonIsSlow) {
