@@ -347,6 +347,16 @@ TEST(Safeguard, EachQuickReturnToTheRestorationAsksMore) {
                                {[](X x) { return 3 * x[2] - pow(x[0], 3); }}}));
 }
 
+TEST(Safeguard, ExtendedRestoresFirstWhereRowsAreInSurplus) {
+  const Problem problem = make_problem({0.1}, {}, {},
+                                       {{[](X x) { return square(x[0]); }, {8, inf}},
+                                        {[](X x) { return x[0] + 100 * square(x[0]); }, {903, 903}},
+                                        {[](X x) { return 10 * square(x[0]) + 3 * x[0]; }, {99, 99}}});
+  const Result result = solve(problem, {.iteration_limit = 20, .step = Step::extended, .attempt_limit = 1});
+  ASSERT_TRUE(result.solved()) << result.message;
+  EXPECT_NEAR(result.x[0], 3, 1e-6);
+}
+
 TEST(Safeguard, TheRestorationsDampingFollowsItsSteps) {
   expect_optimum(0, 60,
                  make_problem({-3, 5, 100}, {{0, 5}, {1, 6}, {2, inf}},

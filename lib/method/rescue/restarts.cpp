@@ -103,7 +103,9 @@ class Attempts {
             .barrier = options_.barrier,
             .initial_barrier = options_.initial_barrier,
             .bound_push = options_.bound_push,
-            .scaling = options_.scaling};
+            .scaling = options_.scaling,
+            // `extended` cannot drop surplus rows, and answers their disagreement with huge multipliers.
+            .feasibility_first = workspace_.form.has_surplus_rows() && options_.step == Step::extended};
   }
   [[nodiscard]] Strategy warm_strategy(double barrier, double push) const {
     Strategy warm = usual_strategy();
