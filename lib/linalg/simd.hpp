@@ -39,15 +39,21 @@ struct [[gnu::may_alias]] TwinGroups {
   using Lanes [[gnu::vector_size(8 * sizeof(double))]] = double;
   Lanes all;
 
+  template <int... From>
+  [[nodiscard]] EIPA_INLINE TwinGroups shuffled() const {
+#if __has_builtin(__builtin_shufflevector)
+    return {__builtin_shufflevector(all, all, From...)};
+#else  // GCC 11
+    return {__builtin_shuffle(all, decltype(all < all){From...})};
+#endif
+  }
   /// Each group filled with one of its own lanes.
   template <int Lane>
   [[nodiscard]] EIPA_INLINE TwinGroups spread() const {
-    return {__builtin_shufflevector(all, all, Lane, Lane, Lane, Lane, Lane + 4, Lane + 4, Lane + 4, Lane + 4)};
+    return shuffled<Lane, Lane, Lane, Lane, Lane + 4, Lane + 4, Lane + 4, Lane + 4>();
   }
   /// The sum of the two, in both.
-  [[nodiscard]] EIPA_INLINE TwinGroups folded() const {
-    return {all + __builtin_shufflevector(all, all, 4, 5, 6, 7, 0, 1, 2, 3)};
-  }
+  [[nodiscard]] EIPA_INLINE TwinGroups folded() const { return {all + shuffled<4, 5, 6, 7, 0, 1, 2, 3>().all}; }
 };
 
 /// The same in two registers of SSE2 or NEON. There, GCC would pass an AvxGroup through memory at every operation.
