@@ -65,9 +65,14 @@ LineSearch::Origin LineSearch::begin(const Iterate& point, const Direction& dire
           .is_tiny = errors.infeasibility <= slight_violation && is_tiny(point, direction)};
 }
 
+std::optional<StepRecord> LineSearch::find_step(Iterate& point, const Direction& direction, const Aim& aim,
+                                                const Origin& origin) {
+  if (std::optional<StepRecord> step = clip(point, direction, origin)) return step;
+  return backtrack(point, direction, aim, origin, true);
+}
+
 std::optional<StepRecord> LineSearch::backtrack(Iterate& point, const Direction& direction, const Aim& aim,
                                                 const Origin& origin, bool may_correct) {
-  if (std::optional<StepRecord> step = may_correct ? clip(point, direction, origin) : std::nullopt) return step;
   const double shortest = shortest_step(origin);
   bool is_first = true;
   for (double length = origin.longest; (is_first || length >= shortest) && !interruption_.is_due();

@@ -34,8 +34,11 @@ class LineSearch {
   /// Sets the bounds on the violation from the starting point.
   void start(const Point& point);
   Origin begin(const Iterate& point, const Direction& direction, double mu, const Errors& errors);
+  /// The whole search: a clipped step, or else `backtrack`.
+  std::optional<StepRecord> find_step(Iterate& point, const Direction& direction, const Aim& aim, const Origin& origin);
+  /// Halves the step until it is accepted. A correction needs the point's own factors.
   std::optional<StepRecord> backtrack(Iterate& point, const Direction& direction, const Aim& aim, const Origin& origin,
-                                      bool may_correct = true);
+                                      bool may_correct);
   /// For a step that x cannot resolve. Rounding errors would judge it, but it may still improve the multipliers.
   std::optional<StepRecord> take_unchecked(Iterate& point, const Direction& direction, const Origin& origin);
 
@@ -54,7 +57,6 @@ class LineSearch {
   void free_room() {
     trial_ = undoubled_ = {};
     correction_ = {};
-    form_.scratch().free_spares();
   }
 
   /// Its entries hold for one barrier problem only.

@@ -52,7 +52,7 @@ Next search(State& state) {
   if (!step) {
     step = state.watchdog.is_needed(state.search)
                ? state.watchdog.advance(state.form, state.search, point, direction, state.aim(), origin)
-               : state.search.backtrack(point, direction, state.aim(), origin);
+               : state.search.find_step(point, direction, state.aim(), origin);
   }
   if (!step && was_watched) state.errors = measure_errors(state.form, point);  // of the watchdog's point
   if (!step) return was_watched ? Next::change_solver : Next::retry;           // `retry` needs the point's own factors

@@ -27,7 +27,7 @@ constexpr double greatest_damping = 1e20;
 constexpr double damping_after_failure = 1e-6;  // at least
 constexpr double poor_length = 0.25;
 constexpr double slow_rate = 0.8;  // a Gauss-Newton step that leaves more of the violation misses its curvature
-constexpr int longest_newton_pause = 15;
+constexpr int longest_newton_pause = 16;
 constexpr double worthwhile_gain = 1e-3;  // of a step in that pause, beside the violation
 
 // The search.
@@ -67,16 +67,16 @@ class StepOrder {
 
   /// Shifted steps of Newton's only creep along a fine mesh, so each is followed by a longer run of the other kind.
   void follow(bool was_slow, bool was_shifted, double gain) {
-    if (is_second_ && was_shifted) pause_ = pause_length_ = std::min(2 * pause_length_ + 1, longest_newton_pause);
-    const bool pauses = pause_ > 0 && (is_second_ || gain > worthwhile_gain);
-    pause_ -= pauses && !is_second_ ? 1 : 0;
+    if (is_second_ && was_shifted) pause_ = pause_length_ = std::min(2 * pause_length_, longest_newton_pause);
+    const bool pauses = pause_ > 1 && (is_second_ || gain > worthwhile_gain);
+    if (pauses && !is_second_) --pause_;
     is_second_ = was_slow && !pauses;
   }
 
  private:
   bool is_second_ = false;
-  int pause_ = 0;
-  int pause_length_ = 0;
+  int pause_ = 0;  // the Gauss-Newton steps that are left of it, with the one under way
+  int pause_length_ = 1;
 };
 
 }  // namespace

@@ -34,7 +34,8 @@ std::optional<Eigenpair> estimate_curvature(State& state, bool is_convex) {
 /// Ends at a first-order point, unless negative curvature leads on from it.
 Next conclude(State& state, Outcome outcome) {
   finish_with_new_factors(state);
-  state.search.free_room();  // for Lanczos
+  state.search.free_room();  // Lanczos's vectors would else set the peak of the memory
+  state.form.scratch().free_spares();
   state.acceptable.clear();
   outcome = with_likely_cause(std::move(outcome), state.form, state.point, state.errors);
   if (outcome.status == Status::no_progress) return state.stop(outcome);

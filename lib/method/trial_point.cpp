@@ -15,7 +15,7 @@ void hold_back_multipliers(const StandardForm& form, const Vector& last_y, Itera
   const double excess = std::min(stationarity_residual(form, point).dot(pull) / pull.squaredNorm(), 1 - least_share);
   if (!(excess > 0)) return;
   point.y -= excess * step;
-  form.update_lagrangian_gradient(point);
+  form.update_lagrangian_gradient(point);  // anew, since the pull may dwarf what is left
 }
 
 }  // namespace
@@ -48,22 +48,18 @@ void move_bound_multipliers(const Point& point, const Direction& direction, doub
 std::optional<Iterate> probe_gradient(StandardForm& form, const Point& point, const Direction& direction,
                                       double length) {
   Iterate probe;
-  if (!move_primal(form, point, direction, length, probe) || !form.evaluate_gradients(probe)) return std::nullopt;
   probe.y = point.y;
-  form.update_lagrangian_gradient(probe);
+  if (!move_primal(form, point, direction, length, probe) || !form.evaluate_lagrangian_gradient(probe))
+    return std::nullopt;
   return probe;
-}
-
-bool differentiate(StandardForm& form, Iterate& point, const Vector* held_from) {
-  if (!form.evaluate_gradients(point)) return false;
-  form.update_lagrangian_gradient(point);
-  if (held_from != nullptr && !form.has_constant_jacobian()) hold_back_multipliers(form, *held_from, point);
-  return form.evaluate_hessian(point);
 }
 
 bool exchange(StandardForm& form, Iterate& point, Point& trial, bool holds_back) {
   std::swap<Point>(point, trial);
-  if (differentiate(form, point, holds_back ? &trial.y : nullptr)) return true;
+  if (form.evaluate_lagrangian_gradient(point)) {
+    if (holds_back && !form.has_constant_jacobian()) hold_back_multipliers(form, trial.y, point);
+    if (form.evaluate_hessian(point)) return true;
+  }
   std::swap<Point>(point, trial);
   differentiate(form, point);
   return false;

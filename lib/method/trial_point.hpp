@@ -38,12 +38,14 @@ void move_bound_multipliers(const Point& point, const Direction& direction, doub
 /// A trial point with only x and ∇l, for the same multipliers. Nothing if it has no value.
 std::optional<Iterate> probe_gradient(StandardForm& form, const Point& point, const Direction& direction,
                                       double length);
-/// Evaluates the first and second derivatives, for the point's multipliers. Those may be held back towards earlier
-/// ones.
-bool differentiate(StandardForm& form, Iterate& point, const Vector* held_from = nullptr);
+/// Evaluates the first and second derivatives, for the point's multipliers.
+inline bool differentiate(StandardForm& form, Iterate& point) {
+  return form.evaluate_lagrangian_gradient(point) && form.evaluate_hessian(point);
+}
 
 /// Swaps the two, and gives the point its new derivatives. If those are not finite, it undoes that and returns false.
-/// Evaluating the old ones again is rare, and spares a second Jacobian and Hessian.
+/// Evaluating the old ones again is rare, and spares a second Jacobian and Hessian. With `holds_back`, y may keep only
+/// a share of its step.
 bool exchange(StandardForm& form, Iterate& point, Point& trial, bool holds_back = false);
 
 }  // namespace eipa

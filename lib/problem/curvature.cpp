@@ -41,8 +41,7 @@ bool passes_with_measured_curvature(StandardForm& form, const Iterate& point, do
   Iterate probe;
   probe.x = point.x + step;
   probe.y = point.y;
-  if (!form.evaluate_functions(probe) || !form.evaluate_gradients(probe)) return true;
-  form.update_lagrangian_gradient(probe);
+  if (!form.evaluate_functions(probe) || !form.evaluate_lagrangian_gradient(probe)) return true;
   const Vector curvature =
       (probe.lagrangian_gradient - point.lagrangian_gradient).cwiseQuotient(step).head(n).cwiseAbs();
 

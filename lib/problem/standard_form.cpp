@@ -272,6 +272,12 @@ bool StandardForm::evaluate_gradients(Iterate& point) {
   return scale_gradients(point);
 }
 
+bool StandardForm::evaluate_lagrangian_gradient(Iterate& point) {
+  if (!evaluate_gradients(point)) return false;
+  update_lagrangian_gradient(point);
+  return true;
+}
+
 bool StandardForm::scale_gradients(Iterate& point) {
   point.gradient.resize(variables());
   const double objective = sense_ * scaling_.objective;

@@ -102,6 +102,8 @@ class StandardForm {
 
   bool evaluate_functions(Point& point);
   bool evaluate_gradients(Iterate& point);
+  /// Those, and from them ∇l for the point's multipliers.
+  bool evaluate_lagrangian_gradient(Iterate& point);
   /// The Lagrangian's, for the point's multipliers. The point's gradients must be current.
   bool evaluate_hessian(Iterate& point);
   /// weight·∇²f + Σ y[i]·∇²h[i]. False too if the Hessian is only approximated.

@@ -48,7 +48,7 @@ class Attempts {
         context_(context),
         units_(workspace.form, start, {.bound_push = options.bound_push}) {}
 
-  Outcome run(UserPoint& start) {
+  Outcome run(UserPoint start) {
     const Strategy usual = usual_strategy();
     std::string_view how;
     if (start.has_multipliers()) {
@@ -203,7 +203,7 @@ class Attempts {
 
 Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& monitor, Context& context) {
   UserPoint start = start_of(workspace.form.problem());
-  Outcome outcome = Attempts(workspace, options, monitor, context, start).run(start);
+  Outcome outcome = Attempts(workspace, options, monitor, context, start).run(std::move(start));
   if (!outcome.has_wrong_sizes) return outcome;
   if (monitor.attempts() < options.attempt_limit && !monitor.limit_reached()) {
     const UserPoint& solution = outcome.answer->point;

@@ -16,7 +16,7 @@ class Watchdog {
   [[nodiscard]] bool is_needed(const LineSearch& search) const { return saved_ || search.shortened_steps() >= trigger; }
   void dismiss() { saved_.reset(); }
 
-  /// Stands in for LineSearch::backtrack. Where there is no step, the point and direction are the saved ones.
+  /// Stands in for LineSearch::find_step. Where there is no step, the point and direction are the saved ones.
   std::optional<StepRecord> advance(StandardForm& form, LineSearch& search, Iterate& point, Direction& direction,
                                     const Aim& aim, const LineSearch::Origin& origin) {
     if (!saved_) saved_ = Saved{point, direction, origin, 0};
