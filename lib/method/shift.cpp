@@ -19,7 +19,6 @@ constexpr double decay_growth = 1.5;
 constexpr double fastest_decay = 30;
 /// A shift that only just flattens the curvature gives an endless step.
 constexpr double clearance = 2;
-constexpr int longest_lanczos_pause = 15;
 
 // The last KKT factor foresees the next shift. One that clears the curvature narrowly gives long steps, and if it falls
 // short that costs only a factorisation.
@@ -58,20 +57,9 @@ bool Shift::raise(double at_least) {
 }
 
 bool Shift::raise_past(double least, ScaledNewton& newton) {
-  return raise(clearance * std::max(least, value_ == 0 ? ask_lanczos(newton) : 0));
-}
-
-double Shift::ask_lanczos(ScaledNewton& newton) {
-  if (lanczos_pause_ > 0) {
-    --lanczos_pause_;
-    return 0;
-  }
-  const std::optional<Eigenpair> lowest = newton.leftmost(CurvatureUse::shift);
-  const double needed = lowest ? newton.system().flattening_shift(lowest->vector, lowest->value) : 0;
-  // Where the spectrum is too spread out for a short run to matter, ask less and less often.
-  const bool mattered = clearance * needed > last_ / usual_decay || newton.kind() == Step::dense_qr;
-  lanczos_pause_ = lanczos_misses_ = mattered ? 0 : std::min(2 * lanczos_misses_ + 1, longest_lanczos_pause);
-  return needed;
+  const std::optional<Eigenpair> lowest = value_ == 0 ? newton.leftmost(CurvatureUse::shift) : std::nullopt;
+  const double measured = lowest ? newton.system().flattening_shift(lowest->vector, lowest->value) : 0;
+  return raise(clearance * std::max(least, measured));
 }
 
 }  // namespace eipa

@@ -27,16 +27,12 @@ class Shift {
   }
 
  private:
-  double ask_lanczos(ScaledNewton& newton);
-
   double value_ = 0;
   double last_ = 0;  // the last that was not zero
   double decay_ = 0;
   int raises_ = 0;
   bool is_foreseen_ = false;  // the value is what the last factors called for
   bool was_needed_ = false;   // in the last iteration
-  int lanczos_pause_ = 0;     // shifts to choose without Lanczos, after it had nothing to add
-  int lanczos_misses_ = 0;
 };
 
 }  // namespace eipa

@@ -198,21 +198,6 @@ class Chain : public ::testing::Test {
   std::optional<ScaledNewton> newton_;
 };
 
-// The least eigenvalue is above -1, so it never asks for as much as the shift of 1000 that each iteration ends with.
-TEST_F(Chain, LanczosIsAskedLessAndLessWhileItAddsNothing) {
-  ScaledNewton& system = newton(1);
-  ASSERT_TRUE(system.factorize({}, point.hessian, Vector::Ones(n), Vector::Zero(n), Vector::Ones(n)));
-  Shift shift;
-  int asked = 0;
-  for (int iteration = 0; iteration < 32; ++iteration) {
-    shift.begin_iteration(system);
-    const auto before = context.counts.lanczos_products;
-    ASSERT_TRUE(shift.raise_past(500, system));
-    asked += context.counts.lanczos_products > before ? 1 : 0;
-  }
-  EXPECT_EQ(asked, 6);  // in iterations 0, 1, 3, 7, 15 and 31
-}
-
 TEST_F(Chain, TheBoundMultipliersTakeUpWhatARoughSolveLeaves) {
   const BoundSet bounds(Vector::Zero(n), Vector::Constant(n, inf));
   point.z.setOnes(n);
