@@ -44,7 +44,8 @@ void BarrierRule::follow_predictor(double mean_product, double length, bool is_s
   if (is_shifted) centering = std::max({centering, least_centering_when_shifted, 1 - length});
   // A barrier that vanishes long before the other errors pins the iterates to the wrong bounds.
   const double other_errors = std::max(errors.stationarity / errors.dual_scale, errors.infeasibility);
-  const double safe = std::min(safe_share * other_errors, greatest_safe_share * errors.mean_product);
+  const double left = is_shifted ? 1 : 1 - length;  // of those, by Newton's linear model
+  const double safe = std::min(safe_share * left * other_errors, greatest_safe_share * errors.mean_product);
   mu_ = std::max({std::min(centering * errors.mean_product, ceiling()), safe, floor(errors)});
 }
 

@@ -1,5 +1,6 @@
 // A problem for each row of docs/method.md's table of safeguards, on which the method fails without that row, or takes
-// far more than the budget. The rows of later attempts are in rescue/restarts_test.cpp.
+// far more than the budget. The rows of later attempts are in rescue/restarts_test.cpp, that of many bounds in
+// primal_dual_test.cpp, and those of sharp points and the runaway in ../solver/reported_test.cpp.
 //
 // Each optimum can be read off: a sum of squares that can vanish, or variables that the objective drives to their
 // bounds.
@@ -26,12 +27,24 @@ void expect_optimum(double optimum, Index budget, const Problem& problem) {
   EXPECT_NEAR(result.objective, optimum, 1e-6 * (1 + std::abs(optimum)));
 }
 
+Formula distance_to(std::vector<double> target) {
+  return [target = std::move(target)](X x) {
+    Number sum = 0;
+    for (std::size_t i = 0; i < target.size(); ++i) sum = sum + square(x[i] - target[i]);
+    return sum;
+  };
+}
+
 // ---- start
 
 TEST(Safeguard, AGentleStartDoesNotLetFarBoundsOutweighTheObjective) {
   expect_optimum(0, 30,
                  make_problem({0.1, 0.1}, {{0, 10}, {-1, inf}}, [](X x) { return x[0]; },
                               {{[](X x) { return 110 * pow(x[0], 3) - 100 * x[1] * x[0]; }}}));
+  expect_optimum(0, 30,
+                 make_problem({1000, 3, 100, -3}, {{-inf, 1}, {-inf, 1001}, {-2, inf}, {}}, distance_to({0, 1, 0, 2}),
+                              {{[](X x) { return 100 * square(x[1]) + 10 * x[1] * x[3]; }, {-inf, 121}},
+                               {[](X x) { return -2 * x[1] * x[3]; }, {-4, -4}}}));
 }
 
 TEST(Safeguard, MehrotrasStartCrossesBoundsThatCutTheFirstStep) {
@@ -41,6 +54,11 @@ TEST(Safeguard, MehrotrasStartCrossesBoundsThatCutTheFirstStep) {
                    {{[](X x) { return 3 * x[0] + 2 * x[1]; }, {7, 7}},
                     {[](X x) { return x[0] - 2 * x[3]; }, {-1, inf}},
                     {[](X x) { return 98 * x[0]; }, {98, inf}}}));
+  expect_optimum(0, 25,
+                 make_problem({3, 1000, 0}, {{0, 2}, {-1, 2}, {-1001, inf}}, distance_to({1, -1, -1}),
+                              {{[](X x) { return 100 * x[2]; }, {-100, -100}},
+                               {[](X x) { return 103 * x[2] + 10 * x[1]; }, {-113, -113}},
+                               {[](X x) { return 10 * x[2] + 98 * x[0]; }, {-inf, 89}}}));
 }
 
 TEST(Safeguard, NoMultipliersAreFittedToLinearConstraints) {
@@ -57,6 +75,9 @@ TEST(Safeguard, ACleanFinishSparesTheLastIterations) {
                  make_problem({1, 10, 100}, {}, {},
                               {{[](X x) { return x[1] * x[0] + square(x[0]) + square(x[2]); }, {-inf, 14}},
                                {[](X x) { return x[1] - square(x[0]); }, {-4, -4}}}));
+  expect_optimum(0, 3,
+                 make_problem({2, 0.1, 10, -3}, {{}, {}, {-2, 3}, {}}, {},
+                              {{[](X x) { return x[0] + x[1] + square(x[2]); }, {2, 2}}}));
 }
 
 // The function's last digits are noise, so no point meets the strict tolerance.
@@ -66,6 +87,31 @@ TEST(Safeguard, TheAcceptablePointIsKeptWhenProgressEnds) {
   const Result result = solve_once(problem, 100);
   EXPECT_EQ(result.status, Status::acceptable) << result.message;
   EXPECT_NEAR(result.x[0], 1, 1e-6);
+}
+
+// The start lies in a valley whose slope is tiny beside that of its walls. The optimum is far off all the same.
+TEST(Safeguard, ASmallSlopeThatStillPromisesAGainIsFollowed) {
+  const Formula valley = [](X x) { return square(x[0] - x[1]) + 1e-13 * square(x[0] + x[1] - 2000); };
+  const Result result = solve_once(make_problem({1, 1}, {}, valley), 10);
+  ASSERT_EQ(result.status, Status::solved) << result.message;
+  EXPECT_NEAR(result.x[0], 1000, 1);
+}
+
+TEST(Safeguard, WithoutAnObjectiveTheMultipliersVanish) {
+  const Result result =
+      solve_once(make_problem({3, 1}, {{0, inf}, {0, inf}}, {}, {{[](X x) { return x[0] * x[1]; }, {2, 2}}}), 20);
+  ASSERT_EQ(result.status, Status::solved) << result.message;
+  EXPECT_EQ(result.y[0], 0);
+  EXPECT_LT(result.stationarity, 1e-50);
+}
+
+TEST(Safeguard, TheLastFactorsTellTheCurvatureOfAConvexProblem) {
+  const Problem problem =
+      make_problem({1, 2}, {}, [](X x) { return exp(x[0]) + exp(x[1]); }, {{[](X x) { return x[0] + x[1]; }}});
+  const Result result = solve_once(problem, 10);
+  EXPECT_NEAR(result.objective, 2, 1e-6);
+  EXPECT_THAT(result.curvature, ::testing::Optional(::testing::Gt(0)));
+  EXPECT_EQ(result.qr_factorizations, result.iterations);
 }
 
 TEST(Safeguard, NegativeCurvatureLeadsFromAMaximum) {
@@ -108,6 +154,12 @@ TEST(Safeguard, TheBarrierStaysUpWhileStepsAreShifted) {
   expect_optimum(0, 16, make_problem({1000}, {{-1000, inf}}, [](X x) {
                    return log(1 + square(square(x[0]) + 2 * pow(x[0], 3)));
                  }));
+}
+
+TEST(Safeguard, TheBarrierFallsAtOnceWhereNoBoundIsInTheWay) {
+  expect_optimum(
+      0, 7,
+      make_problem({9, 2}, {{0, inf}, {0, inf}}, distance_to({2, 1}), {{[](X x) { return x[0] * x[1]; }, {2, 2}}}));
 }
 
 // ---- direction
@@ -270,12 +322,21 @@ TEST(Safeguard, SlacksFollowTheirRows) {
   expect_optimum(0, 17,
                  make_problem({-1000, 1000}, {{0, inf}, {1, inf}}, [](X x) { return square(x[0] - 1); },
                               {{[](X x) { return 100 * pow(x[0], 3) - 10 * square(x[1]); }, {-inf, 91}}}));
+  expect_optimum(
+      0, 20,
+      make_problem({-10, 3, 1}, {{-1001, inf}, {-3, 999}, {}}, distance_to({-1, -1, 3}),
+                   {{[](X x) { return x[2] * square(x[0]); }, {3, 3}}, {[](X x) { return x[0] * x[2]; }, {-4, inf}}}));
 }
 
 TEST(Safeguard, WithoutAnObjectiveOnlyTheViolationIsJudged) {
   expect_optimum(0, 8,
                  make_problem({-0.1, 2}, {{-1000, 4}, {}}, {},
                               {{[](X x) { return x[1] * x[0] - 2 * square(x[1]) + 2 * square(x[0]); }, {-4, -4}}}));
+  expect_optimum(0, 16,
+                 make_problem({2, 3, 10}, {{-1, inf}, {-999, 1001}, {-inf, 0}}, {},
+                              {{[](X x) { return x[0] * x[1]; }, {-1, inf}},
+                               {[](X x) { return 2 * x[1] + x[0]; }, {2, 2}},
+                               {[](X x) { return 10 * square(x[1]) * x[2]; }, {-10, -10}}}));
 }
 
 TEST(Safeguard, TheWatchdogEndsARunOfShortSteps) {
@@ -290,10 +351,9 @@ TEST(Safeguard, TheWatchdogEndsARunOfShortSteps) {
 // ---- retry and change_solver
 
 TEST(Safeguard, AFailedSearchIsRetriedWithTheBarrierHeld) {
-  expect_optimum(
-      2, 40,
-      make_problem({0.1, 3, 0}, {{0, inf}, {1, inf}, {1, inf}}, [](X x) { return x[0] + x[1] + x[2]; },
-                   {{[](X x) { return 2 * pow(x[1], 3); }, {2, 2}}, {[](X x) { return 100 * x[1]; }, {-inf, 100}}}));
+  expect_optimum(0, 30,
+                 make_problem({-3, -100}, {{1, inf}, {0, inf}}, distance_to({3, 0}),
+                              {{[](X x) { return 10 * square(x[0]) * x[1] + 2 * x[0] * x[1]; }}}));
 }
 
 // Variables that are each in a fifth of the rows make `auto` choose `extended`. The objective has a value only at the
@@ -330,6 +390,11 @@ TEST(Safeguard, EachQuickReturnToTheRestorationAsksMore) {
                               {{[](X x) { return 3 * square(x[0]) + x[2]; }},
                                {[](X x) { return square(x[1]) + 100 * x[3]; }, {9, 9}},
                                {[](X x) { return 3 * x[2] - pow(x[0], 3); }}}));
+  expect_optimum(0, 25,
+                 make_problem({0.1, -100}, {{0, 1001}, {-inf, 3}}, distance_to({1, 2}),
+                              {{[](X x) { return x[0] + 10 * x[1] + 2 * x[1] * x[0]; }, {25, 25}},
+                               {[](X x) { return -2 * square(x[0]) * x[1]; }, {-4, -4}},
+                               {[](X x) { return 3 * x[1] * x[0] + 2 * x[1]; }, {9, inf}}}));
 }
 
 TEST(Safeguard, ExtendedRestoresFirstWhereRowsAreInSurplus) {

@@ -91,6 +91,10 @@ TEST(Restarts, ACrawlGivesWayEarly) {
                             {[](X x) { return 2 * square(x[0]); }, {7, inf}},
                             {[](X x) { return x[3] * x[2] + square(x[3]); }}}),
               {.iteration_limit = 500});
+  expect_zero(make_problem({5, -3}, {{-1, 2}, {-1, 1001}}, [](X x) { return square(x[0] + 1) + square(x[1] - 1); },
+                           {{[](X x) { return 10 * x[1]; }, {-inf, 11}},
+                            {[](X x) { return x[1] + 2 * x[0] + x[0] * x[1]; }, {-2, -2}}}),
+              {.iteration_limit = 300});
 }
 
 /// A Hessian that is 5,000 times too large makes every step far too short.
