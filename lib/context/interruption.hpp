@@ -16,7 +16,8 @@ class Interruption {
 
   [[nodiscard]] bool is_asked_for() const { return flag_ != nullptr && flag_->load(); }
   [[nodiscard]] bool is_due() const {
-    return is_asked_for() || std::chrono::duration<double>(Clock::now() - start_).count() >= seconds_;
+    const bool has_deadline = seconds_ < std::numeric_limits<double>::infinity();
+    return is_asked_for() || (has_deadline && std::chrono::duration<double>(Clock::now() - start_).count() >= seconds_);
   }
 
  private:

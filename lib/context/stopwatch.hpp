@@ -31,6 +31,7 @@ class Stopwatch {
   using Clock = std::chrono::steady_clock;
 
   Phase enter(Phase phase) {
+    if (phase == phase_) return phase;  // reading the clock takes as long as a small problem's callback
     const Clock::time_point now = Clock::now();
     seconds_[static_cast<std::size_t>(phase_)] += std::chrono::duration<double>(now - entered_).count();
     entered_ = now;

@@ -73,9 +73,8 @@ std::optional<StepRecord> LineSearch::find_step(Iterate& point, const Direction&
 
 std::optional<StepRecord> LineSearch::backtrack(Iterate& point, const Direction& direction, const Aim& aim,
                                                 const Origin& origin, bool may_correct) {
-  const double shortest = shortest_step(origin);
   bool is_first = true;
-  for (double length = origin.longest; (is_first || length >= shortest) && !interruption_.is_due();
+  for (double length = origin.longest; (is_first || length >= shortest_step(origin)) && !interruption_.is_due();
        length /= 2, is_first = false) {
     if (!move(point, direction, length)) continue;
     if (!is_first && trial_.x == point.x) break;

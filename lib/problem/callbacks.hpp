@@ -58,6 +58,11 @@ class Callbacks {
            (!problem_.jacobian.pattern.empty() && !problem_.jacobian.values);
   }
 
+  /// Times the calls of its lifetime as one, which spares readings of the clock. Differences are no callbacks' time.
+  [[nodiscard]] Stopwatch::Scope together() const {
+    return {context_.stopwatch, takes_differences() ? Phase::other : Phase::evaluation};
+  }
+
   double objective(const Vector& x);
   void constraints(const Vector& x, Vector& values);
   void gradient(const Vector& x, Vector& values);

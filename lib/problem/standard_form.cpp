@@ -220,12 +220,15 @@ bool StandardForm::evaluate_functions(Point& point) {
     return false;
   }
   load(point.x);
-  point.user_objective = callbacks_.objective(user_x_);
+  {
+    const Stopwatch::Scope scope = callbacks_.together();
+    point.user_objective = callbacks_.objective(user_x_);
+    if (std::isfinite(point.user_objective)) callbacks_.constraints(user_x_, point.user_constraints);
+  }
   if (!std::isfinite(point.user_objective)) {
     failure_ = fmt::format("the objective is {}", point.user_objective);
     return false;
   }
-  callbacks_.constraints(user_x_, point.user_constraints);
   scale_functions(point);
   if (all_finite(point.h)) return true;
   const int row = *std::max_element(layout_.rows.begin(), layout_.rows.end(), [&](int a, int b) {
@@ -256,8 +259,11 @@ void StandardForm::relax_slacks(Point& point) const {
 
 void StandardForm::call_gradients(const Vector& user_x) {
   has_gradients_ = false;
-  callbacks_.gradient(user_x, user_gradient_);
-  callbacks_.jacobian(user_x, user_jacobian_);
+  {
+    const Stopwatch::Scope scope = callbacks_.together();
+    callbacks_.gradient(user_x, user_gradient_);
+    callbacks_.jacobian(user_x, user_jacobian_);
+  }
   layout_.jacobian.merge_repeats(user_jacobian_);
   if (!has_constant_jacobian_) return;
   const double now = digest(user_jacobian_);
