@@ -95,8 +95,11 @@ void DenseQr::factorize(const Matrix& matrix, double tolerance) {
   const bool is_tiny = rows <= tiny_size;
   int info = 0;
   if (columns <= rows) {
-    if (is_tiny) triangularize_tiny(false);
-    if (!is_tiny) dgeqrf_(&rows, &columns, factors_.data(), &rows, tau_.data(), work_.data(), &work_size, &info);
+    if (is_tiny) {
+      triangularize_tiny(false);
+    } else {
+      dgeqrf_(&rows, &columns, factors_.data(), &rows, tau_.data(), work_.data(), &work_size, &info);
+    }
     if (factors_.diagonal().cwiseAbs().minCoeff() > std::sqrt(tolerance)) return;
     factors_ = matrix;
   }

@@ -10,7 +10,16 @@ struct WorkTree {
   std::vector<double> work;
 };
 
-/// Its nodes in consecutive stretches, some of which threads can take side by side.
+/// The work of the nodes before each, and the first node of each subtree.
+struct SubtreeSums {
+  explicit SubtreeSums(const WorkTree& tree);
+  [[nodiscard]] double work(int begin, int end) const { return before[end] - before[begin]; }
+
+  std::vector<double> before;
+  std::vector<int> first;
+};
+
+/// A tree's nodes in consecutive stretches, some of which threads can take side by side.
 struct Division {
   struct Stretch {
     int begin = 0;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <iterator>
-#include <numeric>
 #include <span>
 
 namespace eipa {
@@ -12,24 +11,13 @@ constexpr int least_chain = 200;  // fronts, from the middle up to the root
 /// What an entry of R costs in the assembly and in the products with Q, where its arithmetic costs its front's width.
 constexpr double overhead = 100;
 
-/// Where each front's subtree begins.
-std::vector<int> first_fronts(const FrontTree& tree) {
-  std::vector<int> first(tree.fronts.size());
-  for (int f = 0; f < std::ssize(first); ++f) {
-    first[f] = f;
-    for (int child = 0; child < tree.fronts[f].children; ++child) first[f] = first[first[f] - 1];
-  }
-  return first;
-}
-
 /// From the front whose subtree has half of the work, up to its root.
-std::vector<int> upper_chain(const WorkTree& tree, const std::vector<int>& first) {
-  std::vector<double> before(tree.work.size() + 1);
-  std::partial_sum(tree.work.begin(), tree.work.end(), before.begin() + 1);
+std::vector<int> upper_chain(const WorkTree& tree, const SubtreeSums& sums) {
+  const int fronts = static_cast<int>(tree.parent.size());
   int middle = 0;
-  while (middle < std::ssize(first) && before[middle + 1] - before[first[middle]] < before.back() / 2) ++middle;
+  while (middle < fronts && sums.work(sums.first[middle], middle + 1) < sums.before.back() / 2) ++middle;
   std::vector<int> chain;
-  for (int f = middle; f >= 0 && f < std::ssize(first); f = tree.parent[f]) chain.push_back(f);
+  for (int f = middle; f >= 0 && f < fronts; f = tree.parent[f]) chain.push_back(f);
   return chain;
 }
 
@@ -59,8 +47,10 @@ WorkTree FrontTree::work() const {
 }
 
 FrontTree folded(FrontTree tree, int column_count) {
-  const std::vector<int> first = first_fronts(tree);
-  const std::vector<int> chain = upper_chain(tree.work(), first);
+  const WorkTree work = tree.work();
+  const SubtreeSums sums(work);
+  const std::vector<int>& first = sums.first;
+  const std::vector<int> chain = upper_chain(work, sums);
   if (std::ssize(chain) < least_chain) return tree;
 
   std::vector<int> start(tree.fronts.size() + 1);

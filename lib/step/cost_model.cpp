@@ -3,7 +3,7 @@
 namespace eipa {
 namespace {
 
-// The prices are fitted to the phases' times on CUTEst's large and hard problems, most of which they meet to a third.
+// The prices are set by the phases' times on CUTEst's large and hard problems, some by a fit and some by hand.
 
 // Prices in the sparse QR.
 constexpr double qr_flop = 0.022;
