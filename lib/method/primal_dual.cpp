@@ -20,7 +20,7 @@ Next measure(State& state) {
   state.errors = measure_errors(state.form, state.point);
   if (state.has_searched) {  // and not jumped: both need the last step's factors and direction
     finish_cleanly(state);   // keeps the errors current
-    // A kink that this finds gets its curvature in `direction`.
+    // `direction` raises the curvature at a kink that this finds, and `barrier` carries it into later factors.
     state.kinks.watch(state.point, state.direction, state.last_step.length, state.room, state.errors);
   }
   state.report();
@@ -43,23 +43,24 @@ Next search(State& state) {
   Iterate& point = state.point;
   Direction& direction = state.direction;
   const bool was_watched = state.watchdog.is_watching();
-  state.room = step_to_boundary(point.distance, direction.distance, 1);  // a step far short of it may be at a kink
+  state.room = step_to_boundary(point.distance, direction.distance, 1);  // τ = 1. A step far short may be at a kink.
 
   std::optional<StepRecord> step;
+  // θ, φ, its slope and the longest length, with φ as this search defines it.
   const LineSearch::Origin origin = state.search.begin(point, direction, state.barrier.mu(), state.errors);
   // A step under watch must be judged against the point where the watch began.
   if (origin.is_tiny && !was_watched) step = state.search.take_unchecked(point, direction, origin);
   if (!step) {
-    step = state.watchdog.is_needed(state.search)
+    step = state.watchdog.is_needed(state.search)  // it is watching, or should begin to
                ? state.watchdog.advance(state.form, state.search, point, direction, state.aim(), origin)
                : state.search.find_step(point, direction, state.aim(), origin);
   }
-  if (!step && was_watched) state.errors = measure_errors(state.form, point);  // of the watchdog's point
+  if (!step && was_watched) state.errors = measure_errors(state.form, point);  // the watchdog has put it back
   if (!step) return was_watched ? Next::change_solver : Next::retry;           // `retry` needs the point's own factors
 
   state.last_step = *step;
   state.has_searched = true;
-  state.last_violation = state.errors.user_violation;  // `terminate` asks if the step still cut it
+  state.last_violation = state.errors.user_violation;  // before the step: `terminate` asks if that still cut it
   // Only a short direction, doubled or not, shows that the point is near. A shift hides the curvature, and a correction
   // or the watchdog may have moved x by something else.
   const auto move = std::max(step->length, 1.0) * direction.x.array().abs();
@@ -73,7 +74,7 @@ Next restore(State& state) {
   if (const std::optional<Next> next = judge_stall(state)) return *next;
 
   const double mu = state.barrier.mu();
-  const double required = required_violation(state);
+  const double required = set_required_share(state) * state.point.h.lpNorm<1>();  // by the rising demand
   const auto is_restored = [&](const Iterate& point) {
     return state.is_feasible(measure_violation(state.form, point)) ||
            state.units.renewal(point).has_value() ||  // which `review` will carry out

@@ -97,13 +97,13 @@ Next change_solver(State& state) {
   return has_changed ? Next::barrier : Next::restore;
 }
 
-double required_violation(State& state) {
+double set_required_share(State& state) {
   const bool is_quick_return = state.steps_since_restoration >= 0 && state.steps_since_restoration < quick_return;
   double& share = state.required_share;
   share = is_quick_return ? firm_share * share : usual_share;
   if (seeks_feasibility_first(state)) share = feasibility_first_share;
   if (is_jammed(state)) share = std::min(share, firm_share);
-  return share * state.point.h.lpNorm<1>();
+  return share;
 }
 
 }  // namespace eipa

@@ -17,7 +17,7 @@ bool tame_wild_step(State& state);
 Next retry(State& state);
 /// `extended` does not pivot, so its step may fail where the problem has a good one.
 Next change_solver(State& state);
-/// The |h|₁ that the next restoration must reach. Each quick return to it asks more.
-double required_violation(State& state);
+/// Sets and returns the share of |h|₁ that the next restoration may leave. Each quick return to it asks more.
+double set_required_share(State& state);
 
 }  // namespace eipa
