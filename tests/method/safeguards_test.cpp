@@ -407,6 +407,14 @@ TEST(Safeguard, ExtendedRestoresFirstWhereRowsAreInSurplus) {
   EXPECT_NEAR(result.x[0], 3, 1e-6);
 }
 
+TEST(Safeguard, TheRestorationsBarrierFallsWithTheViolation) {
+  expect_optimum(
+      0, 20,
+      make_problem({100, 0.1}, {{1, 1001}, {2, inf}}, distance_to({1, 2}),
+                   {{[](X x) { return 3 * x[0] * x[1]; }, {6, 6}},
+                    {[](X x) { return 2 * pow(x[0], 3) - 2 * x[0] * x[1] + 100 * square(x[1]); }, {398, 398}}}));
+}
+
 TEST(Safeguard, TheRestorationsDampingFollowsItsSteps) {
   expect_optimum(0, 60,
                  make_problem({-3, 5, 100}, {{0, 5}, {1, 6}, {2, inf}},
