@@ -18,12 +18,12 @@ constexpr double short_move = 1e-3;  // beside x: the last factors still serve t
 
 Next measure(State& state) {
   state.errors = measure_errors(state.form, state.point);
-  if (state.has_searched) {  // and not jumped: both need the last step's factors and direction
+  if (state.has_searched) {  // a jump clears this: both need the last step's factors and direction
     finish_cleanly(state);   // keeps the errors current
     // `direction` raises the curvature at a kink that this finds, and `barrier` carries it into later factors.
     state.kinks.watch(state.point, state.direction, state.last_step.length, state.room, state.errors);
   }
-  state.report();
+  state.report();  // also keeps the best point, and the acceptable one
   return Next::terminate;
 }
 
@@ -50,7 +50,7 @@ Next search(State& state) {
   const LineSearch::Origin origin = state.search.begin(point, direction, state.barrier.mu(), state.errors);
   // A step under watch must be judged against the point where the watch began.
   if (origin.is_tiny && !was_watched) step = state.search.take_unchecked(point, direction, origin);
-  if (!step) {
+  if (!step) {                                     // also where that step has no finite values
     step = state.watchdog.is_needed(state.search)  // it is watching, or should begin to
                ? state.watchdog.advance(state.form, state.search, point, direction, state.aim(), origin)
                : state.search.find_step(point, direction, state.aim(), origin);
@@ -74,7 +74,7 @@ Next restore(State& state) {
   if (const std::optional<Next> next = judge_stall(state)) return *next;
 
   const double mu = state.barrier.mu();
-  const double required = set_required_share(state) * state.point.h.lpNorm<1>();  // by the rising demand
+  const double required = next_required_share(state) * state.point.h.lpNorm<1>();  // by the rising demand
   const auto is_restored = [&](const Iterate& point) {
     return state.is_feasible(measure_violation(state.form, point)) ||
            state.units.renewal(point).has_value() ||  // which `review` will carry out
@@ -83,7 +83,7 @@ Next restore(State& state) {
   state.clear_filter_if_mu_changed();
   state.search.bar(state.point, mu);  // the filter must not let the iteration come back here
   state.watchdog.dismiss();           // nor may the watchdog
-  state.system.release();
+  state.system.release();             // the restoration has a system of its own, which its first use builds
   const Restoration::End end = Restoration(state.form, state.workspace.elastic(state.context), state.options,
                                            state.strategy, state.monitor, state.context.interruption)
                                    .run(state.point, mu, is_restored);

@@ -97,7 +97,7 @@ Next change_solver(State& state) {
   return has_changed ? Next::barrier : Next::restore;
 }
 
-double set_required_share(State& state) {
+double next_required_share(State& state) {
   const bool is_quick_return = state.steps_since_restoration >= 0 && state.steps_since_restoration < quick_return;
   double& share = state.required_share;
   share = is_quick_return ? firm_share * share : usual_share;

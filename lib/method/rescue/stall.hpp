@@ -18,6 +18,6 @@ Next retry(State& state);
 /// `extended` does not pivot, so its step may fail where the problem has a good one.
 Next change_solver(State& state);
 /// Sets and returns the share of |h|₁ that the next restoration may leave. Each quick return to it asks more.
-double set_required_share(State& state);
+double next_required_share(State& state);
 
 }  // namespace eipa

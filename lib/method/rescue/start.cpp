@@ -30,8 +30,8 @@ double first_pull(const State& state) {
 }
 
 /// From a point that is far too close to its bounds, every step is cut short for many iterations. For a convex
-/// quadratic program, this takes the whole Newton step through the bounds, and then moves the distances and multipliers
-/// back inside by as much as they overshot. False if it leaves the point alone.
+/// quadratic program, this takes the whole Newton step through the bounds, and then moves the point back inside by as
+/// much as it overshot, with positive multipliers. False if it leaves the point alone.
 bool take_mehrotras_start(State& state) {
   StandardForm& form = state.form;
   Iterate& point = state.point;
