@@ -199,11 +199,16 @@ class Attempts {
   std::string last_message_;
 };
 
+Outcome attempt_from_start(Workspace& workspace, const Options& options, Monitor& monitor, Context& context) {
+  UserPoint start = start_of(workspace.form.problem());
+  Attempts attempts(workspace, options, monitor, context, start);
+  return attempts.run(std::move(start));
+}
+
 }  // namespace
 
 Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& monitor, Context& context) {
-  UserPoint start = start_of(workspace.form.problem());
-  Outcome outcome = Attempts(workspace, options, monitor, context, start).run(std::move(start));
+  Outcome outcome = attempt_from_start(workspace, options, monitor, context);
   if (!outcome.has_wrong_sizes) return outcome;
   if (monitor.attempts() < options.attempt_limit && !monitor.limit_reached()) {
     const UserPoint& solution = outcome.answer->point;
