@@ -3,7 +3,7 @@
 #include <Spectra/SymEigsSolver.h>
 
 #include <cmath>
-#include <random>
+#include <cstdint>
 #include <stdexcept>
 
 namespace eipa {
@@ -30,7 +30,7 @@ class Normalized {
     op_(in_, out_);
     ++context_.counts.lanczos_products;
     if (context_.interruption.is_due() || !all_finite(out_)) throw Abandoned{};
-    Eigen::Map<Eigen::VectorXd>(y, rows()) = offset * in_ + out_ / norm_;
+    Eigen::Map<Eigen::VectorXd>(y, rows()) = offset * in_ + (1 / norm_) * out_;
   }
 
  private:
@@ -55,14 +55,18 @@ std::optional<Eigenpair> largest_of_whole_matrix(const Operator& op, Eigen::Inde
   return std::isfinite(pair.value) ? std::optional(std::move(pair)) : std::nullopt;
 }
 
-/// A guess that is orthogonal to the wanted vector would never find it. The seed is fixed, so runs repeat.
+/// A guess that is orthogonal to the wanted vector would never find it. The noise is a hash of the index, so runs
+/// repeat, and unlike a generator's its loop vectorises.
 Vector with_noise(const Vector& guess) {
-  std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
-  Vector noise(guess.size());
-  for (double& entry : noise) entry = static_cast<double>(random()) / std::minstd_rand::max() - 0.5;
-  const double length = guess.norm();
-  if (!(length > 0) || !std::isfinite(length)) return noise;
-  return guess / length + 0.1 * noise.normalized();
+  constexpr std::uint32_t golden = 0x9e3779b1;
+  Vector noisy(guess.size());
+  for (Eigen::Index i = 0; i < noisy.size(); ++i) {
+    const std::uint32_t mixed = static_cast<std::uint32_t>(i + 1) * golden;
+    noisy[i] = static_cast<std::int32_t>((mixed ^ (mixed >> 15U)) * golden);
+  }
+  noisy *= 0.1 / noisy.norm();
+  if (const double length = guess.norm(); std::isnormal(length)) noisy += (1 / length) * guess;
+  return noisy;
 }
 
 }  // namespace

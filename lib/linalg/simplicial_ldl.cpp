@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <span>
 #include <type_traits>
 #include <utility>
 
@@ -11,34 +12,6 @@
 
 namespace eipa {
 namespace {
-
-/// When each column is eliminated: subtree by subtree, the largest child first. Then at most log₂ n columns at once
-/// have finished children and wait for others, which keeps the window small.
-std::vector<int> schedule(const std::vector<int>& parent) {
-  const int n = static_cast<int>(parent.size());
-  std::vector<int> size(n, 1);
-  std::vector<int> largest_child(n, -1);
-  for (int k = 0; k < n; ++k) {
-    if (parent[k] < 0) continue;
-    size[parent[k]] += size[k];
-    int& largest = largest_child[parent[k]];
-    if (largest < 0 || size[k] > size[largest]) largest = k;
-  }
-  std::vector<int> turn(n);
-  std::vector<int> end(n);  // of the turns that are still free for the smaller children
-  for (int k = n - 1, end_for_roots = n; k >= 0; --k) {
-    const int above = parent[k];
-    if (above >= 0 && largest_child[above] == k) {
-      turn[k] = turn[above] - size[above] + size[k];
-    } else {
-      int& free = above >= 0 ? end[above] : end_for_roots;
-      turn[k] = free - 1;
-      free -= size[k];
-    }
-    end[k] = turn[k];
-  }
-  return turn;
-}
 
 /// Calls `work(count)` with a constant if the count is among these, so that its loops unroll. False if it is not.
 template <typename Work, int... Counts>
@@ -57,9 +30,11 @@ EIPA_INLINE void unrolled(SimplicialLdl::Run run, const Work& work) {
 
 }  // namespace
 
-SimplicialLdl::SimplicialLdl(const Pattern& lower, const EliminationTree& tree, std::vector<int>& slots) {
+SimplicialLdl::SimplicialLdl(const Pattern& lower, const EliminationTree& tree, Team& team, std::vector<int>& slots)
+    : team_(team) {
   const int n = lower.columns;
-  std::vector<int> next = schedule(tree.parent);  // becomes where each column's next entry goes
+  Schedule schedule(tree);
+  std::vector<int>& next = schedule.turn;  // becomes where each column's next entry goes
   std::vector<int> heights(n);
   for (int k = 0; k < n; ++k) heights[next[k]] = tree.count[k];
   std::vector<int> start(n + 1);
@@ -96,145 +71,218 @@ SimplicialLdl::SimplicialLdl(const Pattern& lower, const EliminationTree& tree, 
       slot = next[slot] - 1;
     }
   }
-  find_runs(heights, std::move(rows));
-  place_rows_in_window(n);
-}
 
-void SimplicialLdl::find_runs(const std::vector<int>& heights, std::vector<int> rows) {
-  const int* column = rows.data();
-  int* kept = rows.data();
-  for (std::size_t j = 0; j < heights.size(); j += runs_.back().width) {
-    const int height = heights[j];
-    const bool is_twin = height > 1 && heights[j + 1] == height - 1 && column[1] == column[height];
-    runs_.push_back(is_twin ? Run{2, height - 2} : Run{1, height - 1});
-    for (int a = 0; a < height; ++a) *kept++ = column[a];
-    column += runs_.back().entries();
+  int value = 0;
+  const auto lay_out = [&](Part& part, int begin, int end) {
+    const auto own = std::span(heights).subspan(begin, end - begin);
+    part.find_runs(own, rows.data() + value);
+    part.first_value = value;
+    part.end_value = value += std::reduce(own.begin(), own.end());
+  };
+  if (schedule.top > 0) {
+    halves_.resize(2);
+    lay_out(halves_[0], 0, schedule.second_half);
+    lay_out(halves_[1], schedule.second_half, schedule.top);
+    shared_ = n - schedule.top;
   }
-  rows_.assign(rows.data(), kept);
+  lay_out(top_, schedule.top, n);
+  std::ranges::fill(place, -1);
+  for (int k = 0; k < shared_; ++k) place[top_.nodes[k]] = k;
+  for (Part& half : halves_) half.place_rows_in_window(shared_, place);
+  top_.place_rows_in_window(shared_, place);
 }
 
-void SimplicialLdl::place_rows_in_window(int size) {
-  place_of_.assign(size, -1);
+// It leaves the rows themselves in `places`.
+void SimplicialLdl::Part::find_runs(std::span<const int> heights, const int* column) {
+  nodes.reserve(heights.size());
+  runs.reserve(heights.size());
+  places.reserve(std::reduce(heights.begin(), heights.end()));
+  for (std::size_t j = 0; j < heights.size(); j += runs.back().width) {
+    const int height = heights[j];
+    const bool is_twin =
+        height > 1 && j + 1 < heights.size() && heights[j + 1] == height - 1 && column[1] == column[height];
+    runs.push_back(is_twin ? Run{2, height - 2} : Run{1, height - 1});
+    for (int a = 0; a < height; ++a) places.push_back(column[a]);
+    for (int a = 0; a < runs.back().width; ++a) nodes.push_back(column[a]);
+    column += runs.back().entries();
+  }
+}
+
+void SimplicialLdl::Part::place_rows_in_window(int shared, std::vector<int>& place_of) {
   std::vector<int> free_places;
-  int width = 0;
-  const int* rows = rows_.data();
-  for (const Run run : runs_) {
+  int width = shared;
+  int* rows = places.data();
+  for (const Run run : runs) {
     for (int a = 0; a < run.rows(); ++a) {
-      if (place_of_[rows[a]] >= 0) continue;
-      if (free_places.empty()) free_places.push_back(width++);
-      place_of_[rows[a]] = free_places.back();
-      free_places.pop_back();
+      int& place = place_of[rows[a]];
+      if (place < 0) {
+        if (free_places.empty()) free_places.push_back(width++);
+        place = free_places.back();
+        free_places.pop_back();
+      }
+      rows[a] = place;
     }
-    for (int a = 0; a < run.width; ++a) free_places.push_back(place_of_[rows[a]]);
+    for (int a = 0; a < run.width; ++a) free_places.push_back(rows[a]);
     rows += run.rows();
   }
-  window_.resize(width | 1, width);  // columns a power of two apart would evict each other from the cache
-  places_.resize(width);
-  undivided_.resize(2 * width);
+  const int padded = width + static_cast<int>(cache_line / sizeof(double));  // keeps the threads apart
+  window.resize(width | 1, padded);  // columns a power of two apart would evict each other from the cache
+  undivided.resize(width + padded);
+  sums.resize(padded);
+}
+
+/// How far a pass over a part has come. It begins at the first run, or after the last.
+struct SimplicialLdl::Cursor {
+  Cursor(Part& own, double* values, bool is_forward)
+      : part(&own),
+        run(own.runs.data() + (is_forward ? 0 : own.runs.size())),
+        end(own.runs.data() + (is_forward ? own.runs.size() : 0)),
+        node(own.nodes.data() + (is_forward ? 0 : own.nodes.size())),
+        place(own.places.data() + (is_forward ? 0 : own.places.size())),
+        first(values + (is_forward ? own.first_value : own.end_value)) {}
+
+  EIPA_INLINE void move(int direction, Run by) {
+    run += direction;
+    node += std::ptrdiff_t{direction} * by.width;
+    place += std::ptrdiff_t{direction} * by.rows();
+    first += std::ptrdiff_t{direction} * by.entries();
+  }
+  EIPA_INLINE void eliminate(int negative_limit, double* pivots);
+  EIPA_INLINE void substitute_forward(double* b);
+  EIPA_INLINE void substitute_back(double* b);
+
+  Part* part;
+  const Run* run;
+  const Run* end;
+  const int* node;
+  const int* place;
+  double* first;  // the run's columns
+};
+
+void SimplicialLdl::Cursor::eliminate(int negative_limit, double* pivots) {
+  const auto owed_to = [&window = part->window](int at) { return window.data() + at * window.rows(); };
+  const auto invert = [&](int column, double value) {
+    const double pivot = pivots[node[column]] = nonzero_pivot(value);
+    part->negative += pivot < 0 ? 1 : 0;
+    part->is_complete = std::isfinite(pivot) && part->negative <= negative_limit;
+    return 1 / pivot;
+  };
+  double* owed = owed_to(place[0]);
+  const double inverse = first[0] = invert(0, first[0] + std::exchange(owed[place[0]], 0));
+  double* second = first + run->rows();
+  double* second_owed = nullptr;
+  if (run->width == 2 && part->is_complete) {
+    const double link = first[1] + std::exchange(owed[place[1]], 0);
+    second_owed = owed_to(place[1]);
+    first[1] = link * inverse;
+    second[0] = invert(1, second[0] + std::exchange(second_owed[place[1]], 0) - first[1] * link);
+  }
+  if (!part->is_complete) {
+    run = end;
+    return;
+  }
+
+  // u and v are the entries of the two columns times their pivots.
+  const auto update = [&](const int width, const int below, double* __restrict u, double* __restrict v) {
+    const int* at = place + width;
+    for (int a = 0; a < below; ++a) {
+      u[a] = first[width + a] + std::exchange(owed[at[a]], 0);
+      if (width == 2) v[a] = second[1 + a] + std::exchange(second_owed[at[a]], 0) - first[1] * u[a];
+    }
+    const double second_inverse = width == 2 ? second[0] : 0;
+#pragma GCC unroll 12
+    for (int b = 0; b < below; ++b) {
+      const double of_u = first[width + b] = u[b] * inverse;
+      const double of_v = width == 2 ? second[1 + b] = v[b] * second_inverse : 0;
+      double* later = owed_to(at[b]);
+#pragma GCC unroll 4
+      for (int a = b; a < below; ++a) {
+        const double rest = later[at[a]] - of_u * u[a];
+        later[at[a]] = width == 2 ? rest - of_v * v[a] : rest;
+      }
+    }
+    move(1, {width, below});
+  };
+  unrolled(*run, [&]<typename Count>(auto width, Count below) {
+    if constexpr (std::is_same_v<Count, int>) {
+      update(width, below, part->undivided.data(), part->undivided.data() + below);
+    } else {
+      std::array<double, Count::value> u;
+      std::array<double, Count::value> v;
+      update(width, below, u.data(), v.data());
+    }
+  });
+}
+
+void SimplicialLdl::Cursor::substitute_forward(double* b) {
+  double* __restrict owed = part->sums.data();
+  unrolled(*run, [&](auto width, auto below) {
+    const double* second = first + width + below;
+    const double x = b[node[0]] + std::exchange(owed[place[0]], 0);
+    const double y = width == 2 ? b[node[1]] + std::exchange(owed[place[1]], 0) - first[1] * x : 0;
+    b[node[0]] = x * first[0];
+    if (width == 2) b[node[1]] = y * second[0];
+    for (int a = 0; a < below; ++a) {
+      const double rest = owed[place[width + a]] - first[width + a] * x;
+      owed[place[width + a]] = width == 2 ? rest - second[1 + a] * y : rest;
+    }
+    move(1, {width, below});
+  });
+}
+
+// Going back, a row's place holds its part of the solution.
+void SimplicialLdl::Cursor::substitute_back(double* b) {
+  double* __restrict solved = part->sums.data();
+  unrolled(run[-1], [&](auto width, auto below) {
+    move(-1, {width, below});
+    double x = less_gathered_dot(b[node[0]], first + width, place + width, below, solved);
+    if (width == 2) {
+      const double y = less_gathered_dot(b[node[1]], first + width + below + 1, place + width, below, solved);
+      b[node[1]] = solved[place[1]] = y;
+      x -= first[1] * y;
+    }
+    b[node[0]] = solved[place[0]] = x;
+  });
+}
+
+void SimplicialLdl::pass(std::span<Part> parts, bool is_forward, const auto& step) {
+  team_.for_each(static_cast<int>(parts.size()), [&](int k, int /*member*/) {
+    vectorized([&]<typename>() {
+      for (Cursor at(parts[k], values_.data(), is_forward); at.run != at.end;) step(at);
+    });
+  });
 }
 
 bool SimplicialLdl::factorize(int negative_limit, Vector& pivots) {
-  window_.setZero();
-  bool is_complete = true;
-  vectorized([&]<typename>() {
-    const int* rows = rows_.data();
-    double* first = values_.data();  // the run's columns
-    const auto owed_to = [window = window_.data(), stride = window_.rows()](int place) {
-      return window + place * stride;
-    };
-    int negative = 0;
-    const auto invert = [&](int row, double value) {
-      const double pivot = pivots[row] = nonzero_pivot(value);
-      negative += pivot < 0 ? 1 : 0;
-      is_complete = std::isfinite(pivot) && negative <= negative_limit;
-      return 1 / pivot;
-    };
-    for (const Run run : runs_) {
-      const int own = place_of_[rows[0]];
-      double* owed = owed_to(own);
-      const double inverse = first[0] = invert(rows[0], first[0] + std::exchange(owed[own], 0));
-      double* second = first + run.rows();
-      double* second_owed = nullptr;
-      if (run.width == 2 && is_complete) {
-        const int twin = place_of_[rows[1]];
-        const double link = first[1] + std::exchange(owed[twin], 0);
-        second_owed = owed_to(twin);
-        first[1] = link * inverse;
-        second[0] = invert(rows[1], second[0] + std::exchange(second_owed[twin], 0) - first[1] * link);
-      }
-      if (!is_complete) return;
-
-      // u and v are the entries of the two columns times their pivots.
-      const auto eliminate = [&](const int width, const int below, int* __restrict places, double* __restrict u,
-                                 double* __restrict v) {
-        for (int a = 0; a < below; ++a) {
-          places[a] = place_of_[rows[width + a]];
-          u[a] = first[width + a] + std::exchange(owed[places[a]], 0);
-          if (width == 2) v[a] = second[1 + a] + std::exchange(second_owed[places[a]], 0) - first[1] * u[a];
-        }
-        const double second_inverse = width == 2 ? second[0] : 0;
-#pragma GCC unroll 12
-        for (int b = 0; b < below; ++b) {
-          const double of_u = first[width + b] = u[b] * inverse;
-          const double of_v = width == 2 ? second[1 + b] = v[b] * second_inverse : 0;
-          double* later = owed_to(places[b]);
-#pragma GCC unroll 4
-          for (int a = b; a < below; ++a) {
-            const double rest = later[places[a]] - of_u * u[a];
-            later[places[a]] = width == 2 ? rest - of_v * v[a] : rest;
-          }
-        }
-      };
-      unrolled(run, [&]<typename Count>(auto width, Count below) {
-        if constexpr (std::is_same_v<Count, int>) {
-          eliminate(width, below, places_.data(), undivided_.data(), undivided_.data() + below);
-        } else {
-          std::array<int, Count::value> places;
-          std::array<double, Count::value> u;
-          std::array<double, Count::value> v;
-          eliminate(width, below, places.data(), u.data(), v.data());
-        }
-      });
-      rows += run.rows();
-      first += run.entries();
-    }
-  });
-  return is_complete;
+  const auto eliminate = [&negative_limit, out = pivots.data()](Cursor& at) { at.eliminate(negative_limit, out); };
+  const auto clear = [](Part& part) {
+    part.window.setZero();
+    part.negative = 0;
+    part.is_complete = true;
+  };
+  std::ranges::for_each(halves_, clear);
+  clear(top_);
+  pass(halves_, true, eliminate);
+  for (const Part& half : halves_) {
+    negative_limit -= half.negative;
+    if (!half.is_complete || negative_limit < 0) return false;
+    top_.window.topLeftCorner(shared_, shared_) += half.window.topLeftCorner(shared_, shared_);
+  }
+  pass({&top_, 1}, true, eliminate);
+  return top_.is_complete;
 }
 
-void SimplicialLdl::solve_in_place(double* b) const {
-  vectorized([&]<typename>() {
-    const int* rows = rows_.data();
-    const double* first = values_.data();
-    for (const Run run : runs_) {
-      unrolled(run, [&](auto width, auto below) {
-        const double* second = first + width + below;
-        const double x = b[rows[0]];
-        const double y = width == 2 ? b[rows[1]] - first[1] * x : 0;
-        b[rows[0]] = x * first[0];
-        if (width == 2) b[rows[1]] = y * second[0];
-        for (int a = 0; a < below; ++a) {
-          const double rest = b[rows[width + a]] - first[width + a] * x;
-          b[rows[width + a]] = width == 2 ? rest - second[1 + a] * y : rest;
-        }
-        rows += width + below;
-        first += Run{width, below}.entries();
-      });
-    }
-    for (std::size_t k = runs_.size(); k-- > 0;) {
-      unrolled(runs_[k], [&](auto width, auto below) {
-        rows -= width + below;
-        first -= Run{width, below}.entries();
-        double x = less_gathered_dot(b[rows[0]], first + width, rows + width, below, b);
-        if (width == 2) {
-          const double y = less_gathered_dot(b[rows[1]], first + width + below + 1, rows + width, below, b);
-          b[rows[1]] = y;
-          x -= first[1] * y;
-        }
-        b[rows[0]] = x;
-      });
-    }
-  });
+void SimplicialLdl::solve_in_place(double* b) {
+  const auto forward = [b](Cursor& at) { at.substitute_forward(b); };
+  const auto back = [b](Cursor& at) { at.substitute_back(b); };
+  for (Part& half : halves_) half.sums.setZero();
+  top_.sums.setZero();
+  pass(halves_, true, forward);
+  for (const Part& half : halves_) top_.sums.head(shared_) += half.sums.head(shared_);
+  pass({&top_, 1}, true, forward);
+  pass({&top_, 1}, false, back);
+  for (Part& half : halves_) half.sums.head(shared_) = top_.sums.head(shared_);
+  pass(halves_, false, back);
 }
 
 }  // namespace eipa

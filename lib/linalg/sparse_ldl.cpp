@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <new>
+#include <numeric>
 #include <utility>
 
 #include "linalg/capacity.hpp"
@@ -25,7 +26,6 @@ cholmod_sparse view(const Pattern& pattern) {
   matrix.itype = CHOLMOD_INT;
   matrix.xtype = CHOLMOD_PATTERN;
   matrix.dtype = CHOLMOD_DOUBLE;
-  matrix.sorted = 1;
   matrix.packed = 1;
   return matrix;
 }
@@ -49,46 +49,59 @@ double density_threshold(const Pattern& lower) {
   return pays ? std::min(usual, threshold / std::sqrt(lower.columns)) : usual;
 }
 
-/// The graph in which each pair is one node.
-struct Contraction {
-  Contraction(const Pattern& lower, const SparseLdl::Pairs& pairs) : follower(lower.columns, -1) {
-    std::vector<int> node_of(lower.columns, 0);
-    for (const auto& [first, second] : pairs) {
-      follower[first] = second;
-      node_of[second] = -1;
-    }
-    for (int i = 0; i < lower.columns; ++i) {
-      if (node_of[i] < 0) continue;
-      node_of[i] = static_cast<int>(leader.size());
-      leader.push_back(i);
-    }
-    if (pairs.empty()) return;
-    for (const auto& [first, second] : pairs) node_of[second] = node_of[first];
-    std::vector<Position> positions;
-    positions.reserve(lower.entries());
+/// The lower triangle, with its columns unsorted, in which the nodes that get one number are merged.
+Pattern merged(const Pattern& lower, const std::vector<int>& node_of, int nodes) {
+  const auto for_edges = [&](const auto& visit) {
     for (int j = 0; j < lower.columns; ++j) {
-      for (int k = lower.start[j] + 1; k < lower.start[j + 1]; ++k) {
+      for (int k = lower.start[j]; k < lower.start[j + 1]; ++k) {
         const auto [low, high] = std::minmax(node_of[lower.row[k]], node_of[j]);
-        positions.push_back({high, low});
+        visit(high, low);
       }
     }
-    graph = assemble(static_cast<int>(leader.size()), static_cast<int>(leader.size()), positions).pattern;
-  }
-
-  [[nodiscard]] std::vector<int> expand(const std::vector<int>& order) const {
-    std::vector<int> expanded;
-    expanded.reserve(follower.size());
-    for (const int node : order) {
-      expanded.push_back(leader[node]);
-      if (follower[leader[node]] >= 0) expanded.push_back(follower[leader[node]]);
+  };
+  Pattern graph{.rows = nodes, .columns = nodes, .start = std::vector<int>(nodes + 1), .row = {}};
+  std::vector<int> next(nodes + 1);
+  for_edges([&](int /*row*/, int column) { ++next[column + 1]; });
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  graph.row.resize(next.back());
+  for_edges([&](int row, int column) { graph.row[next[column]++] = row; });
+  std::vector<int> last_column(nodes, -1);
+  for (int j = 0, k = 0, kept = 0; j < nodes; graph.start[++j] = kept) {
+    for (; k < next[j]; ++k) {
+      if (std::exchange(last_column[graph.row[k]], j) != j) graph.row[kept++] = graph.row[k];
     }
-    return expanded;
   }
+  graph.row.resize(graph.entries());
+  return graph;
+}
 
+/// Has `order_of` order the graph in which each pair is one node.
+std::vector<int> order_with_pairs(const Pattern& lower, const NodePairs& pairs, const auto& order_of) {
+  if (pairs.empty()) return order_of(lower);
+  std::vector<int> node_of(lower.columns, 0);
+  std::vector<int> follower(lower.columns, -1);
+  for (const auto& [first, second] : pairs) {
+    follower[first] = second;
+    node_of[second] = -1;
+  }
   std::vector<int> leader;
-  std::vector<int> follower;
-  Pattern graph;
-};
+  leader.reserve(lower.columns - pairs.size());
+  for (int i = 0; i < lower.columns; ++i) {
+    if (node_of[i] < 0) continue;
+    node_of[i] = static_cast<int>(leader.size());
+    leader.push_back(i);
+  }
+  for (const auto& [first, second] : pairs) node_of[second] = node_of[first];
+
+  const std::vector<int> order = order_of(merged(lower, node_of, static_cast<int>(leader.size())));
+  std::vector<int> expanded;
+  expanded.reserve(lower.columns);
+  for (const int node : order) {
+    expanded.push_back(leader[node]);
+    if (follower[leader[node]] >= 0) expanded.push_back(follower[leader[node]]);
+  }
+  return expanded;
+}
 
 struct Cholmod {
   Cholmod() {
@@ -97,6 +110,7 @@ struct Cholmod {
     common.nmethods = 1;
     common.method[0].ordering = CHOLMOD_GIVEN;
     common.supernodal = CHOLMOD_SUPERNODAL;
+    common.zrelax[0] = 0.25;  // the usual 80% of zeros in a small supernode cost memory, and save no time
   }
   Cholmod(const Cholmod&) = delete;
   Cholmod& operator=(const Cholmod&) = delete;
@@ -108,6 +122,15 @@ struct Cholmod {
   cholmod_common common{};
   cholmod_factor* factor = nullptr;
 };
+
+std::vector<int> minimum_degree(const Pattern& lower) {
+  Cholmod cholmod;
+  cholmod_sparse matrix = view(lower);
+  std::vector<int> order(lower.columns);
+  cholmod.common.method[0].prune_dense = density_threshold(lower);
+  if (cholmod_amd(&matrix, nullptr, 0, order.data(), &cholmod.common) == 0) throw std::bad_alloc();
+  return order;
+}
 
 /// Leaves the factor's entries and operations in `common`.
 EliminationTree find_tree(const Pattern& lower, std::vector<int> order, cholmod_common& common) {
@@ -143,30 +166,26 @@ Supernodes find_supernodes(const Pattern& lower, std::vector<int>& order) {
 
 }  // namespace
 
-SparseLdl::SparseLdl(const Pattern& lower, Team& team, Pairs pairs) : team_(team) {
-  Cholmod cholmod;
-  const Contraction contraction(lower, pairs);
-  const Pattern& graph = pairs.empty() ? lower : contraction.graph;
-  cholmod_sparse contracted = view(graph);
-  std::vector<int> by_degree(graph.columns);
-  cholmod.common.method[0].prune_dense = density_threshold(graph);
-  if (cholmod_amd(&contracted, nullptr, 0, by_degree.data(), &cholmod.common) == 0) throw std::bad_alloc();
-  try_order(lower, contraction.expand(by_degree));
+SparseLdl::SparseLdl(const Pattern& lower, Team& team, NodePairs pairs) : team_(team), pairs_(std::move(pairs)) {
+  double graph_entries = 0;
+  try_order(lower, order_with_pairs(lower, pairs_, [&](const Pattern& graph) {
+              graph_entries = graph.entries();
+              return minimum_degree(graph);
+            }));
 
   // Many a factor is only priced, and never used. So dissection waits, and its gain is guessed.
-  const double flops_an_entry = flops_ / graph.entries();
+  const double flops_an_entry = flops_ / graph_entries;
   const bool will_dissect = flops_an_entry > flops_that_repay_dissection;
   set_costs(will_dissect ? share_left_by_dissection(flops_an_entry) : 1);
   if (!will_dissect) return;
   constexpr double dissected_entry = 1300;
-  ordering_cost_ = dissected_entry * graph.entries();
-  pairs_ = std::move(pairs);
+  ordering_cost_ = dissected_entry * graph_entries;
 }
 
-void SparseLdl::try_order(const Pattern& lower, std::vector<int> order) {
+void SparseLdl::try_order(const Pattern& lower, std::vector<int> order, double allowance) {
   Cholmod cholmod;
   EliminationTree tree = find_tree(lower, std::move(order), cholmod.common);
-  if (cholmod.common.fl >= flops_) return;
+  if (cholmod.common.fl >= allowance * flops_) return;
   tree_ = std::move(tree);
   flops_ = cholmod.common.fl;
   entries_ = cholmod.common.lnz;
@@ -185,11 +204,9 @@ void SparseLdl::set_costs(double share) {
 
 std::vector<int> SparseLdl::allocate(const Pattern& lower) {
   if (std::exchange(ordering_cost_, 0) > 0) {
-    const Contraction contraction(lower, pairs_);
-    try_order(lower, contraction.expand(
-                         nested_dissection(graph_of_symmetric(pairs_.empty() ? lower : contraction.graph), team_)));
+    const auto dissect = [this](const Pattern& graph) { return nested_dissection(graph_of_symmetric(graph), team_); };
+    try_order(lower, order_with_pairs(lower, pairs_, dissect));
     set_costs(1);
-    pairs_ = Pairs();
   }
   constexpr std::string_view name = "the LDL' factor";
   checked_count(entries_, name);
@@ -200,9 +217,13 @@ std::vector<int> SparseLdl::allocate(const Pattern& lower) {
     require_memory(sizeof(double) * static_cast<double>(supernodes.first_value.back()) + matrix_bytes, name);
     kernel_.emplace(SupernodalLdl(lower, std::move(supernodes), team_, slots));
   } else {
+    constexpr double price_of_folding = 1.2;
+    if (auto order = folded_order(lower, tree_, pairs_)) try_order(lower, std::move(*order), price_of_folding);
+    checked_count(entries_, name);
     require_memory((sizeof(double) + sizeof(int)) * entries_ + matrix_bytes, name);
-    kernel_.emplace(SimplicialLdl(lower, tree_, slots));
+    kernel_.emplace(SimplicialLdl(lower, tree_, team_, slots));
   }
+  pairs_ = NodePairs();
   tree_ = {};
   pivots_.resize(lower.columns);
   return slots;

@@ -15,10 +15,7 @@ namespace eipa {
 /// CHOLMOD's analysis chooses the ordering, and a simplicial or a supernodal factor, by their predicted cost.
 class SparseLdl {
  public:
-  using Pairs = std::vector<std::pair<int, int>>;
-
-  /// The second node of each pair is eliminated right after the first.
-  SparseLdl(const Pattern& lower, Team& team, Pairs pairs = {});
+  SparseLdl(const Pattern& lower, Team& team, NodePairs pairs = {});
 
   /// Rough times in nanoseconds. Only their ratios to other predictions matter.
   [[nodiscard]] double factorization_cost() const { return factorization_cost_; }
@@ -45,15 +42,16 @@ class SparseLdl {
   void solve_in_place(Vector& b);
 
  private:
-  void try_order(const Pattern& lower, std::vector<int> order);
+  /// Takes it if it needs less than this many times the operations of the present one.
+  void try_order(const Pattern& lower, std::vector<int> order, double allowance = 1);
   /// For this share of the present order's operations.
   void set_costs(double share);
 
   Team& team_;
   double ordering_cost_ = 0;
-  Pairs pairs_;  // until then
   double flops_ = std::numeric_limits<double>::infinity();
-  EliminationTree tree_;  // until it is allocated
+  NodePairs pairs_;       // until it is allocated,
+  EliminationTree tree_;  // like this
   double entries_ = 0;    // of the factor
   bool is_supernodal_ = false;
   double factorization_cost_ = 0;

@@ -1,9 +1,11 @@
 #include "linalg/supernodal_ldl.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <numeric>
+#include <type_traits>
 #include <utility>
 
 #include "linalg/dense.hpp"
@@ -82,21 +84,83 @@ bool check_pivots(const Block& block, int& negatives_allowed, const auto& note) 
   return true;
 }
 
-EIPA_INLINE void substitute_forward(const Block& block, double* local, double* b) {
-  for (int i = 0; i < block.height; ++i) local[i] = b[block.rows[i]];
-  for (int j = 0; j < block.width; ++j) {
-    subtract(local[j], column(block, j) + j + 1, local + j + 1, block.height - j - 1);
-    local[j] /= column(block, j)[j];
+/// Calls `work(count)` with a constant, which is at most `group_size`.
+EIPA_INLINE void with_constant(int count, const auto& work) {
+  if (count == 1) return work(std::integral_constant<int, 1>());
+  if (count == 2) return work(std::integral_constant<int, 2>());
+  if (count == 3) return work(std::integral_constant<int, 3>());
+  work(std::integral_constant<int, group_size>());
+}
+
+/// The forward substitution with `Count` columns from this one on. `at(i)` is the number for the block's row i.
+template <int Count>
+EIPA_INLINE void forward_columns(const Block& block, int first, const auto& at) {
+  const double* __restrict l = column(block, first);
+  const std::ptrdiff_t height = block.height;
+  std::array<double, Count> x;
+  for (int j = 0; j < Count; ++j) {
+    x[j] = at(first + j);
+    for (int k = 0; k < j; ++k) x[j] -= l[k * height + first + j] * x[k];
+    at(first + j) = x[j] / l[j * height + first + j];
   }
+  for (int i = first + Count; i < height; ++i) {
+    double rest = at(i);
+    for (int k = 0; k < Count; ++k) rest -= l[k * height + i] * x[k];
+    at(i) = rest;
+  }
+}
+
+/// The back substitution, likewise.
+template <typename Group, int Count>
+EIPA_INLINE void back_columns(const Block& block, int first, const auto& at) {
+  const double* l = column(block, first);
+  const std::ptrdiff_t height = block.height;
+  std::array<double, Count> sums{};
+  int i = first + Count;
+  if (i + group_size <= height) {
+    std::array<Group, Count> lanes{};
+    for (; i + group_size <= height; i += group_size) {
+      const Group x = Group::of(at(i), at(i + 1), at(i + 2), at(i + 3));
+      for (int k = 0; k < Count; ++k) {
+        const double* entries = l + k * height + i;
+        lanes[k] += Group::of(entries[0], entries[1], entries[2], entries[3]) * x;
+      }
+    }
+    for (int k = 0; k < Count; ++k) sums[k] = lanes[k].sum();
+  }
+  for (; i < height; ++i) {
+    for (int k = 0; k < Count; ++k) sums[k] += l[k * height + i] * at(i);
+  }
+  for (int j = Count - 1; j >= 0; --j) {
+    const double x = at(first + j) -= sums[j];
+    for (int k = 0; k < j; ++k) sums[k] += l[k * height + first + j] * x;
+  }
+}
+
+// Both substitutions take four columns at once. A block that has no more than that is not worth gathering.
+EIPA_INLINE void substitute_forward(const Block& block, double* local, double* b) {
+  if (block.width <= group_size) {
+    const auto in_b = [&](int i) -> double& { return b[block.rows[i]]; };
+    return with_constant(block.width, [&](auto count) { forward_columns<count>(block, 0, in_b); });
+  }
+  const auto gathered = [local](int i) -> double& { return local[i]; };
+  for (int i = 0; i < block.height; ++i) local[i] = b[block.rows[i]];
+  for (int j = 0; j < block.width; j += group_size)
+    with_constant(block.width - j, [&](auto count) { forward_columns<count>(block, j, gathered); });
   for (int i = 0; i < block.height; ++i) b[block.rows[i]] = local[i];
 }
 
+template <typename Group>
 EIPA_INLINE void substitute_back(const Block& block, double* local, double* b) {
-  for (int i = 0; i < block.height; ++i) local[i] = b[block.rows[i]];
-  for (int j = block.width - 1; j >= 0; --j) {
-    local[j] -= dot(column(block, j) + j + 1, local + j + 1, block.height - j - 1);
-    b[block.rows[j]] = local[j];
+  if (block.width <= group_size) {
+    const auto in_b = [&](int i) -> double& { return b[block.rows[i]]; };
+    return with_constant(block.width, [&](auto count) { back_columns<Group, count>(block, 0, in_b); });
   }
+  const auto gathered = [local](int i) -> double& { return local[i]; };
+  for (int i = 0; i < block.height; ++i) local[i] = b[block.rows[i]];
+  for (int j = (block.width - 1) / group_size * group_size; j >= 0; j -= group_size)
+    with_constant(block.width - j, [&](auto count) { back_columns<Group, count>(block, j, gathered); });
+  std::copy_n(local, block.width, b + block.rows[0]);
 }
 
 }  // namespace
@@ -258,8 +322,8 @@ void SupernodalLdl::solve_in_place(double* b) {
     for (int s = 0; s < count_; ++s) substitute_forward(block(s), room, permuted);
   });
   const auto go_back = [&](const Division::Stretch& stretch, int member) {
-    vectorized([&, room = bench(member).product.data()]<typename>() {
-      for (int s = stretch.end - 1; s >= stretch.begin; --s) substitute_back(block(s), room, permuted);
+    vectorized([&, room = bench(member).product.data()]<typename Group>() {
+      for (int s = stretch.end - 1; s >= stretch.begin; --s) substitute_back<Group>(block(s), room, permuted);
     });
   };
   for (std::size_t k = division_.stretches.size(); k-- > 0;) {

@@ -57,6 +57,7 @@ void PairedFactor::analyze() {
   const Stopwatch::Scope scope(context_.stopwatch, Phase::analysis);
   const Pattern& a = system().jacobian_pattern;
   ldl_.reset();
+  context_.scratch.free_spares();  // an analysis would else set the peak of the memory
   require_room_to_assemble(system().hessian_pattern, a);
   invalidate();
   factorizations_ = 0;
@@ -65,7 +66,7 @@ void PairedFactor::analyze() {
   multiples_.setZero(a.columns);
 
   paired_ = pair_constraints_with_variables(system());
-  SparseLdl::Pairs pairs;
+  NodePairs pairs;
   pairs.reserve(a.columns);
   for (int j = 0; j < a.columns; ++j) {
     if (paired_[j] >= 0) pairs.emplace_back(a.row[paired_[j]], a.rows + j);
@@ -92,6 +93,7 @@ bool PairedFactor::renew() {
 bool PairedFactor::compute(Shifts shift) {
   if (!ldl_->is_allocated()) {
     const Stopwatch::Scope scope(context_.stopwatch, Phase::analysis);
+    context_.scratch.free_spares();
     const std::vector<int> slots = ldl_->allocate(assembly_.pattern);
     for (int& slot : assembly_.slot) slot = slots[slot];
     assembly_.pattern = {};

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <atomic>
 #include <latch>
+#include <numeric>
 #include <random>
 #include <stdexcept>
 
@@ -126,33 +127,84 @@ TEST(Threads, TheQrIsTheSameOnAnyNumber) {
   }
 }
 
-TEST(Threads, TheFatFactorIsTheSameOnAnyNumberAndGivesUpAtTheSamePivot) {
-  const Pattern lower = grid(17, 17, 17);
+/// Every third pivot is negative, by a dominant diagonal.
+void expect_the_same_factor_on_any_number(const Pattern& lower, const NodePairs& pairs, bool is_supernodal) {
   Vector values = waves(lower.entries());
-  int negative = 0;
-  for (int j = 0; j < lower.columns; ++j) {
-    values[lower.start[j]] = j % 3 == 0 ? -7 : 7;
-    negative += j % 3 == 0 ? 1 : 0;
-  }
+  Vector row_sums;
+  absolute_row_sums(lower, values, row_sums);
+  for (int j = 0; j < lower.columns; ++j) values[lower.start[j]] = (j % 3 == 0 ? -1 : 1) * (1 + row_sums[j]);
+  const int negative = (lower.columns + 2) / 3;
   const auto outcome = [&](int threads) {
     Team team;
     team.resize(threads);
-    SparseLdl ldl(lower, team);
-    EXPECT_TRUE(ldl.is_supernodal());
+    SparseLdl ldl(lower, team, pairs);
+    EXPECT_EQ(ldl.is_supernodal(), is_supernodal);
     const std::vector<int> slots = ldl.allocate(lower);
-    ldl.values()(slots) = values;
-    EXPECT_FALSE(ldl.factorize(negative / 3));
+    const auto factorize = [&](int claimed) {
+      ldl.values().setZero();
+      ldl.values()(slots) = values;
+      return ldl.factorize(claimed);
+    };
+    EXPECT_FALSE(factorize(negative / 3));
     const std::vector<int> reached = ldl.pivots_between(-1e300, 0);
-    EXPECT_TRUE(ldl.factorize(negative));
+    EXPECT_FALSE(factorize(negative - 1));
+    EXPECT_TRUE(factorize(negative));
     Vector b;
-    symmetric_product(lower, values, waves(lower.columns), b);
-    ldl.solve_in_place(b);
-    EXPECT_LT(max_norm(b - waves(lower.columns)), 1e-12);
+    for (int solve = 0; solve < 2; ++solve) {
+      symmetric_product(lower, values, waves(lower.columns), b);
+      ldl.solve_in_place(b);
+      EXPECT_LT(max_norm(b - waves(lower.columns)), 1e-12);
+    }
     return std::pair(reached, std::vector(b.begin(), b.end()));
   };
   const auto alone = outcome(1);
   EXPECT_TRUE(outcome(2) == alone);
   EXPECT_TRUE(outcome(5) == alone);
+}
+
+TEST(Threads, TheFatFactorIsTheSameOnAnyNumberAndGivesUpAtTheSamePivot) {
+  expect_the_same_factor_on_any_number(grid(17, 17, 17), {}, true);
+}
+
+/// Nodes that each join one or two of the few before them, and a last one that joins many.
+Pattern ragged_band(int size, int components) {
+  std::minstd_rand random(5);
+  std::vector<Position> positions;
+  for (int i = 0; i < size; ++i) {
+    positions.push_back({i, i});
+    const int earlier = std::min(i % (size / components), 6);
+    for (int link = 0; link < 2 && earlier > 0; ++link)
+      positions.push_back({i, i - 1 - static_cast<int>(random() % earlier)});
+    if (components == 1 && i % 4 == 0) positions.push_back({size - 1, i});
+  }
+  return assemble(size, size, positions).pattern;
+}
+
+TEST(Threads, TheThinFactorIsTheSameOnAnyNumberAndGivesUpAtTheSamePivot) {
+  NodePairs pairs;
+  for (int i = 0; i < 9000; i += 3) pairs.emplace_back(i + 1, i);
+  expect_the_same_factor_on_any_number(grid(3, 1, 3000), {}, false);
+  expect_the_same_factor_on_any_number(grid(3, 1, 3000), pairs, false);
+  for (const int components : {1, 3, 400})
+    expect_the_same_factor_on_any_number(ragged_band(16000, components), {}, false);
+}
+
+// A path in its own order has two entries in each column but the last.
+TEST(Schedule, ABandHasTwoHalvesOnlyOnceItIsFolded) {
+  constexpr int n = 20000;
+  EliminationTree chain{std::vector<int>(n), std::vector<int>(n, -1), std::vector<int>(n, 2)};
+  std::iota(chain.order.begin(), chain.order.end(), 0);
+  std::iota(chain.parent.begin(), chain.parent.end() - 1, 1);
+  chain.count.back() = 1;
+  EXPECT_EQ(Schedule(chain).top, 0);
+
+  std::vector<int> from_both_ends = chain.order;
+  std::reverse(from_both_ends.begin() + n / 2, from_both_ends.end());
+  EXPECT_TRUE(folded_order(grid(n, 1, 1), chain, {}) == from_both_ends);
+  chain.parent[n / 2 - 1] = n - 1;
+  const Schedule halves(chain);
+  EXPECT_EQ(halves.second_half, n / 2);
+  EXPECT_EQ(halves.top, n - 1);
 }
 
 }  // namespace
