@@ -20,8 +20,8 @@ class Scratch {
     Loan(Loan&& other) noexcept : owner_(std::exchange(other.owner_, nullptr)), shelf_(other.shelf_) { swap(other); }
     ~Loan() {
       if (owner_ == nullptr) return;
-      swap(owner_->shelves_[shelf_]);
-      --owner_->loans_;
+      swap(owner_->shelves_[shelf_].spare);
+      owner_->shelves_[shelf_].is_lent = false;
     }
     using Vector::operator=;
 
@@ -29,8 +29,8 @@ class Scratch {
     friend Scratch;
     Loan() = default;
     Loan(Scratch& owner, std::size_t shelf) : owner_(&owner), shelf_(shelf) {
-      swap(owner.shelves_[shelf]);
-      ++owner.loans_;
+      swap(owner.shelves_[shelf].spare);
+      owner.shelves_[shelf].is_lent = true;
     }
 
     Scratch* owner_ = nullptr;
@@ -40,10 +40,14 @@ class Scratch {
   /// Its entries are arbitrary.
   Loan lend(Eigen::Index size) {
     if (size == 0) return {};  // it would take the shelf of a vector that is out
-    const auto fits = [size](const Vector& spare) { return spare.size() == size; };
-    const auto shelf = static_cast<std::size_t>(std::ranges::find_if(shelves_, fits) - shelves_.begin());
-    if (shelf == shelves_.size()) shelves_.emplace_back(size);
-    return {*this, shelf};
+    const auto fits = [size](const Shelf& each) { return each.spare.size() == size; };
+    auto shelf = std::ranges::find_if(shelves_, fits);
+    if (shelf == shelves_.end()) {
+      shelf = std::ranges::find_if(shelves_, [](const Shelf& each) { return !each.is_lent && each.spare.size() == 0; });
+      if (shelf == shelves_.end()) shelf = shelves_.emplace(shelves_.end());
+      shelf->spare.resize(size);
+    }
+    return {*this, static_cast<std::size_t>(shelf - shelves_.begin())};
   }
 
   /// With these entries.
@@ -56,13 +60,16 @@ class Scratch {
 
   /// Frees the vectors that are not out.
   void free_spares() {
-    for (Vector& spare : shelves_) spare.resize(0);
-    if (loans_ == 0) shelves_.clear();
+    for (Shelf& shelf : shelves_) shelf.spare.resize(0);
   }
 
  private:
-  int loans_ = 0;
-  std::vector<Vector> shelves_;  // one whose vector is lent holds an empty one
+  struct Shelf {
+    Vector spare;  ///< Empty while it is lent, and once it is freed.
+    bool is_lent = false;
+  };
+
+  std::vector<Shelf> shelves_;
 };
 
 }  // namespace eipa

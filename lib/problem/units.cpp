@@ -36,6 +36,19 @@ double renormalized(double factor, double term) {
   return factor * std::exp2(std::round(std::log2(normalized(factor, term) / factor)));
 }
 
+bool is_tiny(double term) { return term > 0 && term < least_term; }
+
+/// Only a row whose slopes are all that small can have tiny terms.
+bool has_flat_row(const StandardForm& form, const Iterate& point) {
+  const Pattern& pattern = form.jacobian_pattern();
+  for (int j = 0; j < pattern.columns; ++j) {
+    int k = pattern.start[j];
+    while (k < pattern.start[j + 1] && std::abs(point.jacobian[k]) < least_term) ++k;
+    if (k == pattern.start[j + 1] || pattern.row[k] >= form.first_slack()) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Units::Units(StandardForm& form, const UserPoint& start, const StartRules& rules)
@@ -74,15 +87,17 @@ bool Units::start(const UserPoint& from, StartRules rules, bool is_automatic, It
 std::optional<Scaling> Units::renewal(const Iterate& point) const {
   if (!is_automatic_) return std::nullopt;
   const Scratch::Loan sizes = form_.scratch().lend(point.x.head(form_.first_slack()).cwiseAbs().cwiseMax(1.0));
+  const bool is_too_large = max_norm(sizes) > greatest_variable || max_norm(point.gradient) > greatest_term ||
+                            max_norm(point.jacobian) > greatest_term;
+  double objective = max_norm(point.gradient.head(sizes.size()).cwiseProduct(sizes));
+  if (!is_too_large && !is_tiny(objective) && !has_flat_row(form_, point)) return std::nullopt;  // as is usual
+
   const Evidence evidence(form_, point);
   const Scratch::Loan rows = evidence.row_sizes(sizes);
+  const bool is_outgrown = is_too_large || std::any_of(rows.begin(), rows.end(), is_tiny);
   // The slope vanishes at an unconstrained minimum, so the curvature counts against scaling the objective up. It never
   // scales it down: the Lagrangian's grows with multipliers that are far off, and would shrink the objective to
   // nothing.
-  double objective = max_norm(point.gradient.head(sizes.size()).cwiseProduct(sizes));
-  const auto is_tiny = [](double term) { return term > 0 && term < least_term; };
-  const bool is_outgrown = max_norm(sizes) > greatest_variable || max_norm(point.gradient) > greatest_term ||
-                           max_norm(point.jacobian) > greatest_term || std::any_of(rows.begin(), rows.end(), is_tiny);
   if (objective > 0 && objective < (is_outgrown ? 1 : least_term)) {
     objective = std::min(max_norm(evidence.objective_terms(sizes, point.hessian.values)), 1.0);
   }

@@ -123,9 +123,12 @@ class AutomaticStep final : public StepSolver {
   bool is_qr_too_costly() {
     const bool is_analyzed = extended_ || sparse_qr_->analyzed_factor();
     const double allowance = unnoticed_cost + (is_analyzed ? 0 : analyses_overspent * extended_analysis_cost(system_));
-    return qr_turns_ <= 0 && (overspent_ > allowance || sparse_qr_->is_preconditioned()) &&
-           sparse_qr_->predicted_cost() > tolerated_cost_ratio * least_extended_iteration_cost(system_) &&
-           cost_ratio() > tolerated_cost_ratio;
+    const double tolerated = sparse_qr_->is_preconditioned() ? tolerated_beside_factor : tolerated_cost_ratio;
+    if (qr_turns_ > 0 || (overspent_ <= allowance && !sparse_qr_->is_preconditioned()) ||
+        sparse_qr_->predicted_cost() <= tolerated * least_extended_iteration_cost(system_))
+      return false;
+    if (!is_analyzed) sparse_qr_->release_qr();  // it is out of date, and would add to the analysis's memory
+    return cost_ratio() > tolerated;
   }
 
   void leave_qr() {

@@ -89,6 +89,11 @@ double products_worth_a_preconditioner(const QrCost& qr, const FactorCost& preco
   return (qr_iteration_cost(qr, preconditioner, 0) - qr_iteration_cost(qr, std::nullopt, 0)) / qr.product;
 }
 
+bool is_qr_worth_freeing(const ScaledSystem& system, const QrCost& qr) {
+  constexpr int least_constraints = 5000;
+  return system.constraints() >= least_constraints && qr.factorization < extended_analysis_cost(system) / 2;
+}
+
 bool is_tiny(const ScaledSystem& system) {
   const double n = system.variables();
   return n * n * (n + system.constraints()) <= tiny_work;

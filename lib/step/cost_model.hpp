@@ -61,6 +61,8 @@ double extended_analysis_cost(const ScaledSystem& system);
 /// The products that plain CG can take for the price of a preconditioned solve.
 double products_worth_a_preconditioner(const QrCost& qr, const FactorCost& preconditioner);
 
+/// The QR is large enough to matter, and made again in a small part of the time of the KKT matrix's analysis.
+bool is_qr_worth_freeing(const ScaledSystem& system, const QrCost& qr);
 /// The dense step is as fast as a sparse one, and needs no analysis.
 bool is_tiny(const ScaledSystem& system);
 /// The QR's analysis is cheap enough to be made only to learn its cost.
@@ -69,6 +71,8 @@ bool is_qr_quick_to_analyze(const ScaledSystem& system);
 /// The QR path is the sturdier one, so it is kept until it costs this many times as much as the extended system. The
 /// rest of an iteration takes about as long as the step, so the two are then still close.
 inline constexpr double tolerated_cost_ratio = 1.5;
+/// The same once it needs the KKT factor too, and so keeps two factors in memory.
+inline constexpr double tolerated_beside_factor = 1.1;
 /// Up to this ratio it takes the first steps, which are the hardest and may be all that there are.
 inline constexpr double starting_cost_ratio = 3;
 /// Up to this ratio it stands in where the extended system fails.

@@ -20,32 +20,16 @@ void ScaledNewton::reset(Step step, Convexity convexity, bool prefers_qr) {
 
 void ScaledNewton::release() {
   if (solver_) solver_->release();
-  for (Vector* vector : {&scale_, &column_scale_, &unscaled_jacobian_}) vector->resize(0);
+  for (Vector* vector : {&scale_, &column_scale_}) vector->resize(0);
   scratch().free_spares();
 }
 
 bool ScaledNewton::factorize(const Vector& jacobian, const HessianValues& hessian, const Vector& scale,
                              const Vector& diagonal, const Vector& metric) {
-  const bool is_same =
-      scale_.size() > 0 && jacobian.size() == unscaled_jacobian_.size() && jacobian == unscaled_jacobian_;
-  // ∇h is kept only to learn that it is constant, and one that has changed will change again.
-  if (!is_same) unscaled_jacobian_ = scale_.size() == 0 ? jacobian : Vector();
-  system_.new_jacobian = !is_same || scale != scale_;
-  if (system_.new_jacobian) {
-    scale_ = scale;
-    scale_jacobian(jacobian);
-  }
-
-  const Pattern& pattern = system_.hessian_pattern;
-  system_.hessian.resize(pattern.entries());
-  for (int j = 0; j < pattern.columns; ++j) {
-    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) {
-      system_.hessian[k] = scale[pattern.row[k]] * hessian.values[k] * scale[j];
-    }
-    system_.hessian[pattern.start[j]] += diagonal[j];
-  }
-  Scratch::Loan row_sums = scratch().lend(pattern.columns);
-  absolute_row_sums(pattern, system_.hessian, row_sums);
+  const bool is_first = scale_.size() == 0;
+  scale_ = scale;
+  system_.new_jacobian = scale_jacobian(jacobian) || is_first;
+  Scratch::Loan row_sums = scale_hessian(hessian.values, diagonal);
   if (!all_finite(row_sums) || !all_finite(system_.jacobian)) {
     scale_.resize(0);
     return false;
@@ -53,8 +37,8 @@ bool ScaledNewton::factorize(const Vector& jacobian, const HessianValues& hessia
   scale_operator(hessian, row_sums);
   system_.hessian_norm = max_norm(row_sums);
   system_.is_convex = !hessian.product;
-  for (int j = 0; j < pattern.columns && system_.is_convex; ++j)
-    system_.is_convex = 2 * system_.hessian[pattern.start[j]] >= row_sums[j];
+  for (int j = 0; j < system_.variables() && system_.is_convex; ++j)
+    system_.is_convex = 2 * system_.hessian[system_.hessian_pattern.start[j]] >= row_sums[j];
   system_.metric = metric;
   if (!solver_) solver_ = make_step_solver(step_, system_, context_);
   solver_->factorize();
@@ -75,23 +59,59 @@ void ScaledNewton::scale_operator(const HessianValues& hessian, Vector& row_sums
   };
 }
 
-void ScaledNewton::scale_jacobian(const Vector& jacobian) {
+/// Returns the sum of the absolute values in each row.
+Scratch::Loan ScaledNewton::scale_hessian(const Vector& hessian, const Vector& diagonal) {
+  const Pattern& pattern = system_.hessian_pattern;
+  Vector& values = system_.hessian;
+  values.resize(pattern.entries());
+  Scratch::Loan row_sums = scratch().lend(pattern.columns);
+  if (pattern.entries() == pattern.columns) {
+    values = scale_.cwiseProduct(hessian).cwiseProduct(scale_) + diagonal;
+    row_sums = values.cwiseAbs();
+    return row_sums;
+  }
+  // Going backwards, a row's sum is first written by its own column.
+  for (int j = pattern.columns - 1; j >= 0; --j) {
+    const double factor = scale_[j];
+    const int first = pattern.start[j];
+    double sum = std::abs(values[first] = factor * hessian[first] * factor + diagonal[j]);
+    for (int k = first + 1; k < pattern.start[j + 1]; ++k) {
+      const double size = std::abs(values[k] = scale_[pattern.row[k]] * hessian[k] * factor);
+      sum += size;
+      row_sums[pattern.row[k]] += size;
+    }
+    row_sums[j] = sum;
+  }
+  return row_sums;
+}
+
+/// True if that has changed A.
+bool ScaledNewton::scale_jacobian(const Vector& jacobian) {
   const Pattern& pattern = system_.jacobian_pattern;
   Vector& values = system_.jacobian;
-  values.resize(pattern.entries());
+  if (values.size() != pattern.entries()) values.setZero(pattern.entries());
   column_scale_.resize(pattern.columns);
+  const auto scaled = [&](int k) { return scale_[pattern.row[k]] * jacobian[k]; };
+  bool has_changed = false;
   for (int j = 0; j < pattern.columns; ++j) {
+    const int begin = pattern.start[j];
+    const int end = pattern.start[j + 1];
     double squares = 0;
-    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) {
-      values[k] = scale_[pattern.row[k]] * jacobian[k];
-      squares += values[k] * values[k];
-    }
+    for (int k = begin; k < end; ++k) squares += scaled(k) * scaled(k);
     // A column too short to square is as good as zero, and the rank test drops it.
     double length = squares > 1e-200 ? std::sqrt(squares) : 1;
-    if (length == inf) length = values.segment(pattern.start[j], pattern.count(j)).stableNorm();
-    column_scale_[j] = 1 / length;
-    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) values[k] *= column_scale_[j];
+    if (length == inf) {
+      length = 0;
+      for (int k = begin; k < end; ++k) length = std::hypot(length, scaled(k));
+    }
+    const double factor = column_scale_[j] = 1 / length;
+    for (int k = begin; k < end; ++k) {
+      const double value = scaled(k) * factor;
+      has_changed = has_changed || value != values[k];
+      values[k] = value;
+    }
   }
+  return has_changed;
 }
 
 StepOutcome ScaledNewton::solve(const StepRequest& request, Vector& dx, Vector& dy) {

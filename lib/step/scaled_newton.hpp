@@ -38,7 +38,8 @@ class ScaledNewton {
   std::optional<double> needed_share_of_shift() { return solver_->needed_share_of_shift(); }
 
  private:
-  void scale_jacobian(const Vector& jacobian);
+  bool scale_jacobian(const Vector& jacobian);
+  Scratch::Loan scale_hessian(const Vector& hessian, const Vector& diagonal);
   void scale_operator(const HessianValues& hessian, Vector& row_sums);
 
   Context& context_;
@@ -47,7 +48,6 @@ class ScaledNewton {
   std::unique_ptr<StepSolver> solver_;
   Vector scale_;
   Vector column_scale_;
-  Vector unscaled_jacobian_;
 };
 
 }  // namespace eipa

@@ -35,6 +35,14 @@ KktFactor& SparseQrStep::factor() {
   return *factor_;
 }
 
+/// The analysis would else set the peak of the memory. The QR that is made again is the same, so CG can go on.
+void SparseQrStep::analyze_factor_in_place_of_qr() {
+  const bool makes_room = is_qr_worth_freeing(system_, cost());
+  if (makes_room) basis_.release();
+  factor();
+  if (makes_room) factorize_basis();
+}
+
 double SparseQrStep::predicted_cost() const {
   return qr_iteration_cost(cost(), preconditioned_ ? std::optional(factor_->cost()) : std::nullopt, products_.mean());
 }
@@ -62,7 +70,10 @@ void SparseQrStep::factorize() {
   products_.end_iteration();
   if (factor_) factor_->invalidate();
   if (system_.add_implicit) preconditioned_ = false;
-  if (!system_.new_jacobian && basis_is_accurate_) return;
+  if (system_.new_jacobian || !basis_is_accurate_) factorize_basis();
+}
+
+void SparseQrStep::factorize_basis() {
   const Stopwatch::Scope scope(context_.stopwatch, Phase::qr);
   ++context_.counts.qr_factorizations;
   basis_is_accurate_ = false;
@@ -200,7 +211,7 @@ StepOutcome SparseQrStep::solve_reduced_system(double shift, double target, Vect
         {}, system_.add_implicit ? std::clamp(5 * basis_.dimension(), 50, greatest_budget) : unpreconditioned_budget());
   }
   if (stop == Stop::out_of_products && !system_.add_implicit && !factor_) {
-    factor();
+    analyze_factor_in_place_of_qr();
     // A factor may cost so much that many more plain products are the better buy.
     if (unpreconditioned_budget() > 2 * first_budget) stop = run({}, unpreconditioned_budget());
   }

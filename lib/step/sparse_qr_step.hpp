@@ -36,6 +36,7 @@ class SparseQrStep final : public StepSolver {
   std::optional<double> needed_share_of_shift() override;
 
  private:
+  void factorize_basis();
   std::optional<double> start_from_factor(const StepRequest& request, Vector& s);
   void start_from_normal_step(const Vector& h, Vector& s);
   /// Sets `imbalance` to -(g + (H + shift·M)s) rotated, and `reduced_residual_` to its part in the null space.
@@ -44,6 +45,7 @@ class SparseQrStep final : public StepSolver {
   /// Z'(H + shift·M)Z. Each product leaves Z times its input in `full`, unless Z = I.
   [[nodiscard]] auto reduced_hessian(double shift, Vector& full);
   KktFactor& factor();
+  void analyze_factor_in_place_of_qr();
   std::optional<Eigenpair> leftmost_by_lanczos(const LanczosEffort& effort);
   [[nodiscard]] QrCost cost() const { return qr_cost(system_, basis_); }
   [[nodiscard]] int unpreconditioned_budget() const;
