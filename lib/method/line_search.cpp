@@ -197,6 +197,7 @@ std::optional<StepRecord> LineSearch::take(Iterate& point, const Direction& dire
                                            const Origin& origin, Verdict verdict) {
   trial_.y = point.y + std::min(length, 1.0) * direction.y;
   move_bound_multipliers(point, direction, origin.mu, trial_);
+  if (!form_.has_constant_jacobian()) form_.raise_inequality_multipliers(trial_);
   const bool is_runaway =
       system_.shift().has_risen() && origin.violation > small_violation_ && max_norm(trial_.y) >= max_norm(point.y);
   if (!exchange(form_, point, trial_, is_bold_ && is_runaway)) return std::nullopt;

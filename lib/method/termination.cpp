@@ -11,6 +11,7 @@ namespace {
 
 constexpr double far_from_optimal = 1e-2;  // a scaled error at which a crawl is no slow convergence
 constexpr int forgiven_restorations = 2;   // that fail at a nearly feasible point
+constexpr int longest_creep = 50;          // steps
 constexpr double vanishing_product = 1e-100;
 
 Outcome too_slow() { return {Status::iteration_limit, "progress is slow"}; }
@@ -72,7 +73,8 @@ bool should_give_way(State& state) {
   if (!state.is_feasible() || state.errors.overall() < far_from_optimal) state.pace.reset();
   if (!state.is_in_doubt() || !state.is_nearly_feasible() || !state.strategy.bold) state.degenerate_pace.reset();
   const double objective = state.point.f / state.form.objective_scale();
-  const bool is_crawling = state.pace.is_crawling(objective) || state.degenerate_pace.is_crawling(objective);
+  const bool is_crawling = state.pace.is_crawling(objective) || state.degenerate_pace.is_crawling(objective) ||
+                           state.creeping_steps >= longest_creep;
   return !state.strategy.is_last() && !state.acceptable.exists() &&
          (is_crawling || state.monitor.iterations() >= state.strategy.last_iteration);
 }

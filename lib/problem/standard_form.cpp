@@ -109,8 +109,8 @@ bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate
 }
 
 void StandardForm::complete_start(const UserPoint& from, const StartRules& rules, Iterate& point) {
-  growth_.setOnes(variables());
-  bounds_.weigh(growth_);
+  growth_.resize(0);
+  bounds_.weigh(scratch_.lend(Vector::Ones(variables())));
   place_slacks(rules, point);
   scale_functions(point);
   bounds_.distances(point.x, point.distance);
@@ -140,6 +140,7 @@ void StandardForm::rescale(Scaling scaling, Iterate& point) {
   least_sizes_.head(first_slack()).array() /= growth.array();
   hessian_.rescale(growth, scaling_.objective / scaling.objective);
   scale_bounds();
+  if (growth_.size() == 0) growth_.setOnes(variables());
   growth_.head(first_slack()).array() *= growth.array();
   growth_.tail(variables() - first_slack()).array() *=
       scaling.rows(layout_.slack_rows).array() / scaling_.rows(layout_.slack_rows).array();
@@ -254,6 +255,14 @@ void StandardForm::relax_slacks(Point& point) const {
     point.x[bounds_.variable(b)] += excess;
     point.distance[b] += std::abs(excess);
     excess = 0;
+  }
+}
+
+void StandardForm::raise_inequality_multipliers(Point& point) const {
+  for (int b = bounds_.size() - 1; b >= 0 && bounds_.variable(b) >= first_slack(); --b) {
+    if (bounds_.lone()[b] == 0) continue;
+    double& y = point.y[layout_.slack_rows[bounds_.variable(b) - first_slack()]];
+    y = bounds_.is_lower(b) ? std::min(y, -point.z[b]) : std::max(y, point.z[b]);
   }
 }
 

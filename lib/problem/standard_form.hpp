@@ -113,6 +113,9 @@ class StandardForm {
   /// Moves each slack that has one bound to its constraint's value, where that is farther from the bound.
   /// This lowers both the violation and the barrier.
   void relax_slacks(Point& point) const;
+  /// Gives each row whose slack has one bound at least that bound's multiplier, which at a solution it equals. With
+  /// less, or the wrong sign, a convex row would bring the Hessian too little curvature, or a negative one.
+  void raise_inequality_multipliers(Point& point) const;
   [[nodiscard]] const std::string& failure() const { return failure_; }
   /// False once two points of this run have given different Jacobians.
   [[nodiscard]] bool has_constant_jacobian() const { return has_constant_jacobian_; }
@@ -151,7 +154,7 @@ class StandardForm {
   Scaling scaling_;
   Vector least_sizes_;
   Vector first_row_terms_;    // in the user's units
-  Vector growth_;             // of each variable's unit since the start
+  Vector growth_;             // of each variable's unit since the start, if there is any
   Vector start_;              // of the kept variables, in the user's units
   Vector targets_;            // the right-hand side of each equality, and 0 for a row with a slack
   std::vector<int> rounded_;  // the variables whose start or bounds the scaling has rounded

@@ -27,7 +27,7 @@ void expect_optimum(double optimum, Index budget, const Problem& problem) {
   EXPECT_NEAR(result.objective, optimum, 1e-6 * (1 + std::abs(optimum)));
 }
 
-Formula distance_to(std::vector<double> target) {
+Formula squared_distance_to(std::vector<double> target) {
   return [target = std::move(target)](X x) {
     Number sum = 0;
     for (std::size_t i = 0; i < target.size(); ++i) sum = sum + square(x[i] - target[i]);
@@ -41,10 +41,11 @@ TEST(Safeguard, AGentleStartDoesNotLetFarBoundsOutweighTheObjective) {
   expect_optimum(0, 30,
                  make_problem({0.1, 0.1}, {{0, 10}, {-1, inf}}, [](X x) { return x[0]; },
                               {{[](X x) { return 110 * pow(x[0], 3) - 100 * x[1] * x[0]; }}}));
-  expect_optimum(0, 30,
-                 make_problem({1000, 3, 100, -3}, {{-inf, 1}, {-inf, 1001}, {-2, inf}, {}}, distance_to({0, 1, 0, 2}),
-                              {{[](X x) { return 100 * square(x[1]) + 10 * x[1] * x[3]; }, {-inf, 121}},
-                               {[](X x) { return -2 * x[1] * x[3]; }, {-4, -4}}}));
+  expect_optimum(
+      0, 30,
+      make_problem({1000, 3, 100, -3}, {{-inf, 1}, {-inf, 1001}, {-2, inf}, {}}, squared_distance_to({0, 1, 0, 2}),
+                   {{[](X x) { return 100 * square(x[1]) + 10 * x[1] * x[3]; }, {-inf, 121}},
+                    {[](X x) { return -2 * x[1] * x[3]; }, {-4, -4}}}));
 }
 
 TEST(Safeguard, MehrotrasStartCrossesBoundsThatCutTheFirstStep) {
@@ -55,7 +56,7 @@ TEST(Safeguard, MehrotrasStartCrossesBoundsThatCutTheFirstStep) {
                     {[](X x) { return x[0] - 2 * x[3]; }, {-1, inf}},
                     {[](X x) { return 98 * x[0]; }, {98, inf}}}));
   expect_optimum(0, 25,
-                 make_problem({3, 1000, 0}, {{0, 2}, {-1, 2}, {-1001, inf}}, distance_to({1, -1, -1}),
+                 make_problem({3, 1000, 0}, {{0, 2}, {-1, 2}, {-1001, inf}}, squared_distance_to({1, -1, -1}),
                               {{[](X x) { return 100 * x[2]; }, {-100, -100}},
                                {[](X x) { return 103 * x[2] + 10 * x[1]; }, {-113, -113}},
                                {[](X x) { return 10 * x[2] + 98 * x[0]; }, {-inf, 89}}}));
@@ -157,9 +158,9 @@ TEST(Safeguard, TheBarrierStaysUpWhileStepsAreShifted) {
 }
 
 TEST(Safeguard, TheBarrierFallsAtOnceWhereNoBoundIsInTheWay) {
-  expect_optimum(
-      0, 7,
-      make_problem({9, 2}, {{0, inf}, {0, inf}}, distance_to({2, 1}), {{[](X x) { return x[0] * x[1]; }, {2, 2}}}));
+  expect_optimum(0, 7,
+                 make_problem({9, 2}, {{0, inf}, {0, inf}}, squared_distance_to({2, 1}),
+                              {{[](X x) { return x[0] * x[1]; }, {2, 2}}}));
 }
 
 // ---- direction
@@ -223,17 +224,32 @@ TEST(Safeguard, TheLastFactorForeseesTheShift) {
   EXPECT_LT(result.cholmod_factorizations, result.iterations + shifted);
 }
 
+TEST(Safeguard, TheShiftClearsTheCurvatureWidelyAfterABoundHasBlockedTheStep) {
+  const auto expect_zero = [](const Problem& problem) {
+    const Result result = solve(problem, {.iteration_limit = 55, .step = Step::extended, .attempt_limit = 1});
+    ASSERT_TRUE(result.solved()) << result.message;
+    EXPECT_NEAR(result.objective, 0, 1e-6);
+  };
+  expect_zero(make_problem({1, -3, 3, 1000}, {{-1, inf}, {1, 1001}, {}, {-1001, 0}}, squared_distance_to({0, 1, 0, -1}),
+                           {{[](X x) { return -2 * x[3] * x[3] * x[2] + x[1]; }, {-inf, 2}},
+                            {[](X x) { return 100 * x[3] * x[0] * x[2] + x[3] + 2 * x[1]; }, {1, 1}}}));
+  expect_zero(make_problem({-100, 3, 0, 0.1}, {{-inf, 1000}, {1, 5}, {}, {-999, inf}},
+                           squared_distance_to({0, 2, 1, 1}),
+                           {{[](X x) { return 10 * x[2] * x[2] * x[1] + x[3] * x[3]; }, {21, 21}},
+                            {[](X x) { return 10 * x[1] * x[3] + 100 * x[3] + 2 * x[1]; }, {124, 124}}}));
+}
+
 TEST(Safeguard, AShiftThatKeepsSufficingFallsFaster) {
   expect_optimum(0, 17, make_problem({1000, 3, 5}, {}, [](X x) { return square(x[2] * x[0]); }));
 }
 
-/// A Newton system without constraints, whose Hessian has this diagonal and -1 beside it, on the sparse path.
+/// A Newton system without constraints, whose Hessian has 2.1 on its diagonal and -1 beside it, on the sparse path.
 class Chain : public ::testing::Test {
  protected:
   static constexpr int n = 60;
 
-  ScaledNewton& newton(double diagonal) {
-    hessian = diagonal * Matrix::Identity(n, n);
+  ScaledNewton& newton() {
+    hessian = 2.1 * Matrix::Identity(n, n);
     hessian.diagonal(1).setConstant(-1);
     hessian.diagonal(-1).setConstant(-1);
     compress(hessian, true, hessian_pattern_, point.hessian.values);
@@ -255,7 +271,7 @@ TEST_F(Chain, TheBoundMultipliersTakeUpWhatARoughSolveLeaves) {
   point.z.setOnes(n);
   point.distance = Vector::NullaryExpr(n, [](Eigen::Index i) { return i % 3 == 0 ? 1e-8 : 1e3; });
   point.lagrangian_gradient = Vector::LinSpaced(n, -1, 2);
-  PrimalDualSystem system(newton(2.1), bounds, n, context.interruption);
+  PrimalDualSystem system(newton(), bounds, n, context.interruption);
   ASSERT_TRUE(system.linearize(point));
   Direction step;
   ASSERT_TRUE(system.solve({.h = Vector(), .target = Vector::Zero(n), .tolerance = 0.5}, step));
@@ -267,7 +283,7 @@ TEST_F(Chain, TheBoundMultipliersTakeUpWhatARoughSolveLeaves) {
 
 TEST_F(Chain, AMatrixThatOverflowsLeavesNoFactorsToRelyOn) {
   const BoundSet bounds;
-  PrimalDualSystem system(newton(2.1), bounds, n, context.interruption);
+  PrimalDualSystem system(newton(), bounds, n, context.interruption);
   ASSERT_TRUE(system.linearize(point));
   point.hessian.values[0] = inf;
   EXPECT_FALSE(system.linearize(point));
@@ -280,7 +296,7 @@ TEST_F(Chain, ARoughSolveStillResolvesTheBarrier) {
   point.distance.setOnes(n);
   point.z.setConstant(n, mu);
   point.lagrangian_gradient = Vector::LinSpaced(n, -1, 2);
-  PrimalDualSystem system(newton(2.1), bounds, n, context.interruption);
+  PrimalDualSystem system(newton(), bounds, n, context.interruption);
   ASSERT_TRUE(system.linearize(point));
   Direction step;
   ASSERT_TRUE(system.solve({.h = Vector(), .target = point.z, .mu = mu, .tolerance = 0.5}, step));
@@ -300,6 +316,15 @@ TEST(Safeguard, AStepGoesOnPastTheFewBoundsInItsWay) {
     return sum;
   };
   expect_optimum(-n, 30, make_problem(start, std::vector<Bounds>(n, {-1, 1}), dome));
+}
+
+TEST(Safeguard, AnInequalitysMultiplierIsAtLeastThatOfItsSlacksBound) {
+  expect_optimum(0, 35,
+                 make_problem({2, 0}, {{-2, 3}, {-1, inf}}, squared_distance_to({0, -1}),
+                              {{[](X x) { return 100 * x[0] * x[1] + 3 * x[1]; }, {-inf, -2}}}));
+  expect_optimum(0, 20,
+                 make_problem({1, -100}, {{-1, 4}, {-1000, 1}}, squared_distance_to({1, 0}),
+                              {{[](X x) { return 2 * x[0] * x[1] + x[0] * x[0]; }, {0, inf}}}));
 }
 
 TEST(Safeguard, MultipliersDoNotRunAwayWithTheShift) {
@@ -324,7 +349,7 @@ TEST(Safeguard, SlacksFollowTheirRows) {
                               {{[](X x) { return 100 * pow(x[0], 3) - 10 * square(x[1]); }, {-inf, 91}}}));
   expect_optimum(
       0, 20,
-      make_problem({-10, 3, 1}, {{-1001, inf}, {-3, 999}, {}}, distance_to({-1, -1, 3}),
+      make_problem({-10, 3, 1}, {{-1001, inf}, {-3, 999}, {}}, squared_distance_to({-1, -1, 3}),
                    {{[](X x) { return x[2] * square(x[0]); }, {3, 3}}, {[](X x) { return x[0] * x[2]; }, {-4, inf}}}));
 }
 
@@ -352,7 +377,7 @@ TEST(Safeguard, TheWatchdogEndsARunOfShortSteps) {
 
 TEST(Safeguard, AFailedSearchIsRetriedWithTheBarrierHeld) {
   expect_optimum(0, 30,
-                 make_problem({-3, -100}, {{1, inf}, {0, inf}}, distance_to({3, 0}),
+                 make_problem({-3, -100}, {{1, inf}, {0, inf}}, squared_distance_to({3, 0}),
                               {{[](X x) { return 10 * square(x[0]) * x[1] + 2 * x[0] * x[1]; }}}));
 }
 
@@ -391,7 +416,7 @@ TEST(Safeguard, EachQuickReturnToTheRestorationAsksMore) {
                                {[](X x) { return square(x[1]) + 100 * x[3]; }, {9, 9}},
                                {[](X x) { return 3 * x[2] - pow(x[0], 3); }}}));
   expect_optimum(0, 25,
-                 make_problem({0.1, -100}, {{0, 1001}, {-inf, 3}}, distance_to({1, 2}),
+                 make_problem({0.1, -100}, {{0, 1001}, {-inf, 3}}, squared_distance_to({1, 2}),
                               {{[](X x) { return x[0] + 10 * x[1] + 2 * x[1] * x[0]; }, {25, 25}},
                                {[](X x) { return -2 * square(x[0]) * x[1]; }, {-4, -4}},
                                {[](X x) { return 3 * x[1] * x[0] + 2 * x[1]; }, {9, inf}}}));
@@ -410,7 +435,7 @@ TEST(Safeguard, ExtendedRestoresFirstWhereRowsAreInSurplus) {
 TEST(Safeguard, TheRestorationsBarrierFallsWithTheViolation) {
   expect_optimum(
       0, 20,
-      make_problem({100, 0.1}, {{1, 1001}, {2, inf}}, distance_to({1, 2}),
+      make_problem({100, 0.1}, {{1, 1001}, {2, inf}}, squared_distance_to({1, 2}),
                    {{[](X x) { return 3 * x[0] * x[1]; }, {6, 6}},
                     {[](X x) { return 2 * pow(x[0], 3) - 2 * x[0] * x[1] + 100 * square(x[1]); }, {398, 398}}}));
 }

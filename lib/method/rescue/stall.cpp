@@ -12,6 +12,7 @@ constexpr int jam_steps = 8;
 constexpr double jam_length = 0.03;
 constexpr double linear_jam_length = 2e-3;  // short steps along linear constraints still make steady progress
 constexpr double free_length = 10 * jam_length;
+constexpr double creeping_length = 2e-3;
 
 constexpr double wild_step = 1e3;  // times the size of x
 constexpr double least_cautious_shift = 1e-4;
@@ -62,6 +63,7 @@ Next review(State& state) {
 void count_step_towards_jam(State& state) {
   state.steps_since_restoration = std::max(state.steps_since_restoration, 0) + 1;
   const double length = state.last_step.length;
+  state.creeping_steps = length < creeping_length ? state.creeping_steps + 1 : 0;
   if (length < (state.has_linear_constraints() ? linear_jam_length : jam_length) &&
       state.errors.infeasibility > slight_violation) {
     ++state.jammed_steps;

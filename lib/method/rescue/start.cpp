@@ -107,6 +107,7 @@ bool fit_multipliers(State& state, double limit) {
   if (limit == 0 || !state.system.estimate_multipliers(point, point.y) ||
       max_norm(point.y) > limit * std::max(1.0, point.gradient.lpNorm<1>()))
     point.y.setZero();
+  if (limit > 0) state.form.raise_inequality_multipliers(point);
   state.form.update_lagrangian_gradient(point);
   state.factors_are_near = false;
   return state.form.evaluate_hessian(point);

@@ -97,6 +97,13 @@ TEST(Restarts, ACrawlGivesWayEarly) {
               {.iteration_limit = 300});
 }
 
+TEST(Restarts, ACreepGivesWayEarly) {
+  expect_zero(make_problem({-3, 1000}, {{-998, 3}, {0, inf}}, [](X x) { return square(x[0] - 2) + square(x[1]); },
+                           {{[](X x) { return 2 * x[0] * x[0]; }, {8, 8}},
+                            {[](X x) { return 2 * x[0] + 100 * x[1] * x[0]; }, {3, inf}}}),
+              {.iteration_limit = 600});
+}
+
 /// A Hessian that is 5,000 times too large makes every step far too short.
 Problem slow_descent() {
   Problem problem = make_problem({2}, {}, [](X x) { return square(x[0] - 1); });
