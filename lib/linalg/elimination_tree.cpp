@@ -9,8 +9,8 @@ namespace {
 
 /// Below this many entries, a solve takes no longer than handing half of it to another thread.
 constexpr int entries_worth_sharing = 30000;
-constexpr int least_chain = 200;     // columns, from the middle up to the root
-constexpr double larger_half = 0.6;  // at most, of the entries
+constexpr int least_chain = 200;         // columns, from the middle up to the root
+constexpr double largest_subtree = 0.6;  // under the top, as a share of the entries
 /// Each half's window has a square for the top's rows, which must stay this small beside the factor.
 constexpr double greatest_top = 1.0 / 16;
 
@@ -51,28 +51,28 @@ std::vector<int> postorder_turns(const std::vector<int>& parent) {
   return turn;
 }
 
-enum Part : unsigned char { first_half, second_half, top };
+enum Side : unsigned char { in_first_half, in_second_half, in_top };
 
 /// The top has the columns whose subtrees are too large for a half. The subtrees under it fill the first half, the
 /// largest first, and the rest make the second.
-std::vector<Part> find_parts(const EliminationTree& tree, double total) {
+std::vector<Side> find_sides(const EliminationTree& tree, double total) {
   const std::vector<int> entries = subtree_entries(tree);
-  const auto is_top = [&](int k) { return entries[k] > larger_half * total; };
+  const auto is_top = [&](int k) { return entries[k] > largest_subtree * total; };
   std::vector<int> roots;
   for (int k = 0; k < std::ssize(entries); ++k) {
     if (!is_top(k) && (tree.parent[k] < 0 || is_top(tree.parent[k]))) roots.push_back(k);
   }
   std::ranges::stable_sort(roots, {}, [&](int k) { return -entries[k]; });
-  std::vector<Part> part(entries.size(), top);
+  std::vector<Side> side(entries.size(), in_top);
   double filled = 0;
   for (const int k : roots) {
-    part[k] = filled == 0 || filled + entries[k] <= total / 2 ? first_half : second_half;
-    if (part[k] == first_half) filled += entries[k];
+    side[k] = filled == 0 || filled + entries[k] <= total / 2 ? in_first_half : in_second_half;
+    if (side[k] == in_first_half) filled += entries[k];
   }
-  for (int k = static_cast<int>(part.size()) - 1; k >= 0; --k) {
-    if (tree.parent[k] >= 0 && !is_top(tree.parent[k])) part[k] = part[tree.parent[k]];
+  for (int k = static_cast<int>(side.size()) - 1; k >= 0; --k) {
+    if (tree.parent[k] >= 0 && !is_top(tree.parent[k])) side[k] = side[tree.parent[k]];
   }
-  return part;
+  return side;
 }
 
 /// The items in the order of their keys, which are below their number. Equal ones keep their order.
@@ -87,8 +87,10 @@ std::vector<int> sorted_by(const std::vector<int>& keys, const std::vector<int>&
 
 }  // namespace
 
-// A row of the chain is in every column of the chain from the first that meets it up to its own. So the upper rows can
-// as well go in the falling order of those first columns, which leaves the ones that reach the middle to the end.
+// The chain runs from the middle, which has half of the entries under it, up to the root. In L, a row of the chain has
+// an entry in each of the chain's columns from the first that meets it up to the diagonal. Intervals can be eliminated
+// without new fill by their rising ends, as now, or by their falling starts. So the chain is taken that other way,
+// after all the rest, and the rows that reach down to the middle come last.
 std::optional<std::vector<int>> folded_order(const Pattern& lower, const EliminationTree& tree,
                                              const NodePairs& pairs) {
   const int n = lower.columns;
@@ -100,33 +102,33 @@ std::optional<std::vector<int>> folded_order(const Pattern& lower, const Elimina
   if (std::ranges::count_if(joint, [&](int sum) { return sum > total / 2; }) < least_chain) return std::nullopt;
   for (int k = n - 1; k >= 0; --k) joint[k] = joint[k] > total / 2 ? k : tree.parent[k] < 0 ? 0 : joint[tree.parent[k]];
 
-  std::vector<int> place(n);
-  for (int k = 0; k < n; ++k) place[tree.order[k]] = k;
-  std::vector<int> key(n);  // n - 1 less that first column, and 0 for the rows that keep their order
+  std::vector<int> position(n);
+  for (int k = 0; k < n; ++k) position[tree.order[k]] = k;
+  std::vector<int> key(n);  // greater for an earlier start, and 0 for the rest
   for (int j = 0; j < n; ++j) {
     for (int k = lower.start[j]; k < lower.start[j + 1]; ++k) {
-      const auto [column, row] = std::minmax(place[lower.row[k]], place[j]);
+      const auto [column, row] = std::minmax(position[lower.row[k]], position[j]);
       if (row > middle && joint[row] == row) key[row] = std::max(key[row], n - 1 - joint[column]);
     }
   }
   for (const auto& [first, second] : pairs)
-    key[place[first]] = key[place[second]] = std::max(key[place[first]], key[place[second]]);
+    key[position[first]] = key[position[second]] = std::max(key[position[first]], key[position[second]]);
   return sorted_by(key, tree.order);
 }
 
 Schedule::Schedule(const EliminationTree& tree) : turn(postorder_turns(tree.parent)) {
   const double total = std::reduce(tree.count.begin(), tree.count.end());
   if (total < entries_worth_sharing) return;
-  const std::vector<Part> part = find_parts(tree, total);
-  const auto top_columns = static_cast<double>(std::ranges::count(part, Part::top));
+  const std::vector<Side> side = find_sides(tree, total);
+  const auto top_columns = static_cast<double>(std::ranges::count(side, in_top));
   if (top_columns * top_columns > greatest_top * total) return;
 
-  second_half = static_cast<int>(std::ranges::count(part, first_half));
-  top = static_cast<int>(std::ssize(turn) - static_cast<int>(top_columns));
+  second_half = static_cast<int>(std::ranges::count(side, in_first_half));
+  top = static_cast<int>(turn.size()) - static_cast<int>(top_columns);
   std::vector<int> column_at(turn.size());
   for (int k = 0; k < std::ssize(turn); ++k) column_at[turn[k]] = k;
   std::array next{0, second_half, top};
-  for (const int k : column_at) turn[k] = next[part[k]]++;
+  for (const int k : column_at) turn[k] = next[side[k]]++;
 }
 
 }  // namespace eipa

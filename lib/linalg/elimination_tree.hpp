@@ -8,7 +8,7 @@
 
 namespace eipa {
 
-/// CHOLMOD's analysis of one ordering. The parents and counts are indexed by places in that order.
+/// CHOLMOD's analysis of one ordering. The parents and counts are indexed by positions in that order.
 struct EliminationTree {
   std::vector<int> order;
   std::vector<int> parent;  ///< -1 for a root.
@@ -27,7 +27,7 @@ struct Schedule {
   /// Where no few columns separate two halves that are worth sharing, it is all top.
   explicit Schedule(const EliminationTree& tree);
 
-  std::vector<int> turn;  ///< For each place in the tree's order.
+  std::vector<int> turn;  ///< For each position in the tree's order.
   int second_half = 0;    ///< Its first turn.
   int top = 0;
 };

@@ -44,11 +44,12 @@ SimplicialLdl::SimplicialLdl(const Pattern& lower, const EliminationTree& tree, 
   std::vector<int> rows(entries_);
 
   // The permuted matrix by rows. A slot holds its entry's column until it is known.
-  std::vector<int> place(n);
-  for (int k = 0; k < n; ++k) place[tree.order[k]] = k;
+  std::vector<int> position(n);
+  for (int k = 0; k < n; ++k) position[tree.order[k]] = k;
   const auto for_entries = [&](const auto& visit) {
     for (int j = 0; j < n; ++j) {
-      for (int k = lower.start[j]; k < lower.start[j + 1]; ++k) visit(k, std::minmax(place[lower.row[k]], place[j]));
+      for (int k = lower.start[j]; k < lower.start[j + 1]; ++k)
+        visit(k, std::minmax(position[lower.row[k]], position[j]));
     }
   };
   std::ranges::fill(start, 0);
@@ -86,6 +87,7 @@ SimplicialLdl::SimplicialLdl(const Pattern& lower, const EliminationTree& tree, 
     shared_ = n - schedule.top;
   }
   lay_out(top_, schedule.top, n);
+  std::vector<int> place = std::move(position);  // for its room
   std::ranges::fill(place, -1);
   for (int k = 0; k < shared_; ++k) place[top_.nodes[k]] = k;
   for (Part& half : halves_) half.place_rows_in_window(shared_, place);

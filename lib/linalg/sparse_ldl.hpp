@@ -22,7 +22,7 @@ class SparseLdl {
   [[nodiscard]] double solve_cost() const { return solve_cost_; }
   /// What `allocate` has yet to spend on the ordering.
   [[nodiscard]] double ordering_cost() const { return ordering_cost_; }
-  /// Of the best ordering so far.
+  /// Of the present ordering.
   [[nodiscard]] double flops() const { return flops_; }
   [[nodiscard]] bool is_supernodal() const { return is_supernodal_; }
 
@@ -50,8 +50,8 @@ class SparseLdl {
   Team& team_;
   double ordering_cost_ = 0;
   double flops_ = std::numeric_limits<double>::infinity();
-  NodePairs pairs_;       // until it is allocated,
-  EliminationTree tree_;  // like this
+  NodePairs pairs_;       // until it is allocated
+  EliminationTree tree_;  // likewise
   double entries_ = 0;    // of the factor
   bool is_supernodal_ = false;
   double factorization_cost_ = 0;

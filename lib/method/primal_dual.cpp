@@ -14,7 +14,6 @@ namespace eipa {
 namespace {
 
 constexpr int tiny_steps_to_stall = 2;
-constexpr double blocked_length = 0.5;
 constexpr double short_move = 1e-3;  // beside x: the last factors still serve the final check of the curvature
 
 Next measure(State& state) {
@@ -67,8 +66,7 @@ Next search(State& state) {
   const auto move = std::max(step->length, 1.0) * direction.x.array().abs();
   state.factors_are_near = !was_watched && step->shift == 0 && step->kind != StepRecord::Kind::corrected &&
                            (move <= short_move * (1 + point.x.array().abs())).all();
-  state.system.shift().set_blocked(step->length == origin.longest && step->length < blocked_length);
-  count_step_towards_jam(state);
+  count_short_step(state);
   return Next::measure;
 }
 

@@ -20,8 +20,8 @@ constexpr double fastest_decay = 30;
 /// A shift that only just flattens the curvature gives an endless step.
 constexpr double clearance = 2;
 
-// The last KKT factor foresees the next shift. One that clears the curvature narrowly gives long steps, unless a bound
-// is in the lowest eigenvector's way, and if it falls short that costs only a factorisation.
+// The last KKT factor foresees the next shift. One that clears the curvature narrowly gives long steps, and if it falls
+// short that costs only a factorisation.
 constexpr double foreseen_clearance = 1.1;
 constexpr double foreseen_growth = 3;
 constexpr double fastest_foreseen_decay = 10;
@@ -39,8 +39,7 @@ void Shift::begin_iteration(ScaledNewton& newton) {
   }
   const double needed = was_needed_ ? newton.needed_share_of_shift().value_or(0) : 0;
   is_foreseen_ = needed > least_foreseen_share;
-  const double margin = was_blocked_ ? clearance : foreseen_clearance;
-  value_ = is_foreseen_ ? last_ * std::max(margin * needed, 1 / fastest_foreseen_decay) : 0;
+  value_ = is_foreseen_ ? last_ * std::max(foreseen_clearance * needed, 1 / fastest_foreseen_decay) : 0;
   raises_ = is_foreseen_ ? 1 : 0;
 }
 

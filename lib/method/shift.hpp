@@ -16,7 +16,6 @@ class Shift {
 
   /// The last iteration's factors must still stand.
   void begin_iteration(ScaledNewton& newton);
-  void set_blocked(bool is_blocked) { was_blocked_ = is_blocked; }
   /// Makes the next directions shorter and closer to steepest descent. False if it can grow no more.
   bool raise(double at_least);
   /// The same after a solve that failed with this lower bound on the shift. Lanczos may know a better one.
@@ -34,7 +33,6 @@ class Shift {
   int raises_ = 0;
   bool is_foreseen_ = false;  // the value is what the last factors called for
   bool was_needed_ = false;   // in the last iteration
-  bool was_blocked_ = false;  // a bound cut the last step short
 };
 
 }  // namespace eipa

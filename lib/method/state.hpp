@@ -62,7 +62,7 @@ struct State {
   bool met_huge_multipliers = false;
   double below_last_saddle = inf;  ///< What f must be before another saddle point is left.
   int jammed_steps = 0;
-  int creeping_steps = 0;            ///< In a row, and however small the violation.
+  int creeping_steps = 0;            ///< Searches in a row, whatever came between them.
   int steps_since_restoration = -1;  ///< -1 until there has been a step or a restoration.
   int failed_restorations = 0;
   double required_share = 1;  ///< Of the violation, which the last restoration might leave.

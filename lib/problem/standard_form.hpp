@@ -154,7 +154,7 @@ class StandardForm {
   Scaling scaling_;
   Vector least_sizes_;
   Vector first_row_terms_;    // in the user's units
-  Vector growth_;             // of each variable's unit since the start, if there is any
+  Vector growth_;             // of each variable's unit since the start; empty until the first renewal
   Vector start_;              // of the kept variables, in the user's units
   Vector targets_;            // the right-hand side of each equality, and 0 for a row with a slack
   std::vector<int> rounded_;  // the variables whose start or bounds the scaling has rounded

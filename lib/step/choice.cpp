@@ -42,8 +42,9 @@ class AutomaticStep final : public StepSolver {
       choose(sparse_qr(), "it is the sturdier one, and affordable");
     } else if (least_qr <= starting_cost_ratio * least_extended &&
                sparse_qr().predicted_cost() <= starting_cost_ratio * least_extended) {
-      choose(sparse_qr(), fmt::format("it should cost at most {:.2g} times as much as extended",
-                                      sparse_qr().predicted_cost() / least_extended));
+      choose(sparse_qr(),
+             fmt::format("it is the sturdier one, and should cost at most {:.2g} times as much as extended",
+                         sparse_qr().predicted_cost() / least_extended));
     } else if (least_cost_ratio() > first_ratio) {
       choose(extended(), fmt::format("sparse_qr would cost at least {:.1f} times as much", least_cost_ratio()));
     } else if (cost_ratio() > first_ratio) {
@@ -69,6 +70,8 @@ class AutomaticStep final : public StepSolver {
   void factorize() override {
     if (kind() == Step::sparse_qr) {
       --qr_turns_;
+      // The old QR would else add to the memory of that analysis.
+      if (!is_extended_analyzed() && may_qr_be_too_costly()) sparse_qr_->release_qr();
       if (is_qr_too_costly()) leave_qr();
       overspent_ += sparse_qr_->predicted_cost() - least_extended_iteration_cost(system_);
     } else if (extended_->is_slow() && can_afford_qr() && cost_ratio() < 1) {
@@ -120,20 +123,23 @@ class AutomaticStep final : public StepSolver {
            cost_ratio() < affordable_cost_ratio;
   }
 
-  bool is_qr_too_costly() {
-    const bool is_analyzed = extended_ || sparse_qr_->analyzed_factor();
-    const double allowance = unnoticed_cost + (is_analyzed ? 0 : analyses_overspent * extended_analysis_cost(system_));
-    const double tolerated = sparse_qr_->is_preconditioned() ? tolerated_beside_factor : tolerated_cost_ratio;
-    if (qr_turns_ > 0 || (overspent_ <= allowance && !sparse_qr_->is_preconditioned()) ||
-        sparse_qr_->predicted_cost() <= tolerated * least_extended_iteration_cost(system_))
-      return false;
-    if (!is_analyzed) sparse_qr_->release_qr();  // it is out of date, and would add to the analysis's memory
-    return cost_ratio() > tolerated;
+  [[nodiscard]] bool is_extended_analyzed() const { return extended_ || sparse_qr_->analyzed_factor(); }
+  [[nodiscard]] double tolerated_ratio() const {
+    return sparse_qr_->is_preconditioned() ? tolerated_beside_factor : tolerated_cost_ratio;
   }
+  /// As far as that can be told without the extended system's analysis.
+  [[nodiscard]] bool may_qr_be_too_costly() const {
+    const double allowance =
+        unnoticed_cost + (is_extended_analyzed() ? 0 : analyses_overspent * extended_analysis_cost(system_));
+    return qr_turns_ <= 0 && (overspent_ > allowance || sparse_qr_->is_preconditioned()) &&
+           sparse_qr_->predicted_cost() > tolerated_ratio() * least_extended_iteration_cost(system_);
+  }
+  bool is_qr_too_costly() { return may_qr_be_too_costly() && cost_ratio() > tolerated_ratio(); }
 
   void leave_qr() {
-    choose(extended(),
-           qr_has_failed_ ? "the QR step failed" : fmt::format("sparse_qr costs {:.1f} times as much", cost_ratio()));
+    const std::string_view cause = sparse_qr_->is_preconditioned() ? "CG is slow, and with a preconditioner " : "";
+    choose(extended(), qr_has_failed_ ? "the QR step failed"
+                                      : fmt::format("{}sparse_qr costs {:.1f} times as much", cause, cost_ratio()));
   }
 
   void let_qr_stand_in(const std::string& reason) {

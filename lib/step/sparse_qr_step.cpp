@@ -35,12 +35,12 @@ KktFactor& SparseQrStep::factor() {
   return *factor_;
 }
 
-/// The analysis would else set the peak of the memory. The QR that is made again is the same, so CG can go on.
-void SparseQrStep::analyze_factor_in_place_of_qr() {
-  const bool makes_room = is_qr_worth_freeing(system_, cost());
-  if (makes_room) basis_.release();
-  factor();
-  if (makes_room) factorize_basis();
+/// False if the step is to give way instead.
+bool SparseQrStep::turn_to_preconditioner() {
+  if (std::exchange(preconditioned_, true)) return true;
+  if (gives_way_ && gives_way_()) return false;
+  context_.notes.write("CG is slow: CHOLMOD preconditions it from here on");
+  return true;
 }
 
 double SparseQrStep::predicted_cost() const {
@@ -211,15 +211,18 @@ StepOutcome SparseQrStep::solve_reduced_system(double shift, double target, Vect
         {}, system_.add_implicit ? std::clamp(5 * basis_.dimension(), 50, greatest_budget) : unpreconditioned_budget());
   }
   if (stop == Stop::out_of_products && !system_.add_implicit && !factor_) {
-    analyze_factor_in_place_of_qr();
+    // The analysis would set the peak of the memory. A QR that is made again is the same, so CG can go on.
+    const bool makes_room = is_qr_worth_freeing(system_, cost());
+    if (makes_room) basis_.release();
+    factor();
     // A factor may cost so much that many more plain products are the better buy.
-    if (unpreconditioned_budget() > 2 * first_budget) stop = run({}, unpreconditioned_budget());
+    const bool stays_plain = unpreconditioned_budget() > 2 * first_budget;
+    if (!stays_plain && !turn_to_preconditioner()) return {StepOutcome::failed};
+    if (makes_room) factorize_basis();
+    if (stays_plain) stop = run({}, unpreconditioned_budget());
   }
   for (bool is_due = stop == Stop::out_of_products && !system_.add_implicit; is_due;) {
-    if (!std::exchange(preconditioned_, true)) {
-      if (gives_way_ && gives_way_()) return {StepOutcome::failed};
-      context_.notes.write("CG is slow: CHOLMOD preconditions it from here on");
-    }
+    if (!turn_to_preconditioner()) return {StepOutcome::failed};
     if (!factor_->factorize({shift})) return {StepOutcome::needs_shift};
     stop = run(std::cref(preconditioner), preconditioned_budget);
     const bool is_poor = stop == Stop::out_of_products || stop == Stop::bad_preconditioner;

@@ -45,7 +45,7 @@ class SparseQrStep final : public StepSolver {
   /// Z'(H + shift·M)Z. Each product leaves Z times its input in `full`, unless Z = I.
   [[nodiscard]] auto reduced_hessian(double shift, Vector& full);
   KktFactor& factor();
-  void analyze_factor_in_place_of_qr();
+  bool turn_to_preconditioner();
   std::optional<Eigenpair> leftmost_by_lanczos(const LanczosEffort& effort);
   [[nodiscard]] QrCost cost() const { return qr_cost(system_, basis_); }
   [[nodiscard]] int unpreconditioned_budget() const;

@@ -224,21 +224,6 @@ TEST(Safeguard, TheLastFactorForeseesTheShift) {
   EXPECT_LT(result.cholmod_factorizations, result.iterations + shifted);
 }
 
-TEST(Safeguard, TheShiftClearsTheCurvatureWidelyAfterABoundHasBlockedTheStep) {
-  const auto expect_zero = [](const Problem& problem) {
-    const Result result = solve(problem, {.iteration_limit = 55, .step = Step::extended, .attempt_limit = 1});
-    ASSERT_TRUE(result.solved()) << result.message;
-    EXPECT_NEAR(result.objective, 0, 1e-6);
-  };
-  expect_zero(make_problem({1, -3, 3, 1000}, {{-1, inf}, {1, 1001}, {}, {-1001, 0}}, squared_distance_to({0, 1, 0, -1}),
-                           {{[](X x) { return -2 * x[3] * x[3] * x[2] + x[1]; }, {-inf, 2}},
-                            {[](X x) { return 100 * x[3] * x[0] * x[2] + x[3] + 2 * x[1]; }, {1, 1}}}));
-  expect_zero(make_problem({-100, 3, 0, 0.1}, {{-inf, 1000}, {1, 5}, {}, {-999, inf}},
-                           squared_distance_to({0, 2, 1, 1}),
-                           {{[](X x) { return 10 * x[2] * x[2] * x[1] + x[3] * x[3]; }, {21, 21}},
-                            {[](X x) { return 10 * x[1] * x[3] + 100 * x[3] + 2 * x[1]; }, {124, 124}}}));
-}
-
 TEST(Safeguard, AShiftThatKeepsSufficingFallsFaster) {
   expect_optimum(0, 17, make_problem({1000, 3, 5}, {}, [](X x) { return square(x[2] * x[0]); }));
 }

@@ -60,7 +60,7 @@ Next review(State& state) {
   return comes_first || is_jammed(state) ? Next::restore : Next::barrier;
 }
 
-void count_step_towards_jam(State& state) {
+void count_short_step(State& state) {
   state.steps_since_restoration = std::max(state.steps_since_restoration, 0) + 1;
   const double length = state.last_step.length;
   state.creeping_steps = length < creeping_length ? state.creeping_steps + 1 : 0;

@@ -8,7 +8,7 @@ namespace eipa {
 
 /// Before a step: renews the units if the point has outgrown them, and sends a jam to `restore`.
 Next review(State& state);
-void count_step_towards_jam(State& state);
+void count_short_step(State& state);
 
 /// Raises the shift if the direction is far too long. True if it did.
 bool tame_wild_step(State& state);
