@@ -10,7 +10,7 @@ find_library(EIPA_ASL_LIBRARY NAMES amplsolver asl REQUIRED)
 eipa_glob_sources(sources support/opf)
 add_library(eipa_apps_opf STATIC ${sources})
 target_include_directories(eipa_apps_opf PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}/support" "${PROJECT_SOURCE_DIR}/lib")
-target_link_libraries(eipa_apps_opf PUBLIC eipa::eipa fmt::fmt ZLIB::ZLIB)
+target_link_libraries(eipa_apps_opf PUBLIC eipa::model fmt::fmt ZLIB::ZLIB)
 
 # What the programs share. CLI11 and nlohmann-json compile slowly, so each is confined to one file of this library.
 eipa_glob_sources(sources support/common support/ampl support/formats support/batch support/plot)

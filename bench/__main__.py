@@ -8,6 +8,7 @@ from pathlib import Path
 from bench.comparison import Comparison
 from bench.growth import Growth
 from bench.kernel import Kernel
+from bench.models import Models
 from bench.page import Page
 from bench.power_flow import PUBLISHED, PowerFlow
 from bench.scaling import Scaling
@@ -26,6 +27,7 @@ SECTIONS: dict[str, Section] = {
     "growth": Growth(time_limit=300),
     "scaling": Scaling(budget=3),
     "opf": PowerFlow(time_limit=300),
+    "models": Models(),
 }
 
 
@@ -44,7 +46,7 @@ def parse_arguments() -> argparse.Namespace:
     for flag, default, meaning in (
         ("--cutest", "../shared/cutest", "CUTEst's lists; data/ stands in if the folder is absent"),
         ("--grids", "../shared/opf", f"MATPOWER cases and their {PUBLISHED}"),
-        ("--programs", "build/bin", "eipa, eipa-bench and qr-kernel"),
+        ("--programs", "build/bin", "eipa, eipa-bench and the programs of bench/"),
         ("--results", "build/bench", "each section's CSV files"),
         ("--docs", "docs", "benchmarks.md and images/"),
     ):

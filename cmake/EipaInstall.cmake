@@ -5,7 +5,7 @@ include(CMakePackageConfigHelpers)
 set(eipa_package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/eipa")
 get_target_property(eipa_library_type eipa TYPE)
 
-install(TARGETS eipa eipa_sif eipa_ipopt EXPORT eipa-targets)
+install(TARGETS eipa eipa_model eipa_sif eipa_ipopt EXPORT eipa-targets)
 install(DIRECTORY include/eipa TYPE INCLUDE)
 install(FILES LICENSE TYPE DOC)
 install(EXPORT eipa-targets NAMESPACE eipa:: DESTINATION "${eipa_package_dir}")
@@ -46,5 +46,6 @@ eipa_install_pkg_config(
   STATIC_REQUIRES fmt
   STATIC_LIBRARIES -lspqr -lcholmod -lamd -lcamd -lbtf -lcolamd -lsuitesparseconfig ${eipa_lapack_libraries}
                    ${eipa_system_libraries} -pthread)
+eipa_install_pkg_config(eipa-model eipa_model "eipa's modelling layer" REQUIRES eipa)
 eipa_install_pkg_config(eipa-sif eipa_sif "eipa's reader of SIF and MPS files" REQUIRES eipa STATIC_REQUIRES zlib)
 eipa_install_pkg_config(eipa-ipopt eipa_ipopt "Ipopt's C interface, served by eipa" STATIC_REQUIRES eipa)

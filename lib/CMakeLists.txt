@@ -18,9 +18,10 @@ function(eipa_add_objects name)
   target_link_libraries(${name} PUBLIC fmt::fmt)
 endfunction()
 
-# Makes the library eipa::`public_name` from the object library `objects`.
-function(eipa_add_library name public_name objects)
-  add_library(${name} $<TARGET_OBJECTS:${objects}>)
+# Makes the library eipa::`public_name` from the object libraries that follow.
+function(eipa_add_library name public_name)
+  list(TRANSFORM ARGN REPLACE ".+" "$<TARGET_OBJECTS:\\0>" OUTPUT_VARIABLE objects)
+  add_library(${name} ${objects})
   add_library(eipa::${public_name} ALIAS ${name})
   target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
@@ -36,7 +37,7 @@ function(eipa_add_library name public_name objects)
 endfunction()
 
 set(core_libraries EipaSuiteSparse::EipaSuiteSparse LAPACK::LAPACK Threads::Threads)
-eipa_add_objects(eipa_core_objects context linalg problem step method method/rescue solver)
+eipa_add_objects(eipa_core_objects context linalg problem step method method/rescue solver sensitivity)
 target_compile_definitions(eipa_core_objects PUBLIC EIPA_VERSION="${PROJECT_VERSION}")
 # The linker keeps one copy of each template. A host's Eigen, of another version or compiled with other flags, aligns
 # and frees memory differently, so ours lives under other names.
@@ -50,9 +51,18 @@ eipa_add_library(eipa eipa eipa_core_objects)
 target_compile_features(eipa PUBLIC cxx_std_20)
 target_link_libraries(eipa PRIVATE ${core_libraries})
 
-eipa_add_objects(eipa_sif_objects expression sif mps)
-target_link_libraries(eipa_sif_objects PUBLIC Threads::Threads ZLIB::ZLIB)
-eipa_add_library(eipa_sif sif eipa_sif_objects)
+# The next two libraries each hide a copy of the evaluator.
+eipa_add_objects(eipa_expression_objects expression)
+target_link_libraries(eipa_expression_objects PUBLIC Threads::Threads)
+
+eipa_add_objects(eipa_model_objects model)
+eipa_add_library(eipa_model model eipa_model_objects eipa_expression_objects)
+target_link_libraries(eipa_model PUBLIC eipa PRIVATE Threads::Threads)
+set_property(TARGET eipa_model APPEND PROPERTY INSTALL_RPATH "$ORIGIN")
+
+eipa_add_objects(eipa_sif_objects sif mps)
+target_link_libraries(eipa_sif_objects PUBLIC ZLIB::ZLIB)
+eipa_add_library(eipa_sif sif eipa_sif_objects eipa_expression_objects)
 target_compile_features(eipa_sif PUBLIC cxx_std_20)
 target_link_libraries(eipa_sif PRIVATE Threads::Threads ZLIB::ZLIB)
 

@@ -1,5 +1,6 @@
 find_package(GTest REQUIRED NO_MODULE)
 find_package(Threads REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
 
 cmake_path(GET PROJECT_SOURCE_DIR PARENT_PATH checkout_parent)
 set(EIPA_SHARED_DIR "${checkout_parent}/shared" CACHE PATH "The reference problems that the Shared... suites read")
@@ -50,7 +51,9 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   eipa_add_tests(memory_tests FOLDERS solver/memory support LIBRARIES eipa_core_objects)
   target_link_options(memory_tests PRIVATE "LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free")
 endif()
-eipa_add_tests(sif_tests SHARED FOLDERS expression sif mps text LIBRARIES eipa_sif_objects Threads::Threads)
+eipa_add_tests(sif_tests SHARED FOLDERS expression sif mps text LIBRARIES eipa_sif_objects eipa_expression_objects)
+eipa_add_tests(model_tests FOLDERS model sensitivity LIBRARIES eipa::model eipa::sif Eigen3::Eigen)
+target_include_directories(model_tests PRIVATE "${PROJECT_SOURCE_DIR}") # For the benchmark's models.
 add_subdirectory(ipopt)
 
 find_program(python python3 NO_CACHE)

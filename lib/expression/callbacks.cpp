@@ -22,15 +22,12 @@ class Pool {
 
   [[nodiscard]] const Plan& plan() const { return plan_; }
 
-  /// `task` does not throw: an evaluator gets its memory in its constructor, and does without threads that it cannot
-  /// start.
   template <class Task>
   void lend(In x, Task task) {
     expect_length("x", x.size(), plan_.n);
     if (!first_is_lent_.exchange(true, std::memory_order_acquire)) {
-      task(first_);
-      first_is_lent_.store(false, std::memory_order_release);
-      return;
+      const Loan loan{first_is_lent_};
+      return task(first_);
     }
     std::list<Evaluator> lent;
     std::unique_lock lock(mutex_);
@@ -44,10 +41,16 @@ class Pool {
 
   static void expect_length(const char* what, std::size_t length, std::size_t expected) {
     if (length == expected) return;
-    throw std::invalid_argument(fmt::format("a SIF problem expects {} of length {}, not {}", what, expected, length));
+    throw std::invalid_argument(fmt::format("the problem expects {} of length {}, not {}", what, expected, length));
   }
 
  private:
+  /// Ends even if a native function throws.
+  struct Loan {
+    std::atomic<bool>& is_lent;
+    ~Loan() { is_lent.store(false, std::memory_order_release); }
+  };
+
   const Plan plan_;
   const std::size_t threads_;
   Evaluator first_;
@@ -75,12 +78,13 @@ void attach_callbacks(Plan plan, std::size_t threads, Problem& problem) {
   };
   if (pool->plan().m == 0) problem.constraints = NoConstraints{};
   problem.jacobian.values = [pool](In x, Out values) {
-    Pool::expect_length("Jacobian values", values.size(), pool->plan().slope_starts[pool->plan().m]);
+    Pool::expect_length("Jacobian values", values.size(), pool->plan().jacobian_size());
     pool->lend(x, [&](Evaluator& evaluator) { evaluator.jacobian(x, values); });
   };
   problem.hessian.values = [pool](In x, double weight, In y, Out values) {
     Pool::expect_length("multipliers", y.size(), pool->plan().m);
-    Pool::expect_length("Hessian values", values.size(), pool->plan().hessian_size);
+    const Plan& own = pool->plan();
+    Pool::expect_length("Hessian values", values.size(), own.chain ? own.chain->rows.size() : own.hessian_size);
     pool->lend(x, [&](Evaluator& evaluator) { evaluator.hessian(x, weight, y, values); });
   };
 }

@@ -4,8 +4,10 @@
 #include <array>
 #include <cstring>
 #include <span>
+#include <utility>
 
 #include "expression/split.hpp"
+#include "expression/sweeps.hpp"
 #include "expression/vectorize.hpp"
 
 namespace eipa::expression {
@@ -19,9 +21,6 @@ std::size_t cost_of(const std::vector<Batch>& batches, std::size_t order) {
   for (const Batch& batch : batches) cost += batch.cost(order);
   return cost;
 }
-
-/// A factor of zero removes a term, even an infinite one.
-double scaled(double factor, double term) { return factor == 0 ? 0 : factor * term; }
 
 /// Adds Σ factors[k]·v[k]v[k]' to a block. Several terms at once save passes over the Hessian.
 template <std::size_t rank>
@@ -63,39 +62,68 @@ Evaluator::Evaluator(const Plan& plan, std::size_t threads)
     parts = std::max(parts, parts_for(std::max(cost_of(plan.elements, order), cost_of(plan.groups, order)), threads));
   }
   registers_.assign(parts, Array<double>(scratch));
+  if (!plan.chain) return;
+  gradients_.resize(plan.chain->variables.size());
+  local_hessian_.resize(plan.hessian_size);
+  column_.resize(plan.column_count());
+}
+
+bool Evaluator::load(In x) {
+  const auto update = [](In from, double* to) {
+    if (from.empty() || std::memcmp(to, from.data(), from.size_bytes()) == 0) return false;
+    std::ranges::copy(from, to);
+    return true;
+  };
+  const Definitions& definitions = plan_.definitions;
+  const bool has_moved = update(x, work_.data());
+  if (definitions.parameters == 0) return has_moved;
+  return update(In(*definitions.given).first(definitions.parameters), &work_[plan_.n + plan_.m]) || has_moved;
 }
 
 void Evaluator::advance(In x, std::size_t order) {
-  if (orders_done_ == 0 || std::memcmp(work_.data(), x.data(), x.size_bytes()) != 0) {
-    std::ranges::copy(x, work_.begin());
-    orders_done_ = 0;
-  }
+  if (load(x)) orders_done_ = 0;
   for (; orders_done_ <= order; ++orders_done_) {
+    if (orders_done_ == 0) run_stages();
     run_batches(plan_.elements, orders_done_);
-    if (orders_done_ == 0) compute_arguments();
+    if (orders_done_ == 0) {
+      share_arguments(0, plan_.m);
+      share_arguments(plan_.end_varying(), plan_.row_count());
+    }
     if (orders_done_ == 1) compute_slopes();
     run_batches(plan_.groups, orders_done_);
+  }
+}
+
+/// Only the values wait for each other. With those known, a whole batch takes its derivatives at once.
+void Evaluator::run_stages() {
+  Id row = plan_.m + plan_.definitions.parameters;
+  for (const StageStep& step : plan_.stages) {
+    if (step.batch != no_id)
+      run(plan_.elements[step.batch], 0, {step.first_member, step.end_member}, work_.data(), registers_[0].data());
+    if (step.end_row > row) compute_arguments(std::exchange(row, step.end_row), step.end_row);
   }
 }
 
 void Evaluator::run_batches(const std::vector<Batch>& batches, std::size_t order) {
   const std::size_t parts = registers_.size() == 1 ? 1 : parts_for(cost_of(batches, order), registers_.size());
   split(parts, [&](std::size_t part) {
-    for (const Batch& batch : batches) run(batch, order, part, parts, work_.data(), registers_[part].data());
+    for (const Batch& batch : batches)
+      run(batch, order, batch.share(order, part, parts), work_.data(), registers_[part].data());
   });
 }
 
-void Evaluator::compute_arguments() {
-  const std::size_t terms = plan_.term_sources.size();
+void Evaluator::share_arguments(std::size_t first_row, std::size_t end_row) {
+  const Id first_term = plan_.term_starts[first_row];
+  const std::size_t terms = plan_.term_starts[end_row] - first_term;
   const std::size_t parts = parts_for(term_cost * terms, threads_);
   // Rows stay whole, which keeps the order of their sums.
-  const auto first_row = [&](std::size_t part) -> std::size_t {
-    if (part == 0) return 0;
-    if (part == parts) return plan_.row_count();
-    const auto start = std::ranges::lower_bound(plan_.term_starts, static_cast<Id>(part_start(terms, part, parts)));
-    return static_cast<std::size_t>(start - plan_.term_starts.begin());
+  const auto start_of = [&](std::size_t part) -> std::size_t {
+    if (part == 0) return first_row;
+    if (part == parts) return end_row;
+    const auto term = static_cast<Id>(first_term + part_start(terms, part, parts));
+    return static_cast<std::size_t>(std::ranges::lower_bound(plan_.term_starts, term) - plan_.term_starts.begin());
   };
-  split(parts, [&](std::size_t part) { compute_arguments(first_row(part), first_row(part + 1)); });
+  split(parts, [&](std::size_t part) { compute_arguments(start_of(part), start_of(part + 1)); });
 }
 
 void Evaluator::compute_arguments(std::size_t first_row, std::size_t end_row) {
@@ -112,6 +140,18 @@ void Evaluator::compute_arguments(std::size_t first_row, std::size_t end_row) {
     for (; at < end; ++at) sum += term(at);
     work[plan_.n + row] = sum;
   }
+  add_products(first_row, end_row);
+}
+
+void Evaluator::add_products(std::size_t first_row, std::size_t end_row) {
+  const auto end = plan_.products.end();
+  auto term = std::ranges::lower_bound(plan_.products, first_row, {}, &Product::row);
+  while (term != end && term->row < end_row) {
+    const Id row = term->row;
+    double sum = 0;
+    for (; term != end && term->row == row; ++term) sum += term->value * work_[term->first] * work_[term->second];
+    work_[plan_.n + row] += sum;
+  }
 }
 
 void Evaluator::compute_slopes() {
@@ -125,6 +165,7 @@ void Evaluator::compute_slopes() {
     }
   });
   for (const auto& [target, source, weight] : plan_.further_slope_terms) slopes_[target] += weight * work_[source];
+  if (plan_.chain) chain_gradients(plan_, slopes_, gradients_);
 }
 
 double Evaluator::objective(In x) {
@@ -148,10 +189,11 @@ void Evaluator::constraints(In x, Out values) {
 void Evaluator::gradient(In x, Out values) {
   advance(x, 1);
   std::ranges::fill(values, 0.0);
+  const Array<Id>& starts = plan_.chain ? plan_.chain->starts : plan_.slope_starts;
+  const Array<Id>& variables = plan_.chain ? plan_.chain->variables : plan_.slope_variables;
+  const Array<double>& slopes = plan_.chain ? gradients_ : slopes_;
   const auto add_row = [&](Id row, double factor) {
-    for (Id at = plan_.slope_starts[row]; at < plan_.slope_starts[row + 1]; ++at) {
-      values[plan_.slope_variables[at]] += factor * slopes_[at];
-    }
+    for (Id at = starts[row]; at < starts[row + 1]; ++at) values[variables[at]] += factor * slopes[at];
   };
   add_row(plan_.row_count() - 1, 1);
   for (const OuterFunction& outer : std::span(plan_.outers).subspan(plan_.constraint_outers)) {
@@ -165,15 +207,22 @@ void Evaluator::gradient(In x, Out values) {
 
 void Evaluator::jacobian(In x, Out values) {
   advance(x, 1);
-  std::copy_n(slopes_.begin(), values.size(), values.begin());
+  std::copy_n((plan_.chain ? gradients_ : slopes_).begin(), values.size(), values.begin());
   for (const OuterFunction& outer : std::span(plan_.outers).first(plan_.constraint_outers)) {
     const double factor = outer.scale * work_[outer.slope];
     for (Id at = plan_.slope_starts[outer.row]; at < plan_.slope_starts[outer.row + 1]; ++at) values[at] *= factor;
   }
 }
 
+In Evaluator::local_slopes(In x) {
+  advance(x, 1);
+  return slopes_;
+}
+
 void Evaluator::compute_multipliers(double weight, In y) {
   std::fill(std::ranges::copy(y, row_multipliers_.begin()).out, row_multipliers_.end(), weight);
+  std::fill_n(row_multipliers_.begin() + plan_.m, plan_.definitions.count(), 0.0);
+  if (plan_.definitions.varying > 0) pull_back(plan_, slopes_, plan_.n, row_multipliers_);
   for (std::size_t k = 0; k < plan_.outers.size(); ++k) {
     const OuterFunction& outer = plan_.outers[k];
     const double factor = row_multipliers_[outer.row] * outer.scale;
@@ -225,12 +274,21 @@ void Evaluator::add_dense_block(const DenseBlock& block, double* values) const {
 }
 
 void Evaluator::hessian(In x, double weight, In y, Out values) {
+  if (!plan_.chain) return local_hessian(x, weight, y, values);
+  local_hessian(x, weight, y, local_hessian_);
+  chain_hessian(plan_, gradients_, local_hessian_, column_, values);
+}
+
+void Evaluator::local_hessian(In x, double weight, In y, Out values) {
   if (values.empty()) return;
   advance(x, 2);
   compute_multipliers(weight, y);
   std::ranges::fill(values, 0.0);
   const Id* slot = plan_.slots.data();
   for (const Coefficient& entry : plan_.quadratic) values[*slot++] += weight * entry.value;
+  for (const Product& term : plan_.products) {
+    values[*slot++] += row_multipliers_[term.row] * (term.first == term.second ? 2 * term.value : term.value);
+  }
   for (const Id outer : plan_.short_outers) {
     const Id row = plan_.outers[outer].row;
     const double* const slopes = slopes_.data() + plan_.slope_starts[row];

@@ -19,12 +19,20 @@ class Evaluator {
   void jacobian(In x, Out values);
   void hessian(In x, double weight, In y, Out values);
 
+  /// The local derivatives, which need no chain. The slopes leave out the outer functions and the quadratic term.
+  In local_slopes(In x);
+  void local_hessian(In x, double weight, In y, Out values);
+
  private:
   /// Brings the work vector to the point x, with derivatives up to this order.
   void advance(In x, std::size_t order);
+  /// True if it has changed the work vector's x or parameters.
+  bool load(In x);
+  void run_stages();
   void run_batches(const std::vector<Batch>& batches, std::size_t order);
-  void compute_arguments();
+  void share_arguments(std::size_t first_row, std::size_t end_row);
   void compute_arguments(std::size_t first_row, std::size_t end_row);
+  void add_products(std::size_t first_row, std::size_t end_row);
   void compute_slopes();
   void compute_multipliers(double weight, In y);
   void add_element_hessians(const ElementHessians& hessians, double* values) const;
@@ -39,6 +47,8 @@ class Evaluator {
   Array<double> row_multipliers_;         // The factor of each row's ∇²α in the Hessian.
   Array<double> curvatures_;              // The factor of each outer function's ∇α∇α'.
   Array<double> element_multipliers_;     // The factor of each element's Hessian.
+  // What follows serves the chain alone.
+  Array<double> gradients_, local_hessian_, column_;
 };
 
 }  // namespace eipa::expression

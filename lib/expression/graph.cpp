@@ -6,18 +6,6 @@
 #include <utility>
 
 namespace eipa::expression {
-namespace {
-
-// Beyond this, repeated squaring loses more digits than pow does.
-constexpr double largest_multiplied_power = 32;
-
-double fold(Op op, double a, double b) {
-  double result = 0;
-  with_arithmetic(op, [&](auto arithmetic) { result = arithmetic(a, b); });
-  return result;
-}
-
-}  // namespace
 
 std::size_t Graph::KeyHash::operator()(const Key& key) const {
   std::uint64_t mixed = 0;
@@ -125,6 +113,12 @@ Id Graph::slope(Id id) {
     case Op::atanh:  return inverse(subtract(one, multiply(a, a)));
     case Op::erf:    return bell(1);
     case Op::erfc:   return bell(-1);
+    case Op::cbrt:   return divide(constant(1.0 / 3), multiply(id, id));
+    case Op::expm1:  return unary(Op::exp, a);
+    case Op::log1p:  return inverse(add(one, a));
+    case Op::tgamma: return multiply(id, unary(Op::digamma, a));
+    case Op::lgamma: return unary(Op::digamma, a);
+    case Op::digamma: return unary(Op::trigamma, a);
     default:         return constant(0);
   }
   // clang-format on
@@ -152,6 +146,8 @@ Id Graph::chain_rule(Id id, const std::vector<Id>& derivatives) {
                  multiply(multiply(id, unary(Op::log, a)), db));
     case Op::atan2:
       return divide(subtract(multiply(b, da), multiply(a, db)), add(multiply(a, a), multiply(b, b)));
+    case Op::hypot:
+      return add(multiply(divide(a, id), da), multiply(divide(b, id), db));
     case Op::modulo:
       return subtract(da, multiply(unary(Op::truncate, divide(a, b)), db));
     case Op::min:

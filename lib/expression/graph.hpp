@@ -11,6 +11,9 @@
 
 namespace eipa::expression {
 
+/// Beyond this, repeated squaring loses more digits than pow does.
+inline constexpr double largest_multiplied_power = 32;
+
 struct Node {
   Op op = Op::constant;
   std::array<Id, 3> operands{};

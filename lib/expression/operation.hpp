@@ -3,6 +3,8 @@
 #include <cmath>
 #include <cstdint>
 
+#include "expression/gamma.hpp"
+
 namespace eipa::expression {
 
 /// What a node of an expression does. Integers and logicals are held as doubles, the logicals as 0 and 1.
@@ -11,6 +13,7 @@ enum class Op : std::uint8_t {
   constant,
   variable,
   parameter,
+  call,      ///< Of a function that a model's user wrote. No graph or instruction has one.
   internal,  ///< Equals its operand, but counts as an independent variable in differentiation.
   select,    ///< a ? b : c
   // One operand.
@@ -38,9 +41,17 @@ enum class Op : std::uint8_t {
   atanh,
   erf,
   erfc,
+  cbrt,
+  expm1,
+  log1p,
+  tgamma,
+  lgamma,
+  digamma,
+  trigamma,
   // Two operands.
   power,
   atan2,
+  hypot,
   modulo,
   add,
   subtract,
@@ -91,8 +102,16 @@ template <class Use>
     case Op::atanh:      return use([](double a, double) { return std::atanh(a); });
     case Op::erf:        return use([](double a, double) { return std::erf(a); });
     case Op::erfc:       return use([](double a, double) { return std::erfc(a); });
+    case Op::cbrt:       return use([](double a, double) { return std::cbrt(a); });
+    case Op::expm1:      return use([](double a, double) { return std::expm1(a); });
+    case Op::log1p:      return use([](double a, double) { return std::log1p(a); });
+    case Op::tgamma:     return use([](double a, double) { return std::tgamma(a); });
+    case Op::lgamma:     return use([](double a, double) { return log_gamma(a); });
+    case Op::digamma:    return use([](double a, double) { return digamma(a); });
+    case Op::trigamma:   return use([](double a, double) { return trigamma(a); });
     case Op::power:      return use([](double a, double b) { return std::pow(a, b); });
     case Op::atan2:      return use([](double a, double b) { return std::atan2(a, b); });
+    case Op::hypot:      return use([](double a, double b) { return std::hypot(a, b); });
     case Op::modulo:     return use([](double a, double b) { return std::fmod(a, b); });
     case Op::add:        return use([](double a, double b) { return a + b; });
     case Op::subtract:   return use([](double a, double b) { return a - b; });
@@ -107,6 +126,12 @@ template <class Use>
     default:             return;
   }
   // clang-format on
+}
+
+inline double fold(Op op, double a, double b) {
+  double result = 0;
+  with_arithmetic(op, [&](auto arithmetic) { result = arithmetic(a, b); });
+  return result;
 }
 
 }  // namespace eipa::expression

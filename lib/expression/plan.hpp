@@ -1,8 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
+#include <span>
 #include <vector>
 
+#include "expression/chain.hpp"
 #include "expression/program.hpp"
 #include "expression/structure.hpp"
 
@@ -52,11 +55,22 @@ struct DenseBlock {
   Array<Run> runs{};  ///< Column after column.
 };
 
+/// Members of a batch of elements, and the rows that can be computed once those are.
+struct StageStep {
+  Id batch = 0;
+  Id first_member = 0;
+  Id end_member = 0;
+  Id end_row = 0;
+};
+
 /// Everything about the evaluation that does not depend on the point.
 ///
-/// A row has an argument α = constant + Σ weight·work[source]. The rows are the constraints, then the objective's
-/// groups that have an outer function, and last one row for the sum of its other groups. The work vector holds x,
-/// the rows' arguments, the results of the batches, and some constants.
+/// A row has an argument α = constant + Σ weight·work[source] + its products. The rows are the constraints, the
+/// definitions, then the objective's groups that have an outer function, and last one row for the sum of its other
+/// groups. The work vector holds x, the rows' arguments, the results of the batches, and some constants.
+///
+/// The slopes and the Hessian are local: they treat each varying definition as one more variable, whose column is its
+/// position in the work vector. The chain turns them into derivatives by x alone.
 struct Plan {
   Id n = 0;
   Id m = 0;
@@ -70,6 +84,9 @@ struct Plan {
   Array<OuterFunction> outers;  ///< By row, so the constraints' come first.
   std::size_t constraint_outers = 0;
   Array<Coefficient> quadratic;  ///< A lower triangle without repeats.
+  Array<Product> products;       ///< By row.
+  Definitions definitions;
+  Array<StageStep> stages;
 
   // The gradients ∇α, by rows. Those of the constraints have the Jacobian's pattern.
   Array<Id> slope_starts, slope_variables;
@@ -83,10 +100,22 @@ struct Plan {
   std::vector<ElementHessians> element_hessians;
   Array<Id> short_outers;  ///< Those with a slot for each entry of ∇α∇α'.
   std::vector<DenseBlock> dense_blocks;
-  /// Positions in the Hessian, for the quadratic term, the short outers and the elements, in that order.
+  /// Positions in the Hessian, for the quadratic term, the products, the short outers and the elements, in that order.
   Array<Id> slots;
 
+  std::optional<Chain> chain;
+
   [[nodiscard]] Id row_count() const { return static_cast<Id>(row_constants.size()); }
+  /// The rows of the varying definitions.
+  [[nodiscard]] Id first_varying() const { return end_varying() - definitions.varying; }
+  [[nodiscard]] Id end_varying() const { return m + definitions.count(); }
+  /// Of the local derivatives.
+  [[nodiscard]] Id column_count() const { return definitions.varying > 0 ? n + end_varying() : n; }
+  [[nodiscard]] std::span<const Id> columns_of(Id row) const {
+    return {slope_variables.data() + slope_starts[row], slope_variables.data() + slope_starts[row + 1]};
+  }
+  [[nodiscard]] bool varies(Id column) const { return column < n || column >= n + first_varying(); }
+  [[nodiscard]] std::size_t jacobian_size() const { return chain ? chain->jacobian_size() : slope_starts[m]; }
 };
 
 }  // namespace eipa::expression

@@ -37,11 +37,7 @@ class HessianPlanner {
     Id position;
   };
 
-  [[nodiscard]] std::span<const Id> variables_of(Id outer) const {
-    const Id row = plan_.outers[outer].row;
-    const Id* const variables = plan_.slope_variables.data();
-    return {variables + plan_.slope_starts[row], variables + plan_.slope_starts[row + 1]};
-  }
+  [[nodiscard]] std::span<const Id> variables_of(Id outer) const { return plan_.columns_of(plan_.outers[outer].row); }
 
   [[nodiscard]] std::span<const Id> rows_of(BlockColumn column) const {
     return variables_of(plan_.dense_blocks[column.block].outers.front()).subspan(column.position);
@@ -64,12 +60,12 @@ class HessianPlanner {
   }
 
   void check_size() {
-    auto slots = static_cast<double>(plan_.quadratic.size());
+    auto slots = static_cast<double>(plan_.quadratic.size() + plan_.products.size());
     for (const Id outer : plan_.short_outers) slots += triangle(variables_of(outer).size());
     for (const Batch& batch : plan_.elements) slots += static_cast<double>(batch.size * batch.program.hessian.size());
     double dense = 0;
     for (const DenseBlock& block : plan_.dense_blocks) dense += triangle(block.length);
-    check_entries(std::max(slots, std::min(slots + dense, triangle(plan_.n))));
+    check_entries(std::max(slots, std::min(slots + dense, triangle(size_))));
     check_limit(dense, limits::hessian_products, "products in the Hessians of groups");
     requests_.reserve(static_cast<std::size_t>(slots));
   }
@@ -78,6 +74,7 @@ class HessianPlanner {
 
   void request_slots() {
     for (const Coefficient& entry : plan_.quadratic) requests_.push_back({entry.row, entry.column});
+    for (const Product& term : plan_.products) requests_.push_back({term.first, term.second});
     for (const Id outer : plan_.short_outers) {
       const std::span<const Id> variables = variables_of(outer);
       for (std::size_t j = 0; j < variables.size(); ++j) {
@@ -119,13 +116,13 @@ class HessianPlanner {
       for (Id position = 0; position < plan_.dense_blocks[block].length; ++position)
         block_columns.push_back({block, position});
     }
-    const Buckets blocks(block_columns, plan_.n, [&](BlockColumn column) { return rows_of(column).front(); });
-    const Buckets singles(requests_, plan_.n, [](Request request) { return request.column; });
+    const Buckets blocks(block_columns, size_, [&](BlockColumn column) { return rows_of(column).front(); });
+    const Buckets singles(requests_, size_, [](Request request) { return request.column; });
     plan_.slots.resize(requests_.size());
     Array<Id> rows;
     Array<Id> starts{0};
-    Array<Id> slot_of(plan_.n, no_id);  // By row, in the latest column that has the row.
-    for (Id column = 0; column < plan_.n; ++column) {
+    Array<Id> slot_of(size_, no_id);  // By row, in the latest column that has the row.
+    for (Id column = 0; column < size_; ++column) {
       const Id start = starts.back();
       const auto include = [&](Id row) {
         if (slot_of[row] != no_id && slot_of[row] >= start) return;
@@ -144,13 +141,14 @@ class HessianPlanner {
     plan_.hessian_size = rows.size();
     std::vector<Entry> pattern;
     pattern.reserve(rows.size());
-    for (Id column = 0; column < plan_.n; ++column) {
+    for (Id column = 0; column < size_; ++column) {
       for (Id slot = starts[column]; slot < starts[column + 1]; ++slot) pattern.push_back({rows[slot], column});
     }
     return pattern;
   }
 
   Plan& plan_;
+  const Id size_ = plan_.column_count();
   Array<Request> requests_;  // In the order of Plan::slots.
   std::size_t run_count_ = 0;
 };

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <tuple>
 #include <utility>
 
 #include "containers/buckets.hpp"
@@ -8,21 +7,26 @@
 namespace eipa::expression {
 namespace {
 
+std::uint64_t place_in_row(const Coefficient& term) { return term.column; }
+std::uint64_t place_in_row(const Product& term) { return (std::uint64_t{term.first} << 32) | term.second; }
+
 /// Sorts by row and column, sums repeats and drops zeros, in time linear in all but the rows' own lengths.
-void merge(Array<Coefficient>& coefficients, std::size_t row_count) {
-  const Buckets rows(coefficients, row_count, [](const Coefficient& entry) { return entry.row; });
-  Array<Coefficient> merged;
+template <class Term>
+void merge(Array<Term>& coefficients, std::size_t row_count) {
+  if (coefficients.empty()) return;
+  const Buckets rows(coefficients, row_count, [](const Term& entry) { return entry.row; });
+  Array<Term> merged;
   merged.reserve(coefficients.size());
   Array<Id> order;
   const auto before = [&](Id a, Id b) {
-    return std::tie(coefficients[a].column, a) < std::tie(coefficients[b].column, b);
+    return std::pair(place_in_row(coefficients[a]), a) < std::pair(place_in_row(coefficients[b]), b);
   };
   for (std::size_t row = 0; row < row_count; ++row) {
     order.assign(rows[row].begin(), rows[row].end());
     if (!std::ranges::is_sorted(order, before)) std::ranges::sort(order, before);
     for (std::size_t k = 0; k < order.size();) {
-      Coefficient sum = coefficients[order[k++]];
-      while (k < order.size() && coefficients[order[k]].column == sum.column)
+      Term sum = coefficients[order[k++]];
+      while (k < order.size() && place_in_row(coefficients[order[k]]) == place_in_row(sum))
         sum.value += coefficients[order[k++]].value;
       if (sum.value != 0) merged.push_back(sum);
     }
@@ -36,10 +40,12 @@ class RowPlanner {
 
   Plan plan(Id n, Programs& programs) {
     plan_.n = n;
+    plan_.definitions = structure_.definitions;
     assign_rows();
     plan_.work_size = std::size_t{plan_.n} + plan_.row_count();
     batch_elements(programs.elements);
     batch_groups(programs.groups);
+    plan_stages();
     plan_arguments();
     plan_slopes();
     plan_multipliers();
@@ -67,6 +73,7 @@ class RowPlanner {
       if (groups[id].is_constraint) row_of_[id] = rows++;
     }
     plan_.m = rows;
+    for (; rows < plan_.end_varying(); ++rows) row_of_[rows] = rows;
     for (Id id = 0; id < groups.size(); ++id) {
       if (!groups[id].is_constraint && groups[id].type != no_id) row_of_[id] = rows++;
     }
@@ -78,6 +85,11 @@ class RowPlanner {
       for (Coefficient& entry : *list) entry = {row_of_[entry.row], entry.column, entry.value / divisor(entry.row)};
       merge(*list, plan_.row_count());
     }
+    plan_.products = std::move(structure_.products);
+    for (Product& term : plan_.products) {
+      term = {row_of_[term.row], term.first, term.second, term.value / divisor(term.row)};
+    }
+    merge(plan_.products, plan_.row_count());
   }
 
   /// Gives each type that has members a batch, with room for them. Returns the batch of each type.
@@ -169,17 +181,39 @@ class RowPlanner {
     }
   }
 
-  /// Calls `visit` on each row in turn, with its linear coefficients and its elements' weights.
+  /// A batch has its members in the order of the elements, so those of one stage are neighbours.
+  void plan_stages() {
+    Id end_row = plan_.m + plan_.definitions.parameters;
+    Id element = 0;
+    Array<std::size_t> latest_step(plan_.elements.size());  // Counted from 1.
+    for (const Stage& stage : structure_.stages) {
+      const std::size_t first_step = plan_.stages.size();
+      for (; element < stage.end_element; ++element) {
+        const auto [batch, index] = members_[element];
+        if (batch == no_id) continue;
+        if (latest_step[batch] <= first_step) {
+          plan_.stages.push_back({.batch = batch, .first_member = index, .end_row = end_row});
+          latest_step[batch] = plan_.stages.size();
+        }
+        plan_.elements[batch].staged = plan_.stages[latest_step[batch] - 1].end_member = index + 1;
+      }
+      if (plan_.stages.size() == first_step) plan_.stages.push_back({.batch = no_id});
+      plan_.stages.back().end_row = end_row = stage.end_group;
+    }
+  }
+
+  /// Calls `visit` on each row in turn, with its linear coefficients, its products and its elements' weights.
   template <class Visit>
   void for_rows(Visit visit) const {
     std::span<const Coefficient> linear = structure_.linear;
     std::span<const Coefficient> weights = structure_.weights;
-    const auto take = [](std::span<const Coefficient>& rest, Id row) {
+    std::span<const Product> products = plan_.products;
+    const auto take = [](auto& rest, Id row) {
       std::size_t count = 0;
       while (count < rest.size() && rest[count].row == row) ++count;
       return std::exchange(rest, rest.subspan(count)).first(count);
     };
-    for (Id row = 0; row < plan_.row_count(); ++row) visit(take(linear, row), take(weights, row));
+    for (Id row = 0; row < plan_.row_count(); ++row) visit(take(linear, row), take(products, row), take(weights, row));
   }
 
   void plan_arguments() {
@@ -188,7 +222,7 @@ class RowPlanner {
     plan_.term_weights.reserve(count);
     plan_.term_starts.reserve(std::size_t{plan_.row_count()} + 1);
     plan_.term_starts.push_back(0);
-    for_rows([&](std::span<const Coefficient> linear, std::span<const Coefficient> weights) {
+    for_rows([&](std::span<const Coefficient> linear, std::span<const Product>, std::span<const Coefficient> weights) {
       for (const Coefficient& term : linear) {
         plan_.term_sources.push_back(term.column);
         plan_.term_weights.push_back(term.value);
@@ -203,7 +237,7 @@ class RowPlanner {
   }
 
   void plan_slopes() {
-    std::size_t most = 0;
+    std::size_t most = 2 * plan_.products.size();
     for (const Coefficient& use : structure_.weights)
       most += plan_.elements[members_[use.column].batch].program.gradient.size();
     check_limit(static_cast<double>(most), limits::coefficients, "coefficients");
@@ -214,11 +248,18 @@ class RowPlanner {
     plan_.constant_slopes.reserve(most + structure_.linear.size());
     plan_.slope_starts.reserve(std::size_t{plan_.row_count()} + 1);
     plan_.slope_starts.push_back(0);
-    Array<Id> place(plan_.n, no_id);
+    Array<Id> place(plan_.column_count(), no_id);
     std::vector<bool> varies;
-    for_rows([&](std::span<const Coefficient> linear, std::span<const Coefficient> weights) {
+    for_rows([&](std::span<const Coefficient> linear, std::span<const Product> products,
+                 std::span<const Coefficient> weights) {
       const auto for_slopes = [&](auto visit) {
-        for (const Coefficient& term : linear) visit(term.column, no_id, term.value);
+        for (const Coefficient& term : linear) {
+          if (plan_.varies(term.column)) visit(term.column, no_id, term.value);
+        }
+        for (const Product& term : products) {
+          visit(term.first, term.second, term.first == term.second ? 2 * term.value : term.value);
+          if (term.first != term.second) visit(term.second, term.first, term.value);
+        }
         for (const Coefficient& use : weights) {
           const Member member = members_[use.column];
           const Batch& batch = plan_.elements[member.batch];
@@ -286,10 +327,10 @@ Plan plan_rows(Id n, Structure structure, Programs programs) { return RowPlanner
 
 std::vector<Entry> jacobian_pattern(const Plan& plan) {
   std::vector<Entry> pattern;
-  pattern.reserve(plan.slope_starts[plan.m]);
+  pattern.reserve(plan.jacobian_size());
   for (Id row = 0; row < plan.m; ++row) {
-    for (Id at = plan.slope_starts[row]; at < plan.slope_starts[row + 1]; ++at) {
-      pattern.push_back({row, plan.slope_variables[at]});
+    for (const Id variable : plan.chain ? plan.chain->variables_of(row) : plan.columns_of(row)) {
+      pattern.push_back({row, variable});
     }
   }
   return pattern;

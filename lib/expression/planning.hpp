@@ -14,6 +14,9 @@ Plan plan_rows(Id n, Structure structure, Programs programs);
 /// Plans where every second derivative goes. Returns the pattern: the lower triangle, by column and then by row.
 std::vector<Entry> plan_hessian(Plan& plan);
 
+/// A plan with varying definitions needs this too. It takes that pattern, and returns the one in x alone.
+std::vector<Entry> plan_chain(Plan& plan, const std::vector<Entry>& local_hessian);
+
 std::vector<Entry> jacobian_pattern(const Plan& plan);
 
 }  // namespace eipa::expression

@@ -3,9 +3,11 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "containers/array.hpp"
+#include "eipa/problem.hpp"
 #include "expression/graph.hpp"
 
 namespace eipa::expression {
@@ -64,9 +66,17 @@ struct Program {
   Id register_count = 0;
   Id result_count = 0;  ///< Result 0 is the value.
   std::vector<Output> gradient, hessian;
+  /// In place of the code, a function that fills its zeroed value, gradient or square Hessian. It may throw.
+  std::function<void(std::size_t order, In variables, Out derivative)> native;
 };
 
 Program compile(const Formula& formula);
+
+/// Neighbouring members of a batch.
+struct Members {
+  std::size_t first = 0;
+  std::size_t end = 0;
+};
 
 /// The elements, or the groups, of one type. Item k of member e is at k * size + e, in all three arrays.
 struct Batch {
@@ -75,6 +85,7 @@ struct Batch {
   Array<Id> inputs;  ///< Positions in the work vector.
   Array<double> parameters;
   std::size_t first_result = 0;  ///< A position in the work vector.
+  std::size_t staged = 0;        ///< The first so many get their values in the plan's stages.
 
   [[nodiscard]] Id position(Id result, std::size_t member) const {
     return static_cast<Id>(first_result + result * size + member);
@@ -83,9 +94,11 @@ struct Batch {
   [[nodiscard]] std::size_t scratch_size() const;
   /// A rough cost of running the code of this order, in the units of `cost_worth_a_thread`.
   [[nodiscard]] std::size_t cost(std::size_t order) const;
+  /// One of `parts` shares of the members that no stage runs at this order.
+  [[nodiscard]] Members share(std::size_t order, std::size_t part, std::size_t parts) const;
 };
 
-/// Computes the results of one order for one of `parts` shares of the members. Each share needs its own scratch.
-void run(const Batch& batch, std::size_t order, std::size_t part, std::size_t parts, double* work, double* scratch);
+/// Computes some members' results of one order. Each thread needs its own scratch.
+void run(const Batch& batch, std::size_t order, Members members, double* work, double* scratch);
 
 }  // namespace eipa::expression

@@ -77,10 +77,31 @@ template <class Count>
   }
 }
 
-[[gnu::flatten]] void run_one_by_one(const Batch& batch, const std::vector<Instruction>& code, double* work,
-                                     double* scratch) {
-  for (std::size_t member = 0; member < batch.size; ++member)
+[[gnu::flatten]] void run_one_by_one(const Batch& batch, const std::vector<Instruction>& code, Members members,
+                                     double* work, double* scratch) {
+  for (std::size_t member = members.first; member < members.end; ++member)
     run_block(batch, code, member, One{}, One{}, work, scratch);
+}
+
+void run_native(const Batch& batch, std::size_t order, Members members, double* work, double* scratch) {
+  const Program& program = batch.program;
+  const std::size_t count = program.variable_count;
+  const Out variables(scratch, count);
+  const Out derivative(scratch + count, std::array<std::size_t, 3>{1, count, count * count}[order]);
+  if (order > 0 && program.gradient.empty()) return;
+  for (std::size_t member = members.first; member < members.end; ++member) {
+    for (std::size_t k = 0; k < count; ++k) variables[k] = work[batch.inputs[k * batch.size + member]];
+    std::ranges::fill(derivative, 0.0);
+    program.native(order, variables, derivative);
+    if (order == 0) {
+      work[batch.position(0, member)] = derivative[0];
+      continue;
+    }
+    for (const Output& entry : order == 1 ? program.gradient : program.hessian) {
+      work[batch.position(entry.result, member)] =
+          derivative[order == 1 ? entry.first : entry.first * count + entry.second];
+    }
+  }
 }
 
 std::size_t cost_of(const Instruction& step) {
@@ -95,7 +116,10 @@ std::size_t cost_of(const Instruction& step) {
 
 }  // namespace
 
-std::size_t Batch::scratch_size() const { return program.register_count * std::min(size, block_size); }
+std::size_t Batch::scratch_size() const {
+  const std::size_t count = program.variable_count;
+  return program.native ? 1 + count + count * count : program.register_count * std::min(size, block_size);
+}
 
 std::size_t Batch::cost(std::size_t order) const {
   std::size_t per_member = 0;
@@ -103,20 +127,22 @@ std::size_t Batch::cost(std::size_t order) const {
   return per_member * size;
 }
 
-void run(const Batch& batch, std::size_t order, std::size_t part, std::size_t parts, double* work, double* scratch) {
+Members Batch::share(std::size_t order, std::size_t part, std::size_t parts) const {
+  const std::size_t first = order == 0 ? staged : 0;
+  const std::size_t blocks = (size - first + block_size - 1) / block_size;
+  const auto start = [&](std::size_t of) { return std::min(first + block_size * part_start(blocks, of, parts), size); };
+  return {start(part), start(part + 1)};
+}
+
+void run(const Batch& batch, std::size_t order, Members members, double* work, double* scratch) {
+  if (batch.program.native) return run_native(batch, order, members, work, scratch);
   const std::vector<Instruction>& code = batch.program.code[order];
   if (code.empty()) return;
-  if (batch.size < smallest_block) {
-    if (part == 0) run_one_by_one(batch, code, work, scratch);
-    return;
-  }
+  if (members.end - members.first < smallest_block) return run_one_by_one(batch, code, members, work, scratch);
   vectorized([&] {
     const std::size_t stride = std::min(batch.size, block_size);
-    // Shares are whole blocks, so a member takes the same instructions however many shares there are.
-    const std::size_t blocks = (batch.size + stride - 1) / stride;
-    const std::size_t end = stride * part_start(blocks, part + 1, parts);
-    for (std::size_t first = stride * part_start(blocks, part, parts); first < end; first += stride) {
-      run_block(batch, code, first, std::min(stride, batch.size - first), stride, work, scratch);
+    for (std::size_t first = members.first; first < members.end; first += stride) {
+      run_block(batch, code, first, std::min(stride, members.end - first), stride, work, scratch);
     }
   });
 }

@@ -8,7 +8,7 @@
 #include "problem/validation.hpp"
 
 namespace eipa {
-namespace {
+namespace {}  // namespace
 
 /// For v of random signs, (Hv)ᵢ² has the mean |row i|².
 Vector estimate_row_sizes(const Operator& product, int size) {
@@ -26,8 +26,6 @@ Vector estimate_row_sizes(const Operator& product, int size) {
   }
   return (squares / probes).cwiseSqrt();
 }
-
-}  // namespace
 
 HessianModel::HessianModel(const Problem& problem, const Layout& layout, Callbacks& callbacks)
     : problem_(problem), layout_(layout), callbacks_(callbacks) {}

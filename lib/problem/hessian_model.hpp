@@ -10,6 +10,9 @@
 
 namespace eipa {
 
+/// The lengths of a symmetric operator's rows, roughly.
+Vector estimate_row_sizes(const Operator& product, int size);
+
 /// The Hessian of the standard form's Lagrangian, from the user's matrix, from products with it, or from the changes of
 /// the gradient. The last two give an operator, which is written out as a matrix where the layout is dense.
 class HessianModel {

@@ -6,11 +6,6 @@
 namespace eipa {
 namespace {
 
-/// A range of a few units in the last place has no interior to work in.
-bool is_one_value(const Bounds& range) {
-  return std::isfinite(range.lower) && range.upper - range.lower <= std::max(1e-14 * std::abs(range.lower), 1e-150);
-}
-
 std::vector<int> inverse(const std::vector<int>& kept, std::size_t size) {
   std::vector<int> place(size, -1);
   for (std::size_t k = 0; k < kept.size(); ++k) place[kept[k]] = static_cast<int>(k);

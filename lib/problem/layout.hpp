@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -14,6 +16,10 @@ namespace eipa {
 /// A range with absent sides made infinite.
 inline Bounds effective(const Bounds& bounds) {
   return {bounds.lower <= -infinite_bound ? -inf : bounds.lower, bounds.upper >= infinite_bound ? inf : bounds.upper};
+}
+/// A range of a few units in the last place has no interior to work in.
+inline bool is_one_value(const Bounds& range) {
+  return std::isfinite(range.lower) && range.upper - range.lower <= std::max(1e-14 * std::abs(range.lower), 1e-150);
 }
 inline Bounds variable_range(const Problem& problem, Index variable) {
   return problem.variable_bounds.empty() ? Bounds{} : effective(problem.variable_bounds[variable]);

@@ -18,7 +18,7 @@ constexpr std::string_view scale_rule = "but must be finite and not negative";
 bool is_scale(double factor) { return factor >= 0 && factor < inf; }
 
 std::string describe(std::string_view kind, const std::vector<std::string>& names, Index index) {
-  if (index >= std::ssize(names)) return fmt::format("{} {}", kind, index);
+  if (index >= std::ssize(names) || names[index].empty()) return fmt::format("{} {}", kind, index);
   return fmt::format("{} {} ({})", kind, index, names[index]);
 }
 
@@ -53,16 +53,6 @@ Fault check_callbacks(const Problem& problem) {
   return std::nullopt;
 }
 
-Fault check_range(const Bounds& bounds) {
-  if (std::isnan(bounds.lower) || std::isnan(bounds.upper)) return "has a bound that is NaN";
-  if (bounds.lower > bounds.upper) {
-    return fmt::format("has the lower bound {} above its upper bound {}", bounds.lower, bounds.upper);
-  }
-  if (bounds.lower >= infinite_bound) return fmt::format("has the lower bound {}, which is infinite", bounds.lower);
-  if (bounds.upper <= -infinite_bound) return fmt::format("has the upper bound {}, which is infinite", bounds.upper);
-  return std::nullopt;
-}
-
 Fault check_values(const Problem& problem) {
   for (Index j = 0; j < std::ssize(problem.start); ++j) {
     if (!std::isfinite(problem.start[j])) {
@@ -70,10 +60,10 @@ Fault check_values(const Problem& problem) {
     }
   }
   for (Index j = 0; j < std::ssize(problem.variable_bounds); ++j) {
-    if (Fault fault = check_range(problem.variable_bounds[j])) return describe_variable(problem, j) + " " + *fault;
+    if (Fault fault = find_fault(problem.variable_bounds[j])) return describe_variable(problem, j) + " " + *fault;
   }
   for (Index i = 0; i < std::ssize(problem.constraint_bounds); ++i) {
-    if (Fault fault = check_range(problem.constraint_bounds[i])) return describe_constraint(problem, i) + " " + *fault;
+    if (Fault fault = find_fault(problem.constraint_bounds[i])) return describe_constraint(problem, i) + " " + *fault;
   }
   return std::nullopt;
 }

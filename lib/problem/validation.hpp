@@ -4,11 +4,10 @@
 #include <string>
 
 #include "eipa/problem.hpp"
+#include "problem/range.hpp"
 
 namespace eipa {
 
-/// Bounds at or beyond this are absent.
-inline constexpr double infinite_bound = 1e19;
 /// The most variables plus constraints, and the most Jacobian plus Hessian entries. Indices inside are 32 bits wide.
 inline constexpr Index size_limit = 500'000'000;
 

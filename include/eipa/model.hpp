@@ -1,0 +1,200 @@
+#pragma once
+
+#include <cstddef>
+#include <initializer_list>
+#include <iterator>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "eipa/eipa.hpp"         // IWYU pragma: export
+#include "eipa/expression.hpp"   // IWYU pragma: export
+#include "eipa/sensitivity.hpp"  // IWYU pragma: export
+
+/// Write the mathematics, and get a Problem with exact sparse derivatives. Link the target eipa::model.
+/// A model and its handles serve one thread at a time. Mistakes throw ModelError.
+namespace eipa {
+
+/// One number for all entries, or one for each. Those of a grid go row by row.
+struct Numbers {
+  // NOLINTBEGIN(google-explicit-constructor)
+  Numbers(double all) : entries{all} {}
+  Numbers(std::vector<double> each) : entries(std::move(each)) {}
+  Numbers(std::initializer_list<double> each) : entries(each) {}
+  // NOLINTEND(google-explicit-constructor)
+
+  std::vector<double> entries;
+};
+
+struct VariableOptions {
+  Numbers lower = -inf;
+  Numbers upper = inf;
+  Numbers start = 0;
+  std::string name{};  ///< "x" names the entries x[0], x[1], ..., or x[0,0], x[0,1], ...
+  Numbers scale = 0;   ///< The factor that brings a variable near 1, as in `Scales`. 0 leaves it to the solver.
+};
+
+struct ConstraintOptions {
+  std::string name{};  ///< Constraints that share the name "c" become c[0], c[1], ...
+  double scale = 0;
+};
+
+/// A vector or a grid of a model's variables, or of its parameters. Indices are checked.
+class EIPA_EXPORT Variables {
+ public:
+  class Iterator;
+
+  /// Counts a grid's entries row by row.
+  [[nodiscard]] Expression operator[](Index entry) const;
+  /// Takes an index for each dimension.
+  template <std::integral... Indices>
+  [[nodiscard]] Expression operator()(Indices... indices) const {
+    return at({static_cast<Index>(indices)...});
+  }
+  [[nodiscard]] Index size() const { return size_; }
+  [[nodiscard]] const std::vector<Index>& shape() const { return shape_; }
+  [[nodiscard]] Iterator begin() const;
+  [[nodiscard]] Iterator end() const;
+
+  [[nodiscard]] std::vector<double> value(const Result& result) const;
+
+ private:
+  friend modelling::Access;
+  [[nodiscard]] Expression at(std::initializer_list<Index> indices) const;
+
+  Expression first_;
+  Index size_ = 0;
+  std::vector<Index> shape_{0};
+  std::string name_;
+};
+
+using Parameters = Variables;
+
+class Variables::Iterator {
+ public:
+  using iterator_category = std::input_iterator_tag;
+  using iterator_concept = std::forward_iterator_tag;
+  using value_type = Expression;
+  using difference_type = std::ptrdiff_t;
+
+  Iterator() = default;
+  Iterator(const Variables& variables, Index entry) : variables_(&variables), entry_(entry) {}
+  Expression operator*() const { return (*variables_)[entry_]; }
+  Iterator& operator++() { return *this = {*variables_, entry_ + 1}; }
+  Iterator operator++(int) { return {*variables_, entry_++}; }
+  bool operator==(const Iterator&) const = default;
+
+ private:
+  const Variables* variables_ = nullptr;
+  Index entry_ = 0;
+};
+
+inline Variables::Iterator Variables::begin() const { return {*this, 0}; }
+inline Variables::Iterator Variables::end() const { return {*this, size_}; }
+
+/// What `Model::subject_to` returns.
+class EIPA_EXPORT Constraint {
+ public:
+  /// Of the relation's body.
+  [[nodiscard]] double value(const Result& result) const;
+  /// With the signs of `Result`: at least 0 where the body is at its upper bound, and at most 0 at its lower.
+  [[nodiscard]] double multiplier(const Result& result) const;
+  /// Its place among the constraints.
+  [[nodiscard]] Index index() const { return index_; }
+
+ private:
+  friend modelling::Access;
+  std::shared_ptr<modelling::Tape> tape_;
+  Index index_ = -1;
+};
+
+class ModelSensitivity;
+
+/// It can be moved, after which the old object may only be assigned to or destroyed. Its handles and its problems may
+/// outlive it.
+class EIPA_EXPORT Model {
+ public:
+  Model();
+  Model(Model&& other) noexcept;
+  Model& operator=(Model&& other) noexcept;
+  Model(const Model&) = delete;
+  Model& operator=(const Model&) = delete;
+  ~Model();
+
+  [[nodiscard]] Expression variable(const VariableOptions& options = {});
+  [[nodiscard]] Variables variables(Index count, const VariableOptions& options = {});
+  /// A grid, as in `variables({rows, columns})`.
+  [[nodiscard]] Variables variables(const std::vector<Index>& shape, const VariableOptions& options = {});
+  /// A number that may change between solves.
+  [[nodiscard]] Expression parameter(double value, const std::string& name = {});
+  [[nodiscard]] Parameters parameters(Index count, const Numbers& values, const std::string& name = {});
+  [[nodiscard]] Parameters parameters(const std::vector<Index>& shape, const Numbers& values,
+                                      const std::string& name = {});
+
+  Constraint subject_to(const Relation& relation, const ConstraintOptions& options = {});
+  Constraint subject_to(const Relation& relation, const std::convertible_to<std::string> auto& name) {
+    return subject_to(relation, ConstraintOptions{.name = name});
+  }
+  /// A constraint takes ==, <= or >=, and no <, >, !=, && or ||.
+  Constraint subject_to(const Condition& condition, const ConstraintOptions& options = {}) = delete;
+  /// Each replaces the objective. Without one, any feasible point is a solution.
+  void minimize(const Expression& objective);
+  void maximize(const Expression& objective);
+
+  /// These reach the problems that the model has given already, so call them between solves.
+  void set_value(const Expression& parameter, double value);
+  void set_value(const Parameters& parameters, const Numbers& values);
+  /// These change the next `problem()`.
+  void set_start(const Expression& variable, double start);
+  void set_start(const Variables& variables, const Numbers& starts);
+  void set_bounds(const Expression& variable, Bounds bounds);
+  void set_bounds(const Constraint& constraint, Bounds bounds);
+  void set_name(const Expression& variable, const std::string& name);
+
+  /// Its variables and constraints are the model's, in the order of their making. After them comes one of each for any
+  /// long sum that would fill the derivatives. The analysis is repeated only if the model has grown or has a new
+  /// objective. The callbacks may be called from several threads at once.
+  [[nodiscard]] Problem problem() const;
+  /// The model must be as it was when it gave the result. Throws as the constructor of `Sensitivity` does.
+  [[nodiscard]] ModelSensitivity sensitivity(const Result& solution) const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+/// The derivatives of a solution by a model's parameters.
+class EIPA_EXPORT ModelSensitivity : public Sensitivity {
+ public:
+  ModelSensitivity(ModelSensitivity&& other) noexcept;
+  ModelSensitivity& operator=(ModelSensitivity&& other) noexcept;
+  ModelSensitivity(const ModelSensitivity&) = delete;
+  ModelSensitivity& operator=(const ModelSensitivity&) = delete;
+  ~ModelSensitivity();
+
+  using Sensitivity::forward;
+  using Sensitivity::predict;
+
+  /// The derivative of the whole solution by one parameter. Read it at a handle's `index()`.
+  [[nodiscard]] SolutionChange forward(const Expression& parameter);
+  /// The derivatives of one expression's optimal value by all parameters. Read them at a parameter's `index()`.
+  [[nodiscard]] std::vector<double> gradient(const Expression& output);
+  /// The same for a weighted sum of the solution's entries, such as a multiplier.
+  [[nodiscard]] std::vector<double> gradient(const SolutionChange& weights);
+  /// The predicted solution for the parameters' present values.
+  [[nodiscard]] Result predict();
+  /// The rows and columns of `inverse_reduced_hessian` for these variables.
+  [[nodiscard]] std::vector<std::vector<double>> covariance(const std::vector<Expression>& variables);
+  [[nodiscard]] std::vector<std::vector<double>> covariance(const Variables& variables) {
+    return covariance(std::vector<Expression>(variables.begin(), variables.end()));
+  }
+
+ private:
+  friend Model;
+  struct ParameterState;
+  ModelSensitivity(Problem problem, const Result& solution, std::unique_ptr<ParameterState> parameters);
+  std::unique_ptr<ParameterState> parameters_;
+};
+
+}  // namespace eipa

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <string_view>
+
+#include "eipa/model.hpp"
+#include "problem/range.hpp"
+
+/// Each check throws ModelError. Only then does it call `describe` for the name of the variable or constraint.
+namespace eipa::modelling {
+
+/// One number for all entries of a block, or one for each.
+class Broadcast {
+ public:
+  Broadcast(const Numbers& numbers, std::size_t size, std::string_view what, const auto& describe)
+      : entries_(numbers.entries) {
+    if (entries_.size() == 1 || entries_.size() == size) return;
+    throw ModelError(
+        fmt::format("{} has {} entries, but its {} has {} numbers", describe(), size, what, entries_.size()));
+  }
+
+  double operator[](std::size_t entry) const { return entries_[entries_.size() == 1 ? 0 : entry]; }
+
+ private:
+  In entries_;
+};
+
+void require_finite(double number, std::string_view what, const auto& describe) {
+  if (!std::isfinite(number)) throw ModelError(fmt::format("{} has the {} {}", describe(), what, number));
+}
+
+void require_scale(double scale, const auto& describe) {
+  if (!(scale >= 0 && scale < inf))
+    throw ModelError(fmt::format("{} has the scale {}, which must be finite and not negative", describe(), scale));
+}
+
+void require_range(Bounds bounds, const auto& describe) {
+  if (const auto fault = find_fault(bounds)) throw ModelError(fmt::format("{} {}", describe(), *fault));
+}
+
+/// For a constraint without variables. Rounding, as in 0.1 + 0.2 == 0.3, is forgiven.
+void require_holds(double value, Bounds bounds, const auto& describe) {
+  if (std::abs(std::clamp(value, bounds.lower, bounds.upper) - value) <= 1e-14 * std::abs(value)) return;
+  throw ModelError(fmt::format("{} has no variable and cannot hold: it asks that {} <= {} <= {}", describe(),
+                               bounds.lower, value, bounds.upper));
+}
+
+}  // namespace eipa::modelling

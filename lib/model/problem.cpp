@@ -1,0 +1,81 @@
+// From a model to its Problem.
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/access.hpp"
+#include "model/checks.hpp"
+#include "model/interpreter.hpp"
+#include "model/state.hpp"
+
+namespace eipa {
+namespace {
+
+/// About where the solver moves a start that is not inside its bounds.
+double pushed_inside(double start, Bounds bounds) {
+  const auto push = [&](double side) {
+    return 0.01 * std::min(std::max(1.0, std::abs(side)), bounds.upper - bounds.lower);
+  };
+  if (start <= bounds.lower) return bounds.lower + push(bounds.lower);
+  return start >= bounds.upper ? bounds.upper - push(bounds.upper) : start;
+}
+
+/// Gives each lifted node a free variable that starts at its value, and an equality.
+void add_lifted(const modelling::Tape& tape, const std::vector<Id>& lifted, Problem& problem) {
+  std::vector<double> x(problem.start.size());
+  std::ranges::transform(problem.start, problem.variable_bounds, x.begin(), pushed_inside);
+  modelling::Interpreter interpreter(tape, x);
+  problem.variable_names.resize(problem.start.size());
+  problem.constraint_names.resize(problem.constraint_bounds.size());
+  for (const Id node : lifted) {
+    const double value = interpreter.value(node);
+    const std::string name = fmt::format("(sum {})", problem.start.size() - x.size());
+    problem.start.push_back(std::isfinite(value) ? value : 0);
+    problem.variable_bounds.emplace_back();
+    problem.variable_names.push_back(name);
+    problem.constraint_bounds.push_back({0, 0});
+    problem.constraint_names.push_back(name);
+  }
+}
+
+template <class Item>
+void fill_up(std::vector<Item>& items, std::size_t size) {
+  if (!items.empty()) items.resize(size);
+}
+
+}  // namespace
+
+const modelling::Analysis& Model::State::analyzed() {
+  if (analysis) return *analysis;
+  if (data.start.empty()) throw ModelError("the model has no variables");
+  modelling::Functions functions{static_cast<Id>(data.start.size()), constraints};
+  functions.roots.push_back(modelling::Access::node_on(*tape, objective.value_or(0)));
+  return analysis.emplace(analyze(*tape, std::move(functions)));
+}
+
+Problem Model::problem() const {
+  const modelling::Analysis& analysis = state_->analyzed();
+  const modelling::Tape& tape = *state_->tape;
+  Problem problem = state_->data;
+  for (const std::pair<Id, double>& row : analysis.constant_rows) {
+    modelling::require_holds(row.second, problem.constraint_bounds[row.first],
+                             [&] { return tape.describe_constraint(row.first); });
+  }
+  if (state_->objective) {
+    problem.objective = analysis.problem.objective;
+    problem.gradient = analysis.problem.gradient;
+  }
+  problem.constraints = analysis.problem.constraints;
+  problem.jacobian = analysis.problem.jacobian;
+  problem.hessian = analysis.problem.hessian;
+  problem.variable_names = tape.variable_names;
+  problem.constraint_names = tape.constraint_names;
+  if (!analysis.functions.lifted.empty()) add_lifted(tape, analysis.functions.lifted, problem);
+  fill_up(problem.variable_names, problem.start.size());
+  fill_up(problem.scales.variables, problem.start.size());
+  fill_up(problem.constraint_names, problem.constraint_bounds.size());
+  fill_up(problem.scales.constraints, problem.constraint_bounds.size());
+  return problem;
+}
+
+}  // namespace eipa

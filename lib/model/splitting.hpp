@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "expression/plan.hpp"
+#include "model/tape.hpp"
+
+namespace eipa::modelling {
+
+/// Some nodes of a tape, as the functions of a problem.
+struct Functions {
+  Id variable_count = 0;
+  Array<Id> roots;  ///< The constraints, and last the objective.
+  /// Cut nodes that each get a variable, and a constraint that ties the two together. Both follow the model's own.
+  std::vector<Id> lifted{};
+
+  [[nodiscard]] Id own_constraints() const { return static_cast<Id>(roots.size() - 1); }
+};
+
+struct Split {
+  expression::Plan plan;  ///< Without its Hessian.
+  Array<Id> definitions;  ///< Their nodes, in the order of their rows, without the parameters.
+};
+
+/// Splits each function at its sums, into linear terms, products and elements, and gives equal elements one type.
+/// With `by_parameters`, the parameters are variables too, after all others.
+Split split(const Tape& tape, const Functions& functions, bool by_parameters = false);
+
+}  // namespace eipa::modelling

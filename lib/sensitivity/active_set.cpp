@@ -1,0 +1,148 @@
+#include "sensitivity/active_set.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "eipa/sensitivity.hpp"
+#include "problem/layout.hpp"
+
+namespace eipa::sensitivity {
+namespace {
+
+constexpr int most_rounds = 20;
+constexpr double rounding = 1e-13;
+/// A distance or a multiplier is zero if Newton's steps leave less of it than this share, or than this many times the
+/// second step.
+constexpr double vanishing_share = 1e-5;
+constexpr double error_margin = 10;
+
+double bound_at(Bounds range, Side side) { return side == Side::upper ? range.upper : range.lower; }
+/// The sign of a multiplier at that bound, and of a move towards it.
+double sign_of(Side side) { return side == Side::upper ? 1 : -1; }
+
+class Search {
+ public:
+  Search(const Linearization& at, KktSystem& system) : at_(at), system_(system), sides_(at.n() + at.m()) {
+    for (Index k = 0; k < size(); ++k) sides_[k] = is_one_value(range(k)) ? Side::both : Side::none;
+  }
+
+  std::vector<Side> find() {
+    guess();
+    for (int round = 1;; ++round) {
+      system_.factorize(held());
+      Quantities next = sum(at_.point(), newton_step(at_));
+      const Linearization improved(at_.problem(), inside_bounds(next));
+      const Quantities last = sum(improved.point(), newton_step(improved));
+      const Review review = revise(next, last);
+      if (review.changed && round < most_rounds) continue;
+      system_.require_regular(improved);
+      if (const std::optional<Index> doubtful = review.changed ? review.changed : review.weak) fail_as_weak(*doubtful);
+      return std::move(sides_);
+    }
+  }
+
+ private:
+  /// A quantity of each kind, if there is one.
+  struct Review {
+    std::optional<Index> changed, weak;
+  };
+
+  [[nodiscard]] Index size() const { return std::ssize(sides_); }
+  [[nodiscard]] Bounds range(Index k) const { return range_of(at_.problem(), k); }
+  static Quantities sum(const Quantities& a, const Quantities& b) {
+    return {a.values + b.values, a.multipliers + b.multipliers};
+  }
+
+  [[nodiscard]] std::vector<bool> held() const {
+    std::vector<bool> is_held;
+    for (const Side side : sides_) is_held.push_back(side != Side::none);
+    return is_held;
+  }
+
+  [[nodiscard]] Quantities inside_bounds(Quantities point) const {
+    for (Index j = 0; j < at_.n(); ++j) {
+      const auto [lower, upper] = range(j);
+      point.values[j] =
+          sides_[j] == Side::none ? std::clamp(point.values[j], lower, upper) : bound_at(range(j), sides_[j]);
+    }
+    return point;
+  }
+
+  /// To the point where the held quantities are on their bounds, and the others have no multiplier.
+  Quantities newton_step(const Linearization& from) {
+    const auto& [values, multipliers] = from.point();
+    Forcing forcing{from.lagrangian_gradient() + multipliers.head(from.n()), Vector::Zero(from.m()), -multipliers};
+    for (Index k = 0; k < size(); ++k) {
+      if (sides_[k] != Side::none) forcing.moves[k] = bound_at(range(k), sides_[k]) - values[k];
+    }
+    return system_.solve(forcing);
+  }
+
+  /// Tapia's indicator, which needs no units: the interior-point step to a barrier of zero takes nearly all of the
+  /// distance to an active bound, and nearly none of that to another.
+  void guess() {
+    const auto& [values, multipliers] = at_.point();
+    const auto side_of = [&](Index k) { return multipliers[k] > 0 ? Side::upper : Side::lower; };
+    Vector distances(size());
+    Vector stiffness = Vector::Zero(size());
+    for (Index k = 0; k < size(); ++k) {
+      const double distance = sign_of(side_of(k)) * (bound_at(range(k), side_of(k)) - values[k]);
+      distances[k] = std::max(distance, rounding * system_.sizes()[k]);
+      if (sides_[k] == Side::none) stiffness[k] = std::abs(multipliers[k]) / distances[k];
+    }
+    if (stiffness.isZero(0)) return;
+    system_.factorize(held(), stiffness);
+    const Quantities step = newton_step(at_);
+    for (Index k = 0; k < size(); ++k) {
+      if (stiffness[k] > 0 && sign_of(side_of(k)) * step.values[k] > distances[k] / 2) sides_[k] = side_of(k);
+    }
+  }
+
+  /// Frees a bound whose multiplier has the wrong sign after both steps, and holds one that they cross.
+  Review revise(const Quantities& next, const Quantities& last) {
+    const Quantities& first = at_.point();
+    Vector terms = Vector::Zero(size());
+    terms.head(at_.n()) = at_.gradient_terms();
+    Review review;
+    for (Index k = 0; k < size(); ++k) {
+      // Each of the three is the margin by which the present choice is right.
+      const auto judge = [&](double at_first, double at_next, double at_last, double scale, Side otherwise) {
+        const double noise =
+            vanishing_share * std::abs(at_first) + error_margin * std::abs(at_last - at_next) + rounding * scale;
+        if (at_last > noise || at_last == inf) return;
+        (at_last < -noise ? review.changed : review.weak) = k;
+        if (at_last < -noise) sides_[k] = otherwise;
+      };
+      if (sides_[k] == Side::none) {
+        for (const Side side : {Side::lower, Side::upper}) {
+          const auto room = [&](const Quantities& point) {
+            return sign_of(side) * (bound_at(range(k), side) - point.values[k]);
+          };
+          judge(room(first), room(next), room(last), std::abs(first.values[k]), side);
+        }
+      } else if (sides_[k] != Side::both) {
+        const auto force = [&](const Quantities& point) { return sign_of(sides_[k]) * point.multipliers[k]; };
+        judge(force(first), force(next), force(last), terms[k], Side::none);
+      }
+    }
+    return review;
+  }
+
+  [[noreturn]] void fail_as_weak(Index k) const {
+    throw DegenerateSolution(fmt::format(
+        "the solution is degenerate: {} is on a bound whose multiplier is zero, so the derivatives differ on its two "
+        "sides; if it is only near that, a smaller tolerance tells",
+        describe_quantity(at_.problem(), k)));
+  }
+
+  const Linearization& at_;
+  KktSystem& system_;
+  std::vector<Side> sides_;
+};
+
+}  // namespace
+
+std::vector<Side> find_active_set(const Linearization& at, KktSystem& system) { return Search(at, system).find(); }
+
+}  // namespace eipa::sensitivity

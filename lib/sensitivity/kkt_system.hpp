@@ -1,0 +1,61 @@
+#pragma once
+
+#include <vector>
+
+#include "sensitivity/linearization.hpp"
+#include "step/scaled_newton.hpp"
+
+namespace eipa::sensitivity {
+
+/// The right-hand side of the linearised optimality conditions
+///
+///     H dx + J'dy + dz = -gradient
+///     J dx - dc        = -constraints
+///     d(value)         = moves                           for each quantity that is held at a bound
+///     d(multiplier)    = moves + stiffness · d(value)    for each other one
+struct Forcing {
+  Vector gradient, constraints, moves;
+};
+
+/// Solves those conditions with the solver's own step, and no shift. The constraints' values are slack variables, and a
+/// held quantity has the scale 0, so one analysis serves every choice of them.
+class KktSystem {
+ public:
+  /// `sizes` are the variables'. The linearisation must outlive it.
+  KktSystem(const Linearization& at, const Vector& sizes);
+
+  /// Of all quantities.
+  [[nodiscard]] const Vector& sizes() const { return sizes_; }
+  /// A multiplier's natural size is this over its quantity's.
+  [[nodiscard]] double energy() const { return energy_; }
+
+  /// Without a stiffness it is zero. Throws DegenerateSolution, as do the next two.
+  void factorize(std::vector<bool> is_held, Vector stiffness = {});
+  [[nodiscard]] Quantities solve(const Forcing& forcing);
+  /// Checks that the held constraints are independent, and that a solution would be about the same at a point that
+  /// Newton's method has improved. A matrix that is singular at the exact solution fails that in any units.
+  void require_regular(const Linearization& improved);
+
+ private:
+  /// What the multipliers must change by, to balance the first equation and to agree with dy.
+  [[nodiscard]] Vector balancing(const Linearization& at, const Forcing& forcing, const Quantities& change) const;
+  [[nodiscard]] Vector missed_rows(const Linearization& at, const Forcing& forcing, const Quantities& change) const;
+  /// One step of iterative refinement. Its multipliers are those of the rows alone.
+  [[nodiscard]] Quantities correction(const Linearization& at, const Forcing& forcing, const Quantities& change);
+  [[nodiscard]] Quantities refine(const Forcing& forcing);
+  [[nodiscard]] HessianValues hessian_values() const;
+  [[nodiscard]] Vector jacobian_values() const;
+  [[noreturn]] void fail_as_flat(const Vector& scaled_direction) const;
+  [[noreturn]] void fail_as_dependent(const Vector& scaled_rows) const;
+
+  const Linearization& at_;
+  Assembly jacobian_, hessian_;
+  Context context_;
+  ScaledNewton newton_;
+  Vector sizes_;
+  double energy_ = 1;  // The objective is divided by it, which gives the scaled Hessian a norm of 1.
+  std::vector<bool> is_held_;
+  Vector stiffness_;
+};
+
+}  // namespace eipa::sensitivity

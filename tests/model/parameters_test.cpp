@@ -1,0 +1,136 @@
+// A model's sensitivities to its parameters.
+
+#include "model/evaluation.hpp"
+
+namespace eipa::test {
+namespace {
+
+using testing::DoubleNear;
+using testing::Pointwise;
+
+template <class Solution>
+Doubles all_of(const Solution& solution) {
+  Doubles all{solution.objective};
+  for (const Doubles* part : {&solution.x, &solution.constraints, &solution.y, &solution.zl, &solution.zu})
+    all.insert(all.end(), part->begin(), part->end());
+  return all;
+}
+
+/// A cart with drag, whose parameters occur in every way. Bounds and rows of each kind are active, and others not.
+struct Cart {
+  Cart(int steps, Sense sense) : v(model.variables(steps + 1, {.name = "v"})) {
+    const auto u = model.variables(steps, {.lower = -0.2, .upper = 0.9, .name = "u"});
+    const Function drag({.arguments = 2,
+                         .value = [](In a) { return a[1] * std::pow(a[0], 3); },
+                         .gradient = [](In a, Out g) { g[0] = 3 * a[1] * a[0] * a[0], g[1] = std::pow(a[0], 3); }});
+    const double h = 3.0 / steps;
+    const Expression gain = exp(p[2] - 1) + sin(p[1]) / 9;
+    model.subject_to(v[0] == p[0]);
+    Expression cost = p[3] * p[3];
+    for (int k = 0; k < steps; ++k) {
+      const Expression push = gain * tanh(u[k]);
+      model.subject_to(v[k + 1] == v[k] + h * (push - drag(v[k], p[1])));
+      cost += h * (pow(v[k + 1] - (k < 2 * steps / 3 ? p[3] : -0.5), 2) + 0.05 * p[2] * pow(push + u[k], 2));
+    }
+    energy = model.subject_to(0.1 <= h * dot(u, u) * p[2] <= 0.8);
+    model.subject_to(v[steps] <= 5);
+    cost += 0.02 * pow(h * sum(v) - p[1], 2);
+    sense == Sense::minimize ? model.minimize(cost) : model.maximize(-cost);
+  }
+
+  Result solve() const {
+    Result result = eipa::solve(model.problem(), {.tolerance = 1e-12});
+    EXPECT_TRUE(result.solved()) << result.message;
+    return result;
+  }
+
+  /// By differences of solves.
+  Doubles slopes(int k, const std::function<Doubles(const Result&)>& read) {
+    const double value = p[k].value({});
+    const auto moved = [&](double step) {
+      model.set_value(p[k], value + step);
+      Doubles numbers = read(solve());
+      model.set_value(p[k], value);
+      return numbers;
+    };
+    return slopes_of(moved, 1e-5);
+  }
+
+  Model model;
+  Parameters p = model.parameters(4, {0.1, 0.3, 1.1, 1.4}, "p");
+  Variables v;
+  Constraint energy;
+};
+
+TEST(ModelSensitivity, BothModesAgreeWithDifferencesOfSolves) {
+  // The longer cart has an extra variable for its sum, and takes the sparse step.
+  for (const auto& [steps, sense] : {std::pair{9, Sense::minimize}, {9, Sense::maximize}, {120, Sense::minimize}}) {
+    SCOPED_TRACE(steps);
+    Cart cart(steps, sense);
+    const Result result = cart.solve();
+    EXPECT_EQ(std::ssize(result.x), 2 * steps + 1 + (steps > 100));
+    EXPECT_GT(cart.energy.multiplier(result), 1e-3);
+    EXPECT_GT(std::min(std::ranges::max(result.zl), std::ranges::max(result.zu)), 1e-4);
+
+    ModelSensitivity sensitivity = cart.model.sensitivity(result);
+    const Expression output = cart.v[3] * sin(cart.p[1] * cart.v[steps]) + cart.p[0];
+    const Doubles by_output = sensitivity.gradient(output);
+    SolutionChange weights{0.5, result.x, result.constraints, result.y, result.x, result.sizes};
+    const Doubles by_weights = sensitivity.gradient(weights);
+    for (int k = 0; k < 4; ++k) {
+      const Doubles slopes = cart.slopes(k, all_of<Result>);
+      const Doubles forward = all_of(sensitivity.forward(cart.p[k]));
+      EXPECT_THAT(forward, Pointwise(DoubleNear(1e-4), slopes)) << k;
+      EXPECT_NEAR(by_weights[k], dot(all_of(weights), forward), 1e-8);
+      EXPECT_NEAR(by_output[k], cart.slopes(k, [&](const Result& at) { return Doubles{output.value(at)}; })[0], 1e-5);
+    }
+  }
+}
+
+TEST(ModelSensitivity, APredictionIsRightToFirstOrderAndSavesIterations) {
+  Cart cart(9, Sense::minimize);
+  const Result first = cart.solve();
+  ModelSensitivity sensitivity = cart.model.sensitivity(first);
+  cart.model.set_value(cart.p, {0.101, 0.302, 1.099, 1.403});
+  const Result predicted = sensitivity.predict();
+  const Result second = cart.solve();
+  EXPECT_FALSE(predicted.solved());
+  EXPECT_THAT(all_of(predicted), Pointwise(DoubleNear(1e-4), all_of(second)));
+  EXPECT_THAT(all_of(first), testing::Not(Pointwise(DoubleNear(3e-3), all_of(second))));
+  Solver solver(cart.model.problem(), {.tolerance = 1e-12});
+  solver.warm_start(predicted);
+  EXPECT_LT(solver.solve().iterations, second.iterations / 2);
+  EXPECT_THAT([&] { (void)cart.model.sensitivity(first); }, fails_with<std::invalid_argument>("has changed"));
+}
+
+TEST(ModelSensitivity, AStraightLinesCovarianceIsTheTextbooksInAnyUnits) {
+  for (const double unit : {1.0, 1e-6, 1e7}) {
+    // With t = 0, 1, 2, 3 and a deviation of 1/2, the normal matrix is 4·[4 6; 6 14].
+    Model model;
+    const auto line = model.variables(2);
+    const auto data = model.parameters(4, {1, 3, 2, 5});
+    Expression misfit = 0;
+    for (int t = 0; t < 4; ++t) misfit += pow((line[0] + line[1] * unit * t - data[t]) / 0.5, 2) / 2;
+    model.minimize(misfit);
+    ModelSensitivity sensitivity = model.sensitivity(solve(model.problem()));
+    const auto covariance = sensitivity.covariance(line);
+    EXPECT_THAT(
+        (Doubles{covariance[0][0], covariance[0][1] * unit, covariance[1][0] * unit, covariance[1][1] * unit * unit}),
+        Pointwise(DoubleNear(1e-10), {14.0 / 80, -6.0 / 80, -6.0 / 80, 4.0 / 80}));
+    EXPECT_THAT(sensitivity.gradient(line[1] * unit), Pointwise(DoubleNear(1e-10), {-0.3, -0.1, 0.1, 0.3}));
+  }
+}
+
+TEST(ModelSensitivity, WrongHandlesAreNamed) {
+  Cart cart(9, Sense::minimize);
+  ModelSensitivity sensitivity = cart.model.sensitivity(cart.solve());
+  const auto newer = cart.model.variable({.name = "newer"});
+  EXPECT_THAT([&] { (void)sensitivity.forward(cart.v[1]); }, fails_with("v[1]", "no parameter"));
+  EXPECT_THAT([&] { (void)sensitivity.forward(Model().parameter(1, "q")); }, fails_with("(q)", "another model"));
+  EXPECT_THAT([&] { (void)sensitivity.covariance(cart.p); }, fails_with("p[0]", "no variable"));
+  EXPECT_THAT([&] { (void)sensitivity.covariance({cart.v[0], newer}); }, fails_with("(newer)"));
+  EXPECT_THAT([&] { (void)sensitivity.gradient(newer * 2); }, fails_with("(newer)"));
+}
+
+}  // namespace
+}  // namespace eipa::test
