@@ -3,22 +3,9 @@
 #include <cstddef>
 #include <span>
 
-#include "containers/array.hpp"
-#include "containers/id.hpp"
+#include "containers/lists.hpp"
 
 namespace eipa::expression {
-
-/// A list for each of some rows or columns.
-template <class Item>
-struct Lists {
-  Array<Id> starts{0};
-  Array<Item> items;
-
-  [[nodiscard]] std::span<const Item> operator[](std::size_t list) const {
-    return {items.data() + starts[list], items.data() + starts[list + 1]};
-  }
-  void end_list() { starts.push_back(static_cast<Id>(items.size())); }
-};
 
 /// The patterns of the chain rule through a plan's definitions u(x). With W = [I; ∇u'] and the local derivatives, a
 /// row's gradient is W'·slopes and the Hessian is W'HW. No list is longer than a matrix that it makes, however many

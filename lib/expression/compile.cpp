@@ -14,10 +14,15 @@ class Compiler {
       : graph_(formula.graph), result_(graph_.size(), no_id), first_order_(graph_.size(), never) {
     program_.variable_count = formula.variable_count;
     program_.parameter_count = formula.parameter_count;
-    program_.result_count = 1;
-    const Id value = resolve(formula.value);
-    result_[value] = 0;
-    mark(0, {value});
+    std::vector<Id> values{resolve(formula.value)};
+    keep(values.front());
+    for (const Id value : formula.further_values) {
+      keep(values.emplace_back(resolve(value)));
+      program_.values.push_back(result_[values.back()]);
+    }
+    program_.first_multiplier = program_.result_count;
+    if (program_.takes_multipliers()) program_.result_count += static_cast<Id>(values.size());
+    mark(0, values);
     mark(1, add_outputs(formula.gradient, program_.gradient));
     mark(2, add_outputs(formula.hessian, program_.hessian));
     for (std::uint8_t order = 0; order < 3; ++order) emit(order);
@@ -89,6 +94,7 @@ class Compiler {
     if (node.op == Op::constant) return {.form = Form::fill, .constant = node.constant};
     if (node.op == Op::variable) return {.form = Form::gather, .a = node.index};
     if (node.op == Op::parameter) return {.form = Form::parameter, .a = node.index};
+    if (node.op == Op::multiplier) return {.form = Form::load, .a = program_.first_multiplier + node.index};
     const auto place = [&](int k) { return registers[operand(id, std::min(k, operand_count(node.op) - 1))]; };
     const int riding = riding_constant(id);
     if (riding >= 0) {

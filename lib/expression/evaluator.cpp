@@ -235,10 +235,15 @@ void Evaluator::compute_multipliers(double weight, In y) {
   }
 }
 
-void Evaluator::add_element_hessians(const ElementHessians& hessians, double* values) const {
+void Evaluator::add_element_hessians(const ElementHessians& hessians, double* values) {
   const Batch& batch = plan_.elements[hessians.batch];
   const std::vector<Output>& entries = batch.program.hessian;
-  const double* const multipliers = element_multipliers_.data() + hessians.first_multiplier;
+  double* const multipliers = element_multipliers_.data() + hessians.first_multiplier;
+  if (const Program& program = batch.program; program.takes_multipliers()) {
+    std::copy_n(multipliers, program.values.size() * batch.size, &work_[batch.position(program.first_multiplier, 0)]);
+    run(batch, 2, {0, batch.size}, work_.data(), registers_[0].data());
+    std::fill_n(multipliers, batch.size, 1.0);
+  }
   const auto add = [&](std::size_t k, std::size_t first, std::size_t last) {
     const Id* const slots = plan_.slots.data() + hessians.first_slot + k * batch.size;
     if (entries[k].result == no_id) {

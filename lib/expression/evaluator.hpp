@@ -35,7 +35,7 @@ class Evaluator {
   void add_products(std::size_t first_row, std::size_t end_row);
   void compute_slopes();
   void compute_multipliers(double weight, In y);
-  void add_element_hessians(const ElementHessians& hessians, double* values) const;
+  void add_element_hessians(const ElementHessians& hessians, double* values);
   void add_dense_block(const DenseBlock& block, double* values) const;
 
   const Plan& plan_;

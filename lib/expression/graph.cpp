@@ -44,10 +44,27 @@ Id Graph::binary(Op op, Id a, Id b) {
   return intern({.op = op, .operands = {a, b}});
 }
 
+/// Moves the operands' signs outwards, which is exact. The derivatives by the two ends of a difference are then one node.
+std::optional<Id> Graph::without_signs(Op op, Id a, Id b) {
+  const bool negates_a = nodes_[a].op == Op::negate;
+  const bool negates_b = nodes_[b].op == Op::negate;
+  if (!negates_a && !negates_b) return std::nullopt;
+  if (negates_a) a = nodes_[a].operands[0];
+  if (negates_b) b = nodes_[b].operands[0];
+  const auto signed_if = [&](bool is_negative, Id id) { return is_negative ? unary(Op::negate, id) : id; };
+  if (op == Op::multiply || op == Op::divide || op == Op::weigh) return signed_if(negates_a != negates_b, binary(op, a, b));
+  if (op != Op::add && op != Op::subtract) return std::nullopt;
+  const bool subtracts_b = negates_b != (op == Op::subtract);
+  return signed_if(negates_a, binary(subtracts_b == negates_a ? Op::add : Op::subtract, a, b));
+}
+
 std::optional<Id> Graph::simplify(Op op, Id a, Id b) {
+  if (const std::optional<Id> negative = without_signs(op, a, b)) return negative;
   const std::optional<double> right = value(b);
   if (op == Op::subtract && is_zero(a)) return unary(Op::negate, b);
+  if (op == Op::subtract && a == b) return constant(0);
   if (op == Op::divide && is_zero(a)) return a;
+  if (op == Op::weigh && (value(a) || right)) return multiply(a, b);
   if (!right) return std::nullopt;
   if ((op == Op::add || op == Op::subtract) && *right == 0) return a;
   if (op == Op::multiply && *right == 0) return constant(0);
@@ -139,6 +156,8 @@ Id Graph::chain_rule(Id id, const std::vector<Id>& derivatives) {
       return binary(op, da, db);
     case Op::multiply:
       return add(multiply(da, b), multiply(a, db));
+    case Op::weigh:
+      return add(binary(op, da, b), binary(op, a, db));
     case Op::divide:
       return divide(subtract(da, multiply(id, db)), b);
     case Op::power:
@@ -180,6 +199,28 @@ std::vector<Id> Graph::differentiate(const std::vector<Id>& roots, Id internal_i
   std::vector<Id> results(roots.size());
   std::ranges::transform(roots, results.begin(), [&](Id root) { return derivatives[root]; });
   return results;
+}
+
+std::vector<Id> Graph::weighted_gradient(const std::vector<Id>& roots, const std::vector<Id>& weights, Id internal_count) {
+  const Id zero = constant(0);
+  const Id one = constant(1);
+  std::vector<Id> adjoints(size(), zero);
+  std::vector<Id> seed = adjoints;
+  std::vector<Id> gradient(internal_count, zero);
+  for (std::size_t k = 0; k < roots.size(); ++k) adjoints[roots[k]] = add(adjoints[roots[k]], weights[k]);
+  for (auto id = static_cast<Id>(adjoints.size()); id-- > 0;) {
+    const Node node = nodes_[id];
+    if (node.op == Op::internal) gradient[node.index] = adjoints[id];
+    if (node.op <= Op::internal || adjoints[id] == zero) continue;
+    for (auto operand = node.operands.begin(); operand < node.operands.begin() + operand_count(node.op); ++operand) {
+      if (nodes_[*operand].op < Op::internal || std::find(node.operands.begin(), operand, *operand) != operand) continue;
+      seed[*operand] = one;
+      // A branch that is not taken has the adjoint 0, and may have any slope.
+      adjoints[*operand] = add(adjoints[*operand], binary(Op::weigh, adjoints[id], chain_rule(id, seed)));
+      seed[*operand] = zero;
+    }
+  }
+  return gradient;
 }
 
 }  // namespace eipa::expression

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cmath>
 #include <cstdint>
 
@@ -13,6 +14,7 @@ enum class Op : std::uint8_t {
   constant,
   variable,
   parameter,
+  multiplier,  ///< Of one of a type's several values, in the Lagrangian.
   call,      ///< Of a function that a model's user wrote. No graph or instruction has one.
   internal,  ///< Equals its operand, but counts as an independent variable in differentiation.
   select,    ///< a ? b : c
@@ -63,6 +65,7 @@ enum class Op : std::uint8_t {
   less,
   less_equal,
   equal,
+  weigh,  ///< a·b, or 0 if a is, whatever b is.
 };
 
 constexpr int operand_count(Op op) {
@@ -72,6 +75,11 @@ constexpr int operand_count(Op op) {
 }
 
 constexpr bool is_costly(Op op) { return op >= Op::sqrt && op <= Op::modulo; }
+
+/// keep ? x : 0, in a form that GCC vectorises beside arithmetic that could trap.
+inline double masked(double x, bool keep) {
+  return std::bit_cast<double>(std::bit_cast<std::uint64_t>(x) & -static_cast<std::uint64_t>(keep));
+}
 
 /// Calls `use` with the arithmetic of an operation on one or two operands, as a function of two. Constant folding and
 /// both interpreters share this one definition, and each gets its own inlined loop.
@@ -123,6 +131,7 @@ template <class Use>
     case Op::less:       return use([](double a, double b) { return a < b ? 1.0 : 0.0; });
     case Op::less_equal: return use([](double a, double b) { return a <= b ? 1.0 : 0.0; });
     case Op::equal:      return use([](double a, double b) { return a == b ? 1.0 : 0.0; });
+    case Op::weigh:      return use([](double a, double b) { return a * masked(b, a != 0); });
     default:             return;
   }
   // clang-format on

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "expression/planning.hpp"
@@ -8,19 +7,6 @@ namespace eipa::expression {
 namespace {
 
 using Link = Chain::Link;
-
-/// Sorts what `produce` gives to its argument, a list's number and an item at a time. It is run twice.
-template <class Produce>
-Lists<Link> gather(std::size_t list_count, Produce produce) {
-  Lists<Link> lists;
-  lists.starts.resize(list_count + 2);
-  produce([&](Id list, Link) { ++lists.starts[list + 2]; });
-  std::partial_sum(lists.starts.begin(), lists.starts.end(), lists.starts.begin());
-  lists.items.resize(lists.starts.back());
-  produce([&](Id list, Link link) { lists.items[lists.starts[list + 1]++] = link; });
-  lists.starts.pop_back();
-  return lists;
-}
 
 class ChainPlanner {
  public:
@@ -97,7 +83,7 @@ class ChainPlanner {
       chain_.local_rows.end_list();
     }
     const Id first = n_ + plan_.first_varying();
-    chain_.partners = gather(plan_.definitions.varying, [&](auto put) {
+    chain_.partners = Lists<Link>::gather(plan_.definitions.varying, [&](auto put) {
       for (Id at = 0; at < pattern.size(); ++at) {
         const auto row = static_cast<Id>(pattern[at].row);
         const auto column = static_cast<Id>(pattern[at].column);
@@ -105,7 +91,7 @@ class ChainPlanner {
         if (column >= first && column != row) put(column - first, Link{row, at});
       }
     });
-    chain_.users = gather(n_, [&](auto put) {
+    chain_.users = Lists<Link>::gather(n_, [&](auto put) {
       for (Id definition = 0; definition < plan_.definitions.varying; ++definition) {
         if (chain_.partners[definition].empty()) continue;
         const Id row = plan_.first_varying() + definition;

@@ -62,6 +62,7 @@ class RowPlanner {
   struct Member {
     Id batch = no_id;
     Id index = 0;
+    Id value = 0;  ///< Which of its type's.
   };
 
   /// Renumbers the coefficients from groups to rows. The scale of a group without an outer function goes into them.
@@ -122,6 +123,11 @@ class RowPlanner {
     const Array<Id> variables = std::move(structure_.element_variables);
     std::vector<bool> used(elements.size());
     for (const Coefficient& use : structure_.weights) used[use.column] = true;
+    for (std::size_t id = elements.size(); id-- > 0;) {
+      if (elements[id].type != no_id || !used[id]) continue;
+      used[id] = false;
+      used[id - 1] = true;
+    }
     Array<Id> sizes(programs.size());
     members_.resize(elements.size());
     for (Id id = 0; id < elements.size(); ++id) {
@@ -129,8 +135,9 @@ class RowPlanner {
     }
     const Array<Id> batch_of = make_batches(sizes, programs, plan_.elements);
     for (Id id = 0; id < elements.size(); ++id) {
-      if (!used[id]) continue;
       Member& member = members_[id];
+      if (elements[id].type == no_id) member = {members_[id - 1].batch, members_[id - 1].index, members_[id - 1].value + 1};
+      if (!used[id]) continue;
       member.batch = batch_of[elements[id].type];
       Batch& batch = plan_.elements[member.batch];
       Id variable = elements[id].first_variable;
@@ -189,7 +196,7 @@ class RowPlanner {
     for (const Stage& stage : structure_.stages) {
       const std::size_t first_step = plan_.stages.size();
       for (; element < stage.end_element; ++element) {
-        const auto [batch, index] = members_[element];
+        const auto [batch, index, value] = members_[element];
         if (batch == no_id) continue;
         if (latest_step[batch] <= first_step) {
           plan_.stages.push_back({.batch = batch, .first_member = index, .end_row = end_row});
@@ -229,17 +236,22 @@ class RowPlanner {
       }
       for (const Coefficient& use : weights) {
         const Member member = members_[use.column];
-        plan_.term_sources.push_back(plan_.elements[member.batch].position(0, member.index));
+        const Batch& batch = plan_.elements[member.batch];
+        plan_.term_sources.push_back(batch.position(batch.program.values[member.value], member.index));
         plan_.term_weights.push_back(use.value);
       }
       plan_.term_starts.push_back(static_cast<Id>(plan_.term_sources.size()));
     });
   }
 
+  [[nodiscard]] std::span<const Output> gradient_of(Member member) const {
+    const Program& program = plan_.elements[member.batch].program;
+    return program.takes_multipliers() ? program.gradient_of(member.value) : program.gradient;
+  }
+
   void plan_slopes() {
     std::size_t most = 2 * plan_.products.size();
-    for (const Coefficient& use : structure_.weights)
-      most += plan_.elements[members_[use.column].batch].program.gradient.size();
+    for (const Coefficient& use : structure_.weights) most += gradient_of(members_[use.column]).size();
     check_limit(static_cast<double>(most), limits::coefficients, "coefficients");
     // Pages that stay untouched cost nothing, whereas growing would copy.
     plan_.first_slope_terms.reserve(most);
@@ -263,7 +275,7 @@ class RowPlanner {
         for (const Coefficient& use : weights) {
           const Member member = members_[use.column];
           const Batch& batch = plan_.elements[member.batch];
-          for (const Output& entry : batch.program.gradient) {
+          for (const Output& entry : gradient_of(member)) {
             const bool constant = entry.result == no_id;
             visit(batch.inputs[entry.first * batch.size + member.index],
                   constant ? no_id : batch.position(entry.result, member.index),
@@ -303,7 +315,7 @@ class RowPlanner {
       if (plan_.elements[index].program.hessian.empty()) continue;
       first_multiplier[index] = plan_.multiplier_count;
       plan_.element_hessians.push_back({.batch = index, .first_multiplier = plan_.multiplier_count});
-      plan_.multiplier_count += plan_.elements[index].size;
+      plan_.multiplier_count += plan_.elements[index].size * plan_.elements[index].program.values.size();
     }
     plan_.multiplier_terms = std::move(structure_.weights);
     std::erase_if(plan_.multiplier_terms, [&](const Coefficient& use) {
@@ -311,7 +323,8 @@ class RowPlanner {
     });
     for (Coefficient& use : plan_.multiplier_terms) {
       const Member member = members_[use.column];
-      use.column = static_cast<Id>(first_multiplier[member.batch] + member.index);
+      const std::size_t in_batch = member.value * plan_.elements[member.batch].size + member.index;
+      use.column = static_cast<Id>(first_multiplier[member.batch] + in_batch);
     }
   }
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <span>
 #include <vector>
 
 #include "containers/array.hpp"
@@ -12,17 +14,20 @@
 
 namespace eipa::expression {
 
-/// One entry of a type's gradient, or of one triangle of its Hessian, by the type's own variables.
+/// One entry of a type's gradient, or of one triangle of its Hessian, by the type's own variables. In a gradient,
+/// `second` tells which of the type's values it is of, and never falls.
 struct Derivative {
   Id first = 0;
   Id second = 0;
   Id node = no_id;
 };
 
-/// A type's value and its derivatives that are not identically zero.
+/// A type's value and its derivatives that are not identically zero. A type with further values has one Hessian for
+/// all: that of their sum, weighted by the multipliers.
 struct Formula {
   Graph graph;
   Id value = no_id;
+  std::vector<Id> further_values;
   std::vector<Derivative> gradient, hessian;
   Id variable_count = 0;
   Id parameter_count = 0;
@@ -64,10 +69,18 @@ struct Program {
   Id variable_count = 0;
   Id parameter_count = 0;
   Id register_count = 0;
-  Id result_count = 0;  ///< Result 0 is the value.
+  Id result_count = 0;
+  std::vector<Id> values{0};  ///< Their results.
+  Id first_multiplier = 0;    ///< With several values: the results that the caller fills before order 2.
   std::vector<Output> gradient, hessian;
   /// In place of the code, a function that fills its zeroed value, gradient or square Hessian. It may throw.
   std::function<void(std::size_t order, In variables, Out derivative)> native;
+
+  [[nodiscard]] bool takes_multipliers() const { return values.size() > 1; }
+  [[nodiscard]] std::span<const Output> gradient_of(Id value) const {
+    const auto entries = std::ranges::equal_range(gradient, value, {}, &Output::second);
+    return {entries.begin(), entries.end()};
+  }
 };
 
 Program compile(const Formula& formula);
@@ -94,7 +107,7 @@ struct Batch {
   [[nodiscard]] std::size_t scratch_size() const;
   /// A rough cost of running the code of this order, in the units of `cost_worth_a_thread`.
   [[nodiscard]] std::size_t cost(std::size_t order) const;
-  /// One of `parts` shares of the members that no stage runs at this order.
+  /// One of `parts` shares of the members that need only x at this order, and that no stage runs.
   [[nodiscard]] Members share(std::size_t order, std::size_t part, std::size_t parts) const;
 };
 

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <array>
+#include <memory>
 #include <type_traits>
 
 #include "expression/program.hpp"
@@ -11,8 +12,10 @@ namespace {
 
 using Form = Instruction::Form;
 
-// Long enough to pay for decoding an instruction, and short enough for the first-level cache.
+// Long enough to pay for decoding an instruction. A block is shorter where its registers would overflow the cache.
 constexpr std::size_t block_size = 128;
+constexpr std::size_t cached_values = 3000;
+constexpr std::size_t cache_line = 8;
 // Below this many members, setting up vector loops costs more than it saves.
 constexpr std::size_t smallest_block = 4;
 
@@ -104,6 +107,11 @@ void run_native(const Batch& batch, std::size_t order, Members members, double* 
   }
 }
 
+std::size_t stride_of(const Batch& batch) {
+  const std::size_t lines = cached_values / cache_line / std::max<std::size_t>(batch.program.register_count, 1);
+  return std::min(batch.size, std::clamp(lines * cache_line, block_size / 4, block_size));
+}
+
 std::size_t cost_of(const Instruction& step) {
   constexpr std::size_t memory_access = 3;
   constexpr std::size_t library_call = 40;
@@ -118,7 +126,7 @@ std::size_t cost_of(const Instruction& step) {
 
 std::size_t Batch::scratch_size() const {
   const std::size_t count = program.variable_count;
-  return program.native ? 1 + count + count * count : program.register_count * std::min(size, block_size);
+  return program.native ? 1 + count + count * count : program.register_count * stride_of(*this) + cache_line;
 }
 
 std::size_t Batch::cost(std::size_t order) const {
@@ -128,6 +136,7 @@ std::size_t Batch::cost(std::size_t order) const {
 }
 
 Members Batch::share(std::size_t order, std::size_t part, std::size_t parts) const {
+  if (order == 2 && program.takes_multipliers()) return {};
   const std::size_t first = order == 0 ? staged : 0;
   const std::size_t blocks = (size - first + block_size - 1) / block_size;
   const auto start = [&](std::size_t of) { return std::min(first + block_size * part_start(blocks, of, parts), size); };
@@ -140,9 +149,12 @@ void run(const Batch& batch, std::size_t order, Members members, double* work, d
   if (code.empty()) return;
   if (members.end - members.first < smallest_block) return run_one_by_one(batch, code, members, work, scratch);
   vectorized([&] {
-    const std::size_t stride = std::min(batch.size, block_size);
+    const std::size_t stride = stride_of(batch);
+    void* aligned = scratch;
+    std::size_t room = sizeof(double) * cache_line;
+    auto* const registers = static_cast<double*>(std::align(sizeof(double) * cache_line, 0, aligned, room));
     for (std::size_t first = members.first; first < members.end; first += stride) {
-      run_block(batch, code, first, std::min(stride, members.end - first), stride, work, scratch);
+      run_block(batch, code, first, std::min(stride, members.end - first), stride, work, registers);
     }
   });
 }

@@ -18,7 +18,8 @@ struct Group {
   double scale = 1;
 };
 
-/// Its type's function, of a few of the problem's variables.
+/// Its type's function, of a few of the problem's variables. If the type has further values, each is an element without
+/// a type that follows this one.
 struct Element {
   Id type = no_id;
   Id first_variable = 0;   ///< In Structure::element_variables.

@@ -3,15 +3,24 @@
 #include <span>
 #include <vector>
 
+#include "containers/lists.hpp"
 #include "model/tape.hpp"
 
 namespace eipa::modelling {
 
-/// An element's formula has no more nodes than this, so it may be walked by recursion.
-inline constexpr int largest_element = 128;
+/// How the roots' formulas fall into sums of small elements, in linear time. No element has more than 255 nodes.
+struct Cuts {
+  /// By node. A cut node is computed once, as a definition, and is a leaf to all that read it.
+  std::vector<bool> is_cut;
+  /// Terms that share a costly part, and are small enough together to be the values of one element. Each list rises,
+  /// the latest come first, and some are empty.
+  Lists<Id> cluster_values;
+  Array<Id> clusters;  ///< By node, if there are any.
 
-/// Finds, by node, where to cut the roots' formulas. A cut node is computed once, as a definition, and is a leaf to all
-/// that read it. What remains is sums of small elements, and splitting them takes linear time.
-std::vector<bool> find_cuts(const Tape& tape, std::span<const Id> roots);
+  /// no_id unless the node is one of a cluster's values.
+  [[nodiscard]] Id cluster_of(Id node) const { return clusters.empty() ? no_id : clusters[node]; }
+};
+
+Cuts find_cuts(const Tape& tape, std::span<const Id> roots);
 
 }  // namespace eipa::modelling

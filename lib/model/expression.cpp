@@ -25,6 +25,12 @@ const Expression& owner(const Expression& a, const Expression& b) {
   return a;
 }
 
+/// A quick test that most operands fail.
+bool may_simplify(const Expression& a, const Expression& b) {
+  const std::optional<double> number = Access::tape(a) ? Access::number(b) : Access::number(a);
+  return number ? *number == 0 || *number == 0.5 || *number == 1 || *number == 2 : Access::node(a) == Access::node(b);
+}
+
 /// An identity that spares a node. A term that vanishes must leave no trace in the patterns.
 std::optional<Expression> simplified(Op op, const Expression& a, const Expression& b) {
   const std::optional<double> left = Access::number(a);
@@ -61,10 +67,13 @@ std::optional<Expression> simplified(Op op, const Expression& a, const Expressio
 Expression& update(Expression& a, Op op, const Expression& b) {
   const std::shared_ptr<Tape>& tape = Access::tape(owner(a, b));
   if (!tape) return a = fold(op, *Access::number(a), *Access::number(b));
-  if (std::optional<Expression> simpler = simplified(op, a, b)) return a = std::move(*simpler);
-  std::array<Id, 3> operands{Access::node_on(*tape, a), Access::node_on(*tape, b)};
-  if ((op == Op::add || op == Op::multiply) && Access::number(a)) std::swap(operands[0], operands[1]);
-  Access::point(a, tape, tape->add_operation(op, operands));
+  if (may_simplify(a, b)) {
+    if (std::optional<Expression> simpler = simplified(op, a, b)) return a = std::move(*simpler);
+  }
+  Id first = Access::node_on(*tape, a);
+  Id second = Access::node_on(*tape, b);
+  if ((op == Op::add || op == Op::multiply) && !Access::tape(a)) std::swap(first, second);
+  Access::point(a, tape, tape->add_operation(op, first, second));
   return a;
 }
 
@@ -75,7 +84,7 @@ Expression apply(Op op, Expression a, const Expression& b) {
 
 Expression apply(Op op, const Expression& a) {
   const std::shared_ptr<Tape>& tape = Access::tape(a);
-  return tape ? Access::expression(tape, tape->add_operation(op, {Access::node(a)})) : fold(op, *Access::number(a), 0);
+  return tape ? Access::expression(tape, tape->add_operation(op, Access::node(a))) : fold(op, *Access::number(a), 0);
 }
 
 Expression truth_of(const Relation& relation) {
@@ -179,8 +188,9 @@ Expression if_else(const Condition& condition, const Expression& a, const Expres
   const Expression& truth = Access::truth(condition);
   const std::shared_ptr<Tape>& tape = Access::tape(owner(truth, owner(a, b)));
   if (const auto known = Access::number(truth)) return *known != 0 ? a : b;
-  const std::array operands{Access::node(truth), Access::node_on(*tape, a), Access::node_on(*tape, b)};
-  return Access::expression(tape, tape->add_operation(Op::select, operands));
+  const Id if_true = Access::node_on(*tape, a);
+  const Id if_false = Access::node_on(*tape, b);
+  return Access::expression(tape, tape->add_operation(Op::select, Access::node(truth), if_true, if_false));
 }
 
 Function::Function(FunctionDefinition definition)

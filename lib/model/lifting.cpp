@@ -91,7 +91,7 @@ class Lifter {
   const Plan& plan_;
   const Id first_;  // The first varying definition's column.
   Array<Burden> burdens_;
-  expression::Lists<Id> variables_;
+  Lists<Id> variables_;
   Array<Id> seen_;
 };
 

@@ -154,7 +154,7 @@ Parameters Model::parameters(const std::vector<Index>& shape, const Numbers& val
 Constraint Model::subject_to(const Relation& relation, const ConstraintOptions& options) {
   Tape& tape = *state_->tape;
   const std::size_t row = state_->constraints.size();
-  State::Namesakes* const namesakes = options.name.empty() ? nullptr : &state_->namesakes[options.name];
+  State::Namesakes* const namesakes = state_->namesakes_of(options.name);
   std::string name = options.name;
   if (namesakes != nullptr && namesakes->count > 0) name.append(1, '[').append(std::to_string(namesakes->count)) += ']';
   const auto describe = [&] { return modelling::describe("constraint", row, name); };

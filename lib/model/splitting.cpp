@@ -24,8 +24,10 @@ class Splitter {
       : tape_(tape),
         functions_(functions),
         by_parameters_(by_parameters),
-        is_cut_(find_cuts(tape, functions.roots)),
-        place_(tape.size(), no_id) {}
+        cuts_(find_cuts(tape, functions.roots)),
+        place_(tape.size(), no_id),
+        cluster_elements_(cuts_.cluster_values.size(), no_id),
+        positions_(tape.size()) {}
 
   Split split() {
     const auto lifted = static_cast<Id>(functions_.lifted.size());
@@ -39,6 +41,10 @@ class Splitter {
     for (Id k = 0; k < lifted; ++k) place_[functions_.lifted[k]] = functions_.variable_count + k;
 
     Array<Id> definitions = add_definitions();
+    // In the order of their writing, which reads the tape once and tends to suit the rows.
+    for (std::size_t cluster = cuts_.cluster_values.size(); cluster-- > 0;) {
+      if (!cuts_.cluster_values[cluster].empty()) element_in_cluster(cuts_.cluster_values[cluster].front());
+    }
     for (Id row = 0; row < own; ++row) add_terms(row, functions_.roots[row]);
     for (Id k = 0; k < lifted; ++k) {
       add_formula(own + k, functions_.lifted[k]);
@@ -47,6 +53,8 @@ class Splitter {
     objective_ = add_group();
     add_terms(objective_, functions_.roots.back());
     place_ = {};
+    cuts_ = {};
+    positions_ = {};
     return {plan_rows(n_, std::move(structure_), std::move(programs_)), std::move(definitions)};
   }
 
@@ -56,7 +64,7 @@ class Splitter {
     return static_cast<Id>(structure_.groups.size() - 1);
   }
 
-  [[nodiscard]] bool is_definition(Id id) const { return is_cut_[id] && place_[id] == no_id; }
+  [[nodiscard]] bool is_definition(Id id) const { return cuts_.is_cut[id] && place_[id] == no_id; }
 
   /// Each definition goes into the first stage after those that it reads, so that the stages are few and wide.
   Array<Id> add_definitions() {
@@ -68,7 +76,7 @@ class Splitter {
     Array<Id> depth(nodes.back() + 1);
     Id depths = 0;
     for (Id id = 0; id < depth.size(); ++id) {
-      for (const Id operand : tape_.operands(id)) depth[id] = std::max(depth[id], depth[operand] + is_cut_[operand]);
+      for (const Id operand : tape_.operands(id)) depth[id] = std::max(depth[id], depth[operand] + cuts_.is_cut[operand]);
       depths = std::max(depths, depth[id] + 1);
     }
     const Buckets stages(nodes, 2 * std::size_t{depths}, [&](Id id) { return depth[id] + tape_[id].varies * depths; });
@@ -88,7 +96,7 @@ class Splitter {
   }
 
   [[nodiscard]] Id element_count() const { return static_cast<Id>(structure_.elements.size()); }
-  [[nodiscard]] bool is_input(Id id) const { return tape_[id].is_symbol() || is_cut_[id]; }
+  [[nodiscard]] bool is_input(Id id) const { return tape_[id].is_symbol() || cuts_.is_cut[id]; }
   [[nodiscard]] Id column_of(Id input) const {
     const Node& node = tape_[input];
     if (!node.is_symbol()) return place_[input];
@@ -121,7 +129,9 @@ class Splitter {
   /// Takes one step into a term. A sum's parts wait, with the left one on top.
   void open(Id group, Term term) {
     const Node& node = tape_[term.node];
-    if (node.op == Op::constant) {
+    if (cuts_.cluster_of(term.node) != no_id) {
+      structure_.weights.push_back({group, element_in_cluster(term.node), term.weight});
+    } else if (node.op == Op::constant) {
       structure_.groups[group].constant -= term.weight * node.constant();
     } else if (node.op == Op::add || node.op == Op::subtract) {
       waiting_.push_back({node.words[1], node.op == Op::add ? term.weight : -term.weight});
@@ -160,42 +170,59 @@ class Splitter {
   }
 
   Id element_at(Id root) {
-    if (!is_cut_[root] && place_[root] != no_id) return place_[root];
+    if (cuts_.is_cut[root]) return add_element({&root, 1});
+    if (place_[root] == no_id) place_[root] = add_element({&root, 1});
+    return place_[root];
+  }
+
+  Id element_in_cluster(Id root) {
+    const Id cluster = cuts_.cluster_of(root);
+    const std::span<const Id> roots = cuts_.cluster_values[cluster];
+    if (cluster_elements_[cluster] == no_id) cluster_elements_[cluster] = add_element(roots);
+    return cluster_elements_[cluster] + static_cast<Id>(std::ranges::find(roots, root) - roots.begin());
+  }
+
+  /// The roots rise. Returns the element of the first, and those of the others follow.
+  Id add_element(std::span<const Id> roots) {
     const auto first_variable = static_cast<Id>(structure_.element_variables.size());
     const auto first_parameter = static_cast<Id>(structure_.parameter_values.size());
     type_.clear();
     traced_.clear();
-    trace_operation(root);
+    for (const Id root : roots) trace_operation(root);
+    for (std::size_t k = 0; roots.size() > 1 && k < roots.size(); ++k) type_.push_back({Op::internal, {positions_[roots[k]]}});
     const auto [known, is_new] = types_.try_emplace(type_, static_cast<Id>(types_.size()));
     if (is_new) programs_.elements.emplace_back(compile(type_, tape_, by_parameters_));
-    if (!is_cut_[root]) place_[root] = element_count();
+    const Id first = element_count();
     structure_.elements.push_back({known->second, first_variable, first_parameter});
-    return element_count() - 1;
+    structure_.elements.resize(first + roots.size());
+    return first;
   }
 
   /// Appends a node's formula to the type, and its inputs and numbers to the structure. Returns its position.
   std::uint8_t trace(Id id) {
-    auto position = static_cast<std::size_t>(std::ranges::find(traced_, id) - traced_.begin());
-    if (position == traced_.size()) {
-      if (is_input(id) || tape_[id].op == Op::constant) {
-        trace_leaf(id);
-      } else {
-        trace_operation(id);
-      }
-      position = traced_.size() - 1;
+    if (positions_[id] < traced_.size() && traced_[positions_[id]] == id) return positions_[id];
+    if (is_input(id) || tape_[id].op == Op::constant) {
+      trace_leaf(id);
+    } else {
+      trace_operation(id);
     }
-    return static_cast<std::uint8_t>(position);
+    return positions_[id];
+  }
+
+  void append(Id id, TypeNode node) {
+    positions_[id] = static_cast<std::uint8_t>(type_.size());
+    type_.push_back(node);
+    traced_.push_back(id);
   }
 
   void trace_leaf(Id id) {
     if (is_input(id)) {
       structure_.element_variables.push_back(column_of(id));
-      type_.push_back({tape_[id].varies ? Op::variable : Op::parameter});
+      append(id, {tape_[id].varies ? Op::variable : Op::parameter});
     } else {
       structure_.parameter_values.push_back(tape_[id].constant());
-      type_.push_back({Op::constant});
+      append(id, {Op::constant});
     }
-    traced_.push_back(id);
   }
 
   void trace_operation(Id id) {
@@ -208,8 +235,7 @@ class Splitter {
       for (std::size_t k = 0; k < (node.exponent != 0 ? 1 : operands.size()); ++k)
         node.operands[k] = trace(operands[k]);
     }
-    type_.push_back(node);
-    traced_.push_back(id);
+    append(id, node);
   }
 
   /// 0 unless the node is a power that multiplications compute.
@@ -225,8 +251,9 @@ class Splitter {
   const Tape& tape_;
   const Functions& functions_;
   const bool by_parameters_;
-  const std::vector<bool> is_cut_;
+  Cuts cuts_;
   Array<Id> place_;  // By node: a cut's column, or the element that another node is the root of.
+  Array<Id> cluster_elements_;  // The first of each.
   Id n_ = 0;
   Id first_parameter_ = 0;  // A column.
   Id objective_ = no_id;    // A group.
@@ -237,6 +264,7 @@ class Splitter {
   Array<Term> waiting_;
   Type type_;
   std::vector<Id> traced_;  // The nodes that the type's stand for.
+  Array<std::uint8_t> positions_;  // By node: its place among those, if it is one of them.
 };
 
 }  // namespace

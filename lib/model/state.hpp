@@ -1,9 +1,9 @@
 #pragma once
 
 #include <optional>
-#include <string>
-#include <unordered_map>
+#include <vector>
 
+#include "containers/name_table.hpp"
 #include "eipa/model.hpp"
 #include "model/analysis.hpp"
 
@@ -19,11 +19,20 @@ struct Model::State {
   /// The analysis of the model as it stands.
   const modelling::Analysis& analyzed();
 
+  /// Null for an empty name.
+  Namesakes* namesakes_of(const std::string& name) {
+    if (name.empty()) return nullptr;
+    const Id id = given_names.add(name);
+    namesakes.resize(given_names.size());
+    return &namesakes[id];
+  }
+
   const std::shared_ptr<modelling::Tape> tape = std::make_shared<modelling::Tape>();
   Problem data;  ///< The sense, starts, bounds and scales. A vector of scales ends at the last one that was given.
   Array<Id> constraints;
   std::optional<Expression> objective;
-  std::unordered_map<std::string, Namesakes> namesakes;
+  NameTable given_names;  ///< Of constraints.
+  std::vector<Namesakes> namesakes;
   std::optional<modelling::Analysis> analysis;
 };
 

@@ -21,41 +21,48 @@ void Tape::require_room(std::size_t count) const {
     throw ModelError(fmt::format("the model exceeds the limit of {} variables and operations", node_limit));
 }
 
-Id Tape::add(Node node, std::span<const Id> operands) {
-  require_room(1);
-  int cost = node.cost;
-  for (const Id id : operands) {
-    node.varies |= nodes_[id].varies;
-    node.is_faulty |= nodes_[id].is_faulty;
-    cost += nodes_[id].cost;
-  }
-  node.cost = static_cast<std::uint8_t>(std::min<int>(cost, Node::costly));
-  nodes_.push_back(node);
-  return size() - 1;
+inline Node& Tape::add(Op op, Id a, Id b, Id c) {
+  if (nodes_.size() >= node_limit) require_room(1);
+  Node& node = nodes_.emplace_back();
+  node.op = op;
+  node.words[0] = a;
+  node.words[1] = b;
+  node.words[2] = c;
+  return node;
+}
+
+inline void Tape::inherit(Node& node, Id operand) const {
+  const Node& part = nodes_[operand];
+  node.varies |= part.varies;
+  node.is_faulty |= part.is_faulty;
+  node.cost = static_cast<std::uint8_t>(std::min<int>(node.cost + part.cost, Node::costly));
 }
 
 Id Tape::add_symbols(Op op, Id first_index, Id count) {
   require_room(count);
-  const Id first = size();
-  for (Id k = 0; k < count; ++k) nodes_.push_back({.op = op, .varies = op == Op::variable, .words = {first_index + k}});
-  return first;
+  for (Id k = 0; k < count; ++k) add(op, first_index + k, 0, 0).varies = op == Op::variable;
+  return size() - count;
 }
 
 Id Tape::add_constant(double value) {
-  const auto bits = std::bit_cast<std::array<Id, 2>>(value);
-  return add({.is_faulty = std::isnan(value), .words = {bits[0], bits[1]}}, {});
+  const auto [low, high] = std::bit_cast<std::array<Id, 2>>(value);
+  add(Op::constant, low, high, 0).is_faulty = std::isnan(value);
+  return size() - 1;
 }
 
-Id Tape::add_operation(Op op, std::array<Id, 3> operands) {
-  Node node{.op = op, .cost = expression::is_costly(op) ? Node::costly : std::uint8_t{1}, .words = operands};
+Id Tape::add_operation(Op op, Id a, Id b, Id c) {
+  Node& node = add(op, a, b, c);
+  node.cost = expression::is_costly(op) ? Node::costly : 1;
   if (op >= Op::add && op <= Op::divide) {
-    for (const bool is_second : {false, true}) {
-      const Node& operand = nodes_[operands[is_second]];
-      if (operand.op != Op::constant) continue;
-      node.is_faulty = op == Op::divide && is_second ? operand.constant() == 0 : std::isinf(operand.constant());
-    }
+    if (nodes_[a].op == Op::constant) node.is_faulty = std::isinf(nodes_[a].constant());
+    if (nodes_[b].op == Op::constant)
+      node.is_faulty = op == Op::divide ? nodes_[b].constant() == 0 : std::isinf(nodes_[b].constant());
   }
-  return add(node, std::span(operands).first(expression::operand_count(op)));
+  const int count = expression::operand_count(op);
+  inherit(node, a);
+  if (count > 1) inherit(node, b);
+  if (count > 2) inherit(node, c);
+  return size() - 1;
 }
 
 Id Tape::add_call(const std::shared_ptr<const FunctionDefinition>& function, std::span<const Id> arguments) {
@@ -66,8 +73,10 @@ Id Tape::add_call(const std::shared_ptr<const FunctionDefinition>& function, std
   }
   const auto first = static_cast<Id>(arguments_.size());
   arguments_.insert(arguments_.end(), arguments.begin(), arguments.end());
-  const std::array words{function_indices_[function.get()], first, static_cast<Id>(arguments.size())};
-  return add({.op = Op::call, .cost = Node::costly, .words = words}, arguments);
+  Node& node = add(Op::call, function_indices_[function.get()], first, static_cast<Id>(arguments.size()));
+  node.cost = Node::costly;
+  for (const Id argument : arguments) inherit(node, argument);
+  return size() - 1;
 }
 
 std::string Tape::describe(Id id) const {

@@ -57,7 +57,7 @@ class Tape {
   /// Each returns its new node, or the first of them.
   Id add_symbols(Op op, Id first_index, Id count);
   Id add_constant(double value);
-  Id add_operation(Op op, std::array<Id, 3> operands);
+  Id add_operation(Op op, Id a, Id b = 0, Id c = 0);
   Id add_call(const std::shared_ptr<const FunctionDefinition>& function, std::span<const Id> arguments);
 
   /// "variable 3 (x[3])", or the like for a parameter, a formula or a constraint.
@@ -70,7 +70,9 @@ class Tape {
 
  private:
   void require_room(std::size_t count) const;
-  Id add(Node node, std::span<const Id> operands);
+  /// The fields are written in place: a node that is built and then copied stalls the processor.
+  Node& add(Op op, Id a, Id b, Id c);
+  void inherit(Node& node, Id operand) const;
 
   Array<Node> nodes_;
   Array<Id> arguments_;

@@ -42,31 +42,38 @@ Formula formula_of(const Type& type) {
       const Id input = formula.variable_count++;
       return graph.internal(input, graph.leaf(Op::variable, input));
     }
+    if (node.op == Op::internal) return formula.further_values.emplace_back(operand(0));
     if (node.op == Op::select) return graph.select(operand(0), operand(1), operand(2));
     if (node.exponent != 0) return graph.binary(Op::power, operand(0), graph.constant(node.exponent));
     return operand_count(node.op) == 1 ? graph.unary(node.op, operand(0))
                                        : graph.binary(node.op, operand(0), operand(1));
   };
   for (const TypeNode& node : type) ids.push_back(translate(node));
-  formula.value = ids.back();
+  formula.value = formula.further_values.empty() ? ids.back() : formula.further_values.front();
+  if (!formula.further_values.empty()) formula.further_values.erase(formula.further_values.begin());
   return formula;
 }
 
+/// The gradients come in forward mode, and the Hessian forward over reverse.
 void differentiate(Formula& formula, const Inputs& inputs) {
   Graph& graph = formula.graph;
-  std::vector<Id> slopes;
+  std::vector<Id> values{formula.value};
+  values.insert(values.end(), formula.further_values.begin(), formula.further_values.end());
+  std::vector<Id> weights;
+  for (Id k = 0; k < values.size(); ++k) weights.push_back(values.size() == 1 ? graph.constant(1) : graph.leaf(Op::multiplier, k));
+  const std::vector<Id> weighted = graph.weighted_gradient(values, weights, inputs.size());
   for (Id i = 0; i < inputs.size(); ++i) {
-    const Id slope = inputs.needs_slope(i) ? graph.differentiate({formula.value}, i).front() : graph.constant(0);
-    if (graph.is_zero(slope)) continue;
-    formula.gradient.push_back({i, 0, slope});
-    slopes.clear();
-    for (const expression::Derivative& entry : formula.gradient)
-      slopes.push_back(inputs.needs_curvature(i, entry.first) ? entry.node : graph.constant(0));
-    const std::vector<Id> curvatures = graph.differentiate(slopes, i);
-    for (std::size_t k = 0; k < curvatures.size(); ++k) {
-      if (!graph.is_zero(curvatures[k])) formula.hessian.push_back({i, formula.gradient[k].first, curvatures[k]});
+    if (!inputs.needs_slope(i)) continue;
+    std::vector<Id> roots = values;
+    for (Id j = 0; j <= i; ++j) roots.push_back(inputs.needs_curvature(i, j) ? weighted[j] : graph.constant(0));
+    const std::vector<Id> derivatives = graph.differentiate(roots, i);
+    const auto count = static_cast<Id>(values.size());
+    for (Id k = 0; k < derivatives.size(); ++k) {
+      if (graph.is_zero(derivatives[k])) continue;
+      (k < count ? formula.gradient : formula.hessian).push_back({i, k < count ? k : k - count, derivatives[k]});
     }
   }
+  std::ranges::stable_sort(formula.gradient, {}, &expression::Derivative::second);
 }
 
 /// Central differences, or one-sided ones at the edge of the gradient's domain.

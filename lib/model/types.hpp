@@ -19,7 +19,8 @@ struct TypeNode {
   bool operator==(const TypeNode&) const = default;
 };
 
-/// What elements share that differ only in their inputs and numbers. Its last node is its value.
+/// What elements share that differ only in their inputs and numbers. Its last node is its value, unless it ends with
+/// an `internal` node for each of several.
 using Type = std::vector<TypeNode>;
 
 struct TypeHash {

@@ -32,7 +32,7 @@ struct Cart {
       model.subject_to(v[k + 1] == v[k] + h * (push - drag(v[k], p[1])));
       cost += h * (pow(v[k + 1] - (k < 2 * steps / 3 ? p[3] : -0.5), 2) + 0.05 * p[2] * pow(push + u[k], 2));
     }
-    energy = model.subject_to(0.1 <= h * dot(u, u) * p[2] <= 0.8);
+    energy = model.subject_to(0.1 <= h * dot(u, u) * p[2] <= 0.7);
     model.subject_to(v[steps] <= 5);
     cost += 0.02 * pow(h * sum(v) - p[1], 2);
     sense == Sense::minimize ? model.minimize(cost) : model.maximize(-cost);

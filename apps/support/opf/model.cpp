@@ -32,7 +32,10 @@ struct BusTerms {
   Power balance;
 
   /// What an admittance to the ground draws, given its conjugate.
-  [[nodiscard]] Power draw(Complex own) const { return own * Power{voltage * voltage, 0}; }
+  [[nodiscard]] Power draw(Complex own) const {
+    const Expression square = voltage * voltage;
+    return {own.real() * square, own.imag() * square};
+  }
 };
 
 std::string name(const std::string& kind, Index number) { return kind + '[' + std::to_string(number) + ']'; }

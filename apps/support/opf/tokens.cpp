@@ -19,7 +19,8 @@ constexpr std::size_t longest_quotation = 60;
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 bool is_letter(char letter) { return (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z'); }
 bool is_in_name(char letter) { return is_letter(letter) || is_digit(letter) || letter == '_'; }
-bool is_one_of(char letter, std::string_view set) { return set.find(letter) != std::string_view::npos; }
+bool is_one_of(char letter, std::string_view set) { return std::ranges::find(set, letter) != set.end(); }
+bool is_blank(char letter) { return is_one_of(letter, blanks); }
 bool continues_utf8(char letter) { return (static_cast<unsigned char>(letter) & 0xC0) == 0x80; }
 
 /// Gives 0 beyond the end.
@@ -110,7 +111,7 @@ std::string_view Tokens::take(std::size_t length) {
 }
 
 std::string_view Tokens::take_rest_of_line() {
-  take(rest_.find_first_not_of(blanks));
+  take(end_of_run(rest_, 0, is_blank));
   const std::string_view words = take(rest_.find('\n'));
   return words.substr(0, words.find_last_not_of(blanks) + 1);
 }
@@ -130,11 +131,11 @@ void Tokens::skip_block_comment() {
 
 void Tokens::skip_blanks_and_comments() {
   const bool starts_line = current_.empty() || at("\n");
-  take(rest_.find_first_not_of(blanks));
+  take(end_of_run(rest_, 0, is_blank));
   while (rest_.starts_with(continuation)) {
     take_rest_of_line();
     line_ += take(1).size();
-    take(rest_.find_first_not_of(blanks));
+    take(end_of_run(rest_, 0, is_blank));
   }
   if (!rest_.starts_with('%') && !rest_.starts_with('#')) return;
   const std::string_view comment = take_rest_of_line();
