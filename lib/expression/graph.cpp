@@ -44,7 +44,8 @@ Id Graph::binary(Op op, Id a, Id b) {
   return intern({.op = op, .operands = {a, b}});
 }
 
-/// Moves the operands' signs outwards, which is exact. The derivatives by the two ends of a difference are then one node.
+/// Moves the operands' signs outwards, which is exact. The derivatives by the two ends of a difference are then one
+/// node.
 std::optional<Id> Graph::without_signs(Op op, Id a, Id b) {
   const bool negates_a = nodes_[a].op == Op::negate;
   const bool negates_b = nodes_[b].op == Op::negate;
@@ -52,7 +53,8 @@ std::optional<Id> Graph::without_signs(Op op, Id a, Id b) {
   if (negates_a) a = nodes_[a].operands[0];
   if (negates_b) b = nodes_[b].operands[0];
   const auto signed_if = [&](bool is_negative, Id id) { return is_negative ? unary(Op::negate, id) : id; };
-  if (op == Op::multiply || op == Op::divide || op == Op::weigh) return signed_if(negates_a != negates_b, binary(op, a, b));
+  if (op == Op::multiply || op == Op::divide || op == Op::weigh)
+    return signed_if(negates_a != negates_b, binary(op, a, b));
   if (op != Op::add && op != Op::subtract) return std::nullopt;
   const bool subtracts_b = negates_b != (op == Op::subtract);
   return signed_if(negates_a, binary(subtracts_b == negates_a ? Op::add : Op::subtract, a, b));
@@ -201,7 +203,8 @@ std::vector<Id> Graph::differentiate(const std::vector<Id>& roots, Id internal_i
   return results;
 }
 
-std::vector<Id> Graph::weighted_gradient(const std::vector<Id>& roots, const std::vector<Id>& weights, Id internal_count) {
+std::vector<Id> Graph::weighted_gradient(const std::vector<Id>& roots, const std::vector<Id>& weights,
+                                         Id internal_count) {
   const Id zero = constant(0);
   const Id one = constant(1);
   std::vector<Id> adjoints(size(), zero);
@@ -213,7 +216,8 @@ std::vector<Id> Graph::weighted_gradient(const std::vector<Id>& roots, const std
     if (node.op == Op::internal) gradient[node.index] = adjoints[id];
     if (node.op <= Op::internal || adjoints[id] == zero) continue;
     for (auto operand = node.operands.begin(); operand < node.operands.begin() + operand_count(node.op); ++operand) {
-      if (nodes_[*operand].op < Op::internal || std::find(node.operands.begin(), operand, *operand) != operand) continue;
+      if (nodes_[*operand].op < Op::internal || std::find(node.operands.begin(), operand, *operand) != operand)
+        continue;
       seed[*operand] = one;
       // A branch that is not taken has the adjoint 0, and may have any slope.
       adjoints[*operand] = add(adjoints[*operand], binary(Op::weigh, adjoints[id], chain_rule(id, seed)));

@@ -39,7 +39,8 @@ class Graph {
 
   /// The derivatives of some nodes by one internal variable.
   std::vector<Id> differentiate(const std::vector<Id>& roots, Id internal_index);
-  /// The derivatives of Σ weights[k]·roots[k] by all internal variables, in reverse mode. The weights count as constants.
+  /// The derivatives of Σ weights[k]·roots[k] by all internal variables, in reverse mode. The weights count as
+  /// constants.
   std::vector<Id> weighted_gradient(const std::vector<Id>& roots, const std::vector<Id>& weights, Id internal_count);
 
   [[nodiscard]] const Node& operator[](Id id) const { return nodes_[id]; }

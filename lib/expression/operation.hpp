@@ -15,9 +15,9 @@ enum class Op : std::uint8_t {
   variable,
   parameter,
   multiplier,  ///< Of one of a type's several values, in the Lagrangian.
-  call,      ///< Of a function that a model's user wrote. No graph or instruction has one.
-  internal,  ///< Equals its operand, but counts as an independent variable in differentiation.
-  select,    ///< a ? b : c
+  call,        ///< Of a function that a model's user wrote. No graph or instruction has one.
+  internal,    ///< Equals its operand, but counts as an independent variable in differentiation.
+  select,      ///< a ? b : c
   // One operand.
   negate,
   abs,

@@ -136,7 +136,8 @@ class RowPlanner {
     const Array<Id> batch_of = make_batches(sizes, programs, plan_.elements);
     for (Id id = 0; id < elements.size(); ++id) {
       Member& member = members_[id];
-      if (elements[id].type == no_id) member = {members_[id - 1].batch, members_[id - 1].index, members_[id - 1].value + 1};
+      if (elements[id].type == no_id)
+        member = {members_[id - 1].batch, members_[id - 1].index, members_[id - 1].value + 1};
       if (!used[id]) continue;
       member.batch = batch_of[elements[id].type];
       Batch& batch = plan_.elements[member.batch];

@@ -177,6 +177,8 @@ Outcome with_likely_cause(Outcome outcome, const StandardForm& form, const Itera
     }
     if (is_bent && pull > notable_pull * std::max(slope, nearly_zero) &&
         form.row_range(j).lower < form.row_range(j).upper) {
+      // A small ball bends as sharply, but has its radius for a side.
+      if (form.row_range(j).lower != 0 && form.row_range(j).upper != 0) return outcome;
       outcome.message +=
           fmt::format("; the gradient of {} all but vanishes, as at a cone's apex, where the boundary is not smooth",
                       describe_constraint(form.problem(), form.selection().rows[j]));

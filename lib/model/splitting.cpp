@@ -76,7 +76,8 @@ class Splitter {
     Array<Id> depth(nodes.back() + 1);
     Id depths = 0;
     for (Id id = 0; id < depth.size(); ++id) {
-      for (const Id operand : tape_.operands(id)) depth[id] = std::max(depth[id], depth[operand] + cuts_.is_cut[operand]);
+      for (const Id operand : tape_.operands(id))
+        depth[id] = std::max(depth[id], depth[operand] + cuts_.is_cut[operand]);
       depths = std::max(depths, depth[id] + 1);
     }
     const Buckets stages(nodes, 2 * std::size_t{depths}, [&](Id id) { return depth[id] + tape_[id].varies * depths; });
@@ -189,7 +190,8 @@ class Splitter {
     type_.clear();
     traced_.clear();
     for (const Id root : roots) trace_operation(root);
-    for (std::size_t k = 0; roots.size() > 1 && k < roots.size(); ++k) type_.push_back({Op::internal, {positions_[roots[k]]}});
+    for (std::size_t k = 0; roots.size() > 1 && k < roots.size(); ++k)
+      type_.push_back({Op::internal, {positions_[roots[k]]}});
     const auto [known, is_new] = types_.try_emplace(type_, static_cast<Id>(types_.size()));
     if (is_new) programs_.elements.emplace_back(compile(type_, tape_, by_parameters_));
     const Id first = element_count();
@@ -252,7 +254,7 @@ class Splitter {
   const Functions& functions_;
   const bool by_parameters_;
   Cuts cuts_;
-  Array<Id> place_;  // By node: a cut's column, or the element that another node is the root of.
+  Array<Id> place_;             // By node: a cut's column, or the element that another node is the root of.
   Array<Id> cluster_elements_;  // The first of each.
   Id n_ = 0;
   Id first_parameter_ = 0;  // A column.
@@ -263,7 +265,7 @@ class Splitter {
 
   Array<Term> waiting_;
   Type type_;
-  std::vector<Id> traced_;  // The nodes that the type's stand for.
+  std::vector<Id> traced_;         // The nodes that the type's stand for.
   Array<std::uint8_t> positions_;  // By node: its place among those, if it is one of them.
 };
 

@@ -60,7 +60,8 @@ void differentiate(Formula& formula, const Inputs& inputs) {
   std::vector<Id> values{formula.value};
   values.insert(values.end(), formula.further_values.begin(), formula.further_values.end());
   std::vector<Id> weights;
-  for (Id k = 0; k < values.size(); ++k) weights.push_back(values.size() == 1 ? graph.constant(1) : graph.leaf(Op::multiplier, k));
+  for (Id k = 0; k < values.size(); ++k)
+    weights.push_back(values.size() == 1 ? graph.constant(1) : graph.leaf(Op::multiplier, k));
   const std::vector<Id> weighted = graph.weighted_gradient(values, weights, inputs.size());
   for (Id i = 0; i < inputs.size(); ++i) {
     if (!inputs.needs_slope(i)) continue;

@@ -11,6 +11,12 @@ namespace eipa::sensitivity {
 namespace {
 
 constexpr int most_rounds = 20;
+/// Towards a regular solution Newton's steps soon settle the derivatives. Towards a singular one, each halves them or
+/// more.
+constexpr int most_moves = 2;
+constexpr double wanted_uncertainty = 1e-5;
+constexpr double tolerated_uncertainty = 0.01;
+constexpr double singular_uncertainty = 0.25;
 constexpr double rounding = 1e-13;
 /// A distance or a multiplier is zero if Newton's steps leave less of it than this share, or than this many times the
 /// second step.
@@ -23,22 +29,24 @@ double sign_of(Side side) { return side == Side::upper ? 1 : -1; }
 
 class Search {
  public:
-  Search(const Linearization& at, KktSystem& system) : at_(at), system_(system), sides_(at.n() + at.m()) {
+  Search(Linearization& at, KktSystem& system) : at_(at), system_(system), sides_(at.n() + at.m()) {
     for (Index k = 0; k < size(); ++k) sides_[k] = is_one_value(range(k)) ? Side::both : Side::none;
   }
 
   std::vector<Side> find() {
     guess();
-    for (int round = 1;; ++round) {
+    for (int round = 1, moves = 0;; ++round) {
       system_.factorize(held());
       Quantities next = sum(at_.point(), newton_step(at_));
-      const Linearization improved(at_.problem(), inside_bounds(next));
+      Linearization improved(at_.problem(), inside_bounds(next));
       const Quantities last = sum(improved.point(), newton_step(improved));
       const Review review = revise(next, last);
       if (review.changed && round < most_rounds) continue;
-      system_.require_regular(improved);
+      const bool may_move = moves++ < most_moves;
+      const double uncertainty = system_.uncertainty(improved, may_move ? singular_uncertainty : tolerated_uncertainty);
       if (const std::optional<Index> doubtful = review.changed ? review.changed : review.weak) fail_as_weak(*doubtful);
-      return std::move(sides_);
+      if (uncertainty <= wanted_uncertainty || !may_move) return std::move(sides_);
+      at_ = std::move(improved);
     }
   }
 
@@ -101,7 +109,6 @@ class Search {
 
   /// Frees a bound whose multiplier has the wrong sign after both steps, and holds one that they cross.
   Review revise(const Quantities& next, const Quantities& last) {
-    const Quantities& first = at_.point();
     Vector terms = Vector::Zero(size());
     terms.head(at_.n()) = at_.gradient_terms();
     Review review;
@@ -119,11 +126,11 @@ class Search {
           const auto room = [&](const Quantities& point) {
             return sign_of(side) * (bound_at(range(k), side) - point.values[k]);
           };
-          judge(room(first), room(next), room(last), std::abs(first.values[k]), side);
+          judge(room(first_), room(next), room(last), std::abs(first_.values[k]), side);
         }
       } else if (sides_[k] != Side::both) {
         const auto force = [&](const Quantities& point) { return sign_of(sides_[k]) * point.multipliers[k]; };
-        judge(force(first), force(next), force(last), terms[k], Side::none);
+        judge(force(first_), force(next), force(last), terms[k], Side::none);
       }
     }
     return review;
@@ -136,13 +143,14 @@ class Search {
         describe_quantity(at_.problem(), k)));
   }
 
-  const Linearization& at_;
+  Linearization& at_;
+  const Quantities first_ = at_.point();
   KktSystem& system_;
   std::vector<Side> sides_;
 };
 
 }  // namespace
 
-std::vector<Side> find_active_set(const Linearization& at, KktSystem& system) { return Search(at, system).find(); }
+std::vector<Side> find_active_set(Linearization& at, KktSystem& system) { return Search(at, system).find(); }
 
 }  // namespace eipa::sensitivity

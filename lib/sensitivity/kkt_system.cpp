@@ -12,8 +12,6 @@ namespace {
 
 constexpr double solve_tolerance = 1e-11;
 constexpr int refinement_steps = 2;
-/// A derivative that is less certain than this is noise.
-constexpr double tolerated_error = 0.01;
 /// Below this share of the right-hand side, a scaled solution or residual is rounding error.
 constexpr double negligible = 1e-4;
 
@@ -166,13 +164,16 @@ Quantities KktSystem::solve(const Forcing& forcing) {
   return change;
 }
 
-void KktSystem::require_regular(const Linearization& improved) {
+double KktSystem::uncertainty(const Linearization& improved, double tolerated) {
   const Index n = at_.n();
   const Index m = at_.m();
   const Vector noise = seeded_noise(n + m);
   const auto scaled = [&](const Vector& values) -> Vector { return values.cwiseQuotient(sizes_); };
+  double worst = 0;
   const auto is_noise = [&](const Quantities& error, const Quantities& change) {
-    return !(max_norm(scaled(error.values)) <= tolerated_error * max_norm(scaled(change.values)) + negligible);
+    const double share = max_norm(scaled(error.values)) / (max_norm(scaled(change.values)) + negligible);
+    worst = std::max(worst, share);
+    return !(share <= tolerated);
   };
 
   // Rounding comes first, since a singular matrix would spoil the tests of the rows.
@@ -192,6 +193,7 @@ void KktSystem::require_regular(const Linearization& improved) {
   if (is_noise(refine(shift), shifted)) fail_as_dependent(shift.constraints.cwiseQuotient(sizes_.tail(m)));
 
   require_curved(improved);
+  return worst;
 }
 
 void KktSystem::fail_as_flat(const Vector& scaled_direction) const {

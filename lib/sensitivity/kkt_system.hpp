@@ -32,9 +32,9 @@ class KktSystem {
   /// Without a stiffness it is zero. Throws DegenerateSolution, as do the next two.
   void factorize(std::vector<bool> is_held, Vector stiffness = {});
   [[nodiscard]] Quantities solve(const Forcing& forcing);
-  /// Checks that the held constraints are independent, and that a solution would be about the same at a point that
-  /// Newton's method has improved. A matrix that is singular at the exact solution fails that in any units.
-  void require_regular(const Linearization& improved);
+  /// By what share a solution would differ at a point that Newton's method has improved. Throws if that is more than
+  /// `tolerated`, as it is in any units for a matrix that is singular at the exact solution.
+  double uncertainty(const Linearization& improved, double tolerated);
 
  private:
   /// What the multipliers must change by, to balance the first equation and to agree with dy.

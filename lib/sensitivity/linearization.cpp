@@ -24,7 +24,7 @@ std::string describe_quantity(const Problem& problem, Index quantity) {
   return quantity < n ? describe_variable(problem, quantity) : describe_constraint(problem, quantity - n);
 }
 
-FirstOrder::FirstOrder(const Problem& problem, Quantities point) : problem_(problem), point_(std::move(point)) {
+FirstOrder::FirstOrder(const Problem& problem, Quantities point) : problem_(&problem), point_(std::move(point)) {
   const Out gradient = zeroed(gradient_, problem.start.size());
   const In x = view(point_.values).first(n());
   if (problem.objective) {
@@ -43,7 +43,7 @@ Vector FirstOrder::lagrangian_gradient() const {
 Vector FirstOrder::gradient_terms() const {
   Vector terms = gradient_.cwiseAbs();
   for (Index k = 0; k < jacobian_.size(); ++k) {
-    const auto [row, column] = problem_.jacobian.pattern[k];
+    const auto [row, column] = problem_->jacobian.pattern[k];
     terms[column] += std::abs(jacobian_[k] * point_.multipliers[n() + row]);
   }
   return terms;
@@ -52,7 +52,7 @@ Vector FirstOrder::gradient_terms() const {
 Vector FirstOrder::jacobian_times(const Vector& v) const {
   Vector product = Vector::Zero(m());
   for (Index k = 0; k < jacobian_.size(); ++k) {
-    const auto [row, column] = problem_.jacobian.pattern[k];
+    const auto [row, column] = problem_->jacobian.pattern[k];
     if (v[column] != 0) product[row] += jacobian_[k] * v[column];
   }
   return product;
@@ -61,7 +61,7 @@ Vector FirstOrder::jacobian_times(const Vector& v) const {
 Vector FirstOrder::transposed_jacobian_times(const Vector& v) const {
   Vector product = Vector::Zero(n());
   for (Index k = 0; k < jacobian_.size(); ++k) {
-    const auto [row, column] = problem_.jacobian.pattern[k];
+    const auto [row, column] = problem_->jacobian.pattern[k];
     if (v[row] != 0) product[column] += jacobian_[k] * v[row];
   }
   return product;

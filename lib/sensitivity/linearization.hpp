@@ -23,14 +23,14 @@ class FirstOrder {
   /// Takes x and the multipliers from the point. The problem must outlive it.
   FirstOrder(const Problem& problem, Quantities point);
 
-  [[nodiscard]] const Problem& problem() const { return problem_; }
+  [[nodiscard]] const Problem& problem() const { return *problem_; }
   [[nodiscard]] Index n() const { return gradient_.size(); }
   [[nodiscard]] Index m() const { return point_.values.size() - n(); }
   [[nodiscard]] const Quantities& point() const { return point_; }
   [[nodiscard]] double objective() const { return objective_; }
   [[nodiscard]] const Vector& gradient() const { return gradient_; }
   [[nodiscard]] const Vector& jacobian() const { return jacobian_; }
-  [[nodiscard]] double sign() const { return problem_.sense == Sense::minimize ? 1 : -1; }
+  [[nodiscard]] double sign() const { return problem_->sense == Sense::minimize ? 1 : -1; }
 
   /// σ∇f + J'y.
   [[nodiscard]] Vector lagrangian_gradient() const;
@@ -41,7 +41,7 @@ class FirstOrder {
   [[nodiscard]] Vector transposed_jacobian_times(const Vector& v) const;
 
  private:
-  const Problem& problem_;
+  const Problem* problem_;
   Quantities point_;
   double objective_ = 0;
   Vector gradient_, jacobian_;

@@ -115,7 +115,7 @@ struct Sensitivity::State {
   const Result solution;
   const Index n = std::ssize(problem.start);
   const Index m = std::ssize(problem.constraint_bounds);
-  const sensitivity::Linearization at;
+  sensitivity::Linearization at;
   sensitivity::KktSystem system;
   std::vector<Side> sides;
 };

@@ -149,6 +149,20 @@ TEST(OpfModel, AnIsolatedBusTakesItsUnitsAndBranchesAlong) {
                   "case.m:5: mpc.branch: this branch is in service at an isolated bus, and is left out"));
 }
 
+TEST(OpfModel, AnAdmittanceThatOverflowsIsRefusedWithItsRow) {
+  const Case grid{.branch = "10 70 0 0.1 0 0 0 0 1e-200 0 1"};
+  EXPECT_THAT([&] { (void)opf::optimal_power_flow(grid_in(grid.text())); },
+              testing::ThrowsMessage<apps::UserError>(testing::StartsWith("case.m: constraint 0 (P[10])")));
+}
+
+TEST(OpfModel, DemandThatNothingReachesIsInfeasible) {
+  Case grid;
+  grid.bus += "; 8 1 35 0 0 0 1 1 0 230 1 1.1 0.9";
+  const Result result = solve(opf::optimal_power_flow(grid_in(grid.text())));
+  EXPECT_EQ(result.status, Status::infeasible);
+  EXPECT_THAT(result.message, testing::HasSubstr("P[8]"));
+}
+
 using Vector = std::vector<double>;
 
 /// J'y, plus weight·∇f.

@@ -151,6 +151,24 @@ TEST(Model, TheSolversMessagesUseItsNames) {
   EXPECT_THAT(solve(model.problem()).message, HasSubstr("constraint 1 (demand)"));
 }
 
+TEST(Model, AChainOfShortLinksHangsAsACatenaryAndHasNoApex) {
+  // A length of 2·sinh(1) over a span of 2 sags by cosh(1) - 1.
+  constexpr int n = 2000;
+  Model model;
+  const auto p = model.variables({n + 1, 2});
+  Expression height = 0;
+  for (int k = 0; k < n; ++k) {
+    model.subject_to(pow(p(k + 1, 0) - p(k, 0), 2) + pow(p(k + 1, 1) - p(k, 1), 2) <=
+                     std::pow(2 * std::sinh(1) / n, 2));
+    height += p(k, 1);
+  }
+  for (const Expression& end : {p(0, 0), p(0, 1), p(n, 0) - 2, p(n, 1)}) model.subject_to(end == 0);
+  model.minimize(height);
+  const Result result = solve(model.problem());
+  EXPECT_NEAR(p(n / 2, 1).value(result), 1 - std::cosh(1), 1e-5);
+  EXPECT_THAT(result.message, testing::Not(HasSubstr("apex")));
+}
+
 TEST(ModelMistakes, AVariableOfAnotherModelIsNamed) {
   Model model;
   Model other;

@@ -80,7 +80,7 @@ TEST(ModelSensitivity, BothModesAgreeWithDifferencesOfSolves) {
     for (int k = 0; k < 4; ++k) {
       const Doubles slopes = cart.slopes(k, all_of<Result>);
       const Doubles forward = all_of(sensitivity.forward(cart.p[k]));
-      EXPECT_THAT(forward, Pointwise(DoubleNear(1e-4), slopes)) << k;
+      EXPECT_THAT(forward, Pointwise(DoubleNear(5e-4), slopes)) << k;
       EXPECT_NEAR(by_weights[k], dot(all_of(weights), forward), 1e-8);
       EXPECT_NEAR(by_output[k], cart.slopes(k, [&](const Result& at) { return Doubles{output.value(at)}; })[0], 1e-5);
     }

@@ -35,6 +35,7 @@ expect_output() {
 
 # run_programs FOLDER
 run_programs() {
+  expect_output "the middle sags by 0.5026" "$1/first_model"
   expect_output "x = 1, 1" "$1/first_problem"
   expect_output "VANDERPOL: solved" "$1/solve_sif" "$model"
   "$1/relink" >/dev/null
@@ -43,11 +44,17 @@ run_programs() {
 # make_consumer FOLDER PAGE makes a project from the page's CMake code, with one program for each library.
 make_consumer() {
   mkdir "$1"
-  code_block README.md cpp >"$1/first_problem.cpp"
-  diff --unified "$1/first_problem.cpp" "$source/examples/first_problem.cpp"
-  cp "$source/examples/solve_sif.cpp" "$source"/tests/ipopt/{relink.c,hs71.h} "$1"
+  code_block README.md cpp >"$1/first_model.cpp"
+  diff --unified "$1/first_model.cpp" "$source/examples/first_model.cpp"
+  cp "$source"/examples/{first_problem,solve_sif}.cpp "$source"/tests/ipopt/{relink.c,hs71.h} "$1"
+  printf '%s\n' '#include <eipa/sif.hpp>' 'auto reader = &eipa::sif::read;' >"$1/reads_too.cpp"
   code_block "$2" cmake >"$1/CMakeLists.txt"
   cat >>"$1/CMakeLists.txt" <<'CMAKE'
+# Two libraries have a copy of the evaluator.
+target_sources(first_model PRIVATE reads_too.cpp)
+target_link_libraries(first_model PRIVATE eipa::sif)
+add_executable(first_problem first_problem.cpp)
+target_link_libraries(first_problem PRIVATE eipa::eipa)
 add_executable(solve_sif solve_sif.cpp)
 target_link_libraries(solve_sif PRIVATE eipa::eipa eipa::sif)
 enable_language(C)
@@ -72,9 +79,11 @@ link_with_pkg_config() (
   compile() { [[ -f objects/$2.o ]] || pkg-config --cflags "$1" | xargs "${@:3}" -c -o "objects/$2.o"; }
   mkdir -p objects
   compile eipa first_problem "$compiler" -std=c++20 found/first_problem.cpp
+  compile eipa-model first_model "$compiler" -std=c++20 found/first_model.cpp
   compile eipa-sif solve_sif "$compiler" -std=c++20 found/solve_sif.cpp
   compile eipa-ipopt relink cc found/relink.c
   link eipa "$compiler" first_problem
+  link eipa-model "$compiler" first_model
   link eipa-sif "$compiler" solve_sif
   link eipa-ipopt cc relink
   run_programs objects

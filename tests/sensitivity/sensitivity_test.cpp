@@ -82,6 +82,19 @@ TEST(Sensitivity, FineMeshesWithManyActiveBoundsAreRegular) {
   }
 }
 
+TEST(Sensitivity, AnIllConditionedSolutionIsImprovedRatherThanRefused) {
+  // Each x is t = 2^(1/n), and the Hessian of the Lagrangian is 1/t on the directions that keep the product.
+  constexpr int n = 5000;
+  Model model;
+  const auto x = model.variables(n, {.lower = 0.1, .start = 1});
+  Expression product = 1;
+  for (const Expression& factor : x) product *= factor;
+  model.subject_to(product >= 2);
+  model.minimize(sum(x));
+  EXPECT_NEAR(model.sensitivity(solve(model.problem())).covariance({x[1]})[0][0], std::pow(2, 1.0 / n) * (n - 1) / n,
+              1e-7);
+}
+
 /// Solves the model that `write` makes of two named variables and `padding` more, and asks for its sensitivity.
 auto sensitivity_of(int padding, const std::function<Expression(Model&, Expression, Expression)>& write) {
   return [=] {

@@ -69,6 +69,7 @@ struct Grid {
   std::vector<Generator> generators{};
   std::vector<Branch> branches{};
   std::vector<std::string> notices{};  ///< What the case holds and the grid leaves out.
+  std::string source{};                ///< What messages call the case.
 };
 
 }  // namespace eipa::apps::opf

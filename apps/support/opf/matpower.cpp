@@ -244,6 +244,10 @@ class GridReader {
 
 }  // namespace
 
-Grid grid_of(const CaseFile& file) { return GridReader(file).read(); }
+Grid grid_of(const CaseFile& file) {
+  Grid grid = GridReader(file).read();
+  grid.source = file.source;
+  return grid;
+}
 
 }  // namespace eipa::apps::opf

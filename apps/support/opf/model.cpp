@@ -6,6 +6,7 @@
 #include <string>
 #include <utility>
 
+#include "common/user_error.hpp"
 #include "eipa/model.hpp"
 
 namespace eipa::apps::opf {
@@ -132,6 +133,10 @@ class Builder {
 
 }  // namespace
 
-Problem optimal_power_flow(const Grid& grid) { return Builder().build(grid); }
+Problem optimal_power_flow(const Grid& grid) try {
+  return Builder().build(grid);
+} catch (const ModelError& error) {  // Numbers that overflow.
+  throw UserError(grid.source + ": " + error.what());
+}
 
 }  // namespace eipa::apps::opf

@@ -6,7 +6,7 @@
 namespace eipa::apps::opf {
 
 /// AC optimal power flow in polar voltages, with exact sparse derivatives. docs/opf.md states it.
-/// The problem keeps a copy of what it needs of the grid.
+/// The problem keeps a copy of what it needs of the grid. Throws UserError.
 [[nodiscard]] Problem optimal_power_flow(const Grid& grid);
 
 }  // namespace eipa::apps::opf
