@@ -1,10 +1,8 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "containers/lists.hpp"
-#include "model/tape.hpp"
 
 namespace eipa::modelling {
 
@@ -20,7 +18,5 @@ struct Cuts {
   /// no_id unless the node is one of a cluster's values.
   [[nodiscard]] Id cluster_of(Id node) const { return clusters.empty() ? no_id : clusters[node]; }
 };
-
-Cuts find_cuts(const Tape& tape, std::span<const Id> roots);
 
 }  // namespace eipa::modelling

@@ -6,7 +6,7 @@
 
 #include "containers/buckets.hpp"
 #include "expression/planning.hpp"
-#include "model/cuts.hpp"
+#include "model/cutting.hpp"
 #include "model/types.hpp"
 
 namespace eipa::modelling {

@@ -17,7 +17,7 @@ struct Model::State {
   };
 
   /// The analysis of the model as it stands.
-  const modelling::Analysis& analyzed();
+  [[gnu::visibility("hidden")]] const modelling::Analysis& analyzed();
 
   /// Null for an empty name.
   Namesakes* namesakes_of(const std::string& name) {

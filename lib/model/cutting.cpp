@@ -1,4 +1,4 @@
-#include "model/cuts.hpp"
+#include "model/cutting.hpp"
 
 #include <algorithm>
 
