@@ -47,7 +47,7 @@ namespace eipa {
 
 /// A vector of variables as a column, or a grid as a matrix. Further dimensions join the columns.
 [[nodiscard]] inline Eigen::MatrixX<Expression> to_matrix(const Variables& variables) {
-  const Index rows = variables.shape().front();
+  const Index rows = variables.shape().empty() ? 1 : variables.shape().front();
   const Index columns = rows == 0 ? 0 : variables.size() / rows;
   return Eigen::MatrixX<Expression>::NullaryExpr(
       rows, columns, [&](Eigen::Index row, Eigen::Index column) { return variables[row * columns + column]; });

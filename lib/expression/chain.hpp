@@ -8,8 +8,8 @@
 namespace eipa::expression {
 
 /// The patterns of the chain rule through a plan's definitions u(x). With W = [I; ∇u'] and the local derivatives, a
-/// row's gradient is W'·slopes and the Hessian is W'HW. No list is longer than a matrix that it makes, however many
-/// products that takes. The plan must have no outer functions.
+/// row's gradient is W'·slopes and the Hessian is W'HW. No list of the Hessian's is longer than a matrix that it makes,
+/// however many products that takes. The plan must have no outer functions.
 struct Chain {
   /// An index into one array, and a position in another.
   struct Link {

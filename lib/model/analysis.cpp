@@ -13,8 +13,7 @@ using expression::Plan;
 std::pair<Plan, std::vector<Entry>> plan_with_lifting(const Tape& tape, Functions& functions) {
   Split first = split(tape, functions);
   std::vector<Entry> hessian = plan_hessian(first.plan);
-  const Id first_row = first.plan.m + first.plan.definitions.parameters;
-  for (const Id row : rows_to_lift(first.plan, hessian)) functions.lifted.push_back(first.definitions[row - first_row]);
+  functions.lifted = nodes_to_lift(tape, functions.roots, first, hessian);
   if (functions.lifted.empty()) return {std::move(first.plan), std::move(hessian)};
   first = {};
   Plan plan = split(tape, functions).plan;
@@ -42,7 +41,7 @@ Analysis analyze(const Tape& tape, Functions functions) try {
   attach_callbacks(std::move(plan), 1, problem);
   return analysis;
 } catch (const expression::ExpressionError& error) {
-  throw ModelError(std::string("the model is too large: ") + error.what());
+  throw too_large(error);
 }
 
 }  // namespace eipa::modelling

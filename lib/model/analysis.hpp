@@ -12,6 +12,10 @@ struct Analysis {
   std::vector<std::pair<Id, double>> constant_rows;
 };
 
+inline ModelError too_large(const expression::ExpressionError& error) {
+  return ModelError(std::string("the model is too large: ") + error.what());
+}
+
 /// Throws ModelError beyond a limit.
 Analysis analyze(const Tape& tape, Functions functions);
 

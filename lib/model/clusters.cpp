@@ -17,7 +17,8 @@ struct Cluster {
   bool reads_definition = false;
   bool feeds_definition = false;
 
-  /// One that does both of the last might have to wait for itself.
+  /// An element is computed whole, in the stage of the first definition that has one of its values for a term. So one
+  /// that feeds a definition must read none, which might come later.
   [[nodiscard]] bool makes_an_element() const {
     return has_shared_cut && size.fits_an_element() && !has_call && !(reads_definition && feeds_definition);
   }
@@ -25,8 +26,8 @@ struct Cluster {
 
 class Joiner {
  public:
-  Joiner(const Tape& tape, const Array<Cut>& cuts, const Array<Size>& sizes)
-      : tape_(tape), cuts_(cuts), sizes_(sizes), sums_(tape.size()), labels_(tape.size(), no_id) {}
+  Joiner(const Tape& tape, const Array<Cut>& cuts)
+      : tape_(tape), cuts_(cuts), sums_(tape.size()), labels_(tape.size(), no_id) {}
 
   Cuts join(std::span<const Id> roots) {
     for (const Id root : roots) sums_[root] = of_root;
@@ -77,10 +78,8 @@ class Joiner {
                      .has_call = tape_[id].op == Op::call,
                      .feeds_definition = (sums_[id] & of_definition) != 0});
     for (const Id operand : operands) {
-      if (cuts_[operand] == Cut::firm || tape_[operand].is_leaf()) {
-        absorb(cluster, {.size = Size::of_leaf(tape_[operand]), .reads_definition = cuts_[operand] == Cut::firm});
-      } else if (tape_[operand].cost <= cheap) {
-        cluster.size += sizes_[operand];
+      if (cuts_[operand] == Cut::firm || tape_[operand].cost <= cheap) {
+        absorb_repeated(cluster, operand);
       } else if (labels_[operand] == no_id) {
         labels_[operand] = label;
       } else if (const Id other = find(labels_[operand]); other != label) {
@@ -90,14 +89,27 @@ class Joiner {
     }
   }
 
-  /// The sum of two values that no other sum has is one value, with half the slopes to place.
+  /// The sum of two values that no other sum has is one value, with half the slopes to place. This at most doubles the
+  /// nodes of an element, whose positions have a byte.
   void take_over_values(Id id) {
-    if (tape_[id].op != Op::add && tape_[id].op != Op::subtract) return;
+    static_assert(2 * Size::most_nodes <= 256);
+    if (!tape_.is_sum(id)) return;
     const auto is_free = [&](Id term) { return (sums_[term] & of_several) == 0 && cuts_[term] != Cut::firm; };
     const auto [a, b, unused] = tape_[id].words;
     if (labels_[a] == no_id || labels_[a] != labels_[b] || !is_free(a) || !is_free(b)) return;
     labels_[id] = labels_[a];
     labels_[a] = labels_[b] = no_id;
+  }
+
+  /// A leaf or a cheap formula, of which each element has its own copy.
+  void absorb_repeated(Cluster& cluster, Id id) const {
+    if (cuts_[id] == Cut::firm || tape_[id].is_leaf()) {
+      cluster.size += Size::of_leaf(tape_[id]);
+      cluster.reads_definition |= cuts_[id] == Cut::firm;
+      return;
+    }
+    cluster.size += {.nodes = 1};
+    for (const Id operand : distinct_operands(tape_, id)) absorb_repeated(cluster, operand);
   }
 
   static void absorb(Cluster& cluster, const Cluster& part) {
@@ -118,16 +130,15 @@ class Joiner {
 
   const Tape& tape_;
   const Array<Cut>& cuts_;
-  const Array<Size>& sizes_;
   Array<std::uint8_t> sums_;
-  Array<Id> labels_;  // By node: a cluster.
+  Array<Id> labels_;  // By node: the cluster that it is in, and in the end the one that it is a value of.
   Array<Cluster> clusters_;
 };
 
 }  // namespace
 
-Cuts join_clusters(const Tape& tape, std::span<const Id> roots, const Array<Cut>& cuts, const Array<Size>& sizes) {
-  if (std::ranges::find(cuts, Cut::shared) != cuts.end()) return Joiner(tape, cuts, sizes).join(roots);
+Cuts join_clusters(const Tape& tape, std::span<const Id> roots, const Array<Cut>& cuts) {
+  if (std::ranges::find(cuts, Cut::shared) != cuts.end()) return Joiner(tape, cuts).join(roots);
   Cuts firm;
   firm.is_cut.resize(cuts.size());
   for (Id id = 0; id < cuts.size(); ++id) {

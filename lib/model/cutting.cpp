@@ -7,8 +7,8 @@
 namespace eipa::modelling {
 namespace {
 
-/// A sum of so few terms is cheaper to repeat in each row that has it than to share.
-constexpr int short_sum = 8;
+/// A sum of so few operations is cheaper to repeat in each row that has it than to share.
+constexpr int short_sum = 16;
 
 constexpr Id no_element = no_id;
 constexpr Id several_elements = no_id - 1;
@@ -38,7 +38,8 @@ class Cutter {
     // The pieces of a large element may share what the whole had to itself.
     if (cut_large()) cut_shared();
     uses_ = {};
-    return join_clusters(tape_, roots_, cuts_, sizes_);
+    sizes_ = {};
+    return join_clusters(tape_, roots_, cuts_);
   }
 
  private:
@@ -69,7 +70,8 @@ class Cutter {
   [[nodiscard]] Size measure(Id id) const {
     Size size{.nodes = 1};
     for (const Id operand : distinct_operands(tape_, id)) size += size_as_operand(operand);
-    if (!tape_.is_linear(id)) size.terms = 1;
+    size += {.additions = 1};
+    if (!tape_.is_linear(id)) size.additions = 0;
     return size;
   }
 
@@ -83,7 +85,7 @@ class Cutter {
     for (Id id = 0; id < tape_.size(); ++id) {
       if (uses_[id].readers == 0 || tape_[id].is_leaf() || tape_[id].op == Op::call) continue;
       Size& size = sizes_[id] = measure(id);
-      if (uses_[id].readers > 1 && size.terms > short_sum) cut(id);
+      if (uses_[id].readers > 1 && size.additions > short_sum) cut(id);
       for (; !size.fits_an_element() && !tape_.is_linear(id); size = measure(id))
         cut(std::ranges::max(tape_.operands(id), {}, [&](Id operand) { return size_as_operand(operand).load(); }));
     }

@@ -28,7 +28,7 @@ void modelling::require_usable(const Expression& a, const Tape& tape, const std:
     if (!std::isfinite(*number)) throw ModelError(fmt::format("{} is the constant {}", user(), *number));
   } else if (Access::tape(a).get() != &tape) {
     throw ModelError(fmt::format("{} has {}, which belongs to another model", user(), describe(a)));
-  } else if (tape[Access::node(a)].is_faulty) {
+  } else if (tape[Access::node(a)].has_bad_constant) {
     throw ModelError(
         fmt::format("{} has a constant that is NaN or infinite, or a division by zero, in {}", user(), describe(a)));
   }

@@ -22,6 +22,27 @@ struct Burden {
   bool is_lifted = false;
 };
 
+/// By node: it occurs only in branches of conditionals, and may have no value where those are not taken. An equality
+/// would ask for that value everywhere.
+std::vector<bool> find_guarded(const Tape& tape, std::span<const Id> roots) {
+  std::vector<bool> is_needed(tape.size());
+  for (const Id root : roots) is_needed[root] = true;
+  for (Id id = tape.size(); id-- > 0;) {
+    const std::span<const Id> operands = tape.operands(id);
+    if (!is_needed[id]) continue;
+    for (const Id operand : tape[id].op == Op::select ? operands.first(1) : operands) is_needed[operand] = true;
+  }
+  constexpr std::array total{Op::add, Op::subtract, Op::multiply, Op::abs, Op::min,
+                             Op::max, Op::sin,      Op::cos,      Op::tanh};
+  std::vector<bool> is_guarded(tape.size());
+  for (Id id = 0; id < tape.size(); ++id) {
+    if (is_needed[id] || tape[id].is_leaf()) continue;
+    is_guarded[id] = (!tape.is_linear(id) && std::ranges::count(total, tape[id].op) == 0) ||
+                     std::ranges::any_of(tape.operands(id), [&](Id operand) { return is_guarded[operand]; });
+  }
+  return is_guarded;
+}
+
 class Lifter {
  public:
   explicit Lifter(const Plan& plan)
@@ -30,7 +51,8 @@ class Lifter {
         burdens_(plan.definitions.varying),
         seen_(plan.column_count(), no_id) {}
 
-  std::vector<Id> lift(const std::vector<Entry>& local_hessian) {
+  /// Takes and gives the varying definitions by their numbers.
+  std::vector<Id> lift(const std::vector<Entry>& local_hessian, const auto& may_lift) {
     for (const Id column : plan_.slope_variables) {
       if (column >= first_) ++burdens_[column - first_].copies;
     }
@@ -38,7 +60,7 @@ class Lifter {
     for (; entry != local_hessian.end() && entry->column < first_; ++entry) {
       if (entry->row >= first_) ++burdens_[entry->row - first_].partners;
     }
-    std::vector<Id> rows;
+    std::vector<Id> lifted;
     for (Id k = 0; k < burdens_.size(); ++k) {
       Burden& burden = burdens_[k];
       find_variables(k);
@@ -46,12 +68,13 @@ class Lifter {
       const auto first_entry = entry;
       for (; entry != local_hessian.end() && entry->column == first_ + k; ++entry)
         burden.partners += entry->row == entry->column ? length : 1;
-      burden.is_lifted = length > long_gradient && (burden.partners > long_gradient || burden.copies > most_copies);
-      if (burden.is_lifted) rows.push_back(plan_.first_varying() + k);
+      burden.is_lifted =
+          length > long_gradient && (burden.partners > long_gradient || burden.copies > most_copies) && may_lift(k);
+      if (burden.is_lifted) lifted.push_back(k);
       for (auto later = first_entry; later != entry; ++later)
         burdens_[later->row - first_].partners += burden.is_lifted ? 1 : length;
     }
-    return is_dense_anyway(rows) ? std::vector<Id>() : rows;
+    return is_dense_anyway(lifted) ? std::vector<Id>() : lifted;
   }
 
  private:
@@ -75,11 +98,11 @@ class Lifter {
   }
 
   /// As in a fit whose many residuals each have all the variables: the block is no larger than the rows would be.
-  [[nodiscard]] bool is_dense_anyway(const std::vector<Id>& rows) const {
+  [[nodiscard]] bool is_dense_anyway(const std::vector<Id>& lifted) const {
     std::vector<bool> is_involved(plan_.n);
     double entries = 0;
-    for (const Id row : rows) {
-      for (const Id column : variables_[row - plan_.first_varying()]) {
+    for (const Id k : lifted) {
+      for (const Id column : variables_[k]) {
         if (column < plan_.n) is_involved[column] = true;
         ++entries;
       }
@@ -97,8 +120,17 @@ class Lifter {
 
 }  // namespace
 
-std::vector<Id> rows_to_lift(const Plan& plan, const std::vector<Entry>& local_hessian) {
-  return plan.definitions.varying == 0 ? std::vector<Id>() : Lifter(plan).lift(local_hessian);
+std::vector<Id> nodes_to_lift(const Tape& tape, std::span<const Id> roots, const Split& split,
+                              const std::vector<Entry>& local_hessian) {
+  const std::span<const Id> nodes = std::span(split.definitions).last(split.plan.definitions.varying);
+  if (nodes.empty()) return {};
+  std::vector<bool> is_guarded;
+  std::vector<Id> lifted = Lifter(split.plan).lift(local_hessian, [&](Id k) {
+    if (is_guarded.empty()) is_guarded = find_guarded(tape, roots);
+    return !is_guarded[nodes[k]];
+  });
+  for (Id& k : lifted) k = nodes[k];
+  return lifted;
 }
 
 }  // namespace eipa::modelling

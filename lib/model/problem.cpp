@@ -29,7 +29,7 @@ void add_lifted(const modelling::Tape& tape, const std::vector<Id>& lifted, Prob
   problem.constraint_names.resize(problem.constraint_bounds.size());
   for (const Id node : lifted) {
     const double value = interpreter.value(node);
-    const std::string name = fmt::format("(sum {})", problem.start.size() - x.size());
+    const std::string name = fmt::format("extra[{}]", problem.start.size() - x.size());
     problem.start.push_back(std::isfinite(value) ? value : 0);
     problem.variable_bounds.emplace_back();
     problem.variable_names.push_back(name);

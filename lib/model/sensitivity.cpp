@@ -23,15 +23,19 @@ using Doubles = std::vector<double>;
 class Derivatives {
  public:
   /// The point has x and then the parameters. With a weight of 0 the Hessian is left out.
-  Derivatives(const modelling::Tape& tape, const modelling::Functions& functions, Doubles point, double weight, In y)
+  Derivatives(const modelling::Tape& tape, const modelling::Functions& functions, Doubles point, double weight,
+              In y) try
       : plan_(split(tape, functions, /*by_parameters=*/true).plan),
         pattern_(plan_hessian(plan_)),
         hessian_(pattern_.size()) {
-    point.resize(plan_.n);
+    const Doubles& present = *tape.parameters;  // Those that are newer than the solution are missing.
+    point.insert(point.end(), present.end() - (plan_.n - point.size()), present.end());
     expression::Evaluator evaluator(plan_, 1);
     const In slopes = evaluator.local_slopes(point);
     slopes_.assign(slopes.begin(), slopes.end());
     if (weight != 0) evaluator.local_hessian(point, weight, y, hessian_);
+  } catch (const expression::ExpressionError& error) {
+    throw modelling::too_large(error);
   }
 
   /// A zero for each variable, parameter and row, in that order.
@@ -135,16 +139,21 @@ std::vector<double> ModelSensitivity::gradient(const Expression& output) {
   modelling::Tape& tape = *parameters_->tape;
   require_usable(output, tape, [] { return "the output"; });
   const Id own = parameters_->functions.variable_count;
-  const modelling::Functions alone{own, {Access::node_on(tape, output), tape.add_constant(0)}};
-  (void)modelling::Interpreter(tape, In(parameters_->x).first(own)).value(alone.roots[0]);  // Refuses a newer variable.
+  const Id root = Access::node_on(tape, output);
+  (void)modelling::Interpreter(tape, In(parameters_->x).first(own)).value(root);  // Refuses a newer variable.
+  SolutionChange weights{.x = Doubles(parameters_->n())};
+  if (tape[root].op == Op::variable) {  // It needs no analysis.
+    weights.x[tape[root].index()] = 1;
+    return gradient(weights);
+  }
+  const modelling::Functions alone{own, {root, tape.add_constant(0)}};
   const Derivatives partial(tape, alone, joined(slice(parameters_->x, 0, own), parameters_->values), 0, {});
   Doubles tangent = partial.zeros();
   Doubles slopes = tangent;
   slopes[partial.first_row()] = 1;
   partial.sweep(tangent, slopes);
 
-  SolutionChange weights{.x = slice(slopes, 0, own)};
-  weights.x.resize(parameters_->n());
+  std::copy_n(slopes.begin(), own, weights.x.begin());
   Doubles total = gradient(weights);
   for (std::size_t k = 0; k < total.size(); ++k) total[k] += slopes[own + k];
   return total;

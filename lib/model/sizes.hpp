@@ -25,12 +25,13 @@ struct Size {
 
   std::uint8_t nodes = 0;
   std::uint8_t variables = 0;
-  std::uint8_t terms = 0;
+  std::uint8_t additions = 0;  ///< The sums and multiples that a row opens to reach its terms.
 
-  static Size of_leaf(const Node& node) { return {1, node.varies, node.op != Op::constant}; }
+  static Size of_leaf(const Node& node) { return {1, node.varies, 0}; }
   Size& operator+=(Size other) {
     const auto capped = [](int count) { return static_cast<std::uint8_t>(std::min(count, 255)); };
-    return *this = {capped(nodes + other.nodes), capped(variables + other.variables), capped(terms + other.terms)};
+    return *this = {capped(nodes + other.nodes), capped(variables + other.variables),
+                    capped(additions + other.additions)};
   }
   [[nodiscard]] int load() const { return std::max(nodes * most_variables, variables * most_nodes); }
   [[nodiscard]] bool fits_an_element() const { return load() <= most_nodes * most_variables; }

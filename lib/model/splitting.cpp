@@ -134,10 +134,10 @@ class Splitter {
       structure_.weights.push_back({group, element_in_cluster(term.node), term.weight});
     } else if (node.op == Op::constant) {
       structure_.groups[group].constant -= term.weight * node.constant();
-    } else if (node.op == Op::add || node.op == Op::subtract) {
+    } else if (tape_.is_sum(term.node)) {
       waiting_.push_back({node.words[1], node.op == Op::add ? term.weight : -term.weight});
       waiting_.push_back({node.words[0], term.weight});
-    } else if (tape_.is_linear(term.node)) {
+    } else if (tape_.is_multiple(term.node)) {
       waiting_.push_back(without_factor(term));
     } else if (node.op != Op::multiply || !add_product(group, term)) {
       structure_.weights.push_back({group, element_at(term.node), term.weight});
@@ -155,8 +155,7 @@ class Splitter {
     std::array<Id, 2> columns{};
     for (std::size_t k = 0; k < 2; ++k) {
       Term factor{tape_[term.node].words[k]};
-      const auto is_multiple = [&](Id id) { return tape_[id].op >= Op::multiply && tape_.is_linear(id); };
-      while (!is_input(factor.node) && is_multiple(factor.node)) factor = without_factor(factor);
+      while (!is_input(factor.node) && tape_.is_multiple(factor.node)) factor = without_factor(factor);
       if (!is_input(factor.node) || !tape_[factor.node].varies) return false;
       columns[k] = column_of(factor.node);
       term.weight *= factor.weight;
@@ -190,8 +189,7 @@ class Splitter {
     type_.clear();
     traced_.clear();
     for (const Id root : roots) trace_operation(root);
-    for (std::size_t k = 0; roots.size() > 1 && k < roots.size(); ++k)
-      type_.push_back({Op::internal, {positions_[roots[k]]}});
+    for (const Id root : roots) type_.push_back({.kind = TypeNode::Kind::value, .operands = {positions_[root]}});
     const auto [known, is_new] = types_.try_emplace(type_, static_cast<Id>(types_.size()));
     if (is_new) programs_.elements.emplace_back(compile(type_, tape_, by_parameters_));
     const Id first = element_count();
@@ -220,10 +218,10 @@ class Splitter {
   void trace_leaf(Id id) {
     if (is_input(id)) {
       structure_.element_variables.push_back(column_of(id));
-      append(id, {tape_[id].varies ? Op::variable : Op::parameter});
+      append(id, {tape_[id].varies ? TypeNode::Kind::varying_input : TypeNode::Kind::inert_input});
     } else {
       structure_.parameter_values.push_back(tape_[id].constant());
-      append(id, {Op::constant});
+      append(id, {TypeNode::Kind::number});
     }
   }
 

@@ -34,8 +34,8 @@ inline Node& Tape::add(Op op, Id a, Id b, Id c) {
 inline void Tape::inherit(Node& node, Id operand) const {
   const Node& part = nodes_[operand];
   node.varies |= part.varies;
-  node.is_faulty |= part.is_faulty;
-  node.cost = static_cast<std::uint8_t>(std::min<int>(node.cost + part.cost, Node::costly));
+  node.has_bad_constant |= part.has_bad_constant;
+  node.cost = static_cast<std::uint8_t>(std::min<int>(node.cost + part.cost, Node::highest_cost));
 }
 
 Id Tape::add_symbols(Op op, Id first_index, Id count) {
@@ -46,17 +46,17 @@ Id Tape::add_symbols(Op op, Id first_index, Id count) {
 
 Id Tape::add_constant(double value) {
   const auto [low, high] = std::bit_cast<std::array<Id, 2>>(value);
-  add(Op::constant, low, high, 0).is_faulty = std::isnan(value);
+  add(Op::constant, low, high, 0).has_bad_constant = std::isnan(value);
   return size() - 1;
 }
 
 Id Tape::add_operation(Op op, Id a, Id b, Id c) {
   Node& node = add(op, a, b, c);
-  node.cost = expression::is_costly(op) ? Node::costly : 1;
-  if (op >= Op::add && op <= Op::divide) {
-    if (nodes_[a].op == Op::constant) node.is_faulty = std::isinf(nodes_[a].constant());
+  node.cost = expression::is_costly(op) ? Node::highest_cost : 1;
+  if (op == Op::add || op == Op::subtract || op == Op::multiply || op == Op::divide) {
+    if (nodes_[a].op == Op::constant) node.has_bad_constant = std::isinf(nodes_[a].constant());
     if (nodes_[b].op == Op::constant)
-      node.is_faulty = op == Op::divide ? nodes_[b].constant() == 0 : std::isinf(nodes_[b].constant());
+      node.has_bad_constant = op == Op::divide ? nodes_[b].constant() == 0 : std::isinf(nodes_[b].constant());
   }
   const int count = expression::operand_count(op);
   inherit(node, a);
@@ -74,7 +74,7 @@ Id Tape::add_call(const std::shared_ptr<const FunctionDefinition>& function, std
   const auto first = static_cast<Id>(arguments_.size());
   arguments_.insert(arguments_.end(), arguments.begin(), arguments.end());
   Node& node = add(Op::call, function_indices_[function.get()], first, static_cast<Id>(arguments.size()));
-  node.cost = Node::costly;
+  node.cost = Node::highest_cost;
   for (const Id argument : arguments) inherit(node, argument);
   return size() - 1;
 }
@@ -89,7 +89,7 @@ std::string Tape::describe(Id id) const {
   // Follows the fault if there is one, and else the variables.
   const auto interest = [&](Id operand) {
     const Node& part = nodes_[operand];
-    return part.op == Op::constant ? 0 : 1 + part.varies + 2 * part.is_faulty;
+    return part.op == Op::constant ? 0 : 1 + part.varies + 2 * part.has_bad_constant;
   };
   while (!nodes_[id].is_leaf()) id = std::ranges::max(operands(id), {}, interest);
   return "a formula of " + describe(id);

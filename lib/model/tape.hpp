@@ -20,14 +20,14 @@ using expression::Op;
 /// One operation of a model. It comes after its operands.
 struct Node {
   Op op = Op::constant;
-  bool varies = false;     ///< It depends on a variable.
-  bool is_faulty = false;  ///< A constant in it is NaN, or makes it infinite.
-  std::uint8_t cost = 0;   ///< The operations of its whole formula, up to `costly`.
+  bool varies = false;            ///< It depends on a variable.
+  bool has_bad_constant = false;  ///< A constant in it is NaN, or makes it infinite.
+  std::uint8_t cost = 0;  ///< The operations of its whole formula, up to `highest_cost`, which a library function has.
   /// Its operands. A variable or a parameter has its index, a constant its bits, and a call its function, its first
   /// argument and their number.
   std::array<Id, 3> words{};
 
-  static constexpr std::uint8_t costly = 100;
+  static constexpr std::uint8_t highest_cost = 100;
 
   [[nodiscard]] bool is_symbol() const { return op == Op::variable || op == Op::parameter; }
   [[nodiscard]] bool is_leaf() const { return is_symbol() || op == Op::constant; }
@@ -46,12 +46,13 @@ class Tape {
     if (node.op == Op::call) return std::span(arguments_).subspan(node.words[1], node.words[2]);
     return std::span(node.words).first(expression::operand_count(node.op));
   }
-  /// A sum, a difference, or a constant multiple. A product keeps its constant second.
-  [[nodiscard]] bool is_linear(Id id) const {
+  [[nodiscard]] bool is_sum(Id id) const { return nodes_[id].op == Op::add || nodes_[id].op == Op::subtract; }
+  /// By a constant, which a product keeps second.
+  [[nodiscard]] bool is_multiple(Id id) const {
     const Node& node = nodes_[id];
-    if (node.op == Op::add || node.op == Op::subtract) return true;
     return (node.op == Op::multiply || node.op == Op::divide) && nodes_[node.words[1]].op == Op::constant;
   }
+  [[nodiscard]] bool is_linear(Id id) const { return is_sum(id) || is_multiple(id); }
   [[nodiscard]] const std::shared_ptr<const FunctionDefinition>& function(Id index) const { return functions_[index]; }
 
   /// Each returns its new node, or the first of them.

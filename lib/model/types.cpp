@@ -10,13 +10,16 @@ namespace {
 using expression::Formula;
 using expression::Graph;
 using expression::Program;
+using Kind = TypeNode::Kind;
+
+bool is_input(const TypeNode& node) { return node.kind == Kind::varying_input || node.kind == Kind::inert_input; }
 
 /// Which derivatives a type needs.
 class Inputs {
  public:
   Inputs(const Type& type, bool by_parameters) : by_parameters_(by_parameters) {
     for (const TypeNode& node : type) {
-      if (node.op == Op::variable || node.op == Op::parameter) varies_.push_back(node.op == Op::variable);
+      if (is_input(node)) varies_.push_back(node.kind == Kind::varying_input);
     }
   }
 
@@ -37,20 +40,19 @@ Formula formula_of(const Type& type) {
   std::vector<Id> ids;
   const auto translate = [&](const TypeNode& node) {
     const auto operand = [&](int k) { return ids[node.operands[k]]; };
-    if (node.op == Op::constant) return graph.leaf(Op::parameter, formula.parameter_count++);
-    if (node.op == Op::variable || node.op == Op::parameter) {
+    if (node.kind == Kind::number) return graph.leaf(Op::parameter, formula.parameter_count++);
+    if (is_input(node)) {
       const Id input = formula.variable_count++;
       return graph.internal(input, graph.leaf(Op::variable, input));
     }
-    if (node.op == Op::internal) return formula.further_values.emplace_back(operand(0));
+    if (node.kind == Kind::value)
+      return (formula.value == no_id ? formula.value : formula.further_values.emplace_back()) = operand(0);
     if (node.op == Op::select) return graph.select(operand(0), operand(1), operand(2));
     if (node.exponent != 0) return graph.binary(Op::power, operand(0), graph.constant(node.exponent));
     return operand_count(node.op) == 1 ? graph.unary(node.op, operand(0))
                                        : graph.binary(node.op, operand(0), operand(1));
   };
   for (const TypeNode& node : type) ids.push_back(translate(node));
-  formula.value = formula.further_values.empty() ? ids.back() : formula.further_values.front();
-  if (!formula.further_values.empty()) formula.further_values.erase(formula.further_values.begin());
   return formula;
 }
 
@@ -132,14 +134,16 @@ std::size_t TypeHash::operator()(const Type& type) const {
   for (const TypeNode& node : type) {
     const auto code = std::bit_cast<std::uint32_t>(
         std::array{static_cast<std::uint8_t>(node.op), node.operands[0], node.operands[1], node.operands[2]});
-    mixed = std::rotl((mixed ^ code) * 0x9E3779B97F4A7C15U, 29) + node.function + node.exponent;
+    mixed = std::rotl((mixed ^ code) * 0x9E3779B97F4A7C15U, 29) + node.function + node.exponent +
+            static_cast<Id>(node.kind);
   }
   return mixed;
 }
 
 Program compile(const Type& type, const Tape& tape, bool by_parameters) {
   const Inputs inputs(type, by_parameters);
-  if (type.back().op == Op::call) return native_program(tape.function(type.back().function), inputs);
+  const TypeNode& last = type[type.size() - 2];
+  if (last.op == Op::call) return native_program(tape.function(last.function), inputs);
   Formula formula = formula_of(type);
   differentiate(formula, inputs);
   return expression::compile(formula);

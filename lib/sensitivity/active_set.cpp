@@ -82,7 +82,7 @@ class Search {
     const auto& [values, multipliers] = from.point();
     Forcing forcing{from.lagrangian_gradient() + multipliers.head(from.n()), Vector::Zero(from.m()), -multipliers};
     for (Index k = 0; k < size(); ++k) {
-      if (sides_[k] != Side::none) forcing.moves[k] = bound_at(range(k), sides_[k]) - values[k];
+      if (sides_[k] != Side::none) forcing.prescribed[k] = bound_at(range(k), sides_[k]) - values[k];
     }
     return system_.solve(forcing);
   }
@@ -93,17 +93,17 @@ class Search {
     const auto& [values, multipliers] = at_.point();
     const auto side_of = [&](Index k) { return multipliers[k] > 0 ? Side::upper : Side::lower; };
     Vector distances(size());
-    Vector stiffness = Vector::Zero(size());
+    Vector barrier_curvature = Vector::Zero(size());
     for (Index k = 0; k < size(); ++k) {
       const double distance = sign_of(side_of(k)) * (bound_at(range(k), side_of(k)) - values[k]);
       distances[k] = std::max(distance, rounding * system_.sizes()[k]);
-      if (sides_[k] == Side::none) stiffness[k] = std::abs(multipliers[k]) / distances[k];
+      if (sides_[k] == Side::none) barrier_curvature[k] = std::abs(multipliers[k]) / distances[k];
     }
-    if (stiffness.isZero(0)) return;
-    system_.factorize(held(), stiffness);
+    if (barrier_curvature.isZero(0)) return;
+    system_.factorize(held(), barrier_curvature);
     const Quantities step = newton_step(at_);
     for (Index k = 0; k < size(); ++k) {
-      if (stiffness[k] > 0 && sign_of(side_of(k)) * step.values[k] > distances[k] / 2) sides_[k] = side_of(k);
+      if (barrier_curvature[k] > 0 && sign_of(side_of(k)) * step.values[k] > distances[k] / 2) sides_[k] = side_of(k);
     }
   }
 

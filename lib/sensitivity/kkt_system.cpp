@@ -83,16 +83,17 @@ HessianValues KktSystem::hessian_values() const {
     if (!is_held_[row] && !is_held_[column]) hessian.values[hessian_.slot[k]] += at_.hessian()[k];
   }
   if (at_.problem().hessian.values) return hessian;
-  hessian.product = [this](const Vector& v, Vector& product) { product = at_.hessian_times(v) / energy_; };
+  hessian.product = [this](const Vector& v, Vector& product) { product = at_.hessian_times(v) / objective_unit_; };
   hessian.row_sizes = estimate_row_sizes([&](const Vector& v, Vector& product) { product = at_.hessian_times(v); },
                                          static_cast<int>(at_.n()));
   return hessian;
 }
 
-void KktSystem::factorize(std::vector<bool> is_held, Vector stiffness) {
+void KktSystem::factorize(std::vector<bool> is_held, Vector barrier_curvature) {
   const Index n = at_.n();
   is_held_ = std::move(is_held);
-  stiffness_ = stiffness.size() > 0 ? std::move(stiffness) : Vector(Vector::Zero(sizes_.size()));
+  barrier_curvature_ =
+      barrier_curvature.size() > 0 ? std::move(barrier_curvature) : Vector(Vector::Zero(sizes_.size()));
   Vector scale = sizes_;
   for (Index k = 0; k < scale.size(); ++k) scale[k] *= !is_held_[k];
 
@@ -100,15 +101,15 @@ void KktSystem::factorize(std::vector<bool> is_held, Vector stiffness) {
   Vector row_sums;
   absolute_symmetric_product(hessian_.pattern, hessian.values, scale, row_sums);
   if (hessian.product) row_sums.head(n) += hessian.row_sizes.cwiseProduct(scale.head(n));
-  energy_ = max_norm(row_sums.cwiseProduct(scale));
-  if (energy_ == 0) energy_ = max_norm(at_.point().multipliers.cwiseProduct(sizes_));
-  if (!(energy_ > 0 && energy_ < inf)) energy_ = 1;
-  hessian.values /= energy_;
-  hessian.row_sizes /= energy_;
+  objective_unit_ = max_norm(row_sums.cwiseProduct(scale));
+  if (objective_unit_ == 0) objective_unit_ = max_norm(at_.point().multipliers.cwiseProduct(sizes_));
+  if (!(objective_unit_ > 0 && objective_unit_ < inf)) objective_unit_ = 1;
+  hessian.values /= objective_unit_;
+  hessian.row_sizes /= objective_unit_;
 
-  const Vector strain = stiffness_.cwiseProduct(scale.cwiseAbs2()) / energy_;
-  scale.array() /= (1 + strain.array()).sqrt();
-  const Vector diagonal = (scale.array() == 0).select(1, strain.array() / (1 + strain.array()));
+  const Vector scaled_curvature = barrier_curvature_.cwiseProduct(scale.cwiseAbs2()) / objective_unit_;
+  scale.array() /= (1 + scaled_curvature.array()).sqrt();
+  const Vector diagonal = (scale.array() == 0).select(1, scaled_curvature.array() / (1 + scaled_curvature.array()));
   if (!newton_.factorize(jacobian_values(), hessian, scale, diagonal, Vector::Ones(scale.size())))
     throw DegenerateSolution("the solution is degenerate: a derivative is not finite there");
 }
@@ -125,7 +126,8 @@ Vector KktSystem::missed_rows(const Linearization& at, const Forcing& forcing, c
 }
 
 Quantities KktSystem::correction(const Linearization& at, const Forcing& forcing, const Quantities& change) {
-  Vector g = (forcing.moves + stiffness_.cwiseProduct(change.values) - balancing(at, forcing, change)) / energy_;
+  Vector g = (forcing.prescribed + barrier_curvature_.cwiseProduct(change.values) - balancing(at, forcing, change)) /
+             objective_unit_;
   for (Index k = 0; k < g.size(); ++k) {
     if (is_held_[k]) g[k] = 0;
   }
@@ -138,12 +140,12 @@ Quantities KktSystem::correction(const Linearization& at, const Forcing& forcing
     const std::optional<Eigenpair> lowest = newton_.leftmost(CurvatureUse::exact);
     fail_as_flat(lowest ? lowest->vector : Vector());
   }
-  step.multipliers.tail(at.m()) = energy_ * dy;
+  step.multipliers.tail(at.m()) = objective_unit_ * dy;
   return step;
 }
 
 Quantities KktSystem::refine(const Forcing& forcing) {
-  Quantities change{forcing.moves, Vector::Zero(sizes_.size())};
+  Quantities change{forcing.prescribed, Vector::Zero(sizes_.size())};
   for (Index k = 0; k < sizes_.size(); ++k) {
     if (!is_held_[k]) change.values[k] = 0;
   }
@@ -159,7 +161,7 @@ Quantities KktSystem::solve(const Forcing& forcing) {
   Quantities change = refine(forcing);
   change.multipliers = balancing(at_, forcing, change);
   for (Index k = 0; k < sizes_.size(); ++k) {
-    if (!is_held_[k]) change.multipliers[k] = forcing.moves[k] + stiffness_[k] * change.values[k];
+    if (!is_held_[k]) change.multipliers[k] = forcing.prescribed[k] + barrier_curvature_[k] * change.values[k];
   }
   return change;
 }
@@ -177,7 +179,7 @@ double KktSystem::uncertainty(const Linearization& improved, double tolerated) {
   };
 
   // Rounding comes first, since a singular matrix would spoil the tests of the rows.
-  const Forcing push{energy_ * scaled(noise).head(n), Vector::Zero(m), Vector::Zero(n + m)};
+  const Forcing push{objective_unit_ * scaled(noise).head(n), Vector::Zero(m), Vector::Zero(n + m)};
   const Quantities pushed = refine(push);
   const auto require_curved = [&](const Linearization& at) {
     const Quantities error = correction(at, push, pushed);
@@ -185,7 +187,7 @@ double KktSystem::uncertainty(const Linearization& improved, double tolerated) {
   };
   require_curved(at_);
 
-  Forcing shift{Vector::Zero(n), noise.cwiseProduct(sizes_).tail(m), push.moves};
+  Forcing shift{Vector::Zero(n), noise.cwiseProduct(sizes_).tail(m), push.prescribed};
   const Quantities shifted = refine(shift);
   const Vector missed = missed_rows(at_, shift, shifted).cwiseQuotient(sizes_.tail(m));
   if (!(max_norm(missed) <= negligible)) fail_as_dependent(missed);

@@ -11,10 +11,10 @@ namespace eipa::sensitivity {
 ///
 ///     H dx + J'dy + dz = -gradient
 ///     J dx - dc        = -constraints
-///     d(value)         = moves                           for each quantity that is held at a bound
-///     d(multiplier)    = moves + stiffness · d(value)    for each other one
+///     d(value)         = prescribed                                   for each quantity that is held at a bound
+///     d(multiplier)    = prescribed + barrier_curvature · d(value)    for each other one
 struct Forcing {
-  Vector gradient, constraints, moves;
+  Vector gradient, constraints, prescribed;
 };
 
 /// Solves those conditions with the solver's own step, and no shift. The constraints' values are slack variables, and a
@@ -26,11 +26,10 @@ class KktSystem {
 
   /// Of all quantities.
   [[nodiscard]] const Vector& sizes() const { return sizes_; }
-  /// A multiplier's natural size is this over its quantity's.
-  [[nodiscard]] double energy() const { return energy_; }
 
-  /// Without a stiffness it is zero. Throws DegenerateSolution, as do the next two.
-  void factorize(std::vector<bool> is_held, Vector stiffness = {});
+  /// The barrier's curvature is multiplier over distance, and zero if it is left out. Throws DegenerateSolution, as do
+  /// the next two.
+  void factorize(std::vector<bool> is_held, Vector barrier_curvature = {});
   [[nodiscard]] Quantities solve(const Forcing& forcing);
   /// By what share a solution would differ at a point that Newton's method has improved. Throws if that is more than
   /// `tolerated`, as it is in any units for a matrix that is singular at the exact solution.
@@ -53,9 +52,9 @@ class KktSystem {
   Context context_;
   ScaledNewton newton_;
   Vector sizes_;
-  double energy_ = 1;  // The objective is divided by it, which gives the scaled Hessian a norm of 1.
+  double objective_unit_ = 1;  // The objective is divided by it, which gives the scaled Hessian a norm of 1.
   std::vector<bool> is_held_;
-  Vector stiffness_;
+  Vector barrier_curvature_;
 };
 
 }  // namespace eipa::sensitivity

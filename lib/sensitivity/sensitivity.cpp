@@ -72,13 +72,23 @@ void require_unchanged(const FirstOrder& at, const Result& solution, const Vecto
   const Vector constraints = checked(solution.constraints, at.m(), "the result's constraints");
   for (Index k = 0; k < n + at.m(); ++k) {
     const auto describe = [&] { return sensitivity::describe_quantity(at.problem(), k); };
+    const double value = at.point().values[k];
+    const double noise = rounding * (std::abs(value) + sizes[k]);
     if (k < n) {
       require(residual[k], 2 * solution.stationarity + rounding * terms[k],
               [&] { return "the slope along " + describe(); });
     } else {
-      require(at.point().values[k] - constraints[k - n], rounding * (std::abs(constraints[k - n]) + sizes[k]),
-              describe);
+      require(value - constraints[k - n], noise, describe);
     }
+    const auto [lower, upper] = sensitivity::range_of(at.problem(), k);
+    const auto describe_bound = [&] { return "a bound of " + describe(); };
+    const double breach = 2 * solution.violation + noise;
+    require(std::clamp(value, lower, upper) - value, breach, describe_bound);
+    const double multiplier = at.point().multipliers[k];
+    const double distance = multiplier > 0 ? upper - value : value - lower;
+    // A row's multiplier may point a little to a side that it lacks.
+    if (distance > breach && (k < n || distance < inf))
+      require(multiplier * (distance - breach), 2 * solution.complementarity, describe_bound);
   }
 }
 
@@ -182,7 +192,7 @@ ProblemChange Sensitivity::reverse(const SolutionChange& weights) {
   Forcing forcing{Vector::Zero(n), Vector::Zero(m), of_values};
   for (Index k = 0; k < n + m; ++k) {
     if (k < n && state.sides[k] == Side::lower) of_multipliers[k] = -of_lower[k];
-    if (state.sides[k] != Side::none) forcing.moves[k] = -of_multipliers[k];
+    if (state.sides[k] != Side::none) forcing.prescribed[k] = -of_multipliers[k];
   }
   const auto [values, multipliers] = state.system.solve(forcing);
   const Vector by_bounds = state.where_held(of_values - multipliers);

@@ -131,6 +131,17 @@ TEST(ModelDerivatives, AFractionalPowerHasASlopeAtZero) {
   EXPECT_THAT(hessian_at(model.problem(), {0}), ElementsAre(Pair(Pair(0, 0), 0)));
 }
 
+TEST(ModelDerivatives, APowerOfWhatStaysZeroIsFlat) {
+  Model model;
+  const auto x = model.variables(2);
+  for (const Expression& body :
+       {x[0] * pow(0, x[1]), x[0] * pow(model.parameter(0), x[1]), pow(max(x[0], 0), 1.5) * x[1],
+        sqrt(max(0, 2 * x[0] * x[1])), pow(fdim(x[0], x[1]), x[1])})
+    model.subject_to(body <= 1);
+  expect_right_derivatives(model.problem(), {-1, 0.7});
+  expect_right_derivatives(model.problem(), {1, 0.7});
+}
+
 TEST(ModelDerivatives, RandomFormulasAgreeWithDifferencesAndHaveNoStructuralZero) {
   for (unsigned seed = 1; seed <= 300 && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
@@ -219,6 +230,21 @@ TEST(ModelDerivatives, AUsersFunctionTakesAnyArgumentsAnywhere) {
                                               std::sin(inner * inner * std::exp(-0.5)), std::exp(0.5) / 16 + 1}));
     expect_right_derivatives(model.problem(), {0.5, 0.6, 1});
   }
+}
+
+TEST(ModelDerivatives, TermsThatShareAPartMayStandOnBothSidesOfAUsersFunction) {
+  std::array<int, 3> calls{};
+  const Function f = counted(calls, true);
+  Model model;
+  const auto x = model.variables(3);
+  const Expression shared = sin(x[0]);
+  const Expression early = shared * x[1];
+  const Expression late = x[1] * x[2];
+  // The first argument is computed first, and shares its sine with a term that reads the second.
+  model.subject_to(f(early + 1, late) <= 1);
+  model.subject_to(shared * (late + 1) <= 1);
+  EXPECT_DOUBLE_EQ(constraints_at(model.problem(), {0.5, 2, 3})[1], 7 * std::sin(0.5));
+  expect_right_derivatives(model.problem(), {0.5, 0.6, 0.7});
 }
 
 TEST(ModelDerivatives, ANamedSubexpressionIsComputedOnce) {

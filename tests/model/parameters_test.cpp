@@ -121,6 +121,20 @@ TEST(ModelSensitivity, AStraightLinesCovarianceIsTheTextbooksInAnyUnits) {
   }
 }
 
+TEST(ModelSensitivity, ANewerParameterCountsWithItsValueAndMovedBoundsAreNoticed) {
+  Model model;
+  const auto x = model.variable();
+  model.minimize(pow(x - model.parameter(3), 2));
+  ModelSensitivity sensitivity = model.sensitivity(solve(model.problem()));
+  EXPECT_THAT(sensitivity.gradient(model.parameter(5) * x), Pointwise(DoubleNear(1e-9), {5.0}));
+  model.set_bounds(x, {0, 1});
+  const Result bounded = solve(model.problem());
+  for (const Bounds moved : {Bounds{0, 9}, Bounds{0, inf}, Bounds{0, 0.5}}) {
+    model.set_bounds(x, moved);
+    EXPECT_THAT([&] { (void)model.sensitivity(bounded); }, fails_with<std::invalid_argument>("bound of variable 0"));
+  }
+}
+
 TEST(ModelSensitivity, WrongHandlesAreNamed) {
   Cart cart(9, Sense::minimize);
   ModelSensitivity sensitivity = cart.model.sensitivity(cart.solve());

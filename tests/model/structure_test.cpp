@@ -141,6 +141,21 @@ TEST(ModelStructure, AMeanInEveryRowAndRunningTotalsStaySparse) {
   EXPECT_NEAR(solved(model.problem()).objective, n, 1e-3);
 }
 
+TEST(ModelStructure, SharedSumsOfCallsOrOfNumbersAreNotOpenedForEachRow) {
+  const Function square({.value = [](In a) { return a[0] * a[0]; }, .gradient = [](In a, Out g) { g[0] = 2 * a[0]; }});
+  constexpr int steps = 200'000;
+  Model model;
+  const auto x = model.variables(2);
+  Expression smoothed = 0;
+  for (int k = 0; k < 1000; ++k) smoothed += 0.1 * (square(x[1]) - smoothed);
+  model.minimize(smoothed);
+  Expression time = x[0];
+  for (int k = 0; k < steps; ++k) model.subject_to((time += 0.5) <= inf);
+  const Problem problem = model.problem();
+  EXPECT_NEAR(problem.objective(Doubles{1, 3}), 9, 1e-12);
+  EXPECT_EQ(constraints_at(problem, {1, 3}).back(), 1 + steps / 2);
+}
+
 TEST(ModelStructure, AChainThroughManyVariablesIsCutIntoShortOnes) {
   const auto chain = [](int length) {
     Model model;
@@ -166,6 +181,18 @@ TEST(ModelStructure, SumsThatCostNothingGetNoVariable) {
   model.minimize(weight * squares + x[0] * sum(x));
   EXPECT_EQ(model.problem().start.size(), n);
   EXPECT_LE(entries(model.problem()), 3 * n);
+}
+
+TEST(ModelStructure, ASumThatOnlyItsBranchDefinesGetsNoVariable) {
+  for (const bool has_roots : {false, true}) {
+    Model model;
+    const auto x = model.variables(150, {.start = -1});
+    Expression total = 0;
+    for (const Expression& entry : x) total += has_roots ? sqrt(entry) : entry;
+    model.minimize(if_else(x[0] > 0, total * total, 0) + dot(x, x) + 4 * sum(x));
+    EXPECT_EQ(model.problem().start.size(), has_roots ? 150 : 151);
+    EXPECT_NEAR(solved(model.problem()).objective, -4 * 150, 1e-8);
+  }
 }
 
 TEST(ModelStructure, ADenseFitGetsNoVariables) {
