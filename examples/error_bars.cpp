@@ -17,11 +17,10 @@ int main() {  // Fit amount·exp(-rate·t) + background to readings at t = 0, 1,
   const eipa::Result fit = eipa::solve(model.problem());
   if (!fit.solved()) { std::cerr << fit.message << '\n'; return 1; }
 
-  eipa::ModelSensitivity sensitivity = model.sensitivity(fit);
-  const auto covariance = sensitivity.covariance({amount, rate});
-  std::printf("amount %.2f ± %.2f\n", amount.value(fit), std::sqrt(covariance[0][0]));
-  std::printf("rate %.3f ± %.3f\n", rate.value(fit), std::sqrt(covariance[1][1]));
   const auto half_life = std::log(2) / rate;
-  std::printf("half-life %.2f, and %.2f for each unit of background\n", half_life.value(fit),
-              sensitivity.gradient(half_life)[background.index()]);
+  const auto sensitivity = model.sensitivity(fit);
+  const auto covariance = sensitivity.covariance({amount, half_life});
+  std::printf("amount %.2f ± %.2f\n", amount.value(fit), std::sqrt(covariance[0][0]));
+  std::printf("half-life %.2f ± %.2f\n", half_life.value(fit), std::sqrt(covariance[1][1]));
+  std::printf("and %.2f for each unit of background\n", sensitivity.derivative(half_life, background));
 }

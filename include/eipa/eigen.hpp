@@ -36,7 +36,8 @@ template <class Lhs, class Rhs>
 requires std::same_as<typename traits<Lhs>::Scalar, eipa::Expression> ||
     std::same_as<typename traits<Rhs>::Scalar, eipa::Expression>
 struct product_type<Lhs, Rhs> {
-  enum { value = CoeffBasedProductMode, ret = value };
+  static constexpr bool is_scalar = traits<Lhs>::RowsAtCompileTime == 1 && traits<Rhs>::ColsAtCompileTime == 1;
+  enum { value = is_scalar ? InnerProduct : CoeffBasedProductMode, ret = value };
 };
 
 }  // namespace internal

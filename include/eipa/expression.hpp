@@ -3,6 +3,7 @@
 #include <concepts>
 #include <cstdint>
 #include <functional>
+#include <initializer_list>
 #include <iterator>
 #include <memory>
 #include <stdexcept>
@@ -21,6 +22,20 @@ namespace eipa {
 namespace modelling {
 class Tape;
 struct Access;
+class Broadcast;
+
+template <class Range, class Entry>
+concept RangeOf = requires(Range& range) {
+  { *std::begin(range) } -> std::convertible_to<Entry>;
+  std::end(range);
+};
+
+template <class Entry>
+std::vector<Entry> listed(RangeOf<Entry> auto&& range) {
+  std::vector<Entry> entries;
+  for (const auto& entry : range) entries.emplace_back(entry);
+  return entries;
+}
 }  // namespace modelling
 
 /// A mistake in a model. The message names the variable, parameter or constraint, and the model stays as it was.
@@ -35,10 +50,16 @@ class EIPA_EXPORT Expression {
  public:
   Expression(double constant = 0) : constant_(constant) {}  // NOLINT(google-explicit-constructor)
 
-  Expression& operator+=(const Expression& other);
-  Expression& operator-=(const Expression& other);
-  Expression& operator*=(const Expression& other);
-  Expression& operator/=(const Expression& other);
+  // `x[0] = 1` would change only a temporary, and does not compile.
+  Expression(const Expression&) = default;
+  Expression(Expression&&) noexcept = default;
+  Expression& operator=(const Expression&) & = default;
+  Expression& operator=(Expression&&) & noexcept = default;
+  ~Expression() = default;
+  Expression& operator+=(const Expression& other) &;
+  Expression& operator-=(const Expression& other) &;
+  Expression& operator*=(const Expression& other) &;
+  Expression& operator/=(const Expression& other) &;
 
   /// At the result's point, and with the parameters' present values.
   [[nodiscard]] double value(const Result& result) const;
@@ -57,6 +78,9 @@ class EIPA_EXPORT Expression {
 
 /// The value of each at the result's point. What they share is computed once.
 [[nodiscard]] EIPA_EXPORT std::vector<double> values(const std::vector<Expression>& expressions, const Result& result);
+[[nodiscard]] std::vector<double> values(const modelling::RangeOf<Expression> auto& expressions, const Result& result) {
+  return values(modelling::listed<Expression>(expressions), result);
+}
 
 // clang-format off
 [[nodiscard]] inline Expression operator+(Expression a) { return a; }
@@ -104,6 +128,7 @@ class EIPA_EXPORT Expression {
 [[nodiscard]] EIPA_EXPORT Expression fabs(const Expression& a);
 [[nodiscard]] EIPA_EXPORT Expression min(const Expression& a, const Expression& b);
 [[nodiscard]] EIPA_EXPORT Expression max(const Expression& a, const Expression& b);
+[[nodiscard]] EIPA_EXPORT Expression clamp(const Expression& a, const Expression& low, const Expression& high);
 [[nodiscard]] EIPA_EXPORT Expression fmin(const Expression& a, const Expression& b);
 [[nodiscard]] EIPA_EXPORT Expression fmax(const Expression& a, const Expression& b);
 [[nodiscard]] EIPA_EXPORT Expression fdim(const Expression& a, const Expression& b);
@@ -115,16 +140,16 @@ class EIPA_EXPORT Expression {
 [[nodiscard]] EIPA_EXPORT Expression round(const Expression& a);
 
 /// The sum of a range of expressions or of numbers.
-template <class Range>
-[[nodiscard]] auto sum(const Range& terms) {
+template <modelling::RangeOf<Expression> Range = std::initializer_list<Expression>>
+[[nodiscard]] auto sum(Range&& terms) {
   std::remove_cvref_t<decltype(*std::begin(terms) * 1.0)> total = 0;
   for (const auto& term : terms) total += term;
   return total;
 }
 
 /// The dot product of two such ranges. Throws ModelError if their lengths differ.
-template <class First, class Second>
-[[nodiscard]] auto dot(const First& first, const Second& second) {
+template <modelling::RangeOf<Expression> First, modelling::RangeOf<Expression> Second>
+[[nodiscard]] auto dot(First&& first, Second&& second) {
   if (std::ssize(first) != std::ssize(second)) {
     throw ModelError("dot has ranges of " + std::to_string(std::ssize(first)) + " and " +
                      std::to_string(std::ssize(second)) + " entries");
@@ -138,8 +163,10 @@ template <class First, class Second>
 /// bounds.lower <= body <= bounds.upper. Where one side of `==`, `<=` or `>=` is a number, the body is the other side.
 /// Otherwise it is the left side less the right.
 struct Relation {
-  Expression body{};
-  Bounds bounds{};
+  Relation(Expression given_body, Bounds given_bounds) : body(std::move(given_body)), bounds(given_bounds) {}
+
+  Expression body;
+  Bounds bounds;
 };
 
 /// `1 <= x`, which may go on to the range `1 <= x <= 2`. A chain with expressions at its ends does not compile.
@@ -161,7 +188,10 @@ struct FallingRelation : Relation {
 /// What `if_else` tests. It is no `bool`, since its truth changes with x.
 class EIPA_EXPORT Condition {
  public:
-  Condition(const Relation& relation);  // NOLINT(google-explicit-constructor)
+  // NOLINTBEGIN(google-explicit-constructor)
+  Condition(const Relation& relation);
+  Condition(std::same_as<bool> auto truth) : truth_(truth ? 1 : 0) {}
+  // NOLINTEND(google-explicit-constructor)
 
  private:
   friend modelling::Access;
@@ -180,9 +210,6 @@ class EIPA_EXPORT Condition {
 [[nodiscard]] EIPA_EXPORT Expression if_else(const Condition& condition, const Expression& a, const Expression& b);
 /// The same with a plain condition, so that one template serves numbers too.
 [[nodiscard]] inline double if_else(bool condition, double a, double b) { return condition ? a : b; }
-[[nodiscard]] inline Expression if_else(bool condition, const Expression& a, const Expression& b) {
-  return condition ? a : b;
-}
 
 /// A function that you compute yourself. It must depend on nothing but its arguments. Like a Problem's callbacks, these
 /// give NaN where they have no value, and may throw.
@@ -201,6 +228,9 @@ class EIPA_EXPORT Function {
   explicit Function(FunctionDefinition definition);
 
   [[nodiscard]] Expression operator()(const std::vector<Expression>& arguments) const;
+  [[nodiscard]] Expression operator()(const modelling::RangeOf<Expression> auto& arguments) const {
+    return (*this)(modelling::listed<Expression>(arguments));
+  }
   template <std::convertible_to<Expression>... Arguments>
   [[nodiscard]] Expression operator()(const Arguments&... arguments) const {
     return (*this)(std::vector<Expression>{Expression(arguments)...});

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <compare>
 #include <cstddef>
 #include <initializer_list>
 #include <iterator>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -17,14 +19,18 @@
 namespace eipa {
 
 /// One number for all entries, or one for each. Those of a grid go row by row.
-struct Numbers {
+class Numbers {
+ public:
   // NOLINTBEGIN(google-explicit-constructor)
-  Numbers(double all) : entries{all} {}
-  Numbers(std::vector<double> each) : entries(std::move(each)) {}
-  Numbers(std::initializer_list<double> each) : entries(each) {}
+  Numbers(double all) : each_{all}, is_for_all_(true) {}
+  Numbers(std::initializer_list<double> each) : each_(each) {}
+  Numbers(const modelling::RangeOf<double> auto& each) : each_(modelling::listed<double>(each)) {}
   // NOLINTEND(google-explicit-constructor)
 
-  std::vector<double> entries;
+ private:
+  friend modelling::Broadcast;
+  std::vector<double> each_;
+  bool is_for_all_ = false;
 };
 
 struct VariableOptions {
@@ -47,11 +53,14 @@ class EIPA_EXPORT Variables {
 
   /// Counts a grid's entries row by row.
   [[nodiscard]] Expression operator[](Index entry) const;
+  void operator[](std::floating_point auto entry) const = delete;
   /// Takes an index for each dimension.
-  template <std::integral... Indices>
-  [[nodiscard]] Expression operator()(Indices... indices) const {
+  template <std::convertible_to<Index>... Indices>
+  requires(!std::floating_point<Indices> && ...) [[nodiscard]] Expression operator()(Indices... indices) const {
     return at({static_cast<Index>(indices)...});
   }
+  [[nodiscard]] Expression front() const { return (*this)[0]; }
+  [[nodiscard]] Expression back() const { return (*this)[size_ - 1]; }
   [[nodiscard]] Index size() const { return size_; }
   [[nodiscard]] const std::vector<Index>& shape() const { return shape_; }
   [[nodiscard]] Iterator begin() const;
@@ -66,24 +75,33 @@ class EIPA_EXPORT Variables {
   Expression first_;
   Index size_ = 0;
   std::vector<Index> shape_{0};
-  std::string name_;
+  std::string name_ = "an empty block";
 };
 
 using Parameters = Variables;
 
 class Variables::Iterator {
  public:
-  using iterator_category = std::input_iterator_tag;
-  using iterator_concept = std::forward_iterator_tag;
+  using iterator_category = std::random_access_iterator_tag;
   using value_type = Expression;
+  using reference = Expression;
   using difference_type = std::ptrdiff_t;
 
   Iterator() = default;
   Iterator(const Variables& variables, Index entry) : variables_(&variables), entry_(entry) {}
   Expression operator*() const { return (*variables_)[entry_]; }
-  Iterator& operator++() { return *this = {*variables_, entry_ + 1}; }
+  Expression operator[](difference_type offset) const { return *(*this + offset); }
+  Iterator& operator+=(difference_type offset) { return *this = {*variables_, entry_ + offset}; }
+  Iterator& operator-=(difference_type offset) { return *this += -offset; }
+  Iterator& operator++() { return *this += 1; }
+  Iterator& operator--() { return *this -= 1; }
   Iterator operator++(int) { return {*variables_, entry_++}; }
-  bool operator==(const Iterator&) const = default;
+  Iterator operator--(int) { return {*variables_, entry_--}; }
+  friend Iterator operator+(Iterator place, difference_type offset) { return place += offset; }
+  friend Iterator operator+(difference_type offset, Iterator place) { return place += offset; }
+  friend Iterator operator-(Iterator place, difference_type offset) { return place -= offset; }
+  friend difference_type operator-(Iterator a, Iterator b) { return a.entry_ - b.entry_; }
+  auto operator<=>(const Iterator&) const = default;
 
  private:
   const Variables* variables_ = nullptr;
@@ -133,11 +151,11 @@ class EIPA_EXPORT Model {
                                       const std::string& name = {});
 
   Constraint subject_to(const Relation& relation, const ConstraintOptions& options = {});
-  Constraint subject_to(const Relation& relation, const std::convertible_to<std::string> auto& name) {
-    return subject_to(relation, ConstraintOptions{.name = name});
+  Constraint subject_to(const Relation& relation, const std::convertible_to<std::string_view> auto& name) {
+    return subject_to(relation, ConstraintOptions{.name = std::string(name)});
   }
   /// A constraint takes ==, <= or >=, and no <, >, !=, && or ||.
-  Constraint subject_to(const Condition& condition, const ConstraintOptions& options = {}) = delete;
+  Constraint subject_to(const Condition& condition, const auto&... name) = delete;
   /// Each replaces the objective. Without one, any feasible point is a solution.
   void minimize(const Expression& objective);
   void maximize(const Expression& objective);
@@ -171,23 +189,25 @@ class EIPA_EXPORT ModelSensitivity : public Sensitivity {
   ModelSensitivity& operator=(ModelSensitivity&& other) noexcept;
   ModelSensitivity(const ModelSensitivity&) = delete;
   ModelSensitivity& operator=(const ModelSensitivity&) = delete;
-  ~ModelSensitivity();
+  ~ModelSensitivity() override;
 
   using Sensitivity::forward;
   using Sensitivity::predict;
 
-  /// The derivative of the whole solution by one parameter. Read it at a handle's `index()`.
-  [[nodiscard]] SolutionChange forward(const Expression& parameter);
+  /// Of an expression's optimal value.
+  [[nodiscard]] double derivative(const Expression& output, const Expression& parameter) const;
+  /// The derivative of the whole solution by one parameter. Read it at a variable's or a constraint's `index()`.
+  [[nodiscard]] SolutionChange forward(const Expression& parameter) const;
   /// The derivatives of one expression's optimal value by all parameters. Read them at a parameter's `index()`.
-  [[nodiscard]] std::vector<double> gradient(const Expression& output);
+  [[nodiscard]] std::vector<double> gradient(const Expression& output) const;
   /// The same for a weighted sum of the solution's entries, such as a multiplier.
-  [[nodiscard]] std::vector<double> gradient(const SolutionChange& weights);
+  [[nodiscard]] std::vector<double> gradient(const SolutionChange& weights) const;
   /// The predicted solution for the parameters' present values.
-  [[nodiscard]] Result predict();
-  /// The rows and columns of `inverse_reduced_hessian` for these variables.
-  [[nodiscard]] std::vector<std::vector<double>> covariance(const std::vector<Expression>& variables);
-  [[nodiscard]] std::vector<std::vector<double>> covariance(const Variables& variables) {
-    return covariance(std::vector<Expression>(variables.begin(), variables.end()));
+  [[nodiscard]] Result predict() const;
+  /// G·C·G', where C is `inverse_reduced_hessian` and the rows of G are the gradients of these variables or formulas.
+  [[nodiscard]] std::vector<std::vector<double>> covariance(const std::vector<Expression>& outputs) const;
+  [[nodiscard]] std::vector<std::vector<double>> covariance(const modelling::RangeOf<Expression> auto& outputs) const {
+    return covariance(modelling::listed<Expression>(outputs));
   }
 
  private:

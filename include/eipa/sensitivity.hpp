@@ -49,22 +49,22 @@ class EIPA_EXPORT Sensitivity {
   Sensitivity& operator=(Sensitivity&& other) noexcept;
   Sensitivity(const Sensitivity&) = delete;
   Sensitivity& operator=(const Sensitivity&) = delete;
-  ~Sensitivity();
+  virtual ~Sensitivity();
 
   /// The problem's change for a unit change of a number that its callbacks read. It takes central differences, and puts
   /// the number back. A step of 0 stands for 6e-6·|parameter|, or for 6e-6 if that is 0.
-  [[nodiscard]] ProblemChange change_by(double& parameter, double step = 0);
+  [[nodiscard]] ProblemChange change_by(double& parameter, double step = 0) const;
 
   /// How the whole solution answers one change.
-  [[nodiscard]] SolutionChange forward(const ProblemChange& change);
+  [[nodiscard]] SolutionChange forward(const ProblemChange& change) const;
   /// How one weighted sum of the solution's entries answers each entry of a change. Empty weights are zero.
-  [[nodiscard]] ProblemChange reverse(const SolutionChange& weights);
+  [[nodiscard]] ProblemChange reverse(const SolutionChange& weights) const;
   /// The solution plus `forward(change)`, kept within the moved bounds, for `Solver::warm_start`. Its status is
   /// `stopped`.
-  [[nodiscard]] Result predict(const ProblemChange& change);
+  [[nodiscard]] Result predict(const ProblemChange& change) const;
   /// Entries of Z(Z'HZ)⁻¹Z', where Z spans the directions that the active constraints leave. If the objective is half a
   /// sum of squared, standardised residuals, that is the variables' covariance. Each distinct column costs a solve.
-  [[nodiscard]] std::vector<double> inverse_reduced_hessian(const std::vector<Entry>& entries);
+  [[nodiscard]] std::vector<double> inverse_reduced_hessian(const std::vector<Entry>& entries) const;
 
  private:
   struct State;

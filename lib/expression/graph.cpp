@@ -67,10 +67,6 @@ std::optional<Id> Graph::simplify(Op op, Id a, Id b) {
   if (op == Op::subtract && a == b) return constant(0);
   if (op == Op::divide && is_zero(a)) return a;
   if (op == Op::weigh && (value(a) || right)) return multiply(a, b);
-  if (const auto [condition, if_true, if_false] = nodes_[b].operands;
-      op == Op::weigh && nodes_[b].op == Op::select && value(if_true) && value(if_false)) {
-    return select(condition, multiply(a, if_true), multiply(a, if_false));  // So a branch may remove any adjoint.
-  }
   if (!right) return std::nullopt;
   if ((op == Op::add || op == Op::subtract) && *right == 0) return a;
   if (op == Op::multiply && *right == 0) return constant(0);
@@ -147,12 +143,6 @@ Id Graph::slope(Id id) {
   // clang-format on
 }
 
-/// The slope of a root or a power is infinite at 0, but that is no matter where a branch holds the operand there.
-Id Graph::chained(Id outer, Id inner) {
-  const Op op = nodes_[nodes_[inner].op == Op::negate ? nodes_[inner].operands[0] : inner].op;
-  return op == Op::select ? binary(Op::weigh, inner, outer) : multiply(outer, inner);
-}
-
 Id Graph::chain_rule(Id id, const std::vector<Id>& derivatives) {
   const Op op = nodes_[id].op;
   const auto [a, b, c] = nodes_[id].operands;
@@ -160,8 +150,11 @@ Id Graph::chain_rule(Id id, const std::vector<Id>& derivatives) {
   const Id db = derivatives[b];
   if (op == Op::select) return select(a, db, derivatives[c]);
   if (is_zero(da) && (operand_count(op) == 1 || is_zero(db))) return constant(0);
-  if (operand_count(op) == 1)
-    return op == Op::sqrt || op == Op::cbrt ? chained(slope(id), da) : multiply(slope(id), da);
+  // The slope of a root or a power is infinite at 0, which is no matter where a branch or a factor holds its operand
+  // there.
+  const auto weigh = [&](Id x, Id y) { return binary(Op::weigh, x, y); };
+  if (op == Op::sqrt || op == Op::cbrt) return weigh(slope(id), da);
+  if (operand_count(op) == 1) return multiply(slope(id), da);
   const Id one = constant(1);
   switch (op) {
     case Op::add:
@@ -170,12 +163,11 @@ Id Graph::chain_rule(Id id, const std::vector<Id>& derivatives) {
     case Op::multiply:
       return add(multiply(da, b), multiply(a, db));
     case Op::weigh:
-      return add(binary(op, da, b), binary(op, a, db));
+      return add(weigh(da, b), weigh(a, db));
     case Op::divide:
       return divide(subtract(da, multiply(id, db)), b);
     case Op::power:
-      return add(chained(multiply(b, binary(Op::power, a, subtract(b, one))), da),
-                 multiply(binary(Op::weigh, id, unary(Op::log, a)), db));
+      return add(weigh(weigh(b, binary(Op::power, a, subtract(b, one))), da), weigh(weigh(id, unary(Op::log, a)), db));
     case Op::atan2:
       return divide(subtract(multiply(b, da), multiply(a, db)), add(multiply(a, a), multiply(b, b)));
     case Op::hypot:

@@ -64,7 +64,6 @@ class Graph {
   std::optional<Id> simplify(Op op, Id a, Id b);
   Id integer_power(Id base, int exponent);
   Id slope(Id id);
-  Id chained(Id outer, Id inner);
   Id chain_rule(Id id, const std::vector<Id>& derivatives);
 
   std::vector<Node> nodes_;

@@ -65,7 +65,7 @@ enum class Op : std::uint8_t {
   less,
   less_equal,
   equal,
-  weigh,  ///< a·b, or 0 if a is, whatever b is.
+  weigh,  ///< a·b, or 0 if one is 0, whatever the other is.
 };
 
 constexpr int operand_count(Op op) {
@@ -131,7 +131,7 @@ template <class Use>
     case Op::less:       return use([](double a, double b) { return a < b ? 1.0 : 0.0; });
     case Op::less_equal: return use([](double a, double b) { return a <= b ? 1.0 : 0.0; });
     case Op::equal:      return use([](double a, double b) { return a == b ? 1.0 : 0.0; });
-    case Op::weigh:      return use([](double a, double b) { return a * masked(b, a != 0); });
+    case Op::weigh:      return use([](double a, double b) { return masked(a * b, (a != 0) & (b != 0)); });
     default:             return;
   }
   // clang-format on

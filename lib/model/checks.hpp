@@ -16,16 +16,17 @@ namespace eipa::modelling {
 class Broadcast {
  public:
   Broadcast(const Numbers& numbers, std::size_t size, std::string_view what, const auto& describe)
-      : entries_(numbers.entries) {
-    if (entries_.size() == 1 || entries_.size() == size) return;
+      : entries_(numbers.each_), is_for_all_(numbers.is_for_all_) {
+    if (is_for_all_ || entries_.size() == size) return;
     throw ModelError(
         fmt::format("{} has {} entries, but its {} has {} numbers", describe(), size, what, entries_.size()));
   }
 
-  double operator[](std::size_t entry) const { return entries_[entries_.size() == 1 ? 0 : entry]; }
+  double operator[](std::size_t entry) const { return entries_[is_for_all_ ? 0 : entry]; }
 
  private:
   In entries_;
+  bool is_for_all_;
 };
 
 void require_finite(double number, std::string_view what, const auto& describe) {
@@ -39,6 +40,16 @@ void require_scale(double scale, const auto& describe) {
 
 void require_range(Bounds bounds, const auto& describe) {
   if (const auto fault = find_fault(bounds)) throw ModelError(fmt::format("{} {}", describe(), *fault));
+}
+
+/// The solver takes such a side for absent, and a row in large units would vanish unnoticed.
+void require_sides(Bounds bounds, const auto& describe) {
+  require_range(bounds, describe);
+  for (const double side : {bounds.lower, bounds.upper}) {
+    if (std::abs(side) < infinite_bound || std::isinf(side)) continue;
+    throw ModelError(fmt::format("{} has the side {}, which is not below {}: divide the constraint, or write eipa::inf",
+                                 describe(), side, infinite_bound));
+  }
 }
 
 /// For a constraint without variables. Rounding, as in 0.1 + 0.2 == 0.3, is forgiven.

@@ -100,10 +100,10 @@ std::string describe(const FunctionDefinition& function) {
 
 }  // namespace
 
-Expression& Expression::operator+=(const Expression& other) { return update(*this, Op::add, other); }
-Expression& Expression::operator-=(const Expression& other) { return update(*this, Op::subtract, other); }
-Expression& Expression::operator*=(const Expression& other) { return update(*this, Op::multiply, other); }
-Expression& Expression::operator/=(const Expression& other) { return update(*this, Op::divide, other); }
+Expression& Expression::operator+=(const Expression& other) & { return update(*this, Op::add, other); }
+Expression& Expression::operator-=(const Expression& other) & { return update(*this, Op::subtract, other); }
+Expression& Expression::operator*=(const Expression& other) & { return update(*this, Op::multiply, other); }
+Expression& Expression::operator/=(const Expression& other) & { return update(*this, Op::divide, other); }
 
 Expression sqrt(const Expression& a) { return apply(Op::sqrt, a); }
 Expression cbrt(const Expression& a) { return apply(Op::cbrt, a); }
@@ -145,6 +145,7 @@ Expression abs(const Expression& a) { return apply(Op::abs, a); }
 Expression fabs(const Expression& a) { return abs(a); }
 Expression min(const Expression& a, const Expression& b) { return apply(Op::min, a, b); }
 Expression max(const Expression& a, const Expression& b) { return apply(Op::max, a, b); }
+Expression clamp(const Expression& a, const Expression& low, const Expression& high) { return min(max(a, low), high); }
 Expression fmin(const Expression& a, const Expression& b) { return min(a, b); }
 Expression fmax(const Expression& a, const Expression& b) { return max(a, b); }
 Expression fdim(const Expression& a, const Expression& b) { return max(a - b, 0); }

@@ -16,7 +16,8 @@ using modelling::Op;
 Id modelling::index_of(const Expression& symbol, Op kind, const Tape* tape) {
   const Tape* const own = Access::tape(symbol).get();
   if (own == nullptr || (*own)[Access::node(symbol)].op != kind) {
-    throw ModelError(fmt::format("{} is no {}", describe(symbol), kind == Op::variable ? "variable" : "parameter"));
+    throw ModelError(
+        fmt::format("expected a {1}, but got {0}", describe(symbol), kind == Op::variable ? "variable" : "parameter"));
   }
   if (tape != nullptr && own != tape) throw ModelError(describe(symbol) + " belongs to another model");
   return (*own)[Access::node(symbol)].index();
@@ -35,20 +36,22 @@ void modelling::require_usable(const Expression& a, const Tape& tape, const std:
 }
 
 double Expression::value(const Result& result) const {
-  return tape_ ? modelling::Interpreter(*tape_, result.x).value(node_) : constant_;
+  return tape_ ? modelling::Interpreter(*tape_, tape_->own_part(result.x, result)).value(node_) : constant_;
 }
 
 double Expression::lower_multiplier(const Result& result) const {
-  return modelling::read(result.zl, modelling::index_of(*this, Op::variable), [&] { return tape_->describe(node_); });
+  const Id j = modelling::index_of(*this, Op::variable);
+  return modelling::read(tape_->own_part(result.zl, result), j, [&] { return tape_->describe(node_); });
 }
 
 double Expression::upper_multiplier(const Result& result) const {
-  return modelling::read(result.zu, modelling::index_of(*this, Op::variable), [&] { return tape_->describe(node_); });
+  const Id j = modelling::index_of(*this, Op::variable);
+  return modelling::read(tape_->own_part(result.zu, result), j, [&] { return tape_->describe(node_); });
 }
 
 Index Expression::index() const {
   if (tape_ && (*tape_)[node_].is_symbol()) return (*tape_)[node_].index();
-  throw ModelError(modelling::describe(*this) + " is no variable or parameter, and has no index");
+  throw ModelError("only a variable or a parameter has an index, but this is " + modelling::describe(*this));
 }
 
 std::vector<double> values(const std::vector<Expression>& expressions, const Result& result) {
@@ -61,7 +64,8 @@ std::vector<double> values(const std::vector<Expression>& expressions, const Res
       found.push_back(*number);
       continue;
     }
-    if (tape == nullptr) interpreter.emplace(*(tape = Access::tape(a).get()), result.x);
+    if (tape == nullptr) tape = Access::tape(a).get();
+    if (!interpreter) interpreter.emplace(*tape, tape->own_part(result.x, result));
     if (Access::tape(a).get() != tape) throw ModelError(modelling::describe(a) + " belongs to another model");
     found.push_back(interpreter->value(Access::node(a)));
   }
@@ -96,14 +100,15 @@ std::vector<double> Variables::value(const Result& result) const {
 
 namespace {
 
-double read_row(const Constraint& row, In entries) {
+double read_row(const Constraint& row, const std::vector<double>& entries, const Result& result) {
   if (!Access::tape(row)) throw ModelError("this constraint is of no model");
-  return modelling::read(entries, row.index(), [&] { return Access::tape(row)->describe_constraint(row.index()); });
+  return modelling::read(Access::tape(row)->own_part(entries, result), row.index(),
+                         [&] { return Access::tape(row)->describe_constraint(row.index()); });
 }
 
 }  // namespace
 
-double Constraint::value(const Result& result) const { return read_row(*this, result.constraints); }
-double Constraint::multiplier(const Result& result) const { return read_row(*this, result.y); }
+double Constraint::value(const Result& result) const { return read_row(*this, result.constraints, result); }
+double Constraint::multiplier(const Result& result) const { return read_row(*this, result.y, result); }
 
 }  // namespace eipa

@@ -52,7 +52,7 @@ class Lifter {
         seen_(plan.column_count(), no_id) {}
 
   /// Takes and gives the varying definitions by their numbers.
-  std::vector<Id> lift(const std::vector<Entry>& local_hessian, const auto& may_lift) {
+  std::vector<Lifted> lift(const std::vector<Entry>& local_hessian, const auto& may_lift) {
     for (const Id column : plan_.slope_variables) {
       if (column >= first_) ++burdens_[column - first_].copies;
     }
@@ -60,7 +60,7 @@ class Lifter {
     for (; entry != local_hessian.end() && entry->column < first_; ++entry) {
       if (entry->row >= first_) ++burdens_[entry->row - first_].partners;
     }
-    std::vector<Id> lifted;
+    std::vector<Lifted> lifted;
     for (Id k = 0; k < burdens_.size(); ++k) {
       Burden& burden = burdens_[k];
       find_variables(k);
@@ -70,11 +70,12 @@ class Lifter {
         burden.partners += entry->row == entry->column ? length : 1;
       burden.is_lifted =
           length > long_gradient && (burden.partners > long_gradient || burden.copies > most_copies) && may_lift(k);
-      if (burden.is_lifted) lifted.push_back(k);
+      const std::size_t terms = plan_.columns_of(plan_.first_varying() + k).size();
+      if (burden.is_lifted) lifted.push_back({k, terms > long_gradient ? static_cast<double>(terms) : 1});
       for (auto later = first_entry; later != entry; ++later)
         burdens_[later->row - first_].partners += burden.is_lifted ? 1 : length;
     }
-    return is_dense_anyway(lifted) ? std::vector<Id>() : lifted;
+    return is_dense_anyway(lifted) ? std::vector<Lifted>() : lifted;
   }
 
  private:
@@ -98,10 +99,10 @@ class Lifter {
   }
 
   /// As in a fit whose many residuals each have all the variables: the block is no larger than the rows would be.
-  [[nodiscard]] bool is_dense_anyway(const std::vector<Id>& lifted) const {
+  [[nodiscard]] bool is_dense_anyway(const std::vector<Lifted>& lifted) const {
     std::vector<bool> is_involved(plan_.n);
     double entries = 0;
-    for (const Id k : lifted) {
+    for (const auto [k, length] : lifted) {
       for (const Id column : variables_[k]) {
         if (column < plan_.n) is_involved[column] = true;
         ++entries;
@@ -120,16 +121,16 @@ class Lifter {
 
 }  // namespace
 
-std::vector<Id> nodes_to_lift(const Tape& tape, std::span<const Id> roots, const Split& split,
-                              const std::vector<Entry>& local_hessian) {
+std::vector<Lifted> nodes_to_lift(const Tape& tape, std::span<const Id> roots, const Split& split,
+                                  const std::vector<Entry>& local_hessian) {
   const std::span<const Id> nodes = std::span(split.definitions).last(split.plan.definitions.varying);
   if (nodes.empty()) return {};
   std::vector<bool> is_guarded;
-  std::vector<Id> lifted = Lifter(split.plan).lift(local_hessian, [&](Id k) {
+  std::vector<Lifted> lifted = Lifter(split.plan).lift(local_hessian, [&](Id k) {
     if (is_guarded.empty()) is_guarded = find_guarded(tape, roots);
     return !is_guarded[nodes[k]];
   });
-  for (Id& k : lifted) k = nodes[k];
+  for (Lifted& each : lifted) each.node = nodes[each.node];
   return lifted;
 }
 

@@ -159,7 +159,7 @@ Constraint Model::subject_to(const Relation& relation, const ConstraintOptions& 
   if (namesakes != nullptr && namesakes->count > 0) name.append(1, '[').append(std::to_string(namesakes->count)) += ']';
   const auto describe = [&] { return modelling::describe("constraint", row, name); };
   modelling::require_usable(relation.body, tape, std::ref(describe));
-  modelling::require_range(relation.bounds, describe);
+  modelling::require_sides(relation.bounds, describe);
   modelling::require_scale(options.scale, describe);
   if (const auto number = Access::number(relation.body)) modelling::require_holds(*number, relation.bounds, describe);
 
@@ -215,7 +215,7 @@ void Model::set_bounds(const Constraint& constraint, Bounds bounds) {
   const std::shared_ptr<Tape>& tape = Access::tape(constraint);
   const auto describe = [&] { return tape ? tape->describe_constraint(constraint.index()) : "this constraint"; };
   if (tape != state_->tape) throw ModelError(describe() + " does not belong to this model");
-  modelling::require_range(bounds, describe);
+  modelling::require_sides(bounds, describe);
   state_->data.constraint_bounds[constraint.index()] = bounds;
 }
 

@@ -20,17 +20,21 @@ double pushed_inside(double start, Bounds bounds) {
   return start >= bounds.upper ? bounds.upper - push(bounds.upper) : start;
 }
 
-/// Gives each lifted node a free variable that starts at its value, and an equality.
-void add_lifted(const modelling::Tape& tape, const std::vector<Id>& lifted, Problem& problem) {
-  std::vector<double> x(problem.start.size());
-  std::ranges::transform(problem.start, problem.variable_bounds, x.begin(), pushed_inside);
-  modelling::Interpreter interpreter(tape, x);
-  problem.variable_names.resize(problem.start.size());
-  problem.constraint_names.resize(problem.constraint_bounds.size());
-  for (const Id node : lifted) {
-    const double value = interpreter.value(node);
-    const std::string name = fmt::format("extra[{}]", problem.start.size() - x.size());
-    problem.start.push_back(std::isfinite(value) ? value : 0);
+/// Gives each lifted node a free variable and an equality, which holds at the start.
+void add_lifted(const modelling::Tape& tape, const std::vector<modelling::Lifted>& lifted, Problem& problem) {
+  const Index n = std::ssize(problem.start);
+  const Index m = std::ssize(problem.constraint_bounds);
+  for (const auto [row, j] : problem.jacobian.pattern) {
+    if (row >= m && j < n) problem.start[j] = pushed_inside(problem.start[j], problem.variable_bounds[j]);
+  }
+  problem.start.reserve(n + lifted.size());  // The interpreter keeps a view of it.
+  modelling::Interpreter interpreter(tape, problem.start);
+  problem.variable_names.resize(n);
+  problem.constraint_names.resize(m);
+  for (const auto [node, length] : lifted) {
+    const double mean = interpreter.value(node) / length;
+    const std::string name = fmt::format("extra[{}]", std::ssize(problem.start) - n);
+    problem.start.push_back(std::isfinite(mean) ? mean : 0);
     problem.variable_bounds.emplace_back();
     problem.variable_names.push_back(name);
     problem.constraint_bounds.push_back({0, 0});
@@ -50,7 +54,10 @@ const modelling::Analysis& Model::State::analyzed() {
   if (data.start.empty()) throw ModelError("the model has no variables");
   modelling::Functions functions{static_cast<Id>(data.start.size()), constraints};
   functions.roots.push_back(modelling::Access::node_on(*tape, objective.value_or(0)));
-  return analysis.emplace(analyze(*tape, std::move(functions)));
+  analysis = analyze(*tape, std::move(functions));
+  const std::size_t extra = analysis->functions.lifted.size();
+  tape->extra_counts[{data.start.size() + extra, constraints.size() + extra}] = extra;
+  return *analysis;
 }
 
 Problem Model::problem() const {

@@ -62,6 +62,18 @@ class Derivatives {
   Doubles slopes_, hessian_;
 };
 
+/// Those of one expression.
+struct Partials {
+  std::vector<std::pair<Id, double>> by_variables;
+  Doubles by_parameters{};  ///< Empty for zero.
+
+  [[nodiscard]] Doubles spread(std::size_t n, double factor) const {
+    Doubles all(n);
+    for (const auto& [variable, slope] : by_variables) all[variable] = factor * slope;
+    return all;
+  }
+};
+
 Doubles slice(const Doubles& all, std::size_t first, std::size_t count) {
   const In part = In(all).subspan(first, count);
   return {part.begin(), part.end()};
@@ -81,6 +93,30 @@ struct ModelSensitivity::ParameterState {
   const Derivatives& derivatives() {
     if (!made) made.emplace(*tape, functions, joined(x, values), sense == Sense::minimize ? 1 : -1, y);
     return *made;
+  }
+
+  [[nodiscard]] Id index_of(const Expression& parameter) const {
+    const Id index = modelling::index_of(parameter, Op::parameter, tape.get());
+    if (index >= values.size()) throw ModelError(modelling::describe(parameter) + " is newer than the solution");
+    return index;
+  }
+
+  [[nodiscard]] Partials partials_of(const Expression& output) const {
+    require_usable(output, *tape, [] { return "the output"; });
+    const Id own = functions.variable_count;
+    const Id root = Access::node_on(*tape, output);
+    (void)modelling::Interpreter(*tape, In(x).first(own)).value(root);  // Refuses a newer variable.
+    if ((*tape)[root].op == Op::variable) return {{{(*tape)[root].index(), 1.0}}};
+    const Derivatives alone(*tape, {own, {root, tape->add_constant(0)}}, joined(slice(x, 0, own), values), 0, {});
+    Doubles tangent = alone.zeros();
+    Doubles slopes = tangent;
+    slopes[alone.first_row()] = 1;
+    alone.sweep(tangent, slopes);
+    Partials partials{{}, slice(slopes, own, values.size())};
+    for (Id j = 0; j < own; ++j) {
+      if (slopes[j] != 0) partials.by_variables.emplace_back(j, slopes[j]);
+    }
+    return partials;
   }
 
   ProblemChange change_by(const Doubles& direction) {
@@ -124,58 +160,46 @@ ModelSensitivity::ModelSensitivity(ModelSensitivity&& other) noexcept = default;
 ModelSensitivity& ModelSensitivity::operator=(ModelSensitivity&& other) noexcept = default;
 ModelSensitivity::~ModelSensitivity() = default;
 
-SolutionChange ModelSensitivity::forward(const Expression& parameter) {
-  const Id index = index_of(parameter, Op::parameter, parameters_->tape.get());
+double ModelSensitivity::derivative(const Expression& output, const Expression& parameter) const {
+  const Id index = parameters_->index_of(parameter);
+  return gradient(output)[index];
+}
+
+SolutionChange ModelSensitivity::forward(const Expression& parameter) const {
   Doubles direction(parameters_->values.size());
-  if (index < direction.size()) direction[index] = 1;  // A newer one has no part in the solution.
+  direction[parameters_->index_of(parameter)] = 1;
   return forward(parameters_->change_by(direction));
 }
 
-std::vector<double> ModelSensitivity::gradient(const SolutionChange& weights) {
+std::vector<double> ModelSensitivity::gradient(const SolutionChange& weights) const {
   return parameters_->gradient_of(reverse(weights));
 }
 
-std::vector<double> ModelSensitivity::gradient(const Expression& output) {
-  modelling::Tape& tape = *parameters_->tape;
-  require_usable(output, tape, [] { return "the output"; });
-  const Id own = parameters_->functions.variable_count;
-  const Id root = Access::node_on(tape, output);
-  (void)modelling::Interpreter(tape, In(parameters_->x).first(own)).value(root);  // Refuses a newer variable.
-  SolutionChange weights{.x = Doubles(parameters_->n())};
-  if (tape[root].op == Op::variable) {  // It needs no analysis.
-    weights.x[tape[root].index()] = 1;
-    return gradient(weights);
-  }
-  const modelling::Functions alone{own, {root, tape.add_constant(0)}};
-  const Derivatives partial(tape, alone, joined(slice(parameters_->x, 0, own), parameters_->values), 0, {});
-  Doubles tangent = partial.zeros();
-  Doubles slopes = tangent;
-  slopes[partial.first_row()] = 1;
-  partial.sweep(tangent, slopes);
-
-  std::copy_n(slopes.begin(), own, weights.x.begin());
-  Doubles total = gradient(weights);
-  for (std::size_t k = 0; k < total.size(); ++k) total[k] += slopes[own + k];
+std::vector<double> ModelSensitivity::gradient(const Expression& output) const {
+  const Partials partials = parameters_->partials_of(output);
+  Doubles total = gradient({.x = partials.spread(parameters_->n(), 1)});
+  for (std::size_t k = 0; k < partials.by_parameters.size(); ++k) total[k] += partials.by_parameters[k];
   return total;
 }
 
-Result ModelSensitivity::predict() {
+Result ModelSensitivity::predict() const {
   Doubles change = parameters_->values;
   for (std::size_t k = 0; k < change.size(); ++k) change[k] = (*parameters_->tape->parameters)[k] - change[k];
   return predict(parameters_->change_by(change));
 }
 
-std::vector<std::vector<double>> ModelSensitivity::covariance(const std::vector<Expression>& variables) {
-  std::vector<Entry> entries;
-  for (const Expression& row : variables) {
-    const Id index = index_of(row, Op::variable, parameters_->tape.get());
-    if (index >= parameters_->functions.variable_count)
-      throw ModelError(modelling::describe(row) + " is newer than the solution");
-    for (const Expression& column : variables) entries.push_back({index, column.index()});
-  }
-  const Doubles all = inverse_reduced_hessian(entries);
+std::vector<std::vector<double>> ModelSensitivity::covariance(const std::vector<Expression>& outputs) const {
+  std::vector<Partials> partials;
+  for (const Expression& output : outputs) partials.push_back(parameters_->partials_of(output));
   std::vector<Doubles> rows;
-  for (std::size_t k = 0; k < variables.size(); ++k) rows.push_back(slice(all, k * variables.size(), variables.size()));
+  for (const Partials& row : partials) {
+    const Doubles response = forward({.gradient = row.spread(parameters_->n(), -1)}).x;
+    Doubles& entries = rows.emplace_back();
+    for (const Partials& column : partials) {
+      double& entry = entries.emplace_back();
+      for (const auto& [variable, slope] : column.by_variables) entry += slope * response[variable];
+    }
+  }
   return rows;
 }
 

@@ -38,7 +38,7 @@ class Splitter {
     structure_.definitions = {.parameters = by_parameters_ ? 0 : parameters, .given = tape_.parameters};
     structure_.groups.resize(own + lifted, {.is_constraint = true});
     structure_.groups.resize(own + lifted + structure_.definitions.parameters);
-    for (Id k = 0; k < lifted; ++k) place_[functions_.lifted[k]] = functions_.variable_count + k;
+    for (Id k = 0; k < lifted; ++k) lifted_[functions_.lifted[k].node] = k;
 
     Array<Id> definitions = add_definitions();
     // In the order of their writing, which reads the tape once and tends to suit the rows.
@@ -47,8 +47,8 @@ class Splitter {
     }
     for (Id row = 0; row < own; ++row) add_terms(row, functions_.roots[row]);
     for (Id k = 0; k < lifted; ++k) {
-      add_formula(own + k, functions_.lifted[k]);
-      structure_.linear.push_back({own + k, functions_.variable_count + k, -1});
+      add_formula(own + k, functions_.lifted[k].node);
+      add_lifted(own + k, k, -1);
     }
     objective_ = add_group();
     add_terms(objective_, functions_.roots.back());
@@ -64,13 +64,15 @@ class Splitter {
     return static_cast<Id>(structure_.groups.size() - 1);
   }
 
-  [[nodiscard]] bool is_definition(Id id) const { return cuts_.is_cut[id] && place_[id] == no_id; }
+  void add_lifted(Id group, Id k, double sign) {
+    structure_.linear.push_back({group, functions_.variable_count + k, sign * functions_.lifted[k].length});
+  }
 
   /// Each definition goes into the first stage after those that it reads, so that the stages are few and wide.
   Array<Id> add_definitions() {
     Array<Id> nodes;
     for (Id id = 0; id < tape_.size(); ++id) {
-      if (is_definition(id)) nodes.push_back(id);
+      if (cuts_.is_cut[id]) nodes.push_back(id);
     }
     if (nodes.empty()) return nodes;
     Array<Id> depth(nodes.back() + 1);
@@ -87,7 +89,11 @@ class Splitter {
       for (const Id at : stages[stage]) {
         const Id id = ordered.emplace_back(nodes[at]);
         const Id group = add_group();
-        add_formula(group, id);
+        if (const auto lifted = lifted_.find(id); lifted != lifted_.end()) {
+          add_lifted(group, lifted->second, 1);
+        } else {
+          add_formula(group, id);
+        }
         place_[id] = n_ + group;
         ++(tape_[id].varies || by_parameters_ ? structure_.definitions.varying : structure_.definitions.constants);
       }
@@ -252,8 +258,9 @@ class Splitter {
   const Functions& functions_;
   const bool by_parameters_;
   Cuts cuts_;
-  Array<Id> place_;             // By node: a cut's column, or the element that another node is the root of.
-  Array<Id> cluster_elements_;  // The first of each.
+  Array<Id> place_;                    // By node: a cut's column, or the element that another node is the root of.
+  Array<Id> cluster_elements_;         // The first of each.
+  std::unordered_map<Id, Id> lifted_;  // By node: its number among them.
   Id n_ = 0;
   Id first_parameter_ = 0;  // A column.
   Id objective_ = no_id;    // A group.

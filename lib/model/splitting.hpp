@@ -8,12 +8,18 @@
 
 namespace eipa::modelling {
 
+/// A cut node that stands for `length` times a variable, which a constraint ties to its formula. For a long sum, that variable is a
+/// mean. The solver gives one size to variables with like coefficients, and a total would inflate those of its terms.
+struct Lifted {
+  Id node = 0;
+  double length = 1;
+};
+
 /// Some nodes of a tape, as the functions of a problem.
 struct Functions {
   Id variable_count = 0;
-  Array<Id> roots;  ///< The constraints, and last the objective.
-  /// Cut nodes that each get a variable, and a constraint that ties the two together. Both follow the model's own.
-  std::vector<Id> lifted{};
+  Array<Id> roots;               ///< The constraints, and last the objective.
+  std::vector<Lifted> lifted{};  ///< Their variables and constraints follow the model's own.
 
   [[nodiscard]] Id own_constraints() const { return static_cast<Id>(roots.size() - 1); }
 };

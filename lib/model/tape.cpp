@@ -79,6 +79,11 @@ Id Tape::add_call(const std::shared_ptr<const FunctionDefinition>& function, std
   return size() - 1;
 }
 
+In Tape::own_part(const std::vector<double>& entries, const Result& result) const {
+  const auto extra = extra_counts.find({result.x.size(), result.y.size()});
+  return In(entries).first(entries.size() - std::min(extra == extra_counts.end() ? 0 : extra->second, entries.size()));
+}
+
 std::string Tape::describe(Id id) const {
   const Node& node = nodes_[id];
   if (node.op == Op::constant) return fmt::format("the number {}", node.constant());

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <span>
 #include <string>
@@ -65,6 +66,12 @@ class Tape {
   [[nodiscard]] std::string describe(Id id) const;
   [[nodiscard]] std::string describe_constraint(std::size_t row) const;
 
+  /// One of a result's vectors, without the entries of the extra variables, which a newer handle would take for its
+  /// own.
+  [[nodiscard]] In own_part(const std::vector<double>& entries, const Result& result) const;
+
+  /// By the numbers of variables and constraints of each problem that was made.
+  std::map<std::pair<std::size_t, std::size_t>, std::size_t> extra_counts;
   /// These end at the last one that has a name.
   std::vector<std::string> variable_names, parameter_names, constraint_names;
   const std::shared_ptr<std::vector<double>> parameters = std::make_shared<std::vector<double>>();

@@ -79,7 +79,7 @@ void differentiate(Formula& formula, const Inputs& inputs) {
   std::ranges::stable_sort(formula.gradient, {}, &expression::Derivative::second);
 }
 
-/// Central differences, or one-sided ones at the edge of the gradient's domain.
+/// Central differences, or one-sided ones where a step makes the gradient throw or give NaN.
 void difference_gradient(const FunctionDefinition& function, In at, Out hessian) {
   constexpr double relative_step = 6e-6;
   const std::size_t count = at.size();
@@ -89,7 +89,12 @@ void difference_gradient(const FunctionDefinition& function, In at, Out hessian)
     for (const double length : {step, 0.0}) {
       moved[i] = at[i] + length;
       gradient.assign(count, 0);
-      function.gradient(moved, gradient);
+      try {
+        function.gradient(moved, gradient);
+      } catch (const std::exception&) {
+        if (length == 0) throw;
+        continue;
+      }
       if (std::ranges::all_of(gradient, [](double slope) { return std::isfinite(slope); })) break;
     }
     return std::exchange(moved[i], at[i]) - at[i];

@@ -11,12 +11,11 @@ namespace eipa::sensitivity {
 namespace {
 
 constexpr int most_rounds = 20;
-/// Towards a regular solution Newton's steps soon settle the derivatives. Towards a singular one, each halves them or
-/// more.
-constexpr int most_moves = 2;
+/// Towards a regular solution Newton's steps soon settle the derivatives, and towards a singular one they never do.
+constexpr int most_moves = 5;
+constexpr double longest_move = 0.01;  // Of the sizes. A longer one might lead to another solution.
 constexpr double wanted_uncertainty = 1e-5;
 constexpr double tolerated_uncertainty = 0.01;
-constexpr double singular_uncertainty = 0.25;
 constexpr double rounding = 1e-13;
 /// A distance or a multiplier is zero if Newton's steps leave less of it than this share, or than this many times the
 /// second step.
@@ -37,15 +36,18 @@ class Search {
     guess();
     for (int round = 1, moves = 0;; ++round) {
       system_.factorize(held());
-      Quantities next = sum(at_.point(), newton_step(at_));
-      Linearization improved(at_.problem(), inside_bounds(next));
+      const Quantities step = newton_step(at_);
+      const Quantities next = sum(at_.point(), step);
+      Linearization improved = linearize_near(next);
       const Quantities last = sum(improved.point(), newton_step(improved));
       const Review review = revise(next, last);
       if (review.changed && round < most_rounds) continue;
-      const bool may_move = moves++ < most_moves;
-      const double uncertainty = system_.uncertainty(improved, may_move ? singular_uncertainty : tolerated_uncertainty);
-      if (const std::optional<Index> doubtful = review.changed ? review.changed : review.weak) fail_as_weak(*doubtful);
-      if (uncertainty <= wanted_uncertainty || !may_move) return std::move(sides_);
+      if (review.changed) fail_as_weak(*review.changed);
+      const double length = max_norm(step.values.cwiseQuotient(system_.sizes()).head(at_.n()));
+      const bool may_move = moves++ < most_moves && length <= longest_move;
+      const double uncertainty = system_.uncertainty(improved, may_move ? inf : tolerated_uncertainty);
+      if (review.weak && !may_move) fail_as_weak(*review.weak);
+      if (!review.weak && (uncertainty <= wanted_uncertainty || !may_move)) return std::move(sides_);
       at_ = std::move(improved);
     }
   }
@@ -68,13 +70,22 @@ class Search {
     return is_held;
   }
 
-  [[nodiscard]] Quantities inside_bounds(Quantities point) const {
+  /// Within the bounds. If the functions fail on those, as x·log x does, the variables there stay where they were.
+  [[nodiscard]] Linearization linearize_near(Quantities point) const {
     for (Index j = 0; j < at_.n(); ++j) {
       const auto [lower, upper] = range(j);
       point.values[j] =
           sides_[j] == Side::none ? std::clamp(point.values[j], lower, upper) : bound_at(range(j), sides_[j]);
     }
-    return point;
+    Linearization on_bounds(at_.problem(), point);
+    const Vector gradient = on_bounds.lagrangian_gradient();
+    bool fails = !all_finite(on_bounds.point().values);
+    for (Index j = 0; j < at_.n(); ++j) {
+      fails = fails || (sides_[j] != Side::both && !std::isfinite(gradient[j]));
+      if (point.values[j] == range(j).lower || point.values[j] == range(j).upper)
+        point.values[j] = at_.point().values[j];
+    }
+    return fails ? Linearization(at_.problem(), point) : on_bounds;
   }
 
   /// To the point where the held quantities are on their bounds, and the others have no multiplier.
@@ -139,8 +150,8 @@ class Search {
   [[noreturn]] void fail_as_weak(Index k) const {
     throw DegenerateSolution(fmt::format(
         "the solution is degenerate: {} is on a bound whose multiplier is zero, so the derivatives differ on its two "
-        "sides; if it is only near that, a smaller tolerance tells",
-        describe_quantity(at_.problem(), k)));
+        "sides{}",
+        describe_quantity(at_.problem(), k), accuracy_hint));
   }
 
   Linearization& at_;

@@ -68,7 +68,8 @@ Vector KktSystem::jacobian_values() const {
   Vector values = Vector::Zero(jacobian_.pattern.entries());
   const Index given = at_.jacobian().size();
   for (Index k = 0; k < given; ++k) {
-    if (!is_held_[at_.problem().jacobian.pattern[k].column]) values[jacobian_.slot[k]] += at_.jacobian()[k];
+    const auto [row, column] = at_.problem().jacobian.pattern[k];
+    if (!is_held_[column] && !is_idle(row)) values[jacobian_.slot[k]] += at_.jacobian()[k];
   }
   for (Index row = 0; row < at_.m(); ++row) values[jacobian_.slot[given + row]] = -1;
   return values;
@@ -122,7 +123,11 @@ Vector KktSystem::balancing(const Linearization& at, const Forcing& forcing, con
 }
 
 Vector KktSystem::missed_rows(const Linearization& at, const Forcing& forcing, const Quantities& change) const {
-  return forcing.constraints + at.jacobian_times(change.values.head(at.n())) - change.values.tail(at.m());
+  Vector missed = forcing.constraints + at.jacobian_times(change.values.head(at.n())) - change.values.tail(at.m());
+  for (Index row = 0; row < at.m(); ++row) {
+    if (is_idle(row)) missed[row] = 0;
+  }
+  return missed;
 }
 
 Quantities KktSystem::correction(const Linearization& at, const Forcing& forcing, const Quantities& change) {
@@ -133,14 +138,19 @@ Quantities KktSystem::correction(const Linearization& at, const Forcing& forcing
   }
   const Vector h = missed_rows(at, forcing, change);
   if (!all_finite(g) || !all_finite(h))
-    throw DegenerateSolution("the solution has no derivative along this change: the problem's are not finite there");
+    throw DegenerateSolution("the solution has no derivative along this change: a slope or a curvature is not finite");
   Quantities step{{}, Vector::Zero(g.size())};
   Vector dy;
   if (newton_.solve({g, h, 0, {solve_tolerance}}, step.values, dy).kind != StepOutcome::solved) {
     const std::optional<Eigenpair> lowest = newton_.leftmost(CurvatureUse::exact);
     fail_as_flat(lowest ? lowest->vector : Vector());
   }
-  step.multipliers.tail(at.m()) = objective_unit_ * dy;
+  for (Index row = 0; row < at.m(); ++row) {
+    if (is_idle(row))
+      step.values[at.n() + row] = 0;
+    else
+      step.multipliers[at.n() + row] = objective_unit_ * dy[row];
+  }
   return step;
 }
 
@@ -148,6 +158,7 @@ Quantities KktSystem::refine(const Forcing& forcing) {
   Quantities change{forcing.prescribed, Vector::Zero(sizes_.size())};
   for (Index k = 0; k < sizes_.size(); ++k) {
     if (!is_held_[k]) change.values[k] = 0;
+    if (k >= at_.n() && is_idle(k - at_.n())) change.multipliers[k] = forcing.prescribed[k];
   }
   for (int pass = 0; pass < refinement_steps; ++pass) {
     const Quantities step = correction(at_, forcing, change);
@@ -160,6 +171,10 @@ Quantities KktSystem::refine(const Forcing& forcing) {
 Quantities KktSystem::solve(const Forcing& forcing) {
   Quantities change = refine(forcing);
   change.multipliers = balancing(at_, forcing, change);
+  const Vector rows = forcing.constraints + at_.jacobian_times(change.values.head(at_.n()));
+  for (Index row = 0; row < at_.m(); ++row) {
+    if (is_idle(row)) change.values[at_.n() + row] = rows[row];
+  }
   for (Index k = 0; k < sizes_.size(); ++k) {
     if (!is_held_[k]) change.multipliers[k] = forcing.prescribed[k] + barrier_curvature_[k] * change.values[k];
   }
@@ -204,15 +219,15 @@ void KktSystem::fail_as_flat(const Vector& scaled_direction) const {
     const Index variable = largest_entry(scaled_direction.head(at_.n()));
     message += fmt::format(", along a direction that moves {}", describe_quantity(at_.problem(), variable));
   }
-  throw DegenerateSolution(message);
+  throw DegenerateSolution(message + std::string(accuracy_hint));
 }
 
 void KktSystem::fail_as_dependent(const Vector& scaled_rows) const {
   throw DegenerateSolution(
       fmt::format("the solution is degenerate: the gradient of {} is zero or depends on the other active constraints "
-                  "and bounds, so "
-                  "the multipliers are not unique",
-                  describe_quantity(at_.problem(), at_.n() + largest_entry(scaled_rows))));
+                  "and bounds, so the "
+                  "multipliers are not unique{}",
+                  describe_quantity(at_.problem(), at_.n() + largest_entry(scaled_rows)), accuracy_hint));
 }
 
 }  // namespace eipa::sensitivity

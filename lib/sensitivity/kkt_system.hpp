@@ -1,11 +1,14 @@
 #pragma once
 
+#include <string_view>
 #include <vector>
 
 #include "sensitivity/linearization.hpp"
 #include "step/scaled_newton.hpp"
 
 namespace eipa::sensitivity {
+
+inline constexpr std::string_view accuracy_hint = "; if it is only near that, a smaller tolerance tells";
 
 /// The right-hand side of the linearised optimality conditions
 ///
@@ -36,6 +39,10 @@ class KktSystem {
   double uncertainty(const Linearization& improved, double tolerated);
 
  private:
+  /// Such a row restricts nothing. It stays out of the system, where its slack's scale could be all but zero.
+  [[nodiscard]] bool is_idle(Index row) const {
+    return !is_held_[at_.n() + row] && barrier_curvature_[at_.n() + row] == 0;
+  }
   /// What the multipliers must change by, to balance the first equation and to agree with dy.
   [[nodiscard]] Vector balancing(const Linearization& at, const Forcing& forcing, const Quantities& change) const;
   [[nodiscard]] Vector missed_rows(const Linearization& at, const Forcing& forcing, const Quantities& change) const;

@@ -95,11 +95,11 @@ void require_unchanged(const FirstOrder& at, const Result& solution, const Vecto
 }  // namespace
 
 struct Sensitivity::State {
-  State(Problem given, const Result& result)
+  State(Problem given, const Result& result, double least_size)
       : problem(std::move(given)),
         solution(result),
         at(problem, point_of(problem, result)),
-        system(at, sizes_of(result)) {
+        system(at, sizes_of(result).cwiseMax(least_size)) {
     require_unchanged(at, solution, system.sizes());
     sides = find_active_set(at, system);
     // The member that takes a held variable's multiplier.
@@ -130,13 +130,24 @@ struct Sensitivity::State {
   std::vector<Side> sides;
 };
 
-Sensitivity::Sensitivity(Problem problem, const Result& solution)
-    : state_(std::make_unique<State>(std::move(problem), solution)) {}
+Sensitivity::Sensitivity(Problem problem, const Result& solution) {
+  // What a warm start has left of some zeros can pass for their sizes, and make a regular system look singular.
+  constexpr double suspect_size = 1e-6;
+  if (std::ranges::none_of(sizes_of(solution), [](double size) { return size < suspect_size; })) {
+    state_ = std::make_unique<State>(std::move(problem), solution, 0);
+    return;
+  }
+  try {
+    state_ = std::make_unique<State>(problem, solution, 0);
+  } catch (const DegenerateSolution&) {
+    state_ = std::make_unique<State>(std::move(problem), solution, 1);
+  }
+}
 Sensitivity::Sensitivity(Sensitivity&& other) noexcept = default;
 Sensitivity& Sensitivity::operator=(Sensitivity&& other) noexcept = default;
 Sensitivity::~Sensitivity() = default;
 
-ProblemChange Sensitivity::change_by(double& parameter, double step) {
+ProblemChange Sensitivity::change_by(double& parameter, double step) const {
   constexpr double relative_step = 6e-6;
   struct Restorer {
     double& place;
@@ -159,7 +170,7 @@ ProblemChange Sensitivity::change_by(double& parameter, double step) {
           .gradient = listed((ahead.lagrangian_gradient() - behind.lagrangian_gradient()) / (high - low))};
 }
 
-SolutionChange Sensitivity::forward(const ProblemChange& change) {
+SolutionChange Sensitivity::forward(const ProblemChange& change) const {
   State& state = *state_;
   const Index n = state.n;
   const Index m = state.m;
@@ -181,7 +192,7 @@ SolutionChange Sensitivity::forward(const ProblemChange& change) {
 }
 
 /// The system is symmetric, with values and multipliers changing places.
-ProblemChange Sensitivity::reverse(const SolutionChange& weights) {
+ProblemChange Sensitivity::reverse(const SolutionChange& weights) const {
   State& state = *state_;
   const Index n = state.n;
   const Index m = state.m;
@@ -203,7 +214,7 @@ ProblemChange Sensitivity::reverse(const SolutionChange& weights) {
           .gradient = listed(values.head(n))};
 }
 
-Result Sensitivity::predict(const ProblemChange& change) {
+Result Sensitivity::predict(const ProblemChange& change) const {
   const SolutionChange step = forward(change);
   const Result& from = state_->solution;
   const Index n = state_->n;
@@ -227,7 +238,7 @@ Result Sensitivity::predict(const ProblemChange& change) {
   return predicted;
 }
 
-std::vector<double> Sensitivity::inverse_reduced_hessian(const std::vector<Entry>& entries) {
+std::vector<double> Sensitivity::inverse_reduced_hessian(const std::vector<Entry>& entries) const {
   const Index n = state_->n;
   const Index m = state_->m;
   std::map<Index, std::vector<std::size_t>> wanted;  // By column.

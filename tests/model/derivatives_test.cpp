@@ -136,7 +136,8 @@ TEST(ModelDerivatives, APowerOfWhatStaysZeroIsFlat) {
   const auto x = model.variables(2);
   for (const Expression& body :
        {x[0] * pow(0, x[1]), x[0] * pow(model.parameter(0), x[1]), pow(max(x[0], 0), 1.5) * x[1],
-        sqrt(max(0, 2 * x[0] * x[1])), pow(fdim(x[0], x[1]), x[1])})
+        sqrt(max(0, 2 * x[0] * x[1])), pow(fdim(x[0], x[1]), x[1]), pow(model.parameter(0) / x[0], x[1]),
+        sqrt(model.parameter(0) * x[1]) * x[0], pow(x[0] + 1, model.parameter(1))})
     model.subject_to(body <= 1);
   expect_right_derivatives(model.problem(), {-1, 0.7});
   expect_right_derivatives(model.problem(), {1, 0.7});
@@ -230,6 +231,15 @@ TEST(ModelDerivatives, AUsersFunctionTakesAnyArgumentsAnywhere) {
                                               std::sin(inner * inner * std::exp(-0.5)), std::exp(0.5) / 16 + 1}));
     expect_right_derivatives(model.problem(), {0.5, 0.6, 1});
   }
+}
+
+TEST(ModelDerivatives, ADifferencedHessianStaysWhereTheFunctionIsDefined) {
+  const Function table(
+      {.value = [](In a) { return a[0] * a[0]; },
+       .gradient = [](In a, Out g) { g[0] = a[0] > 3 ? throw std::out_of_range("table") : 2 * a[0]; }});
+  Model model;
+  model.minimize(table(model.variable()));
+  EXPECT_NEAR(hessian_at(model.problem(), {3}).at({0, 0}), 2, 1e-8);
 }
 
 TEST(ModelDerivatives, TermsThatShareAPartMayStandOnBothSidesOfAUsersFunction) {

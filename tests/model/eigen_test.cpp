@@ -19,7 +19,9 @@ std::vector<T> algebra(const Eigen::VectorX<T>& x) {
   const Eigen::Matrix3<T> block = outer.template topLeftCorner<3, 3>() + Eigen::Matrix3d::Identity();
   const Eigen::Vector3<T> head = x.template head<3>();
   const Eigen::VectorX<T> mapped = a * x + 2.0 * x - a.col(0);
+  const T form = x.transpose() * a * x;
   return {x.dot(a * x),
+          form,
           mapped.squaredNorm(),
           (x.transpose() * a).sum(),
           (a * outer * a.transpose()).trace(),

@@ -75,7 +75,19 @@ static_assert(!rises<Expression, Expression, double> && !rises<double, Expressio
 static_assert(!rises<Expression, Expression, Expression> && !rises<Expression, double, Expression>);
 static_assert(!turns<Expression> && !is_strict<Expression> && !joins<Expression>);
 static_assert(!std::is_constructible_v<bool, Relation> && !std::is_constructible_v<bool, Condition>);
-static_assert(std::forward_iterator<Variables::Iterator>);
+static_assert(std::ranges::random_access_range<Variables>);
+static_assert(!std::is_assignable_v<Expression, double> && std::is_assignable_v<Expression&, double>);
+static_assert(!std::is_constructible_v<Relation, Expression>);
+
+TEST(Model, AnyRangeServesForNumbersOrExpressions) {
+  Model model;
+  const auto x = model.variables(3, {.start = std::array{1, 2, 4}});
+  const Function first({.arguments = 3, .value = [](In a) { return a[0]; }, .gradient = [](In, Out g) { g[0] = 1; }});
+  const std::array formulas{sum({x.front(), x.back()}), sum(std::ranges::subrange(x.begin() + 1, x.end())), first(x),
+                            dot(x, std::array{1, 0, 2}), if_else(x[0] > 0 && x.size() > 5, 1, clamp(x[2], 0, 3))};
+  EXPECT_THAT(values(formulas, {.x = model.problem().start}), ElementsAre(5, 6, 1, 9, 3));
+  EXPECT_THAT([&] { model.set_start(x, Doubles{1}); }, fails_with("3 entries", "1 numbers"));
+}
 
 TEST(Model, HandlesReadTheirValuesAndMultipliers) {
   // At the optimum (2, 1, 0) the slopes of -f are (-2, -1, 1) in a, b and c.
@@ -205,6 +217,7 @@ TEST(ModelMistakes, ABadNumberIsNamedAndChangesNothing) {
               fails_with("constraint 1 (row[1])", "NaN", "x[1]"));
   EXPECT_THAT([&] { model.subject_to(x[0] <= not_a_number); }, fails_with("constraint 1", "NaN"));
   EXPECT_THAT([&] { model.subject_to(2 <= x[0] <= 1); }, fails_with("constraint 1", "2 above its upper bound 1"));
+  EXPECT_THAT([&] { model.subject_to(6e23 * x[0] <= 6e23); }, fails_with("constraint 1", "6e+23", "eipa::inf"));
   EXPECT_THAT([&] { model.minimize(x[0] / 0); }, fails_with("the objective", "division by zero"));
   EXPECT_THAT([&] { model.minimize(inf * x[0]); }, fails_with("the objective", "infinite"));
   EXPECT_THAT([&] { model.minimize(not_a_number); }, fails_with("the objective", "nan"));
@@ -216,8 +229,8 @@ TEST(ModelMistakes, ABadNumberIsNamedAndChangesNothing) {
   EXPECT_THAT([&] { (void)model.variable({.start = inf}); }, fails_with("variable 2", "start inf"));
   EXPECT_THAT([&] { (void)model.variable({.scale = -1}); }, fails_with("variable 2", "scale -1"));
   EXPECT_THAT([&] { model.set_value(p, {5, not_a_number}); }, fails_with("parameter 1 (p[1])", "nan"));
-  EXPECT_THAT([&] { model.set_value(x[1], 1); }, fails_with("x[1]", "no parameter"));
-  EXPECT_THAT([&] { model.set_bounds(x[1] + 1, {}); }, fails_with("a formula of", "no variable"));
+  EXPECT_THAT([&] { model.set_value(x[1], 1); }, fails_with("x[1]", "expected a parameter"));
+  EXPECT_THAT([&] { model.set_bounds(x[1] + 1, {}); }, fails_with("a formula of", "expected a variable"));
   EXPECT_THAT(p.value({}), ElementsAre(1, 1));
   EXPECT_THAT(model.problem().variable_names, ElementsAre("x[0]", "x[1]"));
   EXPECT_THAT(model.problem().constraint_names, ElementsAre("row"));

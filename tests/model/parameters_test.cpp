@@ -117,6 +117,8 @@ TEST(ModelSensitivity, AStraightLinesCovarianceIsTheTextbooksInAnyUnits) {
     EXPECT_THAT(
         (Doubles{covariance[0][0], covariance[0][1] * unit, covariance[1][0] * unit, covariance[1][1] * unit * unit}),
         Pointwise(DoubleNear(1e-10), {14.0 / 80, -6.0 / 80, -6.0 / 80, 4.0 / 80}));
+    // The line is best known at the mean time.
+    EXPECT_NEAR(sensitivity.covariance({line[0] + line[1] * unit * 1.5})[0][0], 1.0 / 16, 1e-10);
     EXPECT_THAT(sensitivity.gradient(line[1] * unit), Pointwise(DoubleNear(1e-10), {-0.3, -0.1, 0.1, 0.3}));
   }
 }
@@ -135,13 +137,52 @@ TEST(ModelSensitivity, ANewerParameterCountsWithItsValueAndMovedBoundsAreNoticed
   }
 }
 
+TEST(ModelSensitivity, ARowThatBarelyDependsOnTheVariablesSpoilsNothing) {
+  Model model;
+  const auto x = model.variables(2);
+  const auto p = model.parameter(1);
+  const Constraint row = model.subject_to(1e-40 * (x[0] + 3 * x[1]) + 2 * p <= 9);
+  model.minimize(pow(x[0] - p, 2) + pow(x[0] + x[1], 2));
+  const ModelSensitivity sensitivity = model.sensitivity(solve(model.problem()));
+  const SolutionChange change = sensitivity.forward(p);
+  EXPECT_THAT(change.x, Pointwise(DoubleNear(1e-9), {1.0, -1.0}));
+  EXPECT_NEAR(change.constraints[row.index()], 2, 1e-9);
+  EXPECT_THAT(sensitivity.gradient({.constraints = {1}}), Pointwise(DoubleNear(1e-9), {2.0}));
+}
+
+TEST(ModelSensitivity, TraceAmountsAreNoDegeneracy) {
+  // The amounts are in proportion to exp(-potential/t), from 1 down to 1e-11.
+  Model model;
+  const auto x = model.variables(10, {.lower = 0, .start = 0.1});
+  const auto t = model.parameter(1);
+  Expression energy = 0;
+  double partition = 0;
+  double mean = 0;
+  for (int i = 0; i < 10; ++i) {
+    energy += x[i] * (12 * std::sin(i) / t + log(x[i] / sum(x)));
+    partition += std::exp(-12 * std::sin(i));
+    mean += 12 * std::sin(i) * std::exp(-12 * std::sin(i));
+  }
+  model.subject_to(sum(x) == 1);
+  model.minimize(energy);
+  EXPECT_NEAR(model.sensitivity(solve(model.problem())).derivative(x[4], t),
+              std::exp(-12 * std::sin(4)) / partition * (12 * std::sin(4) - mean / partition), 1e-6);
+}
+
+TEST(ModelSensitivity, SizesThatAreLeftOverFromZerosAreNoDegeneracy) {
+  Cart cart(120, Sense::minimize);
+  Result result = cart.solve();
+  const double slope = cart.model.sensitivity(result).derivative(cart.v[60], cart.p[0]);
+  std::fill_n(result.sizes.begin(), cart.v.size(), 1e-19);
+  EXPECT_NEAR(cart.model.sensitivity(result).derivative(cart.v[60], cart.p[0]), slope, 1e-7);
+}
+
 TEST(ModelSensitivity, WrongHandlesAreNamed) {
   Cart cart(9, Sense::minimize);
   ModelSensitivity sensitivity = cart.model.sensitivity(cart.solve());
   const auto newer = cart.model.variable({.name = "newer"});
-  EXPECT_THAT([&] { (void)sensitivity.forward(cart.v[1]); }, fails_with("v[1]", "no parameter"));
+  EXPECT_THAT([&] { (void)sensitivity.forward(cart.v[1]); }, fails_with("v[1]", "expected a parameter"));
   EXPECT_THAT([&] { (void)sensitivity.forward(Model().parameter(1, "q")); }, fails_with("(q)", "another model"));
-  EXPECT_THAT([&] { (void)sensitivity.covariance(cart.p); }, fails_with("p[0]", "no variable"));
   EXPECT_THAT([&] { (void)sensitivity.covariance({cart.v[0], newer}); }, fails_with("(newer)"));
   EXPECT_THAT([&] { (void)sensitivity.gradient(newer * 2); }, fails_with("(newer)"));
 }

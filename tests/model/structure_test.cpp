@@ -96,12 +96,14 @@ TEST(ModelStructure, ASquareOfALongSumGetsAVariable) {
   model.minimize(cost);
   const Problem problem = model.problem();
   EXPECT_EQ(problem.start.size(), n + 1);
-  EXPECT_EQ(problem.start.back(), 2 * n);
+  EXPECT_EQ(problem.start.back(), 2);
   EXPECT_LE(entries(problem), 2 * n + 3);
   const Result result = solved(problem);
   EXPECT_THAT(x.value(result), testing::Each(testing::DoubleNear(1.0 / (n + 1), 1e-8)));
   EXPECT_NEAR(row.value(result), 1.0 / (n + 1), 1e-8);
   EXPECT_NEAR(cost.value(result), result.objective, 1e-6);
+  EXPECT_THAT([&] { (void)model.variable({.name = "newer"}).value(result); }, fails_with("(newer)", "older"));
+  EXPECT_THAT([&] { (void)model.subject_to(x[1] <= 5, "newer").multiplier(result); }, fails_with("(newer)", "older"));
 }
 
 TEST(ModelStructure, OtherFunctionsOfLongSumsSolveWithoutADenseHessian) {
@@ -125,6 +127,25 @@ TEST(ModelStructure, OtherFunctionsOfLongSumsSolveWithoutADenseHessian) {
   EXPECT_NEAR(least([](E, E, E exponentials) { return log(exponentials); }), std::log(n) + 1, 1e-5);
   EXPECT_NEAR(least([](E total, E squares, E) { return squares / total; }), 1, 1e-5);
   EXPECT_NEAR(least([](E total, E squares, E) { return squares * total / n / n; }), 1, 1e-5);
+}
+
+TEST(ModelStructure, AnExtraVariableDoesNotInflateTheSizesOfItsTerms) {
+  // The least free energy of a mixture is at amounts in proportion to exp(-potential).
+  constexpr int species = 5000;
+  for (const double start : {0.0, 1.0}) {
+    Model model;
+    const auto x = model.variables(species, {.lower = 0, .start = start});
+    const Expression total = sum(x);
+    Expression energy = 0;
+    double partition = 0;
+    for (int i = 0; i < species; ++i) {
+      energy += x[i] * (std::sin(i) + log(x[i] / total));
+      partition += std::exp(-std::sin(i));
+    }
+    model.subject_to(total == 1);
+    model.minimize(energy);
+    EXPECT_NEAR(solve(model.problem()).objective, -std::log(partition), 1e-6);
+  }
 }
 
 TEST(ModelStructure, AMeanInEveryRowAndRunningTotalsStaySparse) {

@@ -108,8 +108,8 @@ class Builder {
       flow += mutual * voltages;
       bus.balance += flow;
       if (branch.rating == inf) return;
-      later_rows_.emplace_back(pow(flow.real, 2) + pow(flow.reactive, 2) <= branch.rating * branch.rating,
-                               name(kind, branch.number));
+      const double limit = branch.rating < 1e9 ? branch.rating * branch.rating : inf;
+      later_rows_.emplace_back(pow(flow.real, 2) + pow(flow.reactive, 2) <= limit, name(kind, branch.number));
     };
     BusTerms& from = buses_[branch.from];
     BusTerms& to = buses_[branch.to];
