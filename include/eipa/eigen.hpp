@@ -5,7 +5,7 @@
 #include "eipa/model.hpp"
 
 /// Lets Eigen's matrices hold expressions, and mix with matrices of doubles. Eigen is yours to find and to link.
-/// What must compare entries, such as a pivoted factorisation, does not compile.
+/// What must branch on entries, such as a pivoted factorisation, does not compile.
 // NOLINTBEGIN(readability-identifier-naming): Eigen fixes these names.
 namespace Eigen {
 

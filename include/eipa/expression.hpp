@@ -76,10 +76,11 @@ class EIPA_EXPORT Expression {
   double constant_ = 0;
 };
 
-/// The value of each at the result's point. What they share is computed once.
-[[nodiscard]] EIPA_EXPORT std::vector<double> values(const std::vector<Expression>& expressions, const Result& result);
+/// The value of each in a range.
 [[nodiscard]] std::vector<double> values(const modelling::RangeOf<Expression> auto& expressions, const Result& result) {
-  return values(modelling::listed<Expression>(expressions), result);
+  std::vector<double> found;
+  for (const auto& each : expressions) found.push_back(Expression(each).value(result));
+  return found;
 }
 
 // clang-format off

@@ -36,7 +36,7 @@ void modelling::require_usable(const Expression& a, const Tape& tape, const std:
 }
 
 double Expression::value(const Result& result) const {
-  return tape_ ? modelling::Interpreter(*tape_, tape_->own_part(result.x, result)).value(node_) : constant_;
+  return tape_ ? modelling::value_at(*tape_, node_, tape_->own_part(result.x, result)) : constant_;
 }
 
 double Expression::lower_multiplier(const Result& result) const {
@@ -52,24 +52,6 @@ double Expression::upper_multiplier(const Result& result) const {
 Index Expression::index() const {
   if (tape_ && (*tape_)[node_].is_symbol()) return (*tape_)[node_].index();
   throw ModelError("only a variable or a parameter has an index, but this is " + modelling::describe(*this));
-}
-
-std::vector<double> values(const std::vector<Expression>& expressions, const Result& result) {
-  std::vector<double> found;
-  found.reserve(expressions.size());
-  const modelling::Tape* tape = nullptr;
-  std::optional<modelling::Interpreter> interpreter;
-  for (const Expression& a : expressions) {
-    if (const auto number = Access::number(a)) {
-      found.push_back(*number);
-      continue;
-    }
-    if (tape == nullptr) tape = Access::tape(a).get();
-    if (!interpreter) interpreter.emplace(*tape, tape->own_part(result.x, result));
-    if (Access::tape(a).get() != tape) throw ModelError(modelling::describe(a) + " belongs to another model");
-    found.push_back(interpreter->value(Access::node(a)));
-  }
-  return found;
 }
 
 Expression Variables::operator[](Index entry) const {
@@ -91,12 +73,7 @@ Expression Variables::at(std::initializer_list<Index> indices) const {
                                fmt::join(shape_, " x ")));
 }
 
-std::vector<double> Variables::value(const Result& result) const {
-  std::vector<double> found;
-  found.reserve(size_);
-  for (const Expression& entry : *this) found.push_back(entry.value(result));
-  return found;
-}
+std::vector<double> Variables::value(const Result& result) const { return values(*this, result); }
 
 namespace {
 

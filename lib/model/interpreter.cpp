@@ -2,19 +2,36 @@
 
 #include <fmt/format.h>
 
+#include <cstring>
+#include <limits>
+#include <optional>
+
 namespace eipa::modelling {
+namespace {
 
-double read(In entries, std::size_t index, const std::function<std::string()>& describe) {
-  if (index < entries.size()) return entries[index];
-  throw ModelError(fmt::format("the result has no entry for {}: {}", describe(),
-                               entries.empty() ? "its solve reached no point, or was of another model"
-                                               : "it is of another model, or older than that"));
-}
+class Interpreter {
+ public:
+  /// All three must outlive it. `known` has what was computed at this point before, and gains the rest.
+  Interpreter(const Tape& tape, In x, NodeValues& known) : tape_(tape), x_(x), values_(known) {}
 
-double Interpreter::value(Id root) {
+  /// It gives up after so many steps.
+  std::optional<double> value(Id root, std::size_t steps = std::numeric_limits<std::size_t>::max());
+
+ private:
+  [[nodiscard]] bool is_known(Id id) const { return tape_[id].is_leaf() || values_.contains(id); }
+  [[nodiscard]] double known(Id id) const;
+  [[nodiscard]] double compute(Id id) const;
+
+  const Tape& tape_;
+  In x_;
+  NodeValues& values_;
+};
+
+std::optional<double> Interpreter::value(Id root, std::size_t steps) {
   if (is_known(root)) return known(root);
   std::vector<Id> waiting{root};
   while (!waiting.empty()) {
+    if (steps-- == 0) return std::nullopt;
     const Id id = waiting.back();
     const std::size_t depth = waiting.size();
     for (const Id operand : tape_.operands(id)) {
@@ -42,6 +59,33 @@ double Interpreter::compute(Id id) const {
   std::vector<double> arguments;
   for (const Id operand : operands) arguments.push_back(known(operand));
   return tape_.function(node.index())->value(arguments);
+}
+
+}  // namespace
+
+double value_at(Tape& tape, Id root, In x) {
+  // Up to this, computing costs less than to compare the points.
+  const std::size_t few_steps = 64 + (x.size() + tape.parameters->size()) / 256;
+  NodeValues own;
+  if (const auto value = Interpreter(tape, x, own).value(root, few_steps)) return *value;
+  Tape::Memo& memo = tape.memo;
+  const std::scoped_lock lock(memo.mutex);
+  const auto is_same = [](In a, In b) {
+    return a.size() == b.size() && (a.empty() || std::memcmp(a.data(), b.data(), a.size_bytes()) == 0);
+  };
+  if (!is_same(x, memo.x) || !is_same(*tape.parameters, memo.parameters)) {
+    memo.values = {};
+    memo.x.assign(x.begin(), x.end());
+    memo.parameters = *tape.parameters;
+  }
+  return *Interpreter(tape, x, memo.values).value(root);
+}
+
+double read(In entries, std::size_t index, const std::function<std::string()>& describe) {
+  if (index < entries.size()) return entries[index];
+  throw ModelError(fmt::format("the result has no entry for {}: {}", describe(),
+                               entries.empty() ? "its solve reached no point, or was of another model"
+                                               : "it is of another model, or older than that"));
 }
 
 }  // namespace eipa::modelling

@@ -21,18 +21,16 @@ double pushed_inside(double start, Bounds bounds) {
 }
 
 /// Gives each lifted node a free variable and an equality, which holds at the start.
-void add_lifted(const modelling::Tape& tape, const std::vector<modelling::Lifted>& lifted, Problem& problem) {
+void add_lifted(modelling::Tape& tape, const std::vector<modelling::Lifted>& lifted, Problem& problem) {
   const Index n = std::ssize(problem.start);
   const Index m = std::ssize(problem.constraint_bounds);
   for (const auto [row, j] : problem.jacobian.pattern) {
     if (row >= m && j < n) problem.start[j] = pushed_inside(problem.start[j], problem.variable_bounds[j]);
   }
-  problem.start.reserve(n + lifted.size());  // The interpreter keeps a view of it.
-  modelling::Interpreter interpreter(tape, problem.start);
   problem.variable_names.resize(n);
   problem.constraint_names.resize(m);
   for (const auto [node, length] : lifted) {
-    const double mean = interpreter.value(node) / length;
+    const double mean = value_at(tape, node, In(problem.start).first(n)) / length;
     const std::string name = fmt::format("extra[{}]", std::ssize(problem.start) - n);
     problem.start.push_back(std::isfinite(mean) ? mean : 0);
     problem.variable_bounds.emplace_back();
@@ -62,7 +60,7 @@ const modelling::Analysis& Model::State::analyzed() {
 
 Problem Model::problem() const {
   const modelling::Analysis& analysis = state_->analyzed();
-  const modelling::Tape& tape = *state_->tape;
+  modelling::Tape& tape = *state_->tape;
   Problem problem = state_->data;
   for (const std::pair<Id, double>& row : analysis.constant_rows) {
     modelling::require_holds(row.second, problem.constraint_bounds[row.first],

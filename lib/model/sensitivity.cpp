@@ -105,7 +105,7 @@ struct ModelSensitivity::ParameterState {
     require_usable(output, *tape, [] { return "the output"; });
     const Id own = functions.variable_count;
     const Id root = Access::node_on(*tape, output);
-    (void)modelling::Interpreter(*tape, In(x).first(own)).value(root);  // Refuses a newer variable.
+    (void)value_at(*tape, root, In(x).first(own));  // Refuses a newer variable.
     if ((*tape)[root].op == Op::variable) return {{{(*tape)[root].index(), 1.0}}};
     const Derivatives alone(*tape, {own, {root, tape->add_constant(0)}}, joined(slice(x, 0, own), values), 0, {});
     Doubles tangent = alone.zeros();

@@ -8,8 +8,9 @@
 
 namespace eipa::modelling {
 
-/// A cut node that stands for `length` times a variable, which a constraint ties to its formula. For a long sum, that variable is a
-/// mean. The solver gives one size to variables with like coefficients, and a total would inflate those of its terms.
+/// A cut node that stands for `length` times a variable, which a constraint ties to its formula. For a long sum, that
+/// variable is a mean. The solver gives one size to variables with like coefficients, and a total would inflate those
+/// of its terms.
 struct Lifted {
   Id node = 0;
   double length = 1;

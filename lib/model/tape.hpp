@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <mutex>
 #include <span>
 #include <string>
 #include <unordered_map>
@@ -35,6 +36,8 @@ struct Node {
   [[nodiscard]] Id index() const { return words[0]; }
   [[nodiscard]] double constant() const { return std::bit_cast<double>(std::array{words[0], words[1]}); }
 };
+
+using NodeValues = std::unordered_map<Id, double>;
 
 /// What a model's handles share: every operation that was written, and the names and parameters that they refer to.
 /// It only grows.
@@ -70,6 +73,12 @@ class Tape {
   /// own.
   [[nodiscard]] In own_part(const std::vector<double>& entries, const Result& result) const;
 
+  /// The nodes that were last computed for a large formula, and the point of that.
+  struct Memo {
+    std::mutex mutex;
+    std::vector<double> x, parameters;
+    NodeValues values;
+  } memo;
   /// By the numbers of variables and constraints of each problem that was made.
   std::map<std::pair<std::size_t, std::size_t>, std::size_t> extra_counts;
   /// These end at the last one that has a name.

@@ -76,12 +76,15 @@ TEST(ModelStructure, AFitThroughALongSimulationKeepsItsFewVariables) {
   const auto rate = model.variable({.start = 1});
   Expression y = first;
   Expression misfit = 0;
+  std::vector<Expression> path;
   for (int i = 1; i <= steps; ++i) {
-    y -= h * rate * y;
+    path.push_back(y -= h * rate * y);
     misfit += h * pow(y - 3 * std::pow(1 - 2 * h, i), 2);
   }
   model.minimize(misfit);
   EXPECT_THAT(solved(model.problem()).x, testing::Pointwise(testing::DoubleNear(1e-6), {3.0, 2.0}));
+  for (const double start : {3.0, 5.0})
+    EXPECT_NEAR(values(path, {.x = {start, 2}}).back(), start * std::pow(1 - 2 * h, steps), 1e-9);
 }
 
 constexpr int n = 3000;
