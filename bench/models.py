@@ -19,7 +19,13 @@ Figures = dict[str, Any]
 
 def run_peer(*arguments: str | Path) -> str:
     python = ROOT / "build/venv/bin/python"
-    command = [f"PYTHONPATH={ROOT / 'build/ipopt'}", python, "-P", ROOT / "bench/peers.py", *arguments]
+    command: list[str | Path] = [
+        f"PYTHONPATH={ROOT / 'build/ipopt'}",
+        python,
+        "-P",
+        ROOT / "bench/peers.py",
+        *arguments,
+    ]
     return run_program(Path("env"), command, echo=False)
 
 

@@ -113,6 +113,7 @@ class ChainPlanner {
       for (const Link user : chain_.users[column]) {
         for (const Link partner : chain_.partners[user.index]) touch(partner.index);
       }
+      // NOLINTNEXTLINE(modernize-loop-convert): the list grows.
       for (std::size_t k = 0, count = touched.size(); k < count; ++k) {
         if (touched[k] < n_) continue;
         const Id row = touched[k] - n_;

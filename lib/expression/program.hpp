@@ -78,8 +78,8 @@ struct Program {
 
   [[nodiscard]] bool takes_multipliers() const { return values.size() > 1; }
   [[nodiscard]] std::span<const Output> gradient_of(Id value) const {
-    const auto entries = std::ranges::equal_range(gradient, value, {}, &Output::second);
-    return {entries.begin(), entries.end()};
+    return {std::ranges::lower_bound(gradient, value, {}, &Output::second),
+            std::ranges::upper_bound(gradient, value, {}, &Output::second)};
   }
 };
 

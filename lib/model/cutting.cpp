@@ -37,8 +37,8 @@ class Cutter {
     cut_shared();
     // The pieces of a large element may share what the whole had to itself.
     if (cut_large()) cut_shared();
-    uses_ = {};
-    sizes_ = {};
+    uses_ = Array<Use>();
+    sizes_ = Array<Size>();
     return join_clusters(tape_, roots_, cuts_);
   }
 

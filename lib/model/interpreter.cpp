@@ -74,7 +74,7 @@ double value_at(Tape& tape, Id root, In x) {
     return a.size() == b.size() && (a.empty() || std::memcmp(a.data(), b.data(), a.size_bytes()) == 0);
   };
   if (!is_same(x, memo.x) || !is_same(*tape.parameters, memo.parameters)) {
-    memo.values = {};
+    memo.values = NodeValues();
     memo.x.assign(x.begin(), x.end());
     memo.parameters = *tape.parameters;
   }

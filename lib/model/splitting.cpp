@@ -52,9 +52,10 @@ class Splitter {
     }
     objective_ = add_group();
     add_terms(objective_, functions_.roots.back());
-    place_ = {};
-    cuts_ = {};
-    positions_ = {};
+    // Planning sets the peak of the memory.
+    place_ = Array<Id>();
+    cuts_ = Cuts();
+    positions_ = Array<std::uint8_t>();
     return {plan_rows(n_, std::move(structure_), std::move(programs_)), std::move(definitions)};
   }
 

@@ -101,7 +101,8 @@ class Search {
   /// Tapia's indicator, which needs no units: the interior-point step to a barrier of zero takes nearly all of the
   /// distance to an active bound, and nearly none of that to another.
   void guess() {
-    const auto& [values, multipliers] = at_.point();
+    const Vector& values = at_.point().values;
+    const Vector& multipliers = at_.point().multipliers;
     const auto side_of = [&](Index k) { return multipliers[k] > 0 ? Side::upper : Side::lower; };
     Vector distances(size());
     Vector barrier_curvature = Vector::Zero(size());

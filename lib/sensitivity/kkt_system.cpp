@@ -14,6 +14,8 @@ constexpr double solve_tolerance = 1e-11;
 constexpr int refinement_steps = 2;
 /// Below this share of the right-hand side, a scaled solution or residual is rounding error.
 constexpr double negligible = 1e-4;
+/// No better point would cure that error.
+constexpr double tolerated_rounding = 0.01;
 
 Assembly assemble_jacobian(const Linearization& at) {
   const auto n = static_cast<int>(at.n());
@@ -146,10 +148,11 @@ Quantities KktSystem::correction(const Linearization& at, const Forcing& forcing
     fail_as_flat(lowest ? lowest->vector : Vector());
   }
   for (Index row = 0; row < at.m(); ++row) {
-    if (is_idle(row))
+    if (is_idle(row)) {
       step.values[at.n() + row] = 0;
-    else
+    } else {
       step.multipliers[at.n() + row] = objective_unit_ * dy[row];
+    }
   }
   return step;
 }
@@ -201,6 +204,7 @@ double KktSystem::uncertainty(const Linearization& improved, double tolerated) {
     if (is_noise(error, pushed)) fail_as_flat(scaled(error.values));
   };
   require_curved(at_);
+  if (worst > tolerated_rounding) fail_as_flat(scaled(pushed.values));
 
   Forcing shift{Vector::Zero(n), noise.cwiseProduct(sizes_).tail(m), push.prescribed};
   const Quantities shifted = refine(shift);
@@ -225,8 +229,7 @@ void KktSystem::fail_as_flat(const Vector& scaled_direction) const {
 void KktSystem::fail_as_dependent(const Vector& scaled_rows) const {
   throw DegenerateSolution(
       fmt::format("the solution is degenerate: the gradient of {} is zero or depends on the other active constraints "
-                  "and bounds, so the "
-                  "multipliers are not unique{}",
+                  "and bounds, so the multipliers are not unique{}",
                   describe_quantity(at_.problem(), at_.n() + largest_entry(scaled_rows)), accuracy_hint));
 }
 

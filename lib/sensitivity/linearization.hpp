@@ -50,7 +50,7 @@ class FirstOrder {
 /// Those, and the Hessian of the Lagrangian.
 class Linearization : public FirstOrder {
  public:
-  Linearization(const Problem& problem, Quantities point);
+  Linearization(const Problem& problem, Quantities at);
 
   /// Empty if the problem has only products.
   [[nodiscard]] const Vector& hessian() const { return hessian_; }

@@ -83,7 +83,7 @@ TEST(Model, AnyRangeServesForNumbersOrExpressions) {
   Model model;
   const auto x = model.variables(3, {.start = std::array{1, 2, 4}});
   const Function first({.arguments = 3, .value = [](In a) { return a[0]; }, .gradient = [](In, Out g) { g[0] = 1; }});
-  const std::array formulas{sum({x.front(), x.back()}), sum(std::ranges::subrange(x.begin() + 1, x.end())), first(x),
+  const std::array formulas{sum({x.front(), x.back()}), sum(std::vector(x.begin() + 1, x.end())), first(x),
                             dot(x, std::array{1, 0, 2}), if_else(x[0] > 0 && x.size() > 5, 1, clamp(x[2], 0, 3))};
   EXPECT_THAT(values(formulas, {.x = model.problem().start}), ElementsAre(5, 6, 1, 9, 3));
   EXPECT_THAT([&] { model.set_start(x, Doubles{1}); }, fails_with("3 entries", "1 numbers"));
