@@ -39,7 +39,7 @@ Id Graph::unary(Op op, Id a) {
 Id Graph::binary(Op op, Id a, Id b) {
   if (value(a) && value(b)) return constant(fold(op, *value(a), *value(b)));
   // One order for commuting operands, with any constant second.
-  if ((op == Op::add || op == Op::multiply) && !value(b) && (value(a) || a > b)) std::swap(a, b);
+  if ((op == Op::add || op == Op::multiply || op == Op::weigh) && !value(b) && (value(a) || a > b)) std::swap(a, b);
   if (const std::optional<Id> simpler = simplify(op, a, b)) return *simpler;
   return intern({.op = op, .operands = {a, b}});
 }

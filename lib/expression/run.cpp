@@ -12,9 +12,9 @@ namespace {
 
 using Form = Instruction::Form;
 
-// Long enough to pay for decoding an instruction. A block is shorter where its registers would overflow the cache.
+// Long enough to pay for decoding an instruction, and short enough for the first-level cache.
 constexpr std::size_t block_size = 128;
-constexpr std::size_t cached_values = 3000;
+// In doubles. The registers start on one, so that no vector straddles two.
 constexpr std::size_t cache_line = 8;
 // Below this many members, setting up vector loops costs more than it saves.
 constexpr std::size_t smallest_block = 4;
@@ -107,11 +107,6 @@ void run_native(const Batch& batch, std::size_t order, Members members, double* 
   }
 }
 
-std::size_t stride_of(const Batch& batch) {
-  const std::size_t lines = cached_values / cache_line / std::max<std::size_t>(batch.program.register_count, 1);
-  return std::min(batch.size, std::clamp(lines * cache_line, block_size / 4, block_size));
-}
-
 std::size_t cost_of(const Instruction& step) {
   constexpr std::size_t memory_access = 3;
   constexpr std::size_t library_call = 40;
@@ -126,7 +121,7 @@ std::size_t cost_of(const Instruction& step) {
 
 std::size_t Batch::scratch_size() const {
   const std::size_t count = program.variable_count;
-  return program.native ? 1 + count + count * count : program.register_count * stride_of(*this) + cache_line;
+  return program.native ? 1 + count + count * count : program.register_count * std::min(size, block_size) + cache_line;
 }
 
 std::size_t Batch::cost(std::size_t order) const {
@@ -149,7 +144,7 @@ void run(const Batch& batch, std::size_t order, Members members, double* work, d
   if (code.empty()) return;
   if (members.end - members.first < smallest_block) return run_one_by_one(batch, code, members, work, scratch);
   vectorized([&] {
-    const std::size_t stride = stride_of(batch);
+    const std::size_t stride = std::min(batch.size, block_size);
     void* aligned = scratch;
     std::size_t room = sizeof(double) * cache_line;
     auto* const registers = static_cast<double*>(std::align(sizeof(double) * cache_line, 0, aligned, room));
