@@ -247,13 +247,12 @@ TEST(ModelDerivatives, TermsThatShareAPartMayStandOnBothSidesOfAUsersFunction) {
   const Function f = counted(calls, true);
   Model model;
   const auto x = model.variables(3);
-  const Expression shared = sin(x[0]);
-  const Expression early = shared * x[1];
-  const Expression late = x[1] * x[2];
-  // The first argument is computed first, and shares its sine with a term that reads the second.
-  model.subject_to(f(early + 1, late) <= 1);
-  model.subject_to(shared * (late + 1) <= 1);
-  EXPECT_DOUBLE_EQ(constraints_at(model.problem(), {0.5, 2, 3})[1], 7 * std::sin(0.5));
+  const Expression product = x[0] * x[1];
+  const Expression sine = sin(x[2]);
+  // One argument shares its sine with a term that reads the other.
+  model.minimize(f(product, 0) + f(2 * sine + x[0], 0) + sine * (product + 1));
+  EXPECT_NEAR(model.problem().objective(Doubles{1, 2, 3}), 4 + std::pow(2 * std::sin(3) + 1, 2) + 3 * std::sin(3),
+              1e-14);
   expect_right_derivatives(model.problem(), {0.5, 0.6, 0.7});
 }
 
