@@ -1,14 +1,6 @@
 #include "problem/callbacks.hpp"
 
 namespace eipa {
-namespace {
-
-Out zeroed(Vector& values, std::size_t size) {
-  values.setZero(static_cast<Eigen::Index>(size));
-  return {values.data(), size};
-}
-
-}  // namespace
 
 void multiply_user_hessian(const Problem& problem, const Vector& values, const Vector& v, Vector& product) {
   product.setZero(v.size());

@@ -2,6 +2,7 @@
 
 #include <exception>
 #include <string>
+#include <vector>
 
 #include "containers/vector.hpp"
 #include "context/context.hpp"
@@ -25,6 +26,13 @@ class CallbackError : public std::exception {
 };
 
 inline In view(const Vector& v) { return {v.data(), static_cast<std::size_t>(v.size())}; }
+inline std::vector<double> to_standard(const Vector& v) { return {v.data(), v.data() + v.size()}; }
+
+/// What a callback fills.
+inline Out zeroed(Vector& values, std::size_t size) {
+  values.setZero(static_cast<Eigen::Index>(size));
+  return {values.data(), size};
+}
 
 /// Runs a callback, and turns whatever it throws into a CallbackError.
 template <typename Call>

@@ -8,7 +8,6 @@
 #include "problem/validation.hpp"
 
 namespace eipa {
-namespace {}  // namespace
 
 /// For v of random signs, (Hv)ᵢ² has the mean |row i|².
 Vector estimate_row_sizes(const Operator& product, int size) {

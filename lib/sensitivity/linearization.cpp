@@ -5,14 +5,6 @@
 #include "problem/validation.hpp"
 
 namespace eipa::sensitivity {
-namespace {
-
-Out zeroed(Vector& values, std::size_t size) {
-  values.setZero(static_cast<Index>(size));
-  return {values.data(), size};
-}
-
-}  // namespace
 
 Bounds range_of(const Problem& problem, Index quantity) {
   const Index n = std::ssize(problem.start);

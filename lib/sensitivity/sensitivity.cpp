@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "problem/callbacks.hpp"
 #include "problem/validation.hpp"
 #include "sensitivity/active_set.hpp"
 
@@ -15,8 +16,6 @@ using sensitivity::FirstOrder;
 using sensitivity::Forcing;
 using sensitivity::Quantities;
 using sensitivity::Side;
-
-std::vector<double> listed(const Vector& v) { return {v.begin(), v.end()}; }
 
 /// An empty one is zero.
 Vector checked(const std::vector<double>& entries, Index size, std::string_view name) {
@@ -166,8 +165,8 @@ ProblemChange Sensitivity::change_by(double& parameter, double step) const {
   const FirstOrder ahead = evaluate(high);
   const FirstOrder behind = evaluate(low);
   return {.objective = (ahead.objective() - behind.objective()) / (high - low),
-          .constraints = listed((ahead.point().values - behind.point().values).tail(state_->m) / (high - low)),
-          .gradient = listed((ahead.lagrangian_gradient() - behind.lagrangian_gradient()) / (high - low))};
+          .constraints = to_standard((ahead.point().values - behind.point().values).tail(state_->m) / (high - low)),
+          .gradient = to_standard((ahead.lagrangian_gradient() - behind.lagrangian_gradient()) / (high - low))};
 }
 
 SolutionChange Sensitivity::forward(const ProblemChange& change) const {
@@ -178,9 +177,9 @@ SolutionChange Sensitivity::forward(const ProblemChange& change) const {
                         state.where_held(state.bound_moves(change))};
   const auto [values, multipliers] = state.system.solve(forcing);
   SolutionChange answer{.objective = change.objective,
-                        .x = listed(values.head(n)),
-                        .constraints = listed(values.tail(m)),
-                        .y = listed(multipliers.tail(m)),
+                        .x = to_standard(values.head(n)),
+                        .constraints = to_standard(values.tail(m)),
+                        .y = to_standard(multipliers.tail(m)),
                         .zl = std::vector<double>(n),
                         .zu = std::vector<double>(n)};
   for (Index j = 0; j < n; ++j) {
@@ -207,11 +206,11 @@ ProblemChange Sensitivity::reverse(const SolutionChange& weights) const {
   }
   const auto [values, multipliers] = state.system.solve(forcing);
   const Vector by_bounds = state.where_held(of_values - multipliers);
-  return {.variable_bounds = listed(by_bounds.head(n)),
-          .constraint_bounds = listed(by_bounds.tail(m)),
+  return {.variable_bounds = to_standard(by_bounds.head(n)),
+          .constraint_bounds = to_standard(by_bounds.tail(m)),
           .objective = weights.objective,
-          .constraints = listed(multipliers.tail(m)),
-          .gradient = listed(values.head(n))};
+          .constraints = to_standard(multipliers.tail(m)),
+          .gradient = to_standard(values.head(n))};
 }
 
 Result Sensitivity::predict(const ProblemChange& change) const {
@@ -224,11 +223,11 @@ Result Sensitivity::predict(const ProblemChange& change) const {
   };
   Result predicted{.status = Status::stopped,
                    .message = "a prediction to first order, and no solution",
-                   .x = listed(moved(from.x, step.x, n)),
-                   .constraints = listed(moved(from.constraints, step.constraints, m)),
-                   .y = listed(moved(from.y, step.y, m)),
-                   .zl = listed(moved(from.zl, step.zl, n).cwiseMax(0)),
-                   .zu = listed(moved(from.zu, step.zu, n).cwiseMax(0)),
+                   .x = to_standard(moved(from.x, step.x, n)),
+                   .constraints = to_standard(moved(from.constraints, step.constraints, m)),
+                   .y = to_standard(moved(from.y, step.y, m)),
+                   .zl = to_standard(moved(from.zl, step.zl, n).cwiseMax(0)),
+                   .zu = to_standard(moved(from.zu, step.zu, n).cwiseMax(0)),
                    .objective = from.objective + step.objective};
   const Vector moves = state_->bound_moves(change);
   for (Index j = 0; j < n; ++j) {

@@ -17,8 +17,6 @@
 namespace eipa {
 namespace {
 
-std::vector<double> to_standard(const Vector& v) { return {v.data(), v.data() + v.size()}; }
-
 std::string summarize(const std::vector<DerivativeError>& errors) {
   constexpr std::size_t named = 3;
   std::string text = errors.front().message;
