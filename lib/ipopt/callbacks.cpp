@@ -6,20 +6,14 @@
 #include <cmath>
 #include <cstring>
 
+#include "ipopt/driver.hpp"
+
 namespace eipa::ipopt {
 namespace {
 
 /// The C callbacks fail by returning false, and ours by giving NaN.
 void spoil_unless(bool has_succeeded, Out values) {
   if (!has_succeeded) std::ranges::fill(values, std::nan(""));
-}
-
-std::vector<Bounds> with_infinities(std::vector<Bounds> ranges, const Bounds& infinity) {
-  for (Bounds& range : ranges) {
-    if (range.lower <= std::max(infinity.lower, -1e19)) range.lower = -inf;
-    if (range.upper >= std::min(infinity.upper, 1e19)) range.upper = inf;
-  }
-  return ranges;
 }
 
 struct Shape {
@@ -69,42 +63,37 @@ Callbacks::Callbacks(const Definition& definition, UserDataPtr user_data)
       n_(static_cast<ipindex>(definition.variable_bounds.size())),
       m_(static_cast<ipindex>(definition.constraint_bounds.size())) {}
 
-Problem Callbacks::make_problem(const Options& options, const DriverOptions& driver) {
-  Problem problem;
-  problem.variable_bounds = with_infinities(definition_.variable_bounds, driver.infinity);
-  problem.constraint_bounds = with_infinities(definition_.constraint_bounds, driver.infinity);
+Problem Callbacks::make_problem(const double* start, bool wants_hessian) {
+  Problem problem{.start = {start, start + n_},
+                  .variable_bounds = definition_.variable_bounds,
+                  .constraint_bounds = definition_.constraint_bounds};
   problem.objective = [this](In x) {
     const bool is_new = x_.update(x);
     double value = 0;
     return definition_.objective(n_, x_.data(), is_new, &value, user_data_) ? value : std::nan("");
   };
-  if (!driver.difference_gradient) {
-    problem.gradient = [this](In x, Out gradient) {
-      const bool is_new = x_.update(x);
-      spoil_unless(definition_.gradient(n_, x_.data(), is_new, gradient.data(), user_data_), gradient);
-    };
-  }
+  problem.gradient = [this](In x, Out gradient) {
+    const bool is_new = x_.update(x);
+    spoil_unless(definition_.gradient(n_, x_.data(), is_new, gradient.data(), user_data_), gradient);
+  };
   if (m_ > 0) {
     problem.constraints = [this](In x, Out values) {
       const bool is_new = x_.update(x);
       spoil_unless(definition_.constraints(n_, x_.data(), is_new, m_, values.data(), user_data_), values);
     };
-    problem.jacobian = make_jacobian(!driver.difference_jacobian);
+    problem.jacobian = make_jacobian();
   }
-  // Programs that ask for the approximation pass a dummy eval_h, which may not even give a pattern.
-  if (definition_.hessian != nullptr && options.hessian != HessianSource::quasi_newton)
-    problem.hessian = make_hessian();
+  if (definition_.hessian != nullptr && wants_hessian) problem.hessian = make_hessian();
   return problem;
 }
 
-Jacobian Callbacks::make_jacobian(bool with_values) {
+Jacobian Callbacks::make_jacobian() {
   const ipindex entries = definition_.jacobian_entries;
   Jacobian jacobian;
   jacobian.pattern =
       read_pattern("eval_jac_g", {m_, n_, entries, definition_.first_index}, [&](ipindex* rows, ipindex* columns) {
         return definition_.jacobian(n_, nullptr, false, m_, entries, rows, columns, nullptr, user_data_);
       });
-  if (!with_values) return jacobian;
   jacobian.values = [this, entries](In x, Out values) {
     if (entries == 0) return;  // A null `values` would ask for the pattern.
     const bool is_new = x_.update(x);

@@ -1,11 +1,9 @@
 #pragma once
 
-#include <stdexcept>
 #include <vector>
 
 #include "eipa/ipopt.h"
 #include "eipa/problem.hpp"
-#include "ipopt/option_names.hpp"
 
 namespace eipa::ipopt {
 
@@ -23,19 +21,13 @@ struct Definition {
   Eval_H_CB hessian;
 };
 
-/// A fault in the user's sparsity patterns.
-class PatternError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
-
 /// Turns the C callbacks into a `Problem` for one solve. That problem refers to this object and to the definition.
 class Callbacks {
  public:
   Callbacks(const Definition& definition, UserDataPtr user_data);
 
-  /// Asks for the patterns, and throws PatternError if they are wrong. The start is left empty.
-  [[nodiscard]] Problem make_problem(const Options& options, const DriverOptions& driver);
+  /// Asks for the patterns, and throws PatternError if they are wrong.
+  [[nodiscard]] Problem make_problem(const double* start, bool wants_hessian);
 
  private:
   /// An argument that users cache their work on. They get a copy, because the interface lets them write to it.
@@ -51,7 +43,7 @@ class Callbacks {
     std::vector<double> copy_;
   };
 
-  Jacobian make_jacobian(bool with_values);
+  Jacobian make_jacobian();
   Hessian make_hessian();
 
   const Definition& definition_;

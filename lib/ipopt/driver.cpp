@@ -48,6 +48,17 @@ Fault check_factors(std::string_view name, In factors) {
   return std::nullopt;
 }
 
+void apply(const DriverOptions& driver, Problem& problem) {
+  for (std::vector<Bounds>* ranges : {&problem.variable_bounds, &problem.constraint_bounds}) {
+    for (Bounds& range : *ranges) {
+      if (range.lower <= std::max(driver.infinity.lower, -1e19)) range.lower = -inf;
+      if (range.upper >= std::min(driver.infinity.upper, 1e19)) range.upper = inf;
+    }
+  }
+  if (driver.difference_gradient) problem.gradient = nullptr;
+  if (driver.difference_jacobian) problem.jacobian.values = nullptr;
+}
+
 }  // namespace
 
 bool Driver::set_option(std::string_view name, std::string_view value) {
@@ -70,15 +81,12 @@ bool Driver::set_scaling(Scaling scaling) {
   return true;
 }
 
-Answer Driver::solve(std::vector<double> x, const std::function<Multipliers()>& read_multipliers,
-                     UserDataPtr user_data) {
+Answer Driver::solve(const Request& request) {
   std::optional<Settings> settings = read_settings();
   if (!settings) return {Invalid_Option};
   write_messages();
-  Point start{.x = std::move(x)};
-  if (settings->driver.warm_start) start.multipliers = read_multipliers();
   try {
-    return run(std::move(*settings), std::move(start), user_data);
+    return run(std::move(*settings), request);
   } catch (const PatternError& error) {
     refuse(error.what());
     return {Invalid_Problem_Definition};
@@ -106,18 +114,18 @@ std::optional<Driver::Settings> Driver::read_settings() {
   return settings;
 }
 
-Answer Driver::run(Settings settings, Point start, UserDataPtr user_data) {
+Answer Driver::run(Settings settings, const Request& request) {
   Options& options = settings.options;
-  Callbacks callbacks(definition_, user_data);
-  Problem problem = callbacks.make_problem(options, settings.driver);
+  options.stop_flag = request.stop_flag;
+  Problem problem = request.make_problem(options.hessian != HessianSource::quasi_newton);
+  apply(settings.driver, problem);
 
   Scaling scaling = settings.driver.user_scaling ? user_scaling_ : Scaling{};
   scaling.objective *= settings.driver.objective_scale;
   problem.sense = scaling.objective < 0 ? Sense::maximize : Sense::minimize;
   // The automatic scaling would only undo a factor of the objective's.
   problem.scales = scaling.scales(settings.driver.user_scaling || !options.scaling);
-  problem.start = std::move(start.x);
-  problem.start_multipliers = scaling.signed_like_ipopt(std::move(start.multipliers));
+  if (settings.driver.warm_start) problem.start_multipliers = scaling.signed_like_ipopt(request.read_multipliers());
 
   // A row of the log waits for its iterate, which follows at once, to be written in the user's scaling.
   std::string row;
@@ -141,7 +149,7 @@ Answer Driver::run(Settings settings, Point start, UserDataPtr user_data) {
             Level::log,
             text::log_row_head(iteration.number, scaled.objective, scaled.violation, scaled.stationarity) + *tail);
       }
-      return call_intermediate(iterate, scaled, last_x, user_data);
+      return call_intermediate(iterate, scaled, last_x, request.user_data);
     };
   }
 
@@ -149,9 +157,9 @@ Answer Driver::run(Settings settings, Point start, UserDataPtr user_data) {
   const bool is_fault = result.status == Status::invalid_problem || result.status == Status::evaluation_error;
   output_.write(is_fault ? Level::fault : Level::outcome,
                 fmt::format("eipa: {}: {}", to_string(result.status), result.message));
-  Point point{std::move(result.x), std::move(result.constraints),
-              scaling.signed_like_ipopt({std::move(result.y), std::move(result.zl), std::move(result.zu)})};
-  return {to_return_status(result.status, settings.driver), std::move(point), result.objective};
+  Multipliers multipliers = scaling.signed_like_ipopt({result.y, result.zl, result.zu});
+  const ApplicationReturnStatus status = to_return_status(result.status, settings.driver);
+  return {status, std::move(result), std::move(multipliers)};
 }
 
 bool Driver::call_intermediate(const CurrentIterate& iterate, const Measures& scaled, std::vector<double>& last_x,
@@ -180,6 +188,7 @@ bool Driver::call_intermediate(const CurrentIterate& iterate, const Measures& sc
 }
 
 bool Driver::refuse(std::string fault) {
+  last_fault_ = fault;
   if (std::ranges::find(faults_, fault) == faults_.end()) faults_.push_back(std::move(fault));
   write_messages();
   return false;

@@ -1,13 +1,16 @@
 #pragma once
 
+#include <atomic>
+#include <functional>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "eipa/ipopt.h"
 #include "eipa/options.hpp"
-#include "ipopt/callbacks.hpp"
+#include "eipa/result.hpp"
 #include "ipopt/current_iterate.hpp"
 #include "ipopt/option_names.hpp"
 #include "ipopt/output.hpp"
@@ -17,26 +20,42 @@ namespace eipa::ipopt {
 
 struct Answer {
   ApplicationReturnStatus status;
-  Point point{};  ///< Empty if the run reached none.
-  double objective = 0;
+  Result result{};
+  Multipliers multipliers{};  ///< The result's, with Ipopt's signs.
 };
 
-/// What stands behind an IpoptProblem: a definition, the settings that have been made, and the solve that uses them.
+/// A fault in the user's sparsity patterns.
+class PatternError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// What one solve needs from its caller.
+struct Request {
+  /// Gives the bounds, the functions and the start, or throws PatternError. Programs that ask for the approximate
+  /// Hessian pass a dummy for the exact one, which may not even have a pattern.
+  std::function<Problem(bool wants_hessian)> make_problem;
+  /// For a warm start only, as the user's arrays are otherwise uninitialised.
+  std::function<Multipliers()> read_multipliers;
+  UserDataPtr user_data = nullptr;  ///< For the intermediate callback.
+  const std::atomic<bool>* stop_flag = nullptr;
+};
+
+/// Solves as Ipopt would, with its options, scaling, signs and levels of output. It stands behind an IpoptProblem,
+/// and behind Python's `eipa.Problem`.
 class Driver {
  public:
-  explicit Driver(Definition definition) : definition_(std::move(definition)) {}
-
-  [[nodiscard]] Index variables() const { return std::ssize(definition_.variable_bounds); }
-  [[nodiscard]] Index constraints() const { return std::ssize(definition_.constraint_bounds); }
+  explicit Driver(Output::Console console = Output::write_to_stdout) : output_(std::move(console)) {}
 
   bool set_option(std::string_view name, std::string_view value);
   bool open_output_file(const std::string& name, int level);
   bool set_scaling(Scaling scaling);
   void set_intermediate_callback(Intermediate_CB callback) { intermediate_ = callback; }
 
-  /// `read_multipliers` is called for a warm start only, as the user's arrays are otherwise uninitialised.
-  Answer solve(std::vector<double> x, const std::function<Multipliers()>& read_multipliers, UserDataPtr user_data);
+  Answer solve(const Request& request);
 
+  /// Why the last call that failed did so.
+  [[nodiscard]] const std::string& last_fault() const { return last_fault_; }
   /// Null outside the intermediate callback.
   [[nodiscard]] const CurrentIterate* current_iterate() const { return current_; }
 
@@ -48,19 +67,19 @@ class Driver {
 
   /// The settings of one solve: those of the calls, overridden by the option file. Nothing if that has a fault.
   std::optional<Settings> read_settings();
-  Answer run(Settings settings, Point start, UserDataPtr user_data);
+  Answer run(Settings settings, const Request& request);
   bool call_intermediate(const CurrentIterate& iterate, const Measures& scaled, std::vector<double>& last_x,
                          UserDataPtr user_data);
   /// Records a fault, and returns false.
   bool refuse(std::string fault);
   void write_messages();
 
-  Definition definition_;
   Settings settings_;
   Scaling user_scaling_;
   Intermediate_CB intermediate_ = nullptr;
   const CurrentIterate* current_ = nullptr;
   Output output_;
+  std::string last_fault_;
   // These wait until the output shows them, because print_level may be the last option to be set.
   std::vector<std::string> faults_;
   std::vector<std::string> notices_;

@@ -6,10 +6,15 @@
 #include <new>
 
 #include "eipa/ipopt.h"
+#include "ipopt/callbacks.hpp"
 #include "ipopt/driver.hpp"
 
 struct IpoptProblemInfo {
-  eipa::ipopt::Driver driver;
+  [[nodiscard]] eipa::Index variables() const { return std::ssize(definition.variable_bounds); }
+  [[nodiscard]] eipa::Index constraints() const { return std::ssize(definition.constraint_bounds); }
+
+  eipa::ipopt::Definition definition;
+  eipa::ipopt::Driver driver = eipa::ipopt::Driver();
 };
 
 namespace {
@@ -32,7 +37,7 @@ bool with_driver(IpoptProblem problem, const Action& action) noexcept {
 template <typename Action>
 bool with_current_iterate(IpoptProblem problem, ipindex n, bool uses_n, ipindex m, bool uses_m, const Action& action) {
   return with_driver(problem, [&](const Driver& driver) {
-    if ((uses_n && n != driver.variables()) || (uses_m && m != driver.constraints())) return false;
+    if ((uses_n && n != problem->variables()) || (uses_m && m != problem->constraints())) return false;
     return driver.current_iterate() != nullptr && action(*driver.current_iterate());
   });
 }
@@ -73,9 +78,8 @@ IpoptProblem CreateIpoptProblem(ipindex n, const ipnumber* x_lower, const ipnumb
   if (!x_lower || !x_upper || !eval_f || !eval_grad_f) return nullptr;
   if (m > 0 && (!g_lower || !g_upper || !eval_g || !eval_jac_g)) return nullptr;
   try {
-    return new IpoptProblemInfo{
-        Driver({to_bounds(x_lower, x_upper, n), to_bounds(g_lower, g_upper, m), jacobian_entries, hessian_entries,
-                index_style, eval_f, eval_g, eval_grad_f, eval_jac_g, eval_h})};
+    return new IpoptProblemInfo{{to_bounds(x_lower, x_upper, n), to_bounds(g_lower, g_upper, m), jacobian_entries,
+                                 hessian_entries, index_style, eval_f, eval_g, eval_grad_f, eval_jac_g, eval_h}};
   } catch (const std::bad_alloc&) {
     return nullptr;
   }
@@ -104,7 +108,7 @@ bool SetIpoptProblemScaling(IpoptProblem problem, ipnumber objective_scale, cons
                             const ipnumber* g_scales) {
   return with_driver(problem, [&](Driver& driver) {
     return driver.set_scaling(
-        {objective_scale, copy_in(x_scales, driver.variables()), copy_in(g_scales, driver.constraints())});
+        {objective_scale, copy_in(x_scales, problem->variables()), copy_in(g_scales, problem->constraints())});
   });
 }
 
@@ -117,19 +121,20 @@ ApplicationReturnStatus IpoptSolve(IpoptProblem problem, ipnumber* x, ipnumber* 
                                    ipnumber* lambda, ipnumber* z_lower, ipnumber* z_upper, UserDataPtr user_data) {
   if (problem == nullptr || x == nullptr) return Invalid_Problem_Definition;
   try {
-    Driver& driver = problem->driver;
-    const Index n = driver.variables();
+    eipa::ipopt::Callbacks callbacks(problem->definition, user_data);
+    const auto make_problem = [&](bool wants_hessian) { return callbacks.make_problem(x, wants_hessian); };
+    const Index n = problem->variables();
     const auto read_multipliers = [&] {
-      return eipa::Multipliers{copy_in(lambda, driver.constraints()), copy_in(z_lower, n), copy_in(z_upper, n)};
+      return eipa::Multipliers{copy_in(lambda, problem->constraints()), copy_in(z_lower, n), copy_in(z_upper, n)};
     };
-    const eipa::ipopt::Answer answer = driver.solve(copy_in(x, n), read_multipliers, user_data);
-    if (answer.point.x.empty()) return answer.status;
-    copy_out(answer.point.x, x);
-    copy_out(answer.point.g, g);
-    copy_out(answer.point.multipliers.y, lambda);
-    copy_out(answer.point.multipliers.zl, z_lower);
-    copy_out(answer.point.multipliers.zu, z_upper);
-    if (objective != nullptr) *objective = answer.objective;
+    const eipa::ipopt::Answer answer = problem->driver.solve({make_problem, read_multipliers, user_data});
+    if (answer.result.x.empty()) return answer.status;
+    copy_out(answer.result.x, x);
+    copy_out(answer.result.constraints, g);
+    copy_out(answer.multipliers.y, lambda);
+    copy_out(answer.multipliers.zl, z_lower);
+    copy_out(answer.multipliers.zu, z_upper);
+    if (objective != nullptr) *objective = answer.result.objective;
     return answer.status;
   } catch (const std::bad_alloc&) {
     return Insufficient_Memory;

@@ -2,6 +2,7 @@
 
 #include <cstdio>
 #include <fstream>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -10,9 +11,19 @@ namespace eipa::ipopt {
 /// The least print_level at which a line appears.
 enum class Level { fault = 1, notice = 2, outcome = 3, log = 5 };
 
-/// Standard output and the output file, each with its own print_level.
+/// The console and the output file, each with its own print_level.
 class Output {
  public:
+  using Console = std::function<void(std::string_view line)>;
+
+  static void write_to_stdout(std::string_view line) {
+    std::fwrite(line.data(), 1, line.size(), stdout);
+    std::fputc('\n', stdout);
+    std::fflush(stdout);
+  }
+
+  explicit Output(Console console) : console_(std::move(console)) {}
+
   void set_console_level(int level) { console_level_ = level; }
 
   /// Replaces the file, and returns false if it cannot be written.
@@ -30,15 +41,12 @@ class Output {
   }
 
   void write(Level level, std::string_view line) {
-    if (console_level_ >= static_cast<int>(level)) {
-      std::fwrite(line.data(), 1, line.size(), stdout);
-      std::fputc('\n', stdout);
-      std::fflush(stdout);
-    }
+    if (console_level_ >= static_cast<int>(level)) console_(line);
     if (file_level_ >= static_cast<int>(level)) file_ << line << '\n' << std::flush;
   }
 
  private:
+  Console console_;
   int console_level_ = 0;
   int file_level_ = 0;
   std::string file_name_;
