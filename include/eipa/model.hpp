@@ -196,6 +196,9 @@ class EIPA_EXPORT ModelSensitivity : public Sensitivity {
 
   /// Of an expression's optimal value.
   [[nodiscard]] double derivative(const Expression& output, const Expression& parameter) const;
+  /// The same for many expressions, in forward mode.
+  [[nodiscard]] std::vector<double> derivatives(const std::vector<Expression>& outputs,
+                                                const Expression& parameter) const;
   /// The derivative of the whole solution by one parameter. Read it at a variable's or a constraint's `index()`.
   [[nodiscard]] SolutionChange forward(const Expression& parameter) const;
   /// The derivatives of one expression's optimal value by all parameters. Read them at a parameter's `index()`.

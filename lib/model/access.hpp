@@ -13,6 +13,7 @@ namespace eipa::modelling {
 struct Access {
   static const std::shared_ptr<Tape>& tape(const Expression& a) { return a.tape_; }
   static const std::shared_ptr<Tape>& tape(const Constraint& row) { return row.tape_; }
+  static const std::shared_ptr<Tape>& tape(const Variables& block) { return block.first_.tape_; }
   static Id node(const Expression& a) { return a.node_; }
   static std::optional<double> number(const Expression& a) {
     return a.tape_ ? std::nullopt : std::optional(a.constant_);
@@ -62,5 +63,8 @@ inline std::string describe(const Expression& a) {
 Id index_of(const Expression& symbol, Op kind, const Tape* tape = nullptr);
 /// Throws unless `user` can hold the expression: it is of this tape or a number, and no constant spoils it.
 void require_usable(const Expression& a, const Tape& tape, const std::function<std::string()>& user);
+/// Throws unless a model with this tape can take the relation as a constraint.
+void require_constraint(const Relation& relation, double scale, const Tape& tape,
+                        const std::function<std::string()>& user);
 
 }  // namespace eipa::modelling

@@ -47,8 +47,9 @@ void require_sides(Bounds bounds, const auto& describe) {
   require_range(bounds, describe);
   for (const double side : {bounds.lower, bounds.upper}) {
     if (std::abs(side) < infinite_bound || std::isinf(side)) continue;
-    throw ModelError(fmt::format("{} has the side {}, which is not below {}: divide the constraint, or write eipa::inf",
-                                 describe(), side, infinite_bound));
+    throw ModelError(
+        fmt::format("{} has the side {}, which is not below {}: divide the constraint, or give an infinite side",
+                    describe(), side, infinite_bound));
   }
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "model/access.hpp"
+#include "model/checks.hpp"
 #include "model/interpreter.hpp"
 
 namespace eipa {
@@ -33,6 +34,14 @@ void modelling::require_usable(const Expression& a, const Tape& tape, const std:
     throw ModelError(
         fmt::format("{} has a constant that is NaN or infinite, or a division by zero, in {}", user(), describe(a)));
   }
+}
+
+void modelling::require_constraint(const Relation& relation, double scale, const Tape& tape,
+                                   const std::function<std::string()>& user) {
+  require_usable(relation.body, tape, user);
+  require_sides(relation.bounds, user);
+  require_scale(scale, user);
+  if (const auto number = Access::number(relation.body)) require_holds(*number, relation.bounds, user);
 }
 
 double Expression::value(const Result& result) const {

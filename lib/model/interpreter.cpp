@@ -11,8 +11,9 @@ namespace {
 
 class Interpreter {
  public:
-  /// All three must outlive it. `known` has what was computed at this point before, and gains the rest.
-  Interpreter(const Tape& tape, In x, NodeValues& known) : tape_(tape), x_(x), values_(known) {}
+  /// All four must outlive it. `known` has what was computed at this point before, and gains the rest.
+  Interpreter(const Tape& tape, In x, In parameters, NodeValues& known)
+      : tape_(tape), x_(x), parameters_(parameters), values_(known) {}
 
   /// It gives up after so many steps.
   std::optional<double> value(Id root, std::size_t steps = std::numeric_limits<std::size_t>::max());
@@ -24,6 +25,7 @@ class Interpreter {
 
   const Tape& tape_;
   In x_;
+  In parameters_;
   NodeValues& values_;
 };
 
@@ -47,7 +49,7 @@ std::optional<double> Interpreter::value(Id root, std::size_t steps) {
 double Interpreter::known(Id id) const {
   const Node& node = tape_[id];
   if (node.op == Op::constant) return node.constant();
-  if (node.op == Op::parameter) return (*tape_.parameters)[node.index()];
+  if (node.op == Op::parameter) return parameters_[node.index()];
   return node.op == Op::variable ? read(x_, node.index(), [&] { return tape_.describe(id); }) : values_.at(id);
 }
 
@@ -67,7 +69,7 @@ double value_at(Tape& tape, Id root, In x) {
   // Up to this, computing costs less than to compare the points.
   const std::size_t few_steps = 64 + (x.size() + tape.parameters->size()) / 256;
   NodeValues own;
-  if (const auto value = Interpreter(tape, x, own).value(root, few_steps)) return *value;
+  if (const auto value = Interpreter(tape, x, *tape.parameters, own).value(root, few_steps)) return *value;
   Tape::Memo& memo = tape.memo;
   const std::scoped_lock lock(memo.mutex);
   const auto is_same = [](In a, In b) {
@@ -78,7 +80,16 @@ double value_at(Tape& tape, Id root, In x) {
     memo.x.assign(x.begin(), x.end());
     memo.parameters = *tape.parameters;
   }
-  return *Interpreter(tape, x, memo.values).value(root);
+  return *Interpreter(tape, x, *tape.parameters, memo.values).value(root);
+}
+
+std::vector<double> values_at(const Tape& tape, std::span<const Id> roots, In x, In parameters) {
+  NodeValues known;
+  Interpreter interpreter(tape, x, parameters, known);
+  std::vector<double> values;
+  values.reserve(roots.size());
+  for (const Id root : roots) values.push_back(*interpreter.value(root));
+  return values;
 }
 
 double read(In entries, std::size_t index, const std::function<std::string()>& describe) {

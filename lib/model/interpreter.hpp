@@ -10,6 +10,8 @@ namespace eipa::modelling {
 /// What large formulas share is kept until the point changes, so a loop over the states of a simulation takes linear
 /// time.
 double value_at(Tape& tape, Id root, In x);
+/// Many at once, with a value of its own for each of the tape's parameters.
+std::vector<double> values_at(const Tape& tape, std::span<const Id> roots, In x, In parameters);
 
 /// The entry of a result's vector that belongs to what `describe` names.
 double read(In entries, std::size_t index, const std::function<std::string()>& describe);

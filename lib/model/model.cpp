@@ -158,10 +158,7 @@ Constraint Model::subject_to(const Relation& relation, const ConstraintOptions& 
   std::string name = options.name;
   if (namesakes != nullptr && namesakes->count > 0) name.append(1, '[').append(std::to_string(namesakes->count)) += ']';
   const auto describe = [&] { return modelling::describe("constraint", row, name); };
-  modelling::require_usable(relation.body, tape, std::ref(describe));
-  modelling::require_sides(relation.bounds, describe);
-  modelling::require_scale(options.scale, describe);
-  if (const auto number = Access::number(relation.body)) modelling::require_holds(*number, relation.bounds, describe);
+  modelling::require_constraint(relation, options.scale, tape, std::ref(describe));
 
   state_->constraints.push_back(Access::node_on(tape, relation.body));
   state_->data.constraint_bounds.push_back(relation.bounds);

@@ -101,13 +101,24 @@ struct ModelSensitivity::ParameterState {
     return index;
   }
 
-  [[nodiscard]] Partials partials_of(const Expression& output) const {
+  [[nodiscard]] Id root_of(const Expression& output) const {
     require_usable(output, *tape, [] { return "the output"; });
-    const Id own = functions.variable_count;
     const Id root = Access::node_on(*tape, output);
-    (void)value_at(*tape, root, In(x).first(own));  // Refuses a newer variable.
+    (void)value_at(*tape, root, In(x).first(functions.variable_count));  // Refuses a newer variable.
+    return root;
+  }
+
+  [[nodiscard]] Derivatives derivatives_of(Array<Id> roots) const {
+    const Id own = functions.variable_count;
+    roots.push_back(tape->add_constant(0));  // In the objective's place.
+    return {*tape, {own, std::move(roots)}, joined(slice(x, 0, own), values), 0, {}};
+  }
+
+  [[nodiscard]] Partials partials_of(const Expression& output) const {
+    const Id own = functions.variable_count;
+    const Id root = root_of(output);
     if ((*tape)[root].op == Op::variable) return {{{(*tape)[root].index(), 1.0}}};
-    const Derivatives alone(*tape, {own, {root, tape->add_constant(0)}}, joined(slice(x, 0, own), values), 0, {});
+    const Derivatives alone = derivatives_of({root});
     Doubles tangent = alone.zeros();
     Doubles slopes = tangent;
     slopes[alone.first_row()] = 1;
@@ -163,6 +174,27 @@ ModelSensitivity::~ModelSensitivity() = default;
 double ModelSensitivity::derivative(const Expression& output, const Expression& parameter) const {
   const Id index = parameters_->index_of(parameter);
   return gradient(output)[index];
+}
+
+std::vector<double> ModelSensitivity::derivatives(const std::vector<Expression>& outputs,
+                                                  const Expression& parameter) const {
+  const Doubles moves = forward(parameter).x;
+  Array<Id> roots;
+  for (const Expression& output : outputs) roots.push_back(parameters_->root_of(output));
+  const modelling::Tape& tape = *parameters_->tape;
+  if (std::ranges::all_of(roots, [&](Id root) { return tape[root].op == Op::variable; })) {
+    Doubles slopes;
+    for (const Id root : roots) slopes.push_back(moves[tape[root].index()]);
+    return slopes;
+  }
+  const Derivatives together = parameters_->derivatives_of(std::move(roots));
+  Doubles tangent = together.zeros();
+  Doubles unused = tangent;
+  const Id own = parameters_->functions.variable_count;
+  std::copy_n(moves.begin(), own, tangent.begin());
+  tangent[own + parameters_->index_of(parameter)] = 1;
+  together.sweep(tangent, unused);
+  return slice(tangent, together.first_row(), outputs.size());
 }
 
 SolutionChange ModelSensitivity::forward(const Expression& parameter) const {

@@ -217,7 +217,7 @@ TEST(ModelMistakes, ABadNumberIsNamedAndChangesNothing) {
               fails_with("constraint 1 (row[1])", "NaN", "x[1]"));
   EXPECT_THAT([&] { model.subject_to(x[0] <= not_a_number); }, fails_with("constraint 1", "NaN"));
   EXPECT_THAT([&] { model.subject_to(2 <= x[0] <= 1); }, fails_with("constraint 1", "2 above its upper bound 1"));
-  EXPECT_THAT([&] { model.subject_to(6e23 * x[0] <= 6e23); }, fails_with("constraint 1", "6e+23", "eipa::inf"));
+  EXPECT_THAT([&] { model.subject_to(6e23 * x[0] <= 6e23); }, fails_with("constraint 1", "6e+23", "infinite side"));
   EXPECT_THAT([&] { model.minimize(x[0] / 0); }, fails_with("the objective", "division by zero"));
   EXPECT_THAT([&] { model.minimize(inf * x[0]); }, fails_with("the objective", "infinite"));
   EXPECT_THAT([&] { model.minimize(not_a_number); }, fails_with("the objective", "nan"));

@@ -82,6 +82,11 @@ TEST(ModelSensitivity, BothModesAgreeWithDifferencesOfSolves) {
       const Doubles forward = all_of(sensitivity.forward(cart.p[k]));
       EXPECT_THAT(forward, Pointwise(DoubleNear(5e-4), slopes)) << k;
       EXPECT_NEAR(by_weights[k], dot(all_of(weights), forward), 1e-8);
+      // Plain variables alone take a shorter way.
+      EXPECT_THAT(sensitivity.derivatives({cart.v[3], cart.v[1]}, cart.p[k]),
+                  Pointwise(DoubleNear(5e-4), {slopes[4], slopes[2]}));
+      EXPECT_THAT(sensitivity.derivatives({cart.v[3], output, 2 * cart.p[k], 7}, cart.p[k]),
+                  Pointwise(DoubleNear(1e-8), {forward[4], by_output[k], 2.0, 0.0}));
       EXPECT_NEAR(by_output[k], cart.slopes(k, [&](const Result& at) { return Doubles{output.value(at)}; })[0], 1e-5);
     }
   }
