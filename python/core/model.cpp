@@ -1,0 +1,344 @@
+// A model whose variables, constraints and outputs come in arrays. As in C++, a call that fails changes nothing.
+
+#include <fmt/format.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+
+#include <mutex>
+#include <optional>
+
+#include "bindings.hpp"
+#include "formulas.hpp"
+#include "model/checks.hpp"
+#include "session.hpp"
+
+namespace eipa::python {
+namespace {
+
+using modelling::Access;
+using modelling::Op;
+
+/// A thread that waits for a mutex must not keep the GIL, which the mutex's owner may need.
+std::unique_lock<std::mutex> locked(std::mutex& mutex) {
+  std::unique_lock lock(mutex, std::try_to_lock);
+  if (!lock.owns_lock()) without_gil([&] { lock.lock(); });
+  return lock;
+}
+
+std::vector<Index> to_shape(const nb::tuple& lengths) {
+  std::vector<Index> shape;
+  for (const nb::handle length : lengths) shape.push_back(nb::cast<Index>(length));
+  return shape;
+}
+
+Doubles entries_of(const Variables& block) {
+  Doubles entries;
+  entries.reserve(block.size());
+  for (const Expression& each : block) entries.push_back(Formulas::entry(each));
+  return entries;
+}
+
+/// Puts `given` over the first entries of `all`.
+Doubles overlaid(Doubles all, const Doubles& given) {
+  std::copy_n(given.begin(), std::min(given.size(), all.size()), all.begin());
+  return all;
+}
+
+class ArrayModel {
+ public:
+  /// Runs a short piece of work on the tape.
+  template <class Work>
+  auto with_tape(const Work& work) {
+    const auto lock = locked(tape_mutex_);
+    return work(formulas_);
+  }
+
+  /// The same for a long one, during which Python goes on.
+  template <class Work>
+  auto with_tape_alone(const Work& work) {
+    return without_gil([&] {
+      const std::scoped_lock lock(tape_mutex_);
+      return work(formulas_);
+    });
+  }
+
+  nb::object variables(const nb::tuple& shape, const GivenDoubles& lower, const GivenDoubles& upper,
+                       const GivenDoubles& start, const GivenDoubles& scale, const std::string& name) {
+    const VariableOptions options{span_of(lower), span_of(upper), span_of(start), name, span_of(scale)};
+    const std::vector<Index> lengths = to_shape(shape);
+    return to_array(grow([&] {
+      const Variables block = model_.variables(lengths, options);
+      variable_count_ += block.size();
+      return entries_of(block);
+    }));
+  }
+
+  nb::object parameters(const nb::tuple& shape, const GivenDoubles& values, const std::string& name) {
+    const std::vector<Index> lengths = to_shape(shape);
+    return to_array(change([&] { return entries_of(model_.parameters(lengths, span_of(values), name)); }));
+  }
+
+  /// Returns the first of the new rows.
+  Index subject_to(const GivenDoubles& bodies, const GivenDoubles& lower, const GivenDoubles& upper,
+                   const GivenDoubles& scale, const std::string& name) {
+    const std::size_t size = bodies.size();
+    const Stretched lowers(span_of(lower), size), uppers(span_of(upper), size), scales(span_of(scale), size);
+    const auto relation = [&](std::size_t k) {
+      return Relation(formulas_.expression(bodies.data()[k]), {lowers[k], uppers[k]});
+    };
+    return grow([&] {
+      for (std::size_t k = 0; k < size; ++k) {
+        const auto describe = [&] {
+          return fmt::format("entry {} of {}", k, name.empty() ? "the new constraint" : "the constraint " + name);
+        };
+        modelling::require_constraint(relation(k), scales[k], tape(), std::ref(describe));
+      }
+      ConstraintOptions options{.name = name};
+      for (std::size_t k = 0; k < size; ++k) {
+        options.scale = scales[k];
+        model_.subject_to(relation(k), options);
+      }
+      return std::exchange(row_count_, row_count_ + static_cast<Index>(size));
+    });
+  }
+
+  void set_objective(const GivenDoubles& objective, bool maximizes) {
+    require_size(objective.size(), 1);
+    grow([&] { (model_.*(maximizes ? &Model::maximize : &Model::minimize))(formulas_.expression(*objective.data())); });
+  }
+
+  void set_value(const GivenDoubles& parameters, const GivenDoubles& values) {
+    set_each(parameters, Op::parameter, values, "value", &Model::set_value);
+  }
+
+  void set_start(const GivenDoubles& variables, const GivenDoubles& starts) {
+    set_each(variables, Op::variable, starts, "start", &Model::set_start);
+  }
+
+  void set_bounds(const GivenDoubles& variables, const GivenDoubles& lower, const GivenDoubles& upper) {
+    const Stretched lowers(span_of(lower), variables.size()), uppers(span_of(upper), variables.size());
+    change([&] {
+      const std::vector<Expression> all = symbols(variables, Op::variable);
+      for (std::size_t k = 0; k < all.size(); ++k)
+        modelling::require_range({lowers[k], uppers[k]}, [&] { return modelling::describe(all[k]); });
+      for (std::size_t k = 0; k < all.size(); ++k) model_.set_bounds(all[k], {lowers[k], uppers[k]});
+    });
+  }
+
+  void set_sides(const GivenIndices& rows, const GivenDoubles& lower, const GivenDoubles& upper) {
+    const Stretched lowers(span_of(lower), rows.size()), uppers(span_of(upper), rows.size());
+    change([&] {
+      for (std::size_t k = 0; k < rows.size(); ++k)
+        modelling::require_sides({lowers[k], uppers[k]}, [&] { return tape().describe_constraint(rows.data()[k]); });
+      for (std::size_t k = 0; k < rows.size(); ++k)
+        model_.set_bounds(Access::constraint(formulas_.tape(), rows.data()[k]), {lowers[k], uppers[k]});
+    });
+  }
+
+  nb::object indices(const GivenDoubles& entries, bool are_variables) {
+    return to_array(with_tape([&](const Formulas& /*formulas*/) {
+      std::vector<Index> places;
+      for (const Expression& each : symbols(entries, are_variables ? Op::variable : Op::parameter))
+        places.push_back(each.index());
+      return places;
+    }));
+  }
+
+  nb::object parameter_values() {
+    return to_array(with_tape([&](const Formulas& /*formulas*/) { return *tape().parameters; }));
+  }
+
+  /// A start may be shorter than the problem. Variables that it lacks have their own start.
+  nb::dict solve(nb::handle run, nb::handle start) {
+    Session session(run);
+    const Options options = session.options();
+    const Start given = to_start(start);
+    return session.report(without_gil([&] {
+      const std::scoped_lock lock(solve_mutex_);
+      prepare_solver(given);
+      solver_->options() = options;
+      Result result = solver_->solve();
+      solver_->options() = {};
+      return result;
+    }));
+  }
+
+  ModelSensitivity sensitivity(const Result& solution) {
+    return with_tape_alone([&](const Formulas& /*formulas*/) { return model_.sensitivity(solution); });
+  }
+
+  /// The numbers of variables, of constraints and of the tape's nodes.
+  [[nodiscard]] nb::tuple sizes() {
+    const Index nodes = with_tape([&](const Formulas& /*formulas*/) { return tape().size(); });
+    return nb::make_tuple(variable_count_, row_count_, nodes);
+  }
+
+  /// What a result keeps to know its model by.
+  const nb::object token = nb::module_::import_("builtins").attr("object")();
+
+ private:
+  [[nodiscard]] modelling::Tape& tape() const { return *formulas_.tape(); }
+
+  /// Changes the model, once no solve is reading it.
+  template <class Work>
+  auto change(const Work& work) -> decltype(work()) {
+    const auto lock = locked(solve_mutex_);
+    return with_tape([&](const Formulas& /*formulas*/) { return work(); });
+  }
+
+  /// The same for a change of the patterns.
+  template <class Work>
+  auto grow(const Work& work) -> decltype(work()) {
+    return change([&] {
+      solver_.reset();
+      return work();
+    });
+  }
+
+  [[nodiscard]] std::vector<Expression> symbols(const GivenDoubles& entries, Op kind) const {
+    std::vector<Expression> all = formulas_.expressions(span_of(entries));
+    for (const Expression& each : all) modelling::index_of(each, kind);
+    return all;
+  }
+
+  void set_each(const GivenDoubles& entries, Op kind, const GivenDoubles& numbers, std::string_view what,
+                void (Model::*set)(const Expression&, double)) {
+    const Stretched each(span_of(numbers), entries.size());
+    change([&] {
+      const std::vector<Expression> all = symbols(entries, kind);
+      for (std::size_t k = 0; k < all.size(); ++k)
+        modelling::require_finite(each[k], what, [&] { return modelling::describe(all[k]); });
+      for (std::size_t k = 0; k < all.size(); ++k) (model_.*set)(all[k], each[k]);
+    });
+  }
+
+  /// Keeps the solver, and so its analysis, until the model grows.
+  void prepare_solver(const Start& given) {
+    Problem problem = [&] {
+      const std::scoped_lock lock(tape_mutex_);
+      return model_.problem();
+    }();
+    const auto& [y, zl, zu] = given.multipliers;
+    const std::size_t n = problem.start.size();
+    problem.start = overlaid(std::move(problem.start), given.x);
+    if (!zl.empty()) {
+      problem.start_multipliers = {overlaid(Doubles(problem.constraint_bounds.size()), y), overlaid(Doubles(n), zl),
+                                   overlaid(Doubles(n), zu)};
+    }
+    if (!solver_) {
+      solver_.emplace(std::move(problem));
+      return;
+    }
+    solver_->set_variable_bounds(std::move(problem.variable_bounds));
+    solver_->set_constraint_bounds(std::move(problem.constraint_bounds));
+    solver_->set_start(std::move(problem.start), std::move(problem.start_multipliers));
+  }
+
+  Model model_;
+  Formulas formulas_{*Access::tape(model_.parameters(0, 0.0))};
+  Index variable_count_ = 0, row_count_ = 0;
+  std::optional<Solver> solver_;
+  // A solve reads the parameters but not the tape, so its callback may write and evaluate formulas. Lock them in this
+  // order.
+  std::mutex solve_mutex_, tape_mutex_;
+};
+
+class ArraySensitivity {
+ public:
+  ArraySensitivity(ArrayModel& model, const nb::dict& solution)
+      : model_(model), sensitivity_(model.sensitivity(to_result(solution))) {}
+
+  nb::object forward(const GivenDoubles& outputs, const GivenDoubles& parameter) {
+    return ask([&](const Formulas& formulas) {
+      return sensitivity_.derivatives(formulas.expressions(span_of(outputs)), only(formulas, parameter));
+    });
+  }
+
+  nb::object forward_multipliers(const GivenDoubles& parameter) {
+    return ask([&](const Formulas& formulas) { return sensitivity_.forward(only(formulas, parameter)).y; });
+  }
+
+  nb::object reverse(const GivenDoubles& output) {
+    return ask([&](const Formulas& formulas) { return sensitivity_.gradient(only(formulas, output)); });
+  }
+
+  nb::object covariance(const GivenDoubles& outputs) {
+    return ask([&](const Formulas& formulas) {
+      Doubles entries;
+      for (const Doubles& row : sensitivity_.covariance(formulas.expressions(span_of(outputs))))
+        entries.insert(entries.end(), row.begin(), row.end());
+      return entries;
+    });
+  }
+
+  nb::dict predict() {
+    return to_fields(model_.with_tape_alone([&](const Formulas& /*formulas*/) { return sensitivity_.predict(); }));
+  }
+
+ private:
+  nb::object ask(const auto& question) { return to_array(model_.with_tape_alone(question)); }
+
+  static Expression only(const Formulas& formulas, const GivenDoubles& entries) {
+    require_size(entries.size(), 1);
+    return formulas.expression(*entries.data());
+  }
+
+  ArrayModel& model_;
+  ModelSensitivity sensitivity_;
+};
+
+auto plain(const auto& value) { return value; }
+template <class Number>
+std::span<const Number> plain(const Given<Number>& array) {
+  return span_of(array);
+}
+
+/// What Python passes for an argument of `Formulas`.
+template <class Argument>
+using Passed = std::conditional_t<
+    std::is_same_v<Argument, In>, const GivenDoubles&,
+    std::conditional_t<std::is_same_v<Argument, std::span<const Index>>, const GivenIndices&, Argument>>;
+
+/// A member of `Formulas` as a method of the model.
+template <class... Arguments>
+auto as_method(Doubles (Formulas::*member)(Arguments...) const) {
+  return [member](ArrayModel& model, Passed<Arguments>... arguments) {
+    return to_array(model.with_tape([&](const Formulas& formulas) { return (formulas.*member)(plain(arguments)...); }));
+  };
+}
+
+}  // namespace
+
+void bind_model(nb::module_& module) {
+  nb::class_<ArrayModel>(module, "Model")
+      .def(nb::init())
+      .def("unary", as_method(&Formulas::unary))
+      .def("binary", as_method(&Formulas::binary))
+      .def("where", as_method(&Formulas::where))
+      .def("fold", as_method(&Formulas::fold))
+      .def("multiply", as_method(&Formulas::multiply))
+      .def("multiply_sparse", as_method(&Formulas::multiply_sparse))
+      .def("values", as_method(&Formulas::values))
+      .def("variables", &ArrayModel::variables)
+      .def("parameters", &ArrayModel::parameters)
+      .def("subject_to", &ArrayModel::subject_to)
+      .def("set_objective", &ArrayModel::set_objective)
+      .def("set_value", &ArrayModel::set_value)
+      .def("set_start", &ArrayModel::set_start)
+      .def("set_bounds", &ArrayModel::set_bounds)
+      .def("set_sides", &ArrayModel::set_sides)
+      .def("indices", &ArrayModel::indices)
+      .def("parameter_values", &ArrayModel::parameter_values)
+      .def("sizes", &ArrayModel::sizes)
+      .def_ro("token", &ArrayModel::token)
+      .def("solve", &ArrayModel::solve, nb::arg(), nb::arg().none());
+  nb::class_<ArraySensitivity>(module, "Sensitivity")
+      .def(nb::init<ArrayModel&, const nb::dict&>(), nb::keep_alive<1, 2>())
+      .def("forward", &ArraySensitivity::forward)
+      .def("forward_multipliers", &ArraySensitivity::forward_multipliers)
+      .def("reverse", &ArraySensitivity::reverse)
+      .def("covariance", &ArraySensitivity::covariance)
+      .def("predict", &ArraySensitivity::predict);
+}
+
+}  // namespace eipa::python

@@ -1,0 +1,49 @@
+"""eipa solves large sparse nonlinear programs by an interior-point method.
+
+There are five ways in:
+
+    Model       write the mathematics over NumPy-like arrays, and eipa finds the derivatives
+    minimize    a method for scipy.optimize.minimize
+    Problem     callbacks, as for cyipopt
+    read        SIF and MPS files, for `solve`
+    nlpsol      CasADi's function of that name
+
+Pyomo needs no import: SolverFactory("eipa") finds this package.
+"""
+
+from eipa import _functions  # noqa: F401 - It teaches expressions NumPy's functions.
+from eipa._errors import DegenerateSolution, EvaluationError, ModelError, ReadError
+from eipa._expression import Expression, Relation
+from eipa._files import FileProblem, read, solve
+from eipa._ipopt import Problem
+from eipa._library import core as _core_module
+from eipa._minimize import minimize
+from eipa._model import Model
+from eipa._nlpsol import nlpsol
+from eipa._result import Constraint, Iteration, Result
+from eipa._sensitivity import Sensitivity
+
+__version__: str = _core_module.version
+__all__ = [
+    "Constraint",
+    "DegenerateSolution",
+    "EvaluationError",
+    "Expression",
+    "FileProblem",
+    "Iteration",
+    "Model",
+    "ModelError",
+    "Problem",
+    "ReadError",
+    "Relation",
+    "Result",
+    "Sensitivity",
+    "minimize",
+    "nlpsol",
+    "read",
+    "solve",
+]
+
+# Tracebacks and pickles then use the public names, which later releases keep.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,71 @@
+"""From what users give to the contiguous arrays that the compiled module takes."""
+
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Pattern = tuple[Indices, Indices]
+"""The rows and the columns of a sparse matrix's entries."""
+Shape = tuple[int, ...]
+
+
+def is_sparse(value: object) -> bool:
+    """SciPy takes longer to import than most models take to build, and whoever has such a matrix has imported it."""
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and bool(sparse.issparse(value))
+
+
+def numbers(value: Any, what: str) -> Array:
+    """Real numbers of any shape. It may share memory with the value."""
+    if value is None or is_sparse(value):
+        raise TypeError(f"{what} must be real numbers, not {'None' if value is None else 'a sparse matrix'}")
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "biufO":
+            return np.asarray(array, np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"{what} must be real numbers: {error}") from None
+    raise TypeError(f"{what} must be real numbers, not {array.dtype.name}")
+
+
+def require_shape(shape: Shape, expected: Shape, what: str) -> None:
+    """Axes of length 1 may come and go, since the order of the entries stays."""
+    if shape != expected and [k for k in shape if k != 1] != [k for k in expected if k != 1]:
+        raise ValueError(f"{what} has the shape {shape}, but must have the shape {expected}")
+
+
+def shaped(value: Any, shape: Shape, what: str) -> Array:
+    array = numbers(value, what)
+    require_shape(array.shape, shape, what)
+    return array.reshape(shape)
+
+
+def stretched(value: Any, shape: Shape, what: str) -> Array:
+    """Broadcasts to the shape."""
+    array = numbers(value, what)
+    if array.shape == shape:
+        return array
+    try:
+        return np.array(np.broadcast_to(array, shape), order="C")
+    except ValueError:
+        raise ValueError(f"{what} has the shape {array.shape}, which does not fit the shape {shape}") from None
+
+
+def sides(lower: Any, upper: Any, shape: Shape, what: str) -> tuple[Array, Array]:
+    """None is an absent side."""
+    return (
+        stretched(-np.inf if lower is None else lower, shape, f"the lower bound of {what}"),
+        stretched(np.inf if upper is None else upper, shape, f"the upper bound of {what}"),
+    )
+
+
+def dense_pattern(rows: int, columns: int) -> Pattern:
+    """Row by row."""
+    return np.divmod(np.arange(rows * columns, dtype=np.int64), max(columns, 1))
+
+
+NO_PATTERN = dense_pattern(0, 0)

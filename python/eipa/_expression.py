@@ -1,0 +1,353 @@
+"""Arrays of formulas, and their operators.
+
+An expression keeps its *entries* in a NumPy array of doubles, in which a formula is a NaN that carries its number. So
+NumPy itself does all the indexing, broadcasting and joining, and the compiled module does the arithmetic.
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any, NoReturn
+
+import numpy as np
+
+from eipa._arrays import Array, Shape, is_sparse, numbers
+from eipa._errors import ModelError
+from eipa._library import core
+
+Axis = int | tuple[int, ...] | None
+
+# _functions.py fills these.
+COMPOSITE_UFUNCS: dict[str, Callable[..., Any]] = {}
+UFUNC_METHODS: dict[str, Callable[..., Any]] = {}
+FUNCTIONS: dict[Any, Callable[..., Any]] = {}
+
+SIGNS = {"equal": "==", "less_equal": "<=", "greater_equal": ">=", "less": "<", "greater": ">", "not_equal": "!="}
+
+
+def _operator(name: str) -> Callable[[Expression, Any], Expression]:
+    return lambda left, right: apply(name, left, right)
+
+
+def _reflected(name: str) -> Callable[[Expression, Any], Expression]:
+    return lambda right, left: apply(name, left, right)
+
+
+class Expression:
+    """An array of variables, parameters, numbers or formulas of them. A single one has the shape ().
+
+    It has NumPy's operators, indexing and broadcasting, and NumPy's functions take it: `numpy.sin(x)`,
+    `numpy.where(x > 0, a, b)`, `numpy.concatenate([x, y])`. `@` takes dense and SciPy sparse matrices.
+    Read its value as `result[expression]`.
+    """
+
+    __pandas_priority__ = 5000  # A Series leaves its operators to us.
+    __hash__ = None  # type: ignore[assignment]
+
+    def __init__(self, model: core.Model, entries: Array) -> None:
+        """Expressions come from a `Model`, and from operations on others."""
+        self._model = model
+        self._stored = entries
+
+    @property
+    def _entries(self) -> Array:
+        return self._stored
+
+    @property
+    def shape(self) -> Shape:
+        """The length of each axis."""
+        return self._entries.shape
+
+    @property
+    def ndim(self) -> int:
+        """The number of axes."""
+        return len(self.shape)
+
+    @property
+    def size(self) -> int:
+        """The number of entries."""
+        return math.prod(self.shape)
+
+    @property
+    def T(self) -> Expression:
+        """The transpose."""
+        return self.transpose()
+
+    def __len__(self) -> int:
+        if not self.shape:
+            raise TypeError("a single expression has no length")
+        return self.shape[0]
+
+    def __iter__(self) -> Iterator[Expression]:
+        return (self[k] for k in range(len(self)))
+
+    def __getitem__(self, key: Any) -> Expression:
+        return self._with(self._entries[key])
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        if not self._entries.flags.writeable:
+            raise ModelError(
+                "cannot assign to variables or parameters; use subject_to, set_start or set_value, or work on a copy()"
+            )
+        self._entries[key] = entries_of(value, self._model)
+
+    def __repr__(self) -> str:
+        return f"<eipa.{type(self).__name__} of shape {self.shape}>"
+
+    def _with(self, entries: Any) -> Expression:
+        return Expression(self._model, np.asarray(entries))
+
+    def _call(self, function: Any, *arguments: Any, **keywords: Any) -> Expression:
+        return FUNCTIONS[function](self, *arguments, **keywords)  # type: ignore[no-any-return]
+
+    def copy(self) -> Expression:
+        """The same formulas, in an array of its own whose entries may be assigned."""
+        return self._with(self._entries.copy())
+
+    def reshape(self, *shape: Any, order: Any = "C") -> Expression:
+        """As for a NumPy array."""
+        return self._with(self._entries.reshape(*shape, order=order))
+
+    def ravel(self, order: Any = "C") -> Expression:
+        """As for a NumPy array."""
+        return self._with(self._entries.ravel(order))
+
+    def flatten(self, order: Any = "C") -> Expression:
+        """As for a NumPy array."""
+        return self._with(self._entries.flatten(order))
+
+    def squeeze(self, axis: Axis = None) -> Expression:
+        """As for a NumPy array."""
+        return self._with(self._entries.squeeze(axis))
+
+    def transpose(self, *axes: Any) -> Expression:
+        """As for a NumPy array."""
+        return self._with(self._entries.transpose(*axes))
+
+    def sum(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
+        """As for a NumPy array."""
+        return self._call(np.sum, axis, keepdims=keepdims)
+
+    def mean(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
+        """As for a NumPy array."""
+        return self._call(np.mean, axis, keepdims=keepdims)
+
+    def prod(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
+        """As for a NumPy array."""
+        return self._call(np.prod, axis, keepdims=keepdims)
+
+    def min(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
+        """As for a NumPy array. It has a kink wherever two entries tie."""
+        return self._call(np.min, axis, keepdims=keepdims)
+
+    def max(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
+        """As for a NumPy array. It has a kink wherever two entries tie."""
+        return self._call(np.max, axis, keepdims=keepdims)
+
+    def cumsum(self, axis: int | None = None) -> Expression:
+        """As for a NumPy array."""
+        return self._call(np.cumsum, axis)
+
+    def dot(self, other: Any) -> Expression:
+        """As for a NumPy array."""
+        return self._call(np.dot, other)
+
+    __add__, __radd__ = _operator("add"), _reflected("add")
+    __sub__, __rsub__ = _operator("subtract"), _reflected("subtract")
+    __mul__, __rmul__ = _operator("multiply"), _reflected("multiply")
+    __truediv__, __rtruediv__ = _operator("divide"), _reflected("divide")
+    __floordiv__, __rfloordiv__ = _operator("floor_divide"), _reflected("floor_divide")
+    __mod__, __rmod__ = _operator("remainder"), _reflected("remainder")
+    __pow__, __rpow__ = _operator("power"), _reflected("power")
+    __matmul__, __rmatmul__ = _operator("matmul"), _reflected("matmul")
+    __and__, __rand__ = _operator("logical_and"), _reflected("logical_and")
+    __or__, __ror__ = _operator("logical_or"), _reflected("logical_or")
+
+    def __neg__(self) -> Expression:
+        return apply("negative", self)
+
+    def __pos__(self) -> Expression:
+        return self.copy()
+
+    def __abs__(self) -> Expression:
+        return apply("absolute", self)
+
+    def __invert__(self) -> Expression:
+        return apply("logical_not", self)
+
+    def __eq__(self, other: Any) -> Relation:  # type: ignore[override]
+        return Relation("equal", self, other)
+
+    def __ne__(self, other: Any) -> Relation:  # type: ignore[override]
+        return Relation("not_equal", self, other)
+
+    def __le__(self, other: Any) -> Relation:
+        return Relation("less_equal", self, other)
+
+    def __ge__(self, other: Any) -> Relation:
+        return Relation("greater_equal", self, other)
+
+    def __lt__(self, other: Any) -> Relation:
+        return Relation("less", self, other)
+
+    def __gt__(self, other: Any) -> Relation:
+        return Relation("greater", self, other)
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError(
+            "an expression is neither true nor false until it is solved. For a range such as 1 <= x <= 2, write "
+            "subject_to(x, lower=1, upper=2). For if, and, or, min and max, use numpy.where, &, |, numpy.minimum and "
+            "numpy.maximum. To make one expression of several, use numpy.stack and not numpy.array"
+        )
+
+    def __float__(self) -> NoReturn:
+        raise TypeError(
+            "an expression is no number until it is solved: read it as result[expression]. In a formula, use NumPy's "
+            "functions and not math's, and start an array of expressions with numpy.zeros_like(expression)"
+        )
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray[Any, Any]:
+        """An array of objects, in which each entry is an expression of its own."""
+        if dtype is not None and np.dtype(dtype) != object:
+            self.__float__()
+        # SciPy hands `matrix @ x` over to x only if NumPy takes x for a single object. It has no other hook.
+        is_whole = sys._getframe(1).f_globals.get("__name__", "").startswith("scipy.sparse.")
+        objects = np.empty(1 if is_whole else self.size, object)
+        for k, entry in enumerate([self] if is_whole else self.ravel()):
+            objects[k] = entry
+        return objects.reshape(() if is_whole else self.shape)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> Any:
+        if "out" in keywords:
+            raise TypeError(
+                "a NumPy array cannot hold expressions: write a = a + x for a += x, or start from numpy.zeros_like(x)"
+            )
+        if method in UFUNC_METHODS:
+            return UFUNC_METHODS[method](ufunc.__name__, *inputs, **keywords)
+        if method != "__call__" or keywords:
+            raise TypeError(f"numpy.{ufunc.__name__} takes no {', '.join(keywords) or method} with eipa's expressions")
+        return apply(ufunc.__name__, *inputs)
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
+        if function not in FUNCTIONS:
+            raise TypeError(f"{function.__module__}.{function.__name__} does not take eipa's expressions")
+        return FUNCTIONS[function](*arguments, **keywords)
+
+
+class Relation(Expression):
+    """What a comparison gives. `Model.subject_to` takes `==`, `<=` and `>=`. In a formula, any is 1 or 0."""
+
+    def __init__(self, name: str, left: Any, right: Any) -> None:
+        """Relations come from comparing expressions."""
+        self._model = model_of([left, right])
+        self._name = name
+        # Copies, since the operands may be assigned to before this is used.
+        self._sides = [entries_of(side, self._model).copy() for side in (left, right)]
+        self._varies = [_first_expression(side) is not None for side in (left, right)]
+        self._shape = common_shape(self._sides)
+        self._truth: Array | None = None
+
+    @property
+    def shape(self) -> Shape:
+        """The length of each axis."""
+        return self._shape
+
+    @property
+    def _entries(self) -> Array:
+        if self._truth is None:  # Most relations become constraints, which need none.
+            self._truth = _compute(self._model, self._name, self._sides)
+        return self._truth
+
+    def _as_constraint(self) -> tuple[Expression, Any, Any]:
+        """The body and its bounds. Where one side is numbers, the body is the other side."""
+        if self._name not in ("equal", "less_equal", "greater_equal"):
+            raise ModelError(f"a constraint takes ==, <= or >=, but not {SIGNS[self._name]}")
+        left, right = self._sides
+        is_reversed = not self._varies[0]
+        if is_reversed:
+            left, right = right, left
+        elif self._varies[1]:
+            left, right = _compute(self._model, "subtract", self._sides), np.zeros(())
+        body = self._with(np.broadcast_to(left, self._shape))
+        if self._name == "equal":
+            return body, right, right
+        return (body, None, right) if (self._name == "less_equal") != is_reversed else (body, right, None)
+
+
+def _holds_objects(value: object) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.dtype == object)
+
+
+def _first_expression(value: Any) -> Expression | None:
+    if isinstance(value, Expression):
+        return value
+    if _holds_objects(value):
+        for item in value.flat if isinstance(value, np.ndarray) else value:
+            if not isinstance(item, float | int) and (found := _first_expression(item)) is not None:
+                return found
+    return None
+
+
+def model_of(values: Any) -> core.Model:
+    found = _first_expression(values)
+    if found is None:
+        raise TypeError("an expression may be an operand here, but no index, axis or other setting")
+    return found._model
+
+
+def entries_of(value: Any, model: core.Model) -> Array:
+    """Of an expression, of numbers, or of nested lists of both."""
+    if isinstance(value, Expression):
+        if value._model is not model:
+            raise ModelError("the expression belongs to another model")
+        return value._entries
+    if _first_expression(value) is None:
+        if is_sparse(value):
+            raise TypeError("a sparse matrix and an expression can only be multiplied, with @")
+        return numbers(value, "an operand that is no expression")
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        return entries_of(value.item(), model)
+    parts = [entries_of(item, model) for item in value]
+    for part in parts:
+        if part.shape != parts[0].shape:
+            raise ValueError(f"a list mixes the shapes {parts[0].shape} and {part.shape}")
+    return np.stack(parts)
+
+
+def expressions(*values: Any) -> list[Expression]:
+    """All as expressions of the model that at least one belongs to."""
+    model = model_of(values)
+    return [Expression(model, entries_of(value, model)) for value in values]
+
+
+def common_shape(operands: list[Array]) -> Shape:
+    shapes = [operand.shape for operand in operands if operand.shape]
+    if all(shape == shapes[0] for shape in shapes):
+        return shapes[0] if shapes else ()
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise ValueError(f"the shapes {' and '.join(map(str, shapes))} do not broadcast together") from None
+
+
+def _compute(model: core.Model, name: str, operands: list[Array]) -> Array:
+    shape = common_shape(operands)
+    given = [(each if each.size == 1 or each.shape == shape else np.broadcast_to(each, shape)) for each in operands]
+    flats = [each.ravel() for each in given]
+    if name == "where":
+        return model.where(*flats).reshape(shape)
+    if len(flats) > 2:
+        raise TypeError(f"an eipa expression has no {name}")
+    return (model.unary if len(flats) == 1 else model.binary)(name, *flats).reshape(shape)
+
+
+def apply(name: str, *operands: Any) -> Expression:
+    """The ufunc of that name, or `where`."""
+    if name in COMPOSITE_UFUNCS:
+        return COMPOSITE_UFUNCS[name](*operands)  # type: ignore[no-any-return]
+    if name in SIGNS:
+        return Relation(name, *operands)
+    model = model_of(operands)
+    return Expression(model, _compute(model, name, [entries_of(operand, model) for operand in operands]))

@@ -1,0 +1,168 @@
+"""Problems from SIF and MPS files."""
+
+import math
+import os
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eipa._arrays import Array, Indices, Pattern, shaped, sides
+from eipa._library import core
+from eipa._model import Model
+from eipa._result import Callback, Result, on_fields, to_result, warm_start_from
+from eipa._running import Log, Option, Run, option_text
+
+
+class _Layout:
+    """Puts values that come in a pattern's order, which may repeat a position, into compressed rows."""
+
+    def __init__(self, pattern: Pattern, shape: tuple[int, int], sources: Indices | slice = slice(None)) -> None:
+        rows, columns = pattern
+        keys, self._places = np.unique(rows * shape[1] + columns, return_inverse=True)
+        self._columns = keys % shape[1]
+        self._starts = np.searchsorted(keys, np.arange(shape[0] + 1) * shape[1])
+        self._shape = shape
+        self._sources = sources
+
+    def matrix(self, values: Array) -> Any:
+        from scipy.sparse import csr_array
+
+        data = np.bincount(self._places, values[self._sources], len(self._columns))
+        return csr_array((data, self._columns, self._starts), self._shape, dtype=np.float64, copy=True)
+
+
+class FileProblem:
+    """A problem from `read`. Give it to `solve`, or evaluate it for a solver of your own.
+
+        minimise or maximise f(x)   subject to   constraint_lower <= c(x) <= constraint_upper,   lower <= x <= upper
+
+    An absent bound is infinite. Each matrix has the same stored pattern at every point, zeros included. Several threads
+    may evaluate at once.
+
+    Attributes:
+        name: From the file's NAME line.
+        n, m: The numbers of variables and of constraints.
+        sense: "minimize" or "maximize". The functions are the file's, whichever it is.
+        start, lower, upper, constraint_lower, constraint_upper: Arrays that cannot be written to.
+        parameters: Those that `read` can set, with the values that they had.
+        notices: What the file asks for and the problem leaves out, such as integrality.
+    """
+
+    def __init__(self, file: core.File) -> None:
+        """These problems come from `read`."""
+        facts = file.describe()
+        self._file = file
+        self.name: str = facts["name"]
+        self.sense: str = "maximize" if facts["maximizes"] else "minimize"
+        self.parameters: dict[str, float] = facts["parameters"]
+        self.notices: list[str] = facts["notices"]
+        self.start: Array = facts["start"]
+        self.n = len(self.start)
+        self.m = len(facts["constraint_bounds"][0])
+        self.lower, self.upper = _with_infinities(*facts["bounds"], self.n)
+        self.constraint_lower, self.constraint_upper = _with_infinities(*facts["constraint_bounds"], self.m)
+        for array in (self.start, self.lower, self.upper, self.constraint_lower, self.constraint_upper):
+            array.flags.writeable = False  # A solve would not see the change.
+
+    def __repr__(self) -> str:
+        return f"<eipa.FileProblem {self.name}: variables {self.n}, constraints {self.m}>"
+
+    @cached_property
+    def variable_names(self) -> list[str]:
+        """In the order of x."""
+        return self._file.variable_names()
+
+    @cached_property
+    def constraint_names(self) -> list[str]:
+        """In the order of c(x)."""
+        return self._file.constraint_names()
+
+    def objective(self, x: ArrayLike) -> float:
+        """f(x), which is 0 if the file has no objective."""
+        return float(self._file.objective(self._point(x))[0])
+
+    def gradient(self, x: ArrayLike) -> Array:
+        """∇f(x)."""
+        return self._file.gradient(self._point(x))
+
+    def constraints(self, x: ArrayLike) -> Array:
+        """c(x)."""
+        return self._file.constraints(self._point(x))
+
+    def jacobian(self, x: ArrayLike) -> Any:
+        """The m x n Jacobian of c, as a scipy.sparse.csr_array."""
+        return self._jacobian_layout.matrix(self._file.jacobian(self._point(x)))
+
+    def hessian(self, x: ArrayLike, y: ArrayLike | None = None, weight: float = 1.0) -> Any:
+        """weight·∇²f + Σ y[i]·∇²c[i] with both triangles, as a scipy.sparse.csr_array. Without y, it is f's alone."""
+        multipliers = np.zeros(self.m) if y is None else shaped(y, (self.m,), "y")
+        return self._hessian_layout.matrix(self._file.hessian(self._point(x), multipliers, float(weight)))
+
+    def _point(self, x: ArrayLike) -> Array:
+        return shaped(x, (self.n,), "x")
+
+    @cached_property
+    def _jacobian_layout(self) -> _Layout:
+        return _Layout(self._file.jacobian_pattern(), (self.m, self.n))
+
+    @cached_property
+    def _hessian_layout(self) -> _Layout:
+        rows, columns = self._file.hessian_pattern()
+        mirrored = np.flatnonzero(rows != columns)
+        both = np.concatenate([rows, columns[mirrored]]), np.concatenate([columns, rows[mirrored]])
+        return _Layout(both, (self.n, self.n), np.concatenate([np.arange(len(rows)), mirrored]))
+
+
+def _with_infinities(lower: Array, upper: Array, size: int) -> tuple[Array, Array]:
+    if len(lower) < size:
+        return sides(None, None, (size,), "x")
+    return np.where(lower <= -1e19, -np.inf, lower), np.where(upper >= 1e19, np.inf, upper)
+
+
+def read(path: str | bytes | os.PathLike[str], /, **parameters: float) -> FileProblem:
+    """Reads a SIF file, or an MPS file if its name ends in .mps or .qps. Either may be packed with gzip.
+
+    >>> problem = eipa.read("ROCKET.SIF", NH=400)
+
+    Args:
+        parameters: Values for those that the file marks with $-PARAMETER. Give a name such as N+1 as **{"N+1": 5}.
+
+    Raises:
+        ReadError: The message names the line and the cause.
+        OSError: The file cannot be opened.
+    """
+    if not os.access(path, os.R_OK) or os.path.isdir(path):
+        open(path, "rb").close()  # For Python's own error.
+    texts = {name: option_text(name, value) for name, value in parameters.items()}
+    # A few lines may describe a million variables.
+    return FileProblem(Run(math.inf).call(lambda: core.File(os.fsencode(path), texts)))
+
+
+def solve(
+    problem: FileProblem | Model,
+    *,
+    start: ArrayLike | None = None,
+    warm_start: Result | None = None,
+    log: Log = False,
+    callback: Callback | None = None,
+    **options: Option,
+) -> Result:
+    """Solves a problem from `read`, or a model. A run that finds no solution is no error: check the result's status.
+
+    Args:
+        start: Takes the place of the file's start.
+        warm_start, log, callback, options: As for `Model.solve`.
+    """
+    if start is not None and (warm_start is not None or isinstance(problem, Model)):
+        raise TypeError("start goes with neither warm_start nor a model, which has set_start")
+    if isinstance(problem, Model):
+        return problem.solve(warm_start=warm_start, log=log, callback=callback, **options)
+    if not isinstance(problem, FileProblem):
+        raise TypeError(f"solve takes what eipa.read returns, or a Model, not {type(problem).__name__}")
+    first = None if warm_start is None else warm_start_from(warm_start)
+    if start is not None:
+        first = shaped(start, (problem.n,), "start"), np.zeros(0), np.zeros(0), np.zeros(0)
+    run = Run(problem.n + problem.m, options, log, on_fields(callback))
+    return to_result(run.call(lambda: problem._file.solve(run, first)))

@@ -1,0 +1,240 @@
+"""The modelling layer."""
+
+import operator
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eipa._arrays import Array, Shape, numbers, sides, stretched
+from eipa._errors import ModelError
+from eipa._expression import Expression, Relation, entries_of
+from eipa._library import core
+from eipa._result import Callback, Constraint, Origin, Result, on_fields, to_result, warm_start_from
+from eipa._running import Log, Option, Run
+from eipa._sensitivity import Sensitivity
+
+NODES_PER_VARIABLE = 100
+"""For the size of a solve, so many of the tape's operations count as one variable."""
+
+
+def _to_shape(shape: Any) -> Shape:
+    try:
+        lengths = tuple(map(operator.index, shape if np.iterable(shape) else (shape,)))
+    except TypeError:
+        raise TypeError(f"a shape is an integer or a sequence of integers, not {shape!r}") from None
+    if any(length < 0 for length in lengths):
+        raise ModelError(f"the shape {lengths} has a negative length")
+    return lengths
+
+
+class Model:
+    """A nonlinear program, written over arrays. eipa finds its exact sparse derivatives.
+
+    >>> model = eipa.Model()
+    >>> x = model.variables(100, lower=0, upper=5, start=1)
+    >>> model.subject_to(x[1:] == x[:-1] + 0.1 * numpy.sin(x[:-1]))
+    >>> model.minimize(((x - 1) ** 2).sum())
+    >>> result = model.solve()
+    >>> result[x]
+
+    A mistake raises `ModelError`, and leaves the model as it was.
+    """
+
+    def __init__(self) -> None:
+        self._core = core.Model()
+        self._solving_threads: set[int] = set()
+
+    def __repr__(self) -> str:
+        variables, constraints, _ = self._core.sizes()
+        return f"<eipa.Model: variables {variables}, constraints {constraints}>"
+
+    def variables(
+        self,
+        shape: int | Sequence[int],
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        start: ArrayLike = 0.0,
+        *,
+        name: str = "",
+        scale: ArrayLike = 0.0,
+    ) -> Expression:
+        """A new array of variables. Each of the numbers broadcasts to the shape.
+
+        Args:
+            shape: A length, or a length for each axis.
+            lower, upper: The bounds. None or an infinity is no bound, and equal ones fix a variable.
+            start: Where the solve begins. The solver moves it inside the bounds.
+            name: For messages: "x" gives x[3] or x[3,1].
+            scale: The factor that brings a variable near 1, such as 1e-5 for pascals. With 0 the solver chooses.
+        """
+        lengths = _to_shape(shape)
+        title = name or "the variables"
+        entries = self._idle().variables(
+            lengths,
+            *sides(lower, upper, lengths, title),
+            stretched(start, lengths, f"the start of {title}"),
+            stretched(scale, lengths, f"the scale of {title}"),
+            name,
+        )
+        return self._symbols(entries, lengths)
+
+    def variable(
+        self,
+        lower: float | None = None,
+        upper: float | None = None,
+        start: float = 0.0,
+        *,
+        name: str = "",
+        scale: float = 0.0,
+    ) -> Expression:
+        """One new variable, with the shape (). See `variables`."""
+        return self.variables((), lower, upper, start, name=name, scale=scale)
+
+    def parameters(self, shape: int | Sequence[int], value: ArrayLike = 0.0, *, name: str = "") -> Expression:
+        """An array of numbers that `set_value` may change between solves. The value broadcasts to the shape."""
+        lengths = _to_shape(shape)
+        values = stretched(value, lengths, f"the value of {name or 'the parameters'}")
+        return self._symbols(self._idle().parameters(lengths, values, name), lengths)
+
+    def parameter(self, value: ArrayLike, *, name: str = "") -> Expression:
+        """The same, with the shape of the value."""
+        return self.parameters(numbers(value, "a parameter's value").shape, value, name=name)
+
+    def subject_to(
+        self,
+        relation: Any,
+        name: str = "",
+        *,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        scale: ArrayLike = 0.0,
+    ) -> Constraint:
+        """Adds a constraint for each entry of `a == b`, `a <= b` or `a >= b`, or of an expression with its bounds.
+
+        Args:
+            relation: If one side is numbers, the constraint's body is the other side. Otherwise it is a - b.
+            name: For messages: "c" gives c[0], c[1], and so on.
+            lower, upper: Numbers between which a plain expression must lie.
+            scale: The factor that brings the body near 1. With 0 the solver chooses.
+        """
+        is_relation = isinstance(relation, Relation)
+        if is_relation == (lower is not None or upper is not None):
+            raise ModelError(
+                "subject_to takes one comparison of expressions, such as x <= 1, or else an expression with lower= or "
+                f"upper=, but has {'both' if is_relation else f'a bare {type(relation).__name__}'}"
+            )
+        if is_relation:
+            relation, lower, upper = relation._as_constraint()
+        body = entries_of(relation, self._core)
+        title = name or "the constraint"
+        scales = stretched(scale, body.shape, f"the scale of {title}")
+        first = self._idle().subject_to(body.ravel(), *sides(lower, upper, body.shape, title), scales, name)
+        return Constraint(self._core, np.arange(first, first + body.size, dtype=np.int64).reshape(body.shape))
+
+    def minimize(self, objective: Expression | float) -> None:
+        """Replaces the objective, which is one expression. Without any, a feasible point is a solution."""
+        self._set_objective(objective, maximizes=False)
+
+    def maximize(self, objective: Expression | float) -> None:
+        """Replaces the objective, which is one expression."""
+        self._set_objective(objective, maximizes=True)
+
+    def set_value(self, parameters: Expression, value: ArrayLike) -> None:
+        """Changes an array of parameters, or a part of one. The next solve repeats no analysis."""
+        entries = entries_of(parameters, self._core)
+        self._idle().set_value(entries.ravel(), stretched(value, entries.shape, "the value"))
+
+    def set_start(self, variables: Expression, start: ArrayLike) -> None:
+        """Changes the start of an array of variables, or of a part of one."""
+        entries = entries_of(variables, self._core)
+        self._idle().set_start(entries.ravel(), stretched(start, entries.shape, "the start"))
+
+    def set_bounds(self, target: Expression | Constraint, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
+        """Replaces both bounds of some variables, or of some constraints' bodies. None is no bound."""
+        if not isinstance(target, Constraint):
+            entries = entries_of(target, self._core)
+            self._idle().set_bounds(entries.ravel(), *sides(lower, upper, entries.shape, "the variables"))
+        elif target._model is self._core:
+            self._idle().set_sides(target._rows.ravel(), *sides(lower, upper, target.shape, "the constraint"))
+        else:
+            raise ModelError("the constraint belongs to another model")
+
+    def solve(
+        self,
+        *,
+        warm_start: Result | None = None,
+        log: Log = False,
+        callback: Callback | None = None,
+        **options: Option,
+    ) -> Result:
+        """Solves the model as it stands. A run that finds no solution is no error: check the result's status.
+
+        Args:
+            warm_start: Starts from this result's point and multipliers, and expects the solution to be near.
+                Variables and constraints that are newer than it start as usual.
+            log: True writes the log to sys.stdout. An open file or a function of a line takes it instead.
+            callback: Gets an `Iteration` at the start and after each iteration, and may return False to stop.
+            options: Such as tolerance=1e-9, iteration_limit=100, time_limit=60 or threads=2. The command
+                `eipa options` lists them.
+        """
+        self._idle()
+        origin = self._origin()
+        start = None if warm_start is None else self._start_from(warm_start, origin)
+        run = Run(self._size(), options, log, on_fields(callback, origin))
+        self._solving_threads.add(threading.get_ident())
+        try:
+            fields = run.call(lambda: self._core.solve(run, start))
+        finally:
+            self._solving_threads.discard(threading.get_ident())
+        return to_result(fields, origin)
+
+    def sensitivity(self, result: Result) -> Sensitivity:
+        """The derivatives of a solution by the parameters. Call it before you change the model or a parameter.
+
+        Raises:
+            DegenerateSolution: The solution has no derivatives, and the message says why.
+        """
+        origin = result._origin_in(self._core)
+        fields = result._whole()
+        return Sensitivity(Run(self._size()).call(lambda: core.Sensitivity(self._core, fields)), self._core, origin)
+
+    def _idle(self) -> core.Model:
+        """Another thread waits for a solve to end, but the solve's own callback would wait for ever."""
+        if threading.get_ident() in self._solving_threads:
+            raise ModelError("a model cannot be changed or solved during its own solve")
+        return self._core
+
+    def _symbols(self, entries: Array, shape: Shape) -> Expression:
+        entries.flags.writeable = False
+        return Expression(self._core, entries.reshape(shape))
+
+    def _set_objective(self, objective: Any, maximizes: bool) -> None:
+        if isinstance(objective, Relation):
+            raise ModelError("the objective is a comparison, which belongs in subject_to")
+        entries = entries_of(objective, self._core)
+        if entries.size != 1:
+            raise ModelError(f"the objective has the shape {entries.shape}, but must have the shape (); take its sum()")
+        self._idle().set_objective(entries.ravel(), maximizes)
+
+    def _size(self) -> float:
+        variables, constraints, nodes = self._core.sizes()
+        return variables + constraints + nodes / NODES_PER_VARIABLE
+
+    def _origin(self) -> Origin:
+        variables, constraints, _ = self._core.sizes()
+        return Origin(self._core.token, self._core.parameter_values(), variables, constraints)
+
+    @staticmethod
+    def _start_from(result: Result, origin: Origin) -> tuple[Array, ...] | None:
+        start = warm_start_from(result)
+        if start is None:
+            return None
+        had, has = (len(result.x), len(result.y)), (origin.variables, origin.constraints)
+        if had == has:
+            return warm_start_from(result, with_extras=True)
+        if result._origin is None or result._origin.model is not origin.model:
+            raise ModelError(f"warm_start has {had} variables and constraints, but the model has {has}")
+        return start
