@@ -61,6 +61,10 @@ if(python)
   add_test(NAME layers COMMAND "${python}" "${CMAKE_CURRENT_SOURCE_DIR}/layers/check.py" "${PROJECT_SOURCE_DIR}")
 endif()
 
+if(EIPA_BUILD_PYTHON)
+  add_subdirectory(python)
+endif()
+
 if(EIPA_BUILD_PROGRAMS)
   find_package(nlohmann_json 3.11 REQUIRED)
   eipa_add_tests(app_tests SHARED FOLDERS apps

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds and tests the last commit on other systems. `./dev portability` installs what this needs, and runs it.
-# Usage: run.sh [debian12|debian13|aarch64|clang|eigen5]...
+# Usage: run.sh [wheel|pip|debian12|debian13|aarch64|clang|eigen5]...
 # shellcheck disable=SC2016 # The inner shells expand what is in single quotes.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/../.."
@@ -25,6 +25,29 @@ inside() {
   "${as_root[@]}" unshare --mount bash -c 'mount -t proc proc "$1/proc" && mount --rbind /dev "$1/dev" && chroot "$@"' \
     bash "$work/$1" env -i PATH=/usr/sbin:/usr/bin HOME=/root LANG=C.UTF-8 PIP_CERT=/etc/host-certificates.crt \
     EIPA_WARNINGS_AS_ERRORS=ON bash -euc "cd /home/eipa; $2"
+}
+
+# The wheel in dist/, where there is Python and nothing that it was built from.
+wheel() {
+  new_debian wheel bookworm
+  "${as_root[@]}" cp dist/eipa-*-cp311-*.whl "$work/wheel/tmp"
+  inside wheel '
+    apt-get update -qq
+    DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends python3-venv >/dev/null
+    if ldconfig -p | grep -E "spqr|cholmod|blas|lapack|gfortran|gomp|ampl|libfmt"; then exit 1; fi
+    python3 -m venv /opt/venv
+    /opt/venv/bin/pip install --quiet /tmp/eipa-*.whl pyomo casadi matplotlib pytest
+    /opt/venv/bin/eipa solve data/VANDERPOL.SIF -p N=1000
+    /opt/venv/bin/pytest tests/python tests/python/installed'
+}
+
+# From the checkout's git URL, with this system's libraries.
+pip() {
+  rm -rf "$work/pip"
+  python3 -m venv "$work/pip"
+  "$work/pip/bin/pip" install --quiet "git+file://$PWD" pyomo casadi matplotlib pytest
+  "$work/pip/bin/eipa" solve data/VANDERPOL.SIF -p N=1000
+  "$work/pip/bin/pytest" tests/python
 }
 
 debian12() {
@@ -91,9 +114,9 @@ CMAKE
 }
 
 systems=("$@")
-(($#)) || systems=(clang eigen5 aarch64 debian12 debian13)
+(($#)) || systems=(wheel pip clang eigen5 aarch64 debian12 debian13)
 for system in "${systems[@]}"; do
-  [[ $system =~ ^(debian12|debian13|aarch64|clang|eigen5)$ ]] || { echo "dev: unknown system $system" >&2 && exit 2; }
+  [[ $system =~ ^(wheel|pip|debian12|debian13|aarch64|clang|eigen5)$ ]] || { echo "dev: unknown system $system" >&2 && exit 2; }
 done
 mkdir -p "$work"
 for system in "${systems[@]}"; do

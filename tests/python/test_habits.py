@@ -1,0 +1,302 @@
+"""Threads, signals, exceptions, memory, printing and pickling."""
+
+import _thread
+import contextlib
+import ctypes
+import functools
+import gc
+import io
+import os
+import pickle
+import pydoc
+import signal
+import sys
+import threading
+import time
+import traceback
+from concurrent.futures import ThreadPoolExecutor
+
+import eipa
+import numpy as np
+import pytest
+from pytest import approx
+
+# One is solved on the caller's thread, and one beside it.
+SIZES = [10, 1100]
+
+
+def chain(n):
+    """Its solution is x = p."""
+    model = eipa.Model()
+    x, p = model.variables(n, 0, 5, 1), model.parameter(2.0)
+    model.subject_to(x[1:] ** 2 == x[:-1] ** 2)
+    model.minimize(((x - p) ** 2).sum())
+    return model, x, p
+
+
+def endless(n):
+    """Newton's method follows this winding valley for millions of iterations."""
+    model = eipa.Model()
+    x = model.variables(n)
+    model.minimize(1e4 * (x[1] - np.sin(x[0])) ** 2 + (x[0] - 1e7) ** 2 / 1e7 + x[2:] @ x[2:])
+    return functools.partial(
+        model.solve, tolerance=1e-16, acceptable_iterations=10**9, iteration_limit=10**9, time_limit=60
+    )
+
+
+class Bowl:
+    def __init__(self, on_gradient=lambda x: None):
+        self.on_gradient = on_gradient
+
+    def objective(self, x):
+        return np.cosh(x - 1).sum()
+
+    def gradient(self, x):
+        self.on_gradient(x)
+        return np.sinh(x - 1)
+
+
+def ways_in(n, hook):
+    """Solves in each of which `hook` is called with an array or a line."""
+    model, _, _ = chain(n)
+    bowl = Bowl(hook)
+    watched = Bowl()
+    watched.intermediate = lambda *_: hook(None)
+    return {
+        "callback": lambda: model.solve(callback=lambda now: hook(now.x)),
+        "log": lambda: model.solve(log=hook),
+        "summary": lambda: model.solve(log=lambda line: line.startswith("status") and hook(line)),
+        "minimize": lambda: eipa.minimize(bowl.objective, np.zeros(n), jac=bowl.gradient),
+        "problem": lambda: eipa.Problem(n, 0, bowl).solve(np.zeros(n)),
+        "intermediate": lambda: eipa.Problem(n, 0, watched).solve(np.zeros(n)),
+    }
+
+
+WAYS = list(ways_in(2, None))
+
+
+@pytest.mark.parametrize("n", SIZES)
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("kind", [ZeroDivisionError, KeyboardInterrupt, SystemExit, MemoryError])
+def test_an_exception_comes_back_as_itself_with_its_traceback(n, way, kind):
+    raised = []
+
+    def culprit(_):
+        raised.append(kind("mine"))
+        raise raised[0]
+
+    with pytest.raises(kind) as caught:
+        ways_in(n, culprit)[way]()
+    assert [caught.value] == raised
+    assert traceback.extract_tb(caught.value.__traceback__)[-1].name == "culprit"
+
+
+@pytest.mark.parametrize("n", SIZES)
+@pytest.mark.parametrize("way", WAYS)
+def test_callbacks_run_on_the_callers_thread_and_may_keep_their_arrays(n, way):
+    kept, copies, threads = [], [], set()
+
+    def keep(given):
+        kept.append(given)
+        copies.append(np.copy(given))
+        threads.add(threading.get_ident())
+
+    ways_in(n, keep)[way]()
+    gc.collect()
+    assert threads == {threading.get_ident()}
+    assert all(np.array_equal(a, b) for a, b in zip(kept, copies, strict=True))
+
+
+def test_a_callback_may_solve_another_problem():
+    inner, x, p = chain(3)
+
+    def gap(value):
+        inner.set_value(p, value[0])
+        return (inner.solve(tolerance=1e-12)[x[0]] - 3) ** 2
+
+    assert eipa.minimize(gap, [2], tol=1e-4).x == approx([3], abs=1e-3)
+
+
+@pytest.mark.parametrize("n", [40, 2000])
+@pytest.mark.parametrize("interrupt", [_thread.interrupt_main, lambda: os.kill(os.getpid(), signal.SIGINT)])
+def test_ctrl_c_ends_a_solve_in_which_no_python_runs(n, interrupt):
+    solve = endless(n)
+    began = time.monotonic()
+    timer = threading.Timer(0.2, interrupt)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        timer.start()
+        with pytest.raises(KeyboardInterrupt):
+            solve()
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, previous)
+    assert time.monotonic() - began < solve.keywords["time_limit"]
+    assert solve(callback=lambda now: now.number < 2).iterations == 2
+
+
+def test_ctrl_c_does_not_wait_for_a_long_step():
+    release, work_ended = threading.Event(), threading.Event()
+
+    def step_that_ignores_the_flag():
+        _thread.interrupt_main()
+        release.wait(60)
+        work_ended.set()
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            eipa._running.Run(10**6).call(step_that_ignores_the_flag)
+        assert not work_ended.is_set()
+    finally:
+        release.set()
+        signal.signal(signal.SIGINT, previous)
+
+
+def test_a_signal_whose_handler_returns_does_not_end_the_solve():
+    model, x, _ = chain(1100)
+    signals = []
+    previous = signal.signal(signal.SIGUSR1, lambda *_: signals.append(1))
+    try:
+        result = model.solve(callback=lambda _: os.kill(os.getpid(), signal.SIGUSR1))
+    finally:
+        signal.signal(signal.SIGUSR1, previous)
+    assert signals and result[x] == approx(2)
+
+
+def test_two_threads_solve_two_models_at_once():
+    """Neither calls Python, and each runs until its time is up. One after the other, they would take the sum."""
+    solves = [endless(40), endless(50)]
+    began = time.monotonic()
+    with ThreadPoolExecutor(2) as pool:
+        results = list(pool.map(lambda solve: solve(time_limit=1), solves))
+    assert time.monotonic() - began < sum(result.seconds for result in results)
+    assert [(result.status, len(result.x)) for result in results] == [("time_limit", 40), ("time_limit", 50)]
+
+
+def test_threads_get_the_answers_that_they_would_get_alone():
+    def solve(target):
+        model, x, p = chain(500)
+        model.set_value(p, target)
+        return model.solve()[x].tolist()
+
+    targets = np.linspace(1, 4, 8)
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(solve, targets)) == list(map(solve, targets))
+
+
+def test_threads_that_share_a_model_take_turns():
+    model, x, p = chain(30)
+
+    def work(k):
+        model.parameters(1000)
+        model.subject_to(x[k] + x.sum() >= 0)
+        return model.solve()[x - p]
+
+    with ThreadPoolExecutor(4) as pool:
+        assert np.array(list(pool.map(work, range(12)))) == approx(0, abs=1e-6)
+
+
+def test_no_python_runs_in_a_models_iterations():
+    solve = endless(40)
+
+    def calls(iterations):
+        events = []
+        sys.setprofile(lambda frame, event, _: events.append(event))
+        try:
+            assert solve(iteration_limit=iterations).iterations == iterations
+        finally:
+            sys.setprofile(None)
+        return len(events)
+
+    calls(1)
+    assert calls(2) == calls(30)
+
+
+def bytes_in_use():
+    class Counts(ctypes.Structure):
+        _fields_ = [("fields", ctypes.c_size_t * 10)]
+
+    mallinfo = ctypes.CDLL(None).mallinfo2
+    mallinfo.restype = Counts
+    gc.collect()
+    counts = mallinfo().fields
+    return counts[4] + counts[7] + 16 * sys.getallocatedblocks()  # Mapped, from the heap, and Python's own.
+
+
+@pytest.mark.slow
+def test_ten_thousand_small_solves_leak_nothing(data):
+    kept, x, p = chain(3)
+    file = eipa.read(data / "paper/HS71.SIF")
+    failing = ways_in(2, lambda _: 1 / 0)
+
+    def new_model():
+        model, x, p = chain(3)
+        model.sensitivity(model.solve(log=len)).derivative(x, p)
+
+    def fail(way):
+        with contextlib.suppress(ZeroDivisionError):
+            failing[way]()
+
+    solves = [
+        new_model,
+        lambda: kept.solve(callback=lambda now: None)[x],
+        lambda: eipa.solve(file),
+        lambda: eipa.solve(eipa.read(data / "paper/HS6.SIF")),
+        lambda: eipa.Problem(2, 0, Bowl()).solve([0, 0]),
+        lambda: eipa.minimize(Bowl().objective, [0, 0], constraints={"type": "eq", "fun": sum, "jac": np.ones_like}),
+        *(lambda way=way: fail(way) for way in ("callback", "minimize", "problem", "intermediate")),
+    ]
+
+    def run(count):
+        for k in range(count):
+            solves[k % len(solves)]()
+        return bytes_in_use()
+
+    before = run(1000)
+    # Each kind runs 1,000 times, so one block for each run of one kind would be 16,000 bytes.
+    assert run(10_000) - before < 12_000
+
+
+def test_the_log_goes_to_pythons_stdout_only_when_asked(capfd):
+    model, _, _ = chain(1100)
+    model.solve()
+    with contextlib.redirect_stdout(io.StringIO()) as notebook:
+        model.solve(log=True)
+    model.solve(log=(file := io.StringIO()))
+    assert capfd.readouterr() == ("", "")
+    assert "1100 variables" in notebook.getvalue()
+    assert file.getvalue().splitlines()[:-1] == notebook.getvalue().splitlines()[:-1]
+
+
+def test_a_result_prints_a_short_summary_and_pickles():
+    model, x, p = chain(1100)
+    result = model.solve()
+    lines = repr(result).splitlines()
+    assert str(result) == repr(result) and len(lines) == 3 and lines[0].startswith("solved: ")
+    assert "variables 1100, constraints 1099" in lines[2]
+    copy = pickle.loads(pickle.dumps(result))
+    twin, twins_x, twins_p = chain(1100)
+    assert repr(copy) == repr(result) and copy[x - p] == approx(0, abs=1e-6) and copy[twins_x] == approx(2)
+    assert twin.solve(warm_start=copy).iterations < result.iterations
+    assert isinstance(pickle.loads(pickle.dumps(eipa.ModelError("x"))), eipa.ModelError)
+
+
+@pytest.mark.slow
+def test_a_result_plots_its_history():
+    import matplotlib
+
+    matplotlib.use("agg")
+    seen = []
+    result = chain(5)[0].solve(callback=lambda now: seen.append((now.number, now.stationarity)))
+    axes = result.plot()
+    axes.figure.canvas.draw()
+    (line,) = (line for line in axes.lines if line.get_label() == "stationarity")
+    assert np.nan_to_num(line.get_xydata()).tolist() == [list(pair) for pair in seen] and axes.get_yscale() == "log"
+
+
+@pytest.mark.parametrize("name", eipa.__all__)
+def test_everything_public_has_a_docstring(name):
+    item = getattr(eipa, name)
+    members = [member for key, member in vars(item).items() if not key.startswith("_")]
+    assert item.__doc__ and all(member.__doc__ for member in members) and name in pydoc.render_doc(item)

@@ -1,0 +1,239 @@
+import eipa
+import hs71
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import optimize, sparse
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, rosen, rosen_der, rosen_hess, rosen_hess_prod
+from scipy.sparse.linalg import aslinearoperator
+
+
+def minimize(*arguments, **keywords):
+    return optimize.minimize(*arguments, method=eipa.minimize, **keywords)
+
+
+def nonlinear(jac="2-point", hess=None, **keywords):
+    return NonlinearConstraint(hs71.constraints, [25, 40], [np.inf, 40], jac, hess, **keywords)
+
+
+def as_kind(kind, function):
+    return lambda *arguments: kind(function(*arguments))
+
+
+PRODUCT = {"type": "ineq", "fun": lambda x, floor: np.prod(x) - floor, "args": (25,)}
+SPHERE = {"type": "EQ", "fun": lambda x: x @ x - 40, "jac": lambda x: 2 * x}
+EXACT = {"jac": hs71.gradient, "hess": hs71.objective_hessian}
+FORMS = {
+    "no derivatives": {"constraints": nonlinear()},
+    "names of differences": {"jac": "3-point", "hess": optimize.SR1(), "constraints": [nonlinear("cs")]},
+    "a pattern for the differences": {
+        "constraints": nonlinear(finite_diff_jac_sparsity=sparse.csr_array(np.ones((2, 4))))
+    },
+    "dictionaries, one with a Jacobian": {**EXACT, "constraints": (PRODUCT, SPHERE)},
+    "dense": {**EXACT, "constraints": nonlinear(hs71.jacobian, hs71.constraint_hessian)},
+    "lists": {"jac": as_kind(list, hs71.gradient), "constraints": nonlinear(lambda x: hs71.jacobian(x).tolist())},
+    "sparse": {
+        "jac": hs71.gradient,
+        "hess": as_kind(sparse.csc_matrix, hs71.objective_hessian),
+        "constraints": nonlinear(
+            as_kind(sparse.coo_array, hs71.jacobian), as_kind(sparse.lil_array, hs71.constraint_hessian)
+        ),
+    },
+    "an operator": {
+        **EXACT,
+        "constraints": nonlinear(hs71.jacobian, as_kind(aslinearoperator, hs71.constraint_hessian)),
+    },
+    "products": {
+        "jac": hs71.gradient,
+        "hessp": lambda x, p: hs71.objective_hessian(x) @ p,
+        "constraints": nonlinear(hs71.jacobian, hs71.constraint_hessian),
+    },
+}
+
+
+@pytest.mark.parametrize("bounds", [Bounds(1, 5), [(1, 5), (1, None), (None, 5), (1, np.inf)]])
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_reaches_the_published_optimum(form, bounds):
+    answer = minimize(hs71.objective, hs71.START, bounds=bounds, **FORMS[form])
+    assert isinstance(answer, optimize.OptimizeResult) and answer.success and answer.status == 0
+    assert answer.fun == approx(hs71.OBJECTIVE) and answer.x == approx(hs71.X, abs=1e-5)
+    assert np.concatenate(answer.v[:-1]) == approx(hs71.Y, abs=1e-5)
+    assert -answer.v[-1] == approx(hs71.ZL, abs=1e-5)
+    assert answer.jac == approx(hs71.gradient(answer.x))
+    assert (answer.nhev > 0) == (form in ("dense", "sparse", "an operator", "products"))
+
+
+@pytest.mark.parametrize("form", ["dense", "sparse", "an operator", "products"])
+def test_the_derivatives_that_reach_the_solver_are_right(form):
+    options = {"check_derivatives": True}
+    assert minimize(hs71.objective, hs71.START, bounds=Bounds(1, 5), options=options, **FORMS[form]).success
+    with pytest.raises(ValueError, match="Hessian"):
+        wrong = FORMS[form] | {"hess": lambda x: 2 * hs71.objective_hessian(x)}
+        minimize(hs71.objective, hs71.START, bounds=Bounds(1, 5), options=options, **wrong)
+
+
+@pytest.mark.parametrize("solve", [minimize, eipa.minimize])
+def test_args_reach_every_function_and_jac_may_be_true(solve):
+    def both(x, shift):
+        return rosen(x - shift), rosen_der(x - shift)
+
+    for second in ({"hess": lambda x, s: rosen_hess(x - s)}, {"hessp": lambda x, p, s: rosen_hess_prod(x - s, p)}):
+        answer = solve(both, np.zeros(3, int), args=2, jac=True, **second)
+        assert answer.x == approx([3, 3, 3]) and answer.nhev > 0
+
+
+@pytest.mark.filterwarnings("ignore:Equality and inequality")
+def test_the_multipliers_are_those_of_scipys_methods():
+    target = np.array([3.0, -3, 3, -3, 0])
+    constraints = [
+        LinearConstraint(np.eye(5)[:2], [1, -1], [1, 2]),
+        {"type": "ineq", "fun": lambda x: 0.5 - x[2]},
+        LinearConstraint(sparse.csr_array(np.eye(5)[3:]), [-2, 1], [2, np.inf]),
+    ]
+    answer = minimize(lambda x: (x - target) @ (x - target) / 2, np.zeros(5), constraints=constraints)
+    assert answer.x == approx([1, -1, 0.5, -2, 1])
+    assert [part.tolist() for part in answer.v] == [approx([2, -2]), approx([-2.5]), approx([-1, -1])]
+    assert answer.multipliers == approx([-2, 2.5, 1, 1, 0, 2, 0], abs=1e-6)
+    theirs = optimize.minimize(
+        lambda x: (x - target) @ (x - target) / 2, np.zeros(5), constraints=constraints, tol=1e-12
+    )
+    assert answer.multipliers == approx(theirs.multipliers, abs=1e-5)
+
+
+@pytest.mark.parametrize("kind", [sparse.csr_array, np.array])
+@pytest.mark.parametrize("n", [30, 600])
+def test_a_pattern_that_changes_gives_the_right_answer(kind, n):
+    """The rows y = max(x - 1, 0)³ have no slope in x near the start, nor has the penalty any curvature."""
+    if kind is np.array and n > 100:
+        n = 60
+
+    def excess(z):
+        return np.maximum(z[:n] - 1, 0)
+
+    def diagonal(first, second):
+        matrix = sparse.diags(np.concatenate([first, second])).tocsr()
+        matrix.eliminate_zeros()
+        return matrix
+
+    def give(matrix):
+        return matrix.toarray() if kind is np.array else sparse.csr_array(matrix)
+
+    def jacobian(z):
+        slopes = diagonal(-3 * excess(z) ** 2, np.ones(n))
+        return give(sparse.hstack([slopes[:n, :n], slopes[n:, n:]]))
+
+    rows = NonlinearConstraint(
+        lambda z: z[n:] - excess(z) ** 3, 0, 0, jacobian, lambda z, v: give(diagonal(-6 * excess(z) * v, np.zeros(n)))
+    )
+    solution = np.linspace(0, 2, n)
+    target = solution + 3 * excess(solution) ** 2
+    numbers = []
+    answer = minimize(
+        lambda z: (z[:n] - target) @ (z[:n] - target) / 2 + z[n:].sum(),
+        np.zeros(2 * n),
+        jac=lambda z: np.concatenate([z[:n] - target, np.ones(n)]),
+        hess=lambda z: give(diagonal(np.ones(n), np.zeros(n))),
+        constraints=rows,
+        callback=lambda intermediate_result: numbers.append(intermediate_result.nit),
+    )
+    assert answer.success and answer.x[:n] == approx(solution, abs=1e-6)
+    assert numbers == list(range(1, answer.nit + 1))
+
+
+def test_entries_may_change_their_order_and_repeat():
+    random = np.random.default_rng(2)
+
+    def shuffled(x):
+        order = random.permutation(16) % 8
+        return sparse.coo_array((hs71.jacobian(x).ravel()[order] / 2, np.divmod(order, 4)), (2, 4))
+
+    answer = minimize(hs71.objective, hs71.START, bounds=Bounds(1, 5), constraints=nonlinear(shuffled))
+    assert answer.v[0] == approx(hs71.Y, abs=1e-5)
+
+
+def test_functions_see_only_points_within_the_bounds_and_may_spoil_them():
+    seen = []
+
+    def spoiling(function):
+        def call(x):
+            seen.append(x.copy())
+            value = function(x)
+            x[:] = np.nan
+            return value
+
+        return call
+
+    constraints = [{"type": "eq", "fun": spoiling(lambda x: x.sum() - 1)}, LinearConstraint([1, -1, 0], ub=1)]
+    bounds = [(0, 1), (0, None), (0.5, 0.5)]
+    answer = minimize(spoiling(lambda x: x @ np.log(x)), [-1, 0, 0], bounds=bounds, constraints=constraints)
+    assert answer.x == approx([0.25, 0.25, 0.5], abs=1e-6)
+    assert np.min(seen) >= 0 and {x[2] for x in seen} == {0.5}
+
+
+def test_the_three_forms_of_callback():
+    plain, results, states = [], [], []
+    answer = minimize(rosen, [0, 0], callback=plain.append)
+    minimize(rosen, [0, 0], callback=lambda intermediate_result: results.append(intermediate_result))
+    minimize(rosen, [0, 0], callback=lambda xk, state: states.append((xk, state.nit)))
+    assert len(plain) == answer.nit and plain[-1] == approx(answer.x)
+    assert [each.fun for each in results] == approx([rosen(x) for x in plain])
+    assert [nit for _, nit in states] == list(range(1, answer.nit + 1)) and states[0][0] == approx(plain[0])
+
+
+def stop(_):
+    raise StopIteration
+
+
+@pytest.mark.parametrize("callback", [stop, lambda intermediate_result: stop(0), lambda xk, state: True])
+def test_a_callback_may_stop(callback):
+    answer = minimize(rosen, [0, 0], callback=callback)
+    assert (answer.success, answer.status, answer.nit) == (False, 99, 1)
+
+
+def test_options(capsys):
+    assert minimize(rosen, [0, 0], options={"maxiter": 3}).nit == 3
+    assert not minimize(rosen, [0, 0], options={"iteration_limit": 3}).success
+    quartic = {"fun": lambda x: (x[0] - 1) ** 4, "x0": 0}
+    assert minimize(**quartic, tol=1e-2).nit < minimize(**quartic).nit
+    assert minimize(**quartic, tol=1e-2, options={"gtol": 1e-8, "xtol": 0, "eps": 1}).nit == minimize(**quartic).nit
+    assert capsys.readouterr().out == ""
+    minimize(**quartic, options={"disp": True})
+    assert capsys.readouterr().out.startswith("solved")
+    minimize(**quartic, options={"verbose": 2})
+    assert "stationarity   barrier" in capsys.readouterr().out
+    with pytest.warns(optimize.OptimizeWarning, match="maxitr") as caught:
+        minimize(**quartic, options={"maxitr": 1})
+    with pytest.warns(optimize.OptimizeWarning, match="keep_feasible") as also:
+        minimize(**quartic, constraints=LinearConstraint([1], -1, 2, keep_feasible=True))
+    assert caught[0].filename == also[0].filename == __file__
+
+
+def test_no_solution_is_no_success():
+    infeasible = minimize(rosen, [0, 0], constraints={"type": "eq", "fun": lambda x: x @ x + 1})
+    assert not infeasible.success and infeasible.message.startswith("infeasible")
+    undefined = minimize(lambda x: np.nan, [2, 3])
+    assert not undefined.success and undefined.x.tolist() == [2, 3]
+
+
+@pytest.mark.parametrize(
+    ("keywords", "kind", "words"),
+    [
+        ({"jac": lambda x: np.ones(3)}, ValueError, r"jac returns has the shape \(3,\).*\(2,\)"),
+        ({"jac": lambda x: None}, TypeError, "jac returns.*None"),
+        ({"jac": rosen_der, "hess": lambda x: sparse.eye(3)}, ValueError, r"\(3, 3\).*\(2, 2\)"),
+        ({"bounds": [(0, 1)] * 3}, ValueError, r"\(3,\).*\(2,\)"),
+        ({"bounds": [0, 1]}, ValueError, "pair"),
+        ({"bounds": [(0, 1), (2, 1)]}, ValueError, "variable 1"),
+        ({"constraints": LinearConstraint(np.ones((2, 3)))}, ValueError, r"\(2, 3\).*\(2, 2\)"),
+        ({"constraints": {"type": "less", "fun": sum}}, ValueError, r"constraints\[0\].*'ineq'"),
+        ({"constraints": [sum]}, TypeError, "dictionary"),
+        (
+            {"constraints": NonlinearConstraint(lambda x: [1, 2, 3], 0, 9, lambda x: np.ones((2, 3)))},
+            ValueError,
+            r"\(2, 3\).*\(3, 2\)",
+        ),
+    ],
+)
+def test_a_mistake_is_explained(keywords, kind, words):
+    with pytest.raises(kind, match=words):
+        minimize(rosen, [0, 0], **keywords)
