@@ -15,6 +15,7 @@ from bench.scaling import Scaling
 from bench.section import ROOT, BenchError, Section, Settings, measure, render
 from bench.shift import Shift
 from bench.threads import Threads
+from bench.whole_scripts import WholeScripts
 
 # A section needs an entry here, and its pair of marker comments in docs/benchmarks.md.
 SECTIONS: dict[str, Section] = {
@@ -28,6 +29,7 @@ SECTIONS: dict[str, Section] = {
     "scaling": Scaling(budget=3),
     "opf": PowerFlow(time_limit=300),
     "models": Models(),
+    "python": WholeScripts(),
 }
 
 
