@@ -56,7 +56,7 @@ import sys
 import pyomo.environ as pyo
 assert "eipa" not in sys.modules
 model = pyo.ConcreteModel()
-model.x = pyo.Var(initialize=1)
+model.x = pyo.Var(initialize=2)
 model.root = pyo.Constraint(expr=model.x**2 == 9)
 print(pyo.SolverFactory("eipa").solve(model).solver.termination_condition, round(model.x.value, 6))
 """
