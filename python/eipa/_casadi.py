@@ -102,8 +102,8 @@ class Evaluator:
         buffer, evaluate = self._function.buffer()
         values = np.zeros(self._function.nnz_out(self._last))
         for k, argument in enumerate(arguments):
-            buffer.set_arg(k, memoryview(argument))
-        buffer.set_res(self._last, memoryview(values))
+            buffer.set_arg(k, argument.data)
+        buffer.set_res(self._last, values.data)
         try:
             evaluate()
         except RuntimeError as error:  # An integrator may fail at a trial point. CasADi's own solvers go on too.

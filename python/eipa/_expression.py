@@ -214,8 +214,9 @@ class Expression:
             self.__float__()
         # SciPy hands `matrix @ x` over to x only if NumPy takes x for a single object. It has no other hook.
         is_whole = sys._getframe(1).f_globals.get("__name__", "").startswith("scipy.sparse.")
-        objects = np.empty(1 if is_whole else self.size, object)
-        for k, entry in enumerate([self] if is_whole else self.ravel()):
+        parts = [self] if is_whole else list(self.ravel())
+        objects = np.empty(len(parts), object)
+        for k, entry in enumerate(parts):
             objects[k] = entry
         return objects.reshape(() if is_whole else self.shape)
 
@@ -340,7 +341,7 @@ def _compute(model: core.Model, name: str, operands: list[Array]) -> Array:
         return model.where(*flats).reshape(shape)
     if len(flats) > 2:
         raise TypeError(f"an eipa expression has no {name}")
-    return (model.unary if len(flats) == 1 else model.binary)(name, *flats).reshape(shape)
+    return (model.unary(name, *flats) if len(flats) == 1 else model.binary(name, *flats)).reshape(shape)
 
 
 def apply(name: str, *operands: Any) -> Expression:

@@ -18,13 +18,13 @@ from eipa._running import Log, Option, Run, option_text
 class _Layout:
     """Puts values that come in a pattern's order, which may repeat a position, into compressed rows."""
 
-    def __init__(self, pattern: Pattern, shape: tuple[int, int], sources: Indices | slice = slice(None)) -> None:
+    def __init__(self, pattern: Pattern, shape: tuple[int, int], sources: Indices | None = None) -> None:
         rows, columns = pattern
         keys, self._places = np.unique(rows * shape[1] + columns, return_inverse=True)
         self._columns = keys % shape[1]
         self._starts = np.searchsorted(keys, np.arange(shape[0] + 1) * shape[1])
         self._shape = shape
-        self._sources = sources
+        self._sources: Indices | slice = slice(None) if sources is None else sources
 
     def matrix(self, values: Array) -> Any:
         from scipy.sparse import csr_array
@@ -61,8 +61,8 @@ class FileProblem:
         self.start: Array = facts["start"]
         self.n = len(self.start)
         self.m = len(facts["constraint_bounds"][0])
-        self.lower, self.upper = _with_infinities(*facts["bounds"], self.n)
-        self.constraint_lower, self.constraint_upper = _with_infinities(*facts["constraint_bounds"], self.m)
+        self.lower, self.upper = _with_infinities(facts["bounds"], self.n)
+        self.constraint_lower, self.constraint_upper = _with_infinities(facts["constraint_bounds"], self.m)
         for array in (self.start, self.lower, self.upper, self.constraint_lower, self.constraint_upper):
             array.flags.writeable = False  # A solve would not see the change.
 
@@ -115,7 +115,8 @@ class FileProblem:
         return _Layout(both, (self.n, self.n), np.concatenate([np.arange(len(rows)), mirrored]))
 
 
-def _with_infinities(lower: Array, upper: Array, size: int) -> tuple[Array, Array]:
+def _with_infinities(bounds: tuple[Array, Array], size: int) -> tuple[Array, Array]:
+    lower, upper = bounds
     if len(lower) < size:
         return sides(None, None, (size,), "x")
     return np.where(lower <= -1e19, -np.inf, lower), np.where(upper >= 1e19, np.inf, upper)

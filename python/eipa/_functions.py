@@ -152,7 +152,8 @@ def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any =
 
 
 def _trapezoid(y: Any, x: Any = None, dx: Any = 1.0, axis: int = -1) -> Any:
-    heights = np.moveaxis(expressions(y, 0 if x is None else x)[0], axis, -1)  # type: ignore[call-overload]
+    values: Any = expressions(y, 0 if x is None else x)[0]
+    heights = np.moveaxis(values, axis, -1)
     widths = dx if x is None else np.diff(x if np.ndim(x) == 1 else np.moveaxis(x, axis, -1))
     return ((heights[..., 1:] + heights[..., :-1]) * widths).sum(-1) / 2
 

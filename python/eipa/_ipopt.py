@@ -61,7 +61,7 @@ class Problem:
                 raise ValueError(f"the problem has no method {name}")
         self.__bounds = _bounds(lb, ub, n, "x") + (_bounds(cl, cu, m, "c") if m > 0 else (np.zeros(0), np.zeros(0)))
         self.__options: dict[str, str] = {}
-        self.__scaling = 1.0, np.zeros(0), np.zeros(0)
+        self.__scaling: tuple[float, Array, Array] = 1.0, np.zeros(0), np.zeros(0)
         self.__driver: core.Driver | None = None
 
     def add_option(self, keyword: str | bytes, val: Option | bytes) -> None:
@@ -188,10 +188,11 @@ class Problem:
         return rows.astype(np.int64), columns.astype(np.int64)
 
 
-def _bounds(lower: Any, upper: Any, size: int, what: str) -> tuple[Array, ...]:
+def _bounds(lower: Any, upper: Any, size: int, what: str) -> tuple[Array, Array]:
     """Copies. A single number is for all, and a column is a vector."""
     flat = (side if np.ndim(side) == 0 else shaped(side, (size,), f"a bound of {what}") for side in (lower, upper))
-    return tuple(side.copy() for side in sides(next(flat), next(flat), (size,), what))
+    lowers, uppers = sides(next(flat), next(flat), (size,), what)
+    return lowers.copy(), uppers.copy()
 
 
 def _multipliers(given: ArrayLike | None, size: int, what: str) -> Array:

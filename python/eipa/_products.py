@@ -29,7 +29,7 @@ def reduce(name: str, a: Any, axis: Axis = 0, *, keepdims: bool = False) -> Expr
     if length == 0 and name not in IDENTITIES:
         raise ValueError(f"the {name} of no entries is undefined")
     totals = a._model.fold(name, moved.ravel(), length, False) if length else np.full(kept, IDENTITIES[name])
-    return a._with(np.expand_dims(totals.reshape(kept), axes if keepdims else ()))
+    return a._with(np.expand_dims(totals.reshape(kept), axes if keepdims else ()))  # type: ignore[no-any-return]
 
 
 def accumulate(name: str, a: Expression, axis: int | None = 0) -> Expression:
@@ -43,9 +43,9 @@ def _refuse(a: Any, b: Any) -> ValueError:
 
 
 def _compressed_product(starts: Any, indices: Any, values: Any, b: Expression) -> Expression:
-    places = (np.ascontiguousarray(array, np.int64) for array in (starts, indices))
+    starts, indices = (np.ascontiguousarray(array, np.int64) for array in (starts, indices))
     coefficients = numbers(values, "a sparse matrix's entries")
-    entries = b._model.multiply_sparse(*places, coefficients, b._entries.ravel(), math.prod(b.shape[1:]))
+    entries = b._model.multiply_sparse(starts, indices, coefficients, b._entries.ravel(), math.prod(b.shape[1:]))
     return b._with(entries.reshape(len(starts) - 1, *b.shape[1:]))
 
 

@@ -77,7 +77,7 @@ class Run:
         mail = self._mail
         if mail is None or function is None:
             return function
-        return lambda *arguments: mail.ask(function, arguments)  # type: ignore[return-value]
+        return lambda *arguments: mail.ask(function, arguments)  # type: ignore[arg-type, return-value]
 
     def call(self, work: Callable[[], T]) -> T:
         if self._mail is None:

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from _eipa_startup import program_path
 from pyomo.opt import SolverFactory
 from pyomo.solvers.plugins.solvers.ASL import ASL
+
+from _eipa_startup import program_path
 
 
 class Eipa(ASL):  # type: ignore[misc]

@@ -1,8 +1,9 @@
-import eipa
 import hs71
 import numpy as np
 import pytest
 from pytest import approx
+
+import eipa
 
 ca = pytest.importorskip("casadi")
 pytestmark = pytest.mark.slow  # CasADi loads its plugins in a way that the sanitizers refuse.

@@ -3,10 +3,11 @@
 import math
 import sys
 
-import eipa
 import numpy as np
 import pytest
 from scipy import sparse, special
+
+import eipa
 
 RANDOM = np.random.default_rng(1)
 V, M, T = (RANDOM.uniform(0.1, 0.9, shape) for shape in ((4,), (3, 4), (2, 3, 4)))

@@ -1,12 +1,13 @@
 import gzip
 import os
 
-import eipa
 import hs71
 import numpy as np
 import pytest
 from pytest import approx
 from scipy import optimize, sparse
+
+import eipa
 
 
 def test_the_values_are_those_of_the_published_formulas(data):

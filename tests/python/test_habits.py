@@ -16,10 +16,11 @@ import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 
-import eipa
 import numpy as np
 import pytest
 from pytest import approx
+
+import eipa
 
 # One is solved on the caller's thread, and one beside it.
 SIZES = [10, 1100]

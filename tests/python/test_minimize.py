@@ -1,4 +1,3 @@
-import eipa
 import hs71
 import numpy as np
 import pytest
@@ -6,6 +5,8 @@ from pytest import approx
 from scipy import optimize, sparse
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, rosen, rosen_der, rosen_hess, rosen_hess_prod
 from scipy.sparse.linalg import aslinearoperator
+
+import eipa
 
 
 def minimize(*arguments, **keywords):

@@ -1,9 +1,10 @@
-import eipa
 import hs71
 import numpy as np
 import pytest
 from pytest import approx
 from scipy import sparse
+
+import eipa
 
 
 def projection(target=(3, 1, -2)):

@@ -1,10 +1,11 @@
 """eipa.Problem, with objects that are written as for cyipopt."""
 
-import eipa
 import hs71
 import numpy as np
 import pytest
 from pytest import approx
+
+import eipa
 
 BOUNDS = {"lb": [1] * 4, "ub": [5] * 4, "cl": [25, 40], "cu": [2e19, 40]}
 

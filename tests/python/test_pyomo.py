@@ -1,8 +1,9 @@
-import eipa.pyomo  # noqa: F401 - An installed wheel needs no import, which installed/ tests.
 import hs71
 import pyomo.environ as pyo
 import pytest
 from pytest import approx
+
+import eipa.pyomo  # noqa: F401 - An installed wheel needs no import, which installed/ tests.
 
 
 @pytest.fixture
