@@ -19,6 +19,7 @@ struct Outcome {
   bool is_doubtful = false;        ///< It stands unless the next attempt finds a better objective.
   std::optional<Answer> answer{};  ///< The point that the status speaks of. Without one, the best point comes back.
   bool has_wrong_sizes = false;    ///< The tests that the point passed were too loose for it.
+  double leftovers_move = 0;       ///< If they are too small, and not too large, the move that shows it.
 };
 
 /// The step that led to an iterate.

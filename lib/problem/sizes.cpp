@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "problem/evidence.hpp"
+#include "problem/false_evidence.hpp"
 #include "problem/families.hpp"
 #include "problem/leverage.hpp"
 
@@ -23,6 +24,10 @@ constexpr double irrelevance = 1e10;
 /// plateau, such as a large x in exp(-x), seems to matter only at an absurd size.
 constexpr double greatest_raise = 100;
 constexpr double greatest_pooling = 1e3;
+/// Without second derivatives, a zero's size beyond the first of these must rest on slopes that outlast a move of the
+/// second. Both are shares of 1, or of the bounds if those are less.
+constexpr double doubted_size = 100;
+constexpr double trial_move = 1e-3;
 /// Each pass carries sizes one row further, and adds its own error.
 constexpr int passes = 3;
 
@@ -59,6 +64,7 @@ struct Outline {
   Vector extents;     // the largest magnitude that the bounds allow
   Vector probes;      // the size with which a start of zero is pushed off its bounds
   Vector ceilings;    // how far the derivatives may raise the size of any other
+  Leftovers leftovers;
 };
 
 /// Carries sizes from the variables that have one to those that start at zero.
@@ -72,7 +78,7 @@ Vector estimate(StandardForm& form, const Iterate& point, const Outline& outline
   const Vector spread = families.with_differences_spread(form.jacobian_pattern(), point.jacobian);
   evidence.jacobian = &spread;
   const auto reaches = [&] {
-    return Vector(families.pooled(evidence.reaches(known).cwiseMin(extents)).cwiseMin(extents));
+    return Vector(families.pooled(evidence.reaches(known, outline.leftovers).cwiseMin(extents)).cwiseMin(extents));
   };
   const auto spread_known_sizes = [&](int count) {
     for (int pass = 0; pass < count && (known.array() == 0).any(); ++pass) known = either(known, reaches());
@@ -93,6 +99,23 @@ Vector estimate(StandardForm& form, const Iterate& point, const Outline& outline
   return sizes;
 }
 
+/// The same, without the evidence that proves false.
+Vector checked_estimate(StandardForm& form, Iterate& point, Outline& outline, const Families& families,
+                        const UserPoint& start, const StartRules& rules) {
+  const Vector magnitudes = outline.magnitudes;
+  outline.leftovers = rules.leftovers_move ? Leftovers{*rules.leftovers_move}
+                                           : find_leftovers(form, point, magnitudes, start.has_multipliers());
+  if (outline.leftovers.move > 0) drop_leftovers(form, point, outline.leftovers, outline.magnitudes);
+  Vector sizes = estimate(form, point, outline, families);
+  const auto units = outline.extents.array().min(1);
+  const auto is_doubted = outline.magnitudes.array() == 0 && sizes.array() > doubted_size * units;
+  if (!form.has_hessian_entries() && is_doubted.any() &&
+      drop_fleeting_slopes(form, point, is_doubted.select(trial_move * units, 0).matrix())) {
+    sizes = estimate(form, point, outline, families);
+  }
+  return sizes.cwiseMax(magnitudes);
+}
+
 /// One point gives rough estimates, and on a large problem their scatter costs more than plausible units do.
 bool are_units_plausible(const Vector& sizes, const Outline& outline, const Families& families) {
   const auto n = static_cast<double>(sizes.size());
@@ -106,7 +129,7 @@ bool are_units_plausible(const Vector& sizes, const Outline& outline, const Fami
 }  // namespace
 
 Sizes find_sizes(StandardForm& form, const UserPoint& start, const StartRules& rules) {
-  const Outline outline(form, start);
+  Outline outline(form, start);
   const Vector& magnitudes = outline.magnitudes;
   const Vector guesses = either(magnitudes, outline.extents.cwiseMin(1.0));
   const Vector rows = Vector::Ones(form.constraints());
@@ -122,7 +145,7 @@ Sizes find_sizes(StandardForm& form, const UserPoint& start, const StartRules& r
 
   const Families families(form.jacobian_pattern(), point.jacobian, form.first_slack());
   Sizes sizes;
-  sizes.estimated = sizes.working = estimate(form, point, outline, families);
+  sizes.estimated = sizes.working = checked_estimate(form, point, outline, families, start, rules);
   sizes.push_limits = (magnitudes.array() > 0).select(sizes.estimated, inf);
   if (are_units_plausible(sizes.estimated, outline, families)) {
     const auto is_ordinary = magnitudes.array() < greatest_tidy_start && sizes.estimated.array() >= 1 / mesh_band;

@@ -43,6 +43,7 @@ struct StartRules {
   bool keep_interior = false;  ///< Leave alone what is strictly inside already.
   int quasi_newton_memory = 1;
   Vector push_limits{};  ///< For each kept variable, or none: what the push is a share of at most, in the user's units.
+  std::optional<double> leftovers_move{};  ///< `Leftovers::move`, where an earlier attempt has shown it.
 };
 
 /// The user's problem as: minimise f(x) with h(x) = 0 and a <= x <= b, scaled.
@@ -109,6 +110,7 @@ class StandardForm {
   /// weight·∇²f + Σ y[i]·∇²h[i]. False too if the Hessian is only approximated.
   bool evaluate_exact_hessian(const Vector& x, double weight, const Vector& y, HessianValues& hessian);
   [[nodiscard]] bool has_exact_hessian() const { return hessian_.is_exact(); }
+  [[nodiscard]] bool has_hessian_entries() const { return layout_.plan.source == HessianSource::matrix; }
   void update_lagrangian_gradient(Iterate& point) const;
   /// Moves each slack that has one bound to its constraint's value, where that is farther from the bound.
   /// This lowers both the violation and the barrier.

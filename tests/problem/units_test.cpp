@@ -194,6 +194,20 @@ TEST(Units, FiniteDifferencesAndQuasiNewtonFollowThem) {
   }
 }
 
+TEST(Units, ASlopeThatIsOnlyNoiseGivesNoSize) {
+  // The start is the solution, and the second variable has no slope there.
+  const Problem problem =
+      make_problem({1, 0}, {{1, inf}, {0, inf}}, [](X x) { return -exp(-square(x[0]) - square(x[1] + 1e-11)); });
+  for (const bool has_gradient : {true, false}) {
+    Problem plain = problem;
+    plain.hessian = {};
+    if (!has_gradient) plain.gradient = nullptr;
+    const Result result = solve(plain);
+    EXPECT_TRUE(result.solved()) << result.message;
+    EXPECT_NEAR(result.objective, -std::exp(-1), 1e-7);
+  }
+}
+
 /// The start that the solver makes of x = 0 for (x - 3)² with x >= 0, which is bound_push times the size of x.
 double pushed_start(const Scales& scales, bool scaling) {
   Problem problem = make_problem({0}, {{0, inf}}, [](X x) { return square(x[0] - 3); });

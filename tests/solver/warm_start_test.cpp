@@ -1,6 +1,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <numbers>
+
 #include "support/formula.hpp"
 
 namespace eipa::test {
@@ -24,6 +26,49 @@ TEST(WarmStart, TakesAtMostHalfTheIterationsAfterASmallChange) {
     EXPECT_NEAR(warm.objective, cold.objective, 1e-6);
     EXPECT_LE(2 * warm.iterations, cold.iterations);
     EXPECT_EQ(warm.phases.analysis, 0) << "the analysis is kept";
+  }
+}
+
+/// Minimises Σ (x[k] - target)² + u[k]² with x[k + 1] = x[k] + u[k] over ten steps. From x[0] the least cost is all but
+/// the golden ratio times (x[0] - target)².
+Problem integrator(double state, double target, bool is_state_fixed) {
+  constexpr int steps = 10;
+  std::vector<Row> rows;
+  for (int k = 0; k < steps; ++k)
+    rows.push_back({[k](const Numbers& x) { return x[k + 1] - x[k] - x[steps + 1 + k]; }, {0, 0}});
+  std::vector<Bounds> bounds(2 * steps + 1, {-9, 9});
+  if (is_state_fixed) {
+    bounds[0] = {state, state};
+  } else {
+    rows.push_back({[](const Numbers& x) { return x[0]; }, {state, state}});
+  }
+  const auto cost = [target](const Numbers& x) {
+    auto sum = square(x[0] - target);
+    for (int k = 1; k <= steps; ++k) sum = sum + square(x[k] - target) + square(x[steps + k]);
+    return sum;
+  };
+  return make_problem(std::vector<double>(bounds.size()), bounds, cost, rows);
+}
+
+TEST(WarmStart, AControllerAtRestAnswersADisturbance) {
+  for (const bool is_fixed : {false, true}) {
+    for (double rest = 1e-4; rest > 1e-25; rest /= 10) {
+      const Result settled = solve(integrator(rest, 0, is_fixed));
+      for (const auto& [state, target] : {std::pair(1.0, 0.0), std::pair(rest, 1.0)}) {
+        Solver solver(integrator(state, target, is_fixed));
+        const Result cold = solver.solve();
+        solver.set_start(settled.x);
+        const Result without_multipliers = solver.solve();
+        solver.warm_start(settled);
+        const Result warm = solver.solve();
+        for (const Result& result : {cold, without_multipliers, warm}) {
+          EXPECT_EQ(result.status, Status::solved) << rest << " " << target;
+          EXPECT_NEAR(result.objective, std::numbers::phi * std::pow(state - target, 2), 1e-6) << rest << " " << target;
+        }
+        const bool is_held_near_zero = !is_fixed && state < 1;  // by a row, which earns a second look
+        EXPECT_LE(warm.attempts, is_held_near_zero ? 2 : 1) << rest << " " << target;
+      }
+    }
   }
 }
 

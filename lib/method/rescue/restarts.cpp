@@ -7,6 +7,7 @@
 #include <random>
 
 #include "method/primal_dual.hpp"
+#include "problem/false_evidence.hpp"
 
 namespace eipa {
 namespace {
@@ -39,14 +40,20 @@ UserPoint moved(UserPoint start, const Selection& kept, const Vector& sizes, dou
 
 bool is_solution(Status status) { return status == Status::solved || status == Status::acceptable; }
 
+std::string doubt_of_sizes(const Outcome& outcome) {
+  return outcome.leftovers_move > 0 ? "a variable would move far beyond its size"
+                                    : "a row holds its variables far under their sizes";
+}
+
 class Attempts {
  public:
-  Attempts(Workspace& workspace, const Options& options, Monitor& monitor, Context& context, const UserPoint& start)
+  Attempts(Workspace& workspace, const Options& options, Monitor& monitor, Context& context, const UserPoint& start,
+           std::optional<double> leftovers_move = {})
       : workspace_(workspace),
         options_(options),
         monitor_(monitor),
         context_(context),
-        units_(workspace.form, start, {.bound_push = options.bound_push}) {}
+        units_(workspace.form, start, {.bound_push = options.bound_push, .leftovers_move = leftovers_move}) {}
 
   Outcome run(UserPoint start) {
     const Strategy usual = usual_strategy();
@@ -86,15 +93,18 @@ class Attempts {
   }
 
   /// One warm attempt from a solution. Nothing if it finds none.
-  std::optional<Outcome> look_again(const UserPoint& solution) {
-    context_.notes.write("a row holds its variables far under their sizes; trying again with the sizes of this point");
+  std::optional<Outcome> look_again(const Outcome& first) {
+    context_.notes.write(doubt_of_sizes(first) + "; trying again with sizes found at this point");
     monitor_.begin_attempt();
-    Strategy in_place = warm_strategy(second_look_barrier, second_look_push);
-    in_place.last_iteration = monitor_.iterations() + static_cast<Index>(later_patience);
-    Outcome second = attempt(solution, in_place);
+    Strategy strategy = first.leftovers_move > 0 ? warm_strategy(warm_barrier, warm_push)
+                                                 : warm_strategy(second_look_barrier, second_look_push);
+    strategy.last_iteration = monitor_.iterations() + static_cast<Index>(later_patience);
+    Outcome second = attempt(first.answer->point, strategy);
     if (!is_solution(second.status)) return std::nullopt;
     workspace_.form.write_answer(point_, second.answer.emplace());
-    return second;
+    // Sizes that were too small hid a gain, if anything.
+    const bool is_worse = sense() * second.answer->objective > sense() * first.answer->objective;
+    return first.leftovers_move > 0 && is_worse ? first : second;
   }
 
  private:
@@ -122,7 +132,9 @@ class Attempts {
     State state{workspace_, units_, strategy, options_, monitor_, context_, point_};
     Outcome outcome = run_attempt(state, start.has_multipliers());
     outcome.is_doubtful = state.is_in_doubt() && is_inconclusive(outcome);
-    outcome.has_wrong_sizes = is_solution(outcome.status) && is_held_far_under_its_sizes(workspace_.form, point_);
+    if (!is_solution(outcome.status)) return outcome;
+    outcome.leftovers_move = find_hidden_leftovers(workspace_.form, point_, state.errors.objective_size).move;
+    outcome.has_wrong_sizes = outcome.leftovers_move > 0 || is_held_far_under_its_sizes(workspace_.form, point_);
     return outcome;
   }
 
@@ -211,10 +223,10 @@ Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& m
   Outcome outcome = attempt_from_start(workspace, options, monitor, context);
   if (!outcome.has_wrong_sizes) return outcome;
   if (monitor.attempts() < options.attempt_limit && !monitor.limit_reached()) {
-    const UserPoint& solution = outcome.answer->point;
-    if (auto second = Attempts(workspace, options, monitor, context, solution).look_again(solution)) return *second;
+    Attempts anew(workspace, options, monitor, context, outcome.answer->point, outcome.leftovers_move);
+    if (auto second = anew.look_again(outcome)) return *second;
   }
-  outcome.message += "; but a row holds its variables far under their sizes, and no second look confirmed the point";
+  outcome.message += "; but " + doubt_of_sizes(outcome) + ", and no second look confirmed the point";
   return outcome;
 }
 
