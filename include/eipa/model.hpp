@@ -178,6 +178,7 @@ class EIPA_EXPORT Model {
   [[nodiscard]] ModelSensitivity sensitivity(const Result& solution) const;
 
  private:
+  friend modelling::Access;
   struct State;
   std::unique_ptr<State> state_;
 };

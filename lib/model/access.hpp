@@ -14,6 +14,8 @@ struct Access {
   static const std::shared_ptr<Tape>& tape(const Expression& a) { return a.tape_; }
   static const std::shared_ptr<Tape>& tape(const Constraint& row) { return row.tape_; }
   static const std::shared_ptr<Tape>& tape(const Variables& block) { return block.first_.tape_; }
+  /// The values of a model's extra variables that go with these of its own.
+  static std::vector<double> extras_at(const Model& model, In x);
   static Id node(const Expression& a) { return a.node_; }
   static std::optional<double> number(const Expression& a) {
     return a.tape_ ? std::nullopt : std::optional(a.constant_);

@@ -21,7 +21,7 @@ double pushed_inside(double start, Bounds bounds) {
 }
 
 /// Gives each lifted node a free variable and an equality, which holds at the start.
-void add_lifted(modelling::Tape& tape, const std::vector<modelling::Lifted>& lifted, Problem& problem) {
+void add_lifted(const Model& model, Problem& problem) {
   const Index n = std::ssize(problem.start);
   const Index m = std::ssize(problem.constraint_bounds);
   for (const auto [row, j] : problem.jacobian.pattern) {
@@ -29,10 +29,9 @@ void add_lifted(modelling::Tape& tape, const std::vector<modelling::Lifted>& lif
   }
   problem.variable_names.resize(n);
   problem.constraint_names.resize(m);
-  for (const auto [node, length] : lifted) {
-    const double mean = value_at(tape, node, In(problem.start).first(n)) / length;
+  for (const double start : modelling::Access::extras_at(model, problem.start)) {
     const std::string name = fmt::format("extra[{}]", std::ssize(problem.start) - n);
-    problem.start.push_back(std::isfinite(mean) ? mean : 0);
+    problem.start.push_back(start);
     problem.variable_bounds.emplace_back();
     problem.variable_names.push_back(name);
     problem.constraint_bounds.push_back({0, 0});
@@ -58,6 +57,15 @@ const modelling::Analysis& Model::State::analyzed() {
   return *analysis;
 }
 
+std::vector<double> modelling::Access::extras_at(const Model& model, In x) {
+  std::vector<double> extras;
+  for (const auto [node, length] : model.state_->analyzed().functions.lifted) {
+    const double mean = value_at(*model.state_->tape, node, x) / length;
+    extras.push_back(std::isfinite(mean) ? mean : 0);
+  }
+  return extras;
+}
+
 Problem Model::problem() const {
   const modelling::Analysis& analysis = state_->analyzed();
   modelling::Tape& tape = *state_->tape;
@@ -75,7 +83,7 @@ Problem Model::problem() const {
   problem.hessian = analysis.problem.hessian;
   problem.variable_names = tape.variable_names;
   problem.constraint_names = tape.constraint_names;
-  if (!analysis.functions.lifted.empty()) add_lifted(tape, analysis.functions.lifted, problem);
+  if (!analysis.functions.lifted.empty()) add_lifted(*this, problem);
   fill_up(problem.variable_names, problem.start.size());
   fill_up(problem.scales.variables, problem.start.size());
   fill_up(problem.constraint_names, problem.constraint_bounds.size());

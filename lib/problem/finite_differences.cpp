@@ -8,13 +8,12 @@
 namespace eipa {
 namespace {
 
-constexpr double relative_step = 6e-6;  // the cube root of the machine's precision balances truncation and rounding
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
 /// Two more values of one variable, from which a parabola gives the slope.
 struct Stencil {
   Stencil(double at, double size, const Bounds& range) : x(at) {
-    const double step = relative_step * std::max(size, std::abs(x));
+    const double step = FiniteDifferences::relative_step * std::max(size, std::abs(x));
     const double below = x - range.lower;
     const double above = range.upper - x;
     if (std::min(below, above) > step) {

@@ -14,6 +14,9 @@ namespace eipa {
 /// interruption leaves NaN.
 class FiniteDifferences {
  public:
+  /// Of a variable's size or magnitude. The cube root of the machine's precision balances truncation and rounding.
+  static constexpr double relative_step = 6e-6;
+
   FiniteDifferences(const Problem& problem, const Interruption& interruption)
       : problem_(problem), interruption_(interruption) {}
 

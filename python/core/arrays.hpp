@@ -3,6 +3,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
+#include <algorithm>
 #include <memory>
 #include <span>
 #include <string_view>
@@ -31,10 +32,10 @@ inline void require_size(std::size_t size, std::size_t expected) {
   if (size != expected) throw std::invalid_argument("an array has the wrong size");
 }
 
-template <class Work>
-auto without_gil(const Work& work) {
-  const nb::gil_scoped_release release;
-  return work();
+/// Puts `given` over the first entries of `all`.
+inline Doubles overlaid(Doubles all, In given) {
+  std::copy_n(given.begin(), std::min(given.size(), all.size()), all.begin());
+  return all;
 }
 
 /// A NumPy array that owns these numbers.

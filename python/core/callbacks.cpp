@@ -35,7 +35,7 @@ nb::dict solve_callbacks(nb::handle run, nb::handle callbacks, nb::handle start)
   return session.report(without_gil([&] { return solve(problem, options); }));
 }
 
-/// The solver's finite differences, for one block of constraints among others that have derivatives.
+/// The solver's finite differences, for one block of constraints among others, or with the user's steps.
 class Differences {
  public:
   Differences(nb::handle lower, nb::handle upper, Index rows, nb::handle pattern) {
@@ -45,8 +45,11 @@ class Differences {
     shape_.jacobian.pattern = to_pattern(pattern);
   }
 
-  nb::object jacobian(nb::handle function, const GivenDoubles& x) {
+  nb::object jacobian(nb::handle function, const GivenDoubles& x, const GivenDoubles& least_steps) {
     require_size(x.size(), shape_.start.size());
+    require_size(least_steps.size(), x.size());
+    const Eigen::Map<const Eigen::VectorXd> steps(least_steps.data(), std::ssize(shape_.start));
+    differences_.set_sizes((steps / FiniteDifferences::relative_step).cwiseMax(1.0));
     Vector values = Vector::Zero(std::ssize(shape_.jacobian.pattern));
     const auto evaluate = [&](const Vector& point, Vector& rows) {
       rows.resize(std::ssize(shape_.constraint_bounds));

@@ -25,9 +25,7 @@ class Driver {
     const Start given = to_start(start);
     nb::object callbacks;
     const auto make_problem = [&](bool wants_hessian) {
-      const nb::gil_scoped_acquire gil;
-      callbacks = describe(wants_hessian);
-      Problem problem = to_problem(callbacks, session);
+      Problem problem = with_gil([&] { return to_problem(callbacks = describe(wants_hessian), session); });
       problem.start = given.x;
       return problem;
     };

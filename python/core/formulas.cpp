@@ -138,13 +138,11 @@ Doubles Formulas::multiply_sparse(std::span<const Index> starts, std::span<const
 }
 
 Doubles Formulas::values(In entries, In x, In parameters) const {
-  Doubles all_parameters = *tape_->parameters;
-  std::copy_n(parameters.begin(), std::min(parameters.size(), all_parameters.size()), all_parameters.begin());
   std::vector<Id> roots;
   for (const double each : entries) {
     if (const Expression a = expression(each); Access::tape(a)) roots.push_back(Access::node(a));
   }
-  const Doubles computed = modelling::values_at(*tape_, roots, x, all_parameters);
+  const Doubles computed = modelling::values_at(*tape_, roots, x, overlaid(*tape_->parameters, parameters));
   auto next = computed.begin();
   return tabulate(entries.size(),
                   [&](std::size_t k) { return Access::tape(expression(entries[k])) ? *next++ : entries[k]; });

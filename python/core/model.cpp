@@ -18,13 +18,6 @@ namespace {
 using modelling::Access;
 using modelling::Op;
 
-/// A thread that waits for a mutex must not keep the GIL, which the mutex's owner may need.
-std::unique_lock<std::mutex> locked(std::mutex& mutex) {
-  std::unique_lock lock(mutex, std::try_to_lock);
-  if (!lock.owns_lock()) without_gil([&] { lock.lock(); });
-  return lock;
-}
-
 std::vector<Index> to_shape(const nb::tuple& lengths) {
   std::vector<Index> shape;
   for (const nb::handle length : lengths) shape.push_back(nb::cast<Index>(length));
@@ -38,18 +31,15 @@ Doubles entries_of(const Variables& block) {
   return entries;
 }
 
-/// Puts `given` over the first entries of `all`.
-Doubles overlaid(Doubles all, const Doubles& given) {
-  std::copy_n(given.begin(), std::min(given.size(), all.size()), all.begin());
-  return all;
-}
-
+/// A solve reads the parameters but not the tape, so formulas may be written and evaluated meanwhile. `eipa.Model`
+/// keeps changes and other solves away from it, with a lock whose wait Ctrl-C can end.
 class ArrayModel {
  public:
   /// Runs a short piece of work on the tape.
   template <class Work>
   auto with_tape(const Work& work) {
-    const auto lock = locked(tape_mutex_);
+    std::unique_lock lock(tape_mutex_, std::try_to_lock);
+    if (!lock.owns_lock()) without_gil([&] { lock.lock(); });  // Its owner may need the GIL.
     return work(formulas_);
   }
 
@@ -154,7 +144,6 @@ class ArrayModel {
     const Options options = session.options();
     const Start given = to_start(start);
     return session.report(without_gil([&] {
-      const std::scoped_lock lock(solve_mutex_);
       prepare_solver(given);
       solver_->options() = options;
       Result result = solver_->solve();
@@ -179,10 +168,8 @@ class ArrayModel {
  private:
   [[nodiscard]] modelling::Tape& tape() const { return *formulas_.tape(); }
 
-  /// Changes the model, once no solve is reading it.
   template <class Work>
   auto change(const Work& work) -> decltype(work()) {
-    const auto lock = locked(solve_mutex_);
     return with_tape([&](const Formulas& /*formulas*/) { return work(); });
   }
 
@@ -214,13 +201,16 @@ class ArrayModel {
 
   /// Keeps the solver, and so its analysis, until the model grows.
   void prepare_solver(const Start& given) {
-    Problem problem = [&] {
-      const std::scoped_lock lock(tape_mutex_);
-      return model_.problem();
-    }();
+    std::unique_lock lock(tape_mutex_);
+    Problem problem = model_.problem();
+    if (!given.x.empty()) {
+      problem.start = overlaid(std::move(problem.start), given.x);
+      const Doubles extras = Access::extras_at(model_, In(problem.start).first(variable_count_));
+      std::ranges::copy(extras, problem.start.begin() + variable_count_);
+    }
+    lock.unlock();
     const auto& [y, zl, zu] = given.multipliers;
     const std::size_t n = problem.start.size();
-    problem.start = overlaid(std::move(problem.start), given.x);
     if (!zl.empty()) {
       problem.start_multipliers = {overlaid(Doubles(problem.constraint_bounds.size()), y), overlaid(Doubles(n), zl),
                                    overlaid(Doubles(n), zu)};
@@ -238,9 +228,7 @@ class ArrayModel {
   Formulas formulas_{*Access::tape(model_.parameters(0, 0.0))};
   Index variable_count_ = 0, row_count_ = 0;
   std::optional<Solver> solver_;
-  // A solve reads the parameters but not the tape, so its callback may write and evaluate formulas. Lock them in this
-  // order.
-  std::mutex solve_mutex_, tape_mutex_;
+  std::mutex tape_mutex_;
 };
 
 class ArraySensitivity {

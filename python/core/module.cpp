@@ -11,6 +11,9 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
 
   nb::set_leak_warnings(false);  // What a script still holds at its end is no news.
   module.attr("version") = to_text(version());
+  module.attr("default_limits") = nb::dict();
+  module.attr("default_limits")["iteration_limit"] = Options().iteration_limit;
+  module.attr("default_limits")["time_limit"] = Options().time_limit;
   module.def("option_names", [] {
     nb::list names;
     for (const OptionDescription& option : describe_options()) names.append(option.name);

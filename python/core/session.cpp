@@ -3,6 +3,8 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 
+#include <array>
+
 namespace eipa::python {
 namespace {
 
@@ -51,7 +53,8 @@ nb::dict to_fields(const Iteration& now) {
 Session::Session(nb::handle run)
     : run_(run),
       stop_(nb::cast<const StopFlag&>(run.attr("stop_flag"))),
-      checks_signals_(nb::cast<bool>(run.attr("checks_signals"))) {}
+      checks_signals_(nb::cast<bool>(run.attr("checks_signals"))),
+      history_(measure_names.size()) {}
 
 Options Session::options() {
   Options options{.stop_flag = stop_flag()};
@@ -68,10 +71,14 @@ Options Session::options() {
 }
 
 void Session::write_log(std::string_view line) {
-  in_python([&] { run_.attr("log")(to_text(line)); });
+  try {
+    in_python([&] { run_.attr("log")(to_text(line)); });
+  } catch (const Raised& /*kept*/) {  // NOLINT(bugprone-empty-catch)
+  }
 }
 
 void Session::record(const Iteration& iteration) {
+  if (exception_.is_valid()) throw Raised();
   const auto measures = measures_of(iteration);
   for (std::size_t k = 0; k < measures.size(); ++k) history_.at(k).push_back(measures[k]);
   if (!checks_signals_ || Clock::now() - last_check_ < signal_period) return;

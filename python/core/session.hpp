@@ -1,12 +1,12 @@
 #pragma once
 
-#include <array>
 #include <atomic>
 #include <chrono>
 #include <stdexcept>
 
 #include "arrays.hpp"
 #include "eipa/result.hpp"
+#include "gil.hpp"
 
 namespace eipa::python {
 
@@ -23,18 +23,20 @@ class Session {
   /// Runs `action` with the GIL. The first exception of Python's is kept for `report`, and ends the solve.
   template <class Action>
   auto in_python(const Action& action) {
-    const nb::gil_scoped_acquire gil;
-    try {
-      if (!exception_.is_valid()) return action();
-    } catch (const nb::python_error& error) {
-      exception_ = nb::borrow(error.value());
-    }
-    throw std::runtime_error("Python raised an exception");
+    return with_gil([&] {
+      try {
+        if (!exception_.is_valid()) return action();
+      } catch (const nb::python_error& error) {
+        exception_ = nb::borrow(error.value());
+      }
+      throw Raised();
+    });
   }
 
   /// The run's options, with its log, its callback and its stop flag. They refer to this object.
   [[nodiscard]] Options options();
   [[nodiscard]] const std::atomic<bool>* stop_flag() const { return &stop_.is_set; }
+  /// It throws nothing, since a line may come after the solve. What Python raises ends that at the next `record`.
   void write_log(std::string_view line);
   /// Adds to the history, and lets Python handle its signals.
   void record(const Iteration& iteration);
@@ -43,12 +45,15 @@ class Session {
 
  private:
   using Clock = std::chrono::steady_clock;
+  struct Raised : std::runtime_error {
+    Raised() : runtime_error("Python raised an exception") {}
+  };
 
   nb::handle run_;
   const StopFlag& stop_;
   bool checks_signals_;
   Clock::time_point last_check_ = Clock::now();
-  std::array<Doubles, 8> history_;
+  std::vector<Doubles> history_;
   nb::object exception_;
 };
 

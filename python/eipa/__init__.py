@@ -24,6 +24,8 @@ from eipa._result import Constraint, Iteration, Result
 from eipa._sensitivity import Sensitivity
 
 __version__: str = _core_module.version
+CyIpoptEvaluationError = EvaluationError
+"""For `import eipa as cyipopt`."""
 __all__ = [
     "Constraint",
     "DegenerateSolution",

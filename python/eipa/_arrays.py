@@ -23,6 +23,10 @@ def numbers(value: Any, what: str) -> Array:
     """Real numbers of any shape. It may share memory with the value."""
     if value is None or is_sparse(value):
         raise TypeError(f"{what} must be real numbers, not {'None' if value is None else 'a sparse matrix'}")
+    if hasattr(value, "_entries"):
+        raise TypeError(f"{what} must be real numbers, not an expression, which only a constraint can hold")
+    if hasattr(value, "_mask") and np.ma.is_masked(value):
+        raise ValueError(f"{what} has masked entries; leave them out, or fill them")
     try:
         array = np.asarray(value)
         if array.dtype.kind in "biufO":
@@ -56,11 +60,17 @@ def stretched(value: Any, shape: Shape, what: str) -> Array:
 
 
 def sides(lower: Any, upper: Any, shape: Shape, what: str) -> tuple[Array, Array]:
-    """None is an absent side."""
+    """None is an absent side, in a list too."""
     return (
-        stretched(-np.inf if lower is None else lower, shape, f"the lower bound of {what}"),
-        stretched(np.inf if upper is None else upper, shape, f"the upper bound of {what}"),
+        stretched(_or_else(lower, -np.inf), shape, f"the lower bound of {what}"),
+        stretched(_or_else(upper, np.inf), shape, f"the upper bound of {what}"),
     )
+
+
+def _or_else(value: Any, absent: float) -> Any:
+    if isinstance(value, list | tuple):
+        return [_or_else(item, absent) for item in value]
+    return absent if value is None else value
 
 
 def dense_pattern(rows: int, columns: int) -> Pattern:

@@ -271,6 +271,14 @@ class Solver(casadi.Function):  # type: ignore[misc]
         super().__init__(name, inputs, kernel.call(inputs), list(INPUTS), list(OUTPUTS), {"default_in": DEFAULTS})
         self._kernel = kernel
 
+    def __del__(self) -> None:
+        """A function that calls this one cannot keep the kernel's Python object alive, so that is then never freed."""
+        if "_kernel" in vars(self):
+            shared = casadi.WeakRef(self)
+            del self.this
+            if shared.alive():
+                self._kernel.__disown__()
+
     def stats(self, mem: int = 0) -> dict[str, Any]:
         """Of the last call."""
         return dict(self._kernel.last_stats)

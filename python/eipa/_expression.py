@@ -12,12 +12,16 @@ from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from eipa._arrays import Array, Shape, is_sparse, numbers
 from eipa._errors import ModelError
 from eipa._library import core
 
 Axis = int | tuple[int, ...] | None
+Operator = Callable[["Expression", Any], "Expression"]
+Formula = ArrayLike
+"""An expression, as a type checker sees it: NumPy's annotations take `numpy.sin(x)` for an array."""
 
 # _functions.py fills these.
 COMPOSITE_UFUNCS: dict[str, Callable[..., Any]] = {}
@@ -27,12 +31,19 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {}
 SIGNS = {"equal": "==", "less_equal": "<=", "greater_equal": ">=", "less": "<", "greater": ">", "not_equal": "!="}
 
 
-def _operator(name: str) -> Callable[[Expression, Any], Expression]:
-    return lambda left, right: apply(name, left, right)
+def _operators(name: str) -> tuple[Operator, Operator, Operator]:
+    """The plain one, the reflected one and the one in place."""
 
+    def update(target: Expression, operand: Any) -> Expression:
+        value = apply(name, target, operand)
+        if not target.shape or isinstance(target, Relation):  # NumPy's scalars do not change either.
+            return value
+        if value.shape != target.shape:
+            raise ValueError(f"an operation in place gives the shape {value.shape}, but must keep {target.shape}")
+        target[...] = value
+        return target
 
-def _reflected(name: str) -> Callable[[Expression, Any], Expression]:
-    return lambda right, left: apply(name, left, right)
+    return lambda left, right: apply(name, left, right), lambda right, left: apply(name, left, right), update
 
 
 class Expression:
@@ -43,6 +54,7 @@ class Expression:
     Read its value as `result[expression]`.
     """
 
+    __slots__ = ("_model", "_stored")  # So that `p.value = 5` is an error.
     __pandas_priority__ = 5000  # A Series leaves its operators to us.
     __hash__ = None  # type: ignore[assignment]
 
@@ -89,7 +101,7 @@ class Expression:
     def __setitem__(self, key: Any, value: Any) -> None:
         if not self._entries.flags.writeable:
             raise ModelError(
-                "cannot assign to variables or parameters; use subject_to, set_start or set_value, or work on a copy()"
+                "cannot change variables or parameters in place; use subject_to, set_start or set_value, or work on a copy()"
             )
         self._entries[key] = entries_of(value, self._model)
 
@@ -150,20 +162,24 @@ class Expression:
         """As for a NumPy array."""
         return self._call(np.cumsum, axis)
 
+    def clip(self, min: Any = None, max: Any = None) -> Expression:
+        """As for a NumPy array."""
+        return self._call(np.clip, min, max)
+
     def dot(self, other: Any) -> Expression:
         """As for a NumPy array."""
         return self._call(np.dot, other)
 
-    __add__, __radd__ = _operator("add"), _reflected("add")
-    __sub__, __rsub__ = _operator("subtract"), _reflected("subtract")
-    __mul__, __rmul__ = _operator("multiply"), _reflected("multiply")
-    __truediv__, __rtruediv__ = _operator("divide"), _reflected("divide")
-    __floordiv__, __rfloordiv__ = _operator("floor_divide"), _reflected("floor_divide")
-    __mod__, __rmod__ = _operator("remainder"), _reflected("remainder")
-    __pow__, __rpow__ = _operator("power"), _reflected("power")
-    __matmul__, __rmatmul__ = _operator("matmul"), _reflected("matmul")
-    __and__, __rand__ = _operator("logical_and"), _reflected("logical_and")
-    __or__, __ror__ = _operator("logical_or"), _reflected("logical_or")
+    __add__, __radd__, __iadd__ = _operators("add")
+    __sub__, __rsub__, __isub__ = _operators("subtract")
+    __mul__, __rmul__, __imul__ = _operators("multiply")
+    __truediv__, __rtruediv__, __itruediv__ = _operators("divide")
+    __floordiv__, __rfloordiv__, __ifloordiv__ = _operators("floor_divide")
+    __mod__, __rmod__, __imod__ = _operators("remainder")
+    __pow__, __rpow__, __ipow__ = _operators("power")
+    __matmul__, __rmatmul__, __imatmul__ = _operators("matmul")
+    __and__, __rand__, __iand__ = _operators("logical_and")
+    __or__, __ror__, __ior__ = _operators("logical_or")
 
     def __neg__(self) -> Expression:
         return apply("negative", self)
@@ -240,6 +256,8 @@ class Expression:
 class Relation(Expression):
     """What a comparison gives. `Model.subject_to` takes `==`, `<=` and `>=`. In a formula, any is 1 or 0."""
 
+    __slots__ = ("_name", "_shape", "_sides", "_truth", "_varies")
+
     def __init__(self, name: str, left: Any, right: Any) -> None:
         """Relations come from comparing expressions."""
         self._model = model_of([left, right])
@@ -277,15 +295,12 @@ class Relation(Expression):
         return (body, None, right) if (self._name == "less_equal") != is_reversed else (body, right, None)
 
 
-def _holds_objects(value: object) -> bool:
-    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.dtype == object)
-
-
 def _first_expression(value: Any) -> Expression | None:
     if isinstance(value, Expression):
         return value
-    if _holds_objects(value):
-        for item in value.flat if isinstance(value, np.ndarray) else value:
+    is_list = isinstance(value, list | tuple)
+    if is_list or getattr(value, "dtype", None) == np.dtype(object):
+        for item in value if is_list else np.asarray(value).flat:
             if not isinstance(item, float | int) and (found := _first_expression(item)) is not None:
                 return found
     return None
@@ -348,6 +363,8 @@ def apply(name: str, *operands: Any) -> Expression:
     """The ufunc of that name, or `where`."""
     if name in COMPOSITE_UFUNCS:
         return COMPOSITE_UFUNCS[name](*operands)  # type: ignore[no-any-return]
+    if name in ("multiply", "power") and any(isinstance(operand, np.matrix) for operand in operands):
+        raise TypeError("with a numpy.matrix, * and ** are ambiguous: use @, or numpy.asarray(matrix)")
     if name in SIGNS:
         return Relation(name, *operands)
     model = model_of(operands)

@@ -12,7 +12,7 @@ from eipa._arrays import Array, Indices, Pattern, shaped, sides
 from eipa._library import core
 from eipa._model import Model
 from eipa._result import Callback, Result, on_fields, to_result, warm_start_from
-from eipa._running import Log, Option, Run, option_text
+from eipa._running import Log, Option, Run, option_text, own_options
 
 
 class _Layout:
@@ -65,6 +65,11 @@ class FileProblem:
         self.constraint_lower, self.constraint_upper = _with_infinities(facts["constraint_bounds"], self.m)
         for array in (self.start, self.lower, self.upper, self.constraint_lower, self.constraint_upper):
             array.flags.writeable = False  # A solve would not see the change.
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in vars(self):
+            raise AttributeError(f"{name} is the file's, and a solve would not see a change; solve takes start=")
+        super().__setattr__(name, value)
 
     def __repr__(self) -> str:
         return f"<eipa.FileProblem {self.name}: variables {self.n}, constraints {self.m}>"
@@ -165,5 +170,5 @@ def solve(
     first = None if warm_start is None else warm_start_from(warm_start)
     if start is not None:
         first = shaped(start, (problem.n,), "start"), np.zeros(0), np.zeros(0), np.zeros(0)
-    run = Run(problem.n + problem.m, options, log, on_fields(callback))
+    run = Run(problem.n + problem.m, own_options(options), log, on_fields(callback))
     return to_result(run.call(lambda: problem._file.solve(run, first)))

@@ -140,6 +140,19 @@ def _mean(a: Expression, axis: Axis = None, *, keepdims: bool = False) -> Expres
     return total / (a.size // max(total.size, 1))
 
 
+def _var(a: Expression, axis: Axis = None, *, ddof: float = 0, keepdims: bool = False) -> Expression:
+    total = reduce("add", (a - _mean(a, axis, keepdims=True)) ** 2, axis, keepdims=keepdims)
+    return total / (a.size // max(total.size, 1) - ddof)
+
+
+def _convolve(a: Any, v: Any, mode: str = "full") -> Expression:
+    short, long = sorted((np.atleast_1d(each) for each in expressions(a, v)), key=len)  # type: ignore[call-overload]
+    places = np.add.outer(np.arange(len(short)), np.arange(len(long)))
+    first = {"full": 0, "same": (len(short) - 1) // 2, "valid": len(short) - 1}[mode]
+    count = len(long) + {"full": 1, "same": 0, "valid": -1}[mode] * (len(short) - 1)
+    return scatter(places.ravel(), (short[:, None] * long).ravel(), 0)[first : first + count]
+
+
 def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = None) -> Any:
     parts: list[Any] = expressions(*(part for part in (prepend, a, append) if part is not None))
     edge = list(parts[prepend is not None].shape)
@@ -235,6 +248,9 @@ FUNCTIONS.update(
         **dict.fromkeys((np.min, np.amin), _reduction("minimum")),
         **dict.fromkeys((np.max, np.amax), _reduction("maximum")),
         np.mean: _mean,
+        np.var: _var,
+        np.std: lambda *arguments, **keywords: apply("sqrt", _var(*arguments, **keywords)),
+        np.convolve: _convolve,
         np.cumsum: lambda a, axis=None: accumulate("add", a, axis),
         np.cumprod: lambda a, axis=None: accumulate("multiply", a, axis),
         np.bincount: _bincount,

@@ -28,7 +28,7 @@ RENAMED = {
     "maxiter": "iteration_limit",
     "initial_barrier_parameter": "initial_barrier",
 }
-WITHOUT_EFFECT = """xtol barrier_tol eps finite_diff_rel_step workers sparse_jacobian initial_constr_penalty
+WITHOUT_EFFECT = """xtol barrier_tol workers sparse_jacobian initial_constr_penalty
     initial_tr_radius initial_barrier_tolerance factorization_method""".split()
 STOPPED_BY_CALLBACK = 99
 """SciPy's status for that."""
@@ -55,22 +55,25 @@ def minimize(
     approximated. Sparse matrices stay sparse, and their patterns may change between calls.
 
     The options are eipa's, and those two methods': `tol`, `gtol` and `ftol` set the tolerance, `maxiter` limits the
-    iterations, and `disp` or `verbose` prints. Those that steer only SciPy's methods have no effect.
+    iterations, `eps` and `finite_diff_rel_step` lengthen the differences' steps, and `disp` or `verbose` prints.
+    Those that steer only SciPy's methods have no effect.
 
     Returns:
         A scipy.optimize.OptimizeResult. It has x, fun, success, status, message, nit, nfev, njev, nhev, the gradient as
         jac and grad, constr, constr_violation, optimality and execution_time. The multipliers are in `v` as
         trust-constr gives them, and in `multipliers` as SLSQP does. `result` is eipa's own `Result`.
     """
-    from eipa._scipy_problem import ScipyProblem  # Here, since SciPy is slow to import.
+    from eipa._scipy_problem import ScipyProblem, Steps  # Here, since SciPy is slow to import.
 
     began = time.perf_counter()
-    settings, verbosity = _translate({**(options or {}), **more_options})
+    given = {**(options or {}), **more_options}
+    steps = Steps(given.pop("eps", None), given.pop("finite_diff_rel_step", None))
+    settings, verbosity = _translate(given)
     start = np.atleast_1d(numbers(x0, "x0"))
     if start.ndim != 1 or start.size == 0:
         raise ValueError(f"x0 has the shape {start.shape}, but must have the shape (n,) with n >= 1")
     problem = ScipyProblem(
-        fun, start, args if isinstance(args, tuple) else (args,), jac, hess, hessp, bounds, constraints
+        fun, start, args if isinstance(args, tuple) else (args,), jac, hess, hessp, bounds, constraints, steps
     )
     watcher = None if callback is None else _Watcher(callback, problem, began)
     result, iterations = _solve(problem, start, settings, verbosity > 1, watcher)
@@ -110,9 +113,8 @@ def _solve(
             return to_result(fields), iterations
         if len(fields["x"]):
             start = fields["x"]
-        defaults = {"iteration_limit": 3000, "time_limit": np.inf}
         spent = {"iteration_limit": fields["iterations"], "time_limit": fields["seconds"]}
-        left = {name: float(settings.get(name, defaults[name])) - spent[name] for name in spent}
+        left = {name: float(settings.get(name, core.default_limits[name])) - spent[name] for name in spent}
         settings = settings | left | {"time_limit": max(left["time_limit"], 1e-9)}
 
 
@@ -137,7 +139,7 @@ class _Watcher:
             parameters = inspect.signature(lambda xk: None).parameters
         self._takes_result = set(parameters) == {"intermediate_result"}
         required = [p for p in parameters.values() if p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD]
-        self._takes_state = len(required) == 2
+        self._takes_state = len(required) == 2 or list(parameters)[1:2] == ["state"]
 
     def __call__(self, now: Iteration) -> bool:
         from scipy.optimize import OptimizeResult
@@ -173,7 +175,8 @@ def _progress(problem: ScipyProblem, point: Iteration | Result) -> dict[str, Any
         "fun": point.objective,
         "constr_violation": point.violation,
         "optimality": point.stationarity,
-        "v": problem.by_block(point.y) + ([point.zu - point.zl] if has_bounds else []),
+        "v": problem.by_block(point.y)
+        + ([problem.unknown_where_fixed(point.zu - point.zl, True)] if has_bounds else []),
         "nfev": problem.fun.calls,
         "njev": problem.jac.calls if problem.jac else 0,
         "nhev": sum(each.calls for each in (problem.hess, problem.hessp) if each),
@@ -186,7 +189,8 @@ def _report(problem: ScipyProblem, result: Result, start: Array) -> Any:
     has_point = len(result.x) > 0
     # Where the solver found no value or had no time, no function is called again.
     wants_gradient = has_point and result.status not in ("evaluation_error", "time_limit")
-    gradient = problem.gradient(result.x).copy() if wants_gradient else np.full(problem.n, np.nan)
+    gradient = problem.gradient(result.x) if wants_gradient else np.full(problem.n, np.nan)
+    gradient = problem.unknown_where_fixed(gradient, False)
     return OptimizeResult(
         _progress(problem, result),
         x=result.x if has_point else start.copy(),

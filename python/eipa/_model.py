@@ -1,21 +1,23 @@
 """The modelling layer."""
 
 import operator
+import os
 import threading
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from eipa._arrays import Array, Shape, numbers, sides, stretched
 from eipa._errors import ModelError
-from eipa._expression import Expression, Relation, entries_of
+from eipa._expression import Expression, Formula, Relation, entries_of
 from eipa._library import core
-from eipa._result import Callback, Constraint, Origin, Result, on_fields, to_result, warm_start_from
-from eipa._running import Log, Option, Run
+from eipa._result import Callback, Constraint, Fields, Origin, Result, on_fields, to_result, warm_start_from
+from eipa._running import Log, Option, Run, own_options
 from eipa._sensitivity import Sensitivity
 
+T = TypeVar("T")
 NODES_PER_VARIABLE = 100
 """For the size of a solve, so many of the tape's operations count as one variable."""
 
@@ -28,6 +30,12 @@ def _to_shape(shape: Any) -> Shape:
     if any(length < 0 for length in lengths):
         raise ModelError(f"the shape {lengths} has a negative length")
     return lengths
+
+
+def _checked(name: object) -> str:
+    if not isinstance(name, str):
+        raise TypeError(f"a name must be one string, not {type(name).__name__}")
+    return name
 
 
 class Model:
@@ -43,9 +51,16 @@ class Model:
     A mistake raises `ModelError`, and leaves the model as it was.
     """
 
+    __slots__ = ("__weakref__", "_core", "_process", "_solving_threads", "_turn")
+
     def __init__(self) -> None:
         self._core = core.Model()
+        self._turn = threading.Lock()
+        self._process = os.getpid()
         self._solving_threads: set[int] = set()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a model cannot be copied or pickled; call the function that builds it again")
 
     def __repr__(self) -> str:
         variables, constraints, _ = self._core.sizes()
@@ -71,8 +86,9 @@ class Model:
             scale: The factor that brings a variable near 1, such as 1e-5 for pascals. With 0 the solver chooses.
         """
         lengths = _to_shape(shape)
-        title = name or "the variables"
-        entries = self._idle().variables(
+        title = _checked(name) or "the variables"
+        entries = self._in_turn(
+            self._core.variables,
             lengths,
             *sides(lower, upper, lengths, title),
             stretched(start, lengths, f"the start of {title}"),
@@ -96,8 +112,8 @@ class Model:
     def parameters(self, shape: int | Sequence[int], value: ArrayLike = 0.0, *, name: str = "") -> Expression:
         """An array of numbers that `set_value` may change between solves. The value broadcasts to the shape."""
         lengths = _to_shape(shape)
-        values = stretched(value, lengths, f"the value of {name or 'the parameters'}")
-        return self._symbols(self._idle().parameters(lengths, values, name), lengths)
+        values = stretched(value, lengths, f"the value of {_checked(name) or 'the parameters'}")
+        return self._symbols(self._in_turn(self._core.parameters, lengths, values, name), lengths)
 
     def parameter(self, value: ArrayLike, *, name: str = "") -> Expression:
         """The same, with the shape of the value."""
@@ -129,36 +145,40 @@ class Model:
         if is_relation:
             relation, lower, upper = relation._as_constraint()
         body = entries_of(relation, self._core)
-        title = name or "the constraint"
+        title = _checked(name) or "the constraint"
         scales = stretched(scale, body.shape, f"the scale of {title}")
-        first = self._idle().subject_to(body.ravel(), *sides(lower, upper, body.shape, title), scales, name)
+        first = self._in_turn(
+            self._core.subject_to, body.ravel(), *sides(lower, upper, body.shape, title), scales, name
+        )
         return Constraint(self._core, np.arange(first, first + body.size, dtype=np.int64).reshape(body.shape))
 
-    def minimize(self, objective: Expression | float) -> None:
+    def minimize(self, objective: Formula) -> None:
         """Replaces the objective, which is one expression. Without any, a feasible point is a solution."""
         self._set_objective(objective, maximizes=False)
 
-    def maximize(self, objective: Expression | float) -> None:
+    def maximize(self, objective: Formula) -> None:
         """Replaces the objective, which is one expression."""
         self._set_objective(objective, maximizes=True)
 
     def set_value(self, parameters: Expression, value: ArrayLike) -> None:
         """Changes an array of parameters, or a part of one. The next solve repeats no analysis."""
         entries = entries_of(parameters, self._core)
-        self._idle().set_value(entries.ravel(), stretched(value, entries.shape, "the value"))
+        self._in_turn(self._core.set_value, entries.ravel(), stretched(value, entries.shape, "the value"))
 
     def set_start(self, variables: Expression, start: ArrayLike) -> None:
         """Changes the start of an array of variables, or of a part of one."""
         entries = entries_of(variables, self._core)
-        self._idle().set_start(entries.ravel(), stretched(start, entries.shape, "the start"))
+        self._in_turn(self._core.set_start, entries.ravel(), stretched(start, entries.shape, "the start"))
 
     def set_bounds(self, target: Expression | Constraint, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
         """Replaces both bounds of some variables, or of some constraints' bodies. None is no bound."""
         if not isinstance(target, Constraint):
             entries = entries_of(target, self._core)
-            self._idle().set_bounds(entries.ravel(), *sides(lower, upper, entries.shape, "the variables"))
+            self._in_turn(self._core.set_bounds, entries.ravel(), *sides(lower, upper, entries.shape, "the variables"))
         elif target._model is self._core:
-            self._idle().set_sides(target._rows.ravel(), *sides(lower, upper, target.shape, "the constraint"))
+            self._in_turn(
+                self._core.set_sides, target._rows.ravel(), *sides(lower, upper, target.shape, "the constraint")
+            )
         else:
             raise ModelError("the constraint belongs to another model")
 
@@ -180,16 +200,22 @@ class Model:
             options: Such as tolerance=1e-9, iteration_limit=100, time_limit=60 or threads=2. The command
                 `eipa options` lists them.
         """
-        self._idle()
-        origin = self._origin()
-        start = None if warm_start is None else self._start_from(warm_start, origin)
-        run = Run(self._size(), options, log, on_fields(callback, origin))
+        self._require_idle()
+        origin: Origin
+        run = Run(self._size(), own_options(options), log, on_fields(callback, lambda: origin))
+
+        def work() -> Fields:
+            nonlocal origin
+            with self._turn:
+                origin = self._origin()
+                return self._core.solve(run, None if warm_start is None else self._start_from(warm_start, origin))
+
         self._solving_threads.add(threading.get_ident())
         try:
-            fields = run.call(lambda: self._core.solve(run, start))
+            fields = run.call(work)
         finally:
             self._solving_threads.discard(threading.get_ident())
-        return to_result(fields, origin)
+        return to_result(fields, origin)  # noqa: F821 - `work` has set it.
 
     def sensitivity(self, result: Result) -> Sensitivity:
         """The derivatives of a solution by the parameters. Call it before you change the model or a parameter.
@@ -201,11 +227,19 @@ class Model:
         fields = result._whole()
         return Sensitivity(Run(self._size()).call(lambda: core.Sensitivity(self._core, fields)), self._core, origin)
 
-    def _idle(self) -> core.Model:
-        """Another thread waits for a solve to end, but the solve's own callback would wait for ever."""
+    def _require_idle(self) -> None:
+        """Another thread waits for a solve to end, but these would wait for ever."""
         if threading.get_ident() in self._solving_threads:
             raise ModelError("a model cannot be changed or solved during its own solve")
-        return self._core
+        if self._process != os.getpid():
+            if self._turn.locked():
+                raise ModelError("the model was in use when this process was forked; build it anew here")
+            self._process = os.getpid()
+
+    def _in_turn(self, change: Callable[..., T], *arguments: Any) -> T:
+        self._require_idle()
+        with self._turn:
+            return change(*arguments)
 
     def _symbols(self, entries: Array, shape: Shape) -> Expression:
         entries.flags.writeable = False
@@ -217,7 +251,7 @@ class Model:
         entries = entries_of(objective, self._core)
         if entries.size != 1:
             raise ModelError(f"the objective has the shape {entries.shape}, but must have the shape (); take its sum()")
-        self._idle().set_objective(entries.ravel(), maximizes)
+        self._in_turn(self._core.set_objective, entries.ravel(), maximizes)
 
     def _size(self) -> float:
         variables, constraints, nodes = self._core.sizes()

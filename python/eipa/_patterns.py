@@ -21,7 +21,8 @@ class GrowingPattern:
         self._shape = shape
         self._what = what
         self._is_symmetric = is_symmetric  # Then only the lower triangle is read.
-        self._keys: Indices = np.zeros(0, np.int64)  # row * columns + column, in order.
+        # row * columns + column, in order. With none, the solver would never ask for the matrix.
+        self._keys: Indices = np.zeros(min(shape[0], 1), np.int64)
 
     def __len__(self) -> int:
         return len(self._keys)
@@ -45,7 +46,7 @@ class GrowingPattern:
         places = np.searchsorted(self._keys, keys)
         is_known = np.append(self._keys, -1)[places] == keys
         if np.any(values[~is_known]):
-            if len(self._keys) and not np.isfinite(values).all():  # The solver will back off from this point.
+            if not np.isfinite(values).all():  # The solver will back off from this point.
                 return np.full(len(self._keys), np.nan)
             self._keys = np.union1d(self._keys, keys)
             raise Outgrown

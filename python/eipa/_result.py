@@ -11,7 +11,7 @@ import numpy as np
 
 from eipa._arrays import Array, Indices, Shape
 from eipa._errors import ModelError
-from eipa._expression import Expression, entries_of, model_of
+from eipa._expression import Expression, Formula, entries_of, model_of
 from eipa._library import core
 
 Status = Literal[
@@ -94,9 +94,9 @@ class Point:
     stationarity: float
     _origin: Origin | None = None
 
-    def __getitem__(self, key: Expression | list[Any]) -> Any:
+    def __getitem__(self, key: Formula) -> Any:
         """The value of a model's expression: a float or an array of its shape. Parameters are as in the solve."""
-        if not isinstance(key, Expression | list | tuple | np.ndarray):
+        if not isinstance(key, list | tuple) and not hasattr(key, "__array__"):
             raise TypeError(
                 f"the key must be a model's expression, not {type(key).__name__}; other data are attributes"
             )
@@ -203,7 +203,7 @@ class Result(Point):
         """Whether the status is "solved" or "acceptable"."""
         return self.status in ("solved", "acceptable")
 
-    def __getitem__(self, key: Expression | Constraint | list[Any]) -> Any:
+    def __getitem__(self, key: Formula | Constraint) -> Any:
         """The value of a model's expression, or of a constraint's body: a float or an array of its shape."""
         return self._by_row(self.constraints, key) if isinstance(key, Constraint) else super().__getitem__(key)
 
@@ -254,19 +254,21 @@ def to_result(fields: Fields, origin: Origin | None = None) -> Result:
 Callback = Callable[[Iteration], object]
 
 
-def on_fields(callback: Callback | None, origin: Origin | None = None) -> Callable[[Fields], object] | None:
+def on_fields(
+    callback: Callback | None, origin: Callable[[], Origin] | None = None
+) -> Callable[[Fields], object] | None:
     if callback is None:
         return None
     if not callable(callback):
         raise TypeError(f"callback must be a function, not {type(callback).__name__}")
-    return lambda fields: callback(Iteration(**(origin.split(fields) if origin else fields)))
+    return lambda fields: callback(Iteration(**(origin().split(fields) if origin else fields)))
 
 
 def warm_start_from(result: Result, with_extras: bool = False) -> tuple[Array, ...] | None:
-    """None if it has no point. A multiplier that is not finite counts as zero."""
+    """None if it has no point. A multiplier that is not finite counts as zero. Of the extras, only those are of use."""
     if not isinstance(result, Result):
         raise TypeError(f"warm_start must be a Result, not {type(result).__name__}")
     if not len(result.x):
         return None
     fields = result._whole() if with_extras else vars(result)
-    return fields["x"], *(np.where(np.isfinite(fields[name]), fields[name], 0) for name in ("y", "zl", "zu"))
+    return result.x, *(np.where(np.isfinite(fields[name]), fields[name], 0) for name in ("y", "zl", "zu"))

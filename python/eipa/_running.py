@@ -24,6 +24,12 @@ SMALL = 1000
 """Up to so many variables and constraints, an iteration is short even if all is dense."""
 POLL_SECONDS = 0.1
 GRACE_SECONDS = 0.2
+OTHERS_NAMES = {
+    "tol": "tolerance",
+    **dict.fromkeys(("max_iter", "maxiter"), "iteration_limit"),
+    **dict.fromkeys(("max_cpu_time", "max_wall_time"), "time_limit"),
+    **dict.fromkeys(("disp", "print_level", "tee", "verbose"), "log=True"),
+}
 
 
 class Writable(Protocol):
@@ -41,6 +47,13 @@ def option_text(name: str, value: object) -> str:
     if isinstance(value, str | bytes):
         return value if isinstance(value, str) else value.decode()
     raise TypeError(f"the option {name} must be a number, a truth value or text, not {type(value).__name__}")
+
+
+def own_options(options: Mapping[str, Option]) -> Mapping[str, Option]:
+    """The library would suggest a name that is spelt alike, which for other solvers' is of no help."""
+    for theirs in OTHERS_NAMES.keys() & options.keys():
+        raise ValueError(f"there is no option '{theirs}'; use {OTHERS_NAMES[theirs]}")
+    return options
 
 
 def line_writer(log: Log) -> Callable[[str], object] | None:

@@ -1,5 +1,6 @@
 """From the arguments of scipy.optimize.minimize to the solver's callbacks."""
 
+import dataclasses
 import itertools
 import warnings
 from collections.abc import Callable, Iterator
@@ -10,12 +11,13 @@ import numpy as np
 from scipy import optimize, sparse
 from scipy.sparse.linalg import LinearOperator
 
-from eipa._arrays import Array, Pattern, dense_pattern, numbers, require_shape, shaped, sides
+from eipa._arrays import Array, Pattern, dense_pattern, numbers, require_shape, shaped, sides, stretched
 from eipa._callbacks import Callbacks, forgiving
+from eipa._errors import EvaluationError
 from eipa._library import core
 from eipa._patterns import GrowingPattern
 
-CALLER = 5
+CALLER = 6
 """The stack level of the user's call, from here and through SciPy."""
 
 
@@ -45,14 +47,35 @@ def to_bounds(bounds: Any, n: int) -> tuple[Array, Array]:
     if bounds is None:
         return sides(None, None, (n,), "x")
     if isinstance(bounds, optimize.Bounds):
-        return sides(bounds.lb, bounds.ub, (n,), "x")
-    lower, upper = [], []
-    for k, pair in enumerate(bounds):
-        if not hasattr(pair, "__len__") or len(pair) != 2:
-            raise ValueError(f"bounds[{k}] is {pair!r}, but must be a pair (lower, upper)")
-        lower.append(-np.inf if pair[0] is None else shaped(pair[0], (), f"bounds[{k}][0]"))
-        upper.append(np.inf if pair[1] is None else shaped(pair[1], (), f"bounds[{k}][1]"))
-    return sides(lower, upper, (n,), "x") if lower else to_bounds(None, n)
+        given = bounds.lb, bounds.ub
+    else:
+        given = [], []
+        for k, pair in enumerate(bounds):
+            if not hasattr(pair, "__len__") or len(pair) != 2:
+                raise ValueError(f"bounds[{k}] is {pair!r}, but must be a pair (lower, upper)")
+            for side, end in enumerate(pair):
+                given[side].append(None if end is None else shaped(end, (), f"bounds[{k}][{side}]"))
+        if not given[0]:
+            return to_bounds(None, n)
+    lower, upper = sides(*given, (n,), "x")
+    # An array of floats has NaN for None.
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+
+
+@dataclasses.dataclass(frozen=True)
+class Steps:
+    """The least steps of finite differences, which the user of a noisy function may give."""
+
+    absolute: Any = None
+    relative: Any = None
+
+    def __bool__(self) -> bool:
+        return self.absolute is not None or self.relative is not None
+
+    def at(self, x: Array) -> Array:
+        if self.relative is not None:
+            return abs(stretched(self.relative, x.shape, "finite_diff_rel_step")) * np.maximum(abs(x), 1)
+        return abs(stretched(0 if self.absolute is None else self.absolute, x.shape, "eps"))
 
 
 def generic_point(x0: Array, lower: Array, upper: Array) -> Array:
@@ -68,8 +91,9 @@ def generic_point(x0: Array, lower: Array, upper: Array) -> Array:
 class Block:
     """One of the constraints that the user gave, which has any number of rows."""
 
-    def __init__(self, given: Any, title: str, x: Array, bounds: tuple[Array, Array]) -> None:
+    def __init__(self, given: Any, title: str, x: Array, bounds: tuple[Array, Array], steps: Steps) -> None:
         self.title = title
+        self.steps = steps
         self._bounds = bounds
         self._n = len(x)
         self.is_linear = isinstance(given, optimize.LinearConstraint)
@@ -84,6 +108,8 @@ class Block:
         elif isinstance(given, optimize.NonlinearConstraint):
             self.function, self.jacobian, self.hessian = Counted(given.fun), counted(given.jac), counted(given.hess)
             self._sparsity = given.finite_diff_jac_sparsity
+            if given.finite_diff_rel_step is not None:
+                self.steps = Steps(relative=given.finite_diff_rel_step)
             lower, upper = given.lb, given.ub
         elif isinstance(given, dict):
             kind, args = str(given.get("type")).lower(), tuple(given.get("args", ()))
@@ -131,7 +157,7 @@ class Block:
             return numbers(self._matrix.data, f"the matrix of {self.title}")
         if self.jacobian:
             return self._growing.values_of(self.jacobian(x))
-        return self._differences.jacobian(forgiving(self.values, self.size), x)
+        return self._differences.jacobian(forgiving(self.values, self.size), x, self.steps.at(x))
 
     @cached_property
     def _differences(self) -> core.Differences:
@@ -140,7 +166,16 @@ class Block:
 
 class ScipyProblem:
     def __init__(
-        self, fun: Any, x0: Array, args: tuple[Any, ...], jac: Any, hess: Any, hessp: Any, bounds: Any, constraints: Any
+        self,
+        fun: Any,
+        x0: Array,
+        args: tuple[Any, ...],
+        jac: Any,
+        hess: Any,
+        hessp: Any,
+        bounds: Any,
+        constraints: Any,
+        steps: Steps,
     ) -> None:
         self.n = len(x0)
         self.lower, self.upper = to_bounds(bounds, self.n)
@@ -151,11 +186,18 @@ class ScipyProblem:
         self.hess = counted(hess, args)
         self.hessp = None if self.hess else counted(hessp, args)
 
-        probe = generic_point(x0, self.lower, self.upper)
+        self._steps = steps
         is_single = isinstance(constraints, dict | optimize.LinearConstraint | optimize.NonlinearConstraint)
+        listed = [constraints] if is_single else [] if constraints is None else list(constraints)
+        try:
+            self._find_patterns(listed, generic_point(x0, self.lower, self.upper))
+        except EvaluationError:
+            self._find_patterns(listed, np.clip(x0, self.lower, self.upper))
+
+    def _find_patterns(self, constraints: list[Any], probe: Array) -> None:
         self.blocks = []
-        for k, given in enumerate([constraints] if is_single else () if constraints is None else constraints):
-            self.blocks.append(Block(given, f"constraints[{k}]", probe, (self.lower, self.upper)))
+        for k, given in enumerate(constraints):
+            self.blocks.append(Block(given, f"constraints[{k}]", probe, (self.lower, self.upper), self._steps))
         self._starts = [0, *itertools.accumulate(block.size for block in self.blocks)]
         self.m = self._starts[-1]
 
@@ -175,7 +217,7 @@ class ScipyProblem:
         """With the patterns as they are now."""
         lower, upper = (_joined([getattr(block, side) for block in self.blocks]) for side in ("lower", "upper"))
         callbacks = Callbacks(self.lower, self.upper, lower, upper, objective=self.objective)
-        if self.jac:
+        if self.jac or self._steps:
             callbacks.gradient = self.gradient
         if self.m > 0:
             patterns = [block.pattern for block in self.blocks]
@@ -183,13 +225,18 @@ class ScipyProblem:
             callbacks.jacobian_pattern = np.concatenate(rows), np.concatenate([pattern[1] for pattern in patterns])
             callbacks.constraints = lambda x: _joined([block.values(x) for block in self.blocks])
             # The solver's own differences know the variables' sizes, but serve only all the rows at once.
-            if not all(block.is_differenced for block in self.blocks):
+            if not all(block.is_differenced and not block.steps for block in self.blocks):
                 callbacks.jacobian = lambda x: _joined([block.slopes(x) for block in self.blocks])
         if self._has_entries:
             callbacks.hessian_pattern, callbacks.hessian = self._hessian.pattern, self._hessian_values
         elif self._is_exact:
             callbacks.hessian_product = self._hessian_product
         return callbacks
+
+    def unknown_where_fixed(self, slopes: Array, with_constraints: bool) -> Array:
+        """Finite differences cannot move a fixed variable."""
+        is_differenced = self.jac is None or (with_constraints and any(b.is_differenced for b in self.blocks))
+        return np.where(is_differenced & (self.lower == self.upper), np.nan, slopes) if len(slopes) else slopes
 
     def by_block(self, vector: Array) -> list[Array]:
         return [vector[start:end] for start, end in itertools.pairwise(self._starts)]
@@ -200,7 +247,7 @@ class ScipyProblem:
     def gradient(self, x: Array) -> Array:
         if self.jac is None:
             differences = core.Differences(self.lower, self.upper, 1, dense_pattern(1, self.n))
-            return differences.jacobian(self.objective, x)
+            return differences.jacobian(forgiving(self.objective, 1), x, self._steps.at(x))
         return shaped(self.jac(x), (self.n,), "what jac returns")
 
     def _both(self, x: Array) -> Any:

@@ -7,9 +7,10 @@ import numpy as np
 
 from eipa._arrays import Array
 from eipa._errors import ModelError
-from eipa._expression import Expression, entries_of
+from eipa._expression import Expression, Formula, entries_of
 from eipa._library import core
 from eipa._result import Constraint, Origin, Result, plain, to_result
+from eipa._running import Run
 
 
 class Sensitivity:
@@ -24,7 +25,7 @@ class Sensitivity:
         self._model = model
         self._origin = origin
 
-    def derivative(self, output: Expression, parameters: Expression) -> Any:
+    def derivative(self, output: Formula, parameters: Expression) -> Any:
         """That of an expression's optimal value, with the shape `output.shape + parameters.shape`.
 
         It takes a solve for each entry of the output or of the parameters, whichever has fewer.
@@ -51,13 +52,14 @@ class Sensitivity:
             slopes[:, k] = self._sensitivity.forward_multipliers(inputs.ravel()[k : k + 1])[rows]
         return plain(slopes.reshape(constraint.shape + inputs.shape))
 
-    def covariance(self, output: Expression | list[Expression]) -> Array:
+    def covariance(self, output: Formula) -> Array:
         """The inverse reduced Hessian for some variables or formulas, with a row and a column for each entry.
 
         If the objective is half a sum of squared, standardised residuals, that is their covariance.
         """
         outputs = entries_of(output, self._model).ravel()
-        return self._sensitivity.covariance(outputs).reshape(outputs.size, outputs.size)
+        entries = Run(self._origin.variables + outputs.size).call(lambda: self._sensitivity.covariance(outputs))
+        return entries.reshape(outputs.size, outputs.size)
 
     def predict(self) -> Result:
         """The solution for the parameters' present values, to first order. Its status is "stopped".

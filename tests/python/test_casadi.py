@@ -1,3 +1,5 @@
+import gc
+
 import hs71
 import numpy as np
 import pytest
@@ -100,3 +102,13 @@ def test_an_iteration_callback_sees_the_iterates_and_may_stop():
     solver = eipa.nlpsol("solver", "eipa", nlp(), {"iteration_callback": watcher})
     solver(**CALL)
     assert watcher.seen == approx([2, 2, 2]) and solver.stats()["return_status"] == "User_Requested_Stop"
+
+
+def test_a_function_that_calls_a_solver_outlives_its_variable():
+    def controller():
+        p = ca.MX.sym("p", 2)
+        return ca.Function("controller", [p], [eipa.nlpsol("solver", "eipa", nlp())(**CALL | {"p": p})["x"]])
+
+    function = controller()
+    gc.collect()
+    assert function(CALL["p"]).full().ravel() == approx(hs71.X, abs=1e-5)

@@ -30,6 +30,8 @@ FORMULAS = [
     t.mean(); t.mean((0, 2)); t.prod(0); t.min(2); t.max(); t.cumsum(); t.cumsum(1); np.cumprod(t, -1); m[:0].mean(1)
     np.add.reduce(t); np.multiply.accumulate(m, axis=1); np.subtract.outer(v, M); np.subtract.reduce(v)
     v @ v; m @ v; M @ v; v @ M.T; m @ m.T; t @ V; V[:3] @ t; T @ m.T; t @ t.transpose(0, 2, 1); A @ v; A[:, :0] @ v[:0]
+    np.var(t); np.var(m, 1, ddof=1); np.std(m, 0, keepdims=True); m.clip(0.3, 0.6); v - np.ma.array(V)
+    np.convolve(v, [1, 2]); np.convolve([1, 2, 3], v, "valid"); np.convolve(m.ravel(), v, "same"); np.convolve(v, v, "same")
     v.dot(V); np.dot(t, m.T); np.dot(2, v); np.dot(t, T.transpose(0, 2, 1)); np.inner(t, M); np.vdot(m, M)
     np.outer(v, M); np.tensordot(t, M); np.tensordot(t, t, ([0, 2], [0, 2])); np.kron(np.eye(2), m); np.kron(v, M)
     np.cross(m.T, [1, 2, 3]); np.trace(m, 1); np.polyval([3, 0, 1], v); np.polyval(v, M)
@@ -95,6 +97,11 @@ def test_entries_may_be_assigned_and_scattered(fixed):
         r[0] = v
         r[1:, 1:] += m[:2, :3] ** 2
         r[2, 0] = 7
+        for row in r:
+            row *= v
+        inner, corner = r[:, 1:-1], r[0, 0]
+        inner -= m[:, :2]
+        corner += 1  # A single entry is a copy.
         np.add.at(r, ([1, 1, 2], [0, 0, 3]), v[:3])
         np.subtract.at(r, 0, 1)
         return r
@@ -157,11 +164,17 @@ def test_no_python_runs_for_each_element():
         ("v + None", TypeError, "None"),
         ("v + '1'", TypeError, "real numbers"),
         ("sparse.csr_array(A) * v", TypeError, "@"),
-        ("v.__setitem__(0, 1)", eipa.ModelError, "cannot assign"),
-        ("v[1:].__setitem__(0, 1)", eipa.ModelError, "cannot assign"),
+        ("v.__setitem__(0, 1)", eipa.ModelError, "in place"),
+        ("v[1:].__iadd__(1)", eipa.ModelError, "in place"),
+        ("v.copy().__iadd__(m)", ValueError, r"\(3, 4\).*\(4,\)"),
+        ("v - np.ma.masked_less(V, V[1] + 0.01)", ValueError, "masked"),
+        ("v <= np.ma.masked_less(V, V[1] + 0.01)", ValueError, "masked"),
+        ("sparse.csr_matrix(A).todense() * v", TypeError, "use @"),
+        ("setattr(v, 'value', 5)", AttributeError, "value"),
         ("v + eipa.Model().variable()", eipa.ModelError, "another model"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")  # Of numpy.matrix.
 def test_a_mistake_is_explained(fixed, formula, kind, words):
     _, v, m, t = fixed
     with pytest.raises(kind, match=words):

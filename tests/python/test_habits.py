@@ -10,10 +10,12 @@ import os
 import pickle
 import pydoc
 import signal
+import subprocess
 import sys
 import threading
 import time
 import traceback
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -63,7 +65,10 @@ def ways_in(n, hook):
     bowl = Bowl(hook)
     watched = Bowl()
     watched.intermediate = lambda *_: hook(None)
+    printing = eipa.Problem(n, 0, bowl)
+    printing.add_option("print_level", 5)
     return {
+        "printing": lambda: printing.solve(np.zeros(n)),
         "callback": lambda: model.solve(callback=lambda now: hook(now.x)),
         "log": lambda: model.solve(log=hook),
         "summary": lambda: model.solve(log=lambda line: line.startswith("status") and hook(line)),
@@ -196,6 +201,54 @@ def test_threads_that_share_a_model_take_turns():
 
     with ThreadPoolExecutor(4) as pool:
         assert np.array(list(pool.map(work, range(12)))) == approx(0, abs=1e-6)
+
+
+def test_a_result_has_the_parameters_of_its_own_solve():
+    model, x, p = chain(3)
+
+    def work(value):
+        model.set_value(p, value)
+        return model.solve()[x[0] - p]
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(work, np.linspace(1, 4, 400))) == approx([0] * 400, abs=1e-6)
+
+
+@pytest.mark.slow
+def test_a_fork_during_a_solve_is_told_so():
+    model, _, _ = chain(3)
+    codes = []
+
+    def fork():
+        if (child := os.fork()) == 0:
+            signal.alarm(20)
+            try:
+                model.solve()
+            except eipa.ModelError as error:
+                os._exit("forked" not in str(error))
+            os._exit(2)
+        codes.append(os.waitpid(child, 0)[1])
+
+    with ThreadPoolExecutor(1) as pool, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        model.solve(callback=lambda _: bool(pool.submit(fork).result()))
+    assert codes == [0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("callback", ["None", "lambda _: time.sleep(0.001)"])
+def test_python_may_exit_while_a_daemon_thread_solves(callback):
+    code = f"""
+import threading, time, eipa
+model = eipa.Model()
+model.minimize((model.variables(40, start=1) ** 4).sum())
+def work():
+    while True:
+        model.solve(callback={callback})
+threading.Thread(target=work, daemon=True).start()
+time.sleep(0.2)
+"""
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=60)
+    assert (run.returncode, run.stderr) == (0, "")
 
 
 def test_no_python_runs_in_a_models_iterations():

@@ -141,6 +141,48 @@ def test_a_pattern_that_changes_gives_the_right_answer(kind, n):
     assert numbers == list(range(1, answer.nit + 1))
 
 
+@pytest.mark.parametrize("first", [(None, None), (0, 0)])
+def test_a_pattern_may_be_empty_at_the_start(first):
+    def excess(x):
+        return np.maximum(x - 1, 0) * [0, 1]
+
+    def solve(fun, jac, **keywords):
+        return minimize(fun, [0, 0], jac=jac, bounds=[first, (None, None)], **keywords).x
+
+    row = NonlinearConstraint(lambda x: excess(x)[1] ** 3, -np.inf, 1, lambda x: sparse.csr_array([3 * excess(x) ** 2]))
+    assert solve(lambda x: x @ x - 10 * x[1], lambda x: 2 * x - [0, 10], constraints=row) == approx([0, 2], abs=1e-6)
+    assert solve(
+        lambda x: excess(x)[1] ** 3 - 3 * x[1],
+        lambda x: 3 * excess(x) ** 2 - [0, 3],
+        hess=lambda x: sparse.csr_array(np.diag(6 * excess(x))),
+    )[1] == approx(2)
+
+
+def test_a_start_may_be_at_the_edge_of_the_domain():
+    def row(x):
+        if x[0] > 2:
+            raise eipa.EvaluationError
+        return x - 1
+
+    answer = minimize(lambda x: x @ x, [1.9999], constraints={"type": "ineq", "fun": row, "jac": np.ones_like})
+    assert answer.x == approx([1])
+
+
+@pytest.mark.parametrize("options", [{"eps": 0.1}, {"finite_diff_rel_step": 0.1}])
+def test_the_users_steps_see_through_rounding(options):
+    def rounded(x):
+        return np.round(((x - [1, 2]) ** 2).sum(), 3)
+
+    assert minimize(rounded, [0, 0], options=options).x == approx([1, 2], abs=0.05)
+    row = NonlinearConstraint(rounded, -np.inf, 2, finite_diff_rel_step=0.1)
+    assert minimize(sum, [1, 2], jac=np.ones_like, constraints=row).x == approx([0, 1], abs=0.05)
+
+
+def test_differences_know_nothing_of_a_fixed_variable():
+    answer = minimize(lambda x: ((x - [1, 2]) ** 2).sum(), [0, 0], bounds=np.array([(3, 3), (None, 1)], float))
+    assert answer.jac == approx([np.nan, -2], nan_ok=True) and answer.v[0] == approx([np.nan, 2], nan_ok=True)
+
+
 def test_entries_may_change_their_order_and_repeat():
     random = np.random.default_rng(2)
 
@@ -196,7 +238,7 @@ def test_options(capsys):
     assert not minimize(rosen, [0, 0], options={"iteration_limit": 3}).success
     quartic = {"fun": lambda x: (x[0] - 1) ** 4, "x0": 0}
     assert minimize(**quartic, tol=1e-2).nit < minimize(**quartic).nit
-    assert minimize(**quartic, tol=1e-2, options={"gtol": 1e-8, "xtol": 0, "eps": 1}).nit == minimize(**quartic).nit
+    assert minimize(**quartic, tol=1e-2, options={"gtol": 1e-8, "xtol": 0, "workers": 1}).nit == minimize(**quartic).nit
     assert capsys.readouterr().out == ""
     minimize(**quartic, options={"disp": True})
     assert capsys.readouterr().out.startswith("solved")

@@ -1,3 +1,5 @@
+import copy
+
 import hs71
 import numpy as np
 import pytest
@@ -124,6 +126,21 @@ def test_the_extra_variables_of_a_long_sum_stay_out_of_sight():
     assert sizes == {(n, 0)} and len(result.zl) == n and result.x == approx(np.full(n, 1 / (n + 1)))
     assert model.sensitivity(result).derivative(x[0], p) == approx(1 / (n + 1))
     assert model.solve(warm_start=result).iterations <= 1
+    model.variable(1, 1)
+    assert model.solve(warm_start=result).iterations <= 1
+    # This has as many extra variables, but the old one's value is outside the logarithm's domain.
+    model.set_value(p, -n)
+    model.minimize((x.sum() - p) ** 2 + x @ x)
+    negative = model.solve()
+    model.minimize(((x + 1) ** 2).sum() - np.log(x @ x))
+    assert model.solve(warm_start=negative)[x] == approx(-(1 + (1 + 4 / n) ** 0.5) / 2)
+
+
+def test_a_list_of_bounds_may_have_gaps():
+    model = eipa.Model()
+    x = model.variables(3, lower=[0, None, -1])
+    model.minimize(((x + 2) ** 2).sum())
+    assert model.solve()[x] == approx([0, -2, -1], abs=1e-6)
 
 
 def test_sensitivities_of_a_projection():
@@ -179,6 +196,11 @@ def test_a_failure_is_a_status():
         ("model.set_bounds(row, 2, 1)", eipa.ModelError, "constraint 0"),
         ("model.solve(tolerence=1)", ValueError, "tolerance"),
         ("model.solve(tolerance=-1)", ValueError, "-1"),
+        ("model.variables(3, lower=p)", TypeError, "not an expression"),
+        ("model.subject_to(x[0] == 1, x[1] == 1)", TypeError, "one string, not Relation"),
+        ("setattr(model, 'objective', x[0])", AttributeError, "objective"),
+        ("copy.copy(model)", TypeError, "cannot be copied"),
+        ("model.solve(tol=1)", ValueError, "use tolerance"),
         ("model.solve(tolerance=None)", TypeError, "tolerance"),
         ("model.solve(step='extended', hessian='quasi_newton')", ValueError, "extended"),
         ("model.solve(callback=lambda _: model.set_value(p, 0))", eipa.ModelError, "during its own solve"),
@@ -191,7 +213,7 @@ def test_a_failure_is_a_status():
 def test_a_mistake_is_explained_and_changes_nothing(mistake, kind, words):
     model, x, p, _, row = projection()
     with pytest.raises(kind, match=words):
-        eval(mistake, globals() | {"model": model, "x": x, "p": p, "row": row})
+        eval(mistake, globals() | {"copy": copy, "model": model, "x": x, "p": p, "row": row})
     result = model.solve()
     assert len(result.y) == 1 and result.x == approx(np.array([3, 1, -2]) - 1 / 3)
 
