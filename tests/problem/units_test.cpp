@@ -208,6 +208,30 @@ TEST(Units, ASlopeThatIsOnlyNoiseGivesNoSize) {
   }
 }
 
+TEST(Units, ASizeFromATinyGapHidesNoGain) {
+  // A sprung cart has its place, its speed and its force at each step, and is wanted at 1. Zeros miss its first rows by
+  // the gap.
+  const auto least_cost = [](double gap) {
+    constexpr int n = 3 * 11;
+    std::vector<Row> rows;
+    for (int k = 0; k + 3 < n; k += 3) {
+      rows.push_back({[k](X x) { return x[k + 3] - x[k] - 0.1 * x[k + 1] - 0.005 * x[k + 2]; }, {0, 0}});
+      rows.push_back({[k](X x) { return x[k + 4] - x[k + 1] - 0.1 * (x[k + 2] - x[k]); }, {0, 0}});
+    }
+    std::vector<Bounds> bounds(n);
+    bounds[0] = bounds[1] = {gap, gap};
+    const auto cost = [](X x) {
+      Number sum = 0;
+      for (int k = 0; k < n; k += 3) sum = sum + square(x[k] - 1) + square(x[k + 1]) + 0.1 * square(x[k + 2]);
+      return sum;
+    };
+    const Result result = solve(make_problem(Values(n), bounds, cost, rows));
+    EXPECT_EQ(result.status, Status::solved) << result.message;
+    return result.objective;
+  };
+  for (const double gap : {1e-15, 1e-17, 3e-19}) EXPECT_NEAR(least_cost(gap), least_cost(0), 1e-6) << gap;
+}
+
 /// The start that the solver makes of x = 0 for (x - 3)² with x >= 0, which is bound_push times the size of x.
 double pushed_start(const Scales& scales, bool scaling) {
   Problem problem = make_problem({0}, {{0, inf}}, [](X x) { return square(x[0] - 3); });
