@@ -145,9 +145,6 @@ EliminationTree find_tree(const Pattern& lower, std::vector<int> order, cholmod_
   return tree;
 }
 
-/// Of minimum degree's operations. It is fitted to grids in two and three dimensions and to sparse QPs.
-double share_left_by_dissection(double flops_an_entry) { return std::pow(2000 / flops_an_entry, 0.27); }
-
 Supernodes find_supernodes(const Pattern& lower, std::vector<int>& order) {
   Cholmod cholmod;
   cholmod_sparse matrix = view(lower);
@@ -177,9 +174,7 @@ SparseLdl::SparseLdl(const Pattern& lower, Team& team, NodePairs pairs) : team_(
   const double flops_an_entry = flops_ / graph_entries;
   const bool will_dissect = flops_an_entry > flops_that_repay_dissection;
   set_costs(will_dissect ? share_left_by_dissection(flops_an_entry) : 1);
-  if (!will_dissect) return;
-  constexpr double dissected_entry = 1300;
-  ordering_cost_ = dissected_entry * graph_entries;
+  if (will_dissect) ordering_cost_ = dissected_entry_cost * graph_entries;
 }
 
 void SparseLdl::try_order(const Pattern& lower, std::vector<int> order, double allowance) {

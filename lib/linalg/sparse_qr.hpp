@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -26,6 +27,9 @@ class SparseQr {
     double r_entries = 0;
     double q_entries = 0;
   };
+  /// Whether a QR is of interest, given a guess at what nested dissection would make of it, and the cost of that
+  /// ordering. If not, it keeps minimum degree's order.
+  using Interest = std::function<bool(const Prediction& guess, double ordering_cost)>;
 
   SparseQr(const SparseQr&) = delete;
   SparseQr& operator=(const SparseQr&) = delete;

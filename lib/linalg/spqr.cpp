@@ -118,12 +118,17 @@ struct Spqr::Library {
   SuiteSparseQR_factorization<double>* factors = nullptr;
 };
 
-Spqr::Spqr(const Pattern& pattern, Team& team) : SparseQr(team) {
+Spqr::Spqr(const Pattern& pattern, Team& team, const Interest& interest) : SparseQr(team) {
   require_room_to_order(pattern);
   library_ = std::make_unique<Library>(pattern);
   prediction_ = library_->analyze(SPQR_ORDERING_AMD);
   // A'A, which is what gets ordered, has about twice the entries of A.
-  if (prediction_.flops <= 2 * flops_that_repay_dissection * pattern.entries()) return;
+  const double flops_an_entry = prediction_.flops / (2.0 * pattern.entries());
+  if (flops_an_entry <= flops_that_repay_dissection) return;
+  const double share = share_left_by_dissection(flops_an_entry);
+  const Prediction guess{share * prediction_.flops, std::sqrt(share) * prediction_.r_entries,
+                         std::sqrt(share) * prediction_.q_entries};
+  if (interest && !interest(guess, dissected_entry_cost * pattern.entries())) return;
   auto dissected = std::make_unique<Library>(pattern);
   dissected->arrange(pattern, nested_dissection(graph_of_columns(pattern), team));
   dissected->arrange(pattern, dissected->postorder());
@@ -239,7 +244,7 @@ void Spqr::solve(double* c, double* y) const {
   });
 }
 
-std::unique_ptr<SparseQr> analyze_qr(const Pattern& pattern, Team& team) {
+std::unique_ptr<SparseQr> analyze_qr(const Pattern& pattern, Team& team, const SparseQr::Interest& interest) {
   if (pattern.entries() == 0) {  // SPQR takes no such matrix. Each column is a front without rows.
     FrontTree tree;
     for (int j = 0; j < pattern.columns; ++j) {
@@ -248,7 +253,7 @@ std::unique_ptr<SparseQr> analyze_qr(const Pattern& pattern, Team& team) {
     }
     return std::make_unique<ThinQr>(pattern, std::move(tree), SparseQr::Prediction{}, team);
   }
-  auto spqr = std::make_unique<Spqr>(pattern, team);
+  auto spqr = std::make_unique<Spqr>(pattern, team, interest);
   const SparseQr::Prediction prediction = spqr->prediction();
   if (prediction.flops > fat_flops_an_entry * prediction.r_entries) return spqr;
   FrontTree tree = spqr->front_tree();

@@ -12,7 +12,7 @@ namespace eipa {
 class Spqr final : public SparseQr {
  public:
   /// The pattern must have an entry.
-  Spqr(const Pattern& pattern, Team& team);
+  Spqr(const Pattern& pattern, Team& team, const Interest& interest = {});
   ~Spqr() override;
 
   /// Whether nested dissection ordered the columns, and not minimum degree.
@@ -41,6 +41,6 @@ class Spqr final : public SparseQr {
 };
 
 /// Analyses the pattern, and chooses the numeric phase that suits its fronts.
-std::unique_ptr<SparseQr> analyze_qr(const Pattern& pattern, Team& team);
+std::unique_ptr<SparseQr> analyze_qr(const Pattern& pattern, Team& team, const SparseQr::Interest& interest = {});
 
 }  // namespace eipa

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "step/cost_model.hpp"
 #include "step/dense_qr_step.hpp"
@@ -39,18 +40,17 @@ class AutomaticStep final : public StepSolver {
     const double first_ratio = least_qr < unnoticed_cost / few_steps ? starting_cost_ratio : tolerated_cost_ratio;
     if (system_.prefers_qr && can_afford_qr()) {
       qr_turns_ = std::numeric_limits<int>::max();
-      choose(sparse_qr(), "it is the sturdier one, and affordable");
+      choose_qr("it is the sturdier one, and affordable");
     } else if (least_qr <= starting_cost_ratio * least_extended &&
                sparse_qr().predicted_cost() <= starting_cost_ratio * least_extended) {
-      choose(sparse_qr(),
-             fmt::format("it is the sturdier one, and should cost at most {:.2g} times as much as extended",
-                         sparse_qr().predicted_cost() / least_extended));
+      choose_qr(fmt::format("it is the sturdier one, and should cost at most {:.2g} times as much as extended",
+                            sparse_qr().predicted_cost() / least_extended));
     } else if (least_cost_ratio() > first_ratio) {
       choose(extended(), fmt::format("sparse_qr would cost at least {:.1f} times as much", least_cost_ratio()));
     } else if (cost_ratio() > first_ratio) {
       choose(extended(), fmt::format("sparse_qr would cost {:.1f} times as much", cost_ratio()));
     } else {
-      choose(sparse_qr(), fmt::format("it should cost {:.2g} times as much as extended", cost_ratio()));
+      choose_qr(fmt::format("it should cost {:.2g} times as much as extended", cost_ratio()));
     }
   }
 
@@ -100,8 +100,13 @@ class AutomaticStep final : public StepSolver {
 
  private:
   SparseQrStep& sparse_qr() {
-    if (!sparse_qr_)
-      sparse_qr_ = std::make_unique<SparseQrStep>(system_, context_, [this] { return is_qr_too_costly(); });
+    const auto gives_way = [this] { return is_qr_too_costly(); };
+    const auto is_affordable = [this](double cost) {
+      const bool is_first_choice = current_ == nullptr && !system_.prefers_qr;
+      is_qr_only_priced_ = is_first_choice && cost > tolerated_cost_ratio * extended().predicted_cost();
+      return !is_qr_only_priced_;
+    };
+    if (!sparse_qr_) sparse_qr_ = std::make_unique<SparseQrStep>(system_, context_, gives_way, is_affordable);
     if (extended_) sparse_qr_->share_factor(extended_->factor());
     return *sparse_qr_;
   }
@@ -144,8 +149,13 @@ class AutomaticStep final : public StepSolver {
 
   void let_qr_stand_in(const std::string& reason) {
     qr_turns_ = next_qr_turns_ = 2 * std::min(next_qr_turns_, 1 << 20) + 1;
-    choose(sparse_qr(), reason);
+    choose_qr(reason);
     extended_->forget_solves();
+  }
+
+  void choose_qr(const std::string& reason) {
+    if (std::exchange(is_qr_only_priced_, false)) sparse_qr_.reset();
+    choose(sparse_qr(), reason);
   }
 
   void choose(StepSolver& solver, const std::string& reason) {
@@ -159,6 +169,7 @@ class AutomaticStep final : public StepSolver {
   std::unique_ptr<ExtendedStep> extended_;
   std::unique_ptr<SparseQrStep> sparse_qr_;
   StepSolver* current_ = nullptr;
+  bool is_qr_only_priced_ = false;  // and was spared nested dissection
   bool qr_has_failed_ = false;
   int qr_turns_ = 0;  // iterations for which the QR stands in; each time they double
   int next_qr_turns_ = 0;

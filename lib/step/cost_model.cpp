@@ -48,13 +48,11 @@ double product_cost_without_q(const ScaledSystem& system) {
 
 }  // namespace
 
-QrCost qr_cost(const ScaledSystem& system, const NullSpace& basis) {
-  const SparseQr::Prediction& qr = basis.prediction();
+QrCost qr_cost(const ScaledSystem& system, const SparseQr::Prediction& qr, double dense_variables) {
   const double m = system.constraints();
-  const double dense = basis.dense_variables();
   return {.factorization = qr_flop * qr.flops + qr_entry * (qr.r_entries + qr.q_entries) + qr_column * m +
-                           dense * (qr.r_entries + (dense_row_entry + dense_row_flop * dense) * m),
-          .product = product_q_entry * qr.q_entries + dense * m + product_cost_without_q(system)};
+                           dense_variables * (qr.r_entries + (dense_row_entry + dense_row_flop * dense_variables) * m),
+          .product = product_q_entry * qr.q_entries + dense_variables * m + product_cost_without_q(system)};
 }
 
 double qr_iteration_cost(const QrCost& qr, const std::optional<FactorCost>& preconditioner, double products) {

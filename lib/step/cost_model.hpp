@@ -47,7 +47,7 @@ inline constexpr double usual_solves = 2.5;
 inline constexpr double few_steps = 10;
 
 /// From the analysis of the QR.
-QrCost qr_cost(const ScaledSystem& system, const NullSpace& basis);
+QrCost qr_cost(const ScaledSystem& system, const SparseQr::Prediction& qr, double dense_variables);
 
 /// One iteration of `sparse_qr`, and of `extended`.
 double qr_iteration_cost(const QrCost& qr, const std::optional<FactorCost>& preconditioner, double products);

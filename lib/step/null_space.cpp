@@ -68,17 +68,18 @@ SparseQr::Prediction NullSpace::estimate(const Pattern& pattern) {
   return {.flops = std::min(cubes, m * m * m) / 3, .r_entries = std::min(squares, m * m) / 2, .q_entries = 0};
 }
 
-NullSpace::NullSpace(const Pattern& pattern, Team& team) : pattern_(pattern), team_(team) {
-  split(find_dense_rows(pattern));
+NullSpace::NullSpace(const Pattern& pattern, Team& team, const SparseQr::Interest& interest)
+    : pattern_(pattern), team_(team) {
+  split(find_dense_rows(pattern), interest);
 }
 
-void NullSpace::split(std::vector<int> dense_rows) {
+void NullSpace::split(std::vector<int> dense_rows, const SparseQr::Interest& interest) {
   dense_rows_ = std::move(dense_rows);
   place_.assign(pattern_.rows, -1);
   for (int k = 0; k < dense_variables(); ++k) place_[dense_rows_[k]] = k;
   release();
   if (dense_rows_.empty()) {
-    qr_ = analyze_qr(pattern_, team_);
+    qr_ = analyze_qr(pattern_, team_, interest);
     return;
   }
   Pattern sparse{.rows = pattern_.rows, .columns = pattern_.columns, .start = {0}, .row = {}};
@@ -89,7 +90,7 @@ void NullSpace::split(std::vector<int> dense_rows) {
     sparse.start.push_back(static_cast<int>(sparse.row.size()));
   }
   sparse_entries_ = sparse.entries();
-  qr_ = analyze_qr(sparse, team_);
+  qr_ = analyze_qr(sparse, team_, interest);
 }
 
 void NullSpace::release() {

@@ -16,7 +16,7 @@ namespace eipa {
 /// QR of their own. A constraint that is dependent in A_s but not in A takes one of those directions back.
 class NullSpace {
  public:
-  NullSpace(const Pattern& pattern, Team& team);
+  NullSpace(const Pattern& pattern, Team& team, const SparseQr::Interest& interest = {});
 
   /// What the rows' lengths alone say of the QR: each sparse row makes its columns a dense block of R.
   [[nodiscard]] static SparseQr::Prediction estimate(const Pattern& pattern);
@@ -40,7 +40,7 @@ class NullSpace {
   void least_squares(Vector& rotated, Vector& y);
 
  private:
-  void split(std::vector<int> dense_rows);
+  void split(std::vector<int> dense_rows, const SparseQr::Interest& interest = {});
   void factorize_sparse_rows(const Vector& values);
   bool factorize_dense_variables(const Vector& values);
   double dense_error(const Vector& values);

@@ -16,18 +16,23 @@ constexpr int slow_preconditioned = 6;
 constexpr int greatest_budget = 2000;
 constexpr int last_resort_budget = 500;
 
-NullSpace analyze(const Pattern& pattern, Context& context) {
+NullSpace analyze(const ScaledSystem& system, Context& context, const std::function<bool(double)>& is_affordable) {
   const Stopwatch::Scope scope(context.stopwatch, Phase::analysis);
-  return {pattern, context.team};
+  const auto interest = [&](const SparseQr::Prediction& guess, double ordering_cost) {
+    const double cost = qr_iteration_cost(qr_cost(system, guess, 0), std::nullopt, usual_products);
+    return !is_affordable || is_affordable(cost + ordering_cost / few_steps);
+  };
+  return {system.jacobian_pattern, context.team, interest};
 }
 
 }  // namespace
 
-SparseQrStep::SparseQrStep(const ScaledSystem& system, Context& context, std::function<bool()> gives_way)
+SparseQrStep::SparseQrStep(const ScaledSystem& system, Context& context, std::function<bool()> gives_way,
+                           const std::function<bool(double)>& is_affordable)
     : system_(system),
       context_(context),
       gives_way_(std::move(gives_way)),
-      basis_(analyze(system.jacobian_pattern, context)) {}
+      basis_(analyze(system, context, is_affordable)) {}
 
 KktFactor& SparseQrStep::factor() {
   const Stopwatch::Scope scope(context_.stopwatch, Phase::analysis);

@@ -16,7 +16,9 @@ namespace eipa {
 class SparseQrStep final : public StepSolver {
  public:
   /// `gives_way` is asked once CG needs the preconditioner. If it says yes, the solve fails instead.
-  SparseQrStep(const ScaledSystem& system, Context& context, std::function<bool()> gives_way = {});
+  /// `is_affordable` is asked before a nested dissection, with a guess at an iteration's cost. A no spares that.
+  SparseQrStep(const ScaledSystem& system, Context& context, std::function<bool()> gives_way = {},
+               const std::function<bool(double)>& is_affordable = {});
 
   /// Of one iteration, as things stand.
   [[nodiscard]] double predicted_cost() const;
@@ -47,7 +49,7 @@ class SparseQrStep final : public StepSolver {
   KktFactor& factor();
   bool turn_to_preconditioner();
   std::optional<Eigenpair> leftmost_by_lanczos(const LanczosEffort& effort);
-  [[nodiscard]] QrCost cost() const { return qr_cost(system_, basis_); }
+  [[nodiscard]] QrCost cost() const { return qr_cost(system_, basis_.prediction(), basis_.dense_variables()); }
   [[nodiscard]] int unpreconditioned_budget() const;
   double curvature_along(const Vector& s);
   /// The curvature of H along the part of s that lies in the null space.

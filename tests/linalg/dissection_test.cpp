@@ -88,6 +88,19 @@ TEST(Dissection, MakesTheFactorOfACubeCheaperThanMinimumDegreeDoes) {
   EXPECT_EQ(ldl.ordering_cost(), 0);
 }
 
+TEST(Dissection, IsSparedWhereItsGuessedGainIsOfNoInterest) {
+  const Pattern a = grid(12, 12, 12, false);
+  Team team;
+  double guessed_flops = 0;
+  const Spqr plain(a, team, [&](const SparseQr::Prediction& guess, double /*ordering_cost*/) {
+    guessed_flops = guess.flops;
+    return false;
+  });
+  EXPECT_FALSE(plain.is_dissected());
+  EXPECT_LT(guessed_flops, plain.prediction().flops);
+  EXPECT_NEAR(guessed_flops / Spqr(a, team).prediction().flops, 1, 0.3);
+}
+
 // A square A of full rank makes each solve's answer unique.
 TEST(Dissection, LeavesTheQrSolvesInTheCallersOrder) {
   const Pattern a = grid(12, 12, 12, false);
