@@ -108,7 +108,7 @@ Vector Evidence::reaches(const Vector& known, const Leftovers& leftovers) const 
   const Eigen::Index n = known.size();
   Vector reach = Vector::Constant(n, inf);
   const auto limit = [&](Eigen::Index variable, double length) {
-    length = leftovers.corrected(length);
+    length = leftovers.corrected(variable, length);
     if (is_credible(length)) reach[variable] = std::min(reach[variable], length);
   };
   const auto limit_by_curvature = [&](const Vector& hessian, double term) {
@@ -124,7 +124,7 @@ Vector Evidence::reaches(const Vector& known, const Leftovers& leftovers) const 
   Vector logarithms = Vector::Zero(n);
   Vector counts = Vector::Zero(n);
   for_entries(jacobian_pattern, *jacobian, n, [&](int variable, int row, double entry) {
-    const double length = leftovers.corrected(rows[row] / entry);
+    const double length = leftovers.corrected(variable, rows[row] / entry);
     if (known[variable] > 0 || !is_credible(length)) return limit(variable, length);
     logarithms[variable] += std::log(length);
     ++counts[variable];

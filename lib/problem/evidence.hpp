@@ -7,10 +7,13 @@ namespace eipa {
 /// A start may hold what is left of values that have died away, as a controller's states do once it has come to rest.
 struct Leftovers {
   static constexpr double share = 1e-3;
-  double move = 0;  ///< What the problem now asks of them, but at most 1. It is 0 if there are none.
+  double move = 0;              ///< What the problem now asks of them, but at most 1. It is 0 if there are none.
+  Eigen::ArrayX<bool> members;  ///< Whether each variable is one, or is a zero among them.
 
-  [[nodiscard]] bool include(double length) const { return length > 0 && length < share * move; }
-  [[nodiscard]] double corrected(double length) const { return include(length) ? move : length; }
+  /// A length far under the move rests on other leftovers, and gives way to it.
+  [[nodiscard]] double corrected(Eigen::Index variable, double length) const {
+    return length > 0 && length < share * move && members[variable] ? move : length;
+  }
 };
 
 /// What one point tells of a problem's units, in the form's present ones. The slacks play no part.

@@ -8,13 +8,12 @@ namespace eipa {
 
 /// They show where a row or the objective asks for a move that dwarfs the start's magnitudes.
 Leftovers find_leftovers(StandardForm& form, const Iterate& point, const Vector& magnitudes, bool is_warm);
+/// All that could be, if this move is known to be asked of some.
+Leftovers leftovers_for(double move, const StandardForm& form, const Iterate& point, const Vector& magnitudes);
 
-/// Zeroes their magnitudes, but for those that matter in a row beside a larger one.
-void drop_leftovers(const StandardForm& form, const Iterate& point, const Leftovers& leftovers, Vector& magnitudes);
-
-/// The same at what passes for a solution, in any units. They show where a variable's size is too small for the verdict
+/// At what passes for a solution, in any units: `Leftovers::move`, if some variable's size is too small for the verdict
 /// to notice that Newton's step on it would gain much.
-Leftovers find_hidden_leftovers(const StandardForm& form, const Iterate& point, double objective_size);
+double hidden_move(const StandardForm& form, const Iterate& point, double objective_size);
 
 /// Zeroes the slopes that change by more than themselves when the variables make this move. Such a slope is noise, or
 /// that of a point beside a minimum, and the distance over which it would matter means nothing. True if there was one.

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "containers/disjoint_sets.hpp"
+
 namespace eipa {
 namespace {
 
@@ -16,11 +18,7 @@ constexpr double likeness = 0.02;
 
 Families::Families(const Pattern& pattern, const Vector& jacobian, int variables)
     : family_(variables), count_(variables) {
-  std::iota(family_.begin(), family_.end(), 0);
-  const auto find = [this](int variable) {
-    while (family_[variable] != variable) variable = family_[variable] = family_[family_[variable]];
-    return variable;
-  };
+  DisjointSets sets(variables);
   const auto size = [&](int k) { return std::abs(jacobian[k]); };
   std::vector<int> entries;
   for (int row = 0; row < pattern.columns; ++row) {
@@ -31,10 +29,10 @@ Families::Families(const Pattern& pattern, const Vector& jacobian, int variables
     std::ranges::sort(entries, {}, size);
     for (std::size_t k = 1; k < entries.size(); ++k) {
       if (size(entries[k - 1]) >= (1 - likeness) * size(entries[k]))
-        family_[find(pattern.row[entries[k - 1]])] = find(pattern.row[entries[k]]);
+        sets.join(pattern.row[entries[k - 1]], pattern.row[entries[k]]);
     }
   }
-  for (int i = 0; i < variables; ++i) ++count_[family_[i] = find(i)];
+  for (int i = 0; i < variables; ++i) ++count_[family_[i] = sets.find(i)];
   find_differences(pattern, jacobian);
 }
 

@@ -103,9 +103,9 @@ Vector estimate(StandardForm& form, const Iterate& point, const Outline& outline
 Vector checked_estimate(StandardForm& form, Iterate& point, Outline& outline, const Families& families,
                         const UserPoint& start, const StartRules& rules) {
   const Vector magnitudes = outline.magnitudes;
-  outline.leftovers = rules.leftovers_move ? Leftovers{*rules.leftovers_move}
+  outline.leftovers = rules.leftovers_move ? leftovers_for(*rules.leftovers_move, form, point, magnitudes)
                                            : find_leftovers(form, point, magnitudes, start.has_multipliers());
-  if (outline.leftovers.move > 0) drop_leftovers(form, point, outline.leftovers, outline.magnitudes);
+  if (outline.leftovers.move > 0) outline.magnitudes = outline.leftovers.members.select(0, magnitudes);
   Vector sizes = estimate(form, point, outline, families);
   const auto units = outline.extents.array().min(1);
   const auto is_doubted = outline.magnitudes.array() == 0 && sizes.array() > doubted_size * units;

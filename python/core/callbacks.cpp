@@ -45,11 +45,10 @@ class Differences {
     shape_.jacobian.pattern = to_pattern(pattern);
   }
 
-  nb::object jacobian(nb::handle function, const GivenDoubles& x, const GivenDoubles& least_steps) {
+  nb::object jacobian(nb::handle function, const GivenDoubles& x, const GivenDoubles& sizes) {
     require_size(x.size(), shape_.start.size());
-    require_size(least_steps.size(), x.size());
-    const Eigen::Map<const Eigen::VectorXd> steps(least_steps.data(), std::ssize(shape_.start));
-    differences_.set_sizes((steps / FiniteDifferences::relative_step).cwiseMax(1.0));
+    require_size(sizes.size(), x.size());
+    differences_.set_sizes(Eigen::Map<const Eigen::VectorXd>(sizes.data(), std::ssize(shape_.start)));
     Vector values = Vector::Zero(std::ssize(shape_.jacobian.pattern));
     const auto evaluate = [&](const Vector& point, Vector& rows) {
       rows.resize(std::ssize(shape_.constraint_bounds));
@@ -106,6 +105,7 @@ Problem to_problem(nb::handle callbacks, Session& session) {
 }
 
 void bind_callbacks(nb::module_& module) {
+  module.attr("relative_step") = FiniteDifferences::relative_step;
   module.def("solve_callbacks", &solve_callbacks);
   nb::class_<Differences>(module, "Differences")
       .def(nb::init<nb::handle, nb::handle, Index, nb::handle>())

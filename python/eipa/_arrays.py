@@ -25,7 +25,7 @@ def numbers(value: Any, what: str) -> Array:
         raise TypeError(f"{what} must be real numbers, not {'None' if value is None else 'a sparse matrix'}")
     if hasattr(value, "_entries"):
         raise TypeError(f"{what} must be real numbers, not an expression, which only a constraint can hold")
-    if hasattr(value, "_mask") and np.ma.is_masked(value):
+    if isinstance(value, np.ndarray) and hasattr(value, "mask") and np.any(value.mask):
         raise ValueError(f"{what} has masked entries; leave them out, or fill them")
     try:
         array = np.asarray(value)

@@ -6,6 +6,7 @@ from typing import Any
 from eipa._arrays import Array, Indices, Pattern, Shape
 
 version: str
+relative_step: float
 default_limits: dict[str, float]
 
 def option_names() -> list[str]: ...
@@ -18,7 +19,7 @@ class StopFlag:
 
 class Differences:
     def __init__(self, lower: Array, upper: Array, rows: int, pattern: Pattern, /) -> None: ...
-    def jacobian(self, function: Callable[[Array], Array], x: Array, least_steps: Array, /) -> Array: ...
+    def jacobian(self, function: Callable[[Array], Array], x: Array, sizes: Array, /) -> Array: ...
 
 class Driver:
     def __init__(self) -> None: ...

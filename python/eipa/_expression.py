@@ -118,6 +118,8 @@ class Expression:
         """The same formulas, in an array of its own whose entries may be assigned."""
         return self._with(self._entries.copy())
 
+    __copy__ = copy
+
     def reshape(self, *shape: Any, order: Any = "C") -> Expression:
         """As for a NumPy array."""
         return self._with(self._entries.reshape(*shape, order=order))

@@ -146,7 +146,7 @@ def _var(a: Expression, axis: Axis = None, *, ddof: float = 0, keepdims: bool = 
 
 
 def _convolve(a: Any, v: Any, mode: str = "full") -> Expression:
-    short, long = sorted((np.atleast_1d(each) for each in expressions(a, v)), key=len)  # type: ignore[call-overload]
+    short, long = sorted((np.atleast_1d(each) for each in expressions(a, v)), key=len)
     places = np.add.outer(np.arange(len(short)), np.arange(len(long)))
     first = {"full": 0, "same": (len(short) - 1) // 2, "valid": len(short) - 1}[mode]
     count = len(long) + {"full": 1, "same": 0, "valid": -1}[mode] * (len(short) - 1)
@@ -185,7 +185,7 @@ def _norm(x: Expression, ord: Any = None, axis: Axis = None, keepdims: bool = Fa
 
 
 def _clip(a: Any, a_min: Any = None, a_max: Any = None) -> Any:
-    raised = a if a_min is None else np.maximum(a, a_min)
+    raised = np.copy(a) if a_min is None else np.maximum(a, a_min)
     return raised if a_max is None else np.minimum(raised, a_max)
 
 

@@ -201,13 +201,13 @@ class Model:
                 `eipa options` lists them.
         """
         self._require_idle()
-        origin: Origin
+        origin = self._origin()
         run = Run(self._size(), own_options(options), log, on_fields(callback, lambda: origin))
 
         def work() -> Fields:
             nonlocal origin
             with self._turn:
-                origin = self._origin()
+                origin = self._origin()  # Another thread may have had its turn first.
                 return self._core.solve(run, None if warm_start is None else self._start_from(warm_start, origin))
 
         self._solving_threads.add(threading.get_ident())
@@ -215,7 +215,7 @@ class Model:
             fields = run.call(work)
         finally:
             self._solving_threads.discard(threading.get_ident())
-        return to_result(fields, origin)  # noqa: F821 - `work` has set it.
+        return to_result(fields, origin)
 
     def sensitivity(self, result: Result) -> Sensitivity:
         """The derivatives of a solution by the parameters. Call it before you change the model or a parameter.

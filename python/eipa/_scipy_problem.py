@@ -70,12 +70,17 @@ class Steps:
     relative: Any = None
 
     def __bool__(self) -> bool:
-        return self.absolute is not None or self.relative is not None
+        """Shorter steps are left to the solver, which knows the variables' sizes."""
+        given = self.absolute if self.relative is None else self.relative
+        return given is not None and bool(np.any(abs(numbers(given, "a step")) > core.relative_step))
 
-    def at(self, x: Array) -> Array:
+    def sizes(self, x: Array) -> Array:
+        """Those with which the solver's differences take these steps."""
         if self.relative is not None:
-            return abs(stretched(self.relative, x.shape, "finite_diff_rel_step")) * np.maximum(abs(x), 1)
-        return abs(stretched(0 if self.absolute is None else self.absolute, x.shape, "eps"))
+            steps = stretched(self.relative, x.shape, "finite_diff_rel_step") * np.maximum(abs(x), 1)
+        else:
+            steps = stretched(0 if self.absolute is None else self.absolute, x.shape, "eps")
+        return np.maximum(abs(steps) / core.relative_step, 1)  # type: ignore[no-any-return]
 
 
 def generic_point(x0: Array, lower: Array, upper: Array) -> Array:
@@ -157,7 +162,7 @@ class Block:
             return numbers(self._matrix.data, f"the matrix of {self.title}")
         if self.jacobian:
             return self._growing.values_of(self.jacobian(x))
-        return self._differences.jacobian(forgiving(self.values, self.size), x, self.steps.at(x))
+        return self._differences.jacobian(forgiving(self.values, self.size), x, self.steps.sizes(x))
 
     @cached_property
     def _differences(self) -> core.Differences:
@@ -244,10 +249,11 @@ class ScipyProblem:
     def objective(self, x: Array) -> Array:
         return shaped(self._both(x)[0] if self._returns_both else self.fun(x), (1,), "what fun returns")
 
-    def gradient(self, x: Array) -> Array:
+    def gradient(self, x: Array, sizes: Array | None = None) -> Array:
         if self.jac is None:
             differences = core.Differences(self.lower, self.upper, 1, dense_pattern(1, self.n))
-            return differences.jacobian(forgiving(self.objective, 1), x, self._steps.at(x))
+            sizes = self._steps.sizes(x) if self._steps or sizes is None else np.minimum(sizes, 1)
+            return differences.jacobian(forgiving(self.objective, 1), x, sizes)
         return shaped(self.jac(x), (self.n,), "what jac returns")
 
     def _both(self, x: Array) -> Any:

@@ -38,7 +38,8 @@ wheel() {
     python3 -m venv /opt/venv
     /opt/venv/bin/pip install --quiet /tmp/eipa-*.whl pyomo casadi matplotlib pytest
     /opt/venv/bin/eipa solve data/VANDERPOL.SIF -p N=1000
-    /opt/venv/bin/pytest tests/python tests/python/installed'
+    /opt/venv/bin/pytest tests/python
+    /opt/venv/bin/pytest tests/python/installed'
 }
 
 # From the checkout's git URL, with this system's libraries.

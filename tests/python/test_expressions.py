@@ -1,5 +1,6 @@
 """An expression's value must be what NumPy computes from the same numbers."""
 
+import copy
 import math
 import sys
 
@@ -101,6 +102,8 @@ def test_entries_may_be_assigned_and_scattered(fixed):
             row *= v
         inner, corner = r[:, 1:-1], r[0, 0]
         inner -= m[:, :2]
+        for own in (copy.copy(r), r.clip(None, 9)):
+            own += 1
         corner += 1  # A single entry is a copy.
         np.add.at(r, ([1, 1, 2], [0, 0, 3]), v[:3])
         np.subtract.at(r, 0, 1)

@@ -178,6 +178,11 @@ def test_the_users_steps_see_through_rounding(options):
     assert minimize(sum, [1, 2], jac=np.ones_like, constraints=row).x == approx([0, 1], abs=0.05)
 
 
+def test_short_steps_are_the_solvers_own():
+    answer = minimize(lambda x: np.exp(x[0] / 1e-6 - 2) - x[0] / 1e-6, [1e-6], options={"eps": 1.5e-8})
+    assert answer.x == approx([2e-6], rel=1e-6) and abs(answer.jac[0]) < 1  # Each of its terms has the slope 1e6.
+
+
 def test_differences_know_nothing_of_a_fixed_variable():
     answer = minimize(lambda x: ((x - [1, 2]) ** 2).sum(), [0, 0], bounds=np.array([(3, 3), (None, 1)], float))
     assert answer.jac == approx([np.nan, -2], nan_ok=True) and answer.v[0] == approx([np.nan, 2], nan_ok=True)

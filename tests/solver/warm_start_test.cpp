@@ -72,6 +72,22 @@ TEST(WarmStart, AControllerAtRestAnswersADisturbance) {
   }
 }
 
+TEST(WarmStart, ATrulyTinyVariableIsNoLeftoverOfAnother) {
+  // Lennard-Jones's potential has its least value, -1, at the distance `rest`.
+  const auto beside_a_row = [](double rest, double side) {
+    const auto energy = [rest](const Numbers& x) {
+      const Number near = pow(1 / rest * x[0], -6);
+      return square(near) - 2 * near + square(x[1]);
+    };
+    return make_problem({1.1e-9, 1e-12}, {{0, inf}, {}}, energy,
+                        {{[](const Numbers& x) { return x[1]; }, {side, side}}});
+  };
+  Solver solver(beside_a_row(1.5e-9, 1));
+  EXPECT_NEAR(solver.solve().x[0], 1.5e-9, 1e-15);
+  solver.warm_start(solve(beside_a_row(1e-9, 0)));
+  EXPECT_NEAR(solver.solve().x[0], 1.5e-9, 1e-15);
+}
+
 TEST(WarmStart, SurvivesMultipliersThatAreFarOff) {
   Solver solver(hs71());
   solver.set_start({1, 5, 5, 1}, {.y = {1e6, -1e6}, .zl = {-1, 1e8, 0, 0}});

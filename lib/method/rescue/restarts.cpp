@@ -133,7 +133,7 @@ class Attempts {
     Outcome outcome = run_attempt(state, start.has_multipliers());
     outcome.is_doubtful = state.is_in_doubt() && is_inconclusive(outcome);
     if (!is_solution(outcome.status)) return outcome;
-    outcome.leftovers_move = find_hidden_leftovers(workspace_.form, point_, state.errors.objective_size).move;
+    outcome.leftovers_move = hidden_move(workspace_.form, point_, state.errors.objective_size);
     outcome.has_wrong_sizes = outcome.leftovers_move > 0 || is_held_far_under_its_sizes(workspace_.form, point_);
     return outcome;
   }
