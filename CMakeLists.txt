@@ -13,6 +13,8 @@ option(EIPA_WARNINGS_AS_ERRORS "Make every compiler warning an error" OFF)
 option(EIPA_FAIL_SKIPPED_TESTS "Make a test that skips itself fail" OFF)
 set(EIPA_SANITIZERS "" CACHE STRING "The value of -fsanitize, such as address,undefined")
 
+set(eipa_ipopt_version 3.14.19) # The release of Ipopt whose interfaces eipa serves.
+
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(GNUInstallDirs)
 include(EipaBuildSettings)
@@ -27,6 +29,7 @@ endif()
 
 if(EIPA_BUILD_PROGRAMS)
   add_subdirectory(apps)
+  include(EipaAsIpopt)
   add_subdirectory(bench)
   add_subdirectory(examples)
 endif()

@@ -16,7 +16,7 @@ target_link_libraries(eipa_apps_opf PUBLIC eipa::model fmt::fmt ZLIB::ZLIB)
 eipa_glob_sources(sources support/common support/ampl support/formats support/batch support/plot)
 add_library(eipa_apps_support STATIC ${sources})
 target_include_directories(eipa_apps_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}/support" "${PROJECT_SOURCE_DIR}/lib")
-target_link_libraries(eipa_apps_support PUBLIC eipa_apps_opf eipa::eipa eipa::sif fmt::fmt ZLIB::ZLIB
+target_link_libraries(eipa_apps_support PUBLIC eipa_apps_opf eipa_ipopt_objects eipa::eipa eipa::sif fmt::fmt ZLIB::ZLIB
                                        PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 target_include_directories(eipa_apps_support SYSTEM PRIVATE "${EIPA_ASL_INCLUDE_DIR}")
 target_link_libraries(eipa_apps_support PRIVATE "${EIPA_ASL_LIBRARY}" m) # Debian's build does not name libm itself.
@@ -32,6 +32,7 @@ endfunction()
 
 eipa_add_program(eipa)
 eipa_add_program(eipa-opf)
+eipa_add_program(ipopt) # cmake/EipaAsIpopt.cmake places and installs it.
 
 # Not installed. It loads Ipopt at run time, from where `./dev bench-setup` puts it.
 eipa_add_program(eipa-bench)

@@ -68,7 +68,12 @@ target_link_libraries(eipa_sif PRIVATE Threads::Threads ZLIB::ZLIB)
 
 # Its users write C, so it asks for no C++ standard. Its search path finds libeipa beside it, wherever that is.
 eipa_add_objects(eipa_ipopt_objects ipopt)
-eipa_add_library(eipa_ipopt ipopt eipa_ipopt_objects)
+string(REPLACE . , ipopt_numbers ${eipa_ipopt_version})
+target_compile_definitions(eipa_ipopt_objects PUBLIC EIPA_IPOPT_VERSION=${ipopt_numbers})
+eipa_add_objects(eipa_ipopt_c_objects ipopt/c)
+target_link_libraries(eipa_ipopt_c_objects PRIVATE eipa_ipopt_objects)
+target_compile_definitions(eipa_ipopt_c_objects PRIVATE EIPA_LIBRARY_NAME=eipa)
+eipa_add_library(eipa_ipopt ipopt eipa_ipopt_objects eipa_ipopt_c_objects)
 target_link_libraries(eipa_ipopt PRIVATE eipa)
 set_property(TARGET eipa_ipopt APPEND PROPERTY INSTALL_RPATH "$ORIGIN")
 

@@ -87,6 +87,8 @@ if(EIPA_BUILD_PROGRAMS)
     endif()
   endif()
 
+  add_subdirectory(as_ipopt)
+
   add_test(NAME replay COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/replay/check.sh" "$<TARGET_FILE:eipa_program>"
                                "${EIPA_SHARED_DIR}")
   if(NOT EIPA_FAIL_SKIPPED_TESTS)

@@ -1,12 +1,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <cstdlib>
 #include <filesystem>
 #include <string>
 #include <vector>
 
+#include "ampl/domain_error.hpp"
 #include "ampl/keywords.hpp"
 #include "ampl/nl_model.hpp"
 #include "commands.hpp"
@@ -16,7 +17,9 @@
 #include "common/process.hpp"
 #include "common/user_error.hpp"
 #include "eipa/solver.hpp"
+#include "ipopt/option_file.hpp"
 #include "ipopt/option_names.hpp"
+#include "ipopt/outcome.hpp"
 
 namespace eipa::apps {
 namespace {
@@ -29,20 +32,18 @@ struct AmplSettings {
   std::vector<std::string> notices;
 
   [[nodiscard]] ipopt::Fault set(std::string_view name, std::string_view value) {
-    if (name == "wantsol") return std::nullopt;  // Asks AMPL solvers for the file that -AMPL always writes.
-    if (name == "print_level" || name == "warm_start_init_point" || name == "max_cpu_time" || name == "max_wall_time") {
+    constexpr auto acted_on =
+        std::to_array<std::string_view>({"print_level", "outlev", "suppress_all_output", "warm_start_init_point",
+                                         "fixed_variable_treatment", "max_cpu_time", "max_wall_time"});
+    if (std::ranges::count(acted_on, name) > 0) {
       return ipopt::set_ipopt_option(options, driver, name, value, notices);
     }
     return set_keyword(options, name, value, notices, &driver.user_scaling);
   }
 };
 
-/// The command line overrides the variable, which overrides the option file.
-AmplSettings read_settings(std::span<const std::string> arguments) {
-  const char* variable = std::getenv("eipa_options");
-  std::vector<Keyword> keywords = parse_keywords(variable != nullptr ? variable : "");
-  for (const Keyword& keyword : parse_keyword_arguments(arguments)) keywords.push_back(keyword);
-
+/// The keywords override the option file.
+AmplSettings read_settings(std::vector<Keyword> keywords) {
   AmplSettings settings;
   const auto set = [&](std::string_view name, std::string_view value) { return settings.set(name, value); };
   const auto names_file = [](const Keyword& keyword) { return keyword.name == "option_file_name"; };
@@ -53,6 +54,35 @@ AmplSettings read_settings(std::span<const std::string> arguments) {
     if (fault) throw UserError(*fault);
   }
   return settings;
+}
+
+/// The classes of AMPL's solve_result_num, with Ipopt's numbers within them.
+int result_number(Status status) {
+  switch (status) {
+    case Status::solved:
+      return 0;
+    case Status::acceptable:
+      return 1;
+    case Status::infeasible:
+      return 200;
+    case Status::unbounded:
+      return 300;
+    case Status::iteration_limit:
+      return 400;
+    case Status::time_limit:
+      return 402;
+    case Status::stopped:
+      return 403;
+    case Status::no_progress:
+      return 500;
+    case Status::evaluation_error:
+      return 550;
+    case Status::invalid_problem:
+      return 551;
+    case Status::out_of_memory:
+      break;
+  }
+  return 552;
 }
 
 /// What the modelling system shows its user.
@@ -71,11 +101,11 @@ bool is_ampl_call(const std::vector<std::string>& arguments) { return std::range
 Exit run_ampl(std::vector<std::string> arguments) {
   std::erase(arguments, ampl_flag);
   if (arguments.empty()) throw UserError("a problem is needed: eipa STUB -AMPL [key=value]...");
-  std::filesystem::path file = arguments.front();
-  if (format_of(file) != Format::nl) file += ".nl";
+  const std::filesystem::path file = nl_file_of(arguments.front());
   const std::filesystem::path solution = stub_of(file) += ".sol";
 
-  AmplSettings settings = read_settings(std::span(arguments).subspan(1));
+  const AmplKeywords keywords = read_ampl_keywords("eipa_options", std::span(arguments).subspan(1));
+  AmplSettings settings = read_settings(keywords.options);
   print_notices(settings.notices);
   const NlModel model(file);
   print_notices(model.notices());
@@ -85,13 +115,20 @@ Exit run_ampl(std::vector<std::string> arguments) {
   Problem problem = model.problem();
   if (settings.driver.user_scaling) problem.scales = model.scales();
   // Only on request: AMPL sends the last solve's duals, however much the model has changed since.
-  if (settings.driver.warm_start) problem.start_multipliers = model.start_multipliers();
+  if (settings.driver.warm_start) problem.start_multipliers = model.start_multipliers(problem.sense);
   limit_blas_threads(blas_threads(settings.options));
   settings.options.stop_flag = &catch_interrupt();
-  if (settings.driver.print_level > 0) settings.options.log = print_line;
-  const Result result = solve(problem, settings.options);
+  if (settings.driver.print_level > 0 && !settings.driver.is_silent) settings.options.log = print_line;
+  Result result = solve(problem, settings.options);
+  report_domain_error(model, keywords.halts_on_error, result);
+  if (!settings.driver.gives_fixed_multipliers) ipopt::clear_fixed_multipliers(problem, result);
 
-  model.write_solution(solution, solve_message(result, model.notices()), result);
+  const bool diverges = ipopt::return_code(result, settings.options, settings.driver) == Diverging_Iterates;
+  model.write_solution(solution, {.message = solve_message(result, model.notices()),
+                                  .result_number = result_number(diverges ? Status::unbounded : result.status),
+                                  .x = result.x,
+                                  .multipliers = {result.y, result.zl, result.zu},
+                                  .sense = problem.sense});
   return Exit::success;  // Callers take any other code to mean that there is no .sol file.
 }
 

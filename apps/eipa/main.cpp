@@ -44,7 +44,7 @@ int main(int argc, char** argv) {
           "A sparse interior-point solver for nonlinear optimisation.\n"
           "Pyomo and AMPL call it as `eipa STUB -AMPL [key=value]...`.",
       .commands = {apps::solve_command(), apps::inspect_command(), apps::batch_command(), apps::profile_command(),
-                   apps::options_command()},
+                   apps::options_command(), apps::as_ipopt_command()},
       .explain_word = apps::explain_file_for_command,
   };
   return apps::run(program, argc, argv);

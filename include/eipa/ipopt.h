@@ -1,4 +1,5 @@
-/* The C interface of Ipopt 3.14, served by eipa. Link the target eipa::ipopt, or -leipa_ipopt.
+/* The C interface of Ipopt 3.14, served by eipa. Link the target eipa::ipopt, or -leipa_ipopt. The folder as-ipopt
+ * has the same functions under Ipopt's names; docs/from-ipopt.md says what differs there.
  *
  * It matches an Ipopt built with doubles and 32-bit indices, so code compiled against Ipopt's header needs only to be
  * linked again. Separate problems are independent, and each serves one thread at a time. */
@@ -7,7 +8,7 @@
 
 #include <stdbool.h>
 
-#include "eipa/export.hpp"
+#include "export.hpp"
 
 #ifdef __cplusplus
 extern "C" {
@@ -27,7 +28,7 @@ enum ApplicationReturnStatus {
   User_Requested_Stop = 5,
   Feasible_Point_Found = 6, /* Never returned. */
   Maximum_Iterations_Exceeded = -1,
-  Restoration_Failed = -2,        /* Never returned. */
+  Restoration_Failed = -2,        /* Only under Ipopt's name. */
   Error_In_Step_Computation = -3, /* Never returned. */
   Maximum_CpuTime_Exceeded = -4,
   Maximum_WallTime_Exceeded = -5,
@@ -35,7 +36,7 @@ enum ApplicationReturnStatus {
   Invalid_Problem_Definition = -11,
   Invalid_Option = -12,
   Invalid_Number_Detected = -13,
-  Unrecoverable_Exception = -100, /* Never returned. */
+  Unrecoverable_Exception = -100, /* Only under Ipopt's name. */
   NonIpopt_Exception_Thrown = -101,
   Insufficient_Memory = -102,
   Internal_Error = -199
@@ -57,11 +58,14 @@ typedef bool (*Eval_H_CB)(ipindex n, ipnumber* x, bool new_x, ipnumber weight, i
                           bool new_lambda, ipindex entries, ipindex* rows, ipindex* columns, ipnumber* values,
                           UserDataPtr user_data);
 
-/* Runs at the start and after each iteration, and returns false to stop. mode is an AlgorithmMode. Both step lengths
- * are the primal one, and trials is 1 after the start. */
+/* Runs at the start and after each iteration, and returns false to stop. mode is an AlgorithmMode. dual_step_length
+ * is that of the bounds' multipliers, and trials counts the points that were tried since the last call. */
 typedef bool (*Intermediate_CB)(ipindex mode, ipindex iteration, ipnumber objective, ipnumber violation,
                                 ipnumber stationarity, ipnumber barrier, ipnumber step_norm, ipnumber shift,
                                 ipnumber dual_step_length, ipnumber step_length, ipindex trials, UserDataPtr user_data);
+
+/* The release of Ipopt whose interface this is. Any pointer may be NULL. */
+EIPA_EXPORT void GetIpoptVersion(int* major, int* minor, int* release);
 
 /* Describes: minimise f(x) subject to g_lower <= g(x) <= g_upper and x_lower <= x <= x_upper. The bounds are copied;
  * one at or beyond 1e19 in size is absent. index_style is the number of the first row and column, 0 or 1. Without

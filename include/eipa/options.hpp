@@ -44,6 +44,9 @@ struct Iteration {
   double shift = 0;        ///< What that step added to the Hessian's diagonal.
   double step_length = 0;  ///< The fraction of that step that was taken.
   Index cg_products = 0;   ///< The products that it cost.
+
+  double dual_step_length = 0;  ///< The fraction of their step that the bounds' multipliers took.
+  Index trials = 0;             ///< The points that were tried on the way here, this one included.
 };
 
 /// The settings of a solve. `eipa options` and `describe_options()` explain each and give its range.
@@ -93,6 +96,19 @@ struct Options {
 
   /// The most attempts that the default method makes. With 1 it never starts again.
   Index attempt_limit = 10;
+
+  double final_barrier = 0;       ///< Above 0, the run ends on the central path, short of the optimum.
+  double divergence_limit = inf;  ///< The run ends once a variable is larger in size.
+
+  /// With `bound_push`, how far a cold and a warm start are moved inside the bounds. 0 leaves one to the others.
+  double bound_fraction = 0;
+  double slack_push = 0;
+  double slack_fraction = 0;
+  double warm_bound_push = 0;
+  double warm_bound_fraction = 0;
+  double warm_slack_push = 0;
+  double warm_slack_fraction = 0;
+  double warm_multiplier_push = 0;
 };
 
 /// Sets one option from text, as in `set_option(options, "step", "sparse_qr")`.

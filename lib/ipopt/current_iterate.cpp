@@ -87,7 +87,8 @@ std::optional<Violations> CurrentIterate::violations(bool scaled, bool wants_con
   return result;
 }
 
-Measures CurrentIterate::scaled_measures() const {
+const Measures& CurrentIterate::scaled_measures() const {
+  if (known_measures) return *known_measures;
   const double factor = std::abs(scaling.objective);
   Measures measures{factor * iteration.objective, iteration.violation, factor * iteration.stationarity};
   if (const auto rows = scaling.g.empty() ? std::nullopt : violations(true, true, false)) {
@@ -96,7 +97,7 @@ Measures CurrentIterate::scaled_measures() const {
   if (const auto columns = scaling.x.empty() ? std::nullopt : violations(true, false, true)) {
     measures.stationarity = largest(columns->lagrangian_gradient);
   }
-  return measures;
+  return known_measures.emplace(measures);
 }
 
 }  // namespace eipa::ipopt

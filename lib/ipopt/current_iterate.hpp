@@ -32,11 +32,12 @@ struct CurrentIterate {
   const Problem& user;
   const Scaling& scaling;
   const Iteration& iteration;
+  mutable std::optional<Measures> known_measures{};
 
   [[nodiscard]] std::optional<Point> point(bool scaled, bool wants_constraints) const;
   [[nodiscard]] std::optional<Violations> violations(bool scaled, bool wants_constraints, bool wants_gradient) const;
   /// In the user's scaling, as the log and the callback give them.
-  [[nodiscard]] Measures scaled_measures() const;
+  [[nodiscard]] const Measures& scaled_measures() const;
 };
 
 }  // namespace eipa::ipopt

@@ -5,40 +5,21 @@
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
+#include <memory>
+#include <utility>
 
 #include "eipa/solver.hpp"
-#include "text/log_row.hpp"
+#include "ipopt/call_order.hpp"
+#include "ipopt/derivative_test.hpp"
+#include "ipopt/log.hpp"
+#include "ipopt/option_file.hpp"
+#include "ipopt/option_names.hpp"
+#include "ipopt/outcome.hpp"
 
 namespace eipa::ipopt {
 namespace {
 
-ApplicationReturnStatus to_return_status(Status status, const DriverOptions& driver) {
-  switch (status) {
-    case Status::solved:
-      return Solve_Succeeded;
-    case Status::acceptable:
-      return Solved_To_Acceptable_Level;
-    case Status::infeasible:
-      return Infeasible_Problem_Detected;
-    case Status::unbounded:
-      return Diverging_Iterates;
-    case Status::iteration_limit:
-      return Maximum_Iterations_Exceeded;
-    case Status::time_limit:
-      return driver.cpu_time < driver.wall_time ? Maximum_CpuTime_Exceeded : Maximum_WallTime_Exceeded;
-    case Status::stopped:
-      return User_Requested_Stop;
-    case Status::no_progress:
-      return Search_Direction_Becomes_Too_Small;
-    case Status::evaluation_error:
-      return Invalid_Number_Detected;
-    case Status::invalid_problem:
-      return Invalid_Problem_Definition;
-    case Status::out_of_memory:
-      return Insufficient_Memory;
-  }
-  return Internal_Error;
-}
+std::string cannot_write(const std::string& file) { return file + ": cannot write the output file"; }
 
 Fault check_factors(std::string_view name, In factors) {
   for (std::size_t k = 0; k < factors.size(); ++k) {
@@ -59,16 +40,40 @@ void apply(const DriverOptions& driver, Problem& problem) {
   if (driver.difference_jacobian) problem.jacobian.values = nullptr;
 }
 
+/// Follows the iterates, since Ipopt reports the size of each step before the line search cut it.
+class Stride {
+ public:
+  double measure(const Iteration& now, const Scaling& scaling) {
+    double norm = 0;
+    for (Index j = 0; j < std::ssize(last_x_) && now.step_length > 0; ++j)
+      norm = std::max(norm, scaling.of_variable(j) * std::abs(now.x[j] - last_x_[j]) / now.step_length);
+    last_x_.assign(now.x.begin(), now.x.end());
+    return norm;
+  }
+
+ private:
+  std::vector<double> last_x_;
+};
+
 }  // namespace
+
+Driver::Driver(Name name, Output::Console console) : output_(std::move(console)) {
+  settings_.driver.name = name;
+  if (name == Name::ipopt) {
+    settings_.driver.print_level = static_cast<int>(Level::log);
+    settings_.options.bound_fraction = settings_.options.bound_push;  // Ipopt's does not follow a new bound_push.
+  }
+  set_levels(settings_.driver);
+}
 
 bool Driver::set_option(std::string_view name, std::string_view value) {
   Fault fault = set_ipopt_option(settings_.options, settings_.driver, name, value, notices_);
-  output_.set_console_level(settings_.driver.print_level);
+  set_levels(settings_.driver);
   return !fault || refuse(std::move(*fault));
 }
 
 bool Driver::open_output_file(const std::string& name, int level) {
-  return output_.open_file(name, level) || refuse(fmt::format("{}: cannot write the output file", name));
+  return output_.open_file(name, level, settings_.driver.appends_to_file) || refuse(cannot_write(name));
 }
 
 bool Driver::set_scaling(Scaling scaling) {
@@ -89,7 +94,7 @@ Answer Driver::solve(const Request& request) {
     return run(std::move(*settings), request);
   } catch (const PatternError& error) {
     refuse(error.what());
-    return {Invalid_Problem_Definition};
+    return {settings_.driver.name == Name::ipopt ? error.ipopts_code : Invalid_Problem_Definition};
   }
 }
 
@@ -105,77 +110,69 @@ std::optional<Driver::Settings> Driver::read_settings() {
   } else if (settings.driver.option_file && !file.empty()) {
     notices_.push_back(fmt::format("there is no option file {}", file));  // Ipopt goes on too.
   }
-  output_.set_console_level(settings.driver.print_level);
+  set_levels(settings.driver);
   const std::string& output_file = settings.driver.output_file;
-  const bool can_write = output_file.empty() || output_file == output_.file_name() ||
-                         open_output_file(output_file, settings.driver.file_print_level);
+  const bool can_write =
+      output_file.empty() || output_file == output_.file_name() ||
+      output_.open_file(output_file, settings.driver.file_print_level, settings.driver.appends_to_file);
+  if (!can_write) refuse(cannot_write(output_file));
   if (fault) refuse(*fault);
   if (fault || !can_write) return std::nullopt;
   return settings;
 }
 
+Scaling Driver::apply_scaling(const Settings& settings, Problem& problem) const {
+  const DriverOptions& driver = settings.driver;
+  Scaling scaling = driver.user_scaling ? user_scaling_ : Scaling{};
+  scaling.objective *= problem.sense == Sense::maximize ? -driver.objective_scale : driver.objective_scale;
+  problem.sense = scaling.objective < 0 ? Sense::maximize : Sense::minimize;
+  if (driver.user_scaling && !problem.scales.variables.empty()) {
+    problem.scales.objective *= std::abs(scaling.objective);
+  } else {
+    // The automatic scaling would only undo a factor of the objective's.
+    problem.scales = scaling.scales(driver.user_scaling || !settings.options.scaling);
+  }
+  return scaling;
+}
+
 Answer Driver::run(Settings settings, const Request& request) {
+  const DriverOptions& driver = settings.driver;
   Options& options = settings.options;
   options.stop_flag = request.stop_flag;
   Problem problem = request.make_problem(options.hessian != HessianSource::quasi_newton);
-  apply(settings.driver, problem);
+  apply(driver, problem);
+  keep_call_order(problem);
+  const Scaling scaling = apply_scaling(settings, problem);
+  if (driver.warm_start) problem.start_multipliers = scaling.signed_like_ipopt(request.read_multipliers());
 
-  Scaling scaling = settings.driver.user_scaling ? user_scaling_ : Scaling{};
-  scaling.objective *= settings.driver.objective_scale;
-  problem.sense = scaling.objective < 0 ? Sense::maximize : Sense::minimize;
-  // The automatic scaling would only undo a factor of the objective's.
-  problem.scales = scaling.scales(settings.driver.user_scaling || !options.scaling);
-  if (settings.driver.warm_start) problem.start_multipliers = scaling.signed_like_ipopt(request.read_multipliers());
-
-  // A row of the log waits for its iterate, which follows at once, to be written in the user's scaling.
-  std::string row;
-  const bool rescales_log = output_.shows(Level::log) && !scaling.is_identity();
-  if (output_.shows(Level::log)) {
-    options.log = [&](std::string_view line) {
-      if (rescales_log && text::log_row_tail(line)) {
-        row = line;
-      } else {
-        output_.write(Level::log, line);
-      }
-    };
-  }
-  std::vector<double> last_x;
-  if (intermediate_ != nullptr || rescales_log) {
+  const std::unique_ptr<Log> log = driver.name == Name::ipopt ? start_ipopts_log(output_, driver, problem, scaling)
+                                                              : start_own_log(output_, scaling, options);
+  report_derivative_test(problem, driver, output_);
+  Stride stride;
+  Index last_number = -1;
+  if (intermediate_ != nullptr || log->needs_iterates()) {
     options.on_iteration = [&](const Iteration& iteration) {
+      const double step_norm = stride.measure(iteration, scaling);
+      // The start of a later attempt repeats the last number, which Ipopt's clients do not expect.
+      if (std::exchange(last_number, iteration.number) == iteration.number && driver.name == Name::ipopt) return true;
       const CurrentIterate iterate{problem, scaling, iteration};
-      const Measures scaled = iterate.scaled_measures();
-      if (const auto tail = text::log_row_tail(row)) {
-        output_.write(
-            Level::log,
-            text::log_row_head(iteration.number, scaled.objective, scaled.violation, scaled.stationarity) + *tail);
-      }
-      return call_intermediate(iterate, scaled, last_x, request.user_data);
+      log->write_row(iterate, step_norm);
+      return call_intermediate(iterate, step_norm, request.user_data);
     };
   }
 
   Result result = eipa::solve(problem, options);
-  const bool is_fault = result.status == Status::invalid_problem || result.status == Status::evaluation_error;
-  output_.write(is_fault ? Level::fault : Level::outcome,
-                fmt::format("eipa: {}: {}", to_string(result.status), result.message));
+  const ApplicationReturnStatus status = return_code(result, options, driver);
+  log->finish(result, status);
+  if (!driver.gives_fixed_multipliers) clear_fixed_multipliers(problem, result);
   Multipliers multipliers = scaling.signed_like_ipopt({result.y, result.zl, result.zu});
-  const ApplicationReturnStatus status = to_return_status(result.status, settings.driver);
   return {status, std::move(result), std::move(multipliers)};
 }
 
-bool Driver::call_intermediate(const CurrentIterate& iterate, const Measures& scaled, std::vector<double>& last_x,
-                               UserDataPtr user_data) {
+bool Driver::call_intermediate(const CurrentIterate& iterate, double step_norm, UserDataPtr user_data) {
   if (intermediate_ == nullptr) return true;  // There is none, or it has removed itself.
   const Iteration& now = iterate.iteration;
-  // Ipopt reports the size of the step before the line search cut it.
-  double step_norm = 0;
-  if (now.step_length > 0) {
-    for (std::size_t j = 0; j < last_x.size(); ++j) {
-      step_norm = std::max(step_norm, iterate.scaling.of_variable(static_cast<Index>(j)) *
-                                          std::abs(now.x[j] - last_x[j]) / now.step_length);
-    }
-  }
-  last_x.assign(now.x.begin(), now.x.end());
-
+  const Measures& scaled = iterate.scaled_measures();
   struct Withdraw {
     const CurrentIterate*& current;
     ~Withdraw() { current = nullptr; }
@@ -184,7 +181,12 @@ bool Driver::call_intermediate(const CurrentIterate& iterate, const Measures& sc
   current_ = &iterate;
   return intermediate_(now.restoration ? RestorationPhaseMode : RegularMode, static_cast<ipindex>(now.number),
                        now.objective, scaled.violation, scaled.stationarity, now.barrier, step_norm, now.shift,
-                       now.step_length, now.step_length, now.number > 0 ? 1 : 0, user_data);
+                       now.dual_step_length, now.step_length, static_cast<ipindex>(now.trials), user_data);
+}
+
+void Driver::set_levels(const DriverOptions& driver) {
+  output_.set_console_level(driver.print_level);
+  output_.set_silent(driver.is_silent);
 }
 
 bool Driver::refuse(std::string fault) {

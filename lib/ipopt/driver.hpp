@@ -12,7 +12,7 @@
 #include "eipa/options.hpp"
 #include "eipa/result.hpp"
 #include "ipopt/current_iterate.hpp"
-#include "ipopt/option_names.hpp"
+#include "ipopt/driver_options.hpp"
 #include "ipopt/output.hpp"
 #include "ipopt/scaling.hpp"
 
@@ -25,15 +25,16 @@ struct Answer {
 };
 
 /// A fault in the user's sparsity patterns.
-class PatternError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
+struct PatternError : std::runtime_error {
+  PatternError(const std::string& message, ApplicationReturnStatus code) : runtime_error(message), ipopts_code(code) {}
+  ApplicationReturnStatus ipopts_code;
 };
 
 /// What one solve needs from its caller.
 struct Request {
   /// Gives the bounds, the functions and the start, or throws PatternError. Programs that ask for the approximate
-  /// Hessian pass a dummy for the exact one, which may not even have a pattern.
+  /// Hessian pass a dummy for the exact one, which may not even have a pattern. Scales that the problem has take the
+  /// place of those of `set_scaling`.
   std::function<Problem(bool wants_hessian)> make_problem;
   /// For a warm start only, as the user's arrays are otherwise uninitialised.
   std::function<Multipliers()> read_multipliers;
@@ -42,15 +43,17 @@ struct Request {
 };
 
 /// Solves as Ipopt would, with its options, scaling, signs and levels of output. It stands behind an IpoptProblem,
-/// and behind Python's `eipa.Problem`.
+/// Python's `eipa.Problem`, and the program `ipopt`.
 class Driver {
  public:
-  explicit Driver(Output::Console console = Output::write_to_stdout) : output_(std::move(console)) {}
+  explicit Driver(Name name, Output::Console console = Output::write_to_stdout);
 
   bool set_option(std::string_view name, std::string_view value);
   bool open_output_file(const std::string& name, int level);
   bool set_scaling(Scaling scaling);
   void set_intermediate_callback(Intermediate_CB callback) { intermediate_ = callback; }
+
+  void add_notice(std::string notice) { notices_.push_back(std::move(notice)); }
 
   Answer solve(const Request& request);
 
@@ -68,8 +71,10 @@ class Driver {
   /// The settings of one solve: those of the calls, overridden by the option file. Nothing if that has a fault.
   std::optional<Settings> read_settings();
   Answer run(Settings settings, const Request& request);
-  bool call_intermediate(const CurrentIterate& iterate, const Measures& scaled, std::vector<double>& last_x,
-                         UserDataPtr user_data);
+  /// Gives the problem its sense and its scales.
+  [[nodiscard]] Scaling apply_scaling(const Settings& settings, Problem& problem) const;
+  bool call_intermediate(const CurrentIterate& iterate, double step_norm, UserDataPtr user_data);
+  void set_levels(const DriverOptions& driver);
   /// Records a fault, and returns false.
   bool refuse(std::string fault);
   void write_messages();

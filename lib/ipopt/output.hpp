@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdio>
 #include <fstream>
 #include <functional>
@@ -25,10 +26,11 @@ class Output {
   explicit Output(Console console) : console_(std::move(console)) {}
 
   void set_console_level(int level) { console_level_ = level; }
+  void set_silent(bool is_silent) { is_silent_ = is_silent; }
 
   /// Replaces the file, and returns false if it cannot be written.
-  bool open_file(const std::string& name, int level) {
-    file_ = std::ofstream(name);
+  bool open_file(const std::string& name, int level, bool appends) {
+    file_ = std::ofstream(name, appends ? std::ios::app : std::ios::out);
     file_name_ = file_ ? name : "";
     file_level_ = file_ ? level : 0;
     return file_.is_open();
@@ -37,16 +39,18 @@ class Output {
   [[nodiscard]] const std::string& file_name() const { return file_name_; }
 
   [[nodiscard]] bool shows(Level level) const {
-    return console_level_ >= static_cast<int>(level) || file_level_ >= static_cast<int>(level);
+    return !is_silent_ && std::max(console_level_, file_level_) >= static_cast<int>(level);
   }
 
   void write(Level level, std::string_view line) {
+    if (is_silent_) return;
     if (console_level_ >= static_cast<int>(level)) console_(line);
     if (file_level_ >= static_cast<int>(level)) file_ << line << '\n' << std::flush;
   }
 
  private:
   Console console_;
+  bool is_silent_ = false;
   int console_level_ = 0;
   int file_level_ = 0;
   std::string file_name_;

@@ -18,7 +18,8 @@ constexpr double progress_margin = 1e-5;  // of the error
 BarrierRule::BarrierRule(const StandardForm& form, const Options& options, Barrier rule)
     : form_(form),
       options_(options),
-      may_adapt_(rule == Barrier::adaptive && !form.bounds().empty()),
+      // Mehrotra's corrector aims past the central path, and so would never settle on it.
+      may_adapt_(rule == Barrier::adaptive && !form.bounds().empty() && options.final_barrier == 0),
       is_adapting_(may_adapt_) {}
 
 void BarrierRule::update(const Point& point, const Errors& errors, bool is_stalled) {
@@ -65,7 +66,8 @@ double BarrierRule::floor(const Errors& errors) const {
   // Each active bound leaves mu in the objective, so many of them call for a lower floor.
   const double crowd = std::max(static_cast<double>(form_.bounds().size()) / gap_allowance, 1.0);
   const double relative = options_.tolerance * (errors.needs_no_multipliers ? 1 : errors.objective_size) / crowd;
-  return std::min(relative, options_.complementarity_tolerance * form_.objective_scale()) / (barrier_accuracy + 1);
+  const double enough = std::min(relative, options_.complementarity_tolerance * form_.objective_scale());
+  return std::max(enough / (barrier_accuracy + 1), form_.final_barrier());
 }
 
 bool BarrierRule::has_progressed(const Point& point, const Errors& errors) {

@@ -54,8 +54,11 @@ void finish_with_new_factors(State& state) {
                            errors.relative_violation > row_rounding && can_gain(errors, state.options) &&
                            !state.monitor.limit_reached();
   if (!is_worth_it || !state.system.linearize(state.point) || !finish_cleanly(state)) return;
-  state.last_step = {
-      .kind = StepRecord::Kind::corrected, .solver = state.system.kind(), .barrier = state.barrier.mu(), .length = 1};
+  state.last_step = {.kind = StepRecord::Kind::corrected,
+                     .solver = state.system.kind(),
+                     .barrier = state.barrier.mu(),
+                     .length = 1,
+                     .dual_length = 1};
   state.report();
 }
 

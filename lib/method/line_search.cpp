@@ -196,7 +196,7 @@ bool LineSearch::move(const Point& point, const Direction& direction, double len
 std::optional<StepRecord> LineSearch::take(Iterate& point, const Direction& direction, double length,
                                            const Origin& origin, Verdict verdict) {
   trial_.y = point.y + std::min(length, 1.0) * direction.y;
-  move_bound_multipliers(point, direction, origin.mu, trial_);
+  const double dual_length = move_bound_multipliers(point, direction, origin.mu, trial_);
   if (!form_.has_constant_jacobian()) form_.raise_inequality_multipliers(trial_);
   const bool is_runaway =
       system_.shift().has_risen() && origin.violation > small_violation_ && max_norm(trial_.y) >= max_norm(point.y);
@@ -207,7 +207,8 @@ std::optional<StepRecord> LineSearch::take(Iterate& point, const Direction& dire
                     .solver = system_.kind(),
                     .barrier = origin.mu,
                     .shift = system_.shift().value(),
-                    .length = length};
+                    .length = length,
+                    .dual_length = dual_length};
 }
 
 std::optional<StepRecord> LineSearch::take_corrected(Iterate& point, const Direction& direction, double length,

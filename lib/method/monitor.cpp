@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace eipa {
 
@@ -25,7 +26,10 @@ void Monitor::record(const Point& point, double violation, double stationarity, 
   }
   const Index products = context_.counts.cg_products - reported_cg_products_;
   reported_cg_products_ = context_.counts.cg_products;
-  if (observer_ && !observer_({iterations_, point, violation, stationarity, step, products})) stop_asked_ = true;
+  const Index points = form_.points_evaluated() - std::exchange(reported_points_, form_.points_evaluated());
+  const Index trials = step.kind == StepRecord::Kind::start ? 0 : points;
+  if (observer_ && !observer_({iterations_, point, violation, stationarity, step, products, trials}))
+    stop_asked_ = true;
 }
 
 std::optional<Outcome> Monitor::limit_reached() const {

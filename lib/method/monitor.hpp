@@ -30,6 +30,7 @@ struct StepRecord {
   double barrier = 0;
   double shift = 0;
   double length = 0;
+  double dual_length = 0;  ///< Of the bound multipliers' step.
 };
 
 struct Progress {
@@ -39,6 +40,7 @@ struct Progress {
   double stationarity = 0;
   StepRecord step;
   Index cg_products = 0;
+  Index trials = 0;
 };
 
 /// Sees every iterate of every phase and attempt: numbers it, reports it, keeps the best, and knows the limits.
@@ -76,6 +78,7 @@ class Monitor {
   Index attempts_ = 0;
   Index iterations_ = 0;
   Index reported_cg_products_ = 0;
+  Index reported_points_ = 0;
   bool stop_asked_ = false;
   bool has_seen_feasible_point_ = false;
   std::array<Index, static_cast<std::size_t>(Step::extended) + 1> uses_{};

@@ -49,7 +49,11 @@ class PaperMethod {
       // Step 4: interiorisation (2.7), and the multipliers.
       const std::optional<double> length = advance(damping() * gamma, gamma);
       if (!length) return limit_reached().value_or(Outcome{Status::evaluation_error, form_.failure()});
-      step = {.kind = StepRecord::Kind::newton, .solver = newton_.kind(), .shift = *shift, .length = *length};
+      step = {.kind = StepRecord::Kind::newton,
+              .solver = newton_.kind(),
+              .shift = *shift,
+              .length = *length,
+              .dual_length = 1};
     }
   }
 
@@ -61,7 +65,7 @@ class PaperMethod {
 
   /// The paper leaves the start open. It is moved only where it is not strictly inside, and λ is fitted to it.
   bool start() {
-    const StartRules rules{.bound_push = options_.bound_push,
+    const StartRules rules{.pushes = cold_pushes(options_),
                            .keep_interior = true,
                            .quasi_newton_memory = static_cast<int>(options_.quasi_newton_memory)};
     const Vector unscaled = Vector::Ones(form_.first_slack());

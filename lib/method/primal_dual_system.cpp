@@ -62,7 +62,7 @@ bool PrimalDualSystem::solve(const Aim& aim, Direction& direction) {
   const Iterate& point = *point_;
   const Scratch::Loan pull = scratch_.lend(aim.target.cwiseQuotient(point.distance));
   Scratch::Loan gradient = scratch_.lend(point.lagrangian_gradient);
-  bounds_.subtract_transposed(pull - (barrier_damping * aim.mu) * bounds_.lone(), gradient);
+  bounds_.subtract_transposed(pull - (bounds_.damping() * aim.mu) * bounds_.lone(), gradient);
   const double absolute = aim.mu > 0 && !bounds_.empty() ? distance_accuracy * std::sqrt(aim.mu) : inf;
   const Accuracy accuracy{.relative = aim.tolerance, .absolute = absolute, .is_probe = aim.is_probe};
   Scratch::Loan residual = scratch_.lend(bounds_.empty() || aim.is_probe ? 0 : gradient.size());

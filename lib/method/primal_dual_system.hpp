@@ -6,10 +6,6 @@
 
 namespace eipa {
 
-/// The pull, in units of the barrier parameter, that keeps the barrier from driving a variable with one bound to
-/// infinity.
-inline constexpr double barrier_damping = 1e-5;
-
 /// The relative residual of a solve that only corrects another.
 inline constexpr double correction_accuracy = 1e-6;
 

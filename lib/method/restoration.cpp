@@ -231,7 +231,7 @@ double Restoration::search(Iterate& point) {
     if (has_value &&
         merit(trial_) <= current + armijo_fraction * share * std::min(slope, 0.0) + rounding * std::abs(current) &&
         form_.evaluate_gradients(trial_)) {
-      move_bound_multipliers(model_, direction_, mu_, trial_);
+      dual_length_ = move_bound_multipliers(model_, direction_, mu_, trial_);
       model_.z = trial_.z;
       accept(point);
       return share;
@@ -349,7 +349,8 @@ void Restoration::record(const Iterate& point, double length) {
                    .solver = system_.kind(),
                    .barrier = mu_,
                    .shift = system_.shift().value(),
-                   .length = length});
+                   .length = length,
+                   .dual_length = std::exchange(dual_length_, 0)});
 }
 
 }  // namespace eipa

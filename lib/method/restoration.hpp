@@ -61,6 +61,7 @@ class Restoration {
   double norm_ = 0;
   double mu_ = 0;
   double damping_ = 0;
+  double dual_length_ = 0;  // of a search that is yet to be recorded
 
   Iterate model_;  // in the variables (x, r)
   Iterate trial_;

@@ -91,7 +91,7 @@ struct State {
   }
   /// The point has moved by something other than a search. The restoration has logged its own steps.
   Next jump(StepRecord::Kind kind, double mu, double length) {
-    last_step = {.kind = kind, .solver = system.kind(), .barrier = mu, .length = length};
+    last_step = {.kind = kind, .solver = system.kind(), .barrier = mu, .length = length, .dual_length = length};
     has_searched = factors_are_near = false;
     search.forget_steps();
     return Next::measure;

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "eipa/options.hpp"
+#include "problem/pushes.hpp"
 
 namespace eipa {
 
@@ -11,7 +12,8 @@ struct Strategy {
   Step step = Step::automatic;
   Barrier barrier = Barrier::adaptive;
   double initial_barrier = 0;
-  double bound_push = 0;
+  Pushes pushes{};
+  double least_product = 1;  ///< Of a warm start's distance·z, as a share of the first barrier.
   bool scaling = true;
   bool bold = true;                ///< Lengthen shifted steps, move slacks freely, and damp the restoration little.
   bool prefers_qr = false;         ///< Have `auto` take the QR path wherever that is affordable.

@@ -93,6 +93,8 @@ Next terminate(State& state) {
   if (state.acceptable.has_lasted()) return return_to_acceptable_point(state);
   if (state.kinks.have_settled() && state.is_nearly_feasible()) return end_stuck(state);
   if (!state.watchdog.is_watching()) {
+    if (const auto end = judge_divergence(state.form, state.point, state.errors, state.options))
+      return state.stop(*end);
     const auto end =
         state.runaway.judge(state.form, state.point, state.errors, state.direction, state.monitor, state.options);
     if (end) return state.stop(*end);

@@ -21,11 +21,11 @@ void hold_back_multipliers(const StandardForm& form, const Vector& last_y, Itera
 }  // namespace
 
 double barrier_term(const BoundSet& bounds, const Vector& distance) {
-  return barrier_damping * bounds.lone().dot(distance) - sum_of_logarithms(distance);
+  return bounds.damping() * bounds.lone().dot(distance) - sum_of_logarithms(distance);
 }
 
 double barrier_slope(const BoundSet& bounds, const Vector& distance, const Vector& step) {
-  return barrier_damping * bounds.lone().dot(step) - step.cwiseQuotient(distance).sum();
+  return bounds.damping() * bounds.lone().dot(step) - step.cwiseQuotient(distance).sum();
 }
 
 bool move_primal(StandardForm& form, const Point& point, const Direction& direction, double length, Point& trial) {
@@ -35,14 +35,16 @@ bool move_primal(StandardForm& form, const Point& point, const Direction& direct
   return form.evaluate_functions(trial);
 }
 
-void move_bound_multipliers(const Point& point, const Direction& direction, double mu, Point& trial) {
+double move_bound_multipliers(const Point& point, const Direction& direction, double mu, Point& trial) {
   constexpr double band = 1e10;  // Wächter and Biegler's
-  trial.z = point.z + step_to_boundary(point.z, direction.z, boundary_fraction(mu)) * direction.z;
+  const double length = step_to_boundary(point.z, direction.z, boundary_fraction(mu));
+  trial.z = point.z + length * direction.z;
   for (int b = 0; b < trial.z.size(); ++b) {
     const double product = trial.z[b] * trial.distance[b];
     if (product > band * mu) trial.z[b] = band * mu / trial.distance[b];
     if (product < mu / band) trial.z[b] = mu / band / trial.distance[b];
   }
+  return length;
 }
 
 std::optional<Iterate> probe_gradient(StandardForm& form, const Point& point, const Direction& direction,

@@ -33,8 +33,9 @@ inline double barrier_objective_slope(const BoundSet& bounds, const Iterate& poi
 
 /// Sets the trial's x and distances to the point's plus a step, and evaluates the functions there.
 bool move_primal(StandardForm& form, const Point& point, const Direction& direction, double length, Point& trial);
-/// The bound multipliers take their own longest step, and stay within a wide band around mu / distance.
-void move_bound_multipliers(const Point& point, const Direction& direction, double mu, Point& trial);
+/// The bound multipliers take their own longest step, whose length comes back, and stay within a wide band around
+/// mu / distance.
+double move_bound_multipliers(const Point& point, const Direction& direction, double mu, Point& trial);
 /// A trial point with only x and ∇l, for the same multipliers. Nothing if it has no value.
 std::optional<Iterate> probe_gradient(StandardForm& form, const Point& point, const Direction& direction,
                                       double length);

@@ -216,6 +216,21 @@ std::optional<Outcome> judge_least_violation(const StandardForm& form, const Ite
       Status::infeasible, "the violation is at a local minimum; worst: " + form.worst_rows(point), {}, is_linear};
 }
 
+std::optional<Outcome> judge_divergence(const StandardForm& form, const Point& point, const Errors& errors,
+                                        const Options& options) {
+  if (options.divergence_limit == inf || form.first_slack() == 0) return std::nullopt;
+  Eigen::Index i = 0;
+  const double size = point.x.head(form.first_slack()).cwiseProduct(form.scaling().sizes).cwiseAbs().maxCoeff(&i);
+  if (size <= options.divergence_limit) return std::nullopt;
+  const bool holds = is_nearly_feasible(errors, options);
+  return Outcome{holds ? Status::unbounded : Status::no_progress,
+                 fmt::format("{} has reached a size of {:.3g}, past divergence_limit, at {} point",
+                             describe_variable(form.problem(), form.selection().variables[i]), size,
+                             holds ? "a feasible" : "an infeasible"),
+                 {},
+                 true};
+}
+
 void Runaway::start(const StandardForm& form, const Errors& errors) {
   objective_size_ = std::max(errors.objective_size, 1.0) / form.objective_scale();
 }

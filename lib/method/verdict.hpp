@@ -43,6 +43,10 @@ Outcome with_likely_cause(Outcome outcome, const StandardForm& form, const Itera
 std::optional<Outcome> judge_least_violation(const StandardForm& form, const Iterate& point, const Errors& errors,
                                              bool is_linear, const Options& options);
 
+/// The verdict on a point with a variable beyond `divergence_limit`. Nothing if it has none.
+std::optional<Outcome> judge_divergence(const StandardForm& form, const Point& point, const Errors& errors,
+                                        const Options& options);
+
 /// Watches for iterates that leave every reasonable range.
 class Runaway {
  public:

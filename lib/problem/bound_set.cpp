@@ -4,7 +4,7 @@
 
 namespace eipa {
 
-BoundSet::BoundSet(const Vector& lower, const Vector& upper) {
+BoundSet::BoundSet(const Vector& lower, const Vector& upper, double damping) : damping_(damping) {
   const Eigen::Index count = lower.array().isFinite().count() + upper.array().isFinite().count();
   variable_.reserve(count);
   sign_.resize(count);

@@ -6,19 +6,23 @@
 
 namespace eipa {
 
+/// The pull, in units of the barrier parameter, that keeps the barrier from driving a variable with one bound to
+/// infinity.
+inline constexpr double barrier_damping = 1e-5;
+
 /// The finite bounds, lower and upper alike, as the inequalities distance = B x - b > 0. Each row of B has one entry,
 /// 1 for a lower bound and -1 for an upper. Distances and bound multipliers are vectors over this set.
 class BoundSet {
  public:
   BoundSet() = default;
-  BoundSet(const Vector& lower, const Vector& upper);
+  BoundSet(const Vector& lower, const Vector& upper, double damping = barrier_damping);
 
   [[nodiscard]] int size() const { return static_cast<int>(variable_.size()); }
   [[nodiscard]] bool empty() const { return variable_.empty(); }
   [[nodiscard]] int variable(int bound) const { return variable_[bound]; }
   [[nodiscard]] bool is_lower(int bound) const { return sign_[bound] > 0; }
-  /// For a bound whose variable has no other, the weight of the pull that keeps the barrier from driving it to
-  /// infinity. It is at least 1, and 0 for the other bounds.
+  [[nodiscard]] double damping() const { return damping_; }
+  /// For a bound whose variable has no other, the weight of the damping. It is at least 1, and 0 for the other bounds.
   [[nodiscard]] const Vector& lone() const { return lone_; }
   /// Sets those weights from the factors by which the variables' units have grown.
   void weigh(const Vector& growth);
@@ -48,6 +52,7 @@ class BoundSet {
   std::vector<signed char> sign_;
   Vector value_;
   Vector lone_;
+  double damping_ = 0;
 };
 
 /// The longest step, up to 1, that leaves at least the fraction 1 - tau of each positive value.

@@ -91,6 +91,19 @@ void measure_gap(const StandardForm& form, const Iterate& point, const Vector& r
   errors.user_complementarity = complementarity / form.objective_scale();
 }
 
+/// Takes the place of that where a barrier problem is to be solved. A slack's multiplier must be its row's too.
+void measure_centrality(const StandardForm& form, const Iterate& point, const Vector& residual, Errors& errors) {
+  const double product = errors.final_product;
+  double largest = std::max(errors.greatest_product - product, product - errors.least_product);
+  errors.user_complementarity = largest / form.objective_scale();
+  for (int b = 0; b < form.bounds().size(); ++b) {
+    const int i = form.bounds().variable(b);
+    if (i >= form.first_slack()) largest = std::max(largest, std::abs(residual[i]) * point.distance[b]);
+  }
+  if (form.constraints() > 0) largest = std::max(largest, max_norm(point.y.cwiseProduct(point.h)));
+  errors.relative_gap = share(largest, errors.objective_size);
+}
+
 }  // namespace
 
 double Errors::overall(double mu) const {
@@ -148,10 +161,11 @@ Errors measure_errors(const StandardForm& form, const Iterate& point) {
   Scratch::Loan terms = curvature_terms(form, point, sizes);
   const auto slopes = point.gradient.cwiseAbs();
   const double variation = (slopes + terms).dot(sizes);
-  const double value = std::min(std::abs(point.f), variation) + offset_share * std::abs(point.f);
+  errors.final_product = form.final_barrier();
+  const double value = std::min(std::abs(point.f), variation) + offset_share * std::abs(point.f) + errors.final_product;
   errors.objective_size = value + zero_share * variation;
   errors.gain_size = value + zero_share_of_gain * variation;
-  errors.needs_no_multipliers = max_norm(point.gradient) == 0;
+  errors.needs_no_multipliers = max_norm(point.gradient) == 0 && errors.final_product == 0;
   if (errors.needs_no_multipliers) return errors;
 
   Scratch::Loan pulls = form.scratch().lend(Vector::Zero(form.variables()));
@@ -163,7 +177,11 @@ Errors measure_errors(const StandardForm& form, const Iterate& point) {
   const auto allowed =
       terms.head(n).array() + errors.objective_size / sizes.head(n).array() + std::numeric_limits<double>::min();
   errors.relative_stationarity = max_norm((residual.head(n).array() / allowed).matrix());
-  measure_gap(form, point, rows, errors);
+  if (errors.final_product > 0) {
+    measure_centrality(form, point, residual, errors);
+  } else {
+    measure_gap(form, point, rows, errors);
+  }
   // Among huge multipliers a residual under their rounding is luck, and the Result would not repeat it.
   const auto sure_residual = residual.cwiseAbs().cwiseMax(term_rounding * pulls).head(n);
   errors.user_stationarity = max_norm(sure_residual.cwiseQuotient(form.scaling().sizes)) / form.objective_scale();

@@ -15,7 +15,8 @@ struct Errors {
   double least_product = 0;  ///< Of distance·z, as are the next two.
   double mean_product = 0;
   double greatest_product = 0;
-  double dual_scale = 1;  ///< Large multipliers make these two residuals large through rounding alone.
+  double final_product = 0;  ///< What they all are at a solution.
+  double dual_scale = 1;     ///< Large multipliers make these two residuals large through rounding alone.
   double product_scale = 1;
   double objective_size = 0;  ///< What residuals are measured against: Φ in docs/statuses.md.
   double gain_size = 0;       ///< What a gain in f is measured against: Ψ.
@@ -34,8 +35,9 @@ struct Errors {
   std::optional<double>
       gain;  ///< Of Newton's step. It costs a solve, so it is filled in by the first test that needs it.
 
-  /// The scaled error of the barrier problem with this parameter. At 0 it is that of the problem itself.
-  [[nodiscard]] double overall(double mu = 0) const;
+  /// The scaled error of the barrier problem with this parameter, and that of the problem itself.
+  [[nodiscard]] double overall(double mu) const;
+  [[nodiscard]] double overall() const { return overall(final_product); }
   [[nodiscard]] double relative() const { return std::max({relative_violation, relative_stationarity, relative_gap}); }
 };
 

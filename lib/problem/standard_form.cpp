@@ -10,12 +10,15 @@
 namespace eipa {
 namespace {
 
-double push_inside(double value, double lower, double upper, double limit, const StartRules& rules) {
-  if (rules.keep_interior && lower < value && value < upper) return value;
-  const double push = rules.bound_push;
-  const double width = std::min(upper - lower, limit);
-  if (lower > -inf) value = std::max(value, lower + push * std::min(std::max(1.0, std::abs(lower)), width));
-  if (upper < inf) value = std::min(value, upper - push * std::min(std::max(1.0, std::abs(upper)), width));
+double push_inside(double value, Bounds range, double limit, Push push, bool keep_interior) {
+  const auto [lower, upper] = range;
+  if (keep_interior && lower < value && value < upper) return value;
+  const double most = push.of_range * (upper - lower);
+  const auto distance = [&](double bound) {
+    return std::min(push.of_size * std::min(std::max(1.0, std::abs(bound)), limit), most);
+  };
+  if (lower > -inf) value = std::max(value, lower + distance(lower));
+  if (upper < inf) value = std::min(value, upper - distance(upper));
   if (value <= lower) return std::nextafter(lower, inf);
   return value < upper ? value : std::nextafter(upper, -inf);
 }
@@ -79,11 +82,12 @@ void StandardForm::scale_bounds() {
     lower_[i] = scaling_.rows[row] * row_range(row).lower;
     upper_[i] = scaling_.rows[row] * row_range(row).upper;
   }
-  bounds_ = BoundSet(lower_, upper_);
+  bounds_ = BoundSet(lower_, upper_, final_barrier_ > 0 ? 0 : barrier_damping);  // it would bend the central path
 }
 
 bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate& point) {
   sense_ = problem_.sense == Sense::maximize ? -1 : 1;
+  final_barrier_ = rules.final_barrier;
   has_gradients_ = false;
   jacobian_digest_.reset();
   has_constant_jacobian_ = true;
@@ -101,7 +105,8 @@ bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate
   point.x.setZero(variables());
   for (int i = 0; i < first_slack(); ++i) {
     const double limit = rules.push_limits.size() > 0 ? rules.push_limits[i] / scaling_.sizes[i] : inf;
-    point.x[i] = push_inside(start_[i] / scaling_.sizes[i], lower_[i], upper_[i], limit, rules);
+    point.x[i] = push_inside(start_[i] / scaling_.sizes[i], {lower_[i], upper_[i]}, limit, rules.pushes.variables,
+                             rules.keep_interior);
   }
   if (!evaluate_functions(point) || !evaluate_gradients(point)) return false;
   complete_start(from, rules, point);
@@ -114,7 +119,7 @@ void StandardForm::complete_start(const UserPoint& from, const StartRules& rules
   place_slacks(rules, point);
   scale_functions(point);
   bounds_.distances(point.x, point.distance);
-  take_multipliers(from, point);
+  take_multipliers(from, rules.pushes.least_multiplier, point);
   update_lagrangian_gradient(point);
   first_row_terms_ = row_terms(point, sizes_at(point)).cwiseQuotient(scaling_.rows);
 }
@@ -171,7 +176,7 @@ void StandardForm::convert(const Scaling& from, Point& point) const {
   scale_functions(point);
 }
 
-void StandardForm::take_multipliers(const UserPoint& from, Point& point) const {
+void StandardForm::take_multipliers(const UserPoint& from, double least, Point& point) const {
   point.y.setZero(constraints());
   for (int j = 0; j < constraints() && from.y.size() > 0; ++j) {
     point.y[j] = from.y[layout_.rows[j]] * scaling_.objective / scaling_.rows[j];
@@ -181,10 +186,12 @@ void StandardForm::take_multipliers(const UserPoint& from, Point& point) const {
     const int i = bounds_.variable(b);
     const Vector& given = bounds_.is_lower(b) ? from.zl : from.zu;
     if (i >= first_slack()) {
-      const double y = point.y[layout_.slack_rows[i - first_slack()]];
-      point.z[b] = std::max(0.0, bounds_.is_lower(b) ? -y : y);
-    } else if (given.size() > 0) {
-      point.z[b] = std::max(0.0, given[layout_.variables[i]] * scaling_.objective * scaling_.sizes[i]);
+      const int row = layout_.slack_rows[i - first_slack()];
+      point.z[b] =
+          std::max(least * scaling_.objective / scaling_.rows[row], (bounds_.is_lower(b) ? -1 : 1) * point.y[row]);
+    } else {
+      const double z = given.size() > 0 ? given[layout_.variables[i]] : 0;
+      point.z[b] = std::max(least, z) * scaling_.objective * scaling_.sizes[i];
     }
   }
 }
@@ -192,7 +199,8 @@ void StandardForm::take_multipliers(const UserPoint& from, Point& point) const {
 void StandardForm::place_slacks(const StartRules& rules, Point& point) {
   for (int i = first_slack(); i < variables(); ++i) {
     const int row = layout_.slack_rows[i - first_slack()];
-    point.x[i] = push_inside(scaling_.rows[row] * row_value(point, row), lower_[i], upper_[i], inf, rules);
+    point.x[i] = push_inside(scaling_.rows[row] * row_value(point, row), {lower_[i], upper_[i]}, inf,
+                             rules.pushes.slacks, rules.keep_interior);
   }
 }
 
@@ -221,6 +229,7 @@ bool StandardForm::evaluate_functions(Point& point) {
     return false;
   }
   load(point.x);
+  ++points_evaluated_;
   {
     const Stopwatch::Scope scope = callbacks_.together();
     point.user_objective = callbacks_.objective(user_x_);

@@ -9,6 +9,7 @@
 #include "problem/hessian_model.hpp"
 #include "problem/iterate.hpp"
 #include "problem/layout.hpp"
+#include "problem/pushes.hpp"
 #include "problem/scaling.hpp"
 
 namespace eipa {
@@ -39,11 +40,12 @@ struct Answer {
 inline constexpr double row_rounding = 1e-15;
 
 struct StartRules {
-  double bound_push = 0.01;    ///< How far inside its bounds the start is moved, relative to its size.
+  Pushes pushes{};
   bool keep_interior = false;  ///< Leave alone what is strictly inside already.
   int quasi_newton_memory = 1;
   Vector push_limits{};  ///< For each kept variable, or none: what the push is a share of at most, in the user's units.
   std::optional<double> leftovers_move{};  ///< `Leftovers::move`, where an earlier attempt has shown it.
+  double final_barrier = 0;                ///< The option.
 };
 
 /// The user's problem as: minimise f(x) with h(x) = 0 and a <= x <= b, scaled.
@@ -69,6 +71,8 @@ class StandardForm {
   [[nodiscard]] const BoundSet& bounds() const { return bounds_; }
   /// The positive factor between the user's objective and f.
   [[nodiscard]] double objective_scale() const { return scaling_.objective; }
+  /// What each bound's distance·z is at a solution, scaled. It is 0 unless the user asks for a barrier problem.
+  [[nodiscard]] double final_barrier() const { return bounds_.empty() ? 0 : scaling_.objective * final_barrier_; }
   [[nodiscard]] const Scaling& scaling() const { return scaling_; }
   /// The size that each variable has however near zero it is, scaled. The slacks have none.
   [[nodiscard]] const Vector& least_sizes() const { return least_sizes_; }
@@ -118,6 +122,7 @@ class StandardForm {
   /// Gives each row whose slack has one bound at least that bound's multiplier, which at a solution it equals. With
   /// less, or the wrong sign, a convex row would bring the Hessian too little curvature, or a negative one.
   void raise_inequality_multipliers(Point& point) const;
+  [[nodiscard]] Index points_evaluated() const { return points_evaluated_; }
   [[nodiscard]] const std::string& failure() const { return failure_; }
   /// False once two points of this run have given different Jacobians.
   [[nodiscard]] bool has_constant_jacobian() const { return has_constant_jacobian_; }
@@ -137,7 +142,7 @@ class StandardForm {
 
  private:
   void place_slacks(const StartRules& rules, Point& point);
-  void take_multipliers(const UserPoint& from, Point& point) const;
+  void take_multipliers(const UserPoint& from, double least, Point& point) const;
   void scale_functions(Point& point) const;
   bool scale_gradients(Iterate& point);
   void scale_bounds();
@@ -153,6 +158,7 @@ class StandardForm {
   Layout layout_;
   HessianModel hessian_;
   double sense_ = 1;
+  double final_barrier_ = 0;  // in the user's units
   Scaling scaling_;
   Vector least_sizes_;
   Vector first_row_terms_;    // in the user's units
@@ -164,6 +170,7 @@ class StandardForm {
   Vector upper_;
   BoundSet bounds_;
   std::string failure_;
+  Index points_evaluated_ = 0;
 
   Vector loaded_;  // the x that the next stands for
   Vector user_x_;

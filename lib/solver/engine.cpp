@@ -160,7 +160,9 @@ bool Engine::report(const Options& options, const Progress& progress) {
                             .barrier = progress.step.barrier,
                             .shift = progress.step.shift,
                             .step_length = progress.step.length,
-                            .cg_products = progress.cg_products};
+                            .cg_products = progress.cg_products,
+                            .dual_step_length = progress.step.dual_length,
+                            .trials = progress.trials};
   return guarded("iteration", [&] { return options.on_iteration(iteration); });
 }
 

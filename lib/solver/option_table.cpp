@@ -41,6 +41,8 @@ struct Range {
 };
 constexpr Range positive{};
 constexpr Range from_zero{.least_allowed = true, .greatest = inf};
+constexpr Range finite_from_zero{.least_allowed = true};
+constexpr Range up_to_half{.least_allowed = true, .greatest = 0.5};
 
 struct Declaration {
   std::string_view name;
@@ -60,6 +62,11 @@ constexpr auto declarations = std::to_array<Declaration>({
     {"attempt_limit", &Options::attempt_limit, positive,
      "The most times that the default method starts; it needs at most 8. The last attempt allowed runs until it ends "
      "or meets another limit. With 1 there is no restart, and no second opinion on infeasible."},
+    {"divergence_limit",
+     &Options::divergence_limit,
+     {.greatest = inf},
+     "The default method ends once a variable is larger than this in size: as unbounded at a feasible point, and "
+     "else as no_progress."},
     {"method",
      &Options::method,
      {},
@@ -95,13 +102,27 @@ constexpr auto declarations = std::to_array<Declaration>({
      {},
      "How the barrier parameter falls: by a predictor and corrector, or when its problem is solved."},
     {"initial_barrier", &Options::initial_barrier, positive,
-     "The first barrier parameter of a cold start, in the scaled problem: a share of the objective's slope for each "
-     "bound."},
-    {"bound_push",
-     &Options::bound_push,
-     {.greatest = 0.5},
-     "How far inside its bounds the start is moved, as a share of the variable's size or of its range, whichever is "
-     "less."},
+     "The first barrier parameter, in the scaled problem: a share of the objective's slope for each bound. A warm "
+     "start takes at most 1e-6."},
+    {"final_barrier", &Options::final_barrier, finite_from_zero,
+     "Above 0, the run solves the barrier problem in which each multiplier times its distance from its bound is this, "
+     "in the objective's units. The barrier is then monotone."},
+    {"bound_push", &Options::bound_push, positive,
+     "How far inside its bounds the start is moved, as a share of the variable's size."},
+    {"bound_fraction", &Options::bound_fraction, up_to_half,
+     "The most that it is moved, as a share of the variable's range. 0 means bound_push, or 0.5 if that is less."},
+    {"slack_push", &Options::slack_push, finite_from_zero,
+     "What bound_push is for the variables, for the inequalities' slacks. 0 means the same."},
+    {"slack_fraction", &Options::slack_fraction, up_to_half, "Likewise for bound_fraction."},
+    {"warm_bound_push", &Options::warm_bound_push, finite_from_zero,
+     "What bound_push is for a cold start, for a warm one. 0 means the same, or 1e-3 if that is less."},
+    {"warm_bound_fraction", &Options::warm_bound_fraction, up_to_half, "Likewise for bound_fraction."},
+    {"warm_slack_push", &Options::warm_slack_push, finite_from_zero,
+     "Likewise for slack_push, but 0 means warm_bound_push if that is given."},
+    {"warm_slack_fraction", &Options::warm_slack_fraction, up_to_half,
+     "Likewise for slack_fraction, but 0 means warm_bound_fraction if that is given."},
+    {"warm_multiplier_push", &Options::warm_multiplier_push, finite_from_zero,
+     "The least multiplier of a bound at a warm start, in the user's units. 0 leaves it to the first barrier."},
     {"scaling",
      &Options::scaling,
      {},
@@ -242,6 +263,9 @@ std::optional<std::string> find_fault(const Options& options) {
         },
         option.field);
     if (fault) return fault;
+  }
+  if (options.method != Method::primal_dual && options.final_barrier > 0) {
+    return fmt::format("method {} has no barrier, so final_barrier must be 0", to_string(options.method));
   }
   if (options.method == Method::paper && options.step == Step::extended) {
     return "method paper runs on step sparse_qr or dense_qr, not on extended";

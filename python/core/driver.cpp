@@ -15,7 +15,7 @@ class Driver {
  public:
   nb::dict solve(nb::handle run, nb::handle describe, nb::handle start, nb::handle scaling) {
     Session session(run);
-    ipopt::Driver driver([&](std::string_view line) { session.write_log(line); });
+    ipopt::Driver driver(ipopt::Name::eipa, [&](std::string_view line) { session.write_log(line); });
     for (const auto [name, value] : nb::cast<nb::dict>(run.attr("options"))) {
       if (!driver.set_option(nb::cast<std::string>(name), nb::cast<std::string>(value))) refuse(driver);
     }
@@ -104,7 +104,7 @@ class Driver {
 };
 
 void check_ipopt_option(const std::string& name, const std::string& value) {
-  ipopt::Driver driver([](std::string_view /*line*/) {});
+  ipopt::Driver driver(ipopt::Name::eipa, [](std::string_view /*line*/) {});
   if (!driver.set_option(name, value)) throw std::invalid_argument(driver.last_fault());
 }
 

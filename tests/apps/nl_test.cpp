@@ -329,7 +329,8 @@ TEST_F(Nl, InitialMultipliersGetOurSigns) {
   const std::string minimising = "S4 1 ipopt_zL_in\n2 2\nS4 1 ipopt_zU_in\n0 -3\nd1\n0 -1\nC0";
   const std::string maximising = "S4 1 ipopt_zL_in\n2 -2\nS4 1 ipopt_zU_in\n0 3\nd1\n0 1\nC0";
   for (const std::string& model : {changed("C0", minimising), changed("C0", maximising, maximised_model())}) {
-    const Multipliers start = apps::NlModel(write("model.nl", model)).start_multipliers();
+    const apps::NlModel read(write("model.nl", model));
+    const Multipliers start = read.start_multipliers(read.problem().sense);
     EXPECT_THAT(start.y, ElementsAre(1));
     EXPECT_THAT(start.zl, ElementsAre(0, 0, 2));
     EXPECT_THAT(start.zu, ElementsAre(3, 0, 0));

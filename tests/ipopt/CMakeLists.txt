@@ -1,8 +1,6 @@
 enable_language(C)
-find_package(fmt REQUIRED)
 
-eipa_add_tests(ipopt_tests FOLDERS . LIBRARIES eipa::ipopt eipa::eipa fmt::fmt)
-target_include_directories(ipopt_tests PRIVATE "${PROJECT_SOURCE_DIR}/lib")
+eipa_add_tests(ipopt_tests FOLDERS . LIBRARIES eipa_ipopt_objects eipa::ipopt eipa::eipa)
 
 # One object file goes into both programs, which shows that linking again is all it takes.
 add_library(relink_object OBJECT relink.c)

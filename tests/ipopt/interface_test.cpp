@@ -5,18 +5,17 @@
 #include <gtest/gtest.h>
 
 #include <array>
-#include <cstdlib>
-#include <filesystem>
 #include <fstream>
-#include <sstream>
 #include <stdexcept>
 
-#include "hs71.h"
+#include "fixture.hpp"
+#include "ipopt/call_order.hpp"
 #include "ipopt/option_names.hpp"
 
 namespace eipa::ipopt {
 namespace {
 
+using testing::DoubleNear;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::Optional;
@@ -35,7 +34,7 @@ TEST(IpoptOptions, MapToOurs) {
   set("mu_strategy", "Monotone");
   set("nlp_scaling_method", "none");
   set("step", "extended");
-  set("bound_push", "2");
+  set("limited_memory_max_history", "0");
   set("ma57_pivtol", "0.1");
   set("ma57_pivtol", "0.1");
   EXPECT_EQ(options.tolerance, 1e-6);
@@ -44,7 +43,7 @@ TEST(IpoptOptions, MapToOurs) {
   EXPECT_EQ(options.barrier, Barrier::monotone);
   EXPECT_FALSE(options.scaling);
   EXPECT_EQ(options.step, Step::extended);
-  EXPECT_THAT(notices, ElementsAre(HasSubstr("0.5 is used"), HasSubstr("ma57_pivtol does not apply")));
+  EXPECT_THAT(notices, ElementsAre(HasSubstr("1 is used"), HasSubstr("ma57_pivtol does not apply")));
 }
 
 TEST(IpoptOptions, FaultsUseTheNameThatWasGiven) {
@@ -60,47 +59,6 @@ TEST(IpoptOptions, FaultsUseTheNameThatWasGiven) {
   EXPECT_EQ(set("obj_scaling_factor", "2"), std::nullopt);
   EXPECT_THAT(notices, ElementsAre(HasSubstr("obj_scaling_factor")));
 }
-
-/// Runs in an empty folder, since ipopt.opt is read from the current one.
-class IpoptInterface : public testing::Test {
- protected:
-  void SetUp() override {
-    std::string name = testing::TempDir() + "eipa-ipopt-XXXXXX";
-    ASSERT_NE(mkdtemp(name.data()), nullptr);
-    folder = name;
-    std::filesystem::current_path(folder);
-    create(0, hs71_objective, hs71_hessian);
-  }
-
-  void TearDown() override {
-    FreeIpoptProblem(model.problem);
-    std::filesystem::current_path(original_folder);
-    std::filesystem::remove_all(folder);
-  }
-
-  void create(int index_style, Eval_F_CB objective, Eval_H_CB hessian) {
-    FreeIpoptProblem(model.problem);
-    model.problem = create_hs71(index_style, objective, hessian);
-  }
-
-  ApplicationReturnStatus solve() {
-    x = {1, 5, 5, 1};
-    testing::internal::CaptureStdout();
-    const auto status = IpoptSolve(model.problem, x.data(), nullptr, nullptr, nullptr, nullptr, nullptr, &model);
-    printed = testing::internal::GetCapturedStdout();
-    return status;
-  }
-
-  void set(const char* name, const char* value) const { ASSERT_TRUE(AddIpoptStrOption(model.problem, name, value)); }
-
-  static std::string read(const char* file) { return (std::ostringstream() << std::ifstream(file).rdbuf()).str(); }
-
-  std::filesystem::path original_folder = std::filesystem::current_path();
-  std::filesystem::path folder;
-  Hs71 model{0, 1, nullptr, {}, 0};
-  std::array<double, 4> x{};
-  std::string printed;
-};
 
 TEST_F(IpoptInterface, PrintsOnlyWhenAsked) {
   set("linear_solver", "ma27");
@@ -210,6 +168,60 @@ TEST_F(IpoptInterface, FailingCallbacksGiveAStatus) {
     create(0, objective, hs71_hessian);
     EXPECT_EQ(solve(), Invalid_Number_Detected);
   }
+}
+
+TEST_F(IpoptInterface, OptionsThatChangeTheAnswerAreHonoured) {
+  set("print_level", "2");
+  set("bound_push", "10");
+  set("bound_frac", "0.25");
+  set("max_iter", "0");
+  EXPECT_EQ(solve(), Maximum_Iterations_Exceeded);
+  EXPECT_THAT(x, ElementsAre(DoubleNear(2, 1e-12), DoubleNear(4, 1e-12), DoubleNear(4, 1e-12), DoubleNear(2, 1e-12)));
+  set("max_iter", "100");
+  set("mu_target", "0.1");
+  EXPECT_EQ(solve(), Solve_Succeeded);
+  EXPECT_GT(x[0], 1.05);  // Its bound's multiplier is about 1.
+  set("diverging_iterates_tol", "3");
+  EXPECT_EQ(solve(), Diverging_Iterates);
+  EXPECT_EQ(printed, "");
+}
+
+TEST_F(IpoptInterface, AFixedVariableHasMultipliersUnlessAskedForNone) {
+  const std::array<double, 4> lower{1, 1, 1, 1};
+  const std::array<double, 4> upper{1, 5, 5, 5};
+  const std::array<double, 2> g_lower{25, 40};
+  const std::array<double, 2> g_upper{2e19, 40};
+  FreeIpoptProblem(model.problem);
+  model.problem = CreateIpoptProblem(4, lower.data(), upper.data(), 2, g_lower.data(), g_upper.data(), 8, 10, 0,
+                                     hs71_objective, hs71_constraints, hs71_gradient, hs71_jacobian, hs71_hessian);
+  for (const std::string treatment : {"make_parameter", "make_constraint", "relax_bounds", "make_parameter_nodual"}) {
+    set("fixed_variable_treatment", treatment.c_str());
+    x = {1, 5, 5, 1};
+    std::array<double, 4> z_lower{};
+    EXPECT_EQ(IpoptSolve(model.problem, x.data(), nullptr, nullptr, nullptr, z_lower.data(), nullptr, &model), 0);
+    EXPECT_NEAR(z_lower[0], treatment.ends_with("nodual") ? 0 : 1.087871, 1e-5) << treatment;
+  }
+}
+
+// CVXPY's derivatives ignore their x.
+TEST(IpoptCallOrder, DerivativesFollowTheirFunctionsAtTheSamePoint) {
+  std::string calls;
+  const auto note = [&](char letter, In x) { calls += fmt::format("{}{} ", letter, x[0]); };
+  Problem problem{.start = {0},
+                  .constraint_bounds = {{0, 0}},
+                  .objective = [&](In x) { return note('f', x), 0.0; },
+                  .gradient = [&](In x, Out) { note('g', x); },
+                  .constraints = [&](In x, Out) { note('c', x); },
+                  .jacobian = {{{0, 0}}, [&](In x, Out) { note('J', x); }},
+                  .hessian = {{{0, 0}}, [&](In x, double, In, Out) { note('H', x); }}};
+  keep_call_order(problem);
+  std::array<double, 1> values{};
+  problem.objective(std::array{1.0});
+  problem.gradient(std::array{1.0}, values);
+  problem.jacobian.values(std::array{2.0}, values);
+  problem.hessian.values(std::array{1.0}, 1, std::array{0.0}, values);
+  problem.hessian.values(std::array{1.0}, 0, std::array{1.0}, values);
+  EXPECT_EQ(calls, "f1 g1 c2 J2 f1 g1 c1 J1 H1 H1 ");
 }
 
 TEST_F(IpoptInterface, RefusesBadArguments) {

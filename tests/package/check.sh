@@ -102,6 +102,17 @@ check_exports() {
   done < <(find "$1" -name 'libeipa*.so')
 }
 
+# check_as_ipopt PREFIX builds a program for Ipopt as its users do, with nothing set but what eipa prints.
+check_as_ipopt() (
+  eval "$("$1/bin/eipa" as-ipopt)"
+  [[ $(command -v ipopt) == "$1/lib/eipa/as-ipopt/bin/ipopt" ]] || fail "eipa as-ipopt does not lead to its program"
+  [[ $(env -u LD_LIBRARY_PATH ipopt --version) == Ipopt\ 3.14.*eipa* ]] || fail "the program ipopt does not run"
+  pkg-config --cflags --libs ipopt | xargs cc -std=c99 -Wall -Werror -o old_names "$source/tests/as_ipopt/old_names.c"
+  [[ $(readelf --dynamic old_names) == *"[libipopt.so.3]"* ]] || fail "a program does not ask for libipopt.so.3"
+  [[ $(./old_names) == *eipa*"EXIT: Optimal Solution Found."* ]] || fail "the library libipopt does not solve"
+  [[ -z $(find "$1" -iname '*ipopt*' -not -ipath '*eipa*ipopt*') ]] || fail "a file might hide a real Ipopt"
+)
+
 check_installed() {
   # Moving the tree shows that nothing in it depends on where it was installed.
   cmake --install "$build" --prefix "$work/installed"
@@ -111,6 +122,7 @@ check_installed() {
   build_consumer found -DCMAKE_PREFIX_PATH="$work/moved prefix"
   link_with_pkg_config "$work/moved prefix"
   "moved prefix/bin/eipa" solve "$model" --quiet
+  check_as_ipopt "$work/moved prefix"
 }
 
 check_debian_package() {
@@ -124,6 +136,7 @@ check_debian_package() {
   dpkg-deb --extract deb/eipa_*.deb unpacked
   link_with_pkg_config "$work/unpacked/usr"
   unpacked/usr/bin/eipa solve "$model" --quiet
+  check_as_ipopt "$work/unpacked/usr"
 }
 
 # A fetched eipa is static, so this tests the static libraries too, both in place and installed.

@@ -92,7 +92,7 @@ TEST(Options, ErrorsNameTheOptionTheValueAndTheRule) {
   EXPECT_THAT(set_option(options, "iteration_limit", "2.5"), Optional(HasSubstr("an integer")));
   EXPECT_THAT(set_option(options, "scaling", "ys"), Optional(HasSubstr("one of no, yes")));
   EXPECT_EQ(options.tolerance, Options().tolerance);
-  EXPECT_THAT(solve(hs71(), {.bound_push = 2}).message, HasSubstr("bound_push is '2'"));
+  EXPECT_THAT(solve(hs71(), {.bound_fraction = 2}).message, HasSubstr("bound_fraction is '2'"));
 }
 
 }  // namespace

@@ -3,9 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
+#include <cstdlib>
 #include <utility>
 
 #include "common/user_error.hpp"
+#include "common/wording.hpp"
 
 namespace eipa::apps {
 namespace {
@@ -36,6 +39,18 @@ std::string take_value(std::string_view& text, const std::string& name, std::str
   return value;
 }
 
+int to_wantsol(const std::string& value) {
+  int sum = -1;
+  const auto [end, error] = std::from_chars(value.data(), value.data() + value.size(), sum);
+  if (error == std::errc{} && end == value.data() + value.size() && sum >= 0) return sum;
+  throw UserError(fmt::format("option wantsol is '{}', but must be an integer >= 0", value));
+}
+
+bool to_halt(const std::string& value) {
+  if (lower_case(value) == "yes" || lower_case(value) == "no") return lower_case(value) == "yes";
+  throw UserError(fmt::format("option halt_on_ampl_error is '{}', but must be one of no, yes", value));
+}
+
 }  // namespace
 
 std::vector<Keyword> parse_keywords(std::string_view text) {
@@ -56,6 +71,26 @@ std::vector<Keyword> parse_keyword_arguments(std::span<const std::string> argume
     if (text.empty() && k + 1 < arguments.size()) text = arguments[++k];
     std::string value = take_value(text, name, "");
     keywords.push_back({std::move(name), std::move(value)});
+  }
+  return keywords;
+}
+
+AmplKeywords read_ampl_keywords(const char* variable, std::span<const std::string> arguments) {
+  const char* text = std::getenv(variable);
+  std::vector<Keyword> all = parse_keywords(text != nullptr ? text : "");
+  for (const Keyword& keyword : parse_keyword_arguments(arguments)) all.push_back(keyword);
+
+  AmplKeywords keywords;
+  for (Keyword& keyword : all) {
+    // Pyomo's mark of an option for Ipopt's option file, which only its interface to Ipopt takes off.
+    if (keyword.name.starts_with("OF_")) keyword.name.erase(0, 3);
+    if (keyword.name == "wantsol") {
+      keywords.wantsol = to_wantsol(keyword.value);
+    } else if (keyword.name == "halt_on_ampl_error") {
+      keywords.halts_on_error = to_halt(keyword.value);
+    } else {
+      keywords.options.push_back(std::move(keyword));
+    }
   }
   return keywords;
 }

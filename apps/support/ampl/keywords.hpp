@@ -19,4 +19,14 @@ struct Keyword {
 /// The same for a command line, where a value needs no quotes, since its argument ends it.
 [[nodiscard]] std::vector<Keyword> parse_keyword_arguments(std::span<const std::string> arguments);
 
+/// What a modelling system asks of a solver's program.
+struct AmplKeywords {
+  std::vector<Keyword> options;  ///< For the solver. Of two with one name, the later counts.
+  int wantsol = 0;               ///< AMPL's sum of 1 to write the .sol file, 2 to print x, and 4 to print the duals.
+  bool halts_on_error = false;
+};
+
+/// Reads the environment's `variable`, and then the command line. Throws UserError.
+[[nodiscard]] AmplKeywords read_ampl_keywords(const char* variable, std::span<const std::string> arguments);
+
 }  // namespace eipa::apps

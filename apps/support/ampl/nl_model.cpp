@@ -133,36 +133,7 @@ std::vector<double> scaled(const double* values, int count, double factor) {
 }
 
 /// AMPL's multipliers are the objective's rates of change, so a maximisation turns their signs.
-double sign_of_objective(const ASL* asl) { return n_obj > 0 && objtype[0] != 0 ? -1 : 1; }
-
-/// The classes of AMPL's solve_result_num, with Ipopt's numbers within them.
-int result_number(Status status) {
-  switch (status) {
-    case Status::solved:
-      return 0;
-    case Status::acceptable:
-      return 1;
-    case Status::infeasible:
-      return 200;
-    case Status::unbounded:
-      return 300;
-    case Status::iteration_limit:
-      return 400;
-    case Status::time_limit:
-      return 402;
-    case Status::stopped:
-      return 403;
-    case Status::no_progress:
-      return 500;
-    case Status::evaluation_error:
-      return 550;
-    case Status::invalid_problem:
-      return 551;
-    case Status::out_of_memory:
-      break;
-  }
-  return 552;
-}
+double sign_of(Sense sense) { return sense == Sense::maximize ? -1 : 1; }
 
 }  // namespace
 
@@ -244,6 +215,20 @@ class NlModel::Evaluator {
     hessian(scaled(X0, n_var, 1), 1, std::vector<double>(n_con, 1.0), values);
   }
 
+  [[nodiscard]] bool has_failed() const { return !failed_point_.empty(); }
+
+  /// With no place to report the error, ASL describes it and ends the process.
+  void repeat_failure() {
+    ASL* asl = library();
+    double* x = failed_point_.data();
+    if (n_obj > 0) objval(0, x, nullptr);
+    if (n_con > 0) conval(x, scratch_.data(), nullptr);
+    if (n_obj > 0) objgrd(0, x, scratch_.data(), nullptr);
+    if (n_con > 0) jacval(x, scratch_.data(), nullptr);
+    std::vector<double> values(hessian_pattern().size() + 1);
+    sphes(values.data(), n_obj > 0 ? 0 : -1, nullptr, input(std::vector<double>(n_con, 1.0)));
+  }
+
  private:
   void move_to(In x) {
     // By bytes, as ASL compares: to it, -0 is not 0.
@@ -267,6 +252,7 @@ class NlModel::Evaluator {
     err_jmp = nullptr;
     x0kind = ASL_first_x;
     xunknown();
+    failed_point_ = point_;
     done_ = {};
     std::ranges::fill(values, no_value);
   }
@@ -274,6 +260,7 @@ class NlModel::Evaluator {
   AslOwner owner_;
   std::vector<double> weights_;  ///< One for each objective. All but the first stay zero.
   std::vector<double> scratch_;
+  std::vector<double> failed_point_;
   std::vector<double> point_;  ///< Where ASL last evaluated.
   /// What ASL has evaluated there.
   struct {
@@ -329,7 +316,7 @@ std::vector<std::string> NlModel::notices_of_unused(bool takes_multipliers, bool
 Problem NlModel::problem() const {
   ASL* asl = evaluator_->library();
   Problem problem;
-  problem.sense = sign_of_objective(asl) < 0 ? Sense::maximize : Sense::minimize;
+  problem.sense = n_obj > 0 && objtype[0] != 0 ? Sense::maximize : Sense::minimize;
   problem.start = scaled(X0, n_var, 1);
   problem.variable_bounds = bounds_of(LUv, n_var);
   problem.constraint_bounds = bounds_of(LUrhs, n_con);
@@ -349,13 +336,11 @@ Problem NlModel::problem() const {
   return problem;
 }
 
-Multipliers NlModel::start_multipliers() const {
+Multipliers NlModel::start_multipliers(Sense sense) const {
   ASL* asl = evaluator_->library();
-  const double sign = sign_of_objective(asl);
+  const double sign = sign_of(sense);
   const auto bound_multipliers = [&](const char* suffix, double factor) {
-    std::vector<double> values = scaled(suf_get(suffix, ASL_Sufkind_var)->u.r, n_var, factor);
-    for (double& value : values) value = std::max(value, 0.0);  // A guess of the wrong sign is no guess.
-    return values;
+    return scaled(suf_get(suffix, ASL_Sufkind_var)->u.r, n_var, factor);
   };
   return {.y = scaled(pi0, n_con, -sign),
           .zl = bound_multipliers(lower_in, sign),
@@ -370,21 +355,30 @@ Scales NlModel::scales() const {
           .constraints = factors(ASL_Sufkind_con, n_con)};
 }
 
-void NlModel::write_solution(const std::filesystem::path& file, const std::string& message,
-                             const Result& result) const {
+std::optional<std::string> NlModel::last_failure() const {
+  if (!evaluator_->has_failed()) return std::nullopt;
+  Child repetition([&](const Descriptor&) { evaluator_->repeat_failure(); });
+  repetition.wait();
+  std::string cause = repetition.output();
+  cause.erase(cause.find_last_not_of(".\n") + 1);
+  std::ranges::replace(cause, '\n', ' ');
+  return cause.empty() ? std::nullopt : std::optional(cause);
+}
+
+void NlModel::write_solution(const std::filesystem::path& file, const NlSolution& solution) const {
   ASL* asl = evaluator_->library();
-  const double sign = sign_of_objective(asl);
+  const double sign = sign_of(solution.sense);
   const auto converted = [](const std::vector<double>& values, double factor) {
     return scaled(values.data(), static_cast<int>(values.size()), factor);
   };
-  const std::vector<double> duals = converted(result.y, -sign);
-  const std::vector<double> lower = converted(result.zl, sign);
-  const std::vector<double> upper = converted(result.zu, -sign);
+  const std::vector<double> duals = converted(solution.multipliers.y, -sign);
+  const std::vector<double> lower = converted(solution.multipliers.zl, sign);
+  const std::vector<double> upper = converted(solution.multipliers.zu, -sign);
   suf_rput(lower_out, ASL_Sufkind_var, input(lower));
   suf_rput(upper_out, ASL_Sufkind_var, input(upper));
-  solve_result_num = result_number(result.status);
+  solve_result_num = solution.result_number;
   amplflag = 1;  // Otherwise ASL prints the message too.
-  if (write_solf_ASL(asl, message.c_str(), input(result.x), input(duals), nullptr, file.c_str()) != 0) {
+  if (write_solf_ASL(asl, solution.message.c_str(), input(solution.x), input(duals), nullptr, file.c_str()) != 0) {
     throw UserError("cannot write " + file.string());
   }
 }

@@ -2,15 +2,24 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "ampl/nl_check.hpp"
 #include "ampl/nl_names.hpp"
 #include "eipa/problem.hpp"
-#include "eipa/result.hpp"
 
 namespace eipa::apps {
+
+/// What a .sol file holds.
+struct NlSolution {
+  std::string message;
+  int result_number = 0;  ///< AMPL's solve_result_num.
+  std::vector<double> x;
+  Multipliers multipliers;  ///< In eipa's signs for this sense.
+  Sense sense = Sense::minimize;
+};
 
 /// A problem from an AMPL .nl file, which the AMPL Solver Library (ASL) reads and evaluates.
 /// ASL has process-wide state, so all models together serve one thread at a time.
@@ -21,8 +30,9 @@ class NlModel {
 
   /// The problem, with a cold start. Its callbacks keep the evaluator alive.
   [[nodiscard]] Problem problem() const;
-  /// The file's initial duals and bound multipliers in eipa's signs, with zero for those that it does not give.
-  [[nodiscard]] Multipliers start_multipliers() const;
+  /// The file's initial duals and bound multipliers in eipa's signs for this sense, with zero for those that it does
+  /// not give.
+  [[nodiscard]] Multipliers start_multipliers(Sense sense) const;
   /// The suffix `scaling_factor`, with zero where the file does not give it.
   [[nodiscard]] Scales scales() const;
   /// What the file asks for and the problem always leaves out.
@@ -30,8 +40,11 @@ class NlModel {
   /// What the file offers and a caller leaves out, given whether it takes `start_multipliers` and `scales`.
   [[nodiscard]] std::vector<std::string> notices_of_unused(bool takes_multipliers, bool takes_scales) const;
 
+  /// ASL's words for the last evaluation that failed, which name the function and the operation.
+  [[nodiscard]] std::optional<std::string> last_failure() const;
+
   /// Writes a .sol file, in the form (text or binary) of the .nl file. Throws UserError.
-  void write_solution(const std::filesystem::path& file, const std::string& message, const Result& result) const;
+  void write_solution(const std::filesystem::path& file, const NlSolution& solution) const;
 
  private:
   class Evaluator;

@@ -28,4 +28,9 @@ std::optional<Format> format_of(const std::filesystem::path& path) {
 
 std::filesystem::path stub_of(const std::filesystem::path& path) { return without_gz(path).replace_extension(); }
 
+std::filesystem::path nl_file_of(std::filesystem::path stub) {
+  if (format_of(stub) != Format::nl) stub += ".nl";
+  return stub;
+}
+
 }  // namespace eipa::apps

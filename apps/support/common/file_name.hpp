@@ -21,4 +21,7 @@ inline constexpr const char* problem_extensions = ".SIF, .mps, .qps, .nl or .m, 
 /// The path without any .gz and without the extension before that.
 [[nodiscard]] std::filesystem::path stub_of(const std::filesystem::path& path);
 
+/// The file that AMPL means by a stub, which may have its extension already.
+[[nodiscard]] std::filesystem::path nl_file_of(std::filesystem::path stub);
+
 }  // namespace eipa::apps

@@ -8,6 +8,7 @@
 #include "common/output.hpp"
 #include "common/user_error.hpp"
 #include "common/wording.hpp"
+#include "ipopt/option_file.hpp"
 #include "ipopt/option_names.hpp"
 
 namespace eipa::apps {
@@ -37,6 +38,9 @@ std::vector<std::string> synonyms_of(const std::string& option) {
       {"acceptable_iterations", {"acceptable_iter"}},
       {"barrier", {"mu_strategy"}},
       {"initial_barrier", {"mu_init"}},
+      {"final_barrier", {"mu_target"}},
+      {"divergence_limit", {"diverging_iterates_tol"}},
+      {"bound_fraction", {"bound_frac"}},
       {"scaling", {"nlp_scaling_method"}},
       {"hessian", {"hessian_approximation"}},
       {"quasi_newton_memory", {"limited_memory_max_history"}},

@@ -8,6 +8,7 @@
 #include <sstream>
 
 #include "common/wording.hpp"
+#include "ipopt/ignored_options.hpp"
 #include "ipopt/option_names.hpp"
 #include "text/nearest.hpp"
 
@@ -68,10 +69,7 @@ std::string commands_with(std::string_view flag, const std::vector<Command>& com
 }
 
 bool is_ipopt_option(const std::string& word) {
-  const auto has_it = [&](const auto& mappings) {
-    return std::ranges::count(mappings, word, &ipopt::detail::Mapping::name) > 0;
-  };
-  return has_it(ipopt::detail::solver_mappings) || has_it(ipopt::detail::driver_mappings);
+  return std::ranges::count(ipopt::honoured_options(ipopt::Name::eipa), word) > 0;
 }
 
 }  // namespace

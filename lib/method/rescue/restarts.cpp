@@ -19,9 +19,7 @@ constexpr double moved_patience = 150;
 /// Of each variable's size: how far a bold and then a cautious attempt move the start.
 constexpr double first_move = 0.1;
 constexpr double move_growth = 3;
-/// A warm start is disturbed only as far as a small change of the problem needs.
-constexpr double warm_barrier = 1e-6;
-constexpr double warm_push = 1e-3;
+constexpr double warm_barrier = 1e-6;  // a distance times a multiplier, each at `usual_warm_push`
 constexpr double resumed_push = 1e-6;
 /// A second look all but leaves the solution where it is, so that a right one passes again at once.
 constexpr double second_look_barrier = 1e-11;
@@ -53,13 +51,13 @@ class Attempts {
         options_(options),
         monitor_(monitor),
         context_(context),
-        units_(workspace.form, start, {.bound_push = options.bound_push, .leftovers_move = leftovers_move}) {}
+        units_(workspace.form, start, {.pushes = cold_pushes(options), .leftovers_move = leftovers_move}) {}
 
   Outcome run(UserPoint start) {
     const Strategy usual = usual_strategy();
     std::string_view how;
     if (start.has_multipliers()) {
-      if (is_decided_by(how, start, warm_strategy(warm_barrier, warm_push), later_patience)) return std::move(verdict_);
+      if (is_decided_by(how, start, users_warm_strategy(), later_patience)) return std::move(verdict_);
       start.y = start.zl = start.zu = Vector();
       how = "cold";
     }
@@ -96,7 +94,7 @@ class Attempts {
   std::optional<Outcome> look_again(const Outcome& first) {
     context_.notes.write(doubt_of_sizes(first) + "; trying again with sizes found at this point");
     monitor_.begin_attempt();
-    Strategy strategy = first.leftovers_move > 0 ? warm_strategy(warm_barrier, warm_push)
+    Strategy strategy = first.leftovers_move > 0 ? warm_strategy(warm_barrier, usual_warm_push)
                                                  : warm_strategy(second_look_barrier, second_look_push);
     strategy.last_iteration = monitor_.iterations() + static_cast<Index>(later_patience);
     Outcome second = attempt(first.answer->point, strategy);
@@ -112,7 +110,7 @@ class Attempts {
     return {.step = options_.step,
             .barrier = options_.barrier,
             .initial_barrier = options_.initial_barrier,
-            .bound_push = options_.bound_push,
+            .pushes = cold_pushes(options_),
             .scaling = options_.scaling,
             // `extended` cannot drop surplus rows, and answers their disagreement with huge multipliers.
             .feasibility_first = workspace_.form.has_surplus_rows() && options_.step == Step::extended};
@@ -120,14 +118,25 @@ class Attempts {
   [[nodiscard]] Strategy warm_strategy(double barrier, double push) const {
     Strategy warm = usual_strategy();
     warm.initial_barrier = barrier;
-    warm.bound_push = std::min(warm.bound_push, push);
+    warm.pushes = warm.pushes.at_most(push);
+    return warm;
+  }
+  /// Smaller pushes ask for a start that is disturbed less, so the barrier must not raise its multipliers instead.
+  [[nodiscard]] Strategy users_warm_strategy() const {
+    Strategy warm = warm_strategy(std::min(warm_barrier, options_.initial_barrier), usual_warm_push);
+    warm.pushes = warm_pushes(options_);
+    const auto share = [](double push) { return push > 0 ? std::min(push / usual_warm_push, 1.0) : 1; };
+    const double nearest = std::min({share(options_.warm_bound_push), share(options_.warm_bound_fraction),
+                                     share(options_.warm_slack_push), share(options_.warm_slack_fraction)});
+    warm.least_product = nearest * share(options_.warm_multiplier_push);
     return warm;
   }
 
   Outcome attempt(const UserPoint& start, const Strategy& strategy) {
     workspace_.reset(strategy.step, Convexity::shift_hessian, strategy.prefers_qr);
-    const StartRules rules{.bound_push = strategy.bound_push,
-                           .quasi_newton_memory = static_cast<int>(options_.quasi_newton_memory)};
+    const StartRules rules{.pushes = strategy.pushes,
+                           .quasi_newton_memory = static_cast<int>(options_.quasi_newton_memory),
+                           .final_barrier = options_.final_barrier};
     if (!units_.start(start, rules, strategy.scaling, point_)) return no_value(workspace_.form, " at the start");
     State state{workspace_, units_, strategy, options_, monitor_, context_, point_};
     Outcome outcome = run_attempt(state, start.has_multipliers());

@@ -75,7 +75,7 @@ Next start(State& state, bool is_warm) {
   const double pull = first_pull(state);
   state.barrier.restart(pull * state.strategy.initial_barrier);
   if (is_warm) {
-    point.z = point.z.cwiseMax(state.barrier.mu() * point.distance.cwiseInverse());
+    point.z = point.z.cwiseMax(state.strategy.least_product * state.barrier.mu() * point.distance.cwiseInverse());
   } else {
     point.z = pull * (far_distance * point.distance.cwiseInverse()).cwiseMin(1.0);
   }

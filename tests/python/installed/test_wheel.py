@@ -40,6 +40,18 @@ def test_the_program(program):
     assert importlib.metadata.version("eipa") in run(*program, "--version").stdout
 
 
+def test_the_program_that_stands_in_for_ipopt():
+    code = """
+import pyomo.environ as pyo
+model = pyo.ConcreteModel()
+model.x = pyo.Var(bounds=(3, None))
+model.goal = pyo.Objective(expr=model.x**2)
+print("eipa" in pyo.SolverFactory("ipopt").solve(model).solver.message, round(model.x.value, 6))
+"""
+    done = run("/bin/sh", "-c", 'eval "$("$0" as-ipopt)" && exec "$1" -c "$2"', PROGRAM, sys.executable, code)
+    assert (done.stdout, done.stderr) == ("True 3.0\n", "")
+
+
 def test_the_program_inherits_no_ignored_signal_from_python():
     with subprocess.Popen(
         [PROGRAM, "solve", ROOT / "data/SEMILINEAR.SIF", "-p", "N=200"], stdout=subprocess.PIPE

@@ -1,4 +1,5 @@
 // The C functions. They check pointers and sizes, copy arrays in and out, and let no exception through.
+// The build compiles them twice, with EIPA_LIBRARY_NAME as eipa and as ipopt.
 
 #include <fmt/format.h>
 
@@ -6,15 +7,16 @@
 #include <new>
 
 #include "eipa/ipopt.h"
-#include "ipopt/callbacks.hpp"
+#include "ipopt/c/callbacks.hpp"
 #include "ipopt/driver.hpp"
+#include "ipopt/version.hpp"
 
 struct IpoptProblemInfo {
   [[nodiscard]] eipa::Index variables() const { return std::ssize(definition.variable_bounds); }
   [[nodiscard]] eipa::Index constraints() const { return std::ssize(definition.constraint_bounds); }
 
   eipa::ipopt::Definition definition;
-  eipa::ipopt::Driver driver = eipa::ipopt::Driver();
+  eipa::ipopt::Driver driver = eipa::ipopt::Driver(eipa::ipopt::Name::EIPA_LIBRARY_NAME);
 };
 
 namespace {
@@ -68,6 +70,13 @@ std::vector<eipa::Bounds> to_bounds(const double* lower, const double* upper, ip
 }
 
 }  // namespace
+
+void GetIpoptVersion(int* major, int* minor, int* release) {
+  const auto& version = eipa::ipopt::interface_version;
+  if (major != nullptr) *major = version[0];
+  if (minor != nullptr) *minor = version[1];
+  if (release != nullptr) *release = version[2];
+}
 
 IpoptProblem CreateIpoptProblem(ipindex n, const ipnumber* x_lower, const ipnumber* x_upper, ipindex m,
                                 const ipnumber* g_lower, const ipnumber* g_upper, ipindex jacobian_entries,

@@ -1,4 +1,4 @@
-#include "ipopt/callbacks.hpp"
+#include "ipopt/c/callbacks.hpp"
 
 #include <fmt/format.h>
 
@@ -23,22 +23,31 @@ struct Shape {
   ipindex first_index;
 };
 
+struct Callback {
+  std::string_view name;
+  ApplicationReturnStatus refusal;  ///< What Ipopt returns if it gets no pattern.
+};
+constexpr Callback jacobian_callback{"eval_jac_g", Unrecoverable_Exception};
+constexpr Callback hessian_callback{"eval_h", Invalid_Option};
+
 template <typename Fill>
-std::vector<Entry> read_pattern(std::string_view callback, const Shape& shape, const Fill& fill) {
+std::vector<Entry> read_pattern(Callback callback, const Shape& shape, const Fill& fill) {
   if (shape.entries == 0) return {};
   // -1 is out of range in either index style, so an entry that the callback skips is noticed.
   std::vector<ipindex> rows(shape.entries, -1);
   std::vector<ipindex> columns(shape.entries, -1);
   if (!fill(rows.data(), columns.data())) {
-    throw PatternError(fmt::format("{} returned false when asked for its pattern", callback));
+    throw PatternError(fmt::format("{} returned false when asked for its pattern", callback.name), callback.refusal);
   }
   std::vector<Entry> pattern(shape.entries);
   for (ipindex k = 0; k < shape.entries; ++k) {
     const Entry entry{Index{rows[k]} - shape.first_index, Index{columns[k]} - shape.first_index};
     if (entry.row < 0 || entry.row >= shape.rows || entry.column < 0 || entry.column >= shape.columns) {
-      throw PatternError(fmt::format(
-          "entry {} of {}'s pattern is ({}, {}), outside the {} x {} matrix; indices start at {}",
-          k + shape.first_index, callback, rows[k], columns[k], shape.rows, shape.columns, shape.first_index));
+      throw PatternError(
+          fmt::format("entry {} of {}'s pattern is ({}, {}), outside the {} x {} matrix; indices start at {}",
+                      k + shape.first_index, callback.name, rows[k], columns[k], shape.rows, shape.columns,
+                      shape.first_index),
+          callback.refusal);
     }
     pattern[k] = entry;
   }
@@ -91,7 +100,7 @@ Jacobian Callbacks::make_jacobian() {
   const ipindex entries = definition_.jacobian_entries;
   Jacobian jacobian;
   jacobian.pattern =
-      read_pattern("eval_jac_g", {m_, n_, entries, definition_.first_index}, [&](ipindex* rows, ipindex* columns) {
+      read_pattern(jacobian_callback, {m_, n_, entries, definition_.first_index}, [&](ipindex* rows, ipindex* columns) {
         return definition_.jacobian(n_, nullptr, false, m_, entries, rows, columns, nullptr, user_data_);
       });
   jacobian.values = [this, entries](In x, Out values) {
@@ -107,7 +116,7 @@ Hessian Callbacks::make_hessian() {
   const ipindex entries = definition_.hessian_entries;
   Hessian hessian;
   hessian.pattern =
-      read_pattern("eval_h", {n_, n_, entries, definition_.first_index}, [&](ipindex* rows, ipindex* columns) {
+      read_pattern(hessian_callback, {n_, n_, entries, definition_.first_index}, [&](ipindex* rows, ipindex* columns) {
         return definition_.hessian(n_, nullptr, false, 0, m_, nullptr, false, entries, rows, columns, nullptr,
                                    user_data_);
       });

@@ -1,0 +1,140 @@
+// The program `ipopt` of the folder as-ipopt: eipa, called and answering as Ipopt's AMPL program is.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "ampl/domain_error.hpp"
+#include "ampl/keywords.hpp"
+#include "ampl/nl_model.hpp"
+#include "common/command_line.hpp"
+#include "common/file_name.hpp"
+#include "common/output.hpp"
+#include "common/process.hpp"
+#include "common/user_error.hpp"
+#include "eipa/solver.hpp"
+#include "ipopt/driver.hpp"
+#include "ipopt/option_names.hpp"
+#include "ipopt/outcome.hpp"
+#include "ipopt/version.hpp"
+
+namespace eipa::apps {
+namespace {
+
+constexpr std::string_view usage = R"(Usage: ipopt STUB[.nl] [-AMPL] [key=value]...
+
+Solves STUB.nl. Options come from the variable ipopt_options, then the command line, then ipopt.opt.
+
+  -AMPL, -s        Write STUB.sol
+  -v, --version    Print the version
+  -=               List the options that have an effect; Ipopt's others are accepted with a notice
+  -?, --help       Print this)";
+
+/// The bits of `wantsol`.
+enum Wanted { solution_file = 1, primal_values = 2, dual_values = 4 };
+
+/// Clients want Ipopt's name first, and its version second.
+std::string title() {
+  return fmt::format("Ipopt {} (eipa {} standing in)", ipopt::interface_version_text(), version());
+}
+
+void list_options() {
+  std::vector<std::string> names = ipopt::honoured_options(ipopt::Name::ipopt);
+  names.insert(names.end(), {"halt_on_ampl_error", "wantsol"});
+  std::ranges::sort(names);
+  for (const std::string& name : names) print_line(name);
+  print_line("\neipa's own options apply too; `eipa options` explains them.");
+}
+
+/// Some clients read the file by fixed offsets, which need this empty first line, one line more, and every number.
+NlSolution to_solution(ipopt::Answer answer, const Problem& problem) {
+  const ipopt::Wording wording = ipopt::wording_of(answer.status);
+  std::string message = fmt::format("{}: {}", title(), wording.solution);
+  if (!answer.result.solved()) message += fmt::format(" eipa: {}", answer.result.message);
+  std::ranges::replace(message, '\n', ' ');
+  if (answer.result.x.empty()) {
+    answer.result.x = problem.start;
+    const std::vector<double> zeros(problem.start.size());
+    answer.multipliers = {std::vector<double>(problem.constraint_bounds.size()), zeros, zeros};
+  }
+  // Ipopt's signs are eipa's for a minimisation, whatever the sense.
+  return {" \n" + message, wording.solve_result_number, std::move(answer.result.x), std::move(answer.multipliers)};
+}
+
+void print_values(std::string_view kind, std::string_view unnamed, const std::vector<std::string>& names, In values,
+                  double sign) {
+  print_line(fmt::format("\n{:<24} value", kind));
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const std::string name = names.empty() ? fmt::format("{}[{}]", unnamed, k + 1) : names[k];
+    print_line(fmt::format("{:<24} {}", name, sign * values[k] + 0.0));
+  }
+}
+
+Exit solve_stub(const std::string& stub, const AmplKeywords& keywords) {
+  // A fault in the options ends the program with its message, whatever the print level.
+  ipopt::Driver driver(ipopt::Name::ipopt, [](std::string_view line) {
+    if (!line.starts_with("eipa: error: ")) print_line(line);
+  });
+  for (const auto& [name, value] : keywords.options) {
+    if (!driver.set_option(name, value)) throw UserError(driver.last_fault());
+  }
+  const std::filesystem::path file = nl_file_of(stub);
+  const std::filesystem::path solution_path = stub_of(file) += ".sol";
+  const NlModel model(file);
+  for (const std::string& notice : model.notices()) driver.add_notice(notice);
+  if ((keywords.wantsol & solution_file) != 0) require_writable(solution_path);
+
+  Problem problem = model.problem();
+  problem.scales = model.scales();
+  ipopt::Answer answer = driver.solve({.make_problem = [&](bool /*wants_hessian*/) { return problem; },
+                                       .read_multipliers = [&] { return model.start_multipliers(Sense::minimize); },
+                                       .stop_flag = &catch_interrupt()});
+  if (answer.status == Invalid_Option) throw UserError(driver.last_fault());
+  report_domain_error(model, keywords.halts_on_error, answer.result);
+
+  const NlSolution solution = to_solution(std::move(answer), problem);
+  if ((keywords.wantsol & solution_file) != 0) model.write_solution(solution_path, solution);
+  if ((keywords.wantsol & primal_values) != 0) print_values("variable", "_svar", problem.variable_names, solution.x, 1);
+  if ((keywords.wantsol & dual_values) != 0)
+    print_values("constraint", "_scon", problem.constraint_names, solution.multipliers.y, -1);
+  return Exit::success;  // Callers take any other code to mean that there is no .sol file.
+}
+
+Exit run_ipopt(std::vector<std::string> arguments) {
+  const auto take = [&](std::initializer_list<std::string_view> flags) {
+    return std::erase_if(arguments, [&](const std::string& word) { return std::ranges::count(flags, word) > 0; }) > 0;
+  };
+  const bool helps = take({"-?", "-h", "--help"});
+  const bool lists = take({"-=", "--print-options"});
+  if (take({"-v", "--version"}) || helps || lists) {
+    print_line(title());
+    if (helps) print_line(usage);
+    if (lists) list_options();
+    return Exit::success;
+  }
+  const bool is_called_by_ampl = take({"-AMPL"});
+  const bool writes_solution = take({"-s"}) || is_called_by_ampl;
+  take({"-e", "--"});  // The first asks for no echo of the options, and there is none.
+  if (arguments.empty()) throw UserError(fmt::format("a problem is needed\n{}", usage));
+  if (arguments.front().starts_with('-'))
+    throw UserError(fmt::format("there is no flag {}\n{}", arguments.front(), usage));
+
+  AmplKeywords keywords = read_ampl_keywords("ipopt_options", std::span(arguments).subspan(1));
+  if (is_called_by_ampl) keywords.wantsol = 0;  // Its caller parses what is printed.
+  if (writes_solution) keywords.wantsol |= solution_file;
+  return solve_stub(arguments.front(), keywords);
+}
+
+}  // namespace
+}  // namespace eipa::apps
+
+int main(int argc, char** argv) {
+  eipa::apps::limit_blas_threads(1);
+  return eipa::apps::run_and_report("eipa, standing in for ipopt", [&] {
+    return eipa::apps::run_ipopt({argv + 1, argv + argc});
+  });
+}

@@ -1,0 +1,99 @@
+#include "ipopt/call_order.hpp"
+
+#include <cstring>
+#include <functional>
+#include <memory>
+
+namespace eipa::ipopt {
+namespace {
+
+class OrderedCalls {
+ public:
+  explicit OrderedCalls(const Problem& problem)
+      : objective_(problem.objective),
+        gradient_(problem.gradient),
+        constraints_(problem.constraints),
+        jacobian_(problem.jacobian.values),
+        hessian_(problem.hessian.values),
+        rows_(problem.constraint_bounds.size()),
+        jacobian_entries_(problem.jacobian.pattern.size()) {}
+
+  double objective(In x) {
+    move_to(x);
+    done_.objective = true;
+    return objective_(x);
+  }
+
+  void constraints(In x, Out values) {
+    move_to(x);
+    done_.constraints = true;
+    constraints_(x, values);
+  }
+
+  void gradient(In x, Out values) {
+    move_to(x);
+    if (objective_ && !done_.objective) objective(x);
+    done_.gradient = true;
+    gradient_(x, values);
+  }
+
+  void jacobian(In x, Out values) {
+    move_to(x);
+    if (constraints_ && !done_.constraints) constraints(x, room(unused_rows_, rows_));
+    done_.jacobian = true;
+    jacobian_(x, values);
+  }
+
+  void hessian(In x, double weight, In y, Out values) {
+    move_to(x);
+    if (gradient_ && !done_.gradient) gradient(x, room(unused_slopes_, x.size()));
+    if (jacobian_ && !done_.jacobian) jacobian(x, room(unused_slopes_, jacobian_entries_));
+    hessian_(x, weight, y, values);
+  }
+
+ private:
+  /// For values that nobody wants. It is seldom needed.
+  static Out room(std::vector<double>& values, std::size_t size) {
+    values.assign(size, 0);
+    return values;
+  }
+
+  void move_to(In x) {
+    // By bits, since a function may tell 0 from -0.
+    if (x.size() == point_.size() && (x.empty() || std::memcmp(x.data(), point_.data(), x.size_bytes()) == 0)) return;
+    point_.assign(x.begin(), x.end());
+    done_ = {};
+  }
+
+  std::function<double(In)> objective_;
+  std::function<void(In, Out)> gradient_;
+  std::function<void(In, Out)> constraints_;
+  std::function<void(In, Out)> jacobian_;
+  std::function<void(In, double, In, Out)> hessian_;
+  std::size_t rows_;
+  std::size_t jacobian_entries_;
+  std::vector<double> unused_rows_;
+  std::vector<double> unused_slopes_;
+
+  std::vector<double> point_;
+  /// What has been asked for there.
+  struct {
+    bool objective = false;
+    bool gradient = false;
+    bool constraints = false;
+    bool jacobian = false;
+  } done_;
+};
+
+}  // namespace
+
+void keep_call_order(Problem& problem) {
+  const auto calls = std::make_shared<OrderedCalls>(problem);
+  if (problem.objective) problem.objective = std::bind_front(&OrderedCalls::objective, calls);
+  if (problem.gradient) problem.gradient = std::bind_front(&OrderedCalls::gradient, calls);
+  if (problem.constraints) problem.constraints = std::bind_front(&OrderedCalls::constraints, calls);
+  if (problem.jacobian.values) problem.jacobian.values = std::bind_front(&OrderedCalls::jacobian, calls);
+  if (problem.hessian.values) problem.hessian.values = std::bind_front(&OrderedCalls::hessian, calls);
+}
+
+}  // namespace eipa::ipopt

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "eipa/problem.hpp"
+#include "ipopt/driver_options.hpp"
+#include "ipopt/output.hpp"
+
+namespace eipa::ipopt {
+
+/// Runs the `derivative_test` that the options ask for. As in Ipopt, what it finds is only reported.
+void report_derivative_test(const Problem& problem, const DriverOptions& driver, Output& output);
+
+}  // namespace eipa::ipopt

@@ -1,0 +1,28 @@
+#pragma once
+
+// A result in Ipopt's terms.
+
+#include <string_view>
+
+#include "eipa/ipopt.h"
+#include "eipa/result.hpp"
+#include "ipopt/driver_options.hpp"
+
+namespace eipa::ipopt {
+
+[[nodiscard]] ApplicationReturnStatus return_code(const Result& result, const Options& options,
+                                                  const DriverOptions& driver);
+
+/// What clients look for, letter by letter.
+struct Wording {
+  std::string_view exit;      ///< On the last line of the log.
+  std::string_view solution;  ///< In a .sol file.
+  int solve_result_number;    ///< There too.
+};
+
+[[nodiscard]] Wording wording_of(ApplicationReturnStatus code);
+
+/// For fixed_variable_treatment=make_parameter_nodual.
+void clear_fixed_multipliers(const Problem& problem, Result& result);
+
+}  // namespace eipa::ipopt

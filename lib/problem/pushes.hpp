@@ -1,0 +1,53 @@
+#pragma once
+
+#include <algorithm>
+
+#include "eipa/options.hpp"
+
+namespace eipa {
+
+/// How far inside its bounds a start is moved: by a share of its size or a share of its range, whichever is less.
+struct Push {
+  double of_size = 0.01;
+  double of_range = 0.01;
+};
+
+struct Pushes {
+  Push variables{};
+  Push slacks{};
+  double least_multiplier = 0;  ///< Of a bound, in the user's units.
+
+  [[nodiscard]] Pushes at_most(double share) const {
+    const auto capped = [share](Push push) {
+      return Push{std::min(push.of_size, share), std::min(push.of_range, share)};
+    };
+    return {capped(variables), capped(slacks)};
+  }
+};
+
+/// A warm start is disturbed only as far as a small change of the problem needs.
+inline constexpr double usual_warm_push = 1e-3;
+
+/// An option that is 0 leaves its share as it is in `otherwise`.
+inline Push given_push(double of_size, double of_range, Push otherwise) {
+  return {of_size > 0 ? of_size : otherwise.of_size, of_range > 0 ? of_range : otherwise.of_range};
+}
+
+inline Pushes cold_pushes(const Options& options) {
+  constexpr double middle = 0.5;
+  const Push variables =
+      given_push(0, options.bound_fraction, {options.bound_push, std::min(options.bound_push, middle)});
+  return {variables, given_push(options.slack_push, options.slack_fraction, variables)};
+}
+
+inline Pushes warm_pushes(const Options& options) {
+  const Pushes usual = cold_pushes(options).at_most(usual_warm_push);
+  const auto or_variables = [&](Push push) {
+    return given_push(options.warm_bound_push, options.warm_bound_fraction, push);
+  };
+  return {or_variables(usual.variables),
+          given_push(options.warm_slack_push, options.warm_slack_fraction, or_variables(usual.slacks)),
+          options.warm_multiplier_push};
+}
+
+}  // namespace eipa

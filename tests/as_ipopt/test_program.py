@@ -1,0 +1,143 @@
+"""The program `ipopt` from the command line, and `eipa -AMPL` where it must do the same."""
+
+import ctypes
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pyomo.environ as pyo
+import pytest
+
+EIPA = os.environ.get("EIPA_PROGRAM", "eipa")
+REAL_IPOPT = Path(__file__).resolve().parents[2] / "build/ipopt/casadi/libipopt.so"
+both_names = pytest.mark.parametrize("program", ["ipopt", EIPA], ids=["ipopt", "eipa"])
+
+
+@pytest.fixture(autouse=True)
+def in_a_new_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write(lambda x: x + x**4, bounds=(0, 10), initialize=1)
+
+
+def write(objective, **variable):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(**variable)
+    model.goal = pyo.Objective(expr=objective(model.x))
+    model.write("m.nl", io_options={"symbolic_solver_labels": True})
+
+
+def run(*command, **environment):
+    Path("m.sol").unlink(missing_ok=True)
+    return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+
+
+def answer(*keywords, program="ipopt", **environment):
+    """The variable's value, and solve_result_num."""
+    done = run(program, "m", "-AMPL", *keywords, **environment)
+    assert done.returncode == 0, done.stderr
+    value, number = re.search(r"(\S+)\nobjno 0 (\d+)", Path("m.sol").read_text()).groups()
+    return float(value), int(number)
+
+
+@pytest.mark.parametrize("flag", ["-v", "--version", "--help", "-="])
+def test_it_names_ipopt_first_and_eipa_too(flag):
+    done = run("ipopt", flag)
+    assert done.returncode == 0
+    assert re.match(r"Ipopt 3\.14\.\d+ .*eipa", done.stdout)
+
+
+def test_the_file_overrides_the_command_line_which_overrides_the_variable():
+    assert answer(ipopt_options="maxit 1")[1] == 400
+    assert answer("max_iter=99", ipopt_options="max_iter=1")[1] == 0
+    Path("ipopt.opt").write_text("max_iter 1\n")
+    assert answer("max_iter=99")[1] == 400
+    assert answer('option_file_name="no such file"')[1] == 0
+
+
+def test_without_ampls_flag_a_solution_is_written_on_request():
+    assert "EXIT: Optimal" in run("ipopt", "m.nl").stdout
+    assert not Path("m.sol").exists()
+    for request in ("-s", "wantsol=1"):
+        run("ipopt", "m.nl", request)
+        assert "eipa" in Path("m.sol").read_text()
+    assert re.search(r"\nx +\d", run("ipopt", "m.nl", "wantsol=2").stdout)
+
+
+@pytest.mark.parametrize(
+    "words, cause",
+    [
+        ([], "a problem is needed"),
+        (["absent"], "absent.nl"),
+        (["-x", "m"], "no flag -x"),
+        (["m", "print_level=0", "toll=1"], "the nearest is tol"),
+        (["m", "halt_on_ampl_error=1"], "one of no, yes"),
+        (["m", "option_file_name=m.nl"], "m.nl:1"),
+    ],
+)
+def test_bad_input_gets_one_message(words, cause):
+    done = run("ipopt", *words, "-AMPL")
+    assert done.returncode == 2
+    assert done.stderr.startswith("eipa") and cause in done.stderr and cause not in done.stdout
+    assert not Path("m.sol").exists()
+
+
+@both_names
+def test_the_keywords_of_ipopts_program(program):
+    assert answer("maxit=1", program=program)[1] == 400
+    assert answer("OF_max_iter=1", "scaling=False", program=program)[1] == 400
+    for silence in ("outlev=0", "suppress_all_output=yes"):
+        assert run(program, "m", "-AMPL", silence, "halt_on_ampl_error=yes").stdout == ""
+
+
+@both_names
+def test_options_that_change_the_answer(program):
+    # The barrier problem's slope is 1 + 4x³ - mu / x + mu / (10 - x).
+    x, number = answer("mu_target=0.5", program=program)
+    assert (1 + 4 * x**3 - 0.5 / x + 0.5 / (10 - x), number) == (pytest.approx(0, abs=1e-6), 0)
+    assert answer("max_iter=0", "bound_push=100", "bound_frac=0.3", program=program)[0] == pytest.approx(3)
+    assert answer("diverging_iterates_tol=0.5", program=program)[1] == 300
+
+    write(lambda x: 7 * x + x**2, bounds=(0, 0))
+    for treatment, has_multiplier in (("make_parameter", True), ("make_parameter_nodual", False)):
+        answer(f"fixed_variable_treatment={treatment}", program=program)
+        assert ("ipopt_zL_out\n0 7" in Path("m.sol").read_text()) == has_multiplier
+
+
+@both_names
+def test_halt_on_ampl_error_names_the_operation(program):
+    write(lambda x: x - pyo.log(x), initialize=-1)
+    done = run(program, "m", "-AMPL", "halt_on_ampl_error=yes")
+    assert (done.returncode, Path("m.sol").exists()) == (2, False)
+    assert "goal" in done.stderr and "log(-1)" in done.stderr
+
+    write(lambda x: x - pyo.log(x), initialize=3)  # Newton's step goes to -3.
+    done = run(program, "m", "-AMPL", "halt_on_ampl_error=yes")
+    assert "log(" in done.stderr and "objno 0 0" in Path("m.sol").read_text()
+
+
+def print_real_ipopts_options():
+    ipopt = ctypes.CDLL(str(REAL_IPOPT))
+    ipopt.CreateIpoptProblem.restype = ctypes.c_void_p
+    x, fail = (ctypes.c_double * 1)(), ctypes.CFUNCTYPE(ctypes.c_bool)(lambda: False)
+    problem = ctypes.c_void_p(ipopt.CreateIpoptProblem(1, x, x, 0, None, None, 0, 0, 0, *[fail] * 5))
+    for name in (b"print_options_documentation", b"print_advanced_options"):
+        ipopt.AddIpoptStrOption(problem, name, b"yes")
+    ipopt.IpoptSolve(problem, x, *[None] * 6)
+
+
+@both_names
+def test_every_option_that_a_real_ipopt_lists_is_taken_at_its_default(program):
+    if not REAL_IPOPT.exists():
+        (pytest.fail if os.environ.get("EIPA_FAIL_SKIPPED_TESTS") == "1" else pytest.skip)("run ./dev bench-setup")
+    listing = run(sys.executable, __file__).stdout
+    options = re.findall(r'^([a-z]\w+)[^(\n]*\( *"?([^")]+)"?\)', listing, re.MULTILINE)
+    assert len(options) > 280
+    Path("ipopt.opt").write_text("".join(f"{name} {value}\n" for name, value in options))
+    keywords = [f"{name}={value}" for name, value in options if name != "option_file_name"]
+    assert answer(*keywords, program=program) == (pytest.approx(0, abs=1e-6), 0)
+
+
+if __name__ == "__main__":
+    print_real_ipopts_options()
