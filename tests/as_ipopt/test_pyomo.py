@@ -65,11 +65,13 @@ def test_a_warm_start(interface, sense):
     cold = iterations()
     model.ipopt_zL_in[model.z], model.ipopt_zU_in[model.w] = int(sense) * 3, -int(sense)
     model.s = 5.01
-    options = {"output_file": "log", "warm_start_init_point": "yes", "warm_start_bound_push": 1e-8}
-    assert solve(interface, model, options=options | {"warm_start_mult_bound_push": 1e-8}) == Ending.optimal
+    options = {"output_file": "log", "warm_start_init_point": "yes"}
+    has_multipliers = interface != "appsi_ipopt"  # That one writes the point alone into its .nl file.
+    if has_multipliers:
+        options |= {"warm_start_bound_push": 1e-8, "warm_start_mult_bound_push": 1e-8}
+    assert solve(interface, model, options=options) == Ending.optimal
     assert model.y() == pytest.approx(-2 * (5.01 / 5) ** 0.5)
-    # appsi writes no multipliers into its .nl file, so it starts from the point alone.
-    assert iterations() <= (cold if interface == "appsi_ipopt" else cold // 2)
+    assert iterations() <= (cold // 2 if has_multipliers else cold - 1)
 
 
 @every_interface

@@ -111,15 +111,16 @@ TEST(Pushes, AWarmStartHasItsOwn) {
   EXPECT_LE(gentle.zu[1], 1e-9);
 }
 
-// With monotone steps and no objective, the slack's place shows in the first step: x + dx meets the slack's.
+// The slack s shows in the first step. With multipliers of 1, x goes from 0 to about 1.5·s where s is small.
 TEST(Pushes, TheSlacksHaveTheirOwn) {
   const auto first_iterate = [](bool is_warm, Options options) {
-    Problem problem = make_problem({0}, {}, [](const Numbers& x) { return 1e-9 * square(x[0]); },
+    Problem problem = make_problem({0}, {}, [](const Numbers& x) { return 0.5 * square(x[0] - 0.5); },
                                    {{[](const Numbers& x) { return x[0]; }, {0, 1}}});
     if (is_warm) problem.start_multipliers.y = {0};
     options.scaling = false;
     options.barrier = Barrier::monotone;
     options.initial_barrier = 1e-12;
+    options.warm_multiplier_push = 1;
     double x = 0;
     options.on_iteration = [&](const Iteration& now) {
       x = now.x[0];
