@@ -65,13 +65,10 @@ NlSolution to_solution(ipopt::Answer answer, const Problem& problem) {
   return {" \n" + message, wording.solve_result_number, std::move(answer.result.x), std::move(answer.multipliers)};
 }
 
-void print_values(std::string_view kind, std::string_view unnamed, const std::vector<std::string>& names, In values,
-                  double sign) {
+void print_values(std::string_view kind, const std::vector<std::string>& names, In values, double sign) {
   print_line(fmt::format("\n{:<24} value", kind));
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    const std::string name = names.empty() ? fmt::format("{}[{}]", unnamed, k + 1) : names[k];
-    print_line(fmt::format("{:<24} {}", name, sign * values[k] + 0.0));
-  }
+  for (std::size_t k = 0; k < values.size(); ++k)
+    print_line(fmt::format("{:<24} {}", names[k], sign * values[k] + 0.0));
 }
 
 Exit solve_stub(const std::string& stub, const AmplKeywords& keywords) {
@@ -79,8 +76,9 @@ Exit solve_stub(const std::string& stub, const AmplKeywords& keywords) {
   ipopt::Driver driver(ipopt::Name::ipopt, [](std::string_view line) {
     if (!line.starts_with("eipa: error: ")) print_line(line);
   });
+  const auto refuse_option = [&] { throw UserError("OPTION_INVALID: " + driver.last_fault()); };
   for (const auto& [name, value] : keywords.options) {
-    if (!driver.set_option(name, value)) throw UserError(driver.last_fault());
+    if (!driver.set_option(name, value)) refuse_option();
   }
   const std::filesystem::path file = nl_file_of(stub);
   const std::filesystem::path solution_path = stub_of(file) += ".sol";
@@ -93,14 +91,14 @@ Exit solve_stub(const std::string& stub, const AmplKeywords& keywords) {
   ipopt::Answer answer = driver.solve({.make_problem = [&](bool /*wants_hessian*/) { return problem; },
                                        .read_multipliers = [&] { return model.start_multipliers(Sense::minimize); },
                                        .stop_flag = &catch_interrupt()});
-  if (answer.status == Invalid_Option) throw UserError(driver.last_fault());
+  if (answer.status == Invalid_Option) refuse_option();
   report_domain_error(model, keywords.halts_on_error, answer.result);
 
   const NlSolution solution = to_solution(std::move(answer), problem);
   if ((keywords.wantsol & solution_file) != 0) model.write_solution(solution_path, solution);
-  if ((keywords.wantsol & primal_values) != 0) print_values("variable", "_svar", problem.variable_names, solution.x, 1);
+  if ((keywords.wantsol & primal_values) != 0) print_values("variable", problem.variable_names, solution.x, 1);
   if ((keywords.wantsol & dual_values) != 0)
-    print_values("constraint", "_scon", problem.constraint_names, solution.multipliers.y, -1);
+    print_values("constraint", problem.constraint_names, solution.multipliers.y, -1);
   return Exit::success;  // Callers take any other code to mean that there is no .sol file.
 }
 

@@ -97,8 +97,9 @@ struct Options {
   /// The most attempts that the default method makes. With 1 it never starts again.
   Index attempt_limit = 10;
 
-  double final_barrier = 0;       ///< Above 0, the run ends on the central path, short of the optimum.
-  double divergence_limit = inf;  ///< The run ends once a variable is larger in size.
+  double final_barrier = 0;         ///< Above 0, the run ends on the central path, short of the optimum.
+  double complementarity_goal = 0;  ///< Above 0, a solved run takes a few more steps if its products are larger.
+  double divergence_limit = inf;    ///< The run ends once a variable is larger in size.
 
   /// With `bound_push`, how far a cold and a warm start are moved inside the bounds. 0 leaves one to the others.
   double bound_fraction = 0;

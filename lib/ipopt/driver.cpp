@@ -61,6 +61,7 @@ Driver::Driver(Name name, Output::Console console) : output_(std::move(console))
   settings_.driver.name = name;
   if (name == Name::ipopt) {
     settings_.driver.print_level = static_cast<int>(Level::log);
+    settings_.options.barrier = Barrier::monotone;  // Models with several minima are tuned to the one that it finds.
     settings_.options.bound_fraction = settings_.options.bound_push;  // Ipopt's does not follow a new bound_push.
   }
   set_levels(settings_.driver);
@@ -139,6 +140,8 @@ Answer Driver::run(Settings settings, const Request& request) {
   const DriverOptions& driver = settings.driver;
   Options& options = settings.options;
   options.stop_flag = request.stop_flag;
+  // Ipopt's tolerance is absolute, and its clients' checks count on that.
+  if (driver.name == Name::ipopt && options.complementarity_goal == 0) options.complementarity_goal = options.tolerance;
   Problem problem = request.make_problem(options.hessian != HessianSource::quasi_newton);
   apply(driver, problem);
   keep_call_order(problem);

@@ -13,6 +13,10 @@ constexpr double centering_power = 3;     // Mehrotra's
 constexpr double safe_share = 1e-4;       // of the other errors
 constexpr double progress_margin = 1e-5;  // of the error
 
+// The floor under a `complementarity_goal`.
+constexpr double goal_share = 1e-3;     // as Ipopt's mu_min is of its tolerance
+constexpr double deepest_share = 1e-4;  // of the usual floor, since rounding is not far below
+
 }  // namespace
 
 BarrierRule::BarrierRule(const StandardForm& form, const Options& options, Barrier rule)
@@ -61,13 +65,15 @@ double BarrierRule::expected(const Errors& errors) const {
   return is_adapting_ ? usual_share * errors.mean_product : mu_;
 }
 
-// Low enough for `solved`, and no lower.
+// Low enough for `solved`, and no lower unless the user has a goal.
 double BarrierRule::floor(const Errors& errors) const {
   // Each active bound leaves mu in the objective, so many of them call for a lower floor.
   const double crowd = std::max(static_cast<double>(form_.bounds().size()) / gap_allowance, 1.0);
   const double relative = options_.tolerance * (errors.needs_no_multipliers ? 1 : errors.objective_size) / crowd;
   const double enough = std::min(relative, options_.complementarity_tolerance * form_.objective_scale());
-  return std::max(enough / (barrier_accuracy + 1), form_.final_barrier());
+  const double usual = enough / (barrier_accuracy + 1);
+  const double wished = goal_share * options_.complementarity_goal * form_.objective_scale();
+  return std::max(wished > 0 ? std::clamp(wished, deepest_share * usual, usual) : usual, form_.final_barrier());
 }
 
 bool BarrierRule::has_progressed(const Point& point, const Errors& errors) {

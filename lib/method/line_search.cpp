@@ -54,6 +54,7 @@ void LineSearch::start(const Point& point) {
 
 LineSearch::Origin LineSearch::begin(const Iterate& point, const Direction& direction, double mu,
                                      const Errors& errors) {
+  valueless_trials_ = 0;
   const double violation = theta(point);
   // Without an objective, the barrier must neither hold back a step that lowers the violation nor excuse another.
   seeks_feasibility_ = errors.needs_no_multipliers && violation > 0;
@@ -76,13 +77,19 @@ std::optional<StepRecord> LineSearch::backtrack(Iterate& point, const Direction&
   bool is_first = true;
   for (double length = origin.longest; (is_first || length >= shortest_step(origin)) && !interruption_.is_due();
        length /= 2, is_first = false) {
-    if (!move(point, direction, length)) continue;
+    if (!move(point, direction, length)) {
+      ++valueless_trials_;
+      continue;
+    }
     if (!is_first && trial_.x == point.x) break;
     const Verdict verdict = judge(origin, length);
     if (is_accepted(verdict)) {
       const double taken = length == 1 && verdict == Verdict::armijo ? extend(point, direction, origin) : length;
       const std::optional<StepRecord> step = take(point, direction, taken, origin, verdict);
-      if (!step) continue;
+      if (!step) {
+        ++valueless_trials_;  // of a derivative
+        continue;
+      }
       shortened_steps_ = is_first ? 0 : shortened_steps_ + 1;
       return step;
     }

@@ -50,7 +50,9 @@ class LineSearch {
   /// How many steps in a row were too short to change x, and how many were shorter than the bounds allowed.
   [[nodiscard]] int tiny_steps() const { return tiny_steps_; }
   [[nodiscard]] int shortened_steps() const { return shortened_steps_; }
-  void forget_steps() { tiny_steps_ = shortened_steps_ = 0; }
+  /// Points without a value cut the last step to a quarter or less.
+  [[nodiscard]] bool has_met_wall() const { return valueless_trials_ >= 2; }
+  void forget_steps() { tiny_steps_ = shortened_steps_ = valueless_trials_ = 0; }
 
   /// Its room for a trial point and for a corrected step, which others may use between searches.
   std::pair<Point&, Direction&> spare_room() { return {trial_, correction_}; }
@@ -92,6 +94,7 @@ class LineSearch {
   bool seeks_feasibility_ = false;
   int shortened_steps_ = 0;
   int tiny_steps_ = 0;
+  int valueless_trials_ = 0;  // of the last search
 
   Point trial_;
   Direction correction_;

@@ -32,7 +32,9 @@ Next update_barrier(State& state) {
   if (state.form.variables() == 0 || (is_stalled && state.barrier.is_at_floor(state.errors)))
     return Next::restore;  // which judges a point that cannot move
   state.barrier.set_ceiling_lifted(state.has_linear_constraints());
-  if (!state.watchdog.is_watching()) state.barrier.update(state.point, state.errors, is_stalled);
+  // A fixed barrier may push for ever towards points that have no value.
+  const bool is_walled = state.strategy.barrier == Barrier::monotone && state.search.has_met_wall();
+  if (!state.watchdog.is_watching()) state.barrier.update(state.point, state.errors, is_stalled || is_walled);
 
   state.discarded_directions = 0;
   state.factors_are_near = false;
@@ -86,7 +88,7 @@ Next restore(State& state) {
   state.system.release();             // the restoration has a system of its own, which its first use builds
   const Restoration::End end = Restoration(state.form, state.workspace.elastic(state.context), state.options,
                                            state.strategy, state.monitor, state.context.interruption)
-                                   .run(state.point, mu, is_restored);
+                                   .run(state.point, mu, is_near_a_fold(state), is_restored);
   state.errors = measure_violation(state.form, state.point);  // the rest needs multipliers, which are yet to be fitted
   if (const std::optional<Next> next = judge_restoration(state, end)) return *next;
 

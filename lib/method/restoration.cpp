@@ -91,7 +91,9 @@ Restoration::Restoration(StandardForm& form, ElasticSystem& elastic, const Optio
       elastic_(elastic),
       system_(elastic.newton, form.bounds(), form.variables(), interruption) {}
 
-Restoration::End Restoration::run(Iterate& point, double mu, const std::function<bool(const Iterate&)>& is_restored) {
+Restoration::End Restoration::run(Iterate& point, double mu, bool stays_near,
+                                  const std::function<bool(const Iterate&)>& is_restored) {
+  stays_near_ = stays_near;
   const auto is_decided = [](End end) { return end == End::restored || end == End::limit; };
   weights_.setOnes(form_.constraints());
   const End end = minimize(point, mu, is_restored);
@@ -122,7 +124,7 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
   const double worst = max_norm(weights_.cwiseProduct(point.h));
   if (worst == 0) return End::stuck;
   mu_ = std::max(barrier_share * std::min(std::max(mu, worst), (1 / barrier_share) * worst), least_mu);
-  damping_ = (strategy_.bold ? bold_damping : 1.0) * std::sqrt(worst);
+  damping_ = (strategy_.bold && !stays_near_ ? bold_damping : 1.0) * std::sqrt(worst);
   model_.z = mu_ * point.distance.cwiseInverse();
   model_.h.setZero(form_.constraints());
   StepOrder order;

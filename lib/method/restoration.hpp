@@ -26,8 +26,8 @@ class Restoration {
   ~Restoration() { system_.release(); }
 
   /// Moves the point until `is_restored` accepts it. It leaves the first derivatives current, and the multipliers as
-  /// they were.
-  End run(Iterate& point, double mu, const std::function<bool(const Iterate&)>& is_restored);
+  /// they were. With `stays_near` it begins with a cautious attempt's damping.
+  End run(Iterate& point, double mu, bool stays_near, const std::function<bool(const Iterate&)>& is_restored);
 
  private:
   enum class Curvature {
@@ -60,6 +60,7 @@ class Restoration {
   Vector weights_;  // of the rows in the norm
   double norm_ = 0;
   double mu_ = 0;
+  bool stays_near_ = false;
   double damping_ = 0;
   double dual_length_ = 0;  // of a search that is yet to be recorded
 

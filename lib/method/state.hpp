@@ -34,7 +34,8 @@ struct State {
   StepRecord last_step{};         ///< How it was reached.
   bool has_searched = false;      ///< By the line search.
   double last_violation = 0;      ///< Before that step, in the user's units.
-  bool is_converged = false;      ///< It is solved, and a further step only serves its violation.
+  bool is_converged = false;      ///< It is solved, and a further step only polishes it.
+  int extra_steps = 0;            ///< From such points, for other reasons than their violation.
   bool factors_are_near = false;  ///< The system's factors are of a point so near that they tell its curvature.
   Outcome outcome{};              ///< Set with Next::stop.
 

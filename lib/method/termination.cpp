@@ -12,6 +12,7 @@ namespace {
 constexpr double far_from_optimal = 1e-2;  // a scaled error at which a crawl is no slow convergence
 constexpr int forgiven_restorations = 2;   // that fail at a nearly feasible point
 constexpr int longest_creep = 50;          // steps
+constexpr int most_extra_steps = 10;
 constexpr double vanishing_product = 1e-100;
 
 Outcome too_slow() { return {Status::iteration_limit, "progress is slow"}; }
@@ -69,6 +70,19 @@ Next return_to_acceptable_point(State& state) {
   return conclude(state, is_solved ? solved() : acceptable(state.errors, state.options));
 }
 
+bool should_polish(State& state) {
+  if (is_still_gaining(state)) return true;
+  const double goal = state.options.complementarity_goal;
+  const bool misses_goal =
+      goal > 0 && state.errors.user_complementarity > goal && !state.barrier.is_at_floor(state.errors);
+  // With only the start's slope for a scale, a run that starts next to a smooth minimum looks like one at a norm's
+  // zero.
+  const auto looks_sharp = [&] {
+    return with_likely_cause(solved(), state.form, state.point, state.errors).status != Status::solved;
+  };
+  return (misses_goal || (!state.form.has_exact_hessian() && looks_sharp())) && ++state.extra_steps <= most_extra_steps;
+}
+
 bool should_give_way(State& state) {
   if (!state.is_feasible() || state.errors.overall() < far_from_optimal) state.pace.reset();
   if (!state.is_in_doubt() || !state.is_nearly_feasible() || !state.strategy.bold) state.degenerate_pace.reset();
@@ -86,8 +100,7 @@ Next terminate(State& state) {
   const bool meets = meets_tolerances(state.errors, state.options);
   state.is_converged = meets && state.gains_little(state.options.tolerance);
   if (state.is_converged) {
-    return is_still_gaining(state) && !limit && !state.watchdog.is_watching() ? Next::barrier
-                                                                              : conclude(state, solved());
+    return !limit && !state.watchdog.is_watching() && should_polish(state) ? Next::barrier : conclude(state, solved());
   }
   if (meets && state.context.interruption.is_due()) return state.stop(cut_short(*state.monitor.limit_reached()));
   if (state.acceptable.has_lasted()) return return_to_acceptable_point(state);

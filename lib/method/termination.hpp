@@ -7,8 +7,8 @@
 
 namespace eipa {
 
-/// At each point: stops, or goes on to `review`. From a saddle point it moves away, and from a solution whose violation
-/// is still falling it goes straight to `barrier`.
+/// At each point: stops, or goes on to `review`. From a saddle point it moves away, and from a solution that is worth
+/// polishing it goes straight to `barrier`.
 Next terminate(State& state);
 
 /// Where no step is to be had: ends the attempt, or gives nothing if the restoration can help.

@@ -195,6 +195,8 @@ Outcome with_likely_cause(Outcome outcome, const StandardForm& form, const Itera
     if (room < nearly_zero * sizes[i]) continue;  // x log x is as sharp beside its bound, and smooth
     if (std::abs(residual[i]) < nearly_zero * terms[i] || curvature[i] < huge_curvature * std::max(slope, 1.0))
       continue;
+    // An approximation has passed with a measured curvature, which a norm's zero cannot, and no step would cut this.
+    if (!form.has_exact_hessian() && outcome.is_final && std::abs(residual[i]) < rounding * curvature[i]) continue;
     return {Status::no_progress,
             fmt::format("the objective has stopped improving where a function is not smooth: the slope for {} turns "
                         "abruptly, as at a norm's zero",

@@ -83,6 +83,9 @@ constexpr auto declarations = std::to_array<Declaration>({
      "The largest entry of the Lagrangian's gradient at a solved point, in the user's units."},
     {"complementarity_tolerance", &Options::complementarity_tolerance, positive,
      "The largest product of a multiplier and its slack at a solved point, in the user's units."},
+    {"complementarity_goal", &Options::complementarity_goal, finite_from_zero,
+     "Above 0, a run that is solved takes a few more steps if that product is over this. The status does not depend on "
+     "it."},
     {"acceptable_tolerance", &Options::acceptable_tolerance, positive,
      "The relative error at which a point is acceptable, once progress has ended."},
     {"acceptable_iterations", &Options::acceptable_iterations, positive,

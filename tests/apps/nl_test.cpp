@@ -393,6 +393,17 @@ TEST_F(SharedNl, TheAwkwardFilesGiveTheirRightResults) {
   }
 }
 
+// A Gibbs reactor whose equations also hold at 2339 K. Its temperature starts at 2844 K, and Newton's steps creep.
+TEST_F(SharedNl, ASystemThatStartsAtAFoldEndsAtTheNearRoot) {
+  const std::filesystem::path file = EIPA_SHARED_DIR "/process/idaes_gibbs_08.nl";
+  if (!std::filesystem::exists(file)) GTEST_SKIP() << file << " is absent";
+  const Problem problem = apps::NlModel(file).problem();
+  constexpr int temperature = 46;
+  const Result result = eipa::solve(problem);
+  EXPECT_EQ(result.status, Status::solved);
+  EXPECT_NEAR(result.x[temperature], problem.start[temperature], 1);
+}
+
 TEST_F(SharedNl, SolvesAsManyAsIpopt) {
   const std::filesystem::path folder = EIPA_SHARED_DIR "/nl";
   if (!std::filesystem::exists(folder)) GTEST_SKIP() << folder << " is absent";

@@ -42,6 +42,14 @@ TEST_F(AsIpopt, PrintsUnlessAskedNotToAndSaysThatItIsEipa) {
   EXPECT_EQ(printed, "");
 }
 
+TEST_F(AsIpopt, TheToleranceAlsoBoundsTheComplementarityInTheUsersUnits) {
+  set("print_level", "0");
+  x = {1, 5, 5, 1};
+  std::array<double, 4> z_lower{};
+  EXPECT_EQ(IpoptSolve(model.problem, x.data(), nullptr, nullptr, nullptr, z_lower.data(), nullptr, &model), 0);
+  EXPECT_LT(z_lower[0] * (x[0] - 1), 1e-8);
+}
+
 TEST_F(AsIpopt, ThinsItsLogAndAppendsToAFile) {
   std::ofstream("log") << "earlier\n";
   set("output_file", "log");

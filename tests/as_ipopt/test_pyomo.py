@@ -112,6 +112,7 @@ def test_the_log_is_parsed_through_restarts_and_the_restoration(squared_radius):
     assert any(row["restoration"] for row in rows) == (squared_radius < 0)
     assert results.extra_info.constraint_violation == pytest.approx(max(-squared_radius, 0), abs=1e-6)
     assert "IPOPT" in results.timing_info
+    assert "notice" not in results.solver_log  # Pyomo's files of names are empty, which is no fault.
     assert solver.version() >= (3, 14, 0)
 
 

@@ -39,7 +39,15 @@ CLIENTS = {
         for unit in ("flash", "heater", "heat_exchanger", "cstr", "equilibrium_reactor", "gibbs")
     ],
     "cvxpy": ["cvxpy/tests/nlp_tests"],
-    "ipopt": ["pyomo/solvers/tests/mip/test_ipopt.py", "pyomo/solvers/tests/checks/test_ipopt.py"],
+    "ipopt": [
+        "pyomo/solvers/tests/mip/test_ipopt.py",
+        "pyomo/solvers/tests/checks/test_ipopt.py",
+        # Parts of Pyomo that solve through this interface.
+        "pyomo/contrib/incidence_analysis/tests/test_scc_solver.py",
+        "pyomo/contrib/mpc/examples",
+        "pyomo/contrib/trustregion/tests",
+        "-knot solve_from_",  # These read files that Pyomo's packages lack.
+    ],
     "ipopt_v2": [f"pyomo/contrib/solver/tests/solvers/test_{name}.py" for name in ("ipopt", "solvers")] + ["-kipopt"],
     "appsi_ipopt": ["pyomo/contrib/appsi/solvers/tests", "pyomo/contrib/appsi/tests/test_ipopt.py", "-kipopt"],
     "cyipopt": ["cyipopt/tests"],
@@ -94,8 +102,9 @@ def install():
 
 
 def outcome_of(case):
-    if case.find("failure") is not None or case.find("error") is not None:
-        return "failed"
+    for fault in (*case.findall("failure"), *case.findall("error")):
+        # Some of IDAES's tests do not skip themselves without its compiled property libraries.
+        return "skipped" if re.search("external functions (are )?not available", fault.get("message")) else "failed"
     return "passed" if case.find("skipped") is None else "skipped"
 
 

@@ -23,7 +23,7 @@ def test_hock_and_schittkowskis_problem_71(model):
     x = [model.add_variable(lb=1, ub=5, start=start) for start in (1, 5, 5, 1)]
     with nl.graph():
         model.add_nl_objective(x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2])
-        model.add_nl_constraint(x[0] * x[1] * x[2] * x[3], poi.Geq, 25)
+        model.add_nl_constraint(x[0] * x[1] * x[2] * x[3] >= 25)
     model.add_quadratic_constraint(poi.quicksum(v * v for v in x), poi.Eq, 40)
     assert solve(model) == Status.LOCALLY_SOLVED
     assert model.get_model_attribute(poi.ModelAttribute.ObjectiveValue) == pytest.approx(17.0140173)

@@ -224,6 +224,18 @@ TEST(IpoptCallOrder, DerivativesFollowTheirFunctionsAtTheSamePoint) {
   EXPECT_EQ(calls, "f1 g1 c2 J2 f1 g1 c1 J1 H1 H1 ");
 }
 
+// The first barrier problem has its solution beyond x0 = 1.1.
+TEST_F(IpoptInterface, AMonotoneBarrierGivesWayAtPointsWithNoValue) {
+  const Eval_F_CB walled = [](int n, double* at, bool new_x, double* f, void* data) {
+    return hs71_objective(n, at, new_x, f, data) && at[0] <= 1.1;
+  };
+  create(0, walled, hs71_hessian);
+  set("mu_strategy", "monotone");
+  set("attempt_limit", "1");
+  EXPECT_EQ(solve(), Solve_Succeeded);
+  EXPECT_NEAR(x[1], 4.743, 1e-5);
+}
+
 TEST_F(IpoptInterface, RefusesBadArguments) {
   EXPECT_EQ(create_hs71(2, hs71_objective, hs71_hessian), nullptr);
   EXPECT_EQ(create_hs71(0, nullptr, hs71_hessian), nullptr);

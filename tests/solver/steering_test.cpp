@@ -56,6 +56,16 @@ TEST(FinalBarrier, ChangesNothingWithoutBoundsAndIsRefusedByThePapersMethods) {
   EXPECT_THAT(solve(free, {.method = Method::paper, .final_barrier = 1}).message, HasSubstr("has no barrier"));
 }
 
+TEST(ComplementarityGoal, PolishesASolutionButNeverCostsItsStatus) {
+  for (const Barrier barrier : {Barrier::adaptive, Barrier::monotone}) {
+    EXPECT_GT(solve(hs71(), {.tolerance = 1e-6, .barrier = barrier}).complementarity, 1e-7);
+    const Result polished = solve(hs71(), {.tolerance = 1e-6, .barrier = barrier, .complementarity_goal = 1e-8});
+    EXPECT_EQ(polished.status, Status::solved);
+    EXPECT_LT(polished.complementarity, 1e-8);
+    EXPECT_EQ(solve(hs71(), {.barrier = barrier, .complementarity_goal = 1e-300}).status, Status::solved);
+  }
+}
+
 TEST(DivergenceLimit, EndsARunThatPassesIt) {
   const Problem far = make_problem({1}, {}, [](const Numbers& x) { return square(x[0] - 1e6); });
   EXPECT_EQ(solve(far, {.divergence_limit = 1e7}).status, Status::solved);

@@ -147,5 +147,15 @@ TEST(Threads, TwoGiveTheIteratesOfOne) {
   EXPECT_EQ(solve(problem, {.step = Step::sparse_qr, .threads = 2}).x, one.x);
 }
 
+TEST(WarmStart, WithoutAHessianASmoothMinimumIsNotTakenForANormsZero) {
+  for (const double offset : {1e-7, 1e-8, 1e-9, 1e-11, 1e-14}) {
+    const Problem problem = make_problem({1 - offset, 1 - 2.2 * offset}, {}, [](const Numbers& x) {
+      return square(1 - x[0]) + 100 * square(x[1] - square(x[0]));
+    });
+    const Result result = solve(problem, {.tolerance = 1e-7, .hessian = HessianSource::quasi_newton});
+    EXPECT_TRUE(result.solved()) << offset << ": " << result.message;
+  }
+}
+
 }  // namespace
 }  // namespace eipa::test

@@ -47,7 +47,8 @@ std::vector<std::string> names_in(const std::string& file, const NameFile& kind,
     line.erase(line.find_last_not_of(" \t") + 1);
     if (found < kind.count) names.push_back(std::move(line));
   }
-  if (found < kind.count || found > kind.count + kind.further_names) {
+  // Pyomo leaves empty files where it is not asked for names.
+  if (found > 0 && (found < kind.count || found > kind.count + kind.further_names)) {
     notices.push_back(fmt::format("{} has {} for {}, and may belong to another model", file, counted(found, "name"),
                                   counted(kind.count, kind.noun)));
   }

@@ -60,6 +60,11 @@ Next review(State& state) {
   return comes_first || is_jammed(state) ? Next::restore : Next::barrier;
 }
 
+bool is_near_a_fold(const State& state) {
+  return state.creeping_steps > 0 && state.creeping_steps == state.monitor.iterations() &&
+         max_norm(state.point.gradient) == 0;
+}
+
 void count_short_step(State& state) {
   state.steps_since_restoration = std::max(state.steps_since_restoration, 0) + 1;
   const double length = state.last_step.length;

@@ -20,4 +20,8 @@ Next change_solver(State& state);
 /// Sets and returns the share of |h|₁ that the next restoration may leave. Each quick return to it asks more.
 double next_required_share(State& state);
 
+/// Every step so far has crept, on a system of equations, as they do where the Jacobian turns singular between two
+/// roots. The start tells which one is wanted, and a restoration with little damping would leap to either.
+bool is_near_a_fold(const State& state);
+
 }  // namespace eipa
