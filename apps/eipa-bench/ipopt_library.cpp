@@ -41,6 +41,8 @@ IpoptLibrary bind_functions(void* handle, const std::string& path) {
     function = reinterpret_cast<Function>(dlsym(handle, name));
     if (function == nullptr) throw UserError(fmt::format("{} is not Ipopt: it lacks {}", path, name));
   };
+  if (dlsym(handle, "IpoptApplicationFactory") == nullptr)
+    throw UserError(fmt::format("{} is not Ipopt, but may be eipa in its place: it lacks Ipopt's C++ interface", path));
   IpoptLibrary library{.path = path, .blas = describe_blas(handle)};
   bind(library.create, "CreateIpoptProblem");
   bind(library.destroy, "FreeIpoptProblem");

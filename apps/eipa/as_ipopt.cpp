@@ -18,8 +18,8 @@ namespace fs = std::filesystem;
 
 /// The folder is beside the program's own in a build and in the wheel, and under lib/ once installed.
 fs::path find_folder() {
-  const fs::path prefix = fs::read_symlink("/proc/self/exe").parent_path().parent_path();
-  const std::array places{prefix / "as-ipopt", prefix / "lib/eipa/as-ipopt"};
+  const fs::path own = fs::read_symlink("/proc/self/exe").parent_path();
+  const std::array places{own.parent_path() / "as-ipopt", (own / EIPA_BIN_TO_AS_IPOPT).lexically_normal()};
   std::error_code missing;
   for (const fs::path& folder : places) {
     if (fs::exists(folder / "bin/ipopt", missing)) return folder;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 #include <filesystem>
 #include <span>
 #include <string>
@@ -37,6 +38,13 @@ Solves STUB.nl. Options come from the variable ipopt_options, then the command l
 /// The bits of `wantsol`.
 enum Wanted { solution_file = 1, primal_values = 2, dual_values = 4 };
 
+int to_wantsol(const std::string& value) {
+  int sum = -1;
+  const auto [end, error] = std::from_chars(value.data(), value.data() + value.size(), sum);
+  if (error == std::errc{} && end == value.data() + value.size() && sum >= 0) return sum;
+  throw UserError(fmt::format("option wantsol is '{}', but must be an integer >= 0", value));
+}
+
 /// Clients want Ipopt's name first, and its version second.
 std::string title() {
   return fmt::format("Ipopt {} (eipa {} standing in)", ipopt::interface_version_text(), version());
@@ -45,6 +53,7 @@ std::string title() {
 void list_options() {
   std::vector<std::string> names = ipopt::honoured_options(ipopt::Name::ipopt);
   names.insert(names.end(), {"halt_on_ampl_error", "wantsol"});
+  std::erase(names, "sb");
   std::ranges::sort(names);
   for (const std::string& name : names) print_line(name);
   print_line("\neipa's own options apply too; `eipa options` explains them.");
@@ -71,7 +80,7 @@ void print_values(std::string_view kind, const std::vector<std::string>& names, 
     print_line(fmt::format("{:<24} {}", names[k], sign * values[k] + 0.0));
 }
 
-Exit solve_stub(const std::string& stub, const AmplKeywords& keywords) {
+Exit solve_stub(const std::string& stub, const AmplKeywords& keywords, int wanted) {
   // A fault in the options ends the program with its message, whatever the print level.
   ipopt::Driver driver(ipopt::Name::ipopt, [](std::string_view line) {
     if (!line.starts_with("eipa: error: ")) print_line(line);
@@ -84,7 +93,7 @@ Exit solve_stub(const std::string& stub, const AmplKeywords& keywords) {
   const std::filesystem::path solution_path = stub_of(file) += ".sol";
   const NlModel model(file);
   for (const std::string& notice : model.notices()) driver.add_notice(notice);
-  if ((keywords.wantsol & solution_file) != 0) require_writable(solution_path);
+  if ((wanted & solution_file) != 0) require_writable(solution_path);
 
   Problem problem = model.problem();
   problem.scales = model.scales();
@@ -95,10 +104,9 @@ Exit solve_stub(const std::string& stub, const AmplKeywords& keywords) {
   report_domain_error(model, keywords.halts_on_error, answer.result);
 
   const NlSolution solution = to_solution(std::move(answer), problem);
-  if ((keywords.wantsol & solution_file) != 0) model.write_solution(solution_path, solution);
-  if ((keywords.wantsol & primal_values) != 0) print_values("variable", problem.variable_names, solution.x, 1);
-  if ((keywords.wantsol & dual_values) != 0)
-    print_values("constraint", problem.constraint_names, solution.multipliers.y, -1);
+  if ((wanted & solution_file) != 0) model.write_solution(solution_path, solution);
+  if ((wanted & primal_values) != 0) print_values("variable", problem.variable_names, solution.x, 1);
+  if ((wanted & dual_values) != 0) print_values("constraint", problem.constraint_names, solution.multipliers.y, -1);
   return Exit::success;  // Callers take any other code to mean that there is no .sol file.
 }
 
@@ -121,10 +129,9 @@ Exit run_ipopt(std::vector<std::string> arguments) {
   if (arguments.front().starts_with('-'))
     throw UserError(fmt::format("there is no flag {}\n{}", arguments.front(), usage));
 
-  AmplKeywords keywords = read_ampl_keywords("ipopt_options", std::span(arguments).subspan(1));
-  if (is_called_by_ampl) keywords.wantsol = 0;  // Its caller parses what is printed.
-  if (writes_solution) keywords.wantsol |= solution_file;
-  return solve_stub(arguments.front(), keywords);
+  const AmplKeywords keywords = read_ampl_keywords("ipopt_options", std::span(arguments).subspan(1));
+  const int wanted = is_called_by_ampl ? 0 : to_wantsol(keywords.wantsol);  // That caller parses what is printed.
+  return solve_stub(arguments.front(), keywords, writes_solution ? wanted | solution_file : wanted);
 }
 
 }  // namespace

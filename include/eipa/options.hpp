@@ -102,6 +102,7 @@ struct Options {
   double divergence_limit = inf;    ///< The run ends once a variable is larger in size.
 
   /// With `bound_push`, how far a cold and a warm start are moved inside the bounds. 0 leaves one to the others.
+  double absolute_bound_push = 0;
   double bound_fraction = 0;
   double slack_push = 0;
   double slack_fraction = 0;

@@ -32,26 +32,35 @@ class OrderedCalls {
 
   void gradient(In x, Out values) {
     move_to(x);
-    if (objective_ && !done_.objective) objective(x);
+    need_objective(x);
     done_.gradient = true;
     gradient_(x, values);
   }
 
   void jacobian(In x, Out values) {
     move_to(x);
-    if (constraints_ && !done_.constraints) constraints(x, room(unused_rows_, rows_));
+    need_constraints(x);
     done_.jacobian = true;
     jacobian_(x, values);
   }
 
   void hessian(In x, double weight, In y, Out values) {
     move_to(x);
+    need_objective(x);
+    need_constraints(x);
     if (gradient_ && !done_.gradient) gradient(x, room(unused_slopes_, x.size()));
     if (jacobian_ && !done_.jacobian) jacobian(x, room(unused_slopes_, jacobian_entries_));
     hessian_(x, weight, y, values);
   }
 
  private:
+  void need_objective(In x) {
+    if (objective_ && !done_.objective) objective(x);
+  }
+  void need_constraints(In x) {
+    if (constraints_ && !done_.constraints) constraints(x, room(unused_rows_, rows_));
+  }
+
   /// For values that nobody wants. It is seldom needed.
   static Out room(std::vector<double>& values, std::size_t size) {
     values.assign(size, 0);

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <filesystem>
 #include <memory>
+#include <set>
 #include <utility>
 
 #include "eipa/solver.hpp"
@@ -15,6 +16,7 @@
 #include "ipopt/option_file.hpp"
 #include "ipopt/option_names.hpp"
 #include "ipopt/outcome.hpp"
+#include "ipopt/setting.hpp"
 
 namespace eipa::ipopt {
 namespace {
@@ -38,6 +40,15 @@ void apply(const DriverOptions& driver, Problem& problem) {
   }
   if (driver.difference_gradient) problem.gradient = nullptr;
   if (driver.difference_jacobian) problem.jacobian.values = nullptr;
+}
+
+/// Fills in the options that follow others.
+void fall_back_like_ipopt(Options& options) {
+  // Its tolerance is absolute, and its clients' checks count on that.
+  if (options.complementarity_goal == 0) options.complementarity_goal = options.tolerance;
+  if (options.absolute_bound_push == 0) return;
+  if (options.warm_bound_push == 0) options.warm_bound_push = options.absolute_bound_push;
+  if (options.warm_bound_fraction == 0) options.warm_bound_fraction = options.bound_fraction;
 }
 
 /// Follows the iterates, since Ipopt reports the size of each step before the line search cut it.
@@ -105,7 +116,12 @@ std::optional<Driver::Settings> Driver::read_settings() {
   Fault fault;
   std::error_code unused;
   if (std::filesystem::exists(file, unused)) {
-    fault = read_option_file(file, [&](std::string_view name, std::string_view value) {
+    std::set<std::string> seen;
+    fault = read_option_file(file, [&](std::string_view name, std::string_view value) -> Fault {
+      if (settings.driver.name == Name::ipopt && !seen.insert(lower_case(name)).second) {
+        notices_.push_back(fmt::format("{} gives {} twice; as in Ipopt, the first counts", file, name));
+        return std::nullopt;
+      }
       return set_ipopt_option(settings.options, settings.driver, name, value, notices_);
     });
   } else if (settings.driver.option_file && !file.empty()) {
@@ -126,13 +142,14 @@ Scaling Driver::apply_scaling(const Settings& settings, Problem& problem) const 
   const DriverOptions& driver = settings.driver;
   Scaling scaling = driver.user_scaling ? user_scaling_ : Scaling{};
   scaling.objective *= problem.sense == Sense::maximize ? -driver.objective_scale : driver.objective_scale;
-  problem.sense = scaling.objective < 0 ? Sense::maximize : Sense::minimize;
   if (driver.user_scaling && !problem.scales.variables.empty()) {
-    problem.scales.objective *= std::abs(scaling.objective);
+    double& factor = problem.scales.objective;  // 0 if there is none
+    if (factor != 0) factor = std::abs(scaling.objective *= factor);
   } else {
     // The automatic scaling would only undo a factor of the objective's.
     problem.scales = scaling.scales(driver.user_scaling || !settings.options.scaling);
   }
+  problem.sense = scaling.objective < 0 ? Sense::maximize : Sense::minimize;
   return scaling;
 }
 
@@ -140,16 +157,17 @@ Answer Driver::run(Settings settings, const Request& request) {
   const DriverOptions& driver = settings.driver;
   Options& options = settings.options;
   options.stop_flag = request.stop_flag;
-  // Ipopt's tolerance is absolute, and its clients' checks count on that.
-  if (driver.name == Name::ipopt && options.complementarity_goal == 0) options.complementarity_goal = options.tolerance;
+  if (driver.name == Name::ipopt) fall_back_like_ipopt(options);
   Problem problem = request.make_problem(options.hessian != HessianSource::quasi_newton);
   apply(driver, problem);
   keep_call_order(problem);
   const Scaling scaling = apply_scaling(settings, problem);
+  options.final_barrier /= std::abs(scaling.objective);  // Ipopt's is that of the scaled objective.
   if (driver.warm_start) problem.start_multipliers = scaling.signed_like_ipopt(request.read_multipliers());
 
-  const std::unique_ptr<Log> log = driver.name == Name::ipopt ? start_ipopts_log(output_, driver, problem, scaling)
-                                                              : start_own_log(output_, scaling, options);
+  const std::unique_ptr<Log> log = driver.name == Name::ipopt
+                                       ? start_ipopts_log(output_, driver, problem, scaling, options.final_barrier)
+                                       : start_own_log(output_, scaling, options);
   report_derivative_test(problem, driver, output_);
   Stride stride;
   Index last_number = -1;

@@ -23,14 +23,13 @@ inline bool is_ignored_option(std::string_view name) {
       "check_derivatives_for_naninf", "constraint_violation_norm_type", "debug_print_level", "delta", "delta_y_max",
       "epsilon_c", "evaluate_orig_obj_at_resto_trial", "fast_des_fact", "fast_step_computation",
       "findiff_perturbation", "first_hessian_perturbation", "fixed_mu_oracle", "grad_f_constant",
-      "halt_on_ampl_error", "hessian_approximation_space", "hessian_constant", "honor_original_bounds", "hsllib",
-      "inf_pr_output", "jac_c_constant", "jac_d_constant", "least_square_init_duals", "least_square_init_primal",
+      "hessian_approximation_space", "hessian_constant", "honor_original_bounds", "hsllib", "inf_pr_output",
+      "jac_c_constant", "jac_d_constant", "least_square_init_duals", "least_square_init_primal",
       "line_search_method", "magic_steps", "max_filter_resets", "max_hessian_perturbation", "max_refinement_steps",
       "max_resto_iter", "max_soc", "max_soft_resto_iters", "mehrotra_algorithm", "min_alpha_primal",
       "min_hessian_perturbation", "min_refinement_steps", "nu_inc", "nu_init", "num_linear_variables",
       "obj_max_inc", "point_perturbation_radius", "replace_bounds", "required_infeasibility_reduction", "rho",
-      "s_max", "s_phi", "s_theta", "soc_method", "start_with_resto", "tau_min", "timing_statistics", "vartheta",
-      "wantsol"});
+      "s_max", "s_phi", "s_theta", "soc_method", "start_with_resto", "tau_min", "timing_statistics", "vartheta"});
   // clang-format on
   return std::ranges::any_of(families, [&](std::string_view prefix) { return name.starts_with(prefix); }) ||
          std::ranges::find(names, name) != names.end();

@@ -55,8 +55,9 @@ class OwnLog final : public Log {
 // iterations too. They match the labels below letter by letter.
 class IpoptsLog final : public Log {
  public:
-  IpoptsLog(Output& output, const DriverOptions& driver, const Problem& problem, const Scaling& scaling)
-      : output_(output), driver_(driver), problem_(problem), scaling_(scaling) {
+  IpoptsLog(Output& output, const DriverOptions& driver, const Problem& problem, const Scaling& scaling,
+            double final_barrier)
+      : output_(output), driver_(driver), problem_(problem), scaling_(scaling), final_barrier_(final_barrier) {
     write("This is eipa {}, standing in for Ipopt {}, and running with linear solvers of its own.", version(),
           interface_version_text());
     write("");
@@ -142,7 +143,6 @@ class IpoptsLog final : public Log {
     const Scaling objective_alone{scaling_.objective};
     const Scaling& scaling = result.status == Status::evaluation_error ? objective_alone : scaling_;
     const Measures scaled = CurrentIterate{problem_, scaling, last}.scaled_measures();
-    const double complementarity = std::abs(scaling.objective) * result.complementarity;
     const auto row = [&](std::string_view label, double in_scaling, double in_units) {
       write("{:.<24}: {:24.16e}  {:24.16e}", label, in_scaling, in_units);
     };
@@ -151,9 +151,10 @@ class IpoptsLog final : public Log {
     row("Dual infeasibility", scaled.stationarity, result.stationarity);
     row("Constraint violation", scaled.violation, result.violation);
     row("Variable bound violation", 0, 0);  // No point ever leaves the bounds.
-    row("Complementarity", complementarity, result.complementarity);
-    row("Overall NLP error", std::max({scaled.stationarity, scaled.violation, complementarity}),
-        std::max({result.stationarity, result.violation, result.complementarity}));
+    row("Complementarity", std::abs(scaling.objective) * result.complementarity, result.complementarity);
+    const double gap = std::max(result.complementarity - final_barrier_, 0.0);
+    row("Overall NLP error", std::max({scaled.stationarity, scaled.violation, std::abs(scaling.objective) * gap}),
+        std::max({result.stationarity, result.violation, gap}));
     write("");
   }
 
@@ -161,6 +162,7 @@ class IpoptsLog final : public Log {
   const DriverOptions& driver_;
   const Problem& problem_;
   const Scaling& scaling_;
+  double final_barrier_;
   Index rows_ = 0;
   Clock::time_point last_row_;
 };
@@ -172,8 +174,8 @@ std::unique_ptr<Log> start_own_log(Output& output, const Scaling& scaling, Optio
 }
 
 std::unique_ptr<Log> start_ipopts_log(Output& output, const DriverOptions& driver, const Problem& problem,
-                                      const Scaling& scaling) {
-  return std::make_unique<IpoptsLog>(output, driver, problem, scaling);
+                                      const Scaling& scaling, double final_barrier) {
+  return std::make_unique<IpoptsLog>(output, driver, problem, scaling, final_barrier);
 }
 
 }  // namespace eipa::ipopt

@@ -25,6 +25,32 @@ Fault set_acceptable_iterations(const Setting& s) {
   return std::nullopt;
 }
 
+// Whoever gives one of Ipopt's pushes means it in Ipopt's units. Only bound_push is eipa's name too.
+
+Fault set_bound_push(const Setting& s) {
+  if (Fault fault = s.positive(s.options.bound_push)) return fault;
+  if (s.driver.name == Name::ipopt || s.options.absolute_bound_push > 0)
+    s.options.absolute_bound_push = s.options.bound_push;
+  return std::nullopt;
+}
+
+Fault set_bound_fraction(const Setting& s) {
+  if (Fault fault = s.fraction(s.options.bound_fraction)) return fault;
+  if (s.options.absolute_bound_push == 0) s.options.absolute_bound_push = s.options.bound_push;
+  return std::nullopt;
+}
+
+Fault set_warm_fraction(const Setting& s) {
+  constexpr double ipopts_warm_push = 1e-3;
+  if (Fault fault = s.fraction(s.options.warm_bound_fraction)) return fault;
+  if (s.options.warm_bound_push == 0) s.options.warm_bound_push = std::min(s.options.bound_push, ipopts_warm_push);
+  return std::nullopt;
+}
+
+Fault set_divergence_limit(const Setting& s) {
+  return to_number(s.value) > 0 ? s.any_number(s.options.divergence_limit) : s.refuse("a number > 0");
+}
+
 Fault set_final_barrier(const Setting& s) {
   return std::isinf(to_number(s.value)) ? s.refuse("a finite number") : s.not_negative(s.options.final_barrier);
 }
@@ -105,13 +131,13 @@ constexpr auto solver_mappings = std::to_array<Mapping>({
        return s.choose(s.options.barrier, {{"monotone", Barrier::monotone}, {"adaptive", Barrier::adaptive}});
      }},
     {"mu_target", set_final_barrier},
-    {"diverging_iterates_tol", [](const Setting& s) { return s.positive(s.options.divergence_limit); }},
-    {"bound_push", [](const Setting& s) { return s.positive(s.options.bound_push); }},
-    {"bound_frac", [](const Setting& s) { return s.fraction(s.options.bound_fraction); }},
+    {"diverging_iterates_tol", set_divergence_limit},
+    {"bound_push", set_bound_push},
+    {"bound_frac", set_bound_fraction},
     {"slack_bound_push", [](const Setting& s) { return s.positive(s.options.slack_push); }},
     {"slack_bound_frac", [](const Setting& s) { return s.fraction(s.options.slack_fraction); }},
     {"warm_start_bound_push", [](const Setting& s) { return s.positive(s.options.warm_bound_push); }},
-    {"warm_start_bound_frac", [](const Setting& s) { return s.fraction(s.options.warm_bound_fraction); }},
+    {"warm_start_bound_frac", set_warm_fraction},
     {"warm_start_slack_bound_push", [](const Setting& s) { return s.positive(s.options.warm_slack_push); }},
     {"warm_start_slack_bound_frac", [](const Setting& s) { return s.fraction(s.options.warm_slack_fraction); }},
     {"warm_start_mult_bound_push", [](const Setting& s) { return s.positive(s.options.warm_multiplier_push); }},
@@ -196,8 +222,17 @@ Fault set_ipopt_option(Options& options, DriverOptions& driver, std::string_view
     known.push_back(option.name);
   }
   if (key == "linear_solver" && driver.name == Name::ipopt) return check_linear_solver(setting);
-  if (is_ignored_option(key)) return setting.ignore();
-  return fmt::format("there is no option '{}'; the nearest is {}", name, text::nearest(name, known));
+  const std::string nearest(text::nearest(name, known));
+  if (key == "halt_on_ampl_error" || key == "wantsol") {
+    setting.notice(fmt::format("option {} is ignored here; it is a keyword of a program's command line", key));
+  } else if (!is_ignored_option(key)) {
+    return fmt::format("there is no option '{}'; the nearest is {}", name, nearest);
+  } else if (text::edit_distance(key, nearest) <= 2) {  // A slip may fall into one of the ignored families.
+    setting.notice(fmt::format("option {} is ignored; did you mean {}?", key, nearest));
+  } else {
+    return setting.ignore();
+  }
+  return std::nullopt;
 }
 
 Fault set_ipopt_option(Options& options, std::string_view name, std::string_view value,

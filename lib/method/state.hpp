@@ -92,7 +92,8 @@ struct State {
   }
   /// The point has moved by something other than a search. The restoration has logged its own steps.
   Next jump(StepRecord::Kind kind, double mu, double length) {
-    last_step = {.kind = kind, .solver = system.kind(), .barrier = mu, .length = length, .dual_length = length};
+    const double dual_length = kind == StepRecord::Kind::curvature ? 0 : length;  // that one moves x alone
+    last_step = {.kind = kind, .solver = system.kind(), .barrier = mu, .length = length, .dual_length = dual_length};
     has_searched = factors_are_near = false;
     search.forget_steps();
     return Next::measure;

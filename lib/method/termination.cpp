@@ -103,7 +103,10 @@ Next terminate(State& state) {
     return !limit && !state.watchdog.is_watching() && should_polish(state) ? Next::barrier : conclude(state, solved());
   }
   if (meets && state.context.interruption.is_due()) return state.stop(cut_short(*state.monitor.limit_reached()));
-  if (state.acceptable.has_lasted()) return return_to_acceptable_point(state);
+  // A step that was only to polish a solution must not cost it.
+  const bool is_spoilt = state.extra_steps > 0 && limit && limit->status == Status::iteration_limit;
+  if (state.acceptable.has_lasted() || (is_spoilt && state.acceptable.exists()))
+    return return_to_acceptable_point(state);
   if (state.kinks.have_settled() && state.is_nearly_feasible()) return end_stuck(state);
   if (!state.watchdog.is_watching()) {
     if (const auto end = judge_divergence(state.form, state.point, state.errors, state.options))

@@ -10,6 +10,7 @@ namespace eipa {
 struct Push {
   double of_size = 0.01;
   double of_range = 0.01;
+  bool is_absolute = false;  ///< The size is 1 in the user's units, or the bound if that is more.
 };
 
 struct Pushes {
@@ -17,6 +18,7 @@ struct Pushes {
   Push slacks{};
   double least_multiplier = 0;  ///< Of a bound, in the user's units.
 
+  /// None of these is absolute.
   [[nodiscard]] Pushes at_most(double share) const {
     const auto capped = [share](Push push) {
       return Push{std::min(push.of_size, share), std::min(push.of_range, share)};
@@ -33,21 +35,22 @@ inline Push given_push(double of_size, double of_range, Push otherwise) {
   return {of_size > 0 ? of_size : otherwise.of_size, of_range > 0 ? of_range : otherwise.of_range};
 }
 
+inline Push absolute_push(double of_size, Push otherwise) {
+  return of_size > 0 ? Push{of_size, otherwise.of_range, true} : otherwise;
+}
+
 inline Pushes cold_pushes(const Options& options) {
   constexpr double middle = 0.5;
-  const Push variables =
-      given_push(0, options.bound_fraction, {options.bound_push, std::min(options.bound_push, middle)});
-  return {variables, given_push(options.slack_push, options.slack_fraction, variables)};
+  const Push usual = given_push(0, options.bound_fraction, {options.bound_push, std::min(options.bound_push, middle)});
+  return {absolute_push(options.absolute_bound_push, usual),
+          given_push(options.slack_push, options.slack_fraction, usual)};
 }
 
 inline Pushes warm_pushes(const Options& options) {
   const Pushes usual = cold_pushes(options).at_most(usual_warm_push);
-  const auto or_variables = [&](Push push) {
-    return given_push(options.warm_bound_push, options.warm_bound_fraction, push);
-  };
-  return {or_variables(usual.variables),
-          given_push(options.warm_slack_push, options.warm_slack_fraction, or_variables(usual.slacks)),
-          options.warm_multiplier_push};
+  const Push slacks = given_push(options.warm_bound_push, options.warm_bound_fraction, usual.slacks);
+  return {absolute_push(options.warm_bound_push, given_push(0, options.warm_bound_fraction, usual.variables)),
+          given_push(options.warm_slack_push, options.warm_slack_fraction, slacks), options.warm_multiplier_push};
 }
 
 }  // namespace eipa

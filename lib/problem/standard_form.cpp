@@ -10,17 +10,25 @@
 namespace eipa {
 namespace {
 
-double push_inside(double value, Bounds range, double limit, Push push, bool keep_interior) {
+/// What a push is a share of: the bound, within this range.
+using PushedSize = Bounds;
+
+double push_inside(double value, Bounds range, PushedSize size, Push push, bool keep_interior) {
   const auto [lower, upper] = range;
   if (keep_interior && lower < value && value < upper) return value;
   const double most = push.of_range * (upper - lower);
   const auto distance = [&](double bound) {
-    return std::min(push.of_size * std::min(std::max(1.0, std::abs(bound)), limit), most);
+    return std::min(push.of_size * std::min(std::max(size.lower, std::abs(bound)), size.upper), most);
   };
   if (lower > -inf) value = std::max(value, lower + distance(lower));
   if (upper < inf) value = std::min(value, upper - distance(upper));
   if (value <= lower) return std::nextafter(lower, inf);
   return value < upper ? value : std::nextafter(upper, -inf);
+}
+
+double users_unit(const Problem& problem, int variable) {
+  const std::vector<double>& factors = problem.scales.variables;
+  return factors.empty() || factors[variable] == 0 ? 1 : 1 / factors[variable];
 }
 
 /// Equal values give equal digests, and others all but never do.
@@ -104,8 +112,10 @@ bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate
 
   point.x.setZero(variables());
   for (int i = 0; i < first_slack(); ++i) {
-    const double limit = rules.push_limits.size() > 0 ? rules.push_limits[i] / scaling_.sizes[i] : inf;
-    point.x[i] = push_inside(start_[i] / scaling_.sizes[i], {lower_[i], upper_[i]}, limit, rules.pushes.variables,
+    PushedSize size{1, rules.push_limits.size() > 0 ? rules.push_limits[i] / scaling_.sizes[i] : inf};
+    if (rules.pushes.variables.is_absolute)
+      size = {users_unit(problem_, layout_.variables[i]) / scaling_.sizes[i], inf};
+    point.x[i] = push_inside(start_[i] / scaling_.sizes[i], {lower_[i], upper_[i]}, size, rules.pushes.variables,
                              rules.keep_interior);
   }
   if (!evaluate_functions(point) || !evaluate_gradients(point)) return false;
@@ -199,7 +209,7 @@ void StandardForm::take_multipliers(const UserPoint& from, double least, Point& 
 void StandardForm::place_slacks(const StartRules& rules, Point& point) {
   for (int i = first_slack(); i < variables(); ++i) {
     const int row = layout_.slack_rows[i - first_slack()];
-    point.x[i] = push_inside(scaling_.rows[row] * row_value(point, row), {lower_[i], upper_[i]}, inf,
+    point.x[i] = push_inside(scaling_.rows[row] * row_value(point, row), {lower_[i], upper_[i]}, {1, inf},
                              rules.pushes.slacks, rules.keep_interior);
   }
 }

@@ -53,6 +53,8 @@ def test_the_file_overrides_the_command_line_which_overrides_the_variable():
     assert answer("max_iter=99", ipopt_options="max_iter=1")[1] == 0
     Path("ipopt.opt").write_text("max_iter 1\n")
     assert answer("max_iter=99")[1] == 400
+    Path("ipopt.opt").write_text("max_iter 1\nmax_iter 99\n")
+    assert answer()[1] == 400
     assert answer('option_file_name="no such file"')[1] == 0
 
 
@@ -103,6 +105,33 @@ def test_options_that_change_the_answer(program):
     for treatment, has_multiplier in (("make_parameter", True), ("make_parameter_nodual", False)):
         answer(f"fixed_variable_treatment={treatment}", program=program)
         assert ("ipopt_zL_out\n0 7" in Path("m.sol").read_text()) == has_multiplier
+
+
+@both_names
+def test_pushes_are_in_ipopts_units(program):
+    write(lambda x: (x - 500) ** 2, bounds=(0, 1000))
+    assert answer("max_iter=0", "bound_frac=0.3", program=program)[0] == pytest.approx(0.01)
+    warm = ["max_iter=0", "warm_start_init_point=yes"]
+    assert answer(*warm, "warm_start_bound_push=0.3", program=program)[0] == pytest.approx(0.3)
+    assert answer(*warm, "warm_start_bound_frac=0.3", program=program)[0] == pytest.approx(1e-3)
+    if program == "ipopt":
+        assert answer(*warm, "bound_push=0.2")[0] == pytest.approx(0.2)
+
+
+def test_the_objectives_own_factor_counts_for_its_sense_and_the_barrier():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(None, 0), initialize=-1)
+    model.goal = pyo.Objective(expr=model.x)
+    model.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    model.scaling_factor[model.goal] = -4
+    model.write("m.nl")
+    # -4x - log(-x) is least at -1/4.
+    assert answer("nlp_scaling_method=user-scaling", "mu_target=1") == (pytest.approx(-0.25), 0)
+    assert answer("obj_scaling_factor=-4", "mu_target=1") == (pytest.approx(-0.25), 0)
+
+
+def test_a_slip_among_the_ignored_options_is_pointed_out():
+    assert "did you mean mu_target?" in run("ipopt", "m", "mu_targt=1").stdout
 
 
 @both_names

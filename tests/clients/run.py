@@ -83,7 +83,8 @@ def build_pynumero():
 
 
 def install():
-    wanted = (HERE / "requirements.txt").read_text() + CYIPOPT
+    built_on = sorted(file for pattern in ("*.h", "*.pc") for file in (CHECKOUT / "build/as-ipopt").rglob(pattern))
+    wanted = CYIPOPT + "".join(file.read_text("utf-8") for file in (HERE / "requirements.txt", *built_on))
     stamp = WORK / "installed"
     if stamp.exists() and stamp.read_text() == wanted:
         return
@@ -104,7 +105,7 @@ def install():
 def outcome_of(case):
     for fault in (*case.findall("failure"), *case.findall("error")):
         # Some of IDAES's tests do not skip themselves without its compiled property libraries.
-        return "skipped" if re.search("external functions (are )?not available", fault.get("message")) else "failed"
+        return "skipped" if re.search("external functions (are )?not available", fault.get("message", "")) else "failed"
     return "passed" if case.find("skipped") is None else "skipped"
 
 

@@ -8,7 +8,7 @@ if (($# < 2)); then
   echo "[  SKIPPED ] there is no Ipopt; run ./dev bench-setup"
   exit 0
 fi
-theirs=$("$2")
+theirs=$(env -u LD_LIBRARY_PATH "$2") # That may lead to the folder as-ipopt.
 
 paste <(echo "$ours") <(echo "$theirs") | awk '
   NF != 4 || $1 != $3 || ($2 $4) ~ /nan|inf/ || ($2 - $4) ^ 2 > 1e-12 * (1 + $4 ^ 2) { print "differs:", $0; ++faults }

@@ -221,7 +221,7 @@ TEST(IpoptCallOrder, DerivativesFollowTheirFunctionsAtTheSamePoint) {
   problem.jacobian.values(std::array{2.0}, values);
   problem.hessian.values(std::array{1.0}, 1, std::array{0.0}, values);
   problem.hessian.values(std::array{1.0}, 0, std::array{1.0}, values);
-  EXPECT_EQ(calls, "f1 g1 c2 J2 f1 g1 c1 J1 H1 H1 ");
+  EXPECT_EQ(calls, "f1 g1 c2 J2 f1 c1 g1 J1 H1 H1 ");
 }
 
 // The first barrier problem has its solution beyond x0 = 1.1.

@@ -72,7 +72,7 @@ build_consumer() {
 
 # link_with_pkg_config PREFIX
 link_with_pkg_config() (
-  libraries=$(dirname "$(find "$1" -type d -name pkgconfig)")
+  libraries=$(dirname "$(find "$1" -name eipa.pc -printf %h)")
   export PKG_CONFIG_PATH=$libraries/pkgconfig
   # xargs undoes pkg-config's escapes.
   link() { pkg-config --libs "$1" | xargs "$2" "objects/$3.o" -o "objects/$3" "-Wl,-rpath,$libraries"; }
@@ -133,6 +133,7 @@ check_debian_package() {
   for name in libspqr libcholmod libfmt libstdc++; do
     [[ $depends == *"$name"* ]] || fail "the .deb does not depend on $name"
   done
+  [[ $(dpkg-deb --info deb/eipa_*.deb shlibs) != *libipopt* ]] || fail "the .deb offers itself as Ipopt's library"
   dpkg-deb --extract deb/eipa_*.deb unpacked
   link_with_pkg_config "$work/unpacked/usr"
   unpacked/usr/bin/eipa solve "$model" --quiet

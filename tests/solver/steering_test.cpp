@@ -110,6 +110,15 @@ TEST(Pushes, TheLessOfTheSizesAndTheRangesShareCounts) {
   EXPECT_THAT(start_of(corner(false), {.warm_bound_push = 0.1}).x, is_at(1.01, 4.96));
 }
 
+TEST(Pushes, AnAbsoluteOneIsInTheUsersUnitsOrOwnScales) {
+  Problem problem =
+      make_problem({0, 0}, {{0, 100}, {0, 1e-3}}, [](const Numbers& x) { return square(x[0] - 50) + x[1]; });
+  const Options options{.iteration_limit = 0, .absolute_bound_push = 0.01, .bound_fraction = 0.3};
+  EXPECT_THAT(solve(problem, options).x, is_at(0.01, 3e-4));
+  problem.scales.variables = {0.5, 1e4};
+  EXPECT_THAT(solve(problem, options).x, is_at(0.02, 1e-6));
+}
+
 TEST(Pushes, AWarmStartHasItsOwn) {
   EXPECT_THAT(start_of(corner(true), {}).x, is_at(1.001, 4.996));
   EXPECT_THAT(start_of(corner(true), {.warm_bound_push = 1e-6}).x, is_at(1 + 1e-6, 5 - 5e-6));

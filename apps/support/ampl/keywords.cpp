@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cstdlib>
 #include <utility>
 
@@ -37,13 +36,6 @@ std::string take_value(std::string_view& text, const std::string& name, std::str
   if (text.empty()) throw UserError(fmt::format("the quote in the value of {} is not closed", name));
   text.remove_prefix(1);
   return value;
-}
-
-int to_wantsol(const std::string& value) {
-  int sum = -1;
-  const auto [end, error] = std::from_chars(value.data(), value.data() + value.size(), sum);
-  if (error == std::errc{} && end == value.data() + value.size() && sum >= 0) return sum;
-  throw UserError(fmt::format("option wantsol is '{}', but must be an integer >= 0", value));
 }
 
 bool to_halt(const std::string& value) {
@@ -85,7 +77,7 @@ AmplKeywords read_ampl_keywords(const char* variable, std::span<const std::strin
     // Pyomo's mark of an option for Ipopt's option file, which only its interface to Ipopt takes off.
     if (keyword.name.starts_with("OF_")) keyword.name.erase(0, 3);
     if (keyword.name == "wantsol") {
-      keywords.wantsol = to_wantsol(keyword.value);
+      keywords.wantsol = keyword.value;
     } else if (keyword.name == "halt_on_ampl_error") {
       keywords.halts_on_error = to_halt(keyword.value);
     } else {

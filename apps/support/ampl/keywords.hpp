@@ -22,7 +22,7 @@ struct Keyword {
 /// What a modelling system asks of a solver's program.
 struct AmplKeywords {
   std::vector<Keyword> options;  ///< For the solver. Of two with one name, the later counts.
-  int wantsol = 0;               ///< AMPL's sum of 1 to write the .sol file, 2 to print x, and 4 to print the duals.
+  std::string wantsol = "0";     ///< What to write without -AMPL.
   bool halts_on_error = false;
 };
 

@@ -51,7 +51,8 @@ class Attempts {
         options_(options),
         monitor_(monitor),
         context_(context),
-        units_(workspace.form, start, {.pushes = cold_pushes(options), .leftovers_move = leftovers_move}) {}
+        units_(workspace.form, start, {.pushes = cold_pushes(options).at_most(inf), .leftovers_move = leftovers_move}) {
+  }
 
   Outcome run(UserPoint start) {
     const Strategy usual = usual_strategy();
