@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <string_view>
 
 #include "containers/scratch.hpp"
@@ -28,6 +29,11 @@ struct Notes {
   }
 };
 
+class KktFactor;
+struct ScaledSystem;
+struct Context;
+using KktFactorMaker = std::function<std::shared_ptr<KktFactor>(const ScaledSystem&, Context&)>;
+
 /// What every layer of one solve may use. Code that needs only one part takes that part.
 struct Context {
   /// For the next solve.
@@ -45,6 +51,7 @@ struct Context {
   Notes notes;
   Scratch scratch;
   Team team;
+  KktFactorMaker make_kkt_factor;  ///< If set, `step` `extended` runs on its factors.
 };
 
 }  // namespace eipa

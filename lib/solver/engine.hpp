@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <utility>
 
 #include "eipa/result.hpp"
 #include "method/monitor.hpp"
@@ -13,8 +14,10 @@ namespace eipa {
 class Engine {
  public:
   /// The problem must outlive the engine, and keep its sizes and patterns.
-  explicit Engine(const Problem& problem)
-      : problem_(problem), variables_(problem.start.size()), constraints_(problem.constraint_bounds.size()) {}
+  explicit Engine(const Problem& problem, KktFactorMaker make_kkt_factor = nullptr)
+      : problem_(problem), variables_(problem.start.size()), constraints_(problem.constraint_bounds.size()) {
+    context_.make_kkt_factor = std::move(make_kkt_factor);
+  }
 
   Result solve(const Options& options);
 

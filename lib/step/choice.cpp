@@ -187,7 +187,8 @@ std::unique_ptr<StepSolver> make_step_solver(Step step, const ScaledSystem& syst
     case Step::dense_qr:
       return std::make_unique<DenseQrStep>(system, context);
     case Step::extended:
-      return std::make_unique<ExtendedStep>(system, context);
+      return std::make_unique<ExtendedStep>(
+          system, context, context.make_kkt_factor ? context.make_kkt_factor(system, context) : nullptr);
     case Step::automatic:
       break;
   }
