@@ -58,3 +58,10 @@ target_sources(eipa-paper_program PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/paper_dat
 file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
 set_target_properties(eipa_program eipa-opf_program PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
 install(TARGETS eipa_program eipa-opf_program)
+
+if(EIPA_BUILD_MPI)
+  eipa_add_program(eipa-mpi)
+  target_link_libraries(eipa-mpi_program PRIVATE eipa::mpi)
+  set_target_properties(eipa-mpi_program PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+  install(TARGETS eipa-mpi_program)
+endif()

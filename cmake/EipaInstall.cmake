@@ -6,7 +6,7 @@ set(eipa_package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/eipa")
 get_target_property(eipa_library_type eipa TYPE)
 
 install(TARGETS eipa eipa_model eipa_sif eipa_ipopt EXPORT eipa-targets)
-install(DIRECTORY include/eipa TYPE INCLUDE)
+install(DIRECTORY include/eipa TYPE INCLUDE PATTERN mpi.hpp EXCLUDE)
 install(FILES LICENSE TYPE DOC)
 install(EXPORT eipa-targets NAMESPACE eipa:: DESTINATION "${eipa_package_dir}")
 

@@ -55,6 +55,9 @@ eipa_add_tests(sif_tests SHARED FOLDERS expression sif mps text LIBRARIES eipa_s
 eipa_add_tests(model_tests FOLDERS model sensitivity LIBRARIES eipa::model eipa::sif Eigen3::Eigen)
 target_include_directories(model_tests PRIVATE "${PROJECT_SOURCE_DIR}") # For the benchmark's models.
 add_subdirectory(ipopt)
+if(EIPA_BUILD_MPI)
+  add_subdirectory(mpi)
+endif()
 
 find_program(python python3 NO_CACHE)
 if(python)

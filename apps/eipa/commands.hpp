@@ -7,7 +7,6 @@
 
 namespace eipa::apps {
 
-[[nodiscard]] Command solve_command();
 [[nodiscard]] Command inspect_command();
 [[nodiscard]] Command batch_command();
 [[nodiscard]] Command profile_command();

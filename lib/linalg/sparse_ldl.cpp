@@ -197,12 +197,17 @@ void SparseLdl::set_costs(double share) {
   solve_cost_ = (is_supernodal_ ? 1.6 : 1.2) * entries + (is_supernodal_ ? 15 : 4) * size;
 }
 
-std::vector<int> SparseLdl::allocate(const Pattern& lower) {
+const std::vector<int>& SparseLdl::complete_order(const Pattern& lower) {
   if (std::exchange(ordering_cost_, 0) > 0) {
     const auto dissect = [this](const Pattern& graph) { return nested_dissection(graph_of_symmetric(graph), team_); };
     try_order(lower, order_with_pairs(lower, pairs_, dissect));
     set_costs(1);
   }
+  return tree_.order;
+}
+
+std::vector<int> SparseLdl::allocate(const Pattern& lower) {
+  complete_order(lower);
   constexpr std::string_view name = "the LDL' factor";
   checked_count(entries_, name);
   const double matrix_bytes = (sizeof(double) + 2 * sizeof(int)) * static_cast<double>(lower.entries());

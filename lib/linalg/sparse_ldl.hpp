@@ -26,6 +26,8 @@ class SparseLdl {
   [[nodiscard]] double flops() const { return flops_; }
   [[nodiscard]] bool is_supernodal() const { return is_supernodal_; }
 
+  /// Tries nested dissection if that should pay, and returns the order of elimination. It is valid until `allocate`.
+  const std::vector<int>& complete_order(const Pattern& lower);
   /// Completes the ordering, allocates the matrix, and returns where in `values()` each entry of the pattern belongs.
   /// Throws TooLarge if the factor would not fit.
   std::vector<int> allocate(const Pattern& lower);

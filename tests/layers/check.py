@@ -26,6 +26,7 @@ LIBRARY = {
     "mps": "reading containers problem text",
     "sif": "mps expression reading containers text",
     "ipopt": "text",
+    "mpi": "solver step linalg",
 }
 SUPPORT = {
     "common": "ipopt text",

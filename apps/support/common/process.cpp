@@ -51,6 +51,14 @@ void on_interrupt(int signal_number) {
   }
 }
 
+void handle(int signal_number) {
+  struct sigaction action {};
+  action.sa_handler = on_interrupt;
+  action.sa_flags = SA_RESTART;
+  sigemptyset(&action.sa_mask);
+  sigaction(signal_number, &action, nullptr);
+}
+
 }  // namespace
 
 void limit_blas_threads(std::int64_t count) {
@@ -75,12 +83,10 @@ double peak_memory_mb() {
 
 const std::atomic<bool>& catch_interrupt(bool acknowledge) {
   acknowledges = acknowledge;
-  struct sigaction action {};
-  action.sa_handler = on_interrupt;
-  action.sa_flags = SA_RESTART;
-  sigemptyset(&action.sa_mask);
-  sigaction(SIGINT, &action, nullptr);
+  handle(SIGINT);
   return interrupted;
 }
+
+void catch_termination() { handle(SIGTERM); }
 
 }  // namespace eipa::apps

@@ -1,3 +1,5 @@
+#include "formats/solve_command.hpp"
+
 #include <fmt/format.h>
 
 #include <chrono>
@@ -7,13 +9,12 @@
 #include <system_error>
 #include <utility>
 
-#include "commands.hpp"
 #include "common/answer.hpp"
+#include "common/command_line.hpp"
 #include "common/option_flags.hpp"
 #include "common/output.hpp"
 #include "common/process.hpp"
 #include "common/user_error.hpp"
-#include "eipa/solver.hpp"
 #include "formats/problem_file.hpp"
 #include "formats/result_record.hpp"
 
@@ -38,7 +39,7 @@ void check_solution_path(const std::filesystem::path& solution, const ProblemFil
   require_writable(solution);
 }
 
-Exit run_solve(const SolveRequest& request) {
+Exit run_solve(const SolveRequest& request, const Solve& solve) {
   const ProblemFile& file = request.file;
   if (std::error_code missing; std::filesystem::is_directory(file.path, missing)) {
     throw UserError(fmt::format("cannot read {}: it is a folder, which `eipa batch` takes", file.path.string()));
@@ -73,7 +74,7 @@ Exit run_solve(const SolveRequest& request) {
 
 }  // namespace
 
-Command solve_command() {
+Command solve_command(Solve solve) {
   const auto request = std::make_shared<SolveRequest>();
   std::vector<Argument> arguments = problem_arguments(request->file);
   arguments.push_back(switch_flag("--json", "Print the result as one JSON object, and no log", request->json));
@@ -84,7 +85,8 @@ Command solve_command() {
                        .accept = [request](const std::string& path) { request->solution = path; },
                        .synonyms = {"o", "out", "output", "wantsol"}});
   add_option_flags(arguments, request->options, &request->user_scaling);
-  return {"solve", "Solve a problem", std::move(arguments), [request] { return run_solve(*request); }};
+  return {"solve", "Solve a problem", std::move(arguments),
+          [request, solve = std::move(solve)] { return run_solve(*request, solve); }};
 }
 
 }  // namespace eipa::apps
