@@ -3,11 +3,12 @@
 #include <optional>
 
 #include "mpi/crew.hpp"
-#include "step/kkt_factor.hpp"
+#include "step/paired_matrix.hpp"
 
 namespace eipa::mpi {
 
-/// The KKT factor on MUMPS, spread over the ranks. It pivots, so K needs no pairs added as PairedFactor's does.
+/// The KKT factor on MUMPS, spread over the ranks. It pivots, but is far slower where it must, so it too gets the
+/// pairs.
 class DistributedFactor final : public KktFactor {
  public:
   /// Orders the matrix, on this rank alone.
@@ -24,13 +25,13 @@ class DistributedFactor final : public KktFactor {
 
  private:
   bool compute(Shifts shift) override;
-  void fill(Shifts shift, Vector& values) const;
 
   Context& context_;
   Crew& crew_;
-  Structure structure_;  // with the entries in the order in which `fill` visits them
+  PairedMatrix matrix_;
+  Structure structure_;
   FactorCost cost_;
-  std::optional<int> matrix_;   // the crew's number for it
+  std::optional<int> handle_;   // the crew's number for the matrix
   std::size_t dependence_ = 0;  // how often the constraints have proved dependent
   std::size_t caution_ = 0;     // how often the solves have proved poor
 };
