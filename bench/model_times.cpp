@@ -84,7 +84,7 @@ Json run(const std::string& command, const std::filesystem::path& file, const st
   if (command == "evaluate") return evaluate(problem);
   if (command == "describe") return describe(problem, grid);
   if (command != "build" && command != "read") throw std::invalid_argument("unknown command " + command);
-  return {{"setup", seconds}, {"megabytes", apps::peak_memory_mb()}, {"variables", problem.start.size()}};
+  return {{"setup", seconds}, {"megabytes", peak_memory_mb()}, {"variables", problem.start.size()}};
 }
 
 }  // namespace

@@ -4,16 +4,16 @@
 
 #include <array>
 #include <charconv>
-#include <chrono>
+#include <csignal>
 #include <cstdlib>
 #include <string>
-#include <thread>
 
 #include "common/command_line.hpp"
 #include "common/process.hpp"
 #include "common/user_error.hpp"
 #include "eipa/mpi.hpp"
 #include "formats/solve_command.hpp"
+#include "mpi/wait.hpp"
 
 namespace eipa::apps {
 namespace {
@@ -32,9 +32,7 @@ struct Summons {
 Summons pass_on(Summons summons) {
   MPI_Request request = MPI_REQUEST_NULL;
   MPI_Ibcast(&summons, sizeof summons, MPI_BYTE, 0, MPI_COMM_WORLD, &request);
-  for (int is_done = 0; MPI_Test(&request, &is_done, MPI_STATUS_IGNORE) == MPI_SUCCESS && is_done == 0;)
-    std::this_thread::sleep_for(std::chrono::milliseconds(1));
-  MPI_Wait(&request, MPI_STATUS_IGNORE);
+  mpi::wait_idly(request);
   return summons;
 }
 
@@ -60,12 +58,18 @@ std::vector<Argument> storage_flags(Summons& summons) {
            .accept = set_folder}};
 }
 
+Result solve_together(const Problem& problem, const Options& options, const Summons& summons) {
+  catch_termination();
+  Result result = mpi::solve(MPI_COMM_WORLD, problem, options, summons.storage());
+  // Once one rank has exited with a nonzero code, the launcher sends SIGTERM to the rest. That is no interruption.
+  std::signal(SIGTERM, SIG_IGN);
+  return result;
+}
+
 int lead(int argc, char** argv) {
   Summons summons;
   Command solve = solve_command([&summons](const Problem& problem, const Options& options) {
-    pass_on(summons);
-    catch_termination();
-    return mpi::solve(MPI_COMM_WORLD, problem, options, summons.storage());
+    return solve_together(problem, options, pass_on(summons));
   });
   for (Argument& flag : storage_flags(summons)) solve.arguments.push_back(std::move(flag));
   const Program program{.name = "eipa-mpi",
@@ -77,9 +81,7 @@ int lead(int argc, char** argv) {
 int follow() {
   Summons summons = pass_on({});
   for (; summons.is_solve(); summons = pass_on({})) {
-    const Options options{.stop_flag = &catch_interrupt(/*acknowledge=*/false)};
-    catch_termination();
-    (void)mpi::solve(MPI_COMM_WORLD, {}, options, summons.storage());
+    solve_together({}, {.stop_flag = &catch_interrupt(/*acknowledge=*/false)}, summons);
   }
   return summons.exit_code;
 }

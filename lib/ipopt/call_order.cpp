@@ -1,8 +1,9 @@
 #include "ipopt/call_order.hpp"
 
-#include <cstring>
 #include <functional>
 #include <memory>
+
+#include "containers/last_point.hpp"
 
 namespace eipa::ipopt {
 namespace {
@@ -68,10 +69,7 @@ class OrderedCalls {
   }
 
   void move_to(In x) {
-    // By bits, since a function may tell 0 from -0.
-    if (x.size() == point_.size() && (x.empty() || std::memcmp(x.data(), point_.data(), x.size_bytes()) == 0)) return;
-    point_.assign(x.begin(), x.end());
-    done_ = {};
+    if (point_.move_to(x)) done_ = {};
   }
 
   std::function<double(In)> objective_;
@@ -84,7 +82,7 @@ class OrderedCalls {
   std::vector<double> unused_rows_;
   std::vector<double> unused_slopes_;
 
-  std::vector<double> point_;
+  LastPoint point_;
   /// What has been asked for there.
   struct {
     bool objective = false;

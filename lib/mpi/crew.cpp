@@ -48,35 +48,40 @@ void Crew::serve() {
 }
 
 int Crew::analyze(const Structure& structure) {
-  require(carry_out(pass_on({Task::analyze, ++last_matrix_}), {.structure = &structure}));
+  require(carry_out(pass_on({Task::analyze, ++last_matrix_}), {.structure = &structure}), last_matrix_);
   return last_matrix_;
 }
 
 Mumps::Counts Crew::factorize(int matrix, std::span<const double> values, double threshold) {
   const Mumps::Error error = carry_out(pass_on({Task::factorize, matrix}), {.values = values, .threshold = threshold});
   if (error.code == Mumps::singular) return {.null_pivots = 1};
-  require(error);
+  require(error, matrix);
   return matrices_.at(matrix).counts();
 }
 
 void Crew::solve_in_place(int matrix, std::span<double> b) {
-  require(carry_out(pass_on({Task::solve, matrix}), {.b = b}));
+  require(carry_out(pass_on({Task::solve, matrix}), {.b = b}), matrix);
 }
 
 void Crew::discard(int matrix) noexcept { carry_out(pass_on({Task::discard, matrix}), {}); }
 
 void Crew::dismiss() noexcept { pass_on({Task::dismiss}); }
 
-void Crew::require(Mumps::Error error) const {
+void Crew::require(Mumps::Error error, int matrix) const {
   if (error.code >= 0) return;
   const std::string code = fmt::format("(MUMPS's error {}, {})", error.code, error.detail);
-  constexpr std::string_view advice = "use more ranks, or keep the factor out of core";
+  std::string advice = storage_.folder.empty() ? "use more ranks, or keep the factor out of core" : "use more ranks";
+  if (matrices_.contains(matrix)) {
+    const auto [entries, operations, megabytes] = matrices_.at(matrix).forecast();
+    advice += fmt::format(". The analysis foresees {:.3g} entries, {:.3g} operations and up to {} MB on a rank",
+                          entries, operations, megabytes);
+  }
   if (error.code == Mumps::bad_file) {
     throw TooLarge(fmt::format("a rank cannot write or read its part of the factor in {} {}", storage_.folder, code));
   }
-  if (Mumps::lacks_workspace(error.code) && storage_.memory_limit > 0) {
+  if (Mumps::lacks_workspace(error.code) && storage_.memory_limit_mb > 0) {
     throw TooLarge(fmt::format("the factorisation needs more than the limit of {} MB on a rank {}; {}",
-                               storage_.memory_limit, code, advice));
+                               storage_.memory_limit_mb, code, advice));
   }
   constexpr std::array failed_allocations{-5, -7, Mumps::no_memory};
   if (Mumps::lacks_workspace(error.code) || std::ranges::count(failed_allocations, error.code) > 0)

@@ -49,7 +49,7 @@ class Crew {
 
   Order pass_on(Order order);
   Mumps::Error carry_out(Order order, const Arguments& arguments);
-  void require(Mumps::Error error) const;
+  void require(Mumps::Error error, int matrix) const;
 
   const Ranks& ranks_;
   Storage storage_;

@@ -46,7 +46,7 @@ Mumps::Mumps(const Ranks& ranks, const Storage& storage) : ranks_(ranks), instan
   mumps.control(7) = 1;                            // our own order
   mumps.control(13) = 1;                           // ScaLAPACK would not count the root's negative pivots.
   mumps.control(18) = 3;                           // distributed entries
-  mumps.control(23) = static_cast<int>(std::min<Index>(storage.memory_limit, INT32_MAX));
+  mumps.control(23) = static_cast<int>(std::min<Index>(storage.memory_limit_mb, INT32_MAX));
   mumps.control(24) = 1;  // Without this a nearly singular matrix has a wrong inertia.
   mumps.real_control(3) = null_pivot;
   if (storage.folder.empty()) return;
@@ -94,6 +94,8 @@ Mumps::Error Mumps::analyze(const Structure& structure) {
   mumps.perm_in = const_cast<int*>(structure.place.data());  // It is only read, and only by the analysis.
   const Error error = run(analysis);
   mumps.perm_in = nullptr;
+  const bool is_out_of_core = mumps.control(22) != 0;
+  forecast_ = {count_of(mumps.global(20)), mumps.rinfog[0], mumps.global(is_out_of_core ? 26 : 16)};
   return error;
 }
 

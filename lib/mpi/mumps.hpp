@@ -38,6 +38,13 @@ class Mumps {
     double operations = 0;
   };
 
+  /// What the analysis expects of a factorisation.
+  struct Forecast {
+    double entries = 0;
+    double operations = 0;
+    int megabytes = 0;  ///< On the rank that needs most.
+  };
+
   Mumps(const Ranks& ranks, const Storage& storage);
   Mumps(const Mumps&) = delete;
   Mumps& operator=(const Mumps&) = delete;
@@ -50,6 +57,7 @@ class Mumps {
   Error solve_in_place(std::span<double> b);
   /// Of the last factorisation.
   [[nodiscard]] Counts counts() const;
+  [[nodiscard]] const Forecast& forecast() const { return forecast_; }
 
  private:
   struct Instance;
@@ -57,6 +65,7 @@ class Mumps {
 
   const Ranks& ranks_;
   std::unique_ptr<Instance> instance_;
+  Forecast forecast_;
   std::vector<int> shares_;  // each rank's number of entries
   std::vector<int> firsts_;  // and its first
   std::vector<int> rows_;

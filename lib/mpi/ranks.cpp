@@ -1,8 +1,8 @@
 #include "mpi/ranks.hpp"
 
 #include <algorithm>
-#include <chrono>
-#include <thread>
+
+#include "mpi/wait.hpp"
 
 namespace eipa::mpi {
 
@@ -15,16 +15,10 @@ Ranks::Ranks(MPI_Comm communicator) {
 Ranks::~Ranks() { MPI_Comm_free(&communicator_); }
 
 void Ranks::take_greatest(std::span<int> values) const {
-  using Clock = std::chrono::steady_clock;
-  constexpr std::chrono::microseconds pause(200);
   MPI_Request request = MPI_REQUEST_NULL;
   MPI_Iallreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_INT, MPI_MAX, communicator_,
                  &request);
-  const Clock::time_point began = Clock::now();
-  for (int is_done = 0; MPI_Test(&request, &is_done, MPI_STATUS_IGNORE) == MPI_SUCCESS && is_done == 0;) {
-    if (Clock::now() - began > pause) std::this_thread::sleep_for(pause);
-  }
-  MPI_Wait(&request, MPI_STATUS_IGNORE);  // It is over, and this returns at once.
+  wait_idly(request);
 }
 
 void Ranks::broadcast_bytes(std::span<std::byte> bytes) const {

@@ -1,10 +1,10 @@
 #include <fmt/format.h>
-#include <sys/resource.h>
 
 #include <array>
 #include <filesystem>
 #include <system_error>
 
+#include "context/peak_memory.hpp"
 #include "eipa/mpi.hpp"
 #include "mpi/distributed_factor.hpp"
 #include "mpi/shared_result.hpp"
@@ -29,7 +29,7 @@ std::optional<std::string> find_fault(const Ranks& ranks, const Storage& storage
   std::error_code missing;
   const bool lacks_folder = !storage.folder.empty() && (storage.folder.size() > longest_path ||
                                                         !std::filesystem::is_directory(storage.folder, missing));
-  std::array faults{lacks_folder ? ranks.own() + 1 : 0, storage.memory_limit < 0 ? 1 : 0};
+  std::array faults{lacks_folder ? ranks.own() + 1 : 0, storage.memory_limit_mb < 0 ? 1 : 0};
   ranks.take_greatest(faults);
   if (faults[1] > 0) return "the memory limit must be >= 0";
   if (faults[0] == 0) return std::nullopt;
@@ -54,16 +54,14 @@ Result lead(Crew& crew, const Problem& problem, const Options& given) noexcept {
   return result;
 }
 
-double peak_mib() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return static_cast<double>(usage.ru_maxrss) / 1024;
-}
-
 void log_ranks(const Ranks& ranks, const Mumps::Counts& factor, const Options& options) {
-  const std::array own{factor.own_entries, peak_mib()};
+  std::array own{factor.own_entries, 0.0};
   std::vector<std::array<double, 2>> all;
-  if (!ranks.all_can([&] { all.resize(ranks.count()); })) return;
+  const auto prepare = [&] {
+    own[1] = peak_memory_mb();
+    all.resize(ranks.count());
+  };
+  if (!ranks.all_can(prepare)) return;
   MPI_Gather(own.data(), 2, MPI_DOUBLE, all.data(), 2, MPI_DOUBLE, 0, ranks.communicator());
   if (!ranks.is_first() || !options.log || factor.entries == 0) return;
   try {

@@ -25,19 +25,19 @@ LIBRARY = {
     "reading": "containers",
     "mps": "reading containers problem text",
     "sif": "mps expression reading containers text",
-    "ipopt": "text",
-    "mpi": "solver step linalg",
+    "ipopt": "containers text",
+    "mpi": "solver step linalg context",
 }
 SUPPORT = {
-    "common": "ipopt text",
-    "ampl": "common text",
+    "common": "ipopt context text",
+    "ampl": "common containers text",
     "opf": "common text",
     "formats": "ampl opf common",
     "batch": "formats common text",
     "plot": "common text",
 }
 ALLOWED = {folder: set(names.split()) for folder, names in (LIBRARY | SUPPORT).items()}
-PROGRAMS_MAY_USE = {*SUPPORT, "ipopt", "text"}
+PROGRAMS_MAY_USE = {*SUPPORT, "ipopt", "mpi", "text"}
 
 
 def faults(checkout):

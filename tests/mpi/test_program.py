@@ -9,7 +9,9 @@ import time
 import uuid
 from pathlib import Path
 
+import numpy as np
 import pytest
+import scipy.optimize
 
 PROGRAMS = Path(os.environ["EIPA_PROGRAMS"])
 CUBE = Path(__file__).resolve().parents[2] / "data/HEATCUBE.SIF"
@@ -83,6 +85,27 @@ def test_it_prints_one_result_which_is_that_of_eipa_solve(ranks, optimum):
     assert result["objective"] == pytest.approx(optimum, rel=1e-7)
 
 
+def test_the_cube_is_the_problem_that_its_header_states():
+    size, h = 3, 0.25
+    wave = np.sin(np.pi * h * np.arange(1, size + 1))
+    target = 2 * np.einsum("i,j,k", wave, wave, wave)
+
+    def source(state):
+        y = np.pad(state.reshape(target.shape), 1)
+        laplacian = sum(np.roll(y, 1, axis) - 2 * y + np.roll(y, -1, axis) for axis in range(3)) / h**2
+        return (y**3 - laplacian)[1:-1, 1:-1, 1:-1].ravel()
+
+    reference = scipy.optimize.minimize(
+        lambda y: h**3 * np.sum((y - target.ravel()) ** 2 + 0.001 * source(y) ** 2),
+        np.zeros(size**3),
+        method="SLSQP",
+        constraints=scipy.optimize.NonlinearConstraint(source, 0, 25),
+        tol=1e-12,
+    )
+    assert source(reference.x).max() == pytest.approx(25)
+    assert json.loads(solve(2, size, "--json").output)["objective"] == pytest.approx(reference.fun, rel=1e-6)
+
+
 def test_the_log_has_each_ranks_share_and_memory():
     ranks = re.findall(r"^rank (\d) +([\d.]+)% of the factor, peak memory (\d+) MiB", solve(4, 14).output, re.MULTILINE)
     assert [rank for rank, _, _ in ranks] == ["0", "1", "2", "3"]
@@ -101,6 +124,14 @@ def test_out_of_core_it_fits_where_it_else_would_not_and_leaves_no_file(tmp_path
     assert json.loads(solve(1, 20, *limit, "--out-of-core", tmp_path).output)["status"] == "iteration_limit"
     assert json.loads(solve(2, 12, "--json", "--out-of-core", tmp_path).output)["status"] == "solved"
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_run_that_does_not_fit_tells_what_would():
+    message = json.loads(solve(2, 16, "--json", "--memory-limit", "1").output)["message"]
+    entries, megabytes = re.search(r"foresees (\S+) entries, .* (\d+) MB on a rank", message).groups()
+    log = solve(2, 16, "--memory-limit", megabytes).output
+    assert re.search(r"^status +solved", log, re.MULTILINE)
+    assert float(re.search(r"^factor +(\d+)", log, re.MULTILINE)[1]) == pytest.approx(float(entries), rel=0.1)
 
 
 @pytest.mark.parametrize(
@@ -132,6 +163,13 @@ def test_a_limit_gives_one_status(flags, status, cause):
     result = json.loads(job.output)
     assert (job.returncode, job.errors, result["status"]) == (1, "", status)
     assert cause in result["message"]
+
+
+def test_the_launchers_sigterm_after_the_result_is_no_interruption():
+    job = Job(None, "solve", CUBE, "--json", "--iteration-limit", "1")
+    assert json.loads(job.stdout.readline())["status"] == "iteration_limit"
+    job.terminate()
+    assert (job.finish().returncode, job.errors) == (1, "")
 
 
 @pytest.mark.parametrize("target", ["mpirun", 0, 2])

@@ -20,6 +20,7 @@
 #include "common/file_name.hpp"
 #include "common/input.hpp"
 #include "common/user_error.hpp"
+#include "containers/last_point.hpp"
 
 // Last, and in this file alone: it defines hundreds of macros, such as `real`, `filename` and `exit`.
 // Most of them, such as `n_var` and `objval`, refer to a variable named `asl`.
@@ -231,10 +232,7 @@ class NlModel::Evaluator {
 
  private:
   void move_to(In x) {
-    // By bytes, as ASL compares: to it, -0 is not 0.
-    if (!point_.empty() && std::memcmp(x.data(), point_.data(), x.size_bytes()) == 0) return;
-    point_.assign(x.begin(), x.end());
-    done_ = {};
+    if (point_.move_to(x)) done_ = {};
   }
 
   template <typename Call>
@@ -252,7 +250,7 @@ class NlModel::Evaluator {
     err_jmp = nullptr;
     x0kind = ASL_first_x;
     xunknown();
-    failed_point_ = point_;
+    failed_point_ = point_.values();
     done_ = {};
     std::ranges::fill(values, no_value);
   }
@@ -261,7 +259,7 @@ class NlModel::Evaluator {
   std::vector<double> weights_;  ///< One for each objective. All but the first stay zero.
   std::vector<double> scratch_;
   std::vector<double> failed_point_;
-  std::vector<double> point_;  ///< Where ASL last evaluated.
+  LastPoint point_;  ///< Where ASL last evaluated. It too compares by bits.
   /// What ASL has evaluated there.
   struct {
     bool objective = false;

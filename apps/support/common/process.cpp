@@ -1,7 +1,6 @@
 #include "common/process.hpp"
 
 #include <dlfcn.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -9,8 +8,6 @@
 #include <csignal>
 #include <cstdint>
 #include <ctime>
-#include <fstream>
-#include <string>
 #include <string_view>
 #include <thread>
 
@@ -67,18 +64,6 @@ void limit_blas_threads(std::int64_t count) {
     const std::int64_t processors = count > 1 ? std::max(1U, std::thread::hardware_concurrency()) : 1;
     reinterpret_cast<void (*)(int)>(set_threads)(static_cast<int>(std::min(count, processors)));
   }
-}
-
-double peak_memory_mb() {
-  constexpr double kb_per_mb = 1024;
-  // getrusage comes second because it also counts what the parent held when it started this program.
-  std::ifstream status("/proc/self/status");
-  for (std::string word; status >> word;) {
-    if (double kb = 0; word == "VmHWM:" && status >> kb) return kb / kb_per_mb;
-  }
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return static_cast<double>(usage.ru_maxrss) / kb_per_mb;
 }
 
 const std::atomic<bool>& catch_interrupt(bool acknowledge) {

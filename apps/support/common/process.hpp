@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstdint>
 
+#include "context/peak_memory.hpp"  // IWYU pragma: export
 #include "eipa/options.hpp"
 
 /// State that belongs to the whole process, and that the library therefore leaves to its programs.
@@ -15,9 +16,6 @@ void limit_blas_threads(std::int64_t count);
 inline std::int64_t blas_threads(const Options& options) {
   return options.step == Step::dense_qr ? options.threads : 1;
 }
-
-/// The most physical memory that this process has held, in units of 2^20 bytes.
-[[nodiscard]] double peak_memory_mb();
 
 /// From now on the first Ctrl-C sets the returned flag, and a second one ends the process. A solver looks at the flag
 /// only between its steps, so the first is at once answered on standard error, unless `acknowledge` is false.

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 
 #include "ipopt/driver.hpp"
 
@@ -57,13 +56,8 @@ std::vector<Entry> read_pattern(Callback callback, const Shape& shape, const Fil
 }  // namespace
 
 bool Callbacks::Argument::update(In values) {
-  // By bits, since a function may tell 0 from -0.
-  const bool is_new =
-      !is_set_ || (!values.empty() && std::memcmp(values.data(), last_.data(), values.size_bytes()) != 0);
-  if (is_new) last_.assign(values.begin(), values.end());
-  copy_ = last_;
-  is_set_ = true;
-  return is_new;
+  copy_.assign(values.begin(), values.end());
+  return last_.move_to(values);
 }
 
 Callbacks::Callbacks(const Definition& definition, UserDataPtr user_data)

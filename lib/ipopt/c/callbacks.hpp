@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "containers/last_point.hpp"
 #include "eipa/ipopt.h"
 #include "eipa/problem.hpp"
 
@@ -38,8 +39,7 @@ class Callbacks {
     double* data() { return copy_.data(); }
 
    private:
-    bool is_set_ = false;
-    std::vector<double> last_;
+    LastPoint last_;
     std::vector<double> copy_;
   };
 
