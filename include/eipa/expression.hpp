@@ -77,7 +77,8 @@ class EIPA_EXPORT Expression {
 };
 
 /// The value of each in a range.
-[[nodiscard]] std::vector<double> values(const modelling::RangeOf<Expression> auto& expressions, const Result& result) {
+template <modelling::RangeOf<Expression> Range = std::initializer_list<Expression>>
+[[nodiscard]] std::vector<double> values(Range&& expressions, const Result& result) {
   std::vector<double> found;
   for (const auto& each : expressions) found.push_back(Expression(each).value(result));
   return found;
@@ -92,7 +93,7 @@ class EIPA_EXPORT Expression {
 [[nodiscard]] inline Expression operator/(Expression a, const Expression& b) { a /= b; return a; }
 // clang-format on
 
-// As in <cmath>. Call them without `std::`.
+// As in <cmath>, but `fmin` and `fmax` pass a NaN on. Call them without `std::`.
 [[nodiscard]] EIPA_EXPORT Expression sqrt(const Expression& a);
 [[nodiscard]] EIPA_EXPORT Expression cbrt(const Expression& a);
 [[nodiscard]] EIPA_EXPORT Expression pow(const Expression& base, const Expression& exponent);
@@ -149,7 +150,8 @@ template <modelling::RangeOf<Expression> Range = std::initializer_list<Expressio
 }
 
 /// The dot product of two such ranges. Throws ModelError if their lengths differ.
-template <modelling::RangeOf<Expression> First, modelling::RangeOf<Expression> Second>
+template <modelling::RangeOf<Expression> First = std::initializer_list<Expression>,
+          modelling::RangeOf<Expression> Second = std::initializer_list<Expression>>
 [[nodiscard]] auto dot(First&& first, Second&& second) {
   if (std::ssize(first) != std::ssize(second)) {
     throw ModelError("dot has ranges of " + std::to_string(std::ssize(first)) + " and " +
@@ -213,7 +215,7 @@ class EIPA_EXPORT Condition {
 [[nodiscard]] inline double if_else(bool condition, double a, double b) { return condition ? a : b; }
 
 /// A function that you compute yourself. It must depend on nothing but its arguments. Like a Problem's callbacks, these
-/// give NaN where they have no value, and may throw.
+/// give NaN where they have no value, and may throw. `value` and `gradient` are required.
 struct FunctionDefinition {
   Index arguments = 1;
   std::function<double(In arguments)> value{};

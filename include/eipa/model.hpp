@@ -43,7 +43,7 @@ struct VariableOptions {
 
 struct ConstraintOptions {
   std::string name{};  ///< Constraints that share the name "c" become c[0], c[1], ...
-  double scale = 0;
+  double scale = 0;    ///< The factor that brings its body near 1, as in `Scales`. 0 leaves it to the solver.
 };
 
 /// A vector or a grid of a model's variables, or of its parameters. Indices are checked.

@@ -42,7 +42,7 @@ struct Iteration {
   double stationarity = 0;
   double barrier = 0;      ///< The barrier parameter of the step that led here.
   double shift = 0;        ///< What that step added to the Hessian's diagonal.
-  double step_length = 0;  ///< The fraction of that step that was taken.
+  double step_length = 0;  ///< The multiple of that step that was taken. It is mostly at most 1.
   Index cg_products = 0;   ///< The products that it cost.
 
   double dual_step_length = 0;  ///< The fraction of their step that the bounds' multipliers took.

@@ -43,7 +43,7 @@ struct SolutionChange {
 class EIPA_EXPORT Sensitivity {
  public:
   /// The problem needs exact first and second derivatives, and must be as it was when it gave the result.
-  /// Throws DegenerateSolution.
+  /// That must be `solved` or `acceptable`. Throws DegenerateSolution.
   Sensitivity(Problem problem, const Result& solution);
   Sensitivity(Sensitivity&& other) noexcept;
   Sensitivity& operator=(Sensitivity&& other) noexcept;
@@ -63,7 +63,7 @@ class EIPA_EXPORT Sensitivity {
   /// `stopped`.
   [[nodiscard]] Result predict(const ProblemChange& change) const;
   /// Entries of Z(Z'HZ)⁻¹Z', where Z spans the directions that the active constraints leave. If the objective is half a
-  /// sum of squared, standardised residuals, that is the variables' covariance. Each distinct column costs a solve.
+  /// sum of squared, standardised residuals, that is the variables' covariance. Each distinct column costs a `forward`.
   [[nodiscard]] std::vector<double> inverse_reduced_hessian(const std::vector<Entry>& entries) const;
 
  private:

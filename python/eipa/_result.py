@@ -181,7 +181,7 @@ class Result(Point):
         iterations, evaluations, attempts: The iterations, the calls of the objective, and the starts of the method.
         step: The step solver used most.
         seconds, evaluation_seconds: The wall time, and the part of it spent in the problem's functions.
-        history: An array for each number of an `Iteration`, with an entry for each iterate.
+        history: An array for each column of the log but `cg`, with an entry for each iterate.
     """
 
     status: Status

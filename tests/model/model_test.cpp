@@ -86,6 +86,7 @@ TEST(Model, AnyRangeServesForNumbersOrExpressions) {
   const std::array formulas{sum({x.front(), x.back()}), sum(std::vector(x.begin() + 1, x.end())), first(x),
                             dot(x, std::array{1, 0, 2}), if_else(x[0] > 0 && x.size() > 5, 1, clamp(x[2], 0, 3))};
   EXPECT_THAT(values(formulas, {.x = model.problem().start}), ElementsAre(5, 6, 1, 9, 3));
+  EXPECT_THAT(values({x[2], dot({1, 2, 3}, x)}, {.x = model.problem().start}), ElementsAre(4, 17));
   EXPECT_THAT([&] { model.set_start(x, Doubles{1}); }, fails_with("3 entries", "1 numbers"));
 }
 
