@@ -5,6 +5,7 @@ import math
 import sys
 from pathlib import Path
 
+from bench.cluster import Cluster
 from bench.comparison import Comparison
 from bench.growth import Growth
 from bench.kernel import Kernel
@@ -30,6 +31,7 @@ SECTIONS: dict[str, Section] = {
     "opf": PowerFlow(time_limit=300),
     "models": Models(),
     "python": WholeScripts(),
+    "cluster": Cluster(size=46, smaller_sizes=(16, 23, 32), time_limit=60),
 }
 
 

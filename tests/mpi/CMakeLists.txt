@@ -12,6 +12,10 @@ foreach(ranks IN ITEMS 1 3)
   set_tests_properties(mpi.api.${ranks} PROPERTIES LABELS mpi TIMEOUT 300 ENVIRONMENT OPENBLAS_NUM_THREADS=1)
 endforeach()
 
+# A test builds this against an installation. Here it only gives the linter its flags.
+add_executable(chain_on_ranks EXCLUDE_FROM_ALL "${PROJECT_SOURCE_DIR}/examples/mpi/chain_on_ranks.cpp")
+target_link_libraries(chain_on_ranks PRIVATE eipa::mpi eipa::model)
+
 if(EIPA_BUILD_PROGRAMS)
   # `./dev mpi` installs pytest into this virtual environment.
   find_program(pytest_python python3 HINTS "${PROJECT_SOURCE_DIR}/build/venv/bin" NO_CACHE REQUIRED)
