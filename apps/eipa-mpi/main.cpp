@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <array>
 #include <charconv>
 #include <csignal>
 #include <cstdlib>
@@ -18,35 +17,25 @@
 namespace eipa::apps {
 namespace {
 
-/// What rank 0 tells the others: to join a solve, or else to exit with this code.
-struct Summons {
-  int exit_code = -1;
-  Index memory_limit = 0;
-  std::array<char, 256> folder{};
+constexpr int join_a_solve = -1;
 
-  [[nodiscard]] bool is_solve() const { return exit_code < 0; }
-  [[nodiscard]] mpi::Storage storage() const { return {memory_limit, folder.data()}; }
-};
-
-/// The others may wait for as long as a file takes to read, so they must not spin.
-Summons pass_on(Summons summons) {
+/// Rank 0 tells the others to join a solve, or else their exit code. They may wait for as long as a file takes to read.
+int pass_on(int order = 0) {
   MPI_Request request = MPI_REQUEST_NULL;
-  MPI_Ibcast(&summons, sizeof summons, MPI_BYTE, 0, MPI_COMM_WORLD, &request);
+  MPI_Ibcast(&order, 1, MPI_INT, 0, MPI_COMM_WORLD, &request);
   mpi::wait_idly(request);
-  return summons;
+  return order;
 }
 
-std::vector<Argument> storage_flags(Summons& summons) {
-  const auto set_limit = [&summons](const std::string& text) {
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), summons.memory_limit);
-    if (error != std::errc{} || end != text.data() + text.size() || summons.memory_limit < 1)
+std::vector<Argument> storage_flags(mpi::Storage& storage) {
+  const auto set_limit = [&storage](const std::string& text) {
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), storage.memory_limit_mb);
+    if (error != std::errc{} || end != text.data() + text.size() || storage.memory_limit_mb < 1)
       throw UserError(fmt::format("--memory-limit is '{}', but must be an integer > 0", text));
   };
-  const auto set_folder = [&summons](const std::string& path) {
-    if (path.empty() || path.size() >= summons.folder.size())
-      throw UserError(fmt::format("--out-of-core is '{}', which is empty or too long", path));
-    summons.folder = {};
-    path.copy(summons.folder.data(), path.size());
+  const auto set_folder = [&storage](const std::string& path) {
+    if (path.empty()) throw UserError("--out-of-core is empty, but must name a folder");
+    storage.folder = path;
   };
   return {{.names = "--memory-limit",
            .value_name = "MB",
@@ -58,32 +47,32 @@ std::vector<Argument> storage_flags(Summons& summons) {
            .accept = set_folder}};
 }
 
-Result solve_together(const Problem& problem, const Options& options, const Summons& summons) {
+Result solve_together(const Problem& problem, const Options& options, const mpi::Storage& storage) {
   catch_termination();
-  Result result = mpi::solve(MPI_COMM_WORLD, problem, options, summons.storage());
+  Result result = mpi::solve(MPI_COMM_WORLD, problem, options, storage);
   // Once one rank has exited with a nonzero code, the launcher sends SIGTERM to the rest. That is no interruption.
   std::signal(SIGTERM, SIG_IGN);
   return result;
 }
 
 int lead(int argc, char** argv) {
-  Summons summons;
-  Command solve = solve_command([&summons](const Problem& problem, const Options& options) {
-    return solve_together(problem, options, pass_on(summons));
+  mpi::Storage storage;
+  Command solve = solve_command([&storage](const Problem& problem, const Options& options) {
+    pass_on(join_a_solve);
+    return solve_together(problem, options, storage);
   });
-  for (Argument& flag : storage_flags(summons)) solve.arguments.push_back(std::move(flag));
+  for (Argument& flag : storage_flags(storage)) solve.arguments.push_back(std::move(flag));
   const Program program{.name = "eipa-mpi",
                         .help = "eipa with its factor spread over the ranks of an MPI job: mpirun eipa-mpi solve FILE",
                         .commands = {std::move(solve)}};
-  return pass_on({.exit_code = run(program, argc, argv)}).exit_code;
+  return pass_on(run(program, argc, argv));
 }
 
 int follow() {
-  Summons summons = pass_on({});
-  for (; summons.is_solve(); summons = pass_on({})) {
-    solve_together({}, {.stop_flag = &catch_interrupt(/*acknowledge=*/false)}, summons);
-  }
-  return summons.exit_code;
+  int order = pass_on();
+  for (; order == join_a_solve; order = pass_on())
+    solve_together({}, {.stop_flag = &catch_interrupt(/*acknowledge=*/false)}, {});
+  return order;
 }
 
 }  // namespace

@@ -14,7 +14,10 @@ class Interruption {
                         const std::atomic<bool>* flag = nullptr)
       : seconds_(seconds), flag_(flag) {}
 
-  [[nodiscard]] bool is_asked_for() const { return flag_ != nullptr && flag_->load(); }
+  /// As if the flag had been raised.
+  void ask() { was_asked_ = true; }
+
+  [[nodiscard]] bool is_asked_for() const { return was_asked_ || (flag_ != nullptr && flag_->load()); }
   [[nodiscard]] bool is_due() const {
     const bool has_deadline = seconds_ < std::numeric_limits<double>::infinity();
     return is_asked_for() || (has_deadline && std::chrono::duration<double>(Clock::now() - start_).count() >= seconds_);
@@ -26,6 +29,7 @@ class Interruption {
   Clock::time_point start_ = Clock::now();
   double seconds_;
   const std::atomic<bool>* flag_;
+  bool was_asked_ = false;
 };
 
 }  // namespace eipa

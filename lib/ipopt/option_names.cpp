@@ -242,7 +242,9 @@ Fault set_ipopt_option(Options& options, std::string_view name, std::string_view
   const std::string key = lower_case(name);
   const Setting setting{key, value, options, unused, notices};
   if (unused.user_scaling) setting.notice("user-scaling has no factors here, so the scaling is automatic");
-  return std::ranges::count(driver_mappings, key, &Mapping::name) > 0 ? setting.ignore() : std::nullopt;
+  if (std::ranges::count(driver_mappings, key, &Mapping::name) > 0)
+    setting.notice(fmt::format("option {} does not apply here, and is ignored", key));
+  return std::nullopt;
 }
 
 std::vector<std::string> honoured_options(Name name) {

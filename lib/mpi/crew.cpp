@@ -13,7 +13,7 @@ namespace eipa::mpi {
 Crew::Order Crew::pass_on(Order order) {
   std::array message{static_cast<int>(order.task), order.matrix, stop_flag_ != nullptr && stop_flag_->load() ? 1 : 0};
   ranks_.take_greatest(message);
-  if (message[2] != 0) stop_asked_ = true;
+  if (message[2] != 0) is_asked_to_stop_ = true;
   return {static_cast<Task>(message[0]), message[1]};
 }
 

@@ -14,7 +14,7 @@ namespace eipa::mpi {
 /// the first rank's run ends, the others are waiting for the next order.
 class Crew {
  public:
-  /// Any rank's `stop_flag` raises `stop_asked` on the first, at the next order.
+  /// All must give the same storage. Any rank's `stop_flag` makes `is_asked_to_stop` true, at the next order.
   Crew(const Ranks& ranks, Storage storage, const std::atomic<bool>* stop_flag)
       : ranks_(ranks), storage_(std::move(storage)), stop_flag_(stop_flag) {}
 
@@ -28,7 +28,7 @@ class Crew {
   void solve_in_place(int matrix, std::span<double> b);
   void discard(int matrix) noexcept;
   void dismiss() noexcept;
-  [[nodiscard]] const std::atomic<bool>& stop_asked() const { return stop_asked_; }
+  [[nodiscard]] bool is_asked_to_stop() const { return is_asked_to_stop_; }
 
   /// Of the largest factor so far.
   [[nodiscard]] const Mumps::Counts& largest() const { return largest_; }
@@ -54,7 +54,7 @@ class Crew {
   const Ranks& ranks_;
   Storage storage_;
   const std::atomic<bool>* stop_flag_;
-  std::atomic<bool> stop_asked_{false};
+  bool is_asked_to_stop_ = false;
   std::map<int, Mumps> matrices_;
   int last_matrix_ = 0;
   Mumps::Counts largest_;

@@ -66,6 +66,7 @@ bool DistributedFactor::compute(Shifts shift) {
     ++context_.counts.cholmod_factorizations;
     const Mumps::Counts counts =
         crew_.factorize(*handle_, {values.data(), static_cast<std::size_t>(values.size())}, pivot_thresholds[caution_]);
+    if (crew_.is_asked_to_stop()) context_.interruption.ask();
     if (needs_inertia && counts.negative_pivots > m) return false;
     // A dependent constraint's null pivot could hide a negative one of H's.
     const bool is_deficient = counts.negative_pivots < m || (counts.null_pivots > 0 && dependence_ == 0);
@@ -79,6 +80,7 @@ void DistributedFactor::solve_in_place(Vector& b) {
   matrix_.transform(b);
   crew_.solve_in_place(*handle_, {b.data(), static_cast<std::size_t>(b.size())});
   matrix_.transform_back(b);
+  if (crew_.is_asked_to_stop()) context_.interruption.ask();
 }
 
 }  // namespace eipa::mpi

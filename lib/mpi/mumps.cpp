@@ -12,6 +12,8 @@ namespace {
 enum Job { create = -1, destroy = -2, analysis = 1, factorization = 2, solution = 3 };
 
 constexpr int workspace_doublings = 8;
+constexpr Index least_allowance_mb = 16;
+constexpr int over_allowance = -19;
 constexpr double null_pivot = 1e-15;  // beside the scaled matrix's norm
 
 /// MUMPS gives a count that would overflow in millions, and negative.
@@ -28,11 +30,14 @@ struct Mumps::Instance : DMUMPS_STRUC_C {
 };
 
 bool Mumps::lacks_workspace(int code) {
-  constexpr std::array codes{-8, -9, -11, -14, -15, -17, -19, -20};
+  constexpr std::array codes{-8, -9, -11, -14, -15, -17, over_allowance, -20};
   return std::ranges::count(codes, code) > 0;
 }
 
-Mumps::Mumps(const Ranks& ranks, const Storage& storage) : ranks_(ranks), instance_(std::make_unique<Instance>()) {
+Mumps::Mumps(const Ranks& ranks, const Storage& storage)
+    : ranks_(ranks),
+      instance_(std::make_unique<Instance>()),
+      limit_mb_(std::min<Index>(storage.memory_limit_mb, INT32_MAX)) {
   Instance& mumps = *instance_;
   mumps.comm_fortran = MPI_Comm_c2f(ranks.communicator());
   mumps.sym = 2;  // indefinite
@@ -46,8 +51,7 @@ Mumps::Mumps(const Ranks& ranks, const Storage& storage) : ranks_(ranks), instan
   mumps.control(7) = 1;                            // our own order
   mumps.control(13) = 1;                           // ScaLAPACK would not count the root's negative pivots.
   mumps.control(18) = 3;                           // distributed entries
-  mumps.control(23) = static_cast<int>(std::min<Index>(storage.memory_limit_mb, INT32_MAX));
-  mumps.control(24) = 1;  // Without this a nearly singular matrix has a wrong inertia.
+  mumps.control(24) = 1;                           // Without this a nearly singular matrix has a wrong inertia.
   mumps.real_control(3) = null_pivot;
   if (storage.folder.empty()) return;
   mumps.control(22) = 1;
@@ -96,6 +100,7 @@ Mumps::Error Mumps::analyze(const Structure& structure) {
   mumps.perm_in = nullptr;
   const bool is_out_of_core = mumps.control(22) != 0;
   forecast_ = {count_of(mumps.global(20)), mumps.rinfog[0], mumps.global(is_out_of_core ? 26 : 16)};
+  allowed_mb_ = std::min(limit_mb_, 2 * Index{forecast_.megabytes} + least_allowance_mb);
   return error;
 }
 
@@ -103,13 +108,15 @@ Mumps::Error Mumps::factorize(std::span<const double> values, double threshold) 
   MPI_Scatterv(values.data(), shares_.data(), firsts_.data(), MPI_DOUBLE, values_.data(), shares_[ranks_.own()],
                MPI_DOUBLE, 0, ranks_.communicator());
   instance_->real_control(1) = threshold;
-  Error error = run(factorization);
   // Delayed pivots need room that the analysis cannot foresee.
-  for (int doubling = 0; doubling < workspace_doublings && lacks_workspace(error.code); ++doubling) {
+  for (int doubling = 0;; ++doubling) {
+    instance_->control(23) = static_cast<int>(allowed_mb_);
+    const Error error = run(factorization);
+    const bool is_at_limit = error.code == over_allowance && allowed_mb_ == limit_mb_;
+    if (!lacks_workspace(error.code) || is_at_limit || doubling == workspace_doublings) return error;
     instance_->control(14) *= 2;
-    error = run(factorization);
+    allowed_mb_ = std::min(limit_mb_, 2 * allowed_mb_);
   }
-  return error;
 }
 
 Mumps::Error Mumps::solve_in_place(std::span<double> b) {

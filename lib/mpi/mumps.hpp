@@ -65,6 +65,8 @@ class Mumps {
 
   const Ranks& ranks_;
   std::unique_ptr<Instance> instance_;
+  Index limit_mb_;        // 0 if there is none
+  Index allowed_mb_ = 0;  // MUMPS allocates all that it is allowed, so it gets the limit only by degrees.
   Forecast forecast_;
   std::vector<int> shares_;  // each rank's number of entries
   std::vector<int> firsts_;  // and its first

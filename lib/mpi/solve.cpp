@@ -1,14 +1,16 @@
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <array>
-#include <filesystem>
-#include <system_error>
+#include <utility>
 
 #include "context/peak_memory.hpp"
 #include "eipa/mpi.hpp"
 #include "mpi/distributed_factor.hpp"
 #include "mpi/shared_result.hpp"
+#include "problem/hessian_plan.hpp"
 #include "solver/engine.hpp"
+#include "solver/log.hpp"
 
 namespace eipa::mpi {
 namespace {
@@ -23,35 +25,56 @@ bool is_mpi_running() {
   return has_begun != 0 && has_ended == 0;
 }
 
-/// Each rank looks at its own storage, since a folder may exist on some machines only.
-std::optional<std::string> find_fault(const Ranks& ranks, const Storage& storage) {
-  constexpr std::size_t longest_path = 200;  // MUMPS has room for 255 letters, with its file's name.
-  std::error_code missing;
-  const bool lacks_folder = !storage.folder.empty() && (storage.folder.size() > longest_path ||
-                                                        !std::filesystem::is_directory(storage.folder, missing));
-  std::array faults{lacks_folder ? ranks.own() + 1 : 0, storage.memory_limit_mb < 0 ? 1 : 0};
-  ranks.take_greatest(faults);
-  if (faults[1] > 0) return "the memory limit must be >= 0";
-  if (faults[0] == 0) return std::nullopt;
-  return fmt::format("on rank {}, '{}' is no folder, or its path has over {} letters", faults[0] - 1, storage.folder,
-                     longest_path);
+/// Gives every rank the first one's storage, and says what is wrong with it on any.
+std::optional<std::string> agree_on(const Ranks& ranks, Storage& storage) {
+  constexpr std::size_t longest_path = 200;  // MUMPS has room for 255 bytes, with its file's name.
+  std::array sizes{storage.memory_limit_mb, static_cast<Index>(storage.folder.size())};
+  ranks.broadcast<Index>(sizes);
+  if (sizes[0] < 0) return fmt::format("the memory limit is {}, but must be >= 0", sizes[0]);
+  if (std::cmp_greater(sizes[1], longest_path)) return fmt::format("the folder's path has over {} bytes", longest_path);
+  storage.memory_limit_mb = sizes[0];
+  storage.folder.resize(sizes[1]);
+  if (storage.folder.empty()) return std::nullopt;
+  ranks.broadcast<char>(storage.folder);
+
+  // A folder may exist on some machines only. Its last slash also keeps Fortran from dropping a blank before it.
+  const std::string given = storage.folder;
+  storage.folder += '/';
+  int last_without = access(storage.folder.c_str(), W_OK | X_OK) == 0 ? -1 : ranks.own();
+  ranks.take_greatest({&last_without, 1});
+  if (last_without < 0) return std::nullopt;
+  return fmt::format("on rank {}, '{}' is no folder that can be written to", last_without, given);
 }
 
-Result lead(Crew& crew, const Problem& problem, const Options& given) noexcept {
+/// The user's options, with `automatic` as `extended` wherever that can run.
+Options prefer_extended(const Problem& problem, const Options& given) {
+  if (given.step != Step::automatic || given.method == Method::paper) return given;
+  Options extended = given;
+  extended.step = Step::extended;
+  return find_hessian_fault(problem, extended) ? given : extended;
+}
+
+Result lead(Crew& crew, const Problem& problem, const Options& options) noexcept {
   Result result{.status = Status::out_of_memory};
   try {
-    Options options = given;
-    if (options.step == Step::automatic && options.method != Method::paper) options.step = Step::extended;
-    if (options.step == Step::extended) options.stop_flag = &crew.stop_asked();
     const auto make_factor = [&crew](const ScaledSystem& system, Context& context) {
       return std::make_shared<DistributedFactor>(system, context, crew);
     };
-    result = Engine(problem, make_factor).solve(options);
+    result = Engine(problem, make_factor).solve(prefer_extended(problem, options));
   } catch (const std::bad_alloc&) {
     result.message = "out of memory";
   }
   crew.dismiss();
   return result;
+}
+
+/// A sink that fails must not cost the answer, or leave the other ranks waiting.
+void log_on_first(const Ranks& ranks, const Options& options, const auto& write) noexcept {
+  try {
+    if (ranks.is_first() && options.log) write();
+  } catch (...) {
+    return;
+  }
 }
 
 void log_ranks(const Ranks& ranks, const Mumps::Counts& factor, const Options& options) {
@@ -63,16 +86,14 @@ void log_ranks(const Ranks& ranks, const Mumps::Counts& factor, const Options& o
   };
   if (!ranks.all_can(prepare)) return;
   MPI_Gather(own.data(), 2, MPI_DOUBLE, all.data(), 2, MPI_DOUBLE, 0, ranks.communicator());
-  if (!ranks.is_first() || !options.log || factor.entries == 0) return;
-  try {
+  if (factor.entries == 0) return;
+  log_on_first(ranks, options, [&] {
     options.log(fmt::format("{:<17}{:.0f} entries, {:.3g} operations", "factor", factor.entries, factor.operations));
     for (int rank = 0; rank < ranks.count(); ++rank) {
       options.log(fmt::format("rank {:<12}{:.1f}% of the factor, peak memory {:.0f} MiB", rank,
                               100 * all[rank][0] / factor.entries, all[rank][1]));
     }
-  } catch (...) {  // A sink that fails now must not cost the answer, or leave the other ranks waiting.
-    return;
-  }
+  });
 }
 
 }  // namespace
@@ -82,10 +103,12 @@ Result solve(MPI_Comm communicator, const Problem& problem, const Options& optio
   if (communicator == MPI_COMM_NULL) return refusal("the communicator is null");
   const Ranks ranks(communicator);
   Result result;
-  if (std::optional<std::string> fault = find_fault(ranks, storage)) {
+  Storage agreed = storage;
+  if (std::optional<std::string> fault = agree_on(ranks, agreed)) {
     result = refusal(std::move(*fault));
+    log_on_first(ranks, options, [&] { log_summary(options, result); });
   } else {
-    Crew crew(ranks, storage, options.stop_flag);
+    Crew crew(ranks, std::move(agreed), options.stop_flag);
     if (ranks.is_first()) {
       result = lead(crew, problem, options);
     } else {

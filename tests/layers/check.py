@@ -26,7 +26,7 @@ LIBRARY = {
     "mps": "reading containers problem text",
     "sif": "mps expression reading containers text",
     "ipopt": "containers text",
-    "mpi": "solver step linalg context",
+    "mpi": "solver problem step linalg context",
 }
 SUPPORT = {
     "common": "ipopt context text",

@@ -83,10 +83,44 @@ TEST(Mpi, LimitsAndRefusalsReachEveryRank) {
   EXPECT_EQ(solve_on_all(hs71(), {.time_limit = 0}).status, Status::time_limit);
   EXPECT_THAT(solve_on_all({}).message, HasSubstr("no variables"));
   const bool is_last = own_rank() + 1 == rank_count();
-  EXPECT_THAT(solve_on_all(hs71(), {}, {.folder = is_last ? "/no/such/folder" : "."}).message,
-              HasSubstr("on rank " + std::to_string(rank_count() - 1)));
   const std::atomic<bool> stop{is_last};
   EXPECT_EQ(solve_on_all(hs71(), {.stop_flag = &stop}).status, Status::stopped);
+}
+
+TEST(Mpi, TheFirstRanksStorageCountsForAll) {
+  const mpi::Storage bad{.memory_limit_mb = -1, .folder = "/no/such/folder"};
+  const auto solve_with = [](const mpi::Storage& first, const mpi::Storage& others) {
+    return solve_on_all(hs71(), {}, own_rank() == 0 ? first : others);
+  };
+  EXPECT_TRUE(solve_with({}, bad).solved());
+  EXPECT_TRUE(solve_with({.memory_limit_mb = 1'000'000'000}, {}).solved());
+  EXPECT_THAT(solve_with(bad, {}).message, HasSubstr("limit is -1"));
+  EXPECT_THAT(solve_with({.folder = std::string(300, '/')}, {}).message, HasSubstr("200 bytes"));
+  EXPECT_THAT(solve_with({.folder = bad.folder}, {}).message,
+              HasSubstr("on rank " + std::to_string(rank_count() - 1) + ", '/no/such/folder'"));
+}
+
+TEST(Mpi, TheFirstRanksFlagStopsEvenFiniteDifferences) {
+  std::atomic<bool> stop{false};
+  int calls = 0;
+  const Problem problem{
+      .start = std::vector(500, 1.0),
+      .objective =
+          [&](In x) {
+            stop = ++calls >= 10;
+            return x[0] * x[0];
+          },
+      .hessian = {.pattern = {{0, 0}}, .values = [](In, double weight, In, Out h) { h[0] = 2 * weight; }}};
+  EXPECT_EQ(solve_on_all(problem, {.step = Step::extended, .stop_flag = &stop}).status, Status::stopped);
+  EXPECT_LT(calls, 100);
+}
+
+TEST(Mpi, WithoutAHessianMatrixTheFirstRankSolvesAlone) {
+  Problem problem = hs71();
+  problem.hessian = {};
+  const Result result = solve_on_all(problem);
+  EXPECT_EQ(result.status, Status::solved);
+  EXPECT_NEAR(result.objective, 17.0140173, 1e-6);
 }
 
 TEST(Mpi, PartsOfTheWorldSolveTheirOwnProblems) {

@@ -122,8 +122,10 @@ def test_out_of_core_it_fits_where_it_else_would_not_and_leaves_no_file(tmp_path
     limit = ["--memory-limit", "32", "--json", "--iteration-limit", "1"]
     assert json.loads(solve(1, 20, *limit).output)["status"] == "out_of_memory"
     assert json.loads(solve(1, 20, *limit, "--out-of-core", tmp_path).output)["status"] == "iteration_limit"
-    assert json.loads(solve(2, 12, "--json", "--out-of-core", tmp_path).output)["status"] == "solved"
-    assert list(tmp_path.iterdir()) == []
+    folder = tmp_path / "with blanks "
+    folder.mkdir()
+    assert json.loads(solve(2, 12, "--json", "--out-of-core", folder).output)["status"] == "solved"
+    assert list(tmp_path.rglob("*")) == [folder]
 
 
 def test_a_run_that_does_not_fit_tells_what_would():
@@ -163,6 +165,10 @@ def test_a_limit_gives_one_status(flags, status, cause):
     result = json.loads(job.output)
     assert (job.returncode, job.errors, result["status"]) == (1, "", status)
     assert cause in result["message"]
+
+
+def test_the_log_names_a_missing_folder():
+    assert solve(2, 4, "--out-of-core", "/no/such/folder").output.count("invalid_problem: on rank 1, '/no/such") == 1
 
 
 def test_the_launchers_sigterm_after_the_result_is_no_interruption():
