@@ -2,12 +2,12 @@
 
 #include <cmath>
 #include <cstdint>
-#include <map>
 #include <nlohmann/json.hpp>
 #include <string>
 
 #include "ampl/nl_expression.hpp"
 #include "ampl/nl_model.hpp"
+#include "apps/nl_file.hpp"
 #include "apps/program_test.hpp"
 #include "common/csv.hpp"
 #include "common/user_error.hpp"
@@ -18,69 +18,18 @@ namespace eipa::test {
 namespace {
 
 using testing::AllOf;
-using testing::DoubleNear;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
 using testing::Not;
-using testing::Pointwise;
 using testing::ThrowsMessage;
 
-// minimise (x0 - 3)² + (x1 - 3)² + 2 x2 subject to x0 + x1 <= 3.5, x0 <= 1 and x2 >= 2.
-// The optimum is 8.25 at (1, 2.5, 2), with y = 1, zu[0] = 3 and zl[2] = 2.
-constexpr std::string_view header = R"(g3 1 1 0
- 3 1 1 0 0
- 0 1
- 0 0
- 0 2 0
- 0 0 0 1
- 0 0 0 0 0 # integers
- 2 3
- 0 0
- 0 0 0 0 0
-)";
-constexpr std::string_view segments = R"(C0
-n0.0
-O0 0
-o0
-o5
-o0
-v0
-n-3.0
-n2.0
-o5
-o0
-v1
-n-3.0
-n2.0
-x1
-2 5.0
-r
-1 3.5
-b
-1 1.0
-3
-2 2.0
-k2
-1
-2
-J0 2
-0 1.0
-1 1.0
-G0 3
-0 0.0
-1 0.0
-2 2.0
-)";
-
-std::string text_model() { return std::string(header) + std::string(segments); }
-
-/// The same model in binary. It relies on every real number in `segments` having a point.
+/// `text_model` in binary. It relies on every real number in `nl_segments` having a point.
 std::string binary_model() {
-  std::string bytes(header);
+  std::string bytes(nl_header);
   bytes.front() = 'b';
   const auto append = [&](auto value) { bytes.append(reinterpret_cast<const char*>(&value), sizeof value); };
-  std::istringstream lines{std::string(segments)};
+  std::istringstream lines{std::string(nl_segments)};
   bool in_bounds = false;
   for (std::string line; std::getline(lines, line);) {
     const bool has_letter = line.front() > '9';
@@ -94,41 +43,6 @@ std::string binary_model() {
   }
   return bytes;
 }
-
-/// Throws if `from` is absent.
-std::string changed(std::string_view from, std::string_view to, std::string model = text_model()) {
-  return model.replace(model.find(from), from.size(), to);
-}
-
-std::string maximised_model() { return changed("O0 0\n", "O0 1\no16\n", changed("1 0.0\n2 2.0", "1 0.0\n2 -2.0")); }
-
-auto near(const std::vector<double>& expected) { return Pointwise(DoubleNear(1e-6), expected); }
-
-/// What a text .sol file says of the model above.
-struct Sol {
-  explicit Sol(const std::string& path) {
-    std::istringstream words(read_file(path));
-    for (std::string line; std::getline(words, line) && line != "Options";) message += line;
-    std::string skipped;
-    const auto skip = [&](int count) {
-      while (count-- > 0) words >> skipped;
-    };
-    skip(8);  // Three options and their count, then four sizes.
-    words >> dual >> x[0] >> x[1] >> x[2];
-    skip(2);
-    words >> result_number;
-    for (std::size_t kind = 0, count = 0; words >> skipped >> kind >> count;) {
-      skip(4);  // Three lengths, then the name.
-      std::vector<double>& values = suffixes[skipped] = {0, 0, 0};
-      for (std::size_t index = 0; count > 0 && words >> index; --count) words >> values.at(index);
-    }
-  }
-  std::string message;
-  double dual = 0;
-  std::vector<double> x{0, 0, 0};
-  int result_number = -1;
-  std::map<std::string, std::vector<double>> suffixes;
-};
 
 class Nl : public ProgramTest {
  protected:
@@ -190,7 +104,7 @@ TEST_F(Nl, SolveInspectAndBatchReadIt) {
   EXPECT_EQ(found["jacobian_nonzeros"], 2);
   EXPECT_DOUBLE_EQ(found["hessian_norm"].get<double>(), std::sqrt(8.0));
 
-  write("short.nl", header);
+  write("short.nl", nl_header);
   ASSERT_EQ(run_eipa({"batch", path(""), "--out", path("out.csv")}).exit_code, 0);
   EXPECT_THAT(read_file(path("out.csv")), AllOf(HasSubstr("model,,3,1,solved"), HasSubstr("short,,,,read_error")));
   expect_refusal(run_eipa({"solve", file, "-p", "N=5"}), "a .nl file has no parameters");
@@ -304,27 +218,6 @@ TEST_F(Nl, RefusesComplementarityAndLogic) {
   expect_unreadable(changed(" 3 1 1 0 0", " 3 1 1 0 0 1"), "cannot solve logical constraints");
 }
 
-TEST_F(Nl, SaysThatIntegersAreRelaxed) {
-  const std::string file = write("model.nl", changed("0 0 0 0 0 #", "0 1 0 0 0 #"));
-  const std::string notice = "integer and binary variables (1) are treated as continuous";
-  EXPECT_THAT(run_eipa({"solve", file}).err, HasSubstr(notice));
-  EXPECT_EQ(run_eipa({file, "-AMPL"}).exit_code, 0);
-  EXPECT_THAT(Sol(path("model.sol")).message, HasSubstr(notice));
-}
-
-TEST_F(Nl, TheSolFileHasTheObjectivesRatesOfChange) {
-  for (const double sign : {1.0, -1.0}) {
-    write("model.nl", sign > 0 ? text_model() : maximised_model());
-    ASSERT_EQ(run_eipa({path("model"), "-AMPL"}).exit_code, 0);
-    Sol sol(path("model.sol"));
-    EXPECT_EQ(sol.result_number, 0);
-    EXPECT_THAT(sol.x, near({1, 2.5, 2}));
-    EXPECT_NEAR(sol.dual, -sign, 1e-6);
-    EXPECT_THAT(sol.suffixes["ipopt_zL_out"], near({0, 0, 2 * sign}));
-    EXPECT_THAT(sol.suffixes["ipopt_zU_out"], near({-3 * sign, 0, 0}));
-  }
-}
-
 TEST_F(Nl, InitialMultipliersGetOurSigns) {
   const std::string minimising = "S4 1 ipopt_zL_in\n2 2\nS4 1 ipopt_zU_in\n0 -3\nd1\n0 -1\nC0";
   const std::string maximising = "S4 1 ipopt_zL_in\n2 -2\nS4 1 ipopt_zU_in\n0 3\nd1\n0 1\nC0";
@@ -337,38 +230,6 @@ TEST_F(Nl, InitialMultipliersGetOurSigns) {
   }
 }
 
-TEST_F(Nl, KeywordsOverrideTheVariableWhichOverridesTheOptionFile) {
-  const std::string model = write("model.nl", text_model());
-  const std::string file = "option_file_name='" + write("my.opt", "# A comment.\nmax_iter 1\n") + "'";
-  const auto message = [&](const std::string& variable, const std::string& keyword) {
-    const Outcome outcome =
-        ChildProcess("/usr/bin/env", {"eipa_options=" + variable, EIPA_PROGRAM, model, "-AMPL", keyword}).wait();
-    EXPECT_EQ(outcome.exit_code, 0) << outcome.err;
-    const Sol sol(path("model.sol"));
-    EXPECT_EQ(sol.result_number, 400);
-    return sol.message;
-  };
-  EXPECT_THAT(message(file, "tol=1e-7"), HasSubstr("iterations 1"));
-  EXPECT_THAT(message("max_iter 2  " + file, "tol=1e-7"), HasSubstr("iterations 2"));
-  EXPECT_THAT(message("max_iter = 2", "iteration_limit=3"), HasSubstr("iterations 3"));
-}
-
-TEST_F(Nl, PrintLevelZeroSilencesTheLog) {
-  const std::string model = write("model.nl", text_model());
-  EXPECT_THAT(run_eipa({model, "-AMPL"}).out, HasSubstr("solved"));
-  EXPECT_EQ(run_eipa({model, "-AMPL", "print_level=0"}).out, "");
-}
-
-TEST_F(Nl, BadUsageWritesNoSolFile) {
-  const std::string model = write("model.nl", text_model());
-  expect_refusal(run_eipa({model, "-AMPL", "tolerence=1"}), "tolerence");
-  expect_refusal(run_eipa({model, "-AMPL", "max_iter"}), "max_iter has no value");
-  expect_refusal(run_eipa({model, "-AMPL", "option_file_name=" + path("absent.opt")}), "absent.opt");
-  expect_refusal(run_eipa({path("absent"), "-AMPL"}), "absent.nl: No such file");
-  expect_refusal(run_eipa({"-AMPL"}), "eipa STUB -AMPL");
-  EXPECT_FALSE(std::filesystem::exists(path("model.sol")));
-}
-
 TEST_F(Nl, FlagsOverrideAnOptionFile) {
   const std::string model = write("model.nl", text_model());
   const std::string file = write("my.opt", "max_iter 1\n");
@@ -377,8 +238,6 @@ TEST_F(Nl, FlagsOverrideAnOptionFile) {
   EXPECT_EQ(iterations(run_eipa({"solve", model, "--json", "--iteration-limit", "2", "--option-file", file})), 2);
   expect_refusal(run_eipa({"solve", model, "--option-file", write("bad.opt", "\ntol -1\n")}), "bad.opt:2");
 }
-
-TEST_F(Nl, ShortVersionFlag) { EXPECT_EQ(run_eipa({"-v"}).out, run_eipa({"--version"}).out); }
 
 using SharedNl = ProgramTest;
 
