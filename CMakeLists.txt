@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
 project(
   eipa
-  VERSION 0.2.0
+  VERSION 0.3.0
   DESCRIPTION "A sparse interior-point solver for nonlinear optimisation"
   LANGUAGES CXX)
 

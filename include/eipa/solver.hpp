@@ -48,7 +48,7 @@ class EIPA_EXPORT Solver {
   std::unique_ptr<State> state_;
 };
 
-/// The library's version, such as "0.2.0".
+/// The library's version, such as "0.3.0".
 [[nodiscard]] EIPA_EXPORT std::string_view version();
 
 }  // namespace eipa
