@@ -37,7 +37,8 @@ function(eipa_add_library name public_name)
 endfunction()
 
 set(core_libraries EipaSuiteSparse::EipaSuiteSparse LAPACK::LAPACK Threads::Threads)
-eipa_add_objects(eipa_core_objects context linalg problem step method method/rescue solver sensitivity)
+eipa_add_objects(eipa_core_objects context linalg derivatives problem scaling step certificate method method/rescue
+                 solver sensitivity)
 target_compile_definitions(eipa_core_objects PUBLIC EIPA_VERSION="${PROJECT_VERSION}")
 # The linker keeps one copy of each template. A host's Eigen, of another version or compiled with other flags, aligns
 # and frees memory differently, so ours lives under other names.

@@ -5,3 +5,4 @@
 #include "eipa/problem.hpp"      // IWYU pragma: export
 #include "eipa/result.hpp"       // IWYU pragma: export
 #include "eipa/solver.hpp"       // IWYU pragma: export
+#include "eipa/verify.hpp"       // IWYU pragma: export

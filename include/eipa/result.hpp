@@ -59,8 +59,7 @@ struct Result {
   double violation = std::numeric_limits<double>::quiet_NaN();     ///< The largest breach of a constraint or bound.
   double stationarity = std::numeric_limits<double>::quiet_NaN();  ///< The largest entry of σ∇f + J'y - zl + zu.
   /// The last estimate of the reduced Hessian's smallest eigenvalue. Its sign has meaning; its size depends on the
-  /// scaling. Absent if the constraints leave no freedom, if the Hessian is only approximated, or if the run
-  /// ended without an estimate that can be trusted.
+  /// scaling. Absent without a success, without an objective, or if the constraints leave no freedom.
   std::optional<double> curvature{};
 
   Index iterations = 0;
@@ -77,12 +76,15 @@ struct Result {
 
   /// The largest product of a bound's or an inequality's multiplier and its distance from that bound.
   double complementarity = std::numeric_limits<double>::quiet_NaN();
-  /// The size of each variable that the status was judged by: |x[j]|, or more for a variable near zero.
+  /// The magnitude that the method took each variable to have: |x[j]|, or more for a variable near zero.
   std::vector<double> sizes{};
   /// What a callback threw, for std::rethrow_exception. Null if none did.
   std::exception_ptr exception{};
   /// How often the method started: 1 without a restart, and 0 if the problem was refused.
   Index attempts = 0;
+  /// The certificate's estimate of how far `objective` is from that of the local optimum. NaN without a success, and
+  /// for the paper's methods.
+  double objective_error = std::numeric_limits<double>::quiet_NaN();
 
   /// True for `solved` and `acceptable`.
   [[nodiscard]] bool solved() const { return status == Status::solved || status == Status::acceptable; }

@@ -180,6 +180,26 @@ Eigenpair smallest_eigenpair(Matrix matrix) {
   return pair;
 }
 
+Matrix eigenvectors_near_zero(Matrix matrix, double limit) {
+  const int size = narrow(matrix.rows());
+  const int unused = 1;
+  const int work_size = block_size * size;
+  const int index_work_size = 10 * size;
+  const double least = -limit;
+  Matrix vectors(size, size);
+  Vector values(size);
+  Vector work(work_size);
+  std::vector<int> index_work(index_work_size + 2 * size);
+  int found = 0;
+  int info = 0;
+  if (size > 0 && matrix.allFinite()) {
+    dsyevr_("V", "V", "L", &size, matrix.data(), &size, &least, &limit, &unused, &unused, &zero, &found, values.data(),
+            vectors.data(), &size, &index_work[index_work_size], work.data(), &work_size, index_work.data(),
+            &index_work_size, &info, 1, 1, 1);
+  }
+  return vectors.leftCols(info == 0 ? found : 0);
+}
+
 void multiply_symmetric(const Matrix& lower, const Eigen::Ref<const Eigen::MatrixXd>& b, Matrix& product) {
   const int rows = narrow(b.rows());
   const int columns = narrow(b.cols());

@@ -48,6 +48,8 @@ void cholesky_solve(const Matrix& factor, Vector& b);
 
 /// The smallest eigenvalue of the symmetric matrix with this lower triangle. NaN if LAPACK fails.
 Eigenpair smallest_eigenpair(Matrix matrix);
+/// Its eigenvectors, as columns, whose eigenvalues lie within ±limit. None if LAPACK fails.
+Matrix eigenvectors_near_zero(Matrix matrix, double limit);
 
 /// product = H B, for the symmetric H with this lower triangle.
 void multiply_symmetric(const Matrix& lower, const Eigen::Ref<const Eigen::MatrixXd>& b, Matrix& product);

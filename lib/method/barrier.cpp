@@ -1,5 +1,7 @@
 #include "method/barrier.hpp"
 
+#include "problem/tolerances.hpp"
+
 namespace eipa {
 namespace {
 
@@ -70,10 +72,20 @@ double BarrierRule::floor(const Errors& errors) const {
   // Each active bound leaves mu in the objective, so many of them call for a lower floor.
   const double crowd = std::max(static_cast<double>(form_.bounds().size()) / gap_allowance, 1.0);
   const double relative = options_.tolerance * (errors.needs_no_multipliers ? 1 : errors.objective_size) / crowd;
-  const double enough = std::min(relative, options_.complementarity_tolerance * form_.objective_scale());
+  const double wanted = wanted_gap_ / gap_allowance / crowd;
+  const double enough = std::min(relative, std::min(wanted, options_.complementarity_tolerance) * form_.objective_scale());
   const double usual = enough / (barrier_accuracy + 1);
   const double wished = goal_share * options_.complementarity_goal * form_.objective_scale();
   return std::max(wished > 0 ? std::clamp(wished, deepest_share * usual, usual) : usual, form_.final_barrier());
+}
+
+bool BarrierRule::aim_for_gap(double gap, const Errors& errors) {
+  if (gap < inf) wanted_gap_ = gap;
+  // Rounding may keep the monotone rule from ever counting its barrier problem as solved.
+  const double lower = std::max(floor(errors), lowered_barrier(mu_));
+  if (form_.bounds().empty() || !(lower < mu_ / 2)) return false;
+  mu_ = lower;
+  return true;
 }
 
 bool BarrierRule::has_progressed(const Point& point, const Errors& errors) {

@@ -29,6 +29,9 @@ class BarrierRule {
   /// Changes to the monotone rule until its barrier problem is solved. False if that rule applied already.
   bool hold(const Errors& errors);
 
+  /// Lowers the floor until the bounds leave no more than this gap, in the user's units. True if mu has then fallen.
+  bool aim_for_gap(double gap, const Errors& errors);
+
   /// Goes on from another value, after the point has jumped.
   void restart(double mu);
   /// The units have changed, and the objective by this factor.
@@ -46,6 +49,7 @@ class BarrierRule {
   bool may_adapt_;
   bool is_adapting_;
   bool is_unlimited_ = false;
+  double wanted_gap_ = inf;
   double mu_ = 0;
   double ceiling_ = 0;  // a large mu inflates the multipliers, and with them the Hessian of curved constraints
   Filter progress_;

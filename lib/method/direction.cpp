@@ -21,14 +21,13 @@ constexpr double shortest_corrected_probe = 0.1;  // the second-order term of a 
 constexpr double least_corrected_reach = 0.9;     // beside the predictor's
 
 constexpr double margin_share = 1e-3;  // of the next mu, and at most of `violation_tolerance`
-constexpr double greatest_margin = 1e-8;
 constexpr double squeezed = 100;  // a distance from a bound, beside the margin
 
 // Where the equalities leave the bounds no interior, meeting them exactly would send the distances to 0 and the
 // multipliers to infinity. A row with a variable that is squeezed so may keep a violation that shrinks with mu.
 void set_margins(State& state) {
   const StandardForm& form = state.form;
-  const double margin = std::min(margin_share * state.barrier.expected(state.errors), greatest_margin);
+  const double margin = std::min(margin_share * state.barrier.expected(state.errors), state.greatest_margin);
   if (state.point.distance.minCoeff() > squeezed * margin && max_norm(state.margins) == 0) return;  // as is usual
   Scratch::Loan nearest = form.scratch().lend(Vector::Constant(form.variables(), inf));
   for (int b = 0; b < form.bounds().size(); ++b) {

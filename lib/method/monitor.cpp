@@ -15,7 +15,7 @@ void Monitor::record(const Point& point, double violation, double stationarity, 
     ++iterations_;
     ++uses_[static_cast<std::size_t>(step.solver)];
   }
-  const double merit = point.f / form_.objective_scale();
+  const double merit = form_.problem().sense == Sense::maximize ? -point.user_objective : point.user_objective;
   const bool is_best = best_ && is_feasible(best_->violation) ? is_feasible(violation) && merit <= best_merit_
                                                               : !best_ || violation < best_->violation;
   if (is_best) {
@@ -30,6 +30,11 @@ void Monitor::record(const Point& point, double violation, double stationarity, 
   const Index trials = step.kind == StepRecord::Kind::start ? 0 : points;
   if (observer_ && !observer_({iterations_, point, violation, stationarity, step, products, trials}))
     stop_asked_ = true;
+}
+
+bool Monitor::has_seen_better(const Answer& answer) const {
+  const double merit = form_.problem().sense == Sense::maximize ? -answer.objective : answer.objective;
+  return best_ && is_feasible(best_->violation) && (!is_feasible(answer.violation) || best_merit_ < merit);
 }
 
 std::optional<Outcome> Monitor::limit_reached() const {

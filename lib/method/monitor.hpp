@@ -2,6 +2,7 @@
 
 #include <array>
 #include <functional>
+#include <limits>
 #include <optional>
 #include <string>
 
@@ -18,13 +19,12 @@ struct Outcome {
   bool is_final = false;           ///< No other attempt could end better.
   bool is_doubtful = false;        ///< It stands unless the next attempt finds a better objective.
   std::optional<Answer> answer{};  ///< The point that the status speaks of. Without one, the best point comes back.
-  bool has_wrong_sizes = false;    ///< The tests that the point passed were too loose for it.
-  double leftovers_move = 0;       ///< If they are too small, and not too large, the move that shows it.
+  double objective_error = std::numeric_limits<double>::quiet_NaN();  ///< Of a success.
 };
 
 /// The step that led to an iterate.
 struct StepRecord {
-  enum class Kind { start, newton, corrected, unchecked, restoration, curvature };
+  enum class Kind { start, newton, corrected, unchecked, restoration, refutation };
   Kind kind = Kind::start;
   Step solver = Step::automatic;
   double barrier = 0;
@@ -63,6 +63,8 @@ class Monitor {
 
   /// The point of least objective among the feasible ones, or else the least violated.
   [[nodiscard]] const std::optional<Answer>& best() const { return best_; }
+  /// Whether that is feasible, and this answer is not or has a worse objective.
+  [[nodiscard]] bool has_seen_better(const Answer& answer) const;
 
   /// Whether some iterate was feasible beside the terms of its rows too, which no units can feign.
   [[nodiscard]] bool has_seen_feasible_point() const { return has_seen_feasible_point_; }

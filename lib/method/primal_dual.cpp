@@ -14,7 +14,6 @@ namespace eipa {
 namespace {
 
 constexpr int tiny_steps_to_stall = 2;
-constexpr double short_move = 1e-3;  // beside x: the last factors still serve the final check of the curvature
 
 Next measure(State& state) {
   state.errors = measure_errors(state.form, state.point);
@@ -37,7 +36,6 @@ Next update_barrier(State& state) {
   if (!state.watchdog.is_watching()) state.barrier.update(state.point, state.errors, is_stalled || is_walled);
 
   state.discarded_directions = 0;
-  state.factors_are_near = false;
   return state.system.linearize(state.point, state.kinks.curvature()) ? Next::direction : Next::change_solver;
 }
 
@@ -63,11 +61,6 @@ Next search(State& state) {
   state.last_step = *step;
   state.has_searched = true;
   state.last_violation = state.errors.user_violation;  // before the step: `terminate` asks if that still cut it
-  // Only a short direction, doubled or not, shows that the point is near. A shift hides the curvature, and a correction
-  // or the watchdog may have moved x by something else.
-  const auto move = std::max(step->length, 1.0) * direction.x.array().abs();
-  state.factors_are_near = !was_watched && step->shift == 0 && step->kind != StepRecord::Kind::corrected &&
-                           (move <= short_move * (1 + point.x.array().abs())).all();
   count_short_step(state);
   return Next::measure;
 }
@@ -86,11 +79,12 @@ Next restore(State& state) {
   state.search.bar(state.point, mu);  // the filter must not let the iteration come back here
   state.watchdog.dismiss();           // nor may the watchdog
   state.system.release();             // the restoration has a system of its own, which its first use builds
+  Vector weights;
   const Restoration::End end = Restoration(state.form, state.workspace.elastic(state.context), state.options,
                                            state.strategy, state.monitor, state.context.interruption)
-                                   .run(state.point, mu, is_near_a_fold(state), is_restored);
+                                   .run(state.point, mu, is_near_a_fold(state), is_restored, weights);
   state.errors = measure_violation(state.form, state.point);  // the rest needs multipliers, which are yet to be fitted
-  if (const std::optional<Next> next = judge_restoration(state, end)) return *next;
+  if (const std::optional<Next> next = judge_restoration(state, end, weights)) return *next;
 
   if (!state.search.filter_accepts(state.point, mu)) state.search.clear_filter();
   state.steps_since_restoration = state.jammed_steps = 0;  // for the rising demand, and the next jam

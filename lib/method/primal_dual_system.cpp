@@ -3,17 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "step/weights.hpp"
+
 namespace eipa {
 namespace {
 
-/// Variables without curvature must weigh little beside the others, but a wider range of D would cost the QR its
-/// accuracy.
-constexpr double least_weight_share = 1e-4;
-constexpr double least_weight = 1e-20;
-constexpr Eigen::Index sampled_weights = 997;  // a prime, so that the stride keeps in step with no mesh
 /// Near a bound the scaled step is √mu times the relative change of the distance, so errors must stay below √mu.
 constexpr double distance_accuracy = 0.1;
-constexpr double gain_accuracy = 1e-3;
 constexpr double multiplier_accuracy = 1e-4;
 
 }  // namespace
@@ -42,17 +38,7 @@ Scratch::Loan PrimalDualSystem::choose_scale(const Iterate& point, const Vector&
   absolute_row_sums(newton_.system().hessian_pattern, point.hessian.values, weight);
   weight.head(point.hessian.row_sizes.size()) += point.hessian.row_sizes;
   weight += sigma;
-  double typical = 0;
-  int counted = 0;
-  const Eigen::Index stride = 1 + weight.size() / sampled_weights;
-  for (Eigen::Index i = 0; i < weight.size(); i += stride) {
-    if (!(weight[i] > 0)) continue;
-    typical += std::log(weight[i]);
-    ++counted;
-  }
-  typical = counted > 0 ? std::exp(typical / counted) : 1;
-  const double floor = std::max(least_weight_share * std::min(typical, 1.0), least_weight);
-  weight.array() += floor;
+  weight.array() += least_weight(weight);
   if (shift_.expected() > 0) weight.head(shifted_variables_).array() += shift_.expected();
   weight = weight.cwiseSqrt().cwiseInverse();
   return weight;
@@ -76,14 +62,6 @@ bool PrimalDualSystem::solve(const Aim& aim, Direction& direction) {
   if (kind() == Step::sparse_qr && residual.size() > 0)
     bounds_.add_weighted_product(ratio_, residual.cwiseProduct(newton_.scale()), direction.z);
   return all_finite(direction.z);
-}
-
-std::optional<double> PrimalDualSystem::gain(const Vector& residual) {
-  const Scratch::Loan no_violation = scratch_.lend(Vector::Zero(newton_.system().constraints()));
-  Scratch::Loan dx = scratch_.lend(residual.size());
-  Scratch::Loan dy = scratch_.lend(no_violation.size());
-  if (!solve_with_growing_shift({residual, no_violation, 0, {.relative = gain_accuracy}}, dx, dy)) return std::nullopt;
-  return -residual.dot(dx) / 2;
 }
 
 bool PrimalDualSystem::correct(const Vector& h, Direction& direction) {

@@ -43,8 +43,6 @@ class PrimalDualSystem {
   bool linearize(const Iterate& point, const Vector& diagonal = {});
   /// False if the step solver failed or was interrupted.
   bool solve(const Aim& aim, Direction& direction);
-  /// How much Newton's step would lower the objective, from this residual of stationarity and the factors at hand.
-  std::optional<double> gain(const Vector& residual);
   /// The shortest step that changes the linearised constraints by -h, from the factors at hand.
   bool correct(const Vector& h, Direction& direction);
   /// The multipliers y that fit the point's gradient and z best.
@@ -56,6 +54,8 @@ class PrimalDualSystem {
     shift_.rescale(objective);
     point_ = nullptr;
   }
+  /// Another has used the step solver.
+  void forget_factors() { point_ = nullptr; }
   /// Frees the factors, while another system is in use.
   void release() {
     newton_.release();

@@ -92,10 +92,11 @@ Restoration::Restoration(StandardForm& form, ElasticSystem& elastic, const Optio
       system_(elastic.newton, form.bounds(), form.variables(), interruption) {}
 
 Restoration::End Restoration::run(Iterate& point, double mu, bool stays_near,
-                                  const std::function<bool(const Iterate&)>& is_restored) {
+                                  const std::function<bool(const Iterate&)>& is_restored, Vector& weights) {
   stays_near_ = stays_near;
   const auto is_decided = [](End end) { return end == End::restored || end == End::limit; };
   weights_.setOnes(form_.constraints());
+  weights = weights_;
   const End end = minimize(point, mu, is_restored);
   if (is_decided(end)) return end;
 
@@ -113,6 +114,7 @@ Restoration::End Restoration::run(Iterate& point, double mu, bool stays_near,
   weights_ = rows.cwiseInverse();
   weights_ *= max_norm(point.h) / max_norm(weights_.cwiseProduct(point.h));
   const End unscaled_end = minimize(point, 0, is_restored);
+  if (unscaled_end == End::stationary) weights = weights_;
   if (unscaled_end != End::stuck || end == End::stuck) return unscaled_end;
   if (is_nearly_feasible(measure_violation(form_, point), options_)) return End::stuck;
   point = std::move(first_end);  // only that is known to be a minimum
@@ -300,7 +302,10 @@ Restoration::Curvature Restoration::leave_saddle(Iterate& point) {
   const double damping = std::exchange(damping_, 0);
   const bool has_model = set_hessian(point, true) && system_.linearize(model_);
   damping_ = damping;
-  if (has_model && is_plainly_convex(form_, elastic_.hessian_pattern, model_)) return Curvature::harmless;
+  Vector sigma = Vector::Zero(elastic_.hessian_pattern.columns);
+  form_.bounds().add_to_diagonal(model_.z.cwiseQuotient(model_.distance), sigma);
+  if (has_model && is_diagonally_dominant(elastic_.hessian_pattern, model_.hessian, sigma, Vector::Ones(sigma.size())))
+    return Curvature::harmless;
   const std::optional<Eigenpair> lowest = has_model ? system_.curvature() : std::nullopt;
   if (!lowest) return Curvature::unknown;
   if (lowest->value > negative_curvature) return lowest->is_settled ? Curvature::harmless : Curvature::unknown;

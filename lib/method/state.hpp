@@ -11,7 +11,7 @@
 #include "method/rescue/watchdog.hpp"
 #include "method/strategy.hpp"
 #include "method/workspace.hpp"
-#include "problem/units.hpp"
+#include "scaling/units.hpp"
 
 namespace eipa {
 
@@ -34,9 +34,8 @@ struct State {
   StepRecord last_step{};         ///< How it was reached.
   bool has_searched = false;      ///< By the line search.
   double last_violation = 0;      ///< Before that step, in the user's units.
-  bool is_converged = false;      ///< It is solved, and a further step only polishes it.
+  bool is_converged = false;      ///< Its residuals are small, and a further step only polishes it.
   int extra_steps = 0;            ///< From such points, for other reasons than their violation.
-  bool factors_are_near = false;  ///< The system's factors are of a point so near that they tell its curvature.
   Outcome outcome{};              ///< Set with Next::stop.
 
   // The step.
@@ -44,6 +43,7 @@ struct State {
   double filter_mu = 0;  ///< The barrier parameter for which the filter's entries hold.
   PrimalDualSystem system{workspace.newton, form.bounds(), form.variables(), context.interruption};
   Vector margins = Vector::Zero(form.constraints());  ///< The violation that a step leaves in each row.
+  double greatest_margin = 1e-8;
   Vector excess{};                                    ///< h beyond them.
   Vector target{};                                    ///< For each bound's distance·z.
   double accuracy = 0;
@@ -61,12 +61,17 @@ struct State {
   Pace degenerate_pace{Pace::among_huge_multipliers};
   bool started_linear = false;
   bool met_huge_multipliers = false;
-  double below_last_saddle = inf;  ///< What f must be before another saddle point is left.
   int jammed_steps = 0;
   int creeping_steps = 0;            ///< Searches in a row, whatever came between them.
   int steps_since_restoration = -1;  ///< -1 until there has been a step or a restoration.
   int failed_restorations = 0;
   double required_share = 1;  ///< Of the violation, which the last restoration might leave.
+
+  // Of the points that the certificate has refused. The objectives are σf, in the user's units.
+  double below_last_refuted = inf;  ///< A refuted point that is not under this is a return to the last.
+  int returns = 0;
+  double last_settled = inf;  ///< Where the iteration was when an acceptable point last had no successor.
+  int lessons = 0;
 
   [[nodiscard]] Aim aim() const { return {excess, target, barrier.mu(), accuracy}; }
   [[nodiscard]] bool has_linear_constraints() const { return started_linear && form.has_constant_jacobian(); }
@@ -78,9 +83,6 @@ struct State {
   }
   [[nodiscard]] bool is_feasible() const { return is_feasible(errors); }
   [[nodiscard]] bool is_nearly_feasible() const { return eipa::is_nearly_feasible(errors, options); }
-  bool gains_little(double tolerance) {
-    return !runaway.is_swamped(form, point, errors) && eipa::gains_little(form, system, point, errors, tolerance);
-  }
 
   void clear_filter_if_mu_changed() {
     if (std::exchange(filter_mu, barrier.mu()) != barrier.mu()) search.clear_filter();
@@ -92,9 +94,9 @@ struct State {
   }
   /// The point has moved by something other than a search. The restoration has logged its own steps.
   Next jump(StepRecord::Kind kind, double mu, double length) {
-    const double dual_length = kind == StepRecord::Kind::curvature ? 0 : length;  // that one moves x alone
+    const double dual_length = kind == StepRecord::Kind::refutation ? 0 : length;  // that one moves x alone
     last_step = {.kind = kind, .solver = system.kind(), .barrier = mu, .length = length, .dual_length = dual_length};
-    has_searched = factors_are_near = false;
+    has_searched = false;
     search.forget_steps();
     return Next::measure;
   }
@@ -102,7 +104,7 @@ struct State {
   void report() {
     if (eipa::is_feasible(errors, options)) monitor.note_feasible_point();
     met_huge_multipliers |= is_nearly_feasible() && !errors.needs_no_multipliers && has_huge_multipliers(point);
-    acceptable.consider(point, errors, [this] { return gains_little(options.acceptable_tolerance); });
+    acceptable.consider(point, errors);
     if (last_step.kind == StepRecord::Kind::restoration) return;
     monitor.record(point, errors.user_violation, errors.user_stationarity, last_step);
   }

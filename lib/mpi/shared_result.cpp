@@ -7,7 +7,7 @@ namespace eipa::mpi {
 void share_result(const Ranks& ranks, Result& result) {
   const auto share = [&](auto&... values) { (ranks.broadcast(std::span(&values, 1)), ...); };
   share(result.status, result.objective, result.violation, result.stationarity, result.complementarity,
-        result.curvature, result.iterations, result.evaluations, result.attempts, result.step, result.qr_factorizations,
+        result.objective_error, result.curvature, result.iterations, result.evaluations, result.attempts, result.step, result.qr_factorizations,
         result.cholmod_factorizations, result.lanczos_products, result.cg_products, result.seconds,
         result.evaluation_seconds, result.phases);
 

@@ -1,13 +1,14 @@
 #pragma once
 
 #include <exception>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "containers/vector.hpp"
 #include "context/context.hpp"
+#include "derivatives/differenced_hessian.hpp"
 #include "eipa/problem.hpp"
-#include "problem/finite_differences.hpp"
 
 namespace eipa {
 
@@ -56,15 +57,17 @@ void multiply_user_hessian(const Problem& problem, const Vector& values, const V
 /// them. First derivatives that the problem lacks come from finite differences.
 class Callbacks {
  public:
-  Callbacks(const Problem& problem, Context& context)
-      : problem_(problem), context_(context), differences_(problem, context.interruption) {}
+  using Effort = FiniteDifferences::Effort;
 
-  /// Finite differences move each variable by a share of its size, or of its value where that is larger.
-  void set_sizes(Vector sizes) { differences_.set_sizes(std::move(sizes)); }
-  [[nodiscard]] bool takes_differences() const {
-    return (problem_.objective && !problem_.gradient) ||
-           (!problem_.jacobian.pattern.empty() && !problem_.jacobian.values);
-  }
+  Callbacks(const Problem& problem, Context& context) : problem_(problem), context_(context) {}
+
+  /// Forgets the differences' steps, and the bounds.
+  void reset();
+  /// The variables' bounds. A fixed variable's are equal.
+  const Box& box();
+  [[nodiscard]] bool lacks_gradient() const { return problem_.objective && !problem_.gradient; }
+  [[nodiscard]] bool lacks_jacobian() const { return !problem_.jacobian.pattern.empty() && !problem_.jacobian.values; }
+  [[nodiscard]] bool takes_differences() const { return lacks_gradient() || lacks_jacobian(); }
 
   /// Times the calls of its lifetime as one, which spares readings of the clock. Differences are no callbacks' time.
   [[nodiscard]] Stopwatch::Scope together() const {
@@ -73,15 +76,27 @@ class Callbacks {
 
   double objective(const Vector& x);
   void constraints(const Vector& x, Vector& values);
-  void gradient(const Vector& x, Vector& values);
-  void jacobian(const Vector& x, Vector& values);
+  void gradient(const Vector& x, Vector& values, Effort effort = Effort::usual);
+  void jacobian(const Vector& x, Vector& values, Effort effort = Effort::usual);
   void hessian(const Vector& x, double weight, const Vector& y, Vector& values);
   void hessian_product(const Vector& x, double weight, const Vector& y, const Vector& v, Vector& product);
 
+  /// For each variable, the error that the last differences leave in ∇f + J'y.
+  [[nodiscard]] Vector difference_errors(const Vector& y) const;
+  /// weight·f + y'c near x, as second differences need it. It owns its copy of y.
+  SplitFunction lagrangian(const Vector& x, double weight, const Vector& y);
+
  private:
+  /// weight·∇f + J'y, or the sum of its terms' sizes, from the derivatives that the problem gives.
+  void given_lagrangian_gradient(const Vector& x, double weight, const Vector& y, bool is_absolute, Vector& sum);
+  /// The same for the values of the functions that have none.
+  double other_lagrangian(const Vector& x, double weight, const Vector& y, bool is_absolute);
+
   const Problem& problem_;
   Context& context_;
-  FiniteDifferences differences_;
+  std::optional<Box> box_;
+  std::optional<FiniteDifferences> of_objective_;
+  std::optional<FiniteDifferences> of_constraints_;
 };
 
 }  // namespace eipa

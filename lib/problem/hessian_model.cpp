@@ -26,28 +26,51 @@ Vector estimate_row_sizes(const Operator& product, int size) {
   return (squares / probes).cwiseSqrt();
 }
 
-HessianModel::HessianModel(const Problem& problem, const Layout& layout, Callbacks& callbacks)
-    : problem_(problem), layout_(layout), callbacks_(callbacks) {}
+HessianModel::HessianModel(const Problem& problem, const Layout& layout, Callbacks& callbacks,
+                           const Interruption& interruption)
+    : problem_(problem), layout_(layout), callbacks_(callbacks), interruption_(interruption) {
+  reset();
+}
 
-void HessianModel::reset(int quasi_newton_memory) {
-  if (is_exact()) return;
+void HessianModel::reset() {
+  is_approximated_ = takes_differences() && !layout_.plan.is_colored;
+  differences_.reset();
+}
+
+DifferencedHessian& HessianModel::differences() {
+  if (differences_) return *differences_;
+  const Index n = std::ssize(problem_.start);
+  std::vector<Entry> triangle = layout_.plan.is_written_out ? DifferencedHessian::full_triangle(n)
+                                : layout_.plan.is_colored   ? problem_.hessian.pattern
+                                                            : std::vector<Entry>();
+  return differences_.emplace(n, std::move(triangle), interruption_);
+}
+
+void HessianModel::restart(int quasi_newton_memory) {
+  if (!is_approximated_) return;
   quasi_newton_ = QuasiNewton(quasi_newton_memory);
   last_x_.resize(0);
 }
 
 void HessianModel::rescale(const Vector& sizes, double objective) {
-  if (is_exact()) return;
+  if (!is_approximated_) return;
   quasi_newton_.rescale(sizes, objective);
   last_x_.resize(0);
 }
 
 bool HessianModel::evaluate(const Vector& user_x, double weight, const Vector& user_y, const Vector& sizes,
                             HessianValues& hessian, std::string& failure) {
-  if (layout_.plan.source == HessianSource::matrix)
+  if (layout_.plan.has_pattern())
     return evaluate_matrix(user_x, weight, user_y, sizes, hessian.values, failure);
 
   hessian.values.setZero(layout_.hessian.pattern.entries());
-  Operator product = user_product(user_x, weight, user_y, sizes);
+  Operator product = [this, sizes, unscaled = user_product(user_x, weight, user_y), user_v = Vector(),
+                      user_out = Vector()](const Vector& v, Vector& out) mutable {
+    user_v.setZero(std::ssize(problem_.start));
+    user_v(layout_.variables) = sizes.cwiseProduct(v);
+    unscaled(user_v, user_out);
+    out = sizes.cwiseProduct(user_out(layout_.variables));
+  };
   if (layout_.plan.is_written_out) {
     write_out(product, hessian.values);
   } else {
@@ -55,13 +78,17 @@ bool HessianModel::evaluate(const Vector& user_x, double weight, const Vector& u
     hessian.product = std::move(product);
   }
   if (all_finite(hessian.values) && all_finite(hessian.row_sizes)) return true;
-  failure = "a product with the Hessian is not finite";
+  failure = takes_differences() ? "a second difference is not finite" : "a product with the Hessian is not finite";
   return false;
 }
 
 bool HessianModel::evaluate_matrix(const Vector& user_x, double weight, const Vector& user_y, const Vector& sizes,
                                    Vector& values, std::string& failure) {
-  callbacks_.hessian(user_x, weight, user_y, user_values_);
+  if (takes_differences()) {
+    differences().entries(callbacks_.lagrangian(user_x, weight, user_y), callbacks_.box(), user_x, user_values_);
+  } else {
+    callbacks_.hessian(user_x, weight, user_y, user_values_);
+  }
   const Gathered& gathered = layout_.hessian;
   const Pattern& pattern = gathered.pattern;
   gathered.merge_repeats(user_values_);
@@ -86,19 +113,23 @@ bool HessianModel::evaluate_matrix(const Vector& user_x, double weight, const Ve
 
 /// It owns its copy of the point, so it stays valid while other points are evaluated. Where the problem has only
 /// a matrix, the products are taken with that.
-Operator HessianModel::user_product(const Vector& user_x, double weight, const Vector& user_y, const Vector& sizes) {
+Operator HessianModel::user_product(const Vector& user_x, double weight, const Vector& user_y) {
+  if (takes_differences()) {
+    SplitFunction lagrangian = callbacks_.lagrangian(user_x, weight, user_y);
+    if (!layout_.plan.is_written_out) return differences().product(std::move(lagrangian), callbacks_.box(), user_x);
+    Matrix matrix;
+    differences().matrix(lagrangian, callbacks_.box(), user_x, matrix);
+    return [matrix = std::move(matrix)](const Vector& v, Vector& out) { out = matrix.lazyProduct(v); };
+  }
+  if (problem_.hessian.product) {
+    return [this, user_x, weight, user_y](const Vector& v, Vector& out) {
+      callbacks_.hessian_product(user_x, weight, user_y, v, out);
+    };
+  }
   Vector entries;
-  if (!problem_.hessian.product) callbacks_.hessian(user_x, weight, user_y, entries);
-  return [this, user_x, weight, user_y, sizes, entries = std::move(entries), user_v = Vector(), user_out = Vector()](
-             const Vector& v, Vector& out) mutable {
-    user_v.setZero(user_x.size());
-    user_v(layout_.variables) = sizes.cwiseProduct(v);
-    if (problem_.hessian.product) {
-      callbacks_.hessian_product(user_x, weight, user_y, user_v, user_out);
-    } else {
-      multiply_user_hessian(problem_, entries, user_v, user_out);
-    }
-    out = sizes.cwiseProduct(user_out(layout_.variables));
+  callbacks_.hessian(user_x, weight, user_y, entries);
+  return [this, entries = std::move(entries)](const Vector& v, Vector& out) {
+    multiply_user_hessian(problem_, entries, v, out);
   };
 }
 

@@ -1,27 +1,36 @@
 #pragma once
 
+#include <optional>
 #include <string>
+#include <utility>
 
 #include "eipa/options.hpp"
 #include "problem/callbacks.hpp"
 #include "problem/iterate.hpp"
 #include "problem/layout.hpp"
-#include "problem/quasi_newton.hpp"
+#include "derivatives/quasi_newton.hpp"
 
 namespace eipa {
 
 /// The lengths of a symmetric operator's rows, roughly.
 Vector estimate_row_sizes(const Operator& product, int size);
 
-/// The Hessian of the standard form's Lagrangian, from the user's matrix, from products with it, or from the changes of
-/// the gradient. The last two give an operator, which is written out as a matrix where the layout is dense.
+/// The Hessian of the standard form's Lagrangian: from the user's matrix, from products with it, or else from differences.
+/// An operator is written out as a matrix where the layout is dense. In place of the differences, which are costly, the
+/// method may begin with a quasi-Newton approximation.
 class HessianModel {
  public:
-  HessianModel(const Problem& problem, const Layout& layout, Callbacks& callbacks);
+  HessianModel(const Problem& problem, const Layout& layout, Callbacks& callbacks, const Interruption& interruption);
 
-  /// Forgets what earlier iterates taught it.
-  void reset(int quasi_newton_memory);
-  [[nodiscard]] bool is_exact() const { return layout_.plan.source != HessianSource::quasi_newton; }
+  /// For a new solve.
+  void reset();
+  /// Forgets the quasi-Newton pairs.
+  void restart(int quasi_newton_memory);
+  /// The method is to call `approximate`, and not `evaluate`.
+  [[nodiscard]] bool is_approximated() const { return is_approximated_; }
+  /// For the rest of the solve. False if it was not approximated.
+  bool stop_approximating() { return std::exchange(is_approximated_, false); }
+  [[nodiscard]] bool takes_differences() const { return layout_.plan.source == HessianSource::quasi_newton; }
 
   /// Keeps what it has learnt when the variables' sizes and the objective's scale grow by these factors.
   void rescale(const Vector& sizes, double objective);
@@ -30,20 +39,25 @@ class HessianModel {
   /// in `failure`, if a value is not finite.
   bool evaluate(const Vector& user_x, double weight, const Vector& user_y, const Vector& sizes, HessianValues& hessian,
                 std::string& failure);
+  /// The same as an operator, in the user's variables and units.
+  Operator user_product(const Vector& user_x, double weight, const Vector& user_y);
   /// The quasi-Newton operator, after it has learnt from the way to this point.
   void approximate(Iterate& point);
 
  private:
   bool evaluate_matrix(const Vector& user_x, double weight, const Vector& user_y, const Vector& sizes, Vector& values,
                        std::string& failure);
-  Operator user_product(const Vector& user_x, double weight, const Vector& user_y, const Vector& sizes);
+  DifferencedHessian& differences();
   void write_out(const Operator& product, Vector& values) const;
   [[nodiscard]] int variables() const { return static_cast<int>(layout_.variables.size()); }
 
   const Problem& problem_;
   const Layout& layout_;
   Callbacks& callbacks_;
+  const Interruption& interruption_;
   Vector user_values_;
+  std::optional<DifferencedHessian> differences_;
+  bool is_approximated_ = false;
 
   QuasiNewton quasi_newton_{1};
   Vector last_x_;

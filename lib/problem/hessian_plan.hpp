@@ -11,8 +11,11 @@ namespace eipa {
 struct HessianPlan {
   HessianSource source = HessianSource::matrix;  ///< Never `automatic`.
   bool is_written_out = false;  ///< An operator is applied to each unit vector, to give a dense matrix.
+  bool is_colored = false;      ///< The entries of the user's pattern come from differences.
 
-  [[nodiscard]] bool is_operator() const { return source != HessianSource::matrix && !is_written_out; }
+  /// The matrix has the entries of the user's pattern.
+  [[nodiscard]] bool has_pattern() const { return source == HessianSource::matrix || is_colored; }
+  [[nodiscard]] bool is_operator() const { return !has_pattern() && !is_written_out; }
   bool operator==(const HessianPlan&) const = default;
 };
 

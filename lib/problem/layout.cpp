@@ -63,7 +63,7 @@ Layout::Layout(const Problem& problem, const HessianPlan& hessian_plan) : Select
   jacobian = {assemble(n, static_cast<int>(rows.size()), positions), problem.jacobian.pattern.size()};
 
   positions.clear();
-  const std::size_t given = plan.source == HessianSource::matrix ? problem.hessian.pattern.size() : 0;
+  const std::size_t given = plan.has_pattern() ? problem.hessian.pattern.size() : 0;
   for (const auto [row, column] : std::span(problem.hessian.pattern).first(given)) {
     const auto [low, high] = std::minmax(variable_of[row], variable_of[column]);
     positions.push_back({low < 0 ? -1 : high, low});

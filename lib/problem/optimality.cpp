@@ -4,24 +4,17 @@
 #include <cmath>
 #include <limits>
 
+#include "problem/tolerances.hpp"
+
 namespace eipa {
 namespace {
 
-/// The objective's size counts only this share of a constant that dwarfs its variation, and where it is zero only these
-/// shares of that variation.
+/// The objective's size counts only this share of a constant that dwarfs its variation, and where it is zero only this
+/// share of that variation.
 constexpr double offset_share = 1e-4;
 constexpr double zero_share = 1e-8;
-constexpr double zero_share_of_gain = 1e-10;
 
-constexpr double side_share = 1e-10;  // of the terms that the sizes give, in case the side is only rounding
-/// Of a row's terms, since the start. Beyond it they are a grown variable times the size of a tiny one.
-constexpr double greatest_growth = 100;
 constexpr double term_rounding = 1e-16;
-
-// Of a row's terms at the point: beside those that the sizes give, and then its breach and their sum beside them.
-constexpr double far_under = 1e-6;
-constexpr double holding_share = 0.1;
-constexpr double uncancelled_share = 0.4;
 
 /// Large multipliers excuse a residual, but only so far: dependent constraints let them grow at any point whatever.
 constexpr double usual_multiplier = 100;  // Wächter and Biegler's
@@ -42,16 +35,10 @@ Errors measure_violation(const StandardForm& form, const Iterate& point, const V
   for (int j = 0; j < form.constraints(); ++j) {
     const auto [lower, upper] = form.row_range(j);
     const double breach = std::max(lower - form.row_value(point, j), form.row_value(point, j) - upper);
-    // A side that is not zero says how small the row's terms must get, whatever the start suggested. A side of zero may
-    // hide a constant, and so the sizes excuse only so much more than they did at the start.
-    const double side = form.row_value(point, j) < lower ? lower : upper;
-    const double excused = side == 0 ? greatest_growth * form.first_row_terms(j) : 0;
-    const bool is_capped = breach > 0 && excused < terms[j];
-    const double own_terms = is_capped ? form.row_terms(point, point.x, j) + side_share * terms[j] + excused : terms[j];
-    const double relative = share(form.scaling().rows[j] * breach, own_terms);
+    const double relative = share(form.scaling().rows[j] * breach, terms[j]);
     errors.user_violation = std::max(errors.user_violation, breach);
     errors.relative_violation = std::max(errors.relative_violation, relative);
-    errors.summed_violation += relative;
+    if (relative > row_rounding) errors.unrounded_violation = std::max(errors.unrounded_violation, breach);
   }
   return errors;
 }
@@ -121,24 +108,6 @@ Errors measure_violation(const StandardForm& form, const Iterate& point) {
   return measure_violation(form, point, form.row_terms(point, sizes_without_slacks(form, point)));
 }
 
-// A row that vanishes with its variables either keeps a breach as large as its terms, or its terms cancel.
-bool is_held_far_under_its_sizes(const StandardForm& form, const Iterate& point) {
-  const Pattern& pattern = form.jacobian_pattern();
-  const Scratch::Loan terms = form.row_terms(point, sizes_without_slacks(form, point));
-  for (int j = 0; j < pattern.columns; ++j) {
-    const double own_terms = form.row_terms(point, point.x, j);
-    if (own_terms >= far_under * terms[j]) continue;
-    double sum = 0;
-    for (int k = pattern.start[j]; k < pattern.start[j + 1] && pattern.row[k] < form.first_slack(); ++k)
-      sum += point.jacobian[k] * point.x[pattern.row[k]];
-    const auto [lower, upper] = form.row_range(j);
-    const double value = form.row_value(point, j);
-    const double distance = form.scaling().rows[j] * std::min(std::abs(value - lower), std::abs(value - upper));
-    if (distance < holding_share * own_terms && std::abs(sum) > uncancelled_share * own_terms) return true;
-  }
-  return false;
-}
-
 Errors measure_errors(const StandardForm& form, const Iterate& point) {
   const Scratch::Loan sizes = sizes_without_slacks(form, point);
   const Scratch::Loan rows = form.row_terms(point, sizes);
@@ -164,7 +133,6 @@ Errors measure_errors(const StandardForm& form, const Iterate& point) {
   errors.final_product = form.final_barrier();
   const double value = std::min(std::abs(point.f), variation) + offset_share * std::abs(point.f) + errors.final_product;
   errors.objective_size = value + zero_share * variation;
-  errors.gain_size = value + zero_share_of_gain * variation;
   errors.needs_no_multipliers = max_norm(point.gradient) == 0 && errors.final_product == 0;
   if (errors.needs_no_multipliers) return errors;
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <optional>
 
 #include "problem/standard_form.hpp"
 
@@ -18,22 +17,18 @@ struct Errors {
   double final_product = 0;  ///< What they all are at a solution.
   double dual_scale = 1;     ///< Large multipliers make these two residuals large through rounding alone.
   double product_scale = 1;
-  double objective_size = 0;  ///< What residuals are measured against: Φ in docs/statuses.md.
-  double gain_size = 0;       ///< What a gain in f is measured against: Ψ.
+  double objective_size = 0;  ///< What residuals are measured against.
 
-  // Each residual beside its own terms. No choice of units changes these, and docs/statuses.md defines them.
+  // Each residual relative to its own terms, at the guessed sizes. These only tell when to ask the certificate.
   double relative_violation = 0;
-  double summed_violation = 0;  ///< The sum over the rows, where the last is their largest.
   double relative_stationarity = 0;
   double relative_gap = 0;
   bool needs_no_multipliers = false;  ///< The objective has no slope, so the last two are those of zero multipliers.
 
   double user_violation = 0;
+  double unrounded_violation = 0;  ///< The same without the rows that only rounding violates.
   double user_stationarity = 0;
   double user_complementarity = 0;
-
-  std::optional<double>
-      gain;  ///< Of Newton's step. It costs a solve, so it is filled in by the first test that needs it.
 
   /// The scaled error of the barrier problem with this parameter, and that of the problem itself.
   [[nodiscard]] double overall(double mu) const;
@@ -44,16 +39,10 @@ struct Errors {
 /// A scaled violation below which a step is no longer about feasibility.
 inline constexpr double slight_violation = 1e-4;
 
-/// The gap of all bounds together may be this many times what `tolerance` allows one of them.
-inline constexpr double gap_allowance = 100;
-
 Errors measure_errors(const StandardForm& form, const Iterate& point);
 
 /// Only the measures of the violation, which need neither multipliers nor a Hessian.
 Errors measure_violation(const StandardForm& form, const Iterate& point);
-
-/// Whether some row holds its variables away from zero, yet so far under their sizes that those must be wrong.
-bool is_held_far_under_its_sizes(const StandardForm& form, const Iterate& point);
 
 /// ∇l - B'z.
 Scratch::Loan stationarity_residual(const StandardForm& form, const Iterate& point);

@@ -36,40 +36,26 @@ double digest(const Vector& values) {
   return values.size() == 0 ? 0 : values.dot(Vector::LinSpaced(values.size(), 1, 2).cwiseSqrt());
 }
 
-Layout analyze(const Problem& problem, const HessianPlan& plan, Context& context) {
-  const Stopwatch::Scope scope(context.stopwatch, Phase::analysis);
-  return {problem, plan};
-}
-
 }  // namespace
 
-UserPoint start_of(const Problem& problem) {
-  const auto copy = [](const std::vector<double>& v) {
-    return Vector(Eigen::Map<const Eigen::VectorXd>(v.data(), std::ssize(v)));
-  };
-  UserPoint start;
-  start.x = copy(problem.start);
-  start.y = copy(problem.start_multipliers.y);
-  start.zl = copy(problem.start_multipliers.zl);
-  start.zu = copy(problem.start_multipliers.zu);
-  return start;
-}
-
 StandardForm::StandardForm(const Problem& problem, const HessianPlan& plan, Context& context)
-    : problem_(problem),
-      scratch_(context.scratch),
-      callbacks_(problem, context),
-      layout_(analyze(problem, plan, context)),
-      hessian_(problem, layout_, callbacks_) {}
+    : problem_(problem), scratch_(context.scratch), functions_(problem, plan, context) {}
 
 void StandardForm::set_units(Scaling scaling, const Vector& least_sizes) {
   scaling_ = std::move(scaling);
+  set_least_sizes(least_sizes);
+}
+
+void StandardForm::set_least_sizes(const Vector& least_sizes) {
   least_sizes_.setZero(variables());
   least_sizes_.head(first_slack()) = least_sizes.cwiseQuotient(scaling_.sizes);
-  if (!callbacks_.takes_differences()) return;
-  Vector sizes = Vector::Ones(std::ssize(problem_.start));
-  sizes(layout_.variables) = least_sizes.cwiseMin(1.0);  // a large size may be a guess from a slope alone, as of exp(x)
-  callbacks_.set_sizes(std::move(sizes));
+}
+
+Vector StandardForm::units() const {
+  Vector units(variables());
+  units.head(first_slack()) = scaling_.sizes;
+  units.tail(variables() - first_slack()) = scaling_.rows(layout_.slack_rows).cwiseInverse();
+  return units;
 }
 
 void StandardForm::scale_bounds() {
@@ -99,7 +85,7 @@ bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate
   has_gradients_ = false;
   jacobian_digest_.reset();
   has_constant_jacobian_ = true;
-  hessian_.reset(rules.quasi_newton_memory);
+  hessian_.restart(rules.quasi_newton_memory);
   user_x_.resize(std::ssize(problem_.start));
   for (int j = 0; j < user_x_.size(); ++j) user_x_[j] = variable_range(problem_, j).lower;  // stays only if fixed
   targets_.resize(constraints());
@@ -131,21 +117,17 @@ void StandardForm::complete_start(const UserPoint& from, const StartRules& rules
   bounds_.distances(point.x, point.distance);
   take_multipliers(from, rules.pushes.least_multiplier, point);
   update_lagrangian_gradient(point);
-  first_row_terms_ = row_terms(point, sizes_at(point)).cwiseQuotient(scaling_.rows);
-}
-
-double StandardForm::row_terms(const Iterate& point, const Vector& sizes, int row) const {
-  const Pattern& pattern = jacobian_pattern();
-  double sum = scaling_.rows[row] * std::abs(row_value(point, row));
-  for (int k = pattern.start[row]; k < pattern.start[row + 1] && pattern.row[k] < first_slack(); ++k) {
-    sum += std::abs(point.jacobian[k] * sizes[pattern.row[k]]);
-  }
-  return sum;
 }
 
 Scratch::Loan StandardForm::row_terms(const Iterate& point, const Vector& sizes) const {
+  const Pattern& pattern = jacobian_pattern();
   Scratch::Loan terms = scratch_.lend(constraints());
-  for (int j = 0; j < constraints(); ++j) terms[j] = row_terms(point, sizes, j);
+  for (int j = 0; j < constraints(); ++j) {
+    double sum = scaling_.rows[j] * std::abs(row_value(point, j));
+    for (int k = pattern.start[j]; k < pattern.start[j + 1] && pattern.row[k] < first_slack(); ++k)
+      sum += std::abs(point.jacobian[k] * sizes[pattern.row[k]]);
+    terms[j] = sum;
+  }
   return terms;
 }
 

@@ -5,27 +5,13 @@
 #include <string>
 
 #include "problem/bound_set.hpp"
-#include "problem/callbacks.hpp"
-#include "problem/hessian_model.hpp"
+#include "problem/functions.hpp"
 #include "problem/iterate.hpp"
-#include "problem/layout.hpp"
 #include "problem/pushes.hpp"
 #include "problem/scaling.hpp"
+#include "problem/user_point.hpp"
 
 namespace eipa {
-
-/// A point as the user sees it. As a start, it may lack the multipliers.
-struct UserPoint {
-  Vector x;
-  Vector y;
-  Vector zl;
-  Vector zu;
-  double stationarity = 0;
-
-  [[nodiscard]] bool has_multipliers() const { return y.size() + zl.size() + zu.size() > 0; }
-};
-
-UserPoint start_of(const Problem& problem);
 
 /// A point in the user's units, which no later change of scale can spoil.
 struct Answer {
@@ -44,7 +30,6 @@ struct StartRules {
   bool keep_interior = false;  ///< Leave alone what is strictly inside already.
   int quasi_newton_memory = 1;
   Vector push_limits{};  ///< For each kept variable, or none: what the push is a share of at most, in the user's units.
-  std::optional<double> leftovers_move{};  ///< `Leftovers::move`, where an earlier attempt has shown it.
   double final_barrier = 0;                ///< The option.
 };
 
@@ -74,15 +59,14 @@ class StandardForm {
   /// What each bound's distance·z is at a solution, scaled. It is 0 unless the user asks for a barrier problem.
   [[nodiscard]] double final_barrier() const { return bounds_.empty() ? 0 : scaling_.objective * final_barrier_; }
   [[nodiscard]] const Scaling& scaling() const { return scaling_; }
+  /// What 1 in each variable and slack is, in the user's units.
+  [[nodiscard]] Vector units() const;
   /// The size that each variable has however near zero it is, scaled. The slacks have none.
   [[nodiscard]] const Vector& least_sizes() const { return least_sizes_; }
   /// Each variable's magnitude, or its least size if that is more.
   [[nodiscard]] auto sizes_at(const Point& point) const { return point.x.cwiseAbs().cwiseMax(least_sizes_); }
-  /// The terms |c| + |J|·|sizes| of one row, of all, and of one at the start. They are scaled, and leave the slacks
-  /// out.
-  [[nodiscard]] double row_terms(const Iterate& point, const Vector& sizes, int row) const;
+  /// The terms |c| + |J|·|sizes| of each row. They are scaled, and leave the slacks out.
   [[nodiscard]] Scratch::Loan row_terms(const Iterate& point, const Vector& sizes) const;
-  [[nodiscard]] double first_row_terms(int row) const { return scaling_.rows[row] * first_row_terms_[row]; }
 
   /// Takes these units, and the least sizes in the user's. Every point must then be started or converted.
   void set_units(Scaling scaling, const Vector& least_sizes);
@@ -93,6 +77,8 @@ class StandardForm {
   void complete_start(const UserPoint& from, const StartRules& rules, Iterate& point);
   /// Changes the units in the middle of a run. The point keeps its gradients, and needs a new Hessian.
   void rescale(Scaling scaling, Iterate& point);
+  /// Replaces the least sizes, which are in the user's units.
+  void set_least_sizes(const Vector& least_sizes);
   /// Carries a point from earlier units to the present ones.
   void convert(const Scaling& from, Point& point) const;
   /// The range of a kept variable, and of a row, in the user's units.
@@ -103,6 +89,7 @@ class StandardForm {
   }
   [[nodiscard]] const Selection& selection() const { return layout_; }
   [[nodiscard]] const Problem& problem() const { return problem_; }
+  [[nodiscard]] Functions& functions() { return functions_; }
   [[nodiscard]] Scratch& scratch() const { return scratch_; }
 
   bool evaluate_functions(Point& point);
@@ -113,8 +100,9 @@ class StandardForm {
   bool evaluate_hessian(Iterate& point);
   /// weight·∇²f + Σ y[i]·∇²h[i]. False too if the Hessian is only approximated.
   bool evaluate_exact_hessian(const Vector& x, double weight, const Vector& y, HessianValues& hessian);
-  [[nodiscard]] bool has_exact_hessian() const { return hessian_.is_exact(); }
-  [[nodiscard]] bool has_hessian_entries() const { return layout_.plan.source == HessianSource::matrix; }
+  /// The user's, or from differences.
+  [[nodiscard]] bool has_exact_hessian() const { return !hessian_.is_approximated(); }
+  [[nodiscard]] bool has_hessian_entries() const { return layout_.plan.has_pattern(); }
   void update_lagrangian_gradient(Iterate& point) const;
   /// Moves each slack that has one bound to its constraint's value, where that is farther from the bound.
   /// This lowers both the violation and the barrier.
@@ -154,14 +142,14 @@ class StandardForm {
 
   const Problem& problem_;
   Scratch& scratch_;
-  Callbacks callbacks_;
-  Layout layout_;
-  HessianModel hessian_;
+  Functions functions_;
+  Callbacks& callbacks_ = functions_.callbacks;
+  const Layout& layout_ = functions_.layout;
+  HessianModel& hessian_ = functions_.hessian;
   double sense_ = 1;
   double final_barrier_ = 0;  // in the user's units
   Scaling scaling_;
   Vector least_sizes_;
-  Vector first_row_terms_;    // in the user's units
   Vector growth_;             // of each variable's unit since the start; empty until the first renewal
   Vector start_;              // of the kept variables, in the user's units
   Vector targets_;            // the right-hand side of each equality, and 0 for a row with a slack

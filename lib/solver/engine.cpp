@@ -13,6 +13,7 @@
 #include "problem/validation.hpp"
 #include "solver/log.hpp"
 #include "solver/option_table.hpp"
+#include "solver/verification.hpp"
 
 namespace eipa {
 namespace {
@@ -26,7 +27,7 @@ std::string summarize(const std::vector<DerivativeError>& errors) {
 
 /// Runs a part of the solve. What it throws becomes the result's status.
 template <typename Part>
-bool survive(Result& result, const Part& part) {
+bool survive(auto& result, const Part& part) {
   try {
     try {
       part();
@@ -76,6 +77,7 @@ Result Engine::solve(const Options& user_options) {
     result.message = std::move(outcome.message);
     if (const auto oversight = find_oversight(problem_)) result.message += "; " + *oversight;
     result.curvature = outcome.curvature;
+    result.objective_error = outcome.objective_error;
     answer = std::move(outcome.answer);
   });
   if (monitor) {
@@ -99,6 +101,24 @@ Result Engine::solve(const Options& user_options) {
   return result;
 }
 
+Verification Engine::verify(const std::vector<double>& x, const Multipliers& multipliers, Options options) {
+  context_.reset();
+  Verification verification;
+  survive(verification, [&] {
+    options.log = nullptr;
+    options.method = Method::primal_dual;
+    std::optional<std::string> fault = prepare(options);
+    if (!fault) fault = find_point_fault(problem_, x, multipliers);
+    if (fault) {
+      verification.message = std::move(*fault);
+    } else {
+      verification = verify_point(*workspace_, to_user_point(x, multipliers), options, context_);
+    }
+  });
+  context_.team.resize(1);
+  return verification;
+}
+
 std::optional<std::string> Engine::find_input_fault(const Options& options) const {
   if (problem_.start.size() != variables_) {
     return fmt::format("the new start has {} entries, but the problem has {} variables", problem_.start.size(),
@@ -113,8 +133,8 @@ std::optional<std::string> Engine::find_input_fault(const Options& options) cons
   return find_hessian_fault(problem_, options);
 }
 
-Outcome Engine::run(Options& options, std::optional<Monitor>& monitor) {
-  if (std::optional<std::string> fault = find_input_fault(options)) return {Status::invalid_problem, *fault};
+std::optional<std::string> Engine::prepare(Options& options) {
+  if (std::optional<std::string> fault = find_input_fault(options)) return fault;
   const HessianPlan plan = plan_hessian(problem_, options);
   if (plan.is_operator()) options.step = Step::sparse_qr;  // the only one that needs no entries
   context_.interruption = Interruption(options.time_limit - context_.stopwatch.elapsed(), options.stop_flag);
@@ -125,12 +145,18 @@ Outcome Engine::run(Options& options, std::optional<Monitor>& monitor) {
   if (options.check_derivatives) {
     const std::vector<DerivativeError> errors = find_derivative_errors(problem_, usual_derivative_tolerance, context_);
     for (const DerivativeError& error : errors) context_.notes.write(error.message);
-    if (!errors.empty()) return {Status::invalid_problem, summarize(errors)};
+    if (!errors.empty()) return summarize(errors);
     if (!context_.interruption.is_due())
       context_.notes.write("the derivatives that could be checked agree with finite differences");
   }
   if (workspace_ && !workspace_->form.fits(plan)) workspace_.reset();
   if (!workspace_) workspace_ = std::make_unique<Workspace>(problem_, plan, options.step, context_);
+  workspace_->form.functions().reset();
+  return std::nullopt;
+}
+
+Outcome Engine::run(Options& options, std::optional<Monitor>& monitor) {
+  if (std::optional<std::string> fault = prepare(options)) return {Status::invalid_problem, *fault};
   if (options.log) log_problem(options, problem_, workspace_->form);
   if (const auto oversight = find_oversight(problem_)) context_.notes.write(*oversight);
   monitor.emplace(workspace_->form, options, context_,

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "eipa/result.hpp"
+#include "eipa/verify.hpp"
 #include "method/monitor.hpp"
 #include "method/workspace.hpp"
 
@@ -20,9 +21,12 @@ class Engine {
   }
 
   Result solve(const Options& options);
+  Verification verify(const std::vector<double>& x, const Multipliers& multipliers, Options options);
 
  private:
   [[nodiscard]] std::optional<std::string> find_input_fault(const Options& options) const;
+  /// Readies the context and the workspace. Gives what is wrong with the input, if anything.
+  std::optional<std::string> prepare(Options& options);
   Outcome run(Options& options, std::optional<Monitor>& monitor);
   bool report(const Options& options, const Progress& progress);
   void write_point(Answer answer, Result& result);

@@ -20,7 +20,7 @@ char mark(StepRecord::Kind kind) {
       return 'u';
     case StepRecord::Kind::restoration:
       return 'r';
-    case StepRecord::Kind::curvature:
+    case StepRecord::Kind::refutation:
       return 'n';
     case StepRecord::Kind::start:
     case StepRecord::Kind::newton:
@@ -77,6 +77,7 @@ void log_summary(const Options& options, const Result& result) {
   row("status", fmt::format("{}: {}", to_string(result.status), result.message));
   if (result.x.empty()) return;
   row("objective", std::isnan(result.objective) ? brief(result.objective) : fmt::format("{:.12g}", result.objective));
+  if (!std::isnan(result.objective_error)) row("objective error", "about " + brief(result.objective_error));
   row("violation", brief(result.violation));
   row("stationarity", brief(result.stationarity));
   row("complementarity", brief(result.complementarity));

@@ -19,6 +19,11 @@ std::vector<double> finite_part(std::vector<double> multipliers) {
 
 Result solve(const Problem& problem, const Options& options) { return Engine(problem).solve(options); }
 
+Verification verify(const Problem& problem, const std::vector<double>& x, const Multipliers& multipliers,
+                    const Options& options) {
+  return Engine(problem).verify(x, multipliers, options);
+}
+
 struct Solver::State {
   State(Problem given_problem, Options given_options)
       : problem(std::move(given_problem)), options(std::move(given_options)) {}

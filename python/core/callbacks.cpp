@@ -6,7 +6,8 @@
 
 #include "bindings.hpp"
 #include "eipa/solver.hpp"
-#include "problem/finite_differences.hpp"
+#include "problem/user_point.hpp"
+#include "derivatives/finite_differences.hpp"
 
 namespace eipa::python {
 namespace {
@@ -38,30 +39,31 @@ nb::dict solve_callbacks(nb::handle run, nb::handle callbacks, nb::handle start)
 /// The solver's finite differences, for one block of constraints among others, or with the user's steps.
 class Differences {
  public:
-  Differences(nb::handle lower, nb::handle upper, Index rows, nb::handle pattern) {
-    shape_.variable_bounds = to_bounds(lower, upper);
-    shape_.start.resize(shape_.variable_bounds.size());
-    shape_.constraint_bounds.resize(rows);
-    shape_.jacobian.pattern = to_pattern(pattern);
+  Differences(nb::handle lower, nb::handle upper, Index rows, nb::handle pattern)
+      : box_{to_dense(to_vector(lower)), to_dense(to_vector(upper))},
+        rows_(rows),
+        differences_(rows, box_.lower.size(), to_pattern(pattern), never_) {
+    require_size(box_.upper.size(), box_.lower.size());
   }
 
-  nb::object jacobian(nb::handle function, const GivenDoubles& x, const GivenDoubles& sizes) {
-    require_size(x.size(), shape_.start.size());
-    require_size(sizes.size(), x.size());
-    differences_.set_sizes(Eigen::Map<const Eigen::VectorXd>(sizes.data(), std::ssize(shape_.start)));
-    Vector values = Vector::Zero(std::ssize(shape_.jacobian.pattern));
-    const auto evaluate = [&](const Vector& point, Vector& rows) {
-      rows.resize(std::ssize(shape_.constraint_bounds));
-      copy_out(function(to_array(In(point.data(), point.size()))), Out(rows.data(), rows.size()));
+  nb::object jacobian(nb::handle function, const GivenDoubles& x, const GivenDoubles& least_steps) {
+    require_size(x.size(), box_.lower.size());
+    require_size(least_steps.size(), x.size());
+    differences_.set_least_steps(to_dense(span_of(least_steps)));
+    const auto evaluate = [&](const Vector& point, Vector& values) {
+      values.resize(rows_);
+      copy_out(function(to_array(In(point.data(), point.size()))), Out(values.data(), values.size()));
     };
-    differences_.jacobian(evaluate, Eigen::Map<const Eigen::VectorXd>(x.data(), std::ssize(shape_.start)), values);
+    Vector values;
+    differences_.differentiate(evaluate, box_, to_dense(span_of(x)), values);
     return to_array(In(values.data(), values.size()));
   }
 
  private:
-  Problem shape_;
+  Box box_;
+  Index rows_;
   Interruption never_;
-  FiniteDifferences differences_{shape_, never_};
+  FiniteDifferences differences_;
 };
 
 }  // namespace

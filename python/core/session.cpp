@@ -18,7 +18,8 @@ constexpr std::pair<const char*, Doubles Result::*> result_vectors[] = {
 constexpr std::pair<const char*, double Result::*> result_numbers[] = {
     {"objective", &Result::objective},       {"violation", &Result::violation},
     {"stationarity", &Result::stationarity}, {"complementarity", &Result::complementarity},
-    {"seconds", &Result::seconds},           {"evaluation_seconds", &Result::evaluation_seconds}};
+    {"seconds", &Result::seconds},           {"evaluation_seconds", &Result::evaluation_seconds},
+    {"objective_error", &Result::objective_error}};
 
 /// The members of an `eipa.Iteration` that the history keeps.
 constexpr std::array measure_names{"number",  "objective", "violation",   "stationarity",

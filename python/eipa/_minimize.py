@@ -189,7 +189,7 @@ def _report(problem: ScipyProblem, result: Result, start: Array) -> Any:
     has_point = len(result.x) > 0
     # Where the solver found no value or had no time, no function is called again.
     wants_gradient = has_point and result.status not in ("evaluation_error", "time_limit")
-    gradient = problem.gradient(result.x, result.sizes) if wants_gradient else np.full(problem.n, np.nan)
+    gradient = problem.gradient(result.x) if wants_gradient else np.full(problem.n, np.nan)
     gradient = problem.unknown_where_fixed(gradient, False)
     return OptimizeResult(
         _progress(problem, result),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -177,7 +178,8 @@ class Result(Point):
         stationarity: The largest entry of σ∇f + J'y - zl + zu.
         complementarity: The largest product of a multiplier and its distance from its bound.
         curvature: The last estimate of the reduced Hessian's smallest eigenvalue, or None.
-        sizes: The size of each variable that the status was judged by.
+        objective_error: An estimate of the objective's distance from the local optimum's, or NaN without a success.
+        sizes: The magnitude that the method took each variable to have.
         iterations, evaluations, attempts: The iterations, the calls of the objective, and the starts of the method.
         step: The step solver used most.
         seconds, evaluation_seconds: The wall time, and the part of it spent in the problem's functions.
@@ -197,6 +199,7 @@ class Result(Point):
     seconds: float
     evaluation_seconds: float
     history: dict[str, Array]
+    objective_error: float = math.nan
 
     @property
     def solved(self) -> bool:

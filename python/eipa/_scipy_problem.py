@@ -70,17 +70,17 @@ class Steps:
     relative: Any = None
 
     def __bool__(self) -> bool:
-        """Shorter steps are left to the solver, which knows the variables' sizes."""
+        """Shorter steps are left to the solver, which measures the function's noise."""
         given = self.absolute if self.relative is None else self.relative
         return given is not None and bool(np.any(abs(numbers(given, "a step")) > core.relative_step))
 
-    def sizes(self, x: Array) -> Array:
-        """Those with which the solver's differences take these steps."""
+    def least(self, x: Array) -> Array:
+        """For each variable. Without any, 0 leaves the step to the differences."""
+        if not self:
+            return np.zeros(len(x))
         if self.relative is not None:
-            steps = stretched(self.relative, x.shape, "finite_diff_rel_step") * np.maximum(abs(x), 1)
-        else:
-            steps = stretched(0 if self.absolute is None else self.absolute, x.shape, "eps")
-        return np.maximum(abs(steps) / core.relative_step, 1)  # type: ignore[no-any-return]
+            return abs(stretched(self.relative, x.shape, "finite_diff_rel_step")) * np.maximum(abs(x), 1)  # type: ignore[no-any-return]
+        return abs(stretched(self.absolute, x.shape, "eps"))
 
 
 def generic_point(x0: Array, lower: Array, upper: Array) -> Array:
@@ -162,7 +162,7 @@ class Block:
             return numbers(self._matrix.data, f"the matrix of {self.title}")
         if self.jacobian:
             return self._growing.values_of(self.jacobian(x))
-        return self._differences.jacobian(forgiving(self.values, self.size), x, self.steps.sizes(x))
+        return self._differences.jacobian(forgiving(self.values, self.size), x, self.steps.least(x))
 
     @cached_property
     def _differences(self) -> core.Differences:
@@ -229,7 +229,7 @@ class ScipyProblem:
             rows = [pattern[0] + start for pattern, start in zip(patterns, self._starts, strict=False)]
             callbacks.jacobian_pattern = np.concatenate(rows), np.concatenate([pattern[1] for pattern in patterns])
             callbacks.constraints = lambda x: _joined([block.values(x) for block in self.blocks])
-            # The solver's own differences know the variables' sizes, but serve only all the rows at once.
+            # The solver's own differences tell the certificate their errors, but serve only all the rows at once.
             if not all(block.is_differenced and not block.steps for block in self.blocks):
                 callbacks.jacobian = lambda x: _joined([block.slopes(x) for block in self.blocks])
         if self._has_entries:
@@ -249,12 +249,14 @@ class ScipyProblem:
     def objective(self, x: Array) -> Array:
         return shaped(self._both(x)[0] if self._returns_both else self.fun(x), (1,), "what fun returns")
 
-    def gradient(self, x: Array, sizes: Array | None = None) -> Array:
+    def gradient(self, x: Array) -> Array:
         if self.jac is None:
-            differences = core.Differences(self.lower, self.upper, 1, dense_pattern(1, self.n))
-            sizes = self._steps.sizes(x) if self._steps or sizes is None else np.minimum(sizes, 1)
-            return differences.jacobian(forgiving(self.objective, 1), x, sizes)
+            return self._differences.jacobian(forgiving(self.objective, 1), x, self._steps.least(x))
         return shaped(self.jac(x), (self.n,), "what jac returns")
+
+    @cached_property
+    def _differences(self) -> core.Differences:
+        return core.Differences(self.lower, self.upper, 1, dense_pattern(1, self.n))
 
     def _both(self, x: Array) -> Any:
         if self._last is None or not np.array_equal(x, self._last[0]):

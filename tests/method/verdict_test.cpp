@@ -7,7 +7,7 @@
 #include <stdexcept>
 
 #include "method/rescue/start.hpp"
-#include "problem/units.hpp"
+#include "scaling/units.hpp"
 #include "support/formula.hpp"
 
 namespace eipa::test {

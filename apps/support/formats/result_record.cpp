@@ -39,6 +39,7 @@ Record result_record(const ProblemFile& file, const Problem& problem, const Resu
       // New fields go last, so that an earlier release's columns are the first ones of today's.
       {"complementarity", result.complementarity},
       {"attempts", result.attempts},
+      {"objective_error", result.objective_error},
   };
 }
 

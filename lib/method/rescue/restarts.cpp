@@ -7,7 +7,6 @@
 #include <random>
 
 #include "method/primal_dual.hpp"
-#include "problem/false_evidence.hpp"
 
 namespace eipa {
 namespace {
@@ -21,9 +20,6 @@ constexpr double first_move = 0.1;
 constexpr double move_growth = 3;
 constexpr double warm_barrier = 1e-6;  // a distance times a multiplier, each at `usual_warm_push`
 constexpr double resumed_push = 1e-6;
-/// A second look all but leaves the solution where it is, so that a right one passes again at once.
-constexpr double second_look_barrier = 1e-11;
-constexpr double second_look_push = 1e-9;
 /// A proof of a local minimum outweighs a point that is less violated by under this factor.
 constexpr double worth_of_a_proof = 2;
 
@@ -38,20 +34,14 @@ UserPoint moved(UserPoint start, const Selection& kept, const Vector& sizes, dou
 
 bool is_solution(Status status) { return status == Status::solved || status == Status::acceptable; }
 
-std::string doubt_of_sizes(const Outcome& outcome) {
-  return outcome.leftovers_move > 0 ? "a variable would move far beyond its size"
-                                    : "a row holds its variables far under their sizes";
-}
-
 class Attempts {
  public:
-  Attempts(Workspace& workspace, const Options& options, Monitor& monitor, Context& context, const UserPoint& start,
-           std::optional<double> leftovers_move = {})
+  Attempts(Workspace& workspace, const Options& options, Monitor& monitor, Context& context, const UserPoint& start)
       : workspace_(workspace),
         options_(options),
         monitor_(monitor),
         context_(context),
-        units_(workspace.form, start, {.pushes = cold_pushes(options).at_most(inf), .leftovers_move = leftovers_move}) {
+        units_(workspace.form, start, {.pushes = cold_pushes(options).at_most(inf)}) {
   }
 
   Outcome run(UserPoint start) {
@@ -91,21 +81,6 @@ class Attempts {
     return std::move(verdict_);
   }
 
-  /// One warm attempt from a solution. Nothing if it finds none.
-  std::optional<Outcome> look_again(const Outcome& first) {
-    context_.notes.write(doubt_of_sizes(first) + "; trying again with sizes found at this point");
-    monitor_.begin_attempt();
-    Strategy strategy = first.leftovers_move > 0 ? warm_strategy(warm_barrier, usual_warm_push)
-                                                 : warm_strategy(second_look_barrier, second_look_push);
-    strategy.last_iteration = monitor_.iterations() + static_cast<Index>(later_patience);
-    Outcome second = attempt(first.answer->point, strategy);
-    if (!is_solution(second.status)) return std::nullopt;
-    workspace_.form.write_answer(point_, second.answer.emplace());
-    // Sizes that were too small hid a gain, if anything.
-    const bool is_worse = sense() * second.answer->objective > sense() * first.answer->objective;
-    return first.leftovers_move > 0 && is_worse ? first : second;
-  }
-
  private:
   [[nodiscard]] Strategy usual_strategy() const {
     return {.step = options_.step,
@@ -142,9 +117,6 @@ class Attempts {
     State state{workspace_, units_, strategy, options_, monitor_, context_, point_};
     Outcome outcome = run_attempt(state, start.has_multipliers());
     outcome.is_doubtful = state.is_in_doubt() && is_inconclusive(outcome);
-    if (!is_solution(outcome.status)) return outcome;
-    outcome.leftovers_move = hidden_move(workspace_.form, point_, state.errors.objective_size);
-    outcome.has_wrong_sizes = outcome.leftovers_move > 0 || is_held_far_under_its_sizes(workspace_.form, point_);
     return outcome;
   }
 
@@ -221,22 +193,15 @@ class Attempts {
   std::string last_message_;
 };
 
-Outcome attempt_from_start(Workspace& workspace, const Options& options, Monitor& monitor, Context& context) {
-  UserPoint start = start_of(workspace.form.problem());
-  Attempts attempts(workspace, options, monitor, context, start);
-  return attempts.run(std::move(start));
-}
-
 }  // namespace
 
 Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& monitor, Context& context) {
-  Outcome outcome = attempt_from_start(workspace, options, monitor, context);
-  if (!outcome.has_wrong_sizes) return outcome;
-  if (monitor.attempts() < options.attempt_limit && !monitor.limit_reached()) {
-    Attempts anew(workspace, options, monitor, context, outcome.answer->point, outcome.leftovers_move);
-    if (auto second = anew.look_again(outcome)) return *second;
-  }
-  outcome.message += "; but " + doubt_of_sizes(outcome) + ", and no second look confirmed the point";
+  UserPoint start = start_of(workspace.form.problem());
+  Attempts attempts(workspace, options, monitor, context, start);
+  Outcome outcome = attempts.run(std::move(start));
+  // A point that proves nothing gives way to a better one.
+  const bool is_proof = is_solution(outcome.status) || outcome.status == Status::infeasible || outcome.status == Status::unbounded;
+  if (outcome.answer && !is_proof && monitor.has_seen_better(*outcome.answer)) outcome.answer.reset();
   return outcome;
 }
 

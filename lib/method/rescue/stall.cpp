@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "method/certification.hpp"
 #include "method/trial_point.hpp"
 
 namespace eipa {
@@ -33,6 +34,14 @@ bool seeks_feasibility_first(const State& state) {
   return state.strategy.feasibility_first && state.steps_since_restoration < 0;
 }
 
+/// A dense Hessian costs about n gradients. So after a few times n steps, Newton's method would have been cheaper.
+bool has_approximated_long_enough(const State& state) {
+  constexpr int least_steps = 20;
+  constexpr int steps_per_variable = 4;
+  return !state.form.has_exact_hessian() && state.form.functions().layout.plan.is_written_out &&
+         state.monitor.iterations() >= least_steps + steps_per_variable * state.form.first_slack();
+}
+
 /// False if the Hessian overflows in the new units.
 bool change_units(State& state, Scaling renewed) {
   const Scaling old = state.form.scaling();
@@ -42,7 +51,6 @@ bool change_units(State& state, Scaling renewed) {
   state.acceptable.convert(state.form, old);
   state.barrier.rescale(objective);
   state.system.rescale(objective);
-  state.below_last_saddle *= objective;
   state.kinks.forget_curvature();
   state.search.clear_filter();
   state.search.start(state.point);
@@ -54,6 +62,7 @@ bool change_units(State& state, Scaling renewed) {
 }  // namespace
 
 Next review(State& state) {
+  if (has_approximated_long_enough(state)) measure_hessian(state);
   std::optional<Scaling> renewed = state.watchdog.is_watching() ? std::nullopt : state.units.renewal(state.point);
   if (renewed && !change_units(state, std::move(*renewed))) return state.stop(no_value(state.form));
   const bool comes_first = seeks_feasibility_first(state) && state.errors.infeasibility > state.options.tolerance;

@@ -109,7 +109,6 @@ bool fit_multipliers(State& state, double limit) {
     point.y.setZero();
   if (limit > 0) state.form.raise_inequality_multipliers(point);
   state.form.update_lagrangian_gradient(point);
-  state.factors_are_near = false;
   return state.form.evaluate_hessian(point);
 }
 

@@ -4,18 +4,6 @@
 
 namespace eipa {
 
-/// A start may hold what is left of values that have died away, as a controller's states do once it has come to rest.
-struct Leftovers {
-  static constexpr double share = 1e-3;
-  double move = 0;              ///< What the problem now asks of them, but at most 1. It is 0 if there are none.
-  Eigen::ArrayX<bool> members;  ///< Whether each variable is one, or is a zero among them.
-
-  /// A length far under the move rests on other leftovers, and gives way to it.
-  [[nodiscard]] double corrected(Eigen::Index variable, double length) const {
-    return length > 0 && length < share * move && members[variable] ? move : length;
-  }
-};
-
 /// What one point tells of a problem's units, in the form's present ones. The slacks play no part.
 /// A *term* is what a function changes by when one variable moves by its size.
 struct Evidence {
@@ -34,7 +22,7 @@ struct Evidence {
   [[nodiscard]] Scratch::Loan objective_terms(const Vector& sizes, const Vector& hessian) const;
   /// How far each variable must move to matter beside the terms of those whose size is known, which is not 0.
   /// It is 0 for a variable of which nothing tells.
-  [[nodiscard]] Vector reaches(const Vector& known, const Leftovers& leftovers) const;
+  [[nodiscard]] Vector reaches(const Vector& known) const;
   /// Whether each variable is known to have no second derivative here.
   [[nodiscard]] Eigen::ArrayX<bool> is_linear() const;
   /// How far each variable can move before its own curvature outweighs a row.

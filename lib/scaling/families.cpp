@@ -1,4 +1,4 @@
-#include "problem/families.hpp"
+#include "scaling/families.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problem/evidence.hpp"
+#include "scaling/evidence.hpp"
 
 namespace eipa {
 

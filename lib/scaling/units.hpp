@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "problem/evidence.hpp"
-#include "problem/sizes.hpp"
+#include "scaling/evidence.hpp"
+#include "scaling/sizes.hpp"
 
 namespace eipa {
 

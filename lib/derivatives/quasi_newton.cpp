@@ -1,4 +1,4 @@
-#include "problem/quasi_newton.hpp"
+#include "derivatives/quasi_newton.hpp"
 
 #include <algorithm>
 #include <cmath>

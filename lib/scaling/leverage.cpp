@@ -1,4 +1,4 @@
-#include "problem/leverage.hpp"
+#include "scaling/leverage.hpp"
 
 #include <btf.h>
 

@@ -1,12 +1,11 @@
-#include "problem/sizes.hpp"
+#include "scaling/sizes.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "problem/evidence.hpp"
-#include "problem/false_evidence.hpp"
-#include "problem/families.hpp"
-#include "problem/leverage.hpp"
+#include "scaling/evidence.hpp"
+#include "scaling/families.hpp"
+#include "scaling/leverage.hpp"
 
 namespace eipa {
 namespace {
@@ -64,7 +63,6 @@ struct Outline {
   Vector extents;     // the largest magnitude that the bounds allow
   Vector probes;      // the size with which a start of zero is pushed off its bounds
   Vector ceilings;    // how far the derivatives may raise the size of any other
-  Leftovers leftovers;
 };
 
 /// Carries sizes from the variables that have one to those that start at zero.
@@ -78,7 +76,7 @@ Vector estimate(StandardForm& form, const Iterate& point, const Outline& outline
   const Vector spread = families.with_differences_spread(form.jacobian_pattern(), point.jacobian);
   evidence.jacobian = &spread;
   const auto reaches = [&] {
-    return Vector(families.pooled(evidence.reaches(known, outline.leftovers).cwiseMin(extents)).cwiseMin(extents));
+    return Vector(families.pooled(evidence.reaches(known).cwiseMin(extents)).cwiseMin(extents));
   };
   const auto spread_known_sizes = [&](int count) {
     for (int pass = 0; pass < count && (known.array() == 0).any(); ++pass) known = either(known, reaches());
@@ -99,13 +97,28 @@ Vector estimate(StandardForm& form, const Iterate& point, const Outline& outline
   return sizes;
 }
 
-/// The same, without the evidence that proves false.
-Vector checked_estimate(StandardForm& form, Iterate& point, Outline& outline, const Families& families,
-                        const UserPoint& start, const StartRules& rules) {
-  const Vector magnitudes = outline.magnitudes;
-  outline.leftovers = rules.leftovers_move ? leftovers_for(*rules.leftovers_move, form, point, magnitudes)
-                                           : find_leftovers(form, point, magnitudes, start.has_multipliers());
-  if (outline.leftovers.move > 0) outline.magnitudes = outline.leftovers.members.select(0, magnitudes);
+/// Zeroes the slopes that change by more than themselves when the variables make this move. Such a slope is noise, or
+/// that of a point beside a minimum, and the distance over which it would matter means nothing. True if there was one.
+bool drop_fleeting_slopes(StandardForm& form, Iterate& point, const Vector& move) {
+  Iterate moved = point;
+  for (int i = 0; i < move.size(); ++i)
+    moved.x[i] += form.upper()[i] - point.x[i] > point.x[i] - form.lower()[i] ? move[i] : -move[i];
+  if (!form.evaluate_functions(moved) || !form.evaluate_gradients(moved)) return false;
+  bool has_dropped = false;
+  const auto check = [&](int variable, double& slope, double later) {
+    const bool has_moved = variable < move.size() && move[variable] > 0;
+    if (!has_moved || slope == 0 || std::abs(later - slope) <= std::abs(slope)) return;
+    slope = 0;
+    has_dropped = true;
+  };
+  for (int i = 0; i < move.size(); ++i) check(i, point.gradient[i], moved.gradient[i]);
+  for (int k = 0; k < point.jacobian.size(); ++k)
+    check(form.jacobian_pattern().row[k], point.jacobian[k], moved.jacobian[k]);
+  return has_dropped;
+}
+
+/// The estimate, without those slopes.
+Vector checked_estimate(StandardForm& form, Iterate& point, const Outline& outline, const Families& families) {
   Vector sizes = estimate(form, point, outline, families);
   const auto units = outline.extents.array().min(1);
   const auto is_doubted = outline.magnitudes.array() == 0 && sizes.array() > doubted_size * units;
@@ -113,7 +126,7 @@ Vector checked_estimate(StandardForm& form, Iterate& point, Outline& outline, co
       drop_fleeting_slopes(form, point, is_doubted.select(trial_move * units, 0).matrix())) {
     sizes = estimate(form, point, outline, families);
   }
-  return sizes.cwiseMax(magnitudes);
+  return sizes.cwiseMax(outline.magnitudes);
 }
 
 /// One point gives rough estimates, and on a large problem their scatter costs more than plausible units do.
@@ -129,7 +142,7 @@ bool are_units_plausible(const Vector& sizes, const Outline& outline, const Fami
 }  // namespace
 
 Sizes find_sizes(StandardForm& form, const UserPoint& start, const StartRules& rules) {
-  Outline outline(form, start);
+  const Outline outline(form, start);
   const Vector& magnitudes = outline.magnitudes;
   const Vector guesses = either(magnitudes, outline.extents.cwiseMin(1.0));
   const Vector rows = Vector::Ones(form.constraints());
@@ -145,7 +158,7 @@ Sizes find_sizes(StandardForm& form, const UserPoint& start, const StartRules& r
 
   const Families families(form.jacobian_pattern(), point.jacobian, form.first_slack());
   Sizes sizes;
-  sizes.estimated = sizes.working = checked_estimate(form, point, outline, families, start, rules);
+  sizes.estimated = sizes.working = checked_estimate(form, point, outline, families);
   sizes.push_limits = (magnitudes.array() > 0).select(sizes.estimated, inf);
   if (are_units_plausible(sizes.estimated, outline, families)) {
     const auto is_ordinary = magnitudes.array() < greatest_tidy_start && sizes.estimated.array() >= 1 / mesh_band;

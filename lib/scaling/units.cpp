@@ -1,4 +1,4 @@
-#include "problem/units.hpp"
+#include "scaling/units.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "problem/evidence.hpp"
+#include "scaling/evidence.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -104,11 +104,10 @@ Scratch::Loan Evidence::objective_terms(const Vector& sizes, const Vector& hessi
   return terms;
 }
 
-Vector Evidence::reaches(const Vector& known, const Leftovers& leftovers) const {
+Vector Evidence::reaches(const Vector& known) const {
   const Eigen::Index n = known.size();
   Vector reach = Vector::Constant(n, inf);
   const auto limit = [&](Eigen::Index variable, double length) {
-    length = leftovers.corrected(variable, length);
     if (is_credible(length)) reach[variable] = std::min(reach[variable], length);
   };
   const auto limit_by_curvature = [&](const Vector& hessian, double term) {
@@ -124,7 +123,7 @@ Vector Evidence::reaches(const Vector& known, const Leftovers& leftovers) const 
   Vector logarithms = Vector::Zero(n);
   Vector counts = Vector::Zero(n);
   for_entries(jacobian_pattern, *jacobian, n, [&](int variable, int row, double entry) {
-    const double length = leftovers.corrected(variable, rows[row] / entry);
+    const double length = rows[row] / entry;
     if (known[variable] > 0 || !is_credible(length)) return limit(variable, length);
     logarithms[variable] += std::log(length);
     ++counts[variable];

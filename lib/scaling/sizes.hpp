@@ -6,7 +6,7 @@ namespace eipa {
 
 /// How large each kept variable is, in the user's units.
 struct Sizes {
-  Vector estimated;    ///< From the problem alone: a change of units changes these in proportion. Verdicts use them.
+  Vector estimated;    ///< From the problem alone: a change of units changes these in proportion.
   Vector working;      ///< The method's first units. They are the same, unless the modeller's own are as good.
   Vector push_limits;  ///< For `StartRules`.
 };

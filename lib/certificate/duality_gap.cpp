@@ -1,0 +1,131 @@
+#include "certificate/duality_gap.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace eipa::certificate {
+namespace {
+
+constexpr int most_releases = 5;
+constexpr double least_product_share = 1e-3;  // of the allowed gain, over all bounds
+constexpr double lowered_share = 0.1;
+constexpr double notable_share = 1e-7;        // of the terms that a negative multiplier is the sum of
+
+/// The bounds' weights z/d. A point on a bound gets the distance, and a bound without a multiplier the multiplier, that
+/// make their product the least. So every weight is finite, and a face of minima has a curvature.
+void weigh_bounds(const Iterate& point, double least_product, Vector& z, Vector& weights) {
+  z = point.z;
+  weights.resize(z.size());
+  for (int b = 0; b < z.size(); ++b) {
+    const double distance = point.distance[b];
+    if (z[b] == 0 && distance > 0) z[b] = least_product / distance;
+    weights[b] = distance > 0 ? z[b] / distance : z[b] * z[b] / least_product;
+  }
+}
+
+/// What the bounds add to the gap: each variable's net multiplier times its distance from the bound that it pushes at.
+struct BoundsGap {
+  double held = 0;
+  double wrong = 0;  ///< From the bounds whose multipliers are notably negative. It is infinite if no other is there.
+  std::vector<int> wrong_bounds;
+};
+
+BoundsGap measure_bounds(const SlackForm& form, const Iterate& point, const DualityGap& gap, const Vector& bending) {
+  const BoundSet& bounds = form.bounds();
+  BoundsGap sum;
+  if (bounds.empty()) return sum;
+  // The model's slope along each variable tells a negative multiplier more surely than z + dz, which cancels.
+  Vector slopes = point.gradient + bending;
+  add_product(form.jacobian_pattern(), point.jacobian, gap.y, slopes);
+  Vector terms = point.gradient.cwiseAbs() + bending.cwiseAbs();
+  add_absolute_product(form.jacobian_pattern(), point.jacobian, point.y.cwiseAbs().cwiseMax(gap.y.cwiseAbs()), terms);
+  Vector net = Vector::Zero(form.variables());
+  bounds.subtract_transposed(-gap.z, net);
+
+  for (int b = 0; b < bounds.size(); ++b) {
+    const int j = bounds.variable(b);
+    const double sign = bounds.is_lower(b) ? 1 : -1;
+    if (sign * net[j] > 0) {
+      if (gap.z[b] > 0) sum.held += std::min(sign * net[j], gap.z[b]) * point.distance[b];
+    } else if (gap.z[b] < 0 && -sign * slopes[j] > notable_share * terms[j]) {
+      const double other = form.box().upper[j] - form.box().lower[j] - point.distance[b];
+      sum.wrong += std::min(-gap.z[b], -sign * slopes[j]) * other;
+      sum.wrong_bounds.push_back(b);
+    }
+  }
+  return sum;
+}
+
+/// Fills in a gap from the step that aims the bounds' multipliers at z, and gives what the bounds add to it.
+std::optional<BoundsGap> take_step(const SlackForm& form, NewtonSystem& system, const Iterate& point, const Vector& z,
+                                   const Vector& weights, const Vector& sigma, double allowed_gain, DualityGap& gap) {
+  Vector residual = point.lagrangian_gradient;
+  form.bounds().subtract_transposed(z, residual);
+  Vector bending;
+  double curvature = 0;
+  do {
+    if (!system.solve(residual, point.h, gap.dx, gap.y)) return std::nullopt;
+    form.multiply(point.hessian, gap.dx, bending);
+    curvature = gap.dx.dot(bending);
+    gap.barrier_gain = sigma.dot(gap.dx.cwiseAbs2()) / 2;
+    // The equations give the same curvature again, with a sum that cancels less.
+    const double implied = -residual.dot(gap.dx) - 2 * gap.barrier_gain - std::abs(gap.y.dot(point.h));
+    gap.gain = std::max(std::abs(curvature) + system.shift_energy(gap.dx), implied) / 2;
+  } while (gap.gain > allowed_gain && system.shift_if_flat(gap.dx, std::abs(curvature + 2 * gap.barrier_gain)));
+  gap.y += point.y;
+  form.bounds().multiply(gap.dx, gap.z);
+  gap.z = z - weights.cwiseProduct(gap.z);
+  gap.total = gap.gain + std::abs(gap.y.dot(point.h));
+  return measure_bounds(form, point, gap, bending);
+}
+
+bool factorize(const SlackForm& form, NewtonSystem& system, const Iterate& point, const Vector& weights, Vector& sigma) {
+  sigma.setZero(form.variables());
+  form.bounds().add_to_diagonal(weights, sigma);
+  return system.factorize(point.jacobian, point.hessian, sigma);
+}
+
+}  // namespace
+
+std::optional<DualityGap> find_duality_gap(const SlackForm& form, NewtonSystem& system, const Iterate& point,
+                                           double allowed_gain, double allowed_gap) {
+  Vector z;
+  Vector weights;
+  Vector sigma;
+  weigh_bounds(point, least_product_share * allowed_gain / std::max(form.bounds().size(), 1), z, weights);
+  DualityGap gap;
+  for (int releases = 0;; ++releases) {
+    if (!factorize(form, system, point, weights, sigma)) return std::nullopt;
+    const std::optional<BoundsGap> of_bounds = take_step(form, system, point, z, weights, sigma, allowed_gain, gap);
+    if (!of_bounds) return std::nullopt;
+    if (of_bounds->wrong > allowed_gain && releases < most_releases) {
+      if (!gap.released) gap.released = form.bounds().variable(of_bounds->wrong_bounds.front());
+      for (const int b : of_bounds->wrong_bounds) z[b] = weights[b] = 0;
+      continue;
+    }
+    gap.total += of_bounds->held + of_bounds->wrong;
+    if (gap.total <= allowed_gap || gap.gain > allowed_gain || of_bounds->held == 0) return gap;
+
+    // Bounds that are not active add their products to the gap, and nothing to the error. Smaller ones may show that.
+    DualityGap sharper{.released = gap.released};
+    const Vector smaller = std::min(lowered_share * allowed_gap / of_bounds->held, lowered_share) * z;
+    const std::optional<BoundsGap> rest = take_step(form, system, point, smaller, weights, sigma, inf, sharper);
+    if (rest) sharper.total += rest->held + rest->wrong;
+    return rest && sharper.total < gap.total && sharper.gain <= allowed_gain ? sharper : gap;
+  }
+}
+
+std::optional<DualityGap> find_barrier_gap(const SlackForm& form, NewtonSystem& system, const Iterate& point,
+                                           double barrier, double allowed_gain) {
+  const Vector z = barrier * point.distance.cwiseInverse();
+  const Vector weights = z.cwiseQuotient(point.distance);
+  Vector sigma;
+  DualityGap gap;
+  if (!factorize(form, system, point, weights, sigma) || !take_step(form, system, point, z, weights, sigma, allowed_gain, gap))
+    return std::nullopt;
+  gap.gain = gap.total += gap.barrier_gain;
+  return gap;
+}
+
+}  // namespace eipa::certificate

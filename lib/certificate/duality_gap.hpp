@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+
+#include "certificate/newton_system.hpp"
+
+namespace eipa::certificate {
+
+/// Newton's step from a point, and the bound on the objective's error that it gives.
+///
+/// After the step the quadratic model is stationary: ∇f + ∇²l dx + ∇h y = B'z. If that z is not negative, then by
+/// Wolfe's duality the model has no value under f - (dx'∇²l dx / 2 + d'z - y'h) at any feasible point.
+struct DualityGap {
+  Vector dx{};
+  Vector y{};  ///< After the step, as is the next.
+  Vector z{};
+  double gain = 0;          ///< The part that comes from the curvature.
+  double barrier_gain = 0;  ///< dx'Σ dx / 2.
+  double total = 0;
+  /// A variable that the objective draws off its bound, if that has gone into the gap.
+  std::optional<int> released{};
+};
+
+/// The step keeps each product of a distance and its multiplier as it is. A bound
+/// whose multiplier turns negative is released, and the step is found again: beside a wrong bound z/d is huge, and
+/// would hide any gain. Nothing if a solve fails. The system keeps the last factors.
+std::optional<DualityGap> find_duality_gap(const SlackForm& form, NewtonSystem& system, const Iterate& point,
+                                           double allowed_gain, double allowed_gap);
+
+/// For a barrier problem, whose gap is Newton's decrement.
+std::optional<DualityGap> find_barrier_gap(const SlackForm& form, NewtonSystem& system, const Iterate& point,
+                                           double barrier, double allowed_gain);
+
+}  // namespace eipa::certificate

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "certificate/slack_form.hpp"
+#include "problem/tolerances.hpp"
+
+namespace eipa::certificate {
+
+/// A sum is off by at most this share of its terms through rounding alone.
+inline constexpr double rounding_share = 1e-15;
+
+/// How far each row may be violated near a point, and whether it is.
+struct Feasibility {
+  /// The point must have been placed and differentiated.
+  Feasibility(SlackForm& form, const Iterate& point, const Tolerances& tolerances);
+
+  [[nodiscard]] bool holds() const { return worst_row < 0; }
+
+  Vector terms;                 ///< |c| + |J||x|.
+  Vector allowed;               ///< The violation that counts as none after a step from the point.
+  int worst_row = -1;           ///< Of those that fail.
+  double worst_limit = 0;       ///< What that row was allowed.
+  bool rests_on_floor = false;  ///< Some row passes only because its variables count as zero.
+};
+
+}  // namespace eipa::certificate

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+
+#include "certificate/feasibility.hpp"
+
+namespace eipa::certificate {
+
+/// |x|'|H||x| for these magnitudes, roughly if H is an operator.
+double curvature_terms(const SlackForm& form, const HessianValues& hessian, const Vector& magnitudes);
+
+/// What an error in the objective is compared with at one point. docs/statuses.md has the formulas.
+class ObjectiveMeasure {
+ public:
+  /// The point has its Hessian. `row_terms` are |c| + |J||x|.
+  ObjectiveMeasure(SlackForm& form, const Iterate& point, const Vector& row_terms, const Tolerances& tolerances,
+                   double barrier);
+
+  /// What Newton's step may gain, and what the whole gap may be.
+  [[nodiscard]] double allowed_gain() const { return tolerances_.relative * size_ + excused(); }
+  [[nodiscard]] double allowed_gap() const { return gap_allowance * tolerances_.relative * size_ + excused(); }
+  /// How far the objective's values may be off.
+  [[nodiscard]] double noise() const { return predicted_noise_ + measured_noise_.value_or(0); }
+  /// Noise beyond this leaves nothing to certify.
+  [[nodiscard]] double greatest_noise() const { return greatest_noise_; }
+  [[nodiscard]] bool is_too_noisy() const { return measured_noise_.value_or(0) > greatest_noise_; }
+
+  /// The objective's terms are so large that, if they cancel, their rounding matters.
+  [[nodiscard]] bool may_be_noisy() const { return may_be_noisy_; }
+  /// Takes about ten evaluations, once. False if it has done so before.
+  bool measure_noise();
+
+ private:
+  [[nodiscard]] double excused() const;
+
+  SlackForm& form_;
+  const Iterate& point_;
+  Tolerances tolerances_;
+  double size_ = 0;
+  double rounding_ = 0;  // the error that rounding x to doubles leaves
+  double predicted_noise_ = 0;
+  double greatest_noise_ = 0;
+  bool may_be_noisy_ = false;
+  std::optional<double> measured_noise_;
+};
+
+}  // namespace eipa::certificate

@@ -1,0 +1,362 @@
+#include "certificate/optimality.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "certificate/duality_gap.hpp"
+#include "certificate/multipliers.hpp"
+#include "certificate/objective_measure.hpp"
+#include "derivatives/noise.hpp"
+
+namespace eipa::certificate {
+namespace {
+
+/// An eigenvalue of the reduced Hessian, whose norm is about 1, is clearly negative below the first of these, and
+/// clearly positive above the second.
+constexpr double clearly_negative = -1e-7;
+constexpr double clearly_positive = 1e-10;
+constexpr double term_rounding = 1e-16;
+constexpr double noise_margin = 10;
+constexpr int error_samples = 3;
+
+// Strides, as Probe measures them.
+constexpr double first_stride = 1e-6;
+constexpr double flat_stride = 0.1;
+
+Vector scattered_vector(Eigen::Index size, Eigen::Index seed) {
+  return Vector::NullaryExpr(size, [=](Eigen::Index j) { return scattered(j + seed * size); });
+}
+
+/// One point under test. Each check adds to the findings, and says whether the next may follow.
+class Examination {
+ public:
+  Examination(Functions& functions, const Conditioning& conditioning, const Request& request,
+              const Interruption& interruption)
+      : form_(functions),
+        conditioning_(conditioning),
+        request_(request),
+        tolerances_(request.tolerances),
+        barrier_(form_.bounds().empty() ? 0 : request.barrier),
+        interruption_(interruption),
+        system_(form_, conditioning, interruption) {}
+
+  Findings run(const UserPoint& given) {
+    if (has_values(given) && check_bounds(given) && check_rows()) {
+      const bool has_slope = max_norm(point_.gradient) > 0 || barrier_ > 0;
+      findings_.has_zero_multipliers = !has_slope;
+      if (form_.first_slack() == 0 || (!has_slope && is_objective_constant())) {
+        examine_without_objective();
+      } else if (check_multipliers(given)) {
+        examine_objective();
+      }
+    }
+    if (findings_.holds() && interruption_.is_due() && !is_complete_) note("checks", false, "the checks were cut short");
+    return std::move(findings_);
+  }
+
+ private:
+  bool note(const char* name, bool holds, std::string text) {
+    findings_.checks.push_back({name, holds, std::move(text)});
+    return holds || request_.is_thorough;
+  }
+  bool compare(const char* name, const char* what, double value, double limit, const char* limit_name = "") {
+    const bool holds = value <= limit;
+    return note(name, holds, fmt::format("{} {:.1e}, {} {}{}{:.1e}", what, value, holds ? "within" : "over", limit_name,
+                            *limit_name == 0 ? "the allowed " : " ", limit));
+  }
+  bool fail(const char* name, std::string text) {
+    note(name, false, std::move(text));
+    return false;
+  }
+
+  bool has_values(const UserPoint& given) {
+    if (!form_.place(given.x, point_)) return fail("values", "a function has no finite value at the point");
+    findings_.objective = point_.user_objective;
+    findings_.violation = max_norm(point_.h);
+    return form_.differentiate(point_, Callbacks::Effort::audited) ||
+           fail("values", "a derivative has no finite value at the point");
+  }
+
+  /// The other checks are of the nearest point inside the bounds. Some solvers widen theirs a little.
+  bool check_bounds(const UserPoint& given) {
+    const Vector& inside = form_.to_user(point_.x);
+    Eigen::Index worst = 0;
+    const Vector outside = (given.x - inside).cwiseAbs();
+    const double share = outside.cwiseQuotient(inside.cwiseAbs().cwiseMax(1.0)).maxCoeff(&worst);
+    findings_.violation = std::max(findings_.violation, outside.maxCoeff());
+    if (share == 0) return note("bounds", true, "every variable is within its bounds");
+    return note("bounds", share <= tolerances_.relative && outside.maxCoeff() <= tolerances_.rounded_violation,
+                fmt::format("{} is outside its bounds by {:.1e}", describe_variable(form_.problem(), worst), outside[worst]));
+  }
+
+  bool check_rows() {
+    feasibility_.emplace(form_, point_, tolerances_);
+    if (form_.rows() == 0) return true;
+    if (feasibility_->holds())
+      return note("constraints", true, fmt::format("the largest violation is {:.1e}", max_norm(point_.h)));
+    const int row = feasibility_->worst_row;
+    const bool is_absolute = feasibility_->worst_limit == tolerances_.violation;
+    const std::string what = form_.describe_row(row) + " is violated by";
+    return compare("constraints", what.c_str(), std::abs(point_.h[row]), feasibility_->worst_limit,
+                   is_absolute ? "violation_tolerance" : "");
+  }
+
+  /// Readers give a problem without an objective a constant one. A slope of zero at one point does not show that.
+  bool is_objective_constant() {
+    if (!form_.problem().objective) return true;
+    const Box& box = form_.box();
+    Vector step = point_.x.cwiseAbs().cwiseMax(form_.units()).cwiseProduct(scattered_vector(form_.variables(), 0));
+    for (const double stride : {1e-3, -1e-3, 0.5, -0.5}) {
+      const Vector move = (stride * step).cwiseMax((box.lower - point_.x) / 2).cwiseMin((box.upper - point_.x) / 2);
+      if (std::abs(form_.objective(point_.x + move) - point_.f) > 0) return false;
+    }
+    return true;
+  }
+
+  void examine_without_objective() {
+    findings_.stationarity = findings_.complementarity = findings_.objective_error = 0;
+    is_complete_ = !feasibility_->rests_on_floor || form_.first_slack() == 0;
+    if (is_complete_) return;
+    const Box& box = form_.box();
+    const Vector& sizes = conditioning_.sizes;
+    const Vector room = (point_.x - box.lower).cwiseMin(box.upper - point_.x).cwiseMin(sizes).cwiseMax(tolerances_.relative * sizes);
+    point_.hessian.values.setZero(form_.hessian_pattern().entries());
+    if (system_.factorize(point_.jacobian, point_.hessian, conditioning_.objective * room.cwiseAbs2().cwiseInverse())) {
+      check_correction(Vector());
+    } else {
+      fail("Newton's step", "Newton's equations overflow");
+    }
+  }
+
+  bool check_multipliers(UserPoint given) {
+    if (findings_.has_zero_multipliers) {
+      given.y.setZero(std::ssize(form_.problem().constraint_bounds));
+      given.zl.setZero(given.x.size());
+      given.zu.setZero(given.x.size());
+    }
+    if (!take_multipliers(form_, conditioning_, given, barrier_, point_))
+      return fail("stationarity", "the multipliers could not be estimated");
+    const int n = form_.first_slack();
+    Vector residual = point_.lagrangian_gradient;
+    form_.bounds().subtract_transposed(point_.z, residual);
+    findings_.stationarity = max_norm(residual.head(n));
+    // Among huge multipliers a residual under their rounding is luck.
+    Vector pulls = Vector::Zero(form_.variables());
+    add_absolute_product(form_.jacobian_pattern(), point_.jacobian, point_.y, pulls);
+    const double sure_residual = std::max(findings_.stationarity, term_rounding * max_norm(pulls.head(n)));
+    if (!compare("stationarity", "the Lagrangian's gradient is", sure_residual, tolerances_.stationarity,
+                 "stationarity_tolerance"))
+      return false;
+
+    const BoundSet& bounds = form_.bounds();
+    double& largest = findings_.complementarity = 0;
+    for (int b = 0; b < bounds.size(); ++b) {
+      const int j = bounds.variable(b);
+      const double terms = j < n ? std::abs(point_.x[j]) : feasibility_->terms[form_.layout().slack_rows[j - n]];
+      const double blur = rounding_share * terms;  // of the distance
+      // Rounding hides the distance of a barrier problem's solution from a large bound.
+      if (barrier_ > 0 && std::abs(point_.distance[b] - barrier_ / point_.z[b]) <= blur) point_.distance[b] = barrier_ / point_.z[b];
+      largest = std::max(largest, std::abs(point_.z[b] * point_.distance[b] - barrier_) - point_.z[b] * blur);
+    }
+    return bounds.empty() || compare("complementarity", barrier_ > 0 ? "a product is off final_barrier by" : "the largest product of a multiplier and its distance is",
+                                     largest, tolerances_.complementarity, "complementarity_tolerance");
+  }
+
+  void examine_objective() {
+    if (!form_.evaluate_hessian(point_)) {
+      fail("values", "a second derivative has no finite value at the point");
+      return;
+    }
+    if (point_.hessian.product) estimate_row_sizes_again();
+    const bool takes_differences = form_.functions().callbacks.takes_differences();
+    if (takes_differences) gradient_errors_ = form_.gradient_errors(point_.y);
+    ObjectiveMeasure measure(form_, point_, feasibility_->terms, tolerances_, barrier_);
+    if (measure.may_be_noisy() || tolerances_.excuses_noise) measure.measure_noise();
+    findings_.allowed_gap = measure.allowed_gap();
+    if (measure.is_too_noisy() && !compare("noise", "the objective's rounding errors are", measure.noise(), measure.greatest_noise()))
+      return;
+
+    const std::optional<DualityGap> gap = barrier_ > 0 ? find_barrier_gap(form_, system_, point_, barrier_, measure.allowed_gain())
+        : find_duality_gap(form_, system_, point_, measure.allowed_gain(), measure.allowed_gap());
+    if (!gap) {
+      fail("Newton's step", "Newton's equations could not be solved");
+      return;
+    }
+    findings_.step = gap->dx.head(form_.first_slack());
+    const bool is_small = check_gap(*gap, measure);
+    if (is_small ? check_correction(gap->dx) : request_.is_thorough || gap->released || system_.is_shifted())
+      check_neighbourhood(*gap, measure, is_small);
+  }
+
+  /// The sizes of an operator's rows depend on the units in which it is probed.
+  void estimate_row_sizes_again() {
+    const Vector sizes = conditioning_.sizes.head(form_.first_slack());
+    const auto scaled = [&](const Vector& v, Vector& out) {
+      point_.hessian.product(sizes.cwiseProduct(v), out);
+      out.array() *= sizes.array();
+    };
+    point_.hessian.row_sizes = estimate_row_sizes(scaled, form_.first_slack()).cwiseQuotient(sizes.cwiseAbs2());
+  }
+
+  bool check_gap(const DualityGap& gap, const ObjectiveMeasure& measure) {
+    const double hidden = gain_hidden_by_differences();
+    findings_.objective_error = gap.total + hidden;
+    const bool gains_much = !(gap.gain <= measure.allowed_gain());
+    if (gains_much) {
+      const std::string way = gap.released ? ", which takes " + form_.describe_variable(*gap.released) + " off its bound," : "";
+      const std::string what = "Newton's step" + way + " would improve the objective by";
+      compare("objective", what.c_str(), gap.gain, measure.allowed_gain());
+      return false;
+    }
+    const char* what = hidden > gap.total ? "the errors of the finite differences could hide a gain of" : "the objective's error is about";
+    compare("objective", what, findings_.objective_error, measure.allowed_gap());
+    return findings_.checks.back().holds;
+  }
+
+  /// What Newton's step would gain if the gradient were no more than its own errors.
+  double gain_hidden_by_differences() {
+    const Vector no_violation = Vector::Zero(form_.rows());
+    Vector dx;
+    Vector dy;
+    double gain = 0;
+    for (int sample = 0; sample < error_samples && gradient_errors_.size() > 0; ++sample) {
+      const Vector errors = gradient_errors_.cwiseProduct(scattered_vector(form_.variables(), sample));
+      if (!system_.solve(errors, no_violation, dx, dy)) return inf;
+      gain = std::max(gain, -errors.dot(dx) / 2);
+    }
+    return gain;
+  }
+
+  /// The row that is violated most, to first order, after this step has been stopped at the bounds.
+  [[nodiscard]] std::optional<std::pair<int, double>> row_spoilt_by(const Vector& dx) const {
+    const Box& box = form_.box();
+    Vector rest = point_.h;
+    add_transposed_product(form_.jacobian_pattern(), point_.jacobian,
+                           dx.cwiseMax(box.lower - point_.x).cwiseMin(box.upper - point_.x), rest);
+    const Vector excess = rest.cwiseAbs() - 2 * feasibility_->allowed;
+    Eigen::Index row = 0;
+    if (excess.maxCoeff(&row) <= 0) return std::nullopt;
+    return std::pair(static_cast<int>(row), std::abs(rest[row]));
+  }
+
+  /// A violation is small only if it can be removed within the bounds. Beside a row x <= M·z, that of z = 0 may not be.
+  bool check_correction(const Vector& newton_step) {
+    if (form_.rows() == 0 || (newton_step.size() > 0 && !row_spoilt_by(newton_step))) return true;
+    const Vector beyond_rounding = (point_.h.array().abs() > rounding_share * feasibility_->terms.array()).select(point_.h, 0);
+    Vector dx;
+    Vector dy;
+    if (!system_.solve(Vector::Zero(form_.variables()), beyond_rounding, dx, dy))
+      return fail("Newton's step", "Newton's equations could not be solved");
+    const auto spoilt = row_spoilt_by(dx);
+    if (spoilt && findings_.step.size() == 0) findings_.step = dx.head(form_.first_slack());
+    return !spoilt || note("correction", false,
+                           fmt::format("the step that removes the violation would violate {} by {:.1e}",
+                                       form_.describe_row(spoilt->first), spoilt->second));
+  }
+
+  void check_neighbourhood(const DualityGap& gap, ObjectiveMeasure& measure, bool is_gap_small) {
+    point_.y = gap.y;
+    const std::optional<Eigenpair> lowest = system_.leftmost();
+    const bool is_settled = !lowest || lowest->is_settled || system_.is_plainly_convex() || lowest->value < clearly_negative;
+    if (lowest && is_settled) findings_.curvature = lowest->value;
+
+    std::optional<BetterPoint>& better = findings_.better;
+    // A decrease is real only if it also clears the noise, which is worth measuring only then.
+    for (bool is_due = true; is_due; is_due = better && measure.measure_noise() && better->gain < noise_margin * measure.noise()) {
+      const double expected = is_gap_small ? findings_.objective_error : 0;
+      Probe probe(form_, system_, point_, *feasibility_,
+                  {.barrier = barrier_,
+                   .tolerance = tolerances_.relative,
+                   .least_gain = expected + measure.allowed_gain() + noise_margin * measure.noise(),
+                   .noise = measure.noise()},
+                  interruption_);
+      better = is_gap_small ? follow_second_correction(probe, gap, measure.allowed_gain()) : follow_step(probe, gap.dx);
+      if (!better && lowest) better = follow_least_curvature(probe, *lowest);
+    }
+    if (better) {
+      findings_.objective_error = std::max(findings_.objective_error, better->gain);
+      note("neighbourhood", false, fmt::format("a feasible point nearby has an objective that is better by {:.1e}", better->gain));
+    } else if (!is_settled) {
+      note("curvature", false, "the estimate of the least curvature did not converge");
+    } else if (is_gap_small && !interruption_.is_due()) {
+      note("neighbourhood", true, "no better point lies along Newton's steps, or along the least curvature");
+      is_complete_ = true;
+    }
+  }
+
+  std::optional<BetterPoint> follow_step(Probe& probe, const Vector& dx) {
+    std::optional<BetterPoint> better = probe.lengthen(point_, dx);
+    return better ? better : probe.shorten(dx / 4);
+  }
+
+  /// The first correction settles the directions in which the model is right, so the second points along those in which
+  /// it is not: a valley, a plateau, or what a shift or the end of CG has left.
+  std::optional<BetterPoint> follow_second_correction(Probe& probe, const DualityGap& gap, double allowed_gain) {
+    Iterate next;
+    if (!Probe::move(form_, point_, gap.dx, next) || !form_.differentiate(next)) return probe.shorten(gap.dx);
+    Vector residual = next.gradient;
+    add_product(form_.jacobian_pattern(), next.jacobian, gap.y, residual);
+    form_.bounds().subtract_transposed(gap.z, residual);
+    Vector dx;
+    Vector dy;
+    if (!system_.solve(residual, Vector::Zero(form_.rows()), dx, dy)) {
+      fail("Newton's step", "Newton's equations could not be solved");
+      return std::nullopt;
+    }
+    const double gain = std::abs(residual.dot(dx));
+    if (gain > allowed_gain) {  // the first has left the model's reach
+      if (std::optional<BetterPoint> better = follow_step(probe, gap.dx)) return better;
+    }
+    if (!(probe.stride(dx) > 0)) return std::nullopt;
+    // Shorter steps could change nothing that matters.
+    const double length = std::max(1.0, std::min(std::sqrt(allowed_gain / gain), first_stride / probe.stride(dx)));
+    return probe.lengthen(next, length * dx);
+  }
+
+  std::optional<BetterPoint> follow_least_curvature(Probe& probe, const Eigenpair& lowest) {
+    if (lowest.value > clearly_positive && !system_.is_shifted()) return std::nullopt;
+    const auto both_ways = [&](const Vector& direction, double stride) -> std::optional<BetterPoint> {
+      if (!(probe.stride(direction) > 0)) return std::nullopt;
+      const double downhill = point_.lagrangian_gradient.dot(direction) > 0 ? -1 : 1;
+      const Vector step = downhill * stride / probe.stride(direction) * direction;
+      std::optional<BetterPoint> better = probe.shorten(step);
+      return better ? better : probe.shorten(-step);
+    };
+    if (std::optional<BetterPoint> better = both_ways(lowest.vector, lowest.value < clearly_negative ? 1 : flat_stride))
+      return better;
+    // Where several directions are flat, as for x·y·z at 0, the inverse mixes them all.
+    Vector dx;
+    Vector dy;
+    const Vector push = scattered_vector(form_.variables(), 0).cwiseQuotient(system_.scale());
+    return system_.solve(push, Vector::Zero(form_.rows()), dx, dy) ? both_ways(dx, flat_stride) : std::nullopt;
+  }
+
+  SlackForm form_;
+  const Conditioning& conditioning_;
+  const Request& request_;
+  const Tolerances& tolerances_;
+  double barrier_;
+  const Interruption& interruption_;
+  NewtonSystem system_;
+  Iterate point_;
+  std::optional<Feasibility> feasibility_;
+  Vector gradient_errors_;  // empty unless it comes from differences
+  Findings findings_;
+  bool is_complete_ = false;
+};
+
+}  // namespace
+
+std::string Findings::shortfall() const {
+  const auto failed = std::ranges::find(checks, false, &Verification::Check::holds);
+  return failed == checks.end() ? "" : failed->finding;
+}
+
+Findings check_optimality(Functions& functions, const Conditioning& conditioning, const UserPoint& point,
+                          const Request& request, const Interruption& interruption) {
+  return Examination(functions, conditioning, request, interruption).run(point);
+}
+
+}  // namespace eipa::certificate

@@ -1,0 +1,115 @@
+#include "certificate/probe.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace eipa::certificate {
+namespace {
+
+constexpr double boundary_fraction = 0.99;
+constexpr int most_doublings = 150;
+constexpr int most_quarterings = 20;
+constexpr int most_misses = 2;  // of decreases that the way back to the constraints undoes
+constexpr int most_corrections = 8;
+constexpr double clear_rise = 100;    // in least gains
+constexpr double longest_stride = 100;  // unless the objective is still falling
+
+}  // namespace
+
+Probe::Probe(SlackForm& form, NewtonSystem& system, const Iterate& point, const Feasibility& feasibility,
+             const Terms& terms, const Interruption& interruption)
+    : form_(form),
+      system_(system),
+      point_(point),
+      feasibility_(feasibility),
+      terms_(terms),
+      interruption_(interruption),
+      magnitudes_(point.x.cwiseAbs().cwiseMax(form.units()).head(form.first_slack())) {}
+
+bool Probe::move(SlackForm& form, const Point& from, const Vector& step, Point& trial) {
+  const Box& box = form.box();
+  trial.x = from.x + step.cwiseMax(boundary_fraction * (box.lower - from.x)).cwiseMin(boundary_fraction * (box.upper - from.x));
+  form.bounds().multiply(trial.x - from.x, trial.distance);
+  trial.distance += from.distance;
+  return form.evaluate(trial);
+}
+
+double Probe::stride(const Vector& step) const { return max_norm(step.head(magnitudes_.size()).cwiseQuotient(magnitudes_)); }
+
+/// Relative to the point's.
+double Probe::barrier_objective(const Point& at) const {
+  const double logarithms = terms_.barrier > 0 ? (at.distance.array() / point_.distance.array()).log().sum() : 0;
+  return at.f - point_.f - terms_.barrier * logarithms;
+}
+
+/// Of the Lagrangian, which tells to second order what the objective would be back on the constraints.
+double Probe::change(const Point& trial) const { return barrier_objective(trial) + point_.y.dot(trial.h - point_.h); }
+
+std::optional<BetterPoint> Probe::confirm(Point trial) {
+  const Vector no_slope = Vector::Zero(form_.variables());
+  Vector dx;
+  Vector dy;
+  Point corrected;
+  double last_excess = inf;
+  for (int round = 0; round <= most_corrections; ++round) {
+    const Vector terms = form_.row_terms(trial, point_.jacobian);
+    double excess = 0;  // of the worst violation over what is allowed
+    double doubt = 0;   // how much of the decrease the violation could explain
+    for (int i = 0; i < form_.rows(); ++i) {
+      const double violation = form_.violation(i, form_.row_value(trial, i));
+      const double before = std::abs(point_.h[i]);
+      const double allowed = std::max({std::min(terms_.tolerance * terms[i], feasibility_.allowed[i]), 2 * before, rounding_share * terms[i]});
+      if (violation > allowed) excess = std::max(excess, violation / std::max(allowed, feasibility_.allowed[i] * terms_.tolerance));
+      doubt += std::abs(point_.y[i]) * violation;
+    }
+    const double gain = std::min(-barrier_objective(trial) - doubt, -change(trial));
+    if (excess <= 1 && gain > terms_.least_gain) return BetterPoint{trial.x.head(form_.first_slack()), gain};
+    const bool is_hopeless = excess > 1 ? excess > last_excess / 2 : last_excess <= 1 || doubt == 0;
+    if (is_hopeless || change(trial) > -terms_.least_gain) break;
+    last_excess = excess;
+    if (!system_.solve(no_slope, trial.h, dx, dy) || !move(form_, trial, dx, corrected)) break;
+    std::swap(trial, corrected);
+  }
+  return std::nullopt;
+}
+
+std::optional<BetterPoint> Probe::lengthen(const Point& from, Vector step) {
+  std::optional<BetterPoint> best;
+  Point trial;
+  Vector last_x;
+  double lowest = 0;
+  for (int doubling = 0, misses = 0; doubling < most_doublings && !interruption_.is_due(); ++doubling, step *= 2) {
+    if (!move(form_, from, step, trial)) break;
+    const double now = change(trial);
+    if (now < -terms_.least_gain) {
+      std::optional<BetterPoint> better = now < lowest ? confirm(trial) : std::nullopt;
+      if (better && (!best || better->gain > best->gain)) {
+        best = std::move(better);
+      } else if (best || ++misses > most_misses) {
+        break;
+      }
+    } else if (best || now > clear_rise * terms_.least_gain) {
+      break;
+    }
+    const bool is_blocked = doubling > 0 && trial.x == last_x && trial.x != from.x;
+    if (is_blocked || (stride(step) > longest_stride && now >= lowest - terms_.noise)) break;
+    lowest = std::min(lowest, now);
+    last_x = trial.x;
+  }
+  return best;
+}
+
+std::optional<BetterPoint> Probe::shorten(Vector step) {
+  Point trial;
+  for (int quartering = 0; quartering < most_quarterings && !interruption_.is_due(); ++quartering, step /= 4) {
+    if (!move(form_, point_, step, trial)) continue;
+    const double now = change(trial);
+    // A long step may land on the far side of a dip, so one that changes nothing is followed by another.
+    if (std::abs(now) <= terms_.least_gain && quartering > 0) break;
+    if (now > -terms_.least_gain) continue;
+    if (std::optional<BetterPoint> better = confirm(trial)) return better;
+  }
+  return std::nullopt;
+}
+
+}  // namespace eipa::certificate

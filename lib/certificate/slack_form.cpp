@@ -1,0 +1,143 @@
+#include "certificate/slack_form.hpp"
+
+#include <cmath>
+
+namespace eipa::certificate {
+
+SlackForm::SlackForm(Functions& functions)
+    : functions_(functions),
+      sense_(functions.problem.sense == Sense::maximize ? -1 : 1),
+      box_{Vector(variables()), Vector(variables())},
+      user_x_(functions.callbacks.box().lower) {  // which stays only where a variable is fixed
+  for (int j = 0; j < variables(); ++j) {
+    const Bounds range = j < first_slack() ? variable_range(problem(), layout().variables[j])
+                                           : row_range(layout().slack_rows[j - first_slack()]);
+    box_.lower[j] = range.lower;
+    box_.upper[j] = range.upper;
+  }
+  bounds_ = BoundSet(box_.lower, box_.upper, 0);
+}
+
+Vector SlackForm::units() const {
+  Vector units = Vector::Zero(variables());
+  const std::vector<double>& factors = problem().scales.variables;
+  for (int j = 0; j < first_slack(); ++j) {
+    const double factor = factors.empty() ? 0 : factors[layout().variables[j]];
+    units[j] = factor > 0 ? 1 / factor : 1;
+  }
+  return units;
+}
+
+const Vector& SlackForm::to_user(const Vector& x) {
+  for (int j = 0; j < first_slack(); ++j) user_x_[layout().variables[j]] = x[j];
+  return user_x_;
+}
+
+double SlackForm::objective(const Vector& x) { return sense_ * functions_.callbacks.objective(to_user(x)); }
+
+void SlackForm::row_values(const Vector& x, Vector& values) {
+  Vector all;
+  functions_.callbacks.constraints(to_user(x), all);
+  values = all(layout().rows);
+}
+
+bool SlackForm::place(const Vector& user_x, Point& point) {
+  point.x.setZero(variables());
+  for (int j = 0; j < first_slack(); ++j)
+    point.x[j] = std::clamp(user_x[layout().variables[j]], box_.lower[j], box_.upper[j]);
+  if (!evaluate(point)) return false;
+  for (int j = first_slack(); j < variables(); ++j)
+    point.x[j] = std::clamp(row_value(point, layout().slack_rows[j - first_slack()]), box_.lower[j], box_.upper[j]);
+  subtract_sides(point);
+  bounds_.distances(point.x, point.distance);
+  return true;
+}
+
+bool SlackForm::evaluate(Point& point) {
+  if (!all_finite(point.x)) return false;
+  point.f = objective(point.x);
+  point.user_objective = sense_ * point.f;
+  if (!std::isfinite(point.f)) return false;
+  functions_.callbacks.constraints(user_x_, point.user_constraints);
+  subtract_sides(point);
+  return all_finite(point.h);
+}
+
+void SlackForm::subtract_sides(Point& point) const {
+  point.h.resize(rows());
+  for (int i = 0; i < rows(); ++i) point.h[i] = row_value(point, i) - row_range(i).lower;
+  for (int j = first_slack(); j < variables(); ++j) {
+    const int row = layout().slack_rows[j - first_slack()];
+    point.h[row] = row_value(point, row) - point.x[j];
+  }
+}
+
+bool SlackForm::differentiate(Iterate& point, Callbacks::Effort effort) {
+  Vector values;
+  functions_.callbacks.gradient(to_user(point.x), values, effort);
+  point.gradient.setZero(variables());
+  for (int j = 0; j < first_slack(); ++j) point.gradient[j] = sense_ * values[layout().variables[j]];
+
+  functions_.callbacks.jacobian(user_x_, values, effort);
+  const Gathered& gathered = layout().jacobian;
+  gathered.merge_repeats(values);
+  point.jacobian.resize(gathered.pattern.entries());
+  for (int k = 0; k < point.jacobian.size(); ++k)
+    point.jacobian[k] = gathered.source[k] < 0 ? -1 : values[gathered.source[k]];
+  return all_finite(point.gradient) && all_finite(point.jacobian);
+}
+
+Vector SlackForm::user_multipliers(const Vector& y) const {
+  Vector user_y = Vector::Zero(std::ssize(problem().constraint_bounds));
+  for (int i = 0; i < rows(); ++i) user_y[layout().rows[i]] = y[i];
+  return user_y;
+}
+
+bool SlackForm::evaluate_hessian(Iterate& point) {
+  std::string unused;
+  return functions_.hessian.evaluate(to_user(point.x), sense_, user_multipliers(point.y), Vector::Ones(first_slack()),
+                                     point.hessian, unused);
+}
+
+void SlackForm::multiply(const HessianValues& hessian, const Vector& v, Vector& product) const {
+  symmetric_product(hessian_pattern(), hessian.values, v, product);
+  if (!hessian.product) return;
+  Vector rest;
+  hessian.product(v.head(first_slack()), rest);
+  product.head(first_slack()) += rest;
+}
+
+Vector SlackForm::gradient_errors(const Vector& y) const {
+  Vector errors = Vector::Zero(variables());
+  const Vector user_errors = functions_.callbacks.difference_errors(user_multipliers(y));
+  errors.head(first_slack()) = user_errors(layout().variables);
+  return errors;
+}
+
+Vector SlackForm::row_sums(const Vector& jacobian, const Vector& magnitudes) const {
+  const Pattern& pattern = jacobian_pattern();
+  const int slacks = first_slack();
+  Vector sums(rows());
+  for (int i = 0; i < rows(); ++i) {
+    double sum = 0;
+    for (int k = pattern.start[i]; k < pattern.start[i + 1] && pattern.row[k] < slacks; ++k)
+      sum += std::abs(jacobian[k] * magnitudes[pattern.row[k]]);
+    sums[i] = sum;
+  }
+  return sums;
+}
+
+Vector SlackForm::row_terms(const Point& point, const Vector& jacobian) const {
+  Vector terms = row_sums(jacobian, point.x);
+  for (int i = 0; i < rows(); ++i) terms[i] += std::abs(row_value(point, i));
+  return terms;
+}
+
+std::string SlackForm::describe_variable(int variable) const {
+  return variable < first_slack() ? eipa::describe_variable(problem(), layout().variables[variable])
+                                  : describe_row(layout().slack_rows[variable - first_slack()]);
+}
+
+std::string SlackForm::describe_row(int row) const { return describe_constraint(problem(), layout().rows[row]); }
+
+}  // namespace eipa::certificate
