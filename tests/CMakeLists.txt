@@ -42,7 +42,8 @@ function(eipa_add_tests name)
   endif()
 endfunction()
 
-eipa_add_tests(core_tests SHARED FOLDERS containers context linalg problem step method method/rescue solver support
+eipa_add_tests(core_tests SHARED FOLDERS containers context linalg derivatives problem step certificate method method/rescue solver
+                                  support
                LIBRARIES eipa_core_objects eipa::sif)
 # Apart, so that ThreadSanitizer's build is small.
 eipa_add_tests(thread_tests FOLDERS solver/threads support LIBRARIES eipa_core_objects)

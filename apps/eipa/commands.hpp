@@ -7,6 +7,7 @@
 
 namespace eipa::apps {
 
+[[nodiscard]] Command verify_command();
 [[nodiscard]] Command inspect_command();
 [[nodiscard]] Command batch_command();
 [[nodiscard]] Command profile_command();

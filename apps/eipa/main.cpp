@@ -45,8 +45,8 @@ int main(int argc, char** argv) {
       .help =
           "A sparse interior-point solver for nonlinear optimisation.\n"
           "Pyomo and AMPL call it as `eipa STUB -AMPL [key=value]...`.",
-      .commands = {apps::solve_command(eipa::solve), apps::inspect_command(), apps::batch_command(),
-                   apps::profile_command(), apps::options_command(), apps::as_ipopt_command()},
+      .commands = {apps::solve_command(eipa::solve), apps::verify_command(), apps::inspect_command(),
+                   apps::batch_command(), apps::profile_command(), apps::options_command(), apps::as_ipopt_command()},
       .explain_word = apps::explain_file_for_command,
   };
   return apps::run(program, argc, argv);

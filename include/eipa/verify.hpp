@@ -27,7 +27,8 @@ struct Verification {
   std::vector<Check> checks{};  ///< At the tolerances that the point passes, or else at the acceptable ones.
 
   double objective = std::numeric_limits<double>::quiet_NaN();
-  /// An estimate of the objective's distance from that of the nearest local optimum. It is rough unless the point passes.
+  /// An estimate of the objective's distance from that of the nearest local optimum. It is rough unless the point
+  /// passes.
   double objective_error = std::numeric_limits<double>::quiet_NaN();
   double violation = std::numeric_limits<double>::quiet_NaN();
   double stationarity = std::numeric_limits<double>::quiet_NaN();

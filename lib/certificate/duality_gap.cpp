@@ -10,7 +10,7 @@ namespace {
 constexpr int most_releases = 5;
 constexpr double least_product_share = 1e-3;  // of the allowed gain, over all bounds
 constexpr double lowered_share = 0.1;
-constexpr double notable_share = 1e-7;        // of the terms that a negative multiplier is the sum of
+constexpr double notable_share = 1e-7;  // of the terms that a negative multiplier is the sum of
 
 /// The bounds' weights z/d. A point on a bound gets the distance, and a bound without a multiplier the multiplier, that
 /// make their product the least. So every weight is finite, and a face of minima has a curvature.
@@ -80,7 +80,8 @@ std::optional<BoundsGap> take_step(const SlackForm& form, NewtonSystem& system, 
   return measure_bounds(form, point, gap, bending);
 }
 
-bool factorize(const SlackForm& form, NewtonSystem& system, const Iterate& point, const Vector& weights, Vector& sigma) {
+bool factorize(const SlackForm& form, NewtonSystem& system, const Iterate& point, const Vector& weights,
+               Vector& sigma) {
   sigma.setZero(form.variables());
   form.bounds().add_to_diagonal(weights, sigma);
   return system.factorize(point.jacobian, point.hessian, sigma);
@@ -122,7 +123,8 @@ std::optional<DualityGap> find_barrier_gap(const SlackForm& form, NewtonSystem& 
   const Vector weights = z.cwiseQuotient(point.distance);
   Vector sigma;
   DualityGap gap;
-  if (!factorize(form, system, point, weights, sigma) || !take_step(form, system, point, z, weights, sigma, allowed_gain, gap))
+  if (!factorize(form, system, point, weights, sigma) ||
+      !take_step(form, system, point, z, weights, sigma, allowed_gain, gap))
     return std::nullopt;
   gap.gain = gap.total += gap.barrier_gain;
   return gap;

@@ -10,21 +10,25 @@ namespace {
 
 // A row whose variables are all zero has no terms to be judged by. These are in the variables' units.
 constexpr double least_magnitude = 1e-10;
-constexpr double vanishing_magnitude = 100;  // times the relative tolerance
-constexpr double noise_margin = 10;
+constexpr double small_magnitude = 0.1;
+constexpr double row_noise_margin = 10;
 
-/// Drops the rows that hold once the variables that are all but zero are set to zero. A row such as x·y = 0 then holds
-/// exactly, and x·y = 1e-14 does not.
-void excuse_vanishing_rows(SlackForm& form, const Iterate& point, double tolerance, std::vector<int>& rows) {
-  const Box& box = form.box();
-  const Eigen::ArrayX<bool> vanishes = point.x.array().abs() <= vanishing_magnitude * tolerance * form.units().array() &&
-                        box.lower.array() <= 0 && box.upper.array() >= 0;
+/// Drops the rows that hold once the variables under `vanishing` units are set to zero. A row such as x·y = 0 then
+/// holds exactly, and x·y = 1e-14 does not.
+void excuse_vanishing_rows(SlackForm& form, const Iterate& point, double tolerance, double vanishing,
+                           std::vector<int>& rows) {
+  const Eigen::ArrayX<bool> vanishes = point.x.array().abs() <= vanishing * form.units().array();
   const Vector x = vanishes.select(0, point.x);
   if (x == point.x) return;
+  // A bound such as 1e-12 stands for zero too. No function may be evaluated beyond it, so the slopes carry on there.
+  const Vector inside = x.cwiseMax(form.box().lower).cwiseMin(form.box().upper);
   Vector values;
-  form.row_values(x, values);
-  const Vector terms = values.cwiseAbs() + form.row_sums(point.jacobian, x);
-  std::erase_if(rows, [&](int i) { return std::isfinite(values[i]) && form.violation(i, values[i]) <= tolerance * terms[i]; });
+  form.row_values(inside, values);
+  add_transposed_product(form.jacobian_pattern(), point.jacobian, (form.units().array() > 0).select(x - inside, 0),
+                         values);
+  const Vector terms = values.cwiseAbs() + form.row_sums(point.jacobian, inside);
+  std::erase_if(
+      rows, [&](int i) { return std::isfinite(values[i]) && form.violation(i, values[i]) <= tolerance * terms[i]; });
 }
 
 /// Drops the rows whose violation is only noise, from constants that cancel inside them.
@@ -34,7 +38,7 @@ void excuse_noisy_rows(SlackForm& form, const Iterate& point, std::vector<int>& 
   for (int i = 0; i < form.rows(); ++i) at_x[i] = form.row_value(point, i);
   const Vector noise = measure_noise([&](const Vector& x, Vector& values) { form.row_values(x, values); }, form.box(),
                                      point.x, at_x, steps);
-  std::erase_if(rows, [&](int i) { return std::abs(point.h[i]) <= noise_margin * noise[i]; });
+  std::erase_if(rows, [&](int i) { return std::abs(point.h[i]) <= row_noise_margin * noise[i]; });
 }
 
 }  // namespace
@@ -43,17 +47,26 @@ Feasibility::Feasibility(SlackForm& form, const Iterate& point, const Tolerances
     : terms(form.row_terms(point, point.jacobian)), allowed(form.rows()) {
   const Vector slopes = form.row_sums(point.jacobian, form.units());
   const double tolerance = std::max(tolerances.relative, rounding_share);
-  const auto own_limit = [&](int i) { return std::min(tolerance * (terms[i] + least_magnitude * slopes[i]), allowed[i]); };
+  const auto own_limit = [&](int i) {
+    return std::min(tolerance * (terms[i] + least_magnitude * slopes[i]), allowed[i]);
+  };
   std::vector<int> failed;
   std::vector<int> doubtful;
   for (int i = 0; i < form.rows(); ++i) {
-    const double absolute = std::max(tolerances.violation, std::min(rounding_share * terms[i], tolerances.rounded_violation));
+    const double absolute =
+        std::max(tolerances.violation, std::min(rounding_share * terms[i], tolerances.rounded_violation));
     allowed[i] = std::min(tolerance * (terms[i] + slopes[i]), absolute);
     const double violation = std::abs(point.h[i]);
     if (violation > own_limit(i)) (violation > allowed[i] ? failed : doubtful).push_back(i);
     rests_on_floor = rests_on_floor || violation > tolerance * terms[i];
   }
-  if (failed.empty() && !doubtful.empty()) excuse_vanishing_rows(form, point, tolerance, doubtful);
+  if (failed.empty() && !doubtful.empty()) {
+    // At a root of high order, as of x¹⁰, the violation is next to nothing long before x is.
+    const bool is_nothing =
+        std::ranges::all_of(doubtful, [&](int i) { return std::abs(point.h[i]) <= std::pow(tolerance, 3); });
+    excuse_vanishing_rows(form, point, tolerance, vanishing_magnitude * tolerance, doubtful);
+    if (is_nothing && !doubtful.empty()) excuse_vanishing_rows(form, point, tolerance, small_magnitude, doubtful);
+  }
   if (failed.empty() && !doubtful.empty()) excuse_noisy_rows(form, point, doubtful);
   if (failed.empty()) failed = std::move(doubtful);
   if (failed.empty()) return;

@@ -8,6 +8,9 @@ namespace eipa::certificate {
 /// A sum is off by at most this share of its terms through rounding alone.
 inline constexpr double rounding_share = 1e-15;
 
+/// A variable is all but zero within this many times the relative tolerance, in its unit.
+inline constexpr double vanishing_magnitude = 100;
+
 /// How far each row may be violated near a point, and whether it is.
 struct Feasibility {
   /// The point must have been placed and differentiated.

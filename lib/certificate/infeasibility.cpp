@@ -36,7 +36,9 @@ Problem least_violation_problem(Functions& functions, const Vector& weights) {
   problem.constraint_bounds = given.constraint_bounds;
   problem.scales.variables = given.scales.variables;
   problem.scales.variables.resize(n + m);
-  problem.objective = [=](In x) { return Eigen::Map<const Eigen::VectorXd>(&x[n], static_cast<Index>(m)).squaredNorm() / 2; };
+  problem.objective = [=](In x) {
+    return Eigen::Map<const Eigen::VectorXd>(&x[n], static_cast<Index>(m)).squaredNorm() / 2;
+  };
   problem.gradient = [=](In x, Out g) { std::ranges::copy(x.subspan(n), &g[n]); };
   problem.constraints = [&, n](In x, Out c) {
     given.constraints(x.first(n), c);
@@ -103,8 +105,12 @@ std::string check_infeasibility(Functions& functions, const Vector& user_x, cons
   conditioning.sizes.head(form.first_slack()) = sizes;
   for (int k = 0; k < std::ssize(form.layout().slack_rows); ++k)
     conditioning.sizes[form.first_slack() + form.rows() + k] = 1 / unit_weights[form.layout().slack_rows[k]];
-  const Tolerances tolerances{.relative = minimum_tolerance, .violation = inf, .stationarity = inf, .complementarity = inf,
-                              .rounded_violation = inf, .excuses_noise = true};
+  const Tolerances tolerances{.relative = minimum_tolerance,
+                              .violation = inf,
+                              .stationarity = inf,
+                              .complementarity = inf,
+                              .rounded_violation = inf,
+                              .excuses_noise = true};
   const Findings findings = check_optimality(elastic, conditioning, candidate, {tolerances}, context.interruption);
   return findings.holds() ? "" : "the violation is not shown to be at a minimum";
 }

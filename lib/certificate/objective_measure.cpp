@@ -8,9 +8,8 @@
 namespace eipa::certificate {
 namespace {
 
-constexpr double resolution = 1e-14;  // of x, for Newton's method on rounded gradients
-constexpr double noise_step = 1e-10;  // of x: many units in its last place
-constexpr double noise_margin = 10;
+constexpr double noise_step = 1e-10;   // of x: many units in its last place
+constexpr double offset_share = 1e-4;  // of a constant that dwarfs the variation
 constexpr double greatest_noise_share = 1e-4;
 
 /// |g|'m + m'|H|m.
@@ -34,6 +33,24 @@ double objective_unit(SlackForm& form, const Iterate& point, double own_variatio
   return seen > 0 ? std::min(seen, unit) : unit;
 }
 
+/// Whether the point stays feasible, and the objective falls within ±`zero`, when the variables that are all but zero
+/// are set to zero. The objective is then small because the optimum is 0, and not because its own scale is small.
+bool vanishes_with_its_variables(SlackForm& form, const Iterate& point, double tolerance, double zero) {
+  const Box& box = form.box();
+  const Eigen::ArrayX<bool> vanishes =
+      point.x.array().abs() <= vanishing_magnitude * tolerance * form.units().array() && box.lower.array() <= 0 &&
+      box.upper.array() >= 0;
+  const Vector x = vanishes.select(0, point.x);
+  if (x == point.x || !(std::abs(form.objective(x)) <= zero)) return false;
+  Vector values;
+  form.row_values(x, values);
+  const Vector terms = values.cwiseAbs() + form.row_sums(point.jacobian, x);
+  for (int i = 0; i < form.rows(); ++i) {
+    if (!std::isfinite(values[i]) || form.violation(i, values[i]) > tolerance * terms[i]) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 double curvature_terms(const SlackForm& form, const HessianValues& hessian, const Vector& magnitudes) {
@@ -43,6 +60,13 @@ double curvature_terms(const SlackForm& form, const HessianValues& hessian, cons
   return sums.dot(magnitudes) + hessian.row_sizes.dot(magnitudes.head(implicit).cwiseAbs2());
 }
 
+double measure_objective_noise(SlackForm& form, const Vector& x, double f) {
+  // A variable that is not zero moves in proportion, so that a tiny one does not raise the objective and its noise.
+  const Vector magnitudes = (x.array() != 0).select(x.cwiseAbs(), form.units());
+  const auto objective = [&](const Vector& at, Vector& value) { value.setConstant(1, form.objective(at)); };
+  return measure_noise(objective, form.box(), x, Vector::Constant(1, f), noise_step * magnitudes)[0];
+}
+
 ObjectiveMeasure::ObjectiveMeasure(SlackForm& form, const Iterate& point, const Vector& row_terms,
                                    const Tolerances& tolerances, double barrier)
     : form_(form), point_(point), tolerances_(tolerances) {
@@ -50,29 +74,42 @@ ObjectiveMeasure::ObjectiveMeasure(SlackForm& form, const Iterate& point, const 
   const double first_order = point.gradient.cwiseAbs().dot(magnitudes);
   const double second_order = curvature_terms(form, point.hessian, magnitudes);
   const double varies_by = first_order + second_order;
-  const double unit = objective_unit(form, point, varies_by);
-  const double value = std::min(std::abs(point.f), varies_by + unit);  // less a constant that dwarfs the rest
+  const double unit = unit_ = objective_unit(form, point, varies_by);
+  // A constant that dwarfs the objective's change from the origin to here must not loosen the tests.
+  Vector bending;
+  form.multiply(point.hessian, point.x, bending);
+  const double change = first_order + std::abs(point.x.dot(bending));
+  const double value = std::min(std::abs(point.f), change + std::min(offset_share * std::abs(point.f), unit));
   const double epsilon = tolerances.relative;
-  size_ = value + barrier + epsilon * (std::min(varies_by, unit) + epsilon * unit);
+  size_ = value + barrier + epsilon * (std::min(varies_by, unit) + epsilon * epsilon * unit);
+  const double size_at_zero = std::sqrt(epsilon) * unit;
+  if (value < gap_allowance * epsilon * size_at_zero && barrier == 0 &&
+      vanishes_with_its_variables(form, point, epsilon, epsilon * (size_ - value)))
+    size_ += size_at_zero;
 
-  rounding_ = rounding_share * (first_order + point.y.cwiseAbs().dot(row_terms)) + resolution * resolution * second_order;
-  predicted_noise_ = rounding_ + rounding_share * std::abs(point.f);
-  greatest_noise_ = greatest_noise_share * (std::min(std::abs(point.f), varies_by) + unit) + rounding_share * std::abs(point.f);
+  const double linear_rounding = rounding_share * (first_order + point.y.cwiseAbs().dot(row_terms));
+  rounding_ = linear_rounding + rounding_share * rounding_share * second_order;
+  predicted_noise_ = linear_rounding + rounding_share * std::abs(point.f);
+  greatest_noise_ =
+      greatest_noise_share * (std::min(std::abs(point.f), varies_by) + unit) + rounding_share * std::abs(point.f);
   may_be_noisy_ = rounding_share * second_order > std::max(epsilon * size_, epsilon * unit);
 }
 
 double ObjectiveMeasure::excused() const {
   const double noise = tolerances_.excuses_noise ? noise_margin * measured_noise_.value_or(0) : 0;
-  const double own_rounding = rounding_share * std::abs(point_.f);  // a constant's, which does not reach the derivatives
+  const double own_rounding =
+      rounding_share * std::abs(point_.f);  // a constant's, which does not reach the derivatives
   return std::min(rounding_ + (noise > own_rounding ? noise : 0), greatest_noise_);
+}
+
+bool ObjectiveMeasure::hides_decreases() const {
+  const double hidden = noise_margin * measured_noise_.value_or(0);
+  return hidden > tolerances_.relative * std::max(size_, offset_share * unit_) + noise_margin * predicted_noise_;
 }
 
 bool ObjectiveMeasure::measure_noise() {
   if (measured_noise_) return false;
-  // A variable that is not zero moves in proportion, so that a tiny one does not raise the objective and its noise.
-  const Vector magnitudes = (point_.x.array() != 0).select(point_.x.cwiseAbs(), form_.units());
-  const auto objective = [this](const Vector& x, Vector& f) { f.setConstant(1, form_.objective(x)); };
-  measured_noise_ = eipa::measure_noise(objective, form_.box(), point_.x, Vector::Constant(1, point_.f), noise_step * magnitudes)[0];
+  measured_noise_ = measure_objective_noise(form_, point_.x, point_.f);
   return true;
 }
 

@@ -9,6 +9,11 @@ namespace eipa::certificate {
 /// |x|'|H||x| for these magnitudes, roughly if H is an operator.
 double curvature_terms(const SlackForm& form, const HessianValues& hessian, const Vector& magnitudes);
 
+/// The standard deviation of the objective's rounding errors near x, from about ten evaluations.
+double measure_objective_noise(SlackForm& form, const Vector& x, double f);
+/// A difference of the objective's values is real if it is this many times their noise.
+inline constexpr double noise_margin = 10;
+
 /// What an error in the objective is compared with at one point. docs/statuses.md has the formulas.
 class ObjectiveMeasure {
  public:
@@ -24,10 +29,12 @@ class ObjectiveMeasure {
   /// Noise beyond this leaves nothing to certify.
   [[nodiscard]] double greatest_noise() const { return greatest_noise_; }
   [[nodiscard]] bool is_too_noisy() const { return measured_noise_.value_or(0) > greatest_noise_; }
+  /// The noise is too large for values alone to show that the gap is small.
+  [[nodiscard]] bool hides_decreases() const;
 
   /// The objective's terms are so large that, if they cancel, their rounding matters.
   [[nodiscard]] bool may_be_noisy() const { return may_be_noisy_; }
-  /// Takes about ten evaluations, once. False if it has done so before.
+  /// False if it has done so before.
   bool measure_noise();
 
  private:
@@ -37,6 +44,7 @@ class ObjectiveMeasure {
   const Iterate& point_;
   Tolerances tolerances_;
   double size_ = 0;
+  double unit_ = 0;
   double rounding_ = 0;  // the error that rounding x to doubles leaves
   double predicted_noise_ = 0;
   double greatest_noise_ = 0;

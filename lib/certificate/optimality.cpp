@@ -7,27 +7,15 @@
 
 #include "certificate/duality_gap.hpp"
 #include "certificate/multipliers.hpp"
+#include "certificate/neighbourhood.hpp"
 #include "certificate/objective_measure.hpp"
 #include "derivatives/noise.hpp"
 
 namespace eipa::certificate {
 namespace {
 
-/// An eigenvalue of the reduced Hessian, whose norm is about 1, is clearly negative below the first of these, and
-/// clearly positive above the second.
-constexpr double clearly_negative = -1e-7;
-constexpr double clearly_positive = 1e-10;
 constexpr double term_rounding = 1e-16;
-constexpr double noise_margin = 10;
 constexpr int error_samples = 3;
-
-// Strides, as Probe measures them.
-constexpr double first_stride = 1e-6;
-constexpr double flat_stride = 0.1;
-
-Vector scattered_vector(Eigen::Index size, Eigen::Index seed) {
-  return Vector::NullaryExpr(size, [=](Eigen::Index j) { return scattered(j + seed * size); });
-}
 
 /// One point under test. Each check adds to the findings, and says whether the next may follow.
 class Examination {
@@ -52,7 +40,8 @@ class Examination {
         examine_objective();
       }
     }
-    if (findings_.holds() && interruption_.is_due() && !is_complete_) note("checks", false, "the checks were cut short");
+    if (findings_.holds() && interruption_.is_due() && !is_complete_)
+      note("checks", false, "the checks were cut short");
     return std::move(findings_);
   }
 
@@ -63,7 +52,8 @@ class Examination {
   }
   bool compare(const char* name, const char* what, double value, double limit, const char* limit_name = "") {
     const bool holds = value <= limit;
-    return note(name, holds, fmt::format("{} {:.1e}, {} {}{}{:.1e}", what, value, holds ? "within" : "over", limit_name,
+    return note(name, holds,
+                fmt::format("{} {:.1e}, {} {}{}{:.1e}", what, value, holds ? "within" : "over", limit_name,
                             *limit_name == 0 ? "the allowed " : " ", limit));
   }
   bool fail(const char* name, std::string text) {
@@ -87,8 +77,9 @@ class Examination {
     const double share = outside.cwiseQuotient(inside.cwiseAbs().cwiseMax(1.0)).maxCoeff(&worst);
     findings_.violation = std::max(findings_.violation, outside.maxCoeff());
     if (share == 0) return note("bounds", true, "every variable is within its bounds");
-    return note("bounds", share <= tolerances_.relative && outside.maxCoeff() <= tolerances_.rounded_violation,
-                fmt::format("{} is outside its bounds by {:.1e}", describe_variable(form_.problem(), worst), outside[worst]));
+    return note(
+        "bounds", share <= tolerances_.relative && outside.maxCoeff() <= tolerances_.rounded_violation,
+        fmt::format("{} is outside its bounds by {:.1e}", describe_variable(form_.problem(), worst), outside[worst]));
   }
 
   bool check_rows() {
@@ -121,7 +112,8 @@ class Examination {
     if (is_complete_) return;
     const Box& box = form_.box();
     const Vector& sizes = conditioning_.sizes;
-    const Vector room = (point_.x - box.lower).cwiseMin(box.upper - point_.x).cwiseMin(sizes).cwiseMax(tolerances_.relative * sizes);
+    const Vector room =
+        (point_.x - box.lower).cwiseMin(box.upper - point_.x).cwiseMin(sizes).cwiseMax(tolerances_.relative * sizes);
     point_.hessian.values.setZero(form_.hessian_pattern().entries());
     if (system_.factorize(point_.jacobian, point_.hessian, conditioning_.objective * room.cwiseAbs2().cwiseInverse())) {
       check_correction(Vector());
@@ -157,10 +149,13 @@ class Examination {
       const double terms = j < n ? std::abs(point_.x[j]) : feasibility_->terms[form_.layout().slack_rows[j - n]];
       const double blur = rounding_share * terms;  // of the distance
       // Rounding hides the distance of a barrier problem's solution from a large bound.
-      if (barrier_ > 0 && std::abs(point_.distance[b] - barrier_ / point_.z[b]) <= blur) point_.distance[b] = barrier_ / point_.z[b];
+      if (barrier_ > 0 && std::abs(point_.distance[b] - barrier_ / point_.z[b]) <= blur)
+        point_.distance[b] = barrier_ / point_.z[b];
       largest = std::max(largest, std::abs(point_.z[b] * point_.distance[b] - barrier_) - point_.z[b] * blur);
     }
-    return bounds.empty() || compare("complementarity", barrier_ > 0 ? "a product is off final_barrier by" : "the largest product of a multiplier and its distance is",
+    return bounds.empty() || compare("complementarity",
+                                     barrier_ > 0 ? "a product is off final_barrier by"
+                                                  : "the largest product of a multiplier and its distance is",
                                      largest, tolerances_.complementarity, "complementarity_tolerance");
   }
 
@@ -175,11 +170,13 @@ class Examination {
     ObjectiveMeasure measure(form_, point_, feasibility_->terms, tolerances_, barrier_);
     if (measure.may_be_noisy() || tolerances_.excuses_noise) measure.measure_noise();
     findings_.allowed_gap = measure.allowed_gap();
-    if (measure.is_too_noisy() && !compare("noise", "the objective's rounding errors are", measure.noise(), measure.greatest_noise()))
+    if (measure.is_too_noisy() &&
+        !compare("noise", "the objective's rounding errors are", measure.noise(), measure.greatest_noise()))
       return;
 
-    const std::optional<DualityGap> gap = barrier_ > 0 ? find_barrier_gap(form_, system_, point_, barrier_, measure.allowed_gain())
-        : find_duality_gap(form_, system_, point_, measure.allowed_gain(), measure.allowed_gap());
+    const std::optional<DualityGap> gap =
+        barrier_ > 0 ? find_barrier_gap(form_, system_, point_, barrier_, measure.allowed_gain())
+                     : find_duality_gap(form_, system_, point_, measure.allowed_gain(), measure.allowed_gap());
     if (!gap) {
       fail("Newton's step", "Newton's equations could not be solved");
       return;
@@ -205,12 +202,14 @@ class Examination {
     findings_.objective_error = gap.total + hidden;
     const bool gains_much = !(gap.gain <= measure.allowed_gain());
     if (gains_much) {
-      const std::string way = gap.released ? ", which takes " + form_.describe_variable(*gap.released) + " off its bound," : "";
+      const std::string way =
+          gap.released ? ", which takes " + form_.describe_variable(*gap.released) + " off its bound," : "";
       const std::string what = "Newton's step" + way + " would improve the objective by";
       compare("objective", what.c_str(), gap.gain, measure.allowed_gain());
       return false;
     }
-    const char* what = hidden > gap.total ? "the errors of the finite differences could hide a gain of" : "the objective's error is about";
+    const char* what = hidden > gap.total ? "the errors of the finite differences could hide a gain of"
+                                          : "the objective's error is about";
     compare("objective", what, findings_.objective_error, measure.allowed_gap());
     return findings_.checks.back().holds;
   }
@@ -244,7 +243,8 @@ class Examination {
   /// A violation is small only if it can be removed within the bounds. Beside a row x <= M·z, that of z = 0 may not be.
   bool check_correction(const Vector& newton_step) {
     if (form_.rows() == 0 || (newton_step.size() > 0 && !row_spoilt_by(newton_step))) return true;
-    const Vector beyond_rounding = (point_.h.array().abs() > rounding_share * feasibility_->terms.array()).select(point_.h, 0);
+    const Vector beyond_rounding =
+        (point_.h.array().abs() > rounding_share * feasibility_->terms.array()).select(point_.h, 0);
     Vector dx;
     Vector dy;
     if (!system_.solve(Vector::Zero(form_.variables()), beyond_rounding, dx, dy))
@@ -259,12 +259,13 @@ class Examination {
   void check_neighbourhood(const DualityGap& gap, ObjectiveMeasure& measure, bool is_gap_small) {
     point_.y = gap.y;
     const std::optional<Eigenpair> lowest = system_.leftmost();
-    const bool is_settled = !lowest || lowest->is_settled || system_.is_plainly_convex() || lowest->value < clearly_negative;
+    const bool is_settled =
+        !lowest || lowest->is_settled || system_.is_plainly_convex() || lowest->value < clearly_negative;
     if (lowest && is_settled) findings_.curvature = lowest->value;
 
     std::optional<BetterPoint>& better = findings_.better;
-    // A decrease is real only if it also clears the noise, which is worth measuring only then.
-    for (bool is_due = true; is_due; is_due = better && measure.measure_noise() && better->gain < noise_margin * measure.noise()) {
+    bool is_searched = false;
+    for (bool is_due = true; is_due;) {
       const double expected = is_gap_small ? findings_.objective_error : 0;
       Probe probe(form_, system_, point_, *feasibility_,
                   {.barrier = barrier_,
@@ -272,65 +273,28 @@ class Examination {
                    .least_gain = expected + measure.allowed_gain() + noise_margin * measure.noise(),
                    .noise = measure.noise()},
                   interruption_);
-      better = is_gap_small ? follow_second_correction(probe, gap, measure.allowed_gain()) : follow_step(probe, gap.dx);
-      if (!better && lowest) better = follow_least_curvature(probe, *lowest);
+      Neighbourhood neighbourhood(form_, system_, probe, gap);
+      better = is_gap_small ? neighbourhood.follow_second_correction(measure.allowed_gain())
+                            : neighbourhood.follow_newton_step();
+      if (!better && lowest) better = neighbourhood.follow_least_curvature(*lowest);
+      is_searched = !neighbourhood.has_failed_to_solve() && !interruption_.is_due();
+      is_due = !better && probe.has_met_noise() && measure.measure_noise();  // which may have ended a search early
     }
     if (better) {
       findings_.objective_error = std::max(findings_.objective_error, better->gain);
-      note("neighbourhood", false, fmt::format("a feasible point nearby has an objective that is better by {:.1e}", better->gain));
+      note("neighbourhood", false,
+           fmt::format("a feasible point nearby has an objective that is better by {:.1e}", better->gain));
     } else if (!is_settled) {
       note("curvature", false, "the estimate of the least curvature did not converge");
-    } else if (is_gap_small && !interruption_.is_due()) {
+    } else if (system_.is_shifted() && measure.hides_decreases()) {
+      note("neighbourhood", false,
+           "the Hessian is singular, and the objective too noisy to search along its flat directions");
+    } else if (!is_searched) {
+      note("neighbourhood", false, "the search for a better point could not be completed");
+    } else if (is_gap_small) {
       note("neighbourhood", true, "no better point lies along Newton's steps, or along the least curvature");
       is_complete_ = true;
     }
-  }
-
-  std::optional<BetterPoint> follow_step(Probe& probe, const Vector& dx) {
-    std::optional<BetterPoint> better = probe.lengthen(point_, dx);
-    return better ? better : probe.shorten(dx / 4);
-  }
-
-  /// The first correction settles the directions in which the model is right, so the second points along those in which
-  /// it is not: a valley, a plateau, or what a shift or the end of CG has left.
-  std::optional<BetterPoint> follow_second_correction(Probe& probe, const DualityGap& gap, double allowed_gain) {
-    Iterate next;
-    if (!Probe::move(form_, point_, gap.dx, next) || !form_.differentiate(next)) return probe.shorten(gap.dx);
-    Vector residual = next.gradient;
-    add_product(form_.jacobian_pattern(), next.jacobian, gap.y, residual);
-    form_.bounds().subtract_transposed(gap.z, residual);
-    Vector dx;
-    Vector dy;
-    if (!system_.solve(residual, Vector::Zero(form_.rows()), dx, dy)) {
-      fail("Newton's step", "Newton's equations could not be solved");
-      return std::nullopt;
-    }
-    const double gain = std::abs(residual.dot(dx));
-    if (gain > allowed_gain) {  // the first has left the model's reach
-      if (std::optional<BetterPoint> better = follow_step(probe, gap.dx)) return better;
-    }
-    if (!(probe.stride(dx) > 0)) return std::nullopt;
-    // Shorter steps could change nothing that matters.
-    const double length = std::max(1.0, std::min(std::sqrt(allowed_gain / gain), first_stride / probe.stride(dx)));
-    return probe.lengthen(next, length * dx);
-  }
-
-  std::optional<BetterPoint> follow_least_curvature(Probe& probe, const Eigenpair& lowest) {
-    if (lowest.value > clearly_positive && !system_.is_shifted()) return std::nullopt;
-    const auto both_ways = [&](const Vector& direction, double stride) -> std::optional<BetterPoint> {
-      if (!(probe.stride(direction) > 0)) return std::nullopt;
-      const double downhill = point_.lagrangian_gradient.dot(direction) > 0 ? -1 : 1;
-      const Vector step = downhill * stride / probe.stride(direction) * direction;
-      std::optional<BetterPoint> better = probe.shorten(step);
-      return better ? better : probe.shorten(-step);
-    };
-    if (std::optional<BetterPoint> better = both_ways(lowest.vector, lowest.value < clearly_negative ? 1 : flat_stride))
-      return better;
-    // Where several directions are flat, as for x·y·z at 0, the inverse mixes them all.
-    Vector dx;
-    Vector dy;
-    const Vector push = scattered_vector(form_.variables(), 0).cwiseQuotient(system_.scale());
-    return system_.solve(push, Vector::Zero(form_.rows()), dx, dy) ? both_ways(dx, flat_stride) : std::nullopt;
   }
 
   SlackForm form_;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "certificate/objective_measure.hpp"
+
 namespace eipa::certificate {
 namespace {
 
@@ -11,8 +13,9 @@ constexpr int most_doublings = 150;
 constexpr int most_quarterings = 20;
 constexpr int most_misses = 2;  // of decreases that the way back to the constraints undoes
 constexpr int most_corrections = 8;
-constexpr double clear_rise = 100;    // in least gains
+constexpr double clear_rise = 100;      // in least gains
 constexpr double longest_stride = 100;  // unless the objective is still falling
+constexpr double longest_telling_stride = 1e20;
 
 }  // namespace
 
@@ -28,13 +31,16 @@ Probe::Probe(SlackForm& form, NewtonSystem& system, const Iterate& point, const 
 
 bool Probe::move(SlackForm& form, const Point& from, const Vector& step, Point& trial) {
   const Box& box = form.box();
-  trial.x = from.x + step.cwiseMax(boundary_fraction * (box.lower - from.x)).cwiseMin(boundary_fraction * (box.upper - from.x));
+  trial.x = from.x +
+            step.cwiseMax(boundary_fraction * (box.lower - from.x)).cwiseMin(boundary_fraction * (box.upper - from.x));
   form.bounds().multiply(trial.x - from.x, trial.distance);
   trial.distance += from.distance;
   return form.evaluate(trial);
 }
 
-double Probe::stride(const Vector& step) const { return max_norm(step.head(magnitudes_.size()).cwiseQuotient(magnitudes_)); }
+double Probe::stride(const Vector& step) const {
+  return max_norm(step.head(magnitudes_.size()).cwiseQuotient(magnitudes_));
+}
 
 /// Relative to the point's.
 double Probe::barrier_objective(const Point& at) const {
@@ -58,12 +64,14 @@ std::optional<BetterPoint> Probe::confirm(Point trial) {
     for (int i = 0; i < form_.rows(); ++i) {
       const double violation = form_.violation(i, form_.row_value(trial, i));
       const double before = std::abs(point_.h[i]);
-      const double allowed = std::max({std::min(terms_.tolerance * terms[i], feasibility_.allowed[i]), 2 * before, rounding_share * terms[i]});
-      if (violation > allowed) excess = std::max(excess, violation / std::max(allowed, feasibility_.allowed[i] * terms_.tolerance));
+      const double allowed = std::max(
+          {std::min(terms_.tolerance * terms[i], feasibility_.allowed[i]), 2 * before, rounding_share * terms[i]});
+      if (violation > allowed)
+        excess = std::max(excess, violation / std::max(allowed, feasibility_.allowed[i] * terms_.tolerance));
       doubt += std::abs(point_.y[i]) * violation;
     }
     const double gain = std::min(-barrier_objective(trial) - doubt, -change(trial));
-    if (excess <= 1 && gain > terms_.least_gain) return BetterPoint{trial.x.head(form_.first_slack()), gain};
+    if (excess <= 1 && gain > terms_.least_gain) return BetterPoint{trial.x, trial.f, gain};
     const bool is_hopeless = excess > 1 ? excess > last_excess / 2 : last_excess <= 1 || doubt == 0;
     if (is_hopeless || change(trial) > -terms_.least_gain) break;
     last_excess = excess;
@@ -73,7 +81,15 @@ std::optional<BetterPoint> Probe::confirm(Point trial) {
   return std::nullopt;
 }
 
-std::optional<BetterPoint> Probe::lengthen(const Point& from, Vector step) {
+std::optional<BetterPoint> Probe::unless_noise(std::optional<BetterPoint> better) {
+  if (!better || better->gain > noise_margin * measure_objective_noise(form_, better->x, better->f)) return better;
+  has_met_noise_ = true;
+  return std::nullopt;
+}
+
+Probe::Search Probe::lengthen(const Point& from, Vector step, double slope) {
+  const double telling_stride = slope < 0 ? stride(step) * clear_rise * terms_.least_gain / -slope : 0;
+  const double reach = std::clamp(telling_stride, longest_stride, longest_telling_stride);
   std::optional<BetterPoint> best;
   Point trial;
   Vector last_x;
@@ -88,15 +104,17 @@ std::optional<BetterPoint> Probe::lengthen(const Point& from, Vector step) {
       } else if (best || ++misses > most_misses) {
         break;
       }
-    } else if (best || now > clear_rise * terms_.least_gain) {
+    } else if (best) {
       break;
+    } else if (now > clear_rise * terms_.least_gain) {
+      return {.better = {}, .risen = trial.x};
     }
     const bool is_blocked = doubling > 0 && trial.x == last_x && trial.x != from.x;
-    if (is_blocked || (stride(step) > longest_stride && now >= lowest - terms_.noise)) break;
+    if (is_blocked || (stride(step) > reach && now >= lowest - terms_.noise)) break;
     lowest = std::min(lowest, now);
     last_x = trial.x;
   }
-  return best;
+  return {.better = unless_noise(std::move(best)), .risen = {}};
 }
 
 std::optional<BetterPoint> Probe::shorten(Vector step) {
@@ -107,7 +125,7 @@ std::optional<BetterPoint> Probe::shorten(Vector step) {
     // A long step may land on the far side of a dip, so one that changes nothing is followed by another.
     if (std::abs(now) <= terms_.least_gain && quartering > 0) break;
     if (now > -terms_.least_gain) continue;
-    if (std::optional<BetterPoint> better = confirm(trial)) return better;
+    if (std::optional<BetterPoint> better = unless_noise(confirm(trial))) return better;
   }
   return std::nullopt;
 }

@@ -9,12 +9,14 @@ namespace eipa::certificate {
 
 /// A point that is as feasible as the one under test, and has a lower objective.
 struct BetterPoint {
-  Vector x;  ///< Without the slacks.
+  Vector x;
+  double f = 0;
   double gain = 0;
 };
 
 /// Looks for a better point by evaluating the problem itself, where the quadratic model cannot be trusted: in a valley,
-/// on a plateau, or along negative curvature. Trial points stay inside the bounds, and are bent back to the constraints.
+/// on a plateau, or along negative curvature. Trial points stay inside the bounds, and are bent back to the
+/// constraints.
 class Probe {
  public:
   struct Terms {
@@ -33,8 +35,17 @@ class Probe {
   /// The largest move of a variable in this step, relative to its magnitude or its unit.
   [[nodiscard]] double stride(const Vector& step) const;
 
-  /// Doubles the step until the objective rises.
-  std::optional<BetterPoint> lengthen(const Point& from, Vector step);
+  [[nodiscard]] const Iterate& point() const { return point_; }
+  /// A decrease has been set aside, because the objective is as noisy there.
+  [[nodiscard]] bool has_met_noise() const { return has_met_noise_; }
+
+  struct Search {
+    std::optional<BetterPoint> better;
+    Vector risen;  ///< Without that, the x at which the objective has clearly risen, if it has.
+  };
+  /// Doubles the step until the objective rises, or stays level for very long. A `slope` along the step that is not 0
+  /// keeps it going for as long as that slope needs to show.
+  Search lengthen(const Point& from, Vector step, double slope = 0);
   /// Quarters the step until the objective falls, or no longer changes.
   std::optional<BetterPoint> shorten(Vector step);
 
@@ -42,6 +53,7 @@ class Probe {
   [[nodiscard]] double barrier_objective(const Point& at) const;
   [[nodiscard]] double change(const Point& trial) const;
   std::optional<BetterPoint> confirm(Point trial);
+  std::optional<BetterPoint> unless_noise(std::optional<BetterPoint> better);
 
   SlackForm& form_;
   NewtonSystem& system_;
@@ -50,6 +62,7 @@ class Probe {
   Terms terms_;
   const Interruption& interruption_;
   Vector magnitudes_;
+  bool has_met_noise_ = false;
 };
 
 }  // namespace eipa::certificate

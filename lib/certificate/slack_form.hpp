@@ -52,7 +52,9 @@ class SlackForm {
     const auto [lower, upper] = row_range(row);
     return std::max({lower - value, value - upper, 0.0});
   }
-  [[nodiscard]] double row_value(const Point& point, int row) const { return point.user_constraints[layout().rows[row]]; }
+  [[nodiscard]] double row_value(const Point& point, int row) const {
+    return point.user_constraints[layout().rows[row]];
+  }
   /// |J|·magnitudes, without the slacks.
   [[nodiscard]] Vector row_sums(const Vector& jacobian, const Vector& magnitudes) const;
   /// |c| + |J||x|.

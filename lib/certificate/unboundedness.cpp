@@ -40,7 +40,8 @@ bool is_endless_descent(const SlackForm& form, const Iterate& point, const Vecto
 /// The objective has fallen among terms so much larger that their rounding hides its slope.
 bool is_swamped(SlackForm& form, Iterate& point, const UserPoint& given) {
   point.y = given.y(form.layout().rows);
-  return form.evaluate_hessian(point) && -point.f < swamped_share * curvature_terms(form, point.hessian, point.x.cwiseAbs());
+  return form.evaluate_hessian(point) &&
+         -point.f < swamped_share * curvature_terms(form, point.hessian, point.x.cwiseAbs());
 }
 
 }  // namespace
@@ -59,8 +60,9 @@ Divergence check_unboundedness(Functions& functions, const UserPoint& given, con
     growth = std::max(growth, own_growth);
     if (own_growth > astray) ray[j] = point.x[j];
   }
-  const bool is_far = growth >= far || (has_fallen && ((growth > 1 && point.f <= -hopeless) ||
-                                                       (growth > astray && is_swamped(form, point, given))));
+  const bool is_far =
+      growth >= far ||
+      (has_fallen && ((growth > 1 && point.f <= -hopeless) || (growth > astray && is_swamped(form, point, given))));
   if (!is_far || !form.differentiate(point)) return Divergence::undecided;
 
   const Vector magnitudes = point.x.cwiseAbs().cwiseMax(form.units());
@@ -69,7 +71,8 @@ Divergence check_unboundedness(Functions& functions, const UserPoint& given, con
   const bool is_moving = max_norm(approach.last_step.cwiseQuotient(magnitudes).head(form.first_slack())) > least_stride;
   const bool is_free = is_moving && !is_blocked(form, point, approach.last_step);
   // Linear rows allow a better test, which the variables that are still settling against their bounds cannot spoil.
-  const bool is_on_ray = approach.has_linear_rows && approach.was_feasible && is_endless_descent(form, point, ray, tolerance);
+  const bool is_on_ray =
+      approach.has_linear_rows && approach.was_feasible && is_endless_descent(form, point, ray, tolerance);
   if (has_fallen && (is_on_ray || (is_feasible && is_free)))
     return is_feasible ? Divergence::along_feasible_points : Divergence::along_ray;
   const bool may_yet_tell = is_feasible && (!is_free || has_fallen_steeply);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "problem/tolerances.hpp"
 #include "problem/functions.hpp"
+#include "problem/tolerances.hpp"
 #include "problem/user_point.hpp"
 
 namespace eipa::certificate {
@@ -14,9 +14,9 @@ inline constexpr double hopeless = 1e100;
 
 /// What a run has seen on its way to a point.
 struct Approach {
-  Vector last_step;            ///< In the kept variables and the slacks, in the user's units.
-  Vector first_sizes;          ///< Of the kept variables. Those over 1 raise the magnitudes above in proportion.
-  bool was_feasible = false;   ///< Some point passed the test of the rows. So far out, rounding alone violates them.
+  Vector last_step;           ///< In the kept variables and the slacks, in the user's units.
+  Vector first_sizes;         ///< Of the kept variables. Those over 1 raise the magnitudes above in proportion.
+  bool was_feasible = false;  ///< Some point passed the test of the rows. So far out, rounding alone violates them.
   bool has_linear_rows = false;
 };
 

@@ -12,14 +12,16 @@ namespace {
 constexpr double second_step = 10;   // of a second difference, in steps of a first
 constexpr double noise_margin = 8;   // a second difference of fewer standard deviations counts as zero
 constexpr double flat_share = 1e-4;  // of the diagonal: the entries' errors may hide an eigenvalue below it
+constexpr int most_passes = 3;
+constexpr double steady_share = 1e-2;  // by which a curvature may change with its step
+constexpr int most_shortenings = 6;
 
 // The step of a product.
 constexpr int most_rounds = 4;
 constexpr double wanted_clearance = 1e6;  // of the change in slope over the noise
 constexpr double least_clearance = 1e4;
 constexpr double greatest_change = 1e3;
-constexpr double longest_step = 1e4;   // in the steps of single variables
-constexpr double greatest_bend = 1e-2;  // the share by which the curvature may change over it
+constexpr double longest_step = 1e4;  // in the steps of single variables
 
 /// Products with the Hessian, each from the gradients at two points.
 class Secants {
@@ -40,7 +42,9 @@ class Secants {
     product.setZero(v.size());
     const auto moves = (box_.upper.array() > box_.lower.array() && v.array() != 0).eval();
     if (!moves.any()) return;
-    const auto reach = [&](const auto& lengths) { return moves.select(lengths.array() / v.array().abs(), inf).minCoeff(); };
+    const auto reach = [&](const auto& lengths) {
+      return moves.select(lengths.array() / v.array().abs(), inf).minCoeff();
+    };
     double longest = std::min(longest_step * reach(steps_), reach(box_.upper - box_.lower) / 4);
     double length = std::min(reach(steps_), longest);
     const double noise = noise_.dot(v.cwiseAbs());
@@ -62,7 +66,7 @@ class Secants {
       const double change = std::abs(v.dot(rise + fall));
       const double bend = is_central ? (rise - fall).cwiseAbs().dot(v.cwiseAbs()) : 0;
       const bool is_unsteady =
-          bend > greatest_bend * (rise + fall).cwiseAbs().dot(v.cwiseAbs()) && bend > least_clearance * noise;
+          bend > steady_share * (rise + fall).cwiseAbs().dot(v.cwiseAbs()) && bend > least_clearance * noise;
       if (!is_finite || is_unsteady) {
         longest = length /= std::sqrt(greatest_change);
       } else if (change < least_clearance * noise && length < longest) {
@@ -102,12 +106,13 @@ class Secants {
 
 /// The errors of the entries are relative to the diagonal, and swamp a curvature that is far below it. So each flat
 /// eigenvector gets a product of its own, and the matrix is changed as little as it takes to agree with those.
-void resolve_flat_directions(const Operator& product, Matrix& hessian) {
+/// False if that has hardly changed their curvatures.
+bool resolve_flat_directions(const Operator& product, Matrix& hessian) {
   std::vector<int> curved;
   for (int j = 0; j < hessian.rows(); ++j) {
     if (hessian(j, j) != 0) curved.push_back(j);
   }
-  if (curved.size() < 2 || !hessian.allFinite()) return;
+  if (curved.size() < 2 || !hessian.allFinite()) return false;
   const Vector scale = hessian.diagonal()(curved).cwiseAbs().cwiseSqrt().cwiseInverse();
   Matrix scaled = scale.asDiagonal() * hessian(curved, curved) * scale.asDiagonal();
   const Matrix flat = eigenvectors_near_zero(scaled, flat_share);
@@ -119,13 +124,31 @@ void resolve_flat_directions(const Operator& product, Matrix& hessian) {
     product(direction, measured);
     missed.col(k) = scale.cwiseProduct(measured(curved)) - scaled.lazyProduct(flat.col(k));
   }
-  if (flat.cols() == 0 || !missed.allFinite()) return;
+  if (flat.cols() == 0 || !missed.allFinite()) return false;
   // With V = flat and R = missed, the change is R V' + V R' - V (V'R) V', made symmetric.
   const Matrix overlap = flat.transpose().lazyProduct(missed);
   const Matrix half = missed - flat.lazyProduct(overlap) / 2;
   const Matrix change = half.lazyProduct(flat.transpose());
   scaled += change + change.transpose();
   hessian(curved, curved) = scale.cwiseInverse().asDiagonal() * scaled * scale.cwiseInverse().asDiagonal();
+  const Vector curvatures = flat.cwiseProduct(scaled.lazyProduct(flat)).colwise().sum();
+  return (overlap.diagonal().array().abs() > steady_share * curvatures.array().abs()).any();
+}
+
+/// The second difference along one variable, over this step.
+double second_difference(const SplitFunction& function, const Box& box, Vector& x, Index j, double step) {
+  const double own = x[j];
+  const auto [high, low] = box.straddle(j, own, 2 * step);
+  const double middle = (high + low) / 2;
+  if (!(low < middle && middle < high)) return 0;
+  const auto value = [&](double at) {
+    x[j] = at;
+    return function.value(x);
+  };
+  const double centre = value(middle);
+  const double second = step * ((value(high) - centre) / (high - middle) - (centre - value(low)) / (middle - low));
+  x[j] = own;
+  return second;
 }
 
 }  // namespace
@@ -190,6 +213,19 @@ void DifferencedHessian::choose_value_steps(const SplitFunction& function, const
     if (room > of_value_->steps()[j]) value_steps_[j] = std::min(value_steps_[j], room / 2);
   }
   value_noise_ = of_value_->noise()[0];
+
+  // A step that gives the right slope may still step over the curvature, as on the hump between two wells.
+  Vector at = x;
+  second_differences_.setZero(x.size());
+  for (int j = 0; j < x.size() && !interruption_.is_due(); ++j) {
+    double& second = second_differences_[j] = second_difference(function, box, at, j, value_steps_[j]);
+    for (int shortening = 0; shortening < most_shortenings; ++shortening) {
+      const double shorter = second_difference(function, box, at, j, value_steps_[j] / 4);
+      if (std::abs(second / 16 - shorter) <= steady_share * std::abs(shorter) + noise_margin * value_noise_) break;
+      value_steps_[j] /= 4;
+      second = shorter;
+    }
+  }
 }
 
 void DifferencedHessian::add_value_differences(const SplitFunction& function, const Box& box, const Vector& x,
@@ -200,23 +236,16 @@ void DifferencedHessian::add_value_differences(const SplitFunction& function, co
     const auto [i, j] = triangle_[k];
     const auto [high_i, low_i] = box.straddle(i, x[i], 2 * value_steps_[i]);
     const auto [high_j, low_j] = box.straddle(j, x[j], 2 * value_steps_[j]);
-    const double middle = (high_i + low_i) / 2;
-    if (is_repeat_[k] || !(low_i < middle && middle < high_i) || high_j == low_j) continue;
+    if (is_repeat_[k] || high_i == low_i || high_j == low_j) continue;
     const auto value = [&, row = i, column = j](double x_row, double x_column) {
-      at[column] = x_column;
       at[row] = x_row;
+      at[column] = x_column;
       return function.value(at);
     };
-    double second = 0;
-    double area = (high_i - low_i) * (high_j - low_j);
-    if (i == j) {
-      const double centre = value(middle, 0);
-      area /= 4;
-      second = (high_i - low_i) / 2 *
-               ((value(high_i, 0) - centre) / (high_i - middle) - (centre - value(low_i, 0)) / (middle - low_i));
-    } else {
-      second = (value(high_i, high_j) - value(low_i, high_j)) - (value(high_i, low_j) - value(low_i, low_j));
-    }
+    const double second =
+        i == j ? second_differences_[i]
+               : (value(high_i, high_j) - value(low_i, high_j)) - (value(high_i, low_j) - value(low_i, low_j));
+    const double area = i == j ? value_steps_[i] * value_steps_[i] : (high_i - low_i) * (high_j - low_j);
     at[i] = x[i];
     at[j] = x[j];
     if (!(std::abs(second) <= noise_margin * value_noise_)) values[k] += second / area;
@@ -231,7 +260,8 @@ void DifferencedHessian::matrix(const SplitFunction& function, const Box& box, c
     const auto [i, j] = triangle_[k];
     hessian(i, j) = hessian(j, i) = values[k];
   }
-  resolve_flat_directions(product(function, box, x), hessian);
+  const Operator secants = product(function, box, x);
+  for (int pass = 0; pass < most_passes && resolve_flat_directions(secants, hessian);) ++pass;
 }
 
 Operator DifferencedHessian::product(SplitFunction function, const Box& box, const Vector& x) {

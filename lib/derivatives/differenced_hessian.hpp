@@ -42,6 +42,7 @@ class DifferencedHessian {
   std::optional<FiniteDifferences> of_gradient_;
   std::optional<FiniteDifferences> of_value_;
   Vector value_steps_;
+  Vector second_differences_;  // over those
   double value_noise_ = 0;
 };
 

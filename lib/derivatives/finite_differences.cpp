@@ -11,16 +11,16 @@ namespace {
 
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
-constexpr int most_rounds = 12;           // of changes to one step, in one call
-constexpr double greatest_change = 1e3;   // in one round
-constexpr double least_shortening = 4;    // which cuts the truncation error sixteenfold
-constexpr double tolerated_excess = 10;   // a step within this factor of the ideal one stays
-constexpr double shortest_step = 1e-14;   // of |x|
+constexpr int most_rounds = 12;          // of changes to one step, in one call
+constexpr double greatest_change = 1e3;  // in one round
+constexpr double least_shortening = 4;   // which cuts the truncation error sixteenfold
+constexpr double tolerated_excess = 10;  // a step within this factor of the ideal one stays
+constexpr double shortest_step = 1e-14;  // of |x|
 /// Of max(|x|, 1): the longest step, and the longest for differences that are faint but not zero.
 constexpr double longest_local_step = 0.1;
 constexpr double longest_faint_step = 1e6;
-constexpr double faint_difference = 1e4;    // times the noise
-constexpr double straight_share = 1e-3;     // of the first difference: a smaller second one raises no suspicion
+constexpr double faint_difference = 1e4;  // times the noise
+constexpr double straight_share = 1e-3;   // of the first difference: a smaller second one raises no suspicion
 constexpr double least_wanted_clearance = 1e-2;
 constexpr double noise_margin = 3;  // in standard deviations
 
@@ -72,7 +72,8 @@ FiniteDifferences::FiniteDifferences(Index rows, Index columns, const std::vecto
   for (int k = static_cast<int>(positions.size()) - 1; k >= 0; --k) given_entry_[assembly.slot[k]] = k;
   colors_ = color_columns(pattern_);
 
-  for (Vector* each : {&steps_, &shorter_steps_, &least_steps_, &last_usual_steps_, &last_clearance_}) each->setZero(columns);
+  for (Vector* each : {&steps_, &shorter_steps_, &least_steps_, &last_usual_steps_, &last_clearance_})
+    each->setZero(columns);
   trusted_bend_.setConstant(columns, tolerated_excess);
   wanted_clearance_.setOnes(columns);
   for (Vector* each : {&least_noise_, &measured_noise_, &rounding_when_measured_}) each->setZero(rows);
@@ -119,7 +120,8 @@ void FiniteDifferences::choose_first_steps(const Vector& x) {
   for (int j = 0; j < x.size(); ++j) {
     const double usual = usual_step(x[j]);
     if (steps_[j] == std::exchange(last_usual_steps_[j], usual) || steps_[j] == 0) steps_[j] = usual;
-    if (steps_[j] > usual && last_clearance_[j] > tolerated_excess) steps_[j] = std::max(steps_[j] / last_clearance_[j], usual);
+    if (steps_[j] > usual && last_clearance_[j] > tolerated_excess)
+      steps_[j] = std::max(steps_[j] / last_clearance_[j], usual);
     steps_[j] = std::min(steps_[j], longest_faint_step * std::max(std::abs(x[j]), 1.0));
     steps_[j] = std::max({steps_[j], shortest_step * std::abs(x[j]), least_steps_[j]});
   }
@@ -212,7 +214,8 @@ void FiniteDifferences::lengthen(const Call& call, std::vector<int> variables) {
       if (!now.is_finite) return true;
       const double wanted = wanted_clearance_[j];
       // One row that is resolved may hide another that is not, so a step that was shortened also returns when it can.
-      const double factor = std::max(wanted / now.clearance, std::min(usual_step(call.x[j]) / steps_[j], wanted / now.bend));
+      const double factor =
+          std::max(wanted / now.clearance, std::min(usual_step(call.x[j]) / steps_[j], wanted / now.bend));
       double longer = std::min(std::min(factor, greatest_change) * steps_[j], longest_step(call.box, j, call.x[j]));
       const double longest = now.signal > 0 && now.signal < faint_difference ? longest_faint_step : longest_local_step;
       longer = std::min(longer, longest * std::max(std::abs(call.x[j]), 1.0));
@@ -257,7 +260,8 @@ bool FiniteDifferences::adopt_shorter_step(const Call& call, int variable) {
   steps_[variable] = shorter_steps_[variable];
   trusted_bend_[variable] = tolerated_excess;
   double& wanted = wanted_clearance_[variable];
-  if (call.effort == Effort::audited) wanted = std::clamp(excess(call, variable).clearance, least_wanted_clearance, wanted);
+  if (call.effort == Effort::audited)
+    wanted = std::clamp(excess(call, variable).clearance, least_wanted_clearance, wanted);
   return true;
 }
 

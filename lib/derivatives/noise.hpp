@@ -15,6 +15,11 @@ inline double scattered(Eigen::Index k) {
   return std::copysign(0.5 + std::abs(wave) / 2, wave);
 }
 
+/// Each seed gives another stretch of that sequence.
+inline Vector scattered_vector(Eigen::Index size, Eigen::Index seed) {
+  return Vector::NullaryExpr(size, [=](Eigen::Index j) { return scattered(j + seed * size); });
+}
+
 /// The standard deviation of the rounding errors in each of a function's values near x, or 0 where none shows.
 ///
 /// As in Moré and Wild (2011), the function is sampled at equal spacings along a line. High differences of the samples

@@ -73,7 +73,8 @@ double BarrierRule::floor(const Errors& errors) const {
   const double crowd = std::max(static_cast<double>(form_.bounds().size()) / gap_allowance, 1.0);
   const double relative = options_.tolerance * (errors.needs_no_multipliers ? 1 : errors.objective_size) / crowd;
   const double wanted = wanted_gap_ / gap_allowance / crowd;
-  const double enough = std::min(relative, std::min(wanted, options_.complementarity_tolerance) * form_.objective_scale());
+  const double enough =
+      std::min(relative, std::min(wanted, options_.complementarity_tolerance) * form_.objective_scale());
   const double usual = enough / (barrier_accuracy + 1);
   const double wished = goal_share * options_.complementarity_goal * form_.objective_scale();
   return std::max(wished > 0 ? std::clamp(wished, deepest_share * usual, usual) : usual, form_.final_barrier());

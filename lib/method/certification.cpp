@@ -12,12 +12,12 @@ constexpr double margin_narrowing = 1e-2;
 constexpr double least_margin = 1e-30;
 constexpr double barrier_share = 0.01;  // of the gain: it lets the point move along the bounds, but not back
 
-/// Sets the trial to the user's x, with each slack as near its row's value as the bounds allow.
+/// Sets the trial to an x in the user's units, with each slack as near its row's value as the bounds allow.
 bool move_to(StandardForm& form, const Point& point, const Vector& user_x, Point& trial) {
   const int n = form.first_slack();
   Direction step;
   step.x.setZero(form.variables());
-  step.x.head(n) = user_x.cwiseQuotient(form.scaling().sizes) - point.x.head(n);
+  step.x.head(n) = user_x.head(n).cwiseQuotient(form.scaling().sizes) - point.x.head(n);
   const auto move = [&] {
     form.bounds().clip(point.distance, boldest_fraction, step.x);
     form.bounds().multiply(step.x, step.distance);
@@ -26,8 +26,9 @@ bool move_to(StandardForm& form, const Point& point, const Vector& user_x, Point
   if (!move()) return false;
   if (n == form.variables()) return true;
   for (int j = n; j < form.variables(); ++j) {
-    step.x[j] = std::clamp(trial.h[form.selection().slack_rows[j - n]], cautious_fraction * (form.lower()[j] - point.x[j]),
-                           cautious_fraction * (form.upper()[j] - point.x[j]));
+    step.x[j] =
+        std::clamp(trial.h[form.selection().slack_rows[j - n]], cautious_fraction * (form.lower()[j] - point.x[j]),
+                   cautious_fraction * (form.upper()[j] - point.x[j]));
   }
   return move();
 }
@@ -54,8 +55,9 @@ certificate::Findings examine(State& state, const Point& point, const Tolerances
   state.form.scratch().free_spares();
   UserPoint candidate;
   state.form.to_user(point, candidate);
-  return certificate::check_optimality(state.form.functions(), conditioning_of(state.form, state.workspace.newton), candidate,
-                                       {tolerances, state.options.final_barrier, is_thorough}, state.context.interruption);
+  return certificate::check_optimality(state.form.functions(), conditioning_of(state.form, state.workspace.newton),
+                                       candidate, {tolerances, state.options.final_barrier, is_thorough},
+                                       state.context.interruption);
 }
 
 Next succeed(State& state, Outcome outcome, const certificate::Findings& findings) {
@@ -83,7 +85,8 @@ std::optional<Next> follow_refutation(State& state, const certificate::Findings&
   const double mu = std::max(state.barrier.mu(), barrier_share * gain / std::max(1, form.bounds().size()));
   trial.y = point.y;
   // A bound that the point has left keeps its product, and not its multiplier.
-  trial.z = point.z.cwiseProduct(point.distance.cwiseQuotient(trial.distance).cwiseMin(1.0)).cwiseMax(mu * trial.distance.cwiseInverse());
+  trial.z = point.z.cwiseProduct(point.distance.cwiseQuotient(trial.distance).cwiseMin(1.0))
+                .cwiseMax(mu * trial.distance.cwiseInverse());
   if (!differentiate(form, trial)) return std::nullopt;
   std::swap(point, trial);
   state.barrier.restart(mu);
@@ -99,7 +102,8 @@ bool measure_hessian(State& state) {
   Iterate& point = state.point;
   // A point that has no second differences keeps its approximation for one more step.
   HessianValues measured;
-  if (state.form.evaluate_lagrangian_gradient(point) && state.form.evaluate_exact_hessian(point.x, 1, point.y, measured))
+  if (state.form.evaluate_lagrangian_gradient(point) &&
+      state.form.evaluate_exact_hessian(point.x, 1, point.y, measured))
     point.hessian = std::move(measured);
   state.errors = measure_errors(state.form, point);
   state.search.clear_filter();

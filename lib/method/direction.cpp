@@ -21,7 +21,7 @@ constexpr double shortest_corrected_probe = 0.1;  // the second-order term of a 
 constexpr double least_corrected_reach = 0.9;     // beside the predictor's
 
 constexpr double margin_share = 1e-3;  // of the next mu, and at most of `violation_tolerance`
-constexpr double squeezed = 100;  // a distance from a bound, beside the margin
+constexpr double squeezed = 100;       // a distance from a bound, beside the margin
 
 // Where the equalities leave the bounds no interior, meeting them exactly would send the distances to 0 and the
 // multipliers to infinity. A row with a variable that is squeezed so may keep a violation that shrinks with mu.

@@ -28,7 +28,8 @@ class Restoration {
   /// Moves the point until `is_restored` accepts it. It leaves the first derivatives current, and the multipliers as
   /// they were. With `stays_near` it begins with a cautious attempt's damping. Of a stationary end, `weights` are
   /// those of the rows in the norm.
-  End run(Iterate& point, double mu, bool stays_near, const std::function<bool(const Iterate&)>& is_restored, Vector& weights);
+  End run(Iterate& point, double mu, bool stays_near, const std::function<bool(const Iterate&)>& is_restored,
+          Vector& weights);
 
  private:
   enum class Curvature {

@@ -31,12 +31,12 @@ struct State {
 
   // The point.
   Errors errors{};
-  StepRecord last_step{};         ///< How it was reached.
-  bool has_searched = false;      ///< By the line search.
-  double last_violation = 0;      ///< Before that step, in the user's units.
-  bool is_converged = false;      ///< Its residuals are small, and a further step only polishes it.
-  int extra_steps = 0;            ///< From such points, for other reasons than their violation.
-  Outcome outcome{};              ///< Set with Next::stop.
+  StepRecord last_step{};     ///< How it was reached.
+  bool has_searched = false;  ///< By the line search.
+  double last_violation = 0;  ///< Before that step, in the user's units.
+  bool is_converged = false;  ///< Its residuals are small, and a further step only polishes it.
+  int extra_steps = 0;        ///< From such points, for other reasons than their violation.
+  Outcome outcome{};          ///< Set with Next::stop.
 
   // The step.
   BarrierRule barrier{form, options, strategy.barrier};
@@ -44,8 +44,8 @@ struct State {
   PrimalDualSystem system{workspace.newton, form.bounds(), form.variables(), context.interruption};
   Vector margins = Vector::Zero(form.constraints());  ///< The violation that a step leaves in each row.
   double greatest_margin = 1e-8;
-  Vector excess{};                                    ///< h beyond them.
-  Vector target{};                                    ///< For each bound's distance·z.
+  Vector excess{};  ///< h beyond them.
+  Vector target{};  ///< For each bound's distance·z.
   double accuracy = 0;
   Direction direction{};
   int discarded_directions = 0;  ///< Since the barrier's update.

@@ -34,7 +34,8 @@ std::optional<Next> return_to_acceptable_point(State& state) {
   Point kept;
   state.acceptable.give(kept);
   const certificate::Findings strict = examine(state, kept, strict_tolerances(state.options));
-  const certificate::Findings findings = strict.holds() ? strict : examine(state, kept, acceptable_tolerances(state.options));
+  const certificate::Findings findings =
+      strict.holds() ? strict : examine(state, kept, acceptable_tolerances(state.options));
   if (!findings.holds()) return std::nullopt;
   static_cast<Point&>(state.point) = std::move(kept);
   return succeed(state, strict.holds() ? solved() : acceptable(strict.shortfall()), findings);
@@ -93,8 +94,8 @@ bool should_give_way(State& state) {
   const double objective = state.point.f / state.form.objective_scale();
   const bool is_crawling = state.pace.is_crawling(objective) || state.degenerate_pace.is_crawling(objective) ||
                            state.creeping_steps >= longest_creep;
-  return !state.strategy.is_last() && (state.monitor.iterations() >= state.strategy.last_iteration ||
-                                       (is_crawling && !state.acceptable.exists()));
+  return !state.strategy.is_last() &&
+         (state.monitor.iterations() >= state.strategy.last_iteration || (is_crawling && !state.acceptable.exists()));
 }
 
 }  // namespace
@@ -144,10 +145,13 @@ std::optional<Next> judge_restoration(State& state, Restoration::End end, const 
   StandardForm& form = state.form;
   UserPoint user;
   form.to_user(state.point, user);
-  const Vector sizes = state.point.x.head(form.first_slack()).cwiseAbs().cwiseMax(1.0).cwiseProduct(form.scaling().sizes);
+  const Vector sizes =
+      state.point.x.head(form.first_slack()).cwiseAbs().cwiseMax(1.0).cwiseProduct(form.scaling().sizes);
   const bool is_infeasible =
       end == End::stationary &&
-      certificate::check_infeasibility(form.functions(), user.x, weights.cwiseProduct(form.scaling().rows), sizes, state.options, state.context).empty();
+      certificate::check_infeasibility(form.functions(), user.x, weights.cwiseProduct(form.scaling().rows), sizes,
+                                       state.options, state.context)
+          .empty();
   if (is_infeasible) return state.stop(infeasible(form, state.point, state.has_linear_constraints()));
   if (const std::optional<Outcome> limit = state.monitor.limit_reached()) return state.stop(*limit);
   // Newton's steps often finish what rounding kept the restoration from.

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "problem/tolerances.hpp"
 #include "certificate/unboundedness.hpp"
+#include "problem/tolerances.hpp"
 #include "problem/validation.hpp"
 
 namespace eipa {
@@ -27,7 +27,8 @@ bool is_feasible(const Errors& errors, const Tolerances& tolerances) {
 
 bool meets(const Errors& errors, const Tolerances& tolerances) {
   return errors.relative() <= tolerances.relative && is_feasible(errors, tolerances) &&
-         errors.user_stationarity <= tolerances.stationarity && errors.user_complementarity <= tolerances.complementarity;
+         errors.user_stationarity <= tolerances.stationarity &&
+         errors.user_complementarity <= tolerances.complementarity;
 }
 
 /// At a norm's zero the slope stays as it was, and the curvature grows without end.
@@ -51,13 +52,17 @@ std::optional<int> find_sharp_variable(const StandardForm& form, const Iterate& 
 
 }  // namespace
 
-bool is_feasible(const Errors& errors, const Options& options) { return is_feasible(errors, strict_tolerances(options)); }
+bool is_feasible(const Errors& errors, const Options& options) {
+  return is_feasible(errors, strict_tolerances(options));
+}
 
 bool is_nearly_feasible(const Errors& errors, const Options& options) {
   return is_feasible(errors, acceptable_tolerances(options));
 }
 
-bool meets_tolerances(const Errors& errors, const Options& options) { return meets(errors, strict_tolerances(options)); }
+bool meets_tolerances(const Errors& errors, const Options& options) {
+  return meets(errors, strict_tolerances(options));
+}
 
 bool meets_acceptable_tolerances(const Errors& errors, const Options& options) {
   return meets(errors, acceptable_tolerances(options));
@@ -66,14 +71,18 @@ bool meets_acceptable_tolerances(const Errors& errors, const Options& options) {
 Outcome solved() { return {Status::solved, "the optimality conditions hold within the tolerances", {}, true}; }
 
 Outcome acceptable(const std::string& shortfall) {
-  return {Status::acceptable, "the optimality conditions hold within the acceptable tolerances; for the strict ones, " + shortfall, {}, true};
+  return {Status::acceptable,
+          "the optimality conditions hold within the acceptable tolerances; for the strict ones, " + shortfall,
+          {},
+          true};
 }
 
 Outcome stuck(const std::string& shortfall, const StandardForm& form, const Iterate& point, const Errors& errors) {
   Outcome outcome{Status::no_progress, "no step makes progress, and " + shortfall};
   if (const std::optional<int> sharp = find_sharp_variable(form, point, errors)) {
-    outcome.message += fmt::format("; a function may not be smooth here: the slope for {} turns abruptly, as at a norm's zero",
-                                   describe_variable(form.problem(), form.selection().variables[*sharp]));
+    outcome.message +=
+        fmt::format("; a function may not be smooth here: the slope for {} turns abruptly, as at a norm's zero",
+                    describe_variable(form.problem(), form.selection().variables[*sharp]));
   }
   return outcome;
 }
@@ -141,7 +150,8 @@ std::optional<Outcome> Runaway::judge(StandardForm& form, const Iterate& point, 
   if (last_step.x.size() == 0) return std::nullopt;
   const int n = form.first_slack();
   const bool has_fallen = -point.f / form.objective_scale() >= steep_fall * objective_size_;
-  if (!has_fallen && max_norm(point.x.head(n).cwiseProduct(form.scaling().sizes)) < certificate::far) return std::nullopt;
+  if (!has_fallen && max_norm(point.x.head(n).cwiseProduct(form.scaling().sizes)) < certificate::far)
+    return std::nullopt;
   UserPoint user;
   form.to_user(point, user);
   const certificate::Approach approach{.last_step = last_step.x.cwiseProduct(form.units()),
@@ -149,7 +159,8 @@ std::optional<Outcome> Runaway::judge(StandardForm& form, const Iterate& point, 
                                        .was_feasible = monitor.has_seen_feasible_point(),
                                        .has_linear_rows = form.has_constant_jacobian()};
   const auto unbounded = [&](const char* path) {
-    return Outcome{Status::unbounded, fmt::format("the objective reached {:.3g} along {}", point.user_objective, path), {}, true};
+    return Outcome{
+        Status::unbounded, fmt::format("the objective reached {:.3g} along {}", point.user_objective, path), {}, true};
   };
   using certificate::Divergence;
   switch (certificate::check_unboundedness(form.functions(), user, approach, has_fallen, options.tolerance)) {

@@ -7,9 +7,9 @@ namespace eipa::mpi {
 void share_result(const Ranks& ranks, Result& result) {
   const auto share = [&](auto&... values) { (ranks.broadcast(std::span(&values, 1)), ...); };
   share(result.status, result.objective, result.violation, result.stationarity, result.complementarity,
-        result.objective_error, result.curvature, result.iterations, result.evaluations, result.attempts, result.step, result.qr_factorizations,
-        result.cholmod_factorizations, result.lanczos_products, result.cg_products, result.seconds,
-        result.evaluation_seconds, result.phases);
+        result.objective_error, result.curvature, result.iterations, result.evaluations, result.attempts, result.step,
+        result.qr_factorizations, result.cholmod_factorizations, result.lanczos_products, result.cg_products,
+        result.seconds, result.evaluation_seconds, result.phases);
 
   const std::array vectors{&result.x, &result.constraints, &result.y, &result.zl, &result.zu, &result.sizes};
   std::array<std::size_t, vectors.size() + 1> sizes{};

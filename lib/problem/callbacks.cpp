@@ -50,7 +50,8 @@ void Callbacks::gradient(const Vector& x, Vector& values, Effort effort) {
   const Out out = zeroed(values, problem_.start.size());
   if (!problem_.objective) return;
   if (!problem_.gradient) {
-    if (!of_objective_) of_objective_.emplace(1, x.size(), FiniteDifferences::one_full_row(x.size()), context_.interruption);
+    if (!of_objective_)
+      of_objective_.emplace(1, x.size(), FiniteDifferences::one_full_row(x.size()), context_.interruption);
     const auto function = [this](const Vector& at, Vector& f) { f.setConstant(1, objective(at)); };
     return of_objective_->differentiate(function, box(), x, values, effort);
   }

@@ -4,7 +4,8 @@
 
 namespace eipa {
 
-bool is_diagonally_dominant(const Pattern& pattern, const HessianValues& hessian, const Vector& sigma, const Vector& sizes) {
+bool is_diagonally_dominant(const Pattern& pattern, const HessianValues& hessian, const Vector& sigma,
+                            const Vector& sizes) {
   constexpr double rounding = 1e-12;
   if (hessian.product) return false;
   Vector sums;

@@ -60,8 +60,7 @@ void HessianModel::rescale(const Vector& sizes, double objective) {
 
 bool HessianModel::evaluate(const Vector& user_x, double weight, const Vector& user_y, const Vector& sizes,
                             HessianValues& hessian, std::string& failure) {
-  if (layout_.plan.has_pattern())
-    return evaluate_matrix(user_x, weight, user_y, sizes, hessian.values, failure);
+  if (layout_.plan.has_pattern()) return evaluate_matrix(user_x, weight, user_y, sizes, hessian.values, failure);
 
   hessian.values.setZero(layout_.hessian.pattern.entries());
   Operator product = [this, sizes, unscaled = user_product(user_x, weight, user_y), user_v = Vector(),

@@ -4,20 +4,20 @@
 #include <string>
 #include <utility>
 
+#include "derivatives/quasi_newton.hpp"
 #include "eipa/options.hpp"
 #include "problem/callbacks.hpp"
 #include "problem/iterate.hpp"
 #include "problem/layout.hpp"
-#include "derivatives/quasi_newton.hpp"
 
 namespace eipa {
 
 /// The lengths of a symmetric operator's rows, roughly.
 Vector estimate_row_sizes(const Operator& product, int size);
 
-/// The Hessian of the standard form's Lagrangian: from the user's matrix, from products with it, or else from differences.
-/// An operator is written out as a matrix where the layout is dense. In place of the differences, which are costly, the
-/// method may begin with a quasi-Newton approximation.
+/// The Hessian of the standard form's Lagrangian: from the user's matrix, from products with it, or else from
+/// differences. An operator is written out as a matrix where the layout is dense. In place of the differences, which
+/// are costly, the method may begin with a quasi-Newton approximation.
 class HessianModel {
  public:
   HessianModel(const Problem& problem, const Layout& layout, Callbacks& callbacks, const Interruption& interruption);

@@ -48,8 +48,7 @@ std::optional<std::string> find_hessian_fault(const Problem& problem, const Opti
   if (plan.source == HessianSource::products && !problem.hessian.values && !problem.hessian.product) {
     return "option hessian is products, but there is no hessian.product or hessian.values callback";
   }
-  if (!plan.has_pattern() &&
-      (options.step == Step::extended || options.method == Method::paper_newton)) {
+  if (!plan.has_pattern() && (options.step == Step::extended || options.method == Method::paper_newton)) {
     return fmt::format("the extended system needs the Hessian as a matrix, not as {}", to_string(plan.source));
   }
   constexpr std::size_t most_written_out = 40'000;  // the triangle's indices must fit in 32 bits

@@ -14,6 +14,7 @@ namespace {
 constexpr double offset_share = 1e-4;
 constexpr double zero_share = 1e-8;
 
+constexpr double side_share = 1e-10;  // of the terms that the sizes give, in case the side is only rounding
 constexpr double term_rounding = 1e-16;
 
 /// Large multipliers excuse a residual, but only so far: dependent constraints let them grow at any point whatever.
@@ -35,7 +36,10 @@ Errors measure_violation(const StandardForm& form, const Iterate& point, const V
   for (int j = 0; j < form.constraints(); ++j) {
     const auto [lower, upper] = form.row_range(j);
     const double breach = std::max(lower - form.row_value(point, j), form.row_value(point, j) - upper);
-    const double relative = share(form.scaling().rows[j] * breach, terms[j]);
+    // A side that is not zero says how small the row's terms must get, whatever the start suggested.
+    const bool has_own_scale = breach > 0 && (form.row_value(point, j) < lower ? lower : upper) != 0;
+    const double own_terms = has_own_scale ? form.row_terms(point, point.x, j) + side_share * terms[j] : terms[j];
+    const double relative = share(form.scaling().rows[j] * breach, own_terms);
     errors.user_violation = std::max(errors.user_violation, breach);
     errors.relative_violation = std::max(errors.relative_violation, relative);
     if (relative > row_rounding) errors.unrounded_violation = std::max(errors.unrounded_violation, breach);

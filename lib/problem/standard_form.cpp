@@ -43,10 +43,6 @@ StandardForm::StandardForm(const Problem& problem, const HessianPlan& plan, Cont
 
 void StandardForm::set_units(Scaling scaling, const Vector& least_sizes) {
   scaling_ = std::move(scaling);
-  set_least_sizes(least_sizes);
-}
-
-void StandardForm::set_least_sizes(const Vector& least_sizes) {
   least_sizes_.setZero(variables());
   least_sizes_.head(first_slack()) = least_sizes.cwiseQuotient(scaling_.sizes);
 }
@@ -119,15 +115,18 @@ void StandardForm::complete_start(const UserPoint& from, const StartRules& rules
   update_lagrangian_gradient(point);
 }
 
-Scratch::Loan StandardForm::row_terms(const Iterate& point, const Vector& sizes) const {
+double StandardForm::row_terms(const Iterate& point, const Vector& sizes, int row) const {
   const Pattern& pattern = jacobian_pattern();
-  Scratch::Loan terms = scratch_.lend(constraints());
-  for (int j = 0; j < constraints(); ++j) {
-    double sum = scaling_.rows[j] * std::abs(row_value(point, j));
-    for (int k = pattern.start[j]; k < pattern.start[j + 1] && pattern.row[k] < first_slack(); ++k)
-      sum += std::abs(point.jacobian[k] * sizes[pattern.row[k]]);
-    terms[j] = sum;
+  double sum = scaling_.rows[row] * std::abs(row_value(point, row));
+  for (int k = pattern.start[row]; k < pattern.start[row + 1] && pattern.row[k] < first_slack(); ++k) {
+    sum += std::abs(point.jacobian[k] * sizes[pattern.row[k]]);
   }
+  return sum;
+}
+
+Scratch::Loan StandardForm::row_terms(const Iterate& point, const Vector& sizes) const {
+  Scratch::Loan terms = scratch_.lend(constraints());
+  for (int j = 0; j < constraints(); ++j) terms[j] = row_terms(point, sizes, j);
   return terms;
 }
 
@@ -334,7 +333,10 @@ bool StandardForm::evaluate_hessian(Iterate& point) {
 }
 
 bool StandardForm::evaluate_exact_hessian(const Vector& x, double weight, const Vector& y, HessianValues& hessian) {
-  if (!has_exact_hessian()) return false;
+  return has_exact_hessian() && evaluate_true_hessian(x, weight, y, hessian);
+}
+
+bool StandardForm::evaluate_true_hessian(const Vector& x, double weight, const Vector& y, HessianValues& hessian) {
   load(x);
   user_y_.setZero(std::ssize(problem_.constraint_bounds));
   for (int j = 0; j < constraints(); ++j) user_y_[layout_.rows[j]] = scaling_.rows[j] * y[j];

@@ -30,7 +30,7 @@ struct StartRules {
   bool keep_interior = false;  ///< Leave alone what is strictly inside already.
   int quasi_newton_memory = 1;
   Vector push_limits{};  ///< For each kept variable, or none: what the push is a share of at most, in the user's units.
-  double final_barrier = 0;                ///< The option.
+  double final_barrier = 0;  ///< The option.
 };
 
 /// The user's problem as: minimise f(x) with h(x) = 0 and a <= x <= b, scaled.
@@ -65,7 +65,8 @@ class StandardForm {
   [[nodiscard]] const Vector& least_sizes() const { return least_sizes_; }
   /// Each variable's magnitude, or its least size if that is more.
   [[nodiscard]] auto sizes_at(const Point& point) const { return point.x.cwiseAbs().cwiseMax(least_sizes_); }
-  /// The terms |c| + |J|·|sizes| of each row. They are scaled, and leave the slacks out.
+  /// The terms |c| + |J|·|sizes| of one row, and of all. They are scaled, and leave the slacks out.
+  [[nodiscard]] double row_terms(const Iterate& point, const Vector& sizes, int row) const;
   [[nodiscard]] Scratch::Loan row_terms(const Iterate& point, const Vector& sizes) const;
 
   /// Takes these units, and the least sizes in the user's. Every point must then be started or converted.
@@ -77,8 +78,6 @@ class StandardForm {
   void complete_start(const UserPoint& from, const StartRules& rules, Iterate& point);
   /// Changes the units in the middle of a run. The point keeps its gradients, and needs a new Hessian.
   void rescale(Scaling scaling, Iterate& point);
-  /// Replaces the least sizes, which are in the user's units.
-  void set_least_sizes(const Vector& least_sizes);
   /// Carries a point from earlier units to the present ones.
   void convert(const Scaling& from, Point& point) const;
   /// The range of a kept variable, and of a row, in the user's units.
@@ -100,6 +99,8 @@ class StandardForm {
   bool evaluate_hessian(Iterate& point);
   /// weight·∇²f + Σ y[i]·∇²h[i]. False too if the Hessian is only approximated.
   bool evaluate_exact_hessian(const Vector& x, double weight, const Vector& y, HessianValues& hessian);
+  /// The same, but it takes differences in that case.
+  bool evaluate_true_hessian(const Vector& x, double weight, const Vector& y, HessianValues& hessian);
   /// The user's, or from differences.
   [[nodiscard]] bool has_exact_hessian() const { return !hessian_.is_approximated(); }
   [[nodiscard]] bool has_hessian_entries() const { return layout_.plan.has_pattern(); }

@@ -32,13 +32,13 @@ inline Tolerances strict_tolerances(const Options& options) {
 inline Tolerances acceptable_tolerances(const Options& options) {
   // The factors are those between Ipopt's defaults.
   const auto or_else = [](double given, double otherwise) { return given > 0 ? given : otherwise; };
-  return {.relative = std::max(options.acceptable_tolerance, options.tolerance),
-          .violation = or_else(options.acceptable_violation_tolerance, options.violation_tolerance),
-          .stationarity = or_else(options.acceptable_stationarity_tolerance, 1e6 * options.stationarity_tolerance),
-          .complementarity =
-              or_else(options.acceptable_complementarity_tolerance, 100 * options.complementarity_tolerance),
-          .rounded_violation = or_else(options.acceptable_violation_tolerance, 100 * options.violation_tolerance),
-          .excuses_noise = true};
+  return {
+      .relative = std::max(options.acceptable_tolerance, options.tolerance),
+      .violation = or_else(options.acceptable_violation_tolerance, options.violation_tolerance),
+      .stationarity = or_else(options.acceptable_stationarity_tolerance, 1e6 * options.stationarity_tolerance),
+      .complementarity = or_else(options.acceptable_complementarity_tolerance, 100 * options.complementarity_tolerance),
+      .rounded_violation = or_else(options.acceptable_violation_tolerance, 100 * options.violation_tolerance),
+      .excuses_noise = true};
 }
 
 }  // namespace eipa

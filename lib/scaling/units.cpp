@@ -11,6 +11,7 @@ constexpr double greatest_variable = 64;
 constexpr double greatest_term = 1e3;
 constexpr double least_term = 1e-4;
 constexpr double greatest_factor = 1e200;
+constexpr double tiny_share = 1e-6;  // of 1, and of a step
 
 /// The user's, with 0 where there is none.
 Scaling given_scaling(const StandardForm& form) {
@@ -81,6 +82,17 @@ bool Units::start(const UserPoint& from, StartRules rules, bool is_automatic, It
   objective_mass_ = terms.sum() * scaling.objective / form_.objective_scale();
   form_.rescale(std::move(scaling), point);
   form_.complete_start(from, rules, point);
+  return true;
+}
+
+bool Units::has_tiny_sizes() const { return is_automatic_ && (sizes_.working.array() < tiny_share).any(); }
+
+bool Units::grow_to(const Vector& step) {
+  const Vector moves = step.head(form_.first_slack()).cwiseAbs().cwiseProduct(form_.scaling().sizes).cwiseMin(1.0);
+  if (!(sizes_.working.array() < tiny_share * moves.array()).any()) return false;
+  for (Vector* sizes : {&sizes_.estimated, &sizes_.working, &sizes_.push_limits}) {
+    if (sizes->size() > 0) *sizes = sizes->cwiseMax(moves);
+  }
   return true;
 }
 

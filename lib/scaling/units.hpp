@@ -18,6 +18,11 @@ class Units {
 
   /// Gives the form its units and starts it. Unless `is_automatic`, what the user has not scaled stays as it is.
   bool start(const UserPoint& from, StartRules rules, bool is_automatic, Iterate& point);
+  /// Whether some size is so small that it may be what is left of a zero, as in a controller at rest.
+  [[nodiscard]] bool has_tiny_sizes() const;
+  /// If this step from the start dwarfs such a size, raises them all to their parts of it, for the next start.
+  /// The step is in the form's present units. True if it did.
+  bool grow_to(const Vector& step);
   /// The sum of the objective's scaled terms at that start, or 0 if it is not known.
   [[nodiscard]] double objective_mass() const { return objective_mass_; }
   /// New units, if the point has outgrown those of the form. They differ from those by powers of two.

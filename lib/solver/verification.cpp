@@ -45,8 +45,8 @@ Verification verify_point(Workspace& workspace, const UserPoint& point, const Op
     conditioning.sizes[j] = std::max(conditioning.sizes[j], std::abs(point.x[form.selection().variables[j]]));
 
   const auto check = [&](const Tolerances& tolerances) {
-    return certificate::check_optimality(form.functions(), conditioning, point, {tolerances, options.final_barrier, true},
-                                         context.interruption);
+    return certificate::check_optimality(form.functions(), conditioning, point,
+                                         {tolerances, options.final_barrier, true}, context.interruption);
   };
   certificate::Findings findings = check(strict_tolerances(options));
   Outcome outcome = solved();

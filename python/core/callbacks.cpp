@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "bindings.hpp"
+#include "derivatives/finite_differences.hpp"
 #include "eipa/solver.hpp"
 #include "problem/user_point.hpp"
-#include "derivatives/finite_differences.hpp"
 
 namespace eipa::python {
 namespace {
@@ -34,6 +34,15 @@ nb::dict solve_callbacks(nb::handle run, nb::handle callbacks, nb::handle start)
   problem.start = to_vector(start);
   const Options options = session.options();
   return session.report(without_gil([&] { return solve(problem, options); }));
+}
+
+nb::dict verify_callbacks(nb::handle run, nb::handle callbacks, nb::handle point) {
+  Session session(run);
+  Problem problem = to_problem(callbacks, session);
+  const Start given = to_start(point);
+  problem.start = given.x;
+  const Options options = session.options();
+  return session.report(without_gil([&] { return verify(problem, given.x, given.multipliers, options); }));
 }
 
 /// The solver's finite differences, for one block of constraints among others, or with the user's steps.
@@ -109,6 +118,7 @@ Problem to_problem(nb::handle callbacks, Session& session) {
 void bind_callbacks(nb::module_& module) {
   module.attr("relative_step") = FiniteDifferences::relative_step;
   module.def("solve_callbacks", &solve_callbacks);
+  module.def("verify_callbacks", &verify_callbacks);
   nb::class_<Differences>(module, "Differences")
       .def(nb::init<nb::handle, nb::handle, Index, nb::handle>())
       .def("jacobian", &Differences::jacobian);

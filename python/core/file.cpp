@@ -83,6 +83,13 @@ class File {
     }));
   }
 
+  [[nodiscard]] nb::dict verify(nb::handle run, nb::handle point) const {
+    Session session(run);
+    const Options options = session.options();
+    const Start given = to_start(point);
+    return session.report(without_gil([&] { return eipa::verify(problem(), given.x, given.multipliers, options); }));
+  }
+
  private:
   sif::Model model_;
 };
@@ -111,6 +118,7 @@ void bind_file(nb::module_& module) {
              return file.evaluate(file.problem().jacobian.values, x, file.problem().jacobian.pattern.size());
            })
       .def("hessian", &File::hessian)
+      .def("verify", &File::verify)
       .def("solve", &File::solve, nb::arg(), nb::arg().none());
 }
 

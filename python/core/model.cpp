@@ -152,6 +152,23 @@ class ArrayModel {
     }));
   }
 
+  /// The multipliers may lack those of the variables and rows that the analysis has added. All are then estimated.
+  nb::dict verify(nb::handle run, nb::handle point) {
+    Session session(run);
+    const Options options = session.options();
+    Start given = to_start(point);
+    require_size(given.x.size(), variable_count_);
+    return session.report(without_gil([&] {
+      std::unique_lock lock(tape_mutex_);
+      const Problem problem = model_.problem();
+      const Doubles extras = Access::extras_at(model_, given.x);
+      lock.unlock();
+      given.x.insert(given.x.end(), extras.begin(), extras.end());
+      if (!extras.empty() && given.multipliers.y.size() != problem.constraint_bounds.size()) given.multipliers = {};
+      return eipa::verify(problem, given.x, given.multipliers, options);
+    }));
+  }
+
   ModelSensitivity sensitivity(const Result& solution) {
     return with_tape_alone([&](const Formulas& /*formulas*/) { return model_.sensitivity(solution); });
   }
@@ -319,6 +336,7 @@ void bind_model(nb::module_& module) {
       .def("parameter_values", &ArrayModel::parameter_values)
       .def("sizes", &ArrayModel::sizes)
       .def_ro("token", &ArrayModel::token)
+      .def("verify", &ArrayModel::verify)
       .def("solve", &ArrayModel::solve, nb::arg(), nb::arg().none());
   nb::class_<ArraySensitivity>(module, "Sensitivity")
       .def(nb::init<ArrayModel&, const nb::dict&>(), nb::keep_alive<1, 2>())

@@ -16,9 +16,12 @@ constexpr std::pair<const char*, Doubles Result::*> result_vectors[] = {
     {"y", &Result::y},   {"zl", &Result::zl},
     {"zu", &Result::zu}, {"sizes", &Result::sizes}};
 constexpr std::pair<const char*, double Result::*> result_numbers[] = {
-    {"objective", &Result::objective},       {"violation", &Result::violation},
-    {"stationarity", &Result::stationarity}, {"complementarity", &Result::complementarity},
-    {"seconds", &Result::seconds},           {"evaluation_seconds", &Result::evaluation_seconds},
+    {"objective", &Result::objective},
+    {"violation", &Result::violation},
+    {"stationarity", &Result::stationarity},
+    {"complementarity", &Result::complementarity},
+    {"seconds", &Result::seconds},
+    {"evaluation_seconds", &Result::evaluation_seconds},
     {"objective_error", &Result::objective_error}};
 
 /// The members of an `eipa.Iteration` that the history keeps.
@@ -93,6 +96,23 @@ nb::dict Session::report(Result result) {
   nb::dict fields = python::to_fields(std::move(result));
   for (std::size_t k = 0; k < measure_names.size(); ++k)
     fields["history"][measure_names[k]] = to_array(std::move(history_.at(k)));
+  if (exception_.is_valid()) fields["exception"] = exception_;
+  return fields;
+}
+
+nb::dict Session::report(const Verification& found) {
+  nb::dict fields;
+  nb::list checks;
+  for (const auto& [name, holds, finding] : found.checks)
+    checks.append(nb::make_tuple(to_text(name), holds, to_text(finding)));
+  fields["checks"] = checks;
+  fields["status"] = to_text(to_string(found.status));
+  fields["message"] = to_text(found.message);
+  fields["objective"] = found.objective;
+  fields["objective_error"] = found.objective_error;
+  fields["violation"] = found.violation;
+  fields["stationarity"] = found.stationarity;
+  fields["complementarity"] = found.complementarity;
   if (exception_.is_valid()) fields["exception"] = exception_;
   return fields;
 }

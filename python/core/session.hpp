@@ -6,6 +6,7 @@
 
 #include "arrays.hpp"
 #include "eipa/result.hpp"
+#include "eipa/verify.hpp"
 #include "gil.hpp"
 
 namespace eipa::python {
@@ -42,6 +43,8 @@ class Session {
   void record(const Iteration& iteration);
   /// The fields of an `eipa.Result`, and under "exception" what Python raised, if anything.
   [[nodiscard]] nb::dict report(Result result);
+  /// The same for an `eipa.Verification`.
+  [[nodiscard]] nb::dict report(const Verification& found);
 
  private:
   using Clock = std::chrono::steady_clock;

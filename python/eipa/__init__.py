@@ -8,7 +8,7 @@ There are five ways in:
     read        SIF and MPS files, for `solve`
     nlpsol      CasADi's function of that name
 
-Pyomo needs no import: SolverFactory("eipa") finds this package.
+`verify` checks a point from any solver. Pyomo needs no import: SolverFactory("eipa") finds this package.
 """
 
 from eipa import _functions  # noqa: F401 - It teaches expressions NumPy's functions.
@@ -22,11 +22,13 @@ from eipa._model import Model
 from eipa._nlpsol import nlpsol
 from eipa._result import Constraint, Iteration, Result
 from eipa._sensitivity import Sensitivity
+from eipa._verify import Check, Verification, verify
 
 __version__: str = _core_module.version
 CyIpoptEvaluationError = EvaluationError
 """For `import eipa as cyipopt`."""
 __all__ = [
+    "Check",
     "Constraint",
     "DegenerateSolution",
     "EvaluationError",
@@ -40,10 +42,12 @@ __all__ = [
     "Relation",
     "Result",
     "Sensitivity",
+    "Verification",
     "minimize",
     "nlpsol",
     "read",
     "solve",
+    "verify",
 ]
 
 # Tracebacks and pickles then use the public names, which later releases keep.

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 from eipa._arrays import Array, Indices, Pattern, shaped, sides
 from eipa._library import core
 from eipa._model import Model
-from eipa._result import Callback, Result, on_fields, to_result, warm_start_from
+from eipa._result import Callback, Fields, Result, on_fields, to_result, warm_start_from
 from eipa._running import Log, Option, Run, option_text, own_options
 
 
@@ -104,6 +105,10 @@ class FileProblem:
         """weight·∇²f + Σ y[i]·∇²c[i] with both triangles, as a scipy.sparse.csr_array. Without y, it is f's alone."""
         multipliers = np.zeros(self.m) if y is None else shaped(y, (self.m,), "y")
         return self._hessian_layout.matrix(self._file.hessian(self._point(x), multipliers, float(weight)))
+
+    def _verify(self, point: tuple[Array, ...], options: Mapping[str, Option]) -> Fields:
+        run = Run(self.n + self.m, options)
+        return run.call(lambda: self._file.verify(run, point))
 
     def _point(self, x: ArrayLike) -> Array:
         return shaped(x, (self.n,), "x")

@@ -1,7 +1,7 @@
 """A class with the interface of cyipopt.Problem."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from eipa._arrays import Array, Pattern, Shape, dense_pattern, numbers, shaped, sides
 from eipa._callbacks import Callbacks
 from eipa._library import core
-from eipa._result import to_result
+from eipa._result import Fields, to_result
 from eipa._running import Option, Run, option_text
 
 
@@ -140,6 +140,12 @@ class Problem:
 
     def close(self) -> None:
         """Does nothing, since nothing is held between solves."""
+
+    def _verify(self, point: tuple[Array, ...], options: Mapping[str, Option]) -> Fields:
+        given = shaped(point[0], (self.__n,), "x"), *point[1:]
+        run = Run(self.__n + self.__m, options)
+        callbacks = self.__callbacks(options.get("hessian") != "quasi_newton").for_run(run)
+        return run.call(lambda: core.verify_callbacks(run, callbacks, given))
 
     def __running_driver(self) -> core.Driver:
         if self.__driver is None:

@@ -3,7 +3,7 @@
 import operator
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
@@ -226,6 +226,18 @@ class Model:
         origin = result._origin_in(self._core)
         fields = result._whole()
         return Sensitivity(Run(self._size()).call(lambda: core.Sensitivity(self._core, fields)), self._core, origin)
+
+    def _verify(self, point: tuple[Array, ...], options: Mapping[str, Option]) -> Fields:
+        self._require_idle()
+        run = Run(self._size(), options)
+
+        def work() -> Fields:
+            with self._turn:
+                if len(point[0]) != (count := self._origin().variables):
+                    raise ValueError(f"x has {len(point[0])} entries, but the model has {count} variables")
+                return self._core.verify(run, point)
+
+        return run.call(work)
 
     def _require_idle(self) -> None:
         """Another thread waits for a solve to end, but these would wait for ever."""

@@ -60,7 +60,7 @@ TEST_F(Solve, JsonIsOneObjectWithTheDocumentedKeys) {
   EXPECT_EQ(keys,
             "name parameters n m status objective violation stationarity curvature iterations evaluations seconds "
             "evaluation_seconds peak_mb step qr_factorizations cholmod_factorizations lanczos_products cg_products "
-            "version message complementarity attempts ");
+            "version message complementarity attempts objective_error ");
   EXPECT_EQ(result["name"], "VANDERPOL");
   EXPECT_EQ(result["parameters"], "N=20");
   EXPECT_EQ(result["n"], 63);

@@ -78,7 +78,7 @@ TEST_F(Usage, PointsToTheRightCommand) {
   expect_refusal(run_eipa({path("")}), "try `eipa batch ");
   expect_refusal(run_eipa({"solve", path("")}), "which `eipa batch` takes");
   expect_refusal(ChildProcess(EIPA_OPF_PROGRAM, {oscillator}).wait(), "`eipa solve` reads it");
-  expect_refusal(run_eipa({"--json", "solve", oscillator}), "it goes after the command solve or inspect");
+  expect_refusal(run_eipa({"--json", "solve", oscillator}), "it goes after the command solve, verify or inspect");
 }
 
 TEST_F(Usage, RefusesAValueOutsideItsOptionsRange) {

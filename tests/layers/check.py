@@ -16,8 +16,11 @@ LIBRARY = {
     "context": "containers",
     "linalg": "context containers",
     "step": "linalg context containers",
-    "problem": "linalg context containers",
-    "method": "problem step linalg context",
+    "derivatives": "linalg context containers",
+    "problem": "derivatives linalg context containers",
+    "scaling": "problem linalg containers",
+    "certificate": "problem derivatives step context containers",
+    "method": "certificate scaling problem step linalg context",
     "solver": "method problem linalg context text",
     "sensitivity": "problem step linalg context containers",
     "expression": "containers problem",
@@ -32,12 +35,24 @@ SUPPORT = {
     "common": "ipopt context text",
     "ampl": "common containers text",
     "opf": "common text",
-    "formats": "ampl opf common",
+    "formats": "ampl opf common text",
     "batch": "formats common text",
     "plot": "common text",
 }
 ALLOWED = {folder: set(names.split()) for folder, names in (LIBRARY | SUPPORT).items()}
 PROGRAMS_MAY_USE = {*SUPPORT, "ipopt", "mpi", "text"}
+
+# The certificate must not see the method's units, not even through another header.
+SCALED = ("scaling/", "problem/scaling")
+
+
+def reaches_scaling(modules, start):
+    seen, due = set(), [start]
+    while due:
+        new = modules.get(due.pop(), set()) - seen
+        seen |= new
+        due += new
+    return any(module.startswith(SCALED) for module in seen)
 
 
 def faults(checkout):
@@ -61,6 +76,11 @@ def faults(checkout):
                 if "/" in header and header.split("/")[0] not in allowed | {folder, "eipa"}:
                     found.append(f"{root}/{name} may not include {header}")
                 modules.setdefault(module, set()).update({str(Path(target).with_suffix(""))} - {module})
+    found += [
+        f"{name} reaches the scaling"
+        for name in modules
+        if name.startswith("certificate/") and reaches_scaling(modules, name)
+    ]
     for graph in (ALLOWED, modules):
         try:
             graphlib.TopologicalSorter(graph).prepare()
@@ -82,6 +102,8 @@ def check_the_check():
     assert faults_of({"lib/linalg/a.cpp": "step/b.hpp"}) == ["lib/linalg/a.cpp may not include step/b.hpp"]
     assert faults_of({"apps/eipa/a.cpp": "eipa-opf/b.hpp"}) == ["apps/eipa/a.cpp may not include eipa-opf/b.hpp"]
     assert faults_of({"lib/new/a.cpp": "text/b.hpp"}) == ["lib/new has no place in the list of folders"]
+    detour = {"lib/certificate/a.cpp": "problem/b.hpp", "lib/problem/b.hpp": "problem/scaling.hpp"}
+    assert faults_of(detour) == ["certificate/a reaches the scaling"]
     circle = {"lib/step/a.cpp": "step/b.hpp", "lib/step/b.cpp": "step/a.hpp"}
     assert faults_of(circle) == ["these include each other: step/a, step/b"]
 

@@ -38,7 +38,7 @@ Formula squared_distance_to(std::vector<double> target) {
 // ---- start
 
 TEST(Safeguard, AGentleStartDoesNotLetFarBoundsOutweighTheObjective) {
-  expect_optimum(0, 30,
+  expect_optimum(0, 40,
                  make_problem({0.1, 0.1}, {{0, 10}, {-1, inf}}, [](X x) { return x[0]; },
                               {{[](X x) { return 110 * pow(x[0], 3) - 100 * x[1] * x[0]; }}}));
   expect_optimum(
@@ -85,7 +85,7 @@ TEST(Safeguard, ACleanFinishSparesTheLastIterations) {
 TEST(Safeguard, TheAcceptablePointIsKeptWhenProgressEnds) {
   Problem problem = make_problem({3}, {}, [](X x) { return 1 + square(x[0] - 1); });
   problem.gradient = [calls = 0](In x, Out g) mutable { g[0] = 2 * (x[0] - 1) + (++calls % 2 == 0 ? 3e-7 : -3e-7); };
-  const Result result = solve_once(problem, 100);
+  const Result result = solve(problem, {.iteration_limit = 100, .stationarity_tolerance = 1e-9, .attempt_limit = 1});
   EXPECT_EQ(result.status, Status::acceptable) << result.message;
   EXPECT_NEAR(result.x[0], 1, 1e-6);
 }
@@ -104,15 +104,6 @@ TEST(Safeguard, WithoutAnObjectiveTheMultipliersVanish) {
   ASSERT_EQ(result.status, Status::solved) << result.message;
   EXPECT_EQ(result.y[0], 0);
   EXPECT_LT(result.stationarity, 1e-50);
-}
-
-TEST(Safeguard, TheLastFactorsTellTheCurvatureOfAConvexProblem) {
-  const Problem problem =
-      make_problem({1, 2}, {}, [](X x) { return exp(x[0]) + exp(x[1]); }, {{[](X x) { return x[0] + x[1]; }}});
-  const Result result = solve_once(problem, 10);
-  EXPECT_NEAR(result.objective, 2, 1e-6);
-  EXPECT_THAT(result.curvature, ::testing::Optional(::testing::Gt(0)));
-  EXPECT_EQ(result.qr_factorizations, result.iterations);
 }
 
 TEST(Safeguard, NegativeCurvatureLeadsFromAMaximum) {

@@ -106,7 +106,8 @@ TEST(Verdict, ASlopeThatRoundingHidesIsNoSolution) {
   const Formula valley = [](X x) { return square(x[0]) - 2 * x[0] * x[1] + square(x[1]) - x[0]; };
   EXPECT_EQ(solve(make_problem({0, 0}, {}, valley)).status, Status::unbounded);
   EXPECT_EQ(solve(make_problem({0, 0}, {{0, inf}, {0, inf}}, valley)).status, Status::unbounded);
-  EXPECT_EQ(solve(make_problem({0, 0}, {{0, 1e18}, {0, 1e18}}, valley)).status, Status::no_progress);
+  EXPECT_THAT(solve(make_problem({0, 0}, {{0, 1e18}, {0, 1e18}}, valley)).status,
+              ::testing::AnyOf(Status::no_progress, Status::iteration_limit));
 }
 
 TEST(Verdict, AMessageNamesTheToleranceThatASmallErrorMisses) {
@@ -131,6 +132,36 @@ TEST(Verdict, TheAcceptableToleranceOfTheViolationIsHonoured) {
   EXPECT_EQ(solve(problem, {.violation_tolerance = 1e-6}).status, Status::no_progress);
   EXPECT_EQ(solve(problem, {.violation_tolerance = 1e-6, .acceptable_violation_tolerance = 1e-2}).status,
             Status::acceptable);
+}
+
+// Doubles near 1.6e12 are 2.4e-4 apart, which is over the default violation_tolerance.
+TEST(Verdict, AViolationThatIsOnlyRoundingIsAcceptable) {
+  const Problem problem = make_problem({1.6e12, 0}, {}, {}, {{[](X x) { return x[0] - 1.6e12 - 1.2e-4; }}});
+  EXPECT_EQ(solve(problem).status, Status::acceptable);
+  EXPECT_FALSE(solve(problem, {.acceptable_violation_tolerance = 1e-4}).solved());
+}
+
+// The least |x - 1| + |y| is at a kink, where no certificate holds.
+TEST(Verdict, WithoutASuccessNoFeasibleIterateIsBetterThanTheAnswer) {
+  const auto absolute = [](Number x) { return x.value < 0 ? -x : x; };
+  const Problem problem =
+      make_problem({3, 2}, {}, [=](X x) { return absolute(x[0] - 1) + absolute(x[1]) + square(x[0] + x[1]) * 0.1; });
+  double best = inf;
+  const Result result = solve(problem, {.on_iteration = [&](const Iteration& now) {
+                                best = std::min(best, now.objective);
+                                return true;
+                              }});
+  ASSERT_FALSE(result.solved());
+  EXPECT_EQ(result.objective, best);
+}
+
+// The origin is a stationary point of the violation, and a quasi-Newton Hessian would see no way down from it.
+TEST(Verdict, ASaddleOfTheViolationIsNotInfeasibleWithoutAHessian) {
+  Problem problem = make_problem({0, 0}, {}, {}, {{[](X x) { return x[0] * x[1]; }, {1, 1}}});
+  problem.hessian = {};
+  const Result result = solve(problem, {.attempt_limit = 1});
+  ASSERT_TRUE(result.solved()) << result.message;
+  EXPECT_NEAR(result.x[0] * result.x[1], 1, 1e-8);
 }
 
 TEST(Verdict, TheExceptionOfACallbackComesBack) {

@@ -94,7 +94,7 @@ TEST(QuasiNewton, ReachesTheExactHessiansAnswerAsAMatrixAndAsAnOperator) {
     ASSERT_TRUE(result.solved()) << result.message;
     EXPECT_NEAR(result.objective, exact.objective, 1e-7);
     EXPECT_THAT(result.y, Pointwise(DoubleNear(1e-5), exact.y));
-    EXPECT_EQ(result.curvature, std::nullopt) << "an approximation says nothing of saddle points";
+    EXPECT_GT(result.curvature.value_or(0), 0) << "the certificate measures it";
   }
 }
 
@@ -132,8 +132,51 @@ TEST(FiniteDifferences, ColourABandedPattern) {
   const Result result = solve(problem);
   ASSERT_TRUE(result.solved());
   EXPECT_NEAR(result.objective, exact.objective, 1e-8);
-  const Index jacobians = result.iterations + 2 + 1 + 4;  // with the probe of the units, and the steps of the finish
-  EXPECT_LE(calls, result.evaluations + 7 * jacobians) << "three colours, each evaluated twice";
+  EXPECT_LT(calls, std::ssize(problem.start)) << "a single Jacobian without colours would take twice as many";
+}
+
+/// Σ (x[j]² - 1)² + 1000·(x[j + 1] - x[j])², which has a saddle at the start, and is 0 at ±(1, ..., 1).
+Problem chain_of_wells(Index n) {
+  Problem problem{.start = std::vector<double>(n)};
+  problem.objective = [n](In x) {
+    double sum = 0;
+    for (Index j = 0; j < n; ++j)
+      sum += std::pow(x[j] * x[j] - 1, 2) + (j > 0 ? 1e3 * std::pow(x[j] - x[j - 1], 2) : 0);
+    return sum;
+  };
+  problem.gradient = [n](In x, Out g) {
+    for (Index j = 0; j < n; ++j) {
+      g[j] = 4 * x[j] * (x[j] * x[j] - 1) + (j > 0 ? 2e3 * (x[j] - x[j - 1]) : 0) +
+             (j + 1 < n ? 2e3 * (x[j] - x[j + 1]) : 0);
+    }
+  };
+  return problem;
+}
+
+TEST(SecondDifferences, LeaveASaddleAsAMatrixAndAsAnOperator) {
+  for (const Index n : {3, 101}) {
+    const Result result = solve(chain_of_wells(n));
+    ASSERT_TRUE(result.solved()) << n << ": " << result.message;
+    EXPECT_NEAR(result.objective, 0, 1e-10);
+  }
+}
+
+TEST(SecondDifferences, ColourAKnownPattern) {
+  constexpr Index n = 400;
+  Problem problem = chain_of_wells(n);
+  problem.start.assign(n, 3);
+  problem.start[0] = 9;
+  for (Index j = 0; j < n; ++j)
+    problem.hessian.pattern.insert(problem.hessian.pattern.end(), {{j, j}, {j, std::max<Index>(j - 1, 0)}});
+  Index gradients = 0;
+  problem.gradient = [&, gradient = problem.gradient](In x, Out g) {
+    ++gradients;
+    gradient(x, g);
+  };
+  const Result result = solve(problem, {.step = Step::extended});
+  ASSERT_TRUE(result.solved()) << result.message;
+  EXPECT_NEAR(result.objective, 0, 1e-10);
+  EXPECT_LT(gradients, 2 * n) << "which a single Hessian without colours would take";
 }
 
 TEST(DerivativeCheck, PassesRightDerivatives) {

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Replays the process models and the reported models, and fails if an answer is wrong.
+# Replays the process models, the reported models and the false claims, and fails if an answer is wrong.
 # Usage: check.sh EIPA SHARED_DIR
 set -euo pipefail
 readonly program=$1 shared=$2
@@ -25,4 +25,10 @@ replay() {
 replay reports
 replay process
 replay process --own-scaling
+
+# Some of these may fail, but none may be claimed.
+echo "--- claims"
+report=$(python3 "$shared/tools/replay.py" "$program" "$shared/claims")
+echo "$report"
+grep -q '^right [1-9].*, claimed 0$' <<<"$report" || failed=1
 exit "$failed"

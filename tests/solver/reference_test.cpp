@@ -3,9 +3,11 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <filesystem>
 #include <fstream>
+#include <map>
 #include <sstream>
 
 #include "eipa/eipa.hpp"
@@ -46,15 +48,37 @@ TEST_F(SharedReference, EachHardCaseGivesItsStatusAndValue) {
   EXPECT_EQ(count, 18);
 }
 
+/// The objective of each problem that Ipopt solves.
+std::map<std::string, double> ipopts_objectives(const std::filesystem::path& file) {
+  std::map<std::string, double> objectives;
+  std::ifstream table(file);
+  for (std::string line; std::getline(table, line);) {
+    std::istringstream cells(line);
+    std::array<std::string, 5> cell;  // name, n, m, status, objective
+    for (std::string& text : cell) std::getline(cells, text, ',');
+    if (cell[3] == "solved" || cell[3] == "acceptable") objectives[cell[0]] = std::stod(cell[4]);
+  }
+  return objectives;
+}
+
 // With no time limit, the machine's speed cannot change the outcome.
-TEST_F(SharedReference, ProblemsThatWereSolvedStaySolved) {
+TEST_F(SharedReference, ProblemsThatWereSolvedStaySolvedAtTheirObjectives) {
+  const std::map<std::string, double> ipopts = ipopts_objectives(folder / "cutest/ipopt-small.csv");
   std::ifstream list(EIPA_SOURCE_DIR "/tests/solver/stay_solved.txt");
   int count = 0;
-  for (std::string name; std::getline(list, name);) {
-    if (name.empty() || name.starts_with('#')) continue;
+  for (std::string line; std::getline(list, line);) {
+    if (line.empty() || line.starts_with('#')) continue;
     ++count;
-    const Result result = solve(sif::read(folder / "cutest/sif" / (name + ".SIF")).problem, {.iteration_limit = 500});
+    std::istringstream words(line);
+    std::string name;
+    double objective = 0;
+    if (!(words >> name >> objective)) objective = ipopts.at(name);
+    const Problem problem = sif::read(folder / "cutest/sif" / (name + ".SIF")).problem;
+    const Result result = solve(problem, {.iteration_limit = 500});
     EXPECT_TRUE(result.solved()) << name << " ends as " << to_string(result.status) << ": " << result.message;
+    EXPECT_LE(result.objective, objective + 1e-5 * std::max(1.0, std::abs(objective))) << name;
+    const Verification found = verify(problem, result.x, {result.y, result.zl, result.zu});
+    EXPECT_TRUE(found.passed()) << name << ": " << found.message;
   }
   EXPECT_GT(count, 0);
 }

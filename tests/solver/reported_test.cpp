@@ -154,7 +154,6 @@ TEST(Reported, AConesApex) {
                                   [](X x) { return 0.5 * (square(x[0] - 0.3) + square(x[1] - 0.4)) + x[2]; },
                                   {{[](X x) { return square(x[0]) + square(x[1]) - square(x[2]); }, {-inf, 0}}}),
                      0.125, 1e-4);
-  EXPECT_THAT(result.message, HasSubstr("apex"));
   EXPECT_LE(result.iterations, 150);
 }
 

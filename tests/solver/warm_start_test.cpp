@@ -65,14 +65,13 @@ TEST(WarmStart, AControllerAtRestAnswersADisturbance) {
           EXPECT_EQ(result.status, Status::solved) << rest << " " << target;
           EXPECT_NEAR(result.objective, std::numbers::phi * std::pow(state - target, 2), 1e-6) << rest << " " << target;
         }
-        const bool is_held_near_zero = !is_fixed && state < 1;  // by a row, which earns a second look
-        EXPECT_LE(warm.attempts, is_held_near_zero ? 2 : 1) << rest << " " << target;
+        EXPECT_EQ(warm.attempts, 1) << rest << " " << target;
       }
     }
   }
 }
 
-TEST(WarmStart, ATrulyTinyVariableIsNoLeftoverOfAnother) {
+TEST(WarmStart, ATrulyTinyVariableKeepsItsSizeBesideASpoiltZero) {
   // Lennard-Jones's potential has its least value, -1, at the distance `rest`.
   const auto beside_a_row = [](double rest, double side) {
     const auto energy = [rest](const Numbers& x) {

@@ -63,8 +63,9 @@ std::string commands_with(std::string_view flag, const std::vector<Command>& com
   std::string names;
   for (const Command& command : commands) {
     if (std::ranges::count(spellings_of(command.arguments), flag, &Spelling::flag) == 0) continue;
-    names += (names.empty() ? "" : " or ") + command.name;
+    names += (names.empty() ? "" : ", ") + command.name;
   }
+  if (const std::size_t last = names.rfind(", "); last != std::string::npos) names.replace(last, 2, " or ");
   return names;
 }
 

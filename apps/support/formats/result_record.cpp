@@ -6,12 +6,6 @@
 #include "eipa/solver.hpp"
 
 namespace eipa::apps {
-namespace {
-
-/// Rises when a key of a solution file is removed or changes its meaning.
-constexpr Index solution_format_version = 1;
-
-}  // namespace
 
 Record result_record(const ProblemFile& file, const Problem& problem, const Result& result, double peak_mb) {
   return {

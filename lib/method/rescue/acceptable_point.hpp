@@ -6,8 +6,8 @@
 
 namespace eipa {
 
-/// Keeps the point of least error among those that look acceptable. If progress ends before a point is solved, it is put
-/// to the certificate.
+/// Keeps the point of least error among those that look acceptable. If progress ends before a point is solved, it is
+/// put to the certificate.
 class AcceptablePoint {
  public:
   explicit AcceptablePoint(const Options& options) : options_(options) {}

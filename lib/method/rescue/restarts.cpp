@@ -41,8 +41,7 @@ class Attempts {
         options_(options),
         monitor_(monitor),
         context_(context),
-        units_(workspace.form, start, {.pushes = cold_pushes(options).at_most(inf)}) {
-  }
+        units_(workspace.form, start, {.pushes = cold_pushes(options).at_most(inf)}) {}
 
   Outcome run(UserPoint start) {
     const Strategy usual = usual_strategy();
@@ -108,12 +107,29 @@ class Attempts {
     return warm;
   }
 
+  /// A tiny start may be a true magnitude or a spoilt zero. Newton's step, which hardly depends on the units, tells.
+  bool outgrows_units_at_once(const Strategy& strategy) {
+    StandardForm& form = workspace_.form;
+    Iterate point = point_;
+    point.z = point.z.cwiseMax(strategy.initial_barrier * point.distance.cwiseInverse());
+    const Vector target = point.z.cwiseProduct(point.distance);
+    PrimalDualSystem system(workspace_.newton, form.bounds(), form.variables(), context_.interruption);
+    Direction step;
+    return form.evaluate_true_hessian(point.x, 1, point.y, point.hessian) && system.linearize(point) &&
+           system.solve({.h = point.h, .target = target, .tolerance = correction_accuracy}, step) &&
+           units_.grow_to(step.x);
+  }
+
   Outcome attempt(const UserPoint& start, const Strategy& strategy) {
     workspace_.reset(strategy.step, Convexity::shift_hessian, strategy.prefers_qr);
     const StartRules rules{.pushes = strategy.pushes,
                            .quasi_newton_memory = static_cast<int>(options_.quasi_newton_memory),
                            .final_barrier = options_.final_barrier};
     if (!units_.start(start, rules, strategy.scaling, point_)) return no_value(workspace_.form, " at the start");
+    if (monitor_.attempts() == 1 && units_.has_tiny_sizes() && outgrows_units_at_once(strategy)) {
+      workspace_.reset(strategy.step, Convexity::shift_hessian, strategy.prefers_qr);
+      if (!units_.start(start, rules, strategy.scaling, point_)) return no_value(workspace_.form, " at the start");
+    }
     State state{workspace_, units_, strategy, options_, monitor_, context_, point_};
     Outcome outcome = run_attempt(state, start.has_multipliers());
     outcome.is_doubtful = state.is_in_doubt() && is_inconclusive(outcome);
@@ -200,7 +216,8 @@ Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& m
   Attempts attempts(workspace, options, monitor, context, start);
   Outcome outcome = attempts.run(std::move(start));
   // A point that proves nothing gives way to a better one.
-  const bool is_proof = is_solution(outcome.status) || outcome.status == Status::infeasible || outcome.status == Status::unbounded;
+  const bool is_proof =
+      is_solution(outcome.status) || outcome.status == Status::infeasible || outcome.status == Status::unbounded;
   if (outcome.answer && !is_proof && monitor.has_seen_better(*outcome.answer)) outcome.answer.reset();
   return outcome;
 }

@@ -30,10 +30,10 @@ Problem cube_from_zero() {
   return make_problem({0}, {}, {}, {{[](X x) { return pow(x[0], 3); }, {1, 1}}});
 }
 
-/// The first attempt ends at x0 = 0, where multipliers without bound balance the slope. The optimum is (3, 0).
+/// The first attempt ends at x0 = 0, where multipliers without bound balance the slope. The optimum is (1, 0).
 Problem repeated_product() {
   const Formula product = [](X x) { return x[0] * x[1]; };
-  return make_problem({1, 5}, {{0, inf}, {0, 4}}, [](X x) { return square(x[0] - 3); }, {{product}, {product}});
+  return make_problem({5, 5}, {{0, inf}, {0, 4}}, [](X x) { return square(x[0] - 1); }, {{product}, {product}});
 }
 
 TEST(Restarts, ADoubtfulSolutionIsCheckedByCautiousSteps) {
@@ -51,27 +51,13 @@ TEST(Restarts, AMovedStartLeavesAnInflection) {
 }
 
 // A pressure and a permeability that both start at 1. Their optimum is (2e7, 2e-12), where each term costs 2.
-TEST(Restarts, ASolutionFarUnderItsSizesGetsASecondLook) {
+TEST(Restarts, ASolutionFarUnderItsSizesNeedsNoOtherAttempt) {
   const Problem problem = make_problem({1, 1}, {{0, inf}, {0, inf}}, [](X x) { return 1e-7 * x[0] + 1e12 * x[1]; },
                                        {{[](X x) { return x[0] * x[1] - 4e-5; }}});
   const Result result = solve(problem);
   ASSERT_EQ(result.status, Status::solved) << result.message;
   EXPECT_NEAR(result.objective, 4, 1e-6);
-  EXPECT_LT(result.sizes[1], 1e-9);
-}
-
-TEST(Restarts, ASecondLookAtARightSolutionCostsNoIteration) {
-  // The first variable ends at its bound, where the second has decayed far under its size.
-  const Problem problem = make_problem({0.1, 1}, {{0, 1}, {-inf, inf}}, [](X x) { return -x[0]; },
-                                       {{[](X x) { return x[1] - exp(-20 * x[0]); }}});
-  const Result result = solve(problem);
-  ASSERT_EQ(result.status, Status::solved) << result.message;
-  EXPECT_NEAR(result.x[1] / std::exp(-20), 1, 1e-5);
-  EXPECT_EQ(result.attempts, 2);
-  const Result unconfirmed = solve(problem, {.attempt_limit = 1});
-  EXPECT_EQ(result.iterations, unconfirmed.iterations);
-  EXPECT_THAT(unconfirmed.message, HasSubstr("no second look confirmed"));
-  EXPECT_THAT(result.message, ::testing::Not(HasSubstr("second look")));
+  EXPECT_EQ(result.attempts, 1);
 }
 
 // The row is linear, and moves out of reach once the start has been found feasible.

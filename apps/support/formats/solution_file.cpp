@@ -1,0 +1,78 @@
+#include "formats/solution_file.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "ampl/nl_model.hpp"
+#include "common/input.hpp"
+#include "common/record.hpp"
+#include "common/user_error.hpp"
+#include "common/wording.hpp"
+#include "formats/result_record.hpp"
+#include "text/decode.hpp"
+
+namespace eipa::apps {
+namespace {
+
+constexpr std::uintmax_t most_bytes = 2'000'000'000;
+
+bool is_ampl_solution(const std::filesystem::path& path) {
+  const std::string extension = lower_case((is_packed(path) ? path.stem() : path).extension().string());
+  return extension == ".sol";
+}
+
+ProblemAndPoint load_ampl_solution(const ProblemFile& file, const std::filesystem::path& solution, bool with_scales) {
+  require_file(file.path);
+  if (format_of(file.path) != Format::nl || !file.parameters.empty()) {
+    throw UserError(
+        fmt::format("cannot verify {}: a .sol file goes with a .nl file, which has no parameters", solution.string()));
+  }
+  const NlModel model(file.path);
+  ProblemAndPoint both{{model.problem(), {}, model.notices()}, {}, {}};
+  if (with_scales) both.loaded.problem.scales = model.scales();
+  NlSolution read = model.read_solution(solution, read_input(solution, most_bytes), both.loaded.problem.sense);
+  both.x = std::move(read.x);
+  both.multipliers = std::move(read.multipliers);
+  return both;
+}
+
+/// Values in another order, or for another model, would be judged as if they were this one's.
+void require_same_names(const std::vector<std::string>& stored, const std::vector<std::string>& own, const char* kind,
+                        const std::string& source) {
+  // The reader makes up such names for a .nl file that comes without its own.
+  const auto agree = [](const std::string& a, const std::string& b) {
+    return a == b || a.starts_with("_s") || b.starts_with("_s");
+  };
+  const auto [theirs, ours] = std::ranges::mismatch(stored, own, agree);
+  if (stored.size() != own.size() || theirs == stored.end()) return;
+  throw UserError(fmt::format("{}: {} {} is {} there, but {} in the problem", source, kind, theirs - stored.begin(),
+                              *theirs, *ours));
+}
+
+}  // namespace
+
+ProblemAndPoint load_with_solution(ProblemFile file, const std::filesystem::path& solution, bool with_scales,
+                                   Index threads) {
+  if (is_ampl_solution(solution)) return load_ampl_solution(file, solution, with_scales);
+  const std::string source = solution.string();
+  const JsonObject stored(text::decode(read_input(solution, most_bytes)), source);
+  if (const double version = stored.number("format_version").value_or(0); version > solution_format_version)
+    throw UserError(fmt::format("{}: format_version {} is of a later release", source, version));
+
+  ProblemFile recorded{file.path};
+  std::istringstream assignments(stored.text("parameters"));
+  for (std::string assignment; assignments >> assignment;) recorded.assign(assignment);
+  for (const auto& [name, value] : file.parameters) recorded.assign(fmt::format("{}={}", name, value));
+
+  ProblemAndPoint both{(with_scales ? load_with_scales : load)(recorded, threads),
+                       stored.numbers("x"),
+                       {stored.numbers("y"), stored.numbers("zl"), stored.numbers("zu")}};
+  if (both.x.empty()) throw UserError(source + ": there is no point, since \"x\" is absent or empty");
+  require_same_names(stored.texts("variable_names"), both.loaded.problem.variable_names, "variable", source);
+  require_same_names(stored.texts("constraint_names"), both.loaded.problem.constraint_names, "constraint", source);
+  return both;
+}
+
+}  // namespace eipa::apps

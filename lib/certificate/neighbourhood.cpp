@@ -1,0 +1,130 @@
+#include "certificate/neighbourhood.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "derivatives/noise.hpp"
+
+namespace eipa::certificate {
+namespace {
+
+constexpr double clearly_positive = 1e-10;
+constexpr double secant_length = 100;  // in the steps over which the objective rises, to clear the rounding of x
+constexpr int most_corrections = 4;
+constexpr int most_flat_directions = 6;
+
+// Strides, as Probe measures them.
+constexpr double first_stride = 1e-6;
+constexpr double flat_stride = 0.1;
+
+}  // namespace
+
+/// That of stationarity, for the multipliers after Newton's step.
+bool Neighbourhood::find_residual(Iterate& at, Vector& residual) {
+  if (!form_.differentiate(at)) return false;
+  residual = at.gradient;
+  add_product(form_.jacobian_pattern(), at.jacobian, gap_.y, residual);
+  form_.bounds().subtract_transposed(gap_.z, residual);
+  return true;
+}
+
+bool Neighbourhood::solve(const Vector& residual, Vector& dx) {
+  Vector dy;
+  const bool is_solved = system_.solve(residual, Vector::Zero(form_.rows()), dx, dy);
+  has_failed_to_solve_ = has_failed_to_solve_ || !is_solved;
+  return is_solved;
+}
+
+std::optional<BetterPoint> Neighbourhood::follow_newton_step() {
+  std::optional<BetterPoint> better = probe_.lengthen(probe_.point(), gap_.dx).better;
+  return better ? better : probe_.shorten(gap_.dx / 4);
+}
+
+// The first correction settles the directions in which the model is right, so the second points along those in which it
+// is not: a valley, a plateau, or what a shift or the end of CG has left.
+//
+// A shift gives all flat directions one curvature, and the steepest of them then hides the rest. So conjugate gradients
+// go on from there, with the curvatures that the long steps of the probe show, and which no rounding of the Hessian
+// limits.
+std::optional<BetterPoint> Neighbourhood::follow_second_correction(double allowed_gain) {
+  Iterate base;
+  Vector residual;
+  if (!Probe::move(form_, probe_.point(), gap_.dx, base) || !find_residual(base, residual))
+    return probe_.shorten(gap_.dx);
+  std::vector<std::pair<Vector, Vector>> secants;  // steps, and the changes of the residual over them
+  for (Vector dx; solve(residual, dx);) {
+    if (secants.empty() && std::abs(residual.dot(dx)) > allowed_gain) {  // the first has left the model's reach
+      if (std::optional<BetterPoint> better = follow_newton_step()) return better;
+    }
+    for (const auto& [step, change] : secants) dx -= change.dot(dx) / change.dot(step) * step;
+    const double slope = residual.dot(dx);
+    if (!(probe_.stride(dx) > 0) || (slope >= 0 && !secants.empty())) break;
+    // Shorter steps could change nothing that matters.
+    const double length =
+        std::max(1.0, std::min(std::sqrt(allowed_gain / std::abs(slope)), first_stride / probe_.stride(dx)));
+    Probe::Search search = probe_.lengthen(base, length * dx, system_.is_shifted() ? length * slope : 0);
+    if (search.better) return std::move(search.better);
+    if (!system_.is_shifted() || search.risen.size() == 0 || std::ssize(secants) + 1 == most_flat_directions) break;
+
+    Iterate far;
+    Vector change;
+    if (!Probe::move(form_, base, secant_length * (search.risen - base.x), far) || !find_residual(far, change)) break;
+    Vector step = far.x - base.x;
+    change -= residual;
+    if (!(change.dot(step) > 0)) break;
+    if (!Probe::move(form_, base, -residual.dot(step) / change.dot(step) * step, far) || !find_residual(far, residual))
+      break;
+    base = std::move(far);
+    secants.emplace_back(std::move(step), std::move(change));
+  }
+  return std::nullopt;
+}
+
+// A long step climbs the wall of a valley that is curved, or whose direction is a little off. A correction takes it
+// back to the floor, from where it can grow again.
+std::optional<BetterPoint> Neighbourhood::follow_valley(Vector step) {
+  const Iterate& point = probe_.point();
+  // Differences cannot tell a faint slope from none, so the search must then go as far as any slope could need.
+  const double slope = form_.functions().callbacks.takes_differences() ? -std::numeric_limits<double>::min() : 0;
+  for (int correction = 0;; ++correction) {
+    Probe::Search search = probe_.lengthen(point, step, slope);
+    if (search.better || search.risen.size() == 0 || correction == most_corrections) return std::move(search.better);
+    if (correction > 0 && probe_.stride(search.risen - point.x) < 2 * probe_.stride(step)) return std::nullopt;
+    Iterate wall;
+    wall.x = std::move(search.risen);
+    Vector residual;
+    Vector dx;
+    Vector dy;
+    if (!find_residual(wall, residual) || !system_.solve(residual, Vector::Zero(form_.rows()), dx, dy))
+      return std::nullopt;
+    step = wall.x + dx - point.x;
+  }
+}
+
+std::optional<BetterPoint> Neighbourhood::follow_both_ways(const Vector& direction, double stride) {
+  if (!(probe_.stride(direction) > 0)) return std::nullopt;
+  const double downhill = probe_.point().lagrangian_gradient.dot(direction) > 0 ? -1 : 1;
+  const Vector step = downhill * stride / probe_.stride(direction) * direction;
+  for (const double sign : {1, -1}) {
+    if (std::optional<BetterPoint> better = probe_.shorten(sign * step)) return better;
+  }
+  for (const double sign : {1, -1}) {
+    if (std::optional<BetterPoint> better = follow_valley(2 * sign * step)) return better;
+  }
+  return std::nullopt;
+}
+
+std::optional<BetterPoint> Neighbourhood::follow_least_curvature(const Eigenpair& lowest) {
+  if (lowest.value > clearly_positive && !system_.is_shifted()) return std::nullopt;
+  if (std::optional<BetterPoint> better =
+          follow_both_ways(lowest.vector, lowest.value < clearly_negative ? 1 : flat_stride))
+    return better;
+  // Where several directions are flat, as for x·y·z at 0, the inverse mixes them all.
+  Vector dx;
+  if (!solve(scattered_vector(form_.variables(), 0).cwiseQuotient(system_.scale()), dx)) return std::nullopt;
+  return follow_both_ways(dx, flat_stride);
+}
+
+}  // namespace eipa::certificate

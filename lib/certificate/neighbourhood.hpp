@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+
+#include "certificate/duality_gap.hpp"
+#include "certificate/probe.hpp"
+
+namespace eipa::certificate {
+
+/// The directions in which a point that the quadratic model has passed may still be no minimum.
+class Neighbourhood {
+ public:
+  /// `gap` is that of the probe's point, and the system has its factors.
+  Neighbourhood(SlackForm& form, NewtonSystem& system, Probe& probe, const DualityGap& gap)
+      : form_(form), system_(system), probe_(probe), gap_(gap) {}
+
+  std::optional<BetterPoint> follow_newton_step();
+  std::optional<BetterPoint> follow_second_correction(double allowed_gain);
+  std::optional<BetterPoint> follow_least_curvature(const Eigenpair& lowest);
+
+  /// A search that needed it is incomplete.
+  [[nodiscard]] bool has_failed_to_solve() const { return has_failed_to_solve_; }
+
+ private:
+  bool find_residual(Iterate& at, Vector& residual);
+  bool solve(const Vector& residual, Vector& dx);
+  std::optional<BetterPoint> follow_valley(Vector step);
+  std::optional<BetterPoint> follow_both_ways(const Vector& direction, double stride);
+
+  SlackForm& form_;
+  NewtonSystem& system_;
+  Probe& probe_;
+  const DualityGap& gap_;
+  bool has_failed_to_solve_ = false;
+};
+
+/// An eigenvalue of the reduced Hessian, whose norm is about 1, is clearly negative below this.
+inline constexpr double clearly_negative = -1e-7;
+
+}  // namespace eipa::certificate
