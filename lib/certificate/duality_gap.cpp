@@ -4,10 +4,15 @@
 #include <cmath>
 #include <vector>
 
+#include "certificate/feasibility.hpp"
+#include "derivatives/noise.hpp"
+
 namespace eipa::certificate {
 namespace {
 
 constexpr int most_releases = 5;
+constexpr int error_samples = 3;
+constexpr double flat_reach = 10;             // in magnitudes
 constexpr double least_product_share = 1e-3;  // of the allowed gain, over all bounds
 constexpr double lowered_share = 0.1;
 constexpr double notable_share = 1e-7;  // of the terms that a negative multiplier is the sum of
@@ -57,6 +62,13 @@ BoundsGap measure_bounds(const SlackForm& form, const Iterate& point, const Dual
   return sum;
 }
 
+/// Whether the slope along a step is no more than the rounding of the Lagrangian's gradient.
+bool is_slope_rounding(const SlackForm& form, const Iterate& point, const Vector& residual, const Vector& dx) {
+  Vector terms = point.gradient.cwiseAbs();
+  add_absolute_product(form.jacobian_pattern(), point.jacobian, point.y, terms);
+  return std::abs(residual.dot(dx)) <= rounding_share * terms.dot(dx.cwiseAbs());
+}
+
 /// Fills in a gap from the step that aims the bounds' multipliers at z, and gives what the bounds add to it.
 std::optional<BoundsGap> take_step(const SlackForm& form, NewtonSystem& system, const Iterate& point, const Vector& z,
                                    const Vector& weights, const Vector& sigma, double allowed_gain, DualityGap& gap) {
@@ -72,7 +84,10 @@ std::optional<BoundsGap> take_step(const SlackForm& form, NewtonSystem& system, 
     // The equations give the same curvature again, with a sum that cancels less.
     const double implied = -residual.dot(gap.dx) - 2 * gap.barrier_gain - std::abs(gap.y.dot(point.h));
     gap.gain = std::max(std::abs(curvature) + system.shift_energy(gap.dx), implied) / 2;
-  } while (gap.gain > allowed_gain && system.shift_if_flat(gap.dx, std::abs(curvature + 2 * gap.barrier_gain)));
+    // Along a direction that is truly flat, the least shift makes a long step even out of rounding.
+  } while (gap.gain > allowed_gain && (system.shift_if_flat(gap.dx, std::abs(curvature + 2 * gap.barrier_gain)) ||
+                                       (system.shift_energy(gap.dx) > gap.gain &&
+                                        is_slope_rounding(form, point, residual, gap.dx) && system.raise_shift(0))));
   gap.y += point.y;
   form.bounds().multiply(gap.dx, gap.z);
   gap.z = z - weights.cwiseProduct(gap.z);
@@ -128,6 +143,23 @@ std::optional<DualityGap> find_barrier_gap(const SlackForm& form, NewtonSystem& 
     return std::nullopt;
   gap.gain = gap.total += gap.barrier_gain;
   return gap;
+}
+
+double find_hidden_gain(const SlackForm& form, NewtonSystem& system, const Point& point,
+                        const Vector& gradient_errors) {
+  if (gradient_errors.size() == 0) return 0;
+  const Vector no_violation = Vector::Zero(form.rows());
+  Vector dx;
+  Vector dy;
+  double gain = 0;
+  for (int sample = 0; sample < error_samples; ++sample) {
+    const Vector errors = gradient_errors.cwiseProduct(scattered_vector(form.variables(), sample));
+    if (!system.solve(errors, no_violation, dx, dy)) return inf;
+    gain = std::max(gain, -errors.dot(dx) / 2);
+  }
+  if (gain == 0 || !system.is_shifted()) return gain;
+  // Along a flat direction that has no bound. Beyond this reach, the probe's values tell more than the slopes do.
+  return std::min(gain, flat_reach * gradient_errors.dot(point.x.cwiseAbs().cwiseMax(form.units())));
 }
 
 }  // namespace eipa::certificate

@@ -21,14 +21,17 @@ struct DualityGap {
   std::optional<int> released{};
 };
 
-/// The step keeps each product of a distance and its multiplier as it is. A bound
-/// whose multiplier turns negative is released, and the step is found again: beside a wrong bound z/d is huge, and
-/// would hide any gain. Nothing if a solve fails. The system keeps the last factors.
+/// The step keeps each product of a distance and its multiplier as it is. A bound whose multiplier turns negative is
+/// released, and the step is found again: beside a wrong bound z/d is huge, and would hide any gain. Nothing if a solve
+/// fails. The system keeps the last factors.
 std::optional<DualityGap> find_duality_gap(const SlackForm& form, NewtonSystem& system, const Iterate& point,
                                            double allowed_gain, double allowed_gap);
 
 /// For a barrier problem, whose gap is Newton's decrement.
 std::optional<DualityGap> find_barrier_gap(const SlackForm& form, NewtonSystem& system, const Iterate& point,
                                            double barrier, double allowed_gain);
+
+/// What Newton's step would gain if the gradient were no more than these errors, of which there may be none.
+double find_hidden_gain(const SlackForm& form, NewtonSystem& system, const Point& point, const Vector& gradient_errors);
 
 }  // namespace eipa::certificate

@@ -10,7 +10,6 @@ namespace {
 
 // A row whose variables are all zero has no terms to be judged by. These are in the variables' units.
 constexpr double least_magnitude = 1e-10;
-constexpr double small_magnitude = 0.1;
 constexpr double row_noise_margin = 10;
 
 /// Drops the rows that hold once the variables under `vanishing` units are set to zero. A row such as x·y = 0 then
@@ -61,7 +60,6 @@ Feasibility::Feasibility(SlackForm& form, const Iterate& point, const Tolerances
     rests_on_floor = rests_on_floor || violation > tolerance * terms[i];
   }
   if (failed.empty() && !doubtful.empty()) {
-    // At a root of high order, as of x¹⁰, the violation is next to nothing long before x is.
     const bool is_nothing =
         std::ranges::all_of(doubtful, [&](int i) { return std::abs(point.h[i]) <= std::pow(tolerance, 3); });
     excuse_vanishing_rows(form, point, tolerance, vanishing_magnitude * tolerance, doubtful);
@@ -72,6 +70,18 @@ Feasibility::Feasibility(SlackForm& form, const Iterate& point, const Tolerances
   if (failed.empty()) return;
   worst_row = *std::ranges::max_element(failed, {}, [&](int i) { return std::abs(point.h[i]) / own_limit(i); });
   worst_limit = own_limit(worst_row);
+}
+
+std::optional<std::pair<int, double>> Feasibility::row_spoilt_by(const Vector& dx, const SlackForm& form,
+                                                                 const Iterate& point) const {
+  const Box& box = form.box();
+  Vector rest = point.h;
+  add_transposed_product(form.jacobian_pattern(), point.jacobian,
+                         dx.cwiseMax(box.lower - point.x).cwiseMin(box.upper - point.x), rest);
+  const Vector excess = rest.cwiseAbs() - 2 * allowed;
+  Eigen::Index row = 0;
+  if (excess.maxCoeff(&row) <= 0) return std::nullopt;
+  return std::pair(static_cast<int>(row), std::abs(rest[row]));
 }
 
 }  // namespace eipa::certificate

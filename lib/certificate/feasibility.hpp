@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+#include <utility>
+
 #include "certificate/slack_form.hpp"
 #include "problem/tolerances.hpp"
 
@@ -10,6 +13,8 @@ inline constexpr double rounding_share = 1e-15;
 
 /// A variable is all but zero within this many times the relative tolerance, in its unit.
 inline constexpr double vanishing_magnitude = 100;
+/// At a zero of high order, as of x¹⁰, a function is next to nothing while x is still as large as this.
+inline constexpr double small_magnitude = 0.1;
 
 /// How far each row may be violated near a point, and whether it is.
 struct Feasibility {
@@ -17,6 +22,9 @@ struct Feasibility {
   Feasibility(SlackForm& form, const Iterate& point, const Tolerances& tolerances);
 
   [[nodiscard]] bool holds() const { return worst_row < 0; }
+  /// The row that is violated most, to first order, after this step has been stopped at the bounds, and its violation.
+  [[nodiscard]] std::optional<std::pair<int, double>> row_spoilt_by(const Vector& dx, const SlackForm& form,
+                                                                    const Iterate& point) const;
 
   Vector terms;                 ///< |c| + |J||x|.
   Vector allowed;               ///< The violation that counts as none after a step from the point.

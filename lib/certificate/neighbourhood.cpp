@@ -13,10 +13,17 @@ namespace {
 constexpr double clearly_positive = 1e-10;
 constexpr double secant_length = 100;  // in the steps over which the objective rises, to clear the rounding of x
 constexpr int most_corrections = 4;
+constexpr int most_branches = 20;
+constexpr double converging_share = 1e-2;  // of the first correction
+constexpr double long_growth = 16;
+constexpr double valley_growth = 4;
 constexpr int most_flat_directions = 6;
 
 // Strides, as Probe measures them.
+constexpr double rounding_stride = 1e-10;
 constexpr double first_stride = 1e-6;
+constexpr double first_long_stride = 1e-3;
+constexpr double branch_stride = 1e-2;
 constexpr double flat_stride = 0.1;
 
 }  // namespace
@@ -61,10 +68,15 @@ std::optional<BetterPoint> Neighbourhood::follow_second_correction(double allowe
     for (const auto& [step, change] : secants) dx -= change.dot(dx) / change.dot(step) * step;
     const double slope = residual.dot(dx);
     if (!(probe_.stride(dx) > 0) || (slope >= 0 && !secants.empty())) break;
+    // Where Newton's method is converging, a few long strides confirm its model.
+    const double stride = probe_.stride(dx);
+    const bool is_converging =
+        !system_.is_shifted() && stride <= std::max(converging_share * probe_.stride(gap_.dx), rounding_stride);
+    const double first = is_converging ? first_long_stride : first_stride;
     // Shorter steps could change nothing that matters.
-    const double length =
-        std::max(1.0, std::min(std::sqrt(allowed_gain / std::abs(slope)), first_stride / probe_.stride(dx)));
-    Probe::Search search = probe_.lengthen(base, length * dx, system_.is_shifted() ? length * slope : 0);
+    const double length = std::max(1.0, std::min(std::sqrt(probe_.least_gain() / std::abs(slope)), first / stride));
+    Probe::Search search =
+        probe_.lengthen(base, length * dx, system_.is_shifted() ? length * slope : 0, is_converging ? long_growth : 2);
     if (search.better) return std::move(search.better);
     if (!system_.is_shifted() || search.risen.size() == 0 || std::ssize(secants) + 1 == most_flat_directions) break;
 
@@ -88,8 +100,10 @@ std::optional<BetterPoint> Neighbourhood::follow_valley(Vector step) {
   const Iterate& point = probe_.point();
   // Differences cannot tell a faint slope from none, so the search must then go as far as any slope could need.
   const double slope = form_.functions().callbacks.takes_differences() ? -std::numeric_limits<double>::min() : 0;
+  const Vector along = step / step.cwiseQuotient(system_.scale()).norm();
+  const Vector across = along.cwiseQuotient(system_.scale().cwiseAbs2());  // across'along = 1
   for (int correction = 0;; ++correction) {
-    Probe::Search search = probe_.lengthen(point, step, slope);
+    Probe::Search search = probe_.lengthen(point, step, slope, valley_growth);
     if (search.better || search.risen.size() == 0 || correction == most_corrections) return std::move(search.better);
     if (correction > 0 && probe_.stride(search.risen - point.x) < 2 * probe_.stride(step)) return std::nullopt;
     Iterate wall;
@@ -97,9 +111,11 @@ std::optional<BetterPoint> Neighbourhood::follow_valley(Vector step) {
     Vector residual;
     Vector dx;
     Vector dy;
-    if (!find_residual(wall, residual) || !system_.solve(residual, Vector::Zero(form_.rows()), dx, dy))
-      return std::nullopt;
-    step = wall.x + dx - point.x;
+    if (!find_residual(wall, residual)) return std::nullopt;
+    // The slope along the valley is left alone, since the least shift would make a huge step of it.
+    residual -= residual.dot(along) * across;
+    if (!system_.solve(residual, Vector::Zero(form_.rows()), dx, dy)) return std::nullopt;
+    step = wall.x + dx - dx.dot(across) * along - point.x;
   }
 }
 
@@ -116,15 +132,76 @@ std::optional<BetterPoint> Neighbourhood::follow_both_ways(const Vector& directi
   return std::nullopt;
 }
 
-std::optional<BetterPoint> Neighbourhood::follow_least_curvature(const Eigenpair& lowest) {
-  if (lowest.value > clearly_positive && !system_.is_shifted()) return std::nullopt;
+std::optional<BetterPoint> Neighbourhood::follow_least_curvature(const Eigenpair& lowest, double negligible) {
+  const double rise = lowest.value * std::pow(flat_stride / probe_.stride(lowest.vector), 2);
+  if (lowest.value > clearly_positive && rise > negligible && !system_.is_shifted()) return std::nullopt;
   if (std::optional<BetterPoint> better =
           follow_both_ways(lowest.vector, lowest.value < clearly_negative ? 1 : flat_stride))
     return better;
   // Where several directions are flat, as for x·y·z at 0, the inverse mixes them all.
   Vector dx;
-  if (!solve(scattered_vector(form_.variables(), 0).cwiseQuotient(system_.scale()), dx)) return std::nullopt;
-  return follow_both_ways(dx, flat_stride);
+  if (!solve(scattered_vector(form_.variables(), 0).cwiseQuotient(system_.scale()), dx) || !(probe_.stride(dx) > 0))
+    return std::nullopt;
+  if (std::optional<BetterPoint> better = follow_both_ways(dx, flat_stride)) return better;
+  // In a corner of the bounds, each way along it stops some variable.
+  return probe_.shorten(form_.turned_inward(probe_.point().x, flat_stride / probe_.stride(dx) * dx));
+}
+
+std::optional<BetterPoint> Neighbourhood::follow_faint_curvature(const Eigenpair& lowest, double negligible) {
+  // With rows, the floor under the weights has kept such a curvature faint, or else it shows as negative.
+  const bool may_hide = !system_.is_plainly_convex() && (form_.rows() == 0 || lowest.value < clearly_negative);
+  if (!may_hide || !system_.cap_scale(probe_.magnitudes() / std::sqrt(negligible))) return std::nullopt;
+  const std::optional<Eigenpair> flattest = system_.leftmost();
+  return flattest ? follow_both_ways(flattest->vector, flat_stride) : std::nullopt;
+}
+
+// No derivative leads off a plateau on which a term has underflowed, such as that of exp(-t/τ) for a tiny τ.
+std::optional<BetterPoint> Neighbourhood::leave_plateau(double negligible) {
+  const Iterate& point = probe_.point();
+  const Eigen::ArrayX<bool> is_in_a_row = form_.is_in_a_row();
+  const Vector units = form_.units();
+  std::vector<int> idle;
+  for (int j = 0; j < form_.first_slack(); ++j) {
+    const double curvature =
+        point.hessian.product ? point.hessian.row_sizes[j] : point.hessian.values[form_.hessian_pattern().start[j]];
+    const double magnitude = std::max(std::abs(point.x[j]), units[j]);
+    const double effect = (std::abs(point.gradient[j]) + std::abs(curvature) * magnitude) * magnitude;
+    if (!is_in_a_row[j] && effect <= negligible) idle.push_back(j);
+  }
+  for (int k = 0; k < std::min<int>(most_flat_directions, std::ssize(idle)); ++k) {
+    if (std::optional<BetterPoint> better = probe_.scan({idle[k]})) return better;
+  }
+  return idle.size() > 1 ? probe_.scan(idle) : std::nullopt;
+}
+
+// Where the branches of x·y = 0 cross, the row has no gradient, and huge multipliers balance any slope along them.
+std::optional<BetterPoint> Neighbourhood::leave_crossing(double vanishing) {
+  const Iterate& point = probe_.point();
+  const Pattern& pattern = form_.jacobian_pattern();
+  const Vector units = form_.units();
+  const Vector slopes = form_.row_sums(point.jacobian, units);
+  int tried = 0;
+  for (int i = 0; i < form_.rows(); ++i) {
+    for (int k = pattern.start[i]; k < pattern.start[i + 1] && slopes[i] <= vanishing && tried < most_branches; ++k) {
+      const int j = pattern.row[k];
+      if (point.gradient[j] == 0) continue;
+      ++tried;
+      const Vector step =
+          -std::copysign(branch_stride * units[j], point.gradient[j]) * Vector::Unit(form_.variables(), j);
+      if (std::optional<BetterPoint> better = probe_.try_without_multipliers(step)) return better;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<int> find_concave_variable(const SlackForm& form, const Iterate& point) {
+  const Eigen::ArrayX<bool> is_in_a_row = form.is_in_a_row();
+  for (int j = 0; j < form.first_slack(); ++j) {
+    const double curvature = point.hessian.values[form.hessian_pattern().start[j]];
+    const double room = point.gradient[j] > 0 ? point.x[j] - form.box().lower[j] : form.box().upper[j] - point.x[j];
+    if (!is_in_a_row[j] && -curvature * room > std::abs(point.gradient[j]) && point.gradient[j] != 0) return j;
+  }
+  return std::nullopt;
 }
 
 }  // namespace eipa::certificate

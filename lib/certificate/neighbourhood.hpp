@@ -16,7 +16,14 @@ class Neighbourhood {
 
   std::optional<BetterPoint> follow_newton_step();
   std::optional<BetterPoint> follow_second_correction(double allowed_gain);
-  std::optional<BetterPoint> follow_least_curvature(const Eigenpair& lowest);
+  /// Unless a long step along it must raise the objective by more than `negligible`.
+  std::optional<BetterPoint> follow_least_curvature(const Eigenpair& lowest, double negligible);
+  /// The same, with curvatures that change the objective by less than this taken for none. It may replace the factors.
+  std::optional<BetterPoint> follow_faint_curvature(const Eigenpair& lowest, double negligible);
+  /// Tries other magnitudes for each variable that is in no row, and changes the objective by less than this.
+  std::optional<BetterPoint> leave_plateau(double negligible);
+  /// Moves single variables of the rows whose slopes, over the variables' units, are all under this.
+  std::optional<BetterPoint> leave_crossing(double vanishing);
 
   /// A search that needed it is incomplete.
   [[nodiscard]] bool has_failed_to_solve() const { return has_failed_to_solve_; }
@@ -33,6 +40,10 @@ class Neighbourhood {
   const DualityGap& gap_;
   bool has_failed_to_solve_ = false;
 };
+
+/// Negative curvature that no step confirms may come from multipliers that are not unique, or point out of the bounds.
+/// That of a variable which is free of both is real.
+std::optional<int> find_concave_variable(const SlackForm& form, const Iterate& point);
 
 /// An eigenvalue of the reduced Hessian, whose norm is about 1, is clearly negative below this.
 inline constexpr double clearly_negative = -1e-7;

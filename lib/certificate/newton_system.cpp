@@ -14,6 +14,7 @@ namespace {
 constexpr double accuracy = 1e-4;
 constexpr double greatest_residual = 1e-2;
 constexpr int most_sweeps = 12;
+constexpr double faint_share = 1e-4;  // of the greatest scale: the scaled curvature is then under 1e-8
 
 // Relative to a matrix whose norm is 1.
 constexpr double least_exact_shift = 1e-13;
@@ -58,8 +59,23 @@ bool NewtonSystem::scale_and_factorize() {
     if (!is_equilibrated_ || sweep == most_sweeps || (sums.array() > 0.5 && sums.array() < 2).all()) break;
     sums = row_sums(scale);
   }
+  return factorize_with(scale);
+}
+
+bool NewtonSystem::factorize_with(const Vector& scale) {
   return conditioning_.newton.factorize(*jacobian_, *hessian_, scale, sigma_.cwiseProduct(scale).cwiseProduct(scale),
                                         Vector::Ones(scale.size()));
+}
+
+bool NewtonSystem::cap_scale(const Vector& greatest) {
+  Vector capped = scale();
+  auto of_variables = capped.head(greatest.size());
+  const Eigen::ArrayX<bool> is_faint = of_variables.array() > greatest.array();
+  if (!is_faint.any()) return false;
+  of_variables = is_faint.select(faint_share * greatest, of_variables);
+  is_equilibrated_ = true;
+  shift_ = least_shift();
+  return factorize_with(capped);
 }
 
 bool NewtonSystem::raise_shift(double at_least) {

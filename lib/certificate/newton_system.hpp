@@ -32,6 +32,11 @@ class NewtonSystem {
   bool solve(const Vector& r, const Vector& h, Vector& dx, Vector& dy);
   /// Takes the least shift if the curvature along this step is too small to be told from zero. True if it did.
   bool shift_if_flat(const Vector& dx, double curvature);
+  /// D makes a curvature look like any other, however faint it is. This lowers the entries of D that are over these, so
+  /// that their variables look flat. False if there are none.
+  bool cap_scale(const Vector& greatest);
+  /// False if it can grow no more.
+  bool raise_shift(double at_least);
 
   [[nodiscard]] bool is_shifted() const { return shift_ > 0; }
   /// dx'·shift·dx.
@@ -46,7 +51,7 @@ class NewtonSystem {
 
  private:
   bool scale_and_factorize();
-  bool raise_shift(double at_least);
+  bool factorize_with(const Vector& scale);
   [[nodiscard]] bool has_converged(const Vector& r, const Vector& dx, const Vector& dy) const;
   [[nodiscard]] double least_shift() const;
 

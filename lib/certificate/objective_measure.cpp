@@ -1,6 +1,7 @@
 #include "certificate/objective_measure.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "derivatives/noise.hpp"
@@ -11,6 +12,7 @@ namespace {
 constexpr double noise_step = 1e-10;   // of x: many units in its last place
 constexpr double offset_share = 1e-4;  // of a constant that dwarfs the variation
 constexpr double greatest_noise_share = 1e-4;
+constexpr double inner_share = 1 - 1e-15;  // of the way to a bound, where a function may have no value
 
 /// |g|'m + m'|H|m.
 double variation(const SlackForm& form, const Iterate& point, const Vector& magnitudes) {
@@ -33,20 +35,21 @@ double objective_unit(SlackForm& form, const Iterate& point, double own_variatio
   return seen > 0 ? std::min(seen, unit) : unit;
 }
 
-/// Whether the point stays feasible, and the objective falls within ±`zero`, when the variables that are all but zero
-/// are set to zero. The objective is then small because the optimum is 0, and not because its own scale is small.
-bool vanishes_with_its_variables(SlackForm& form, const Iterate& point, double tolerance, double zero) {
+/// Whether the point stays nearly feasible, and the objective falls within ±`zero`, when the variables under
+/// `vanishing` units are set to zero. The objective is then small because the optimum is 0, and not because its own
+/// scale is small.
+bool vanishes_with_its_variables(SlackForm& form, const Iterate& point, double tolerance, double vanishing,
+                                 double zero) {
   const Box& box = form.box();
   const Eigen::ArrayX<bool> vanishes =
-      point.x.array().abs() <= vanishing_magnitude * tolerance * form.units().array() && box.lower.array() <= 0 &&
-      box.upper.array() >= 0;
+      point.x.array().abs() <= vanishing * form.units().array() && box.lower.array() <= 0 && box.upper.array() >= 0;
   const Vector x = vanishes.select(0, point.x);
   if (x == point.x || !(std::abs(form.objective(x)) <= zero)) return false;
   Vector values;
   form.row_values(x, values);
   const Vector terms = values.cwiseAbs() + form.row_sums(point.jacobian, x);
   for (int i = 0; i < form.rows(); ++i) {
-    if (!std::isfinite(values[i]) || form.violation(i, values[i]) > tolerance * terms[i]) return false;
+    if (!std::isfinite(values[i]) || form.violation(i, values[i]) > std::sqrt(tolerance) * terms[i]) return false;
   }
   return true;
 }
@@ -67,6 +70,25 @@ double measure_objective_noise(SlackForm& form, const Vector& x, double f) {
   return measure_noise(objective, form.box(), x, Vector::Constant(1, f), noise_step * magnitudes)[0];
 }
 
+bool is_objective_constant(SlackForm& form, const Point& point) {
+  if (!form.problem().objective) return true;
+  const Box& box = form.box();
+  const Vector signs = scattered_vector(form.variables(), 0);
+  const Vector step = point.x.cwiseAbs().cwiseMax(form.units()).cwiseProduct(signs);
+  const auto differs_at = [&](const Vector& x) {
+    const Vector inside = x.cwiseMax(point.x + (box.lower - point.x) * inner_share)
+                              .cwiseMin(point.x + (box.upper - point.x) * inner_share);
+    return std::abs(form.objective(inside) - point.f) > 0;
+  };
+  for (const double stride : {1e-3, -1e-3, 0.5, -0.5}) {
+    if (differs_at(point.x + form.turned_inward(point.x, stride * step))) return false;
+  }
+  // A plateau ends somewhere.
+  return std::ranges::none_of(std::array{1e-12, 1e-9, 1e-6, 1e-3, 1.0, 1e3}, [&](double magnitude) {
+    return differs_at((point.x.array() < 0).select(-magnitude * signs.cwiseAbs(), magnitude * signs.cwiseAbs()));
+  });
+}
+
 ObjectiveMeasure::ObjectiveMeasure(SlackForm& form, const Iterate& point, const Vector& row_terms,
                                    const Tolerances& tolerances, double barrier)
     : form_(form), point_(point), tolerances_(tolerances) {
@@ -83,8 +105,11 @@ ObjectiveMeasure::ObjectiveMeasure(SlackForm& form, const Iterate& point, const 
   const double epsilon = tolerances.relative;
   size_ = value + barrier + epsilon * (std::min(varies_by, unit) + epsilon * epsilon * unit);
   const double size_at_zero = std::sqrt(epsilon) * unit;
+  const auto vanishes_under = [&](double magnitude) {
+    return vanishes_with_its_variables(form, point, epsilon, magnitude, epsilon * (size_ - value));
+  };
   if (value < gap_allowance * epsilon * size_at_zero && barrier == 0 &&
-      vanishes_with_its_variables(form, point, epsilon, epsilon * (size_ - value)))
+      (vanishes_under(vanishing_magnitude * epsilon) || vanishes_under(small_magnitude)))
     size_ += size_at_zero;
 
   const double linear_rounding = rounding_share * (first_order + point.y.cwiseAbs().dot(row_terms));

@@ -14,6 +14,9 @@ double measure_objective_noise(SlackForm& form, const Vector& x, double f);
 /// A difference of the objective's values is real if it is this many times their noise.
 inline constexpr double noise_margin = 10;
 
+/// Readers give a problem without an objective a constant one. A slope of zero at one point does not show that.
+bool is_objective_constant(SlackForm& form, const Point& point);
+
 /// What an error in the objective is compared with at one point. docs/statuses.md has the formulas.
 class ObjectiveMeasure {
  public:

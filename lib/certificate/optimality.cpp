@@ -9,13 +9,13 @@
 #include "certificate/multipliers.hpp"
 #include "certificate/neighbourhood.hpp"
 #include "certificate/objective_measure.hpp"
-#include "derivatives/noise.hpp"
 
 namespace eipa::certificate {
 namespace {
 
 constexpr double term_rounding = 1e-16;
-constexpr int error_samples = 3;
+constexpr int most_renewals = 2;
+constexpr double steady_share = 0.1;  // of a multiplier
 
 /// One point under test. Each check adds to the findings, and says whether the next may follow.
 class Examination {
@@ -34,10 +34,10 @@ class Examination {
     if (has_values(given) && check_bounds(given) && check_rows()) {
       const bool has_slope = max_norm(point_.gradient) > 0 || barrier_ > 0;
       findings_.has_zero_multipliers = !has_slope;
-      if (form_.first_slack() == 0 || (!has_slope && is_objective_constant())) {
+      if (form_.first_slack() == 0 || (!has_slope && is_objective_constant(form_, point_))) {
         examine_without_objective();
       } else if (check_multipliers(given)) {
-        examine_objective();
+        for (int renewals = 0; !examine_objective(renewals < most_renewals);) ++renewals;
       }
     }
     if (findings_.holds() && interruption_.is_due() && !is_complete_)
@@ -50,11 +50,13 @@ class Examination {
     findings_.checks.push_back({name, holds, std::move(text)});
     return holds || request_.is_thorough;
   }
-  bool compare(const char* name, const char* what, double value, double limit, const char* limit_name = "") {
+  bool compare(const char* name, const char* what, double value, double limit, const char* option = "") {
     const bool holds = value <= limit;
-    return note(name, holds,
-                fmt::format("{} {:.1e}, {} {}{}{:.1e}", what, value, holds ? "within" : "over", limit_name,
-                            *limit_name == 0 ? "the allowed " : " ", limit));
+    if (holds && !request_.is_thorough) return note(name, true, "");  // no one will read it
+    return note(
+        name, holds,
+        fmt::format("{} {:.1e}, {} {} {:.1e}", what, value, holds ? "within" : "over",
+                    *option == 0 ? std::string("the allowed") : tolerances_.prefix + std::string(option), limit));
   }
   bool fail(const char* name, std::string text) {
     note(name, false, std::move(text));
@@ -92,18 +94,6 @@ class Examination {
     const std::string what = form_.describe_row(row) + " is violated by";
     return compare("constraints", what.c_str(), std::abs(point_.h[row]), feasibility_->worst_limit,
                    is_absolute ? "violation_tolerance" : "");
-  }
-
-  /// Readers give a problem without an objective a constant one. A slope of zero at one point does not show that.
-  bool is_objective_constant() {
-    if (!form_.problem().objective) return true;
-    const Box& box = form_.box();
-    Vector step = point_.x.cwiseAbs().cwiseMax(form_.units()).cwiseProduct(scattered_vector(form_.variables(), 0));
-    for (const double stride : {1e-3, -1e-3, 0.5, -0.5}) {
-      const Vector move = (stride * step).cwiseMax((box.lower - point_.x) / 2).cwiseMin((box.upper - point_.x) / 2);
-      if (std::abs(form_.objective(point_.x + move) - point_.f) > 0) return false;
-    }
-    return true;
   }
 
   void examine_without_objective() {
@@ -159,10 +149,16 @@ class Examination {
                                      largest, tolerances_.complementarity, "complementarity_tolerance");
   }
 
-  void examine_objective() {
+  /// False if it has renewed the multipliers, and is to begin again.
+  bool examine_objective(bool may_renew) {
     if (!form_.evaluate_hessian(point_)) {
       fail("values", "a second derivative has no finite value at the point");
-      return;
+      return true;
+    }
+    if (const std::optional<int> kink = form_.functions().hessian.kink()) {
+      const std::string text =
+          "a function is not smooth: its slope jumps for " + describe_variable(form_.problem(), *kink);
+      if (!note("smoothness", false, text)) return true;
     }
     if (point_.hessian.product) estimate_row_sizes_again();
     const bool takes_differences = form_.functions().callbacks.takes_differences();
@@ -172,19 +168,35 @@ class Examination {
     findings_.allowed_gap = measure.allowed_gap();
     if (measure.is_too_noisy() &&
         !compare("noise", "the objective's rounding errors are", measure.noise(), measure.greatest_noise()))
-      return;
+      return true;
 
     const std::optional<DualityGap> gap =
         barrier_ > 0 ? find_barrier_gap(form_, system_, point_, barrier_, measure.allowed_gain())
                      : find_duality_gap(form_, system_, point_, measure.allowed_gain(), measure.allowed_gap());
     if (!gap) {
       fail("Newton's step", "Newton's equations could not be solved");
-      return;
+      return true;
     }
+    if (may_renew && renew_multipliers(*gap, measure.allowed_gap())) return false;
     findings_.step = gap->dx.head(form_.first_slack());
     const bool is_small = check_gap(*gap, measure);
     if (is_small ? check_correction(gap->dx) : request_.is_thorough || gap->released || system_.is_shifted())
       check_neighbourhood(*gap, measure, is_small);
+    return true;
+  }
+
+  /// The Hessian is only as good as the multipliers in it: with the wrong sign, a maximum on a circle looks like a
+  /// minimum. If Newton's step changes one that matters, this takes the step's.
+  bool renew_multipliers(const DualityGap& gap, double allowed_gap) {
+    const auto changes = (gap.y - point_.y).array().abs();
+    // At the origin a row has no terms of its own.
+    const Vector terms =
+        (feasibility_->terms.array() > 0).select(feasibility_->terms, form_.row_sums(point_.jacobian, form_.units()));
+    if (!(changes > steady_share * point_.y.array().abs() && changes * terms.array() > allowed_gap).any()) return false;
+    add_product(form_.jacobian_pattern(), point_.jacobian, gap.y - point_.y, point_.lagrangian_gradient);
+    point_.y = gap.y;
+    point_.z = gap.z.cwiseMax(0.0);
+    return true;
   }
 
   /// The sizes of an operator's rows depend on the units in which it is probed.
@@ -198,7 +210,7 @@ class Examination {
   }
 
   bool check_gap(const DualityGap& gap, const ObjectiveMeasure& measure) {
-    const double hidden = gain_hidden_by_differences();
+    const double hidden = find_hidden_gain(form_, system_, point_, gradient_errors_);
     findings_.objective_error = gap.total + hidden;
     const bool gains_much = !(gap.gain <= measure.allowed_gain());
     if (gains_much) {
@@ -214,42 +226,17 @@ class Examination {
     return findings_.checks.back().holds;
   }
 
-  /// What Newton's step would gain if the gradient were no more than its own errors.
-  double gain_hidden_by_differences() {
-    const Vector no_violation = Vector::Zero(form_.rows());
-    Vector dx;
-    Vector dy;
-    double gain = 0;
-    for (int sample = 0; sample < error_samples && gradient_errors_.size() > 0; ++sample) {
-      const Vector errors = gradient_errors_.cwiseProduct(scattered_vector(form_.variables(), sample));
-      if (!system_.solve(errors, no_violation, dx, dy)) return inf;
-      gain = std::max(gain, -errors.dot(dx) / 2);
-    }
-    return gain;
-  }
-
-  /// The row that is violated most, to first order, after this step has been stopped at the bounds.
-  [[nodiscard]] std::optional<std::pair<int, double>> row_spoilt_by(const Vector& dx) const {
-    const Box& box = form_.box();
-    Vector rest = point_.h;
-    add_transposed_product(form_.jacobian_pattern(), point_.jacobian,
-                           dx.cwiseMax(box.lower - point_.x).cwiseMin(box.upper - point_.x), rest);
-    const Vector excess = rest.cwiseAbs() - 2 * feasibility_->allowed;
-    Eigen::Index row = 0;
-    if (excess.maxCoeff(&row) <= 0) return std::nullopt;
-    return std::pair(static_cast<int>(row), std::abs(rest[row]));
-  }
-
   /// A violation is small only if it can be removed within the bounds. Beside a row x <= M·z, that of z = 0 may not be.
   bool check_correction(const Vector& newton_step) {
-    if (form_.rows() == 0 || (newton_step.size() > 0 && !row_spoilt_by(newton_step))) return true;
+    if (form_.rows() == 0 || (newton_step.size() > 0 && !feasibility_->row_spoilt_by(newton_step, form_, point_)))
+      return true;
     const Vector beyond_rounding =
         (point_.h.array().abs() > rounding_share * feasibility_->terms.array()).select(point_.h, 0);
     Vector dx;
     Vector dy;
     if (!system_.solve(Vector::Zero(form_.variables()), beyond_rounding, dx, dy))
       return fail("Newton's step", "Newton's equations could not be solved");
-    const auto spoilt = row_spoilt_by(dx);
+    const auto spoilt = feasibility_->row_spoilt_by(dx, form_, point_);
     if (spoilt && findings_.step.size() == 0) findings_.step = dx.head(form_.first_slack());
     return !spoilt || note("correction", false,
                            fmt::format("the step that removes the violation would violate {} by {:.1e}",
@@ -269,14 +256,20 @@ class Examination {
       const double expected = is_gap_small ? findings_.objective_error : 0;
       Probe probe(form_, system_, point_, *feasibility_,
                   {.barrier = barrier_,
-                   .tolerance = tolerances_.relative,
+                   .tolerances = tolerances_,
                    .least_gain = expected + measure.allowed_gain() + noise_margin * measure.noise(),
                    .noise = measure.noise()},
                   interruption_);
       Neighbourhood neighbourhood(form_, system_, probe, gap);
       better = is_gap_small ? neighbourhood.follow_second_correction(measure.allowed_gain())
                             : neighbourhood.follow_newton_step();
-      if (!better && lowest) better = neighbourhood.follow_least_curvature(*lowest);
+      const double negligible = measure.allowed_gap();
+      if (!better && lowest) better = neighbourhood.follow_least_curvature(*lowest, negligible + tolerances_.relative);
+      if (!better && lowest)
+        better = neighbourhood.follow_faint_curvature(*lowest, negligible + std::sqrt(tolerances_.relative));
+      if (!better) better = neighbourhood.leave_plateau(negligible);
+      if (!better && feasibility_->rests_on_floor)
+        better = neighbourhood.leave_crossing(vanishing_magnitude * tolerances_.relative);
       is_searched = !neighbourhood.has_failed_to_solve() && !interruption_.is_due();
       is_due = !better && probe.has_met_noise() && measure.measure_noise();  // which may have ended a search early
     }
@@ -284,6 +277,9 @@ class Examination {
       findings_.objective_error = std::max(findings_.objective_error, better->gain);
       note("neighbourhood", false,
            fmt::format("a feasible point nearby has an objective that is better by {:.1e}", better->gain));
+    } else if (const std::optional<int> concave = find_concave_variable(form_, point_)) {
+      note("curvature", false,
+           "the objective is concave in " + form_.describe_variable(*concave) + ", on a plateau that no step leaves");
     } else if (!is_settled) {
       note("curvature", false, "the estimate of the least curvature did not converge");
     } else if (system_.is_shifted() && measure.hides_decreases()) {

@@ -13,6 +13,10 @@ constexpr int most_doublings = 150;
 constexpr int most_quarterings = 20;
 constexpr int most_misses = 2;  // of decreases that the way back to the constraints undoes
 constexpr int most_corrections = 8;
+constexpr double tolerated_share = 1e-3;  // of a violation that would pass, so that no gain comes from that
+constexpr double least_scanned = 1e-15;
+constexpr double greatest_scanned = 1e3;  // unless a variable is larger
+constexpr double scan_factor = 2;
 constexpr double clear_rise = 100;      // in least gains
 constexpr double longest_stride = 100;  // unless the objective is still falling
 constexpr double longest_telling_stride = 1e20;
@@ -51,11 +55,24 @@ double Probe::barrier_objective(const Point& at) const {
 /// Of the Lagrangian, which tells to second order what the objective would be back on the constraints.
 double Probe::change(const Point& trial) const { return barrier_objective(trial) + point_.y.dot(trial.h - point_.h); }
 
+/// By its own gradients, and with room to spare.
+bool Probe::passes_as_feasible(const Point& trial) {
+  Tolerances tighter = terms_.tolerances;
+  tighter.relative *= tolerated_share;
+  for (int i = 0; i < form_.rows(); ++i) {
+    if (form_.violation(i, form_.row_value(trial, i)) > tighter.relative) return false;
+  }
+  Iterate placed;
+  return form_.place(Vector(form_.to_user(trial.x)), placed) && form_.differentiate(placed) &&
+         Feasibility(form_, placed, tighter).holds();
+}
+
 std::optional<BetterPoint> Probe::confirm(Point trial) {
   const Vector no_slope = Vector::Zero(form_.variables());
   Vector dx;
   Vector dy;
   Point corrected;
+  const double tolerance = terms_.tolerances.relative;
   double last_excess = inf;
   for (int round = 0; round <= most_corrections; ++round) {
     const Vector terms = form_.row_terms(trial, point_.jacobian);
@@ -64,15 +81,18 @@ std::optional<BetterPoint> Probe::confirm(Point trial) {
     for (int i = 0; i < form_.rows(); ++i) {
       const double violation = form_.violation(i, form_.row_value(trial, i));
       const double before = std::abs(point_.h[i]);
-      const double allowed = std::max(
-          {std::min(terms_.tolerance * terms[i], feasibility_.allowed[i]), 2 * before, rounding_share * terms[i]});
+      const double allowed = std::max({tolerated_share * std::min(tolerance * terms[i], feasibility_.allowed[i]),
+                                       2 * before, rounding_share * terms[i]});
       if (violation > allowed)
-        excess = std::max(excess, violation / std::max(allowed, feasibility_.allowed[i] * terms_.tolerance));
-      doubt += std::abs(point_.y[i]) * violation;
+        excess = std::max(excess, violation / std::max(allowed, feasibility_.allowed[i] * tolerance));
+      doubt += std::abs(point_.y[i]) * (violation + rounding_share * terms[i]);
     }
     const double gain = std::min(-barrier_objective(trial) - doubt, -change(trial));
     if (excess <= 1 && gain > terms_.least_gain) return BetterPoint{trial.x, trial.f, gain};
-    const bool is_hopeless = excess > 1 ? excess > last_excess / 2 : last_excess <= 1 || doubt == 0;
+    const bool is_hopeless = excess > 1 ? excess > last_excess / 2 : last_excess <= 1;
+    // Where the rows' gradients vanish, they neither judge a trial nor lead it back.
+    if (is_hopeless && gain > clear_rise * terms_.least_gain && passes_as_feasible(trial))
+      return BetterPoint{trial.x, trial.f, gain};
     if (is_hopeless || change(trial) > -terms_.least_gain) break;
     last_excess = excess;
     if (!system_.solve(no_slope, trial.h, dx, dy) || !move(form_, trial, dx, corrected)) break;
@@ -87,14 +107,15 @@ std::optional<BetterPoint> Probe::unless_noise(std::optional<BetterPoint> better
   return std::nullopt;
 }
 
-Probe::Search Probe::lengthen(const Point& from, Vector step, double slope) {
+Probe::Search Probe::lengthen(const Point& from, Vector step, double slope, double growth) {
   const double telling_stride = slope < 0 ? stride(step) * clear_rise * terms_.least_gain / -slope : 0;
   const double reach = std::clamp(telling_stride, longest_stride, longest_telling_stride);
   std::optional<BetterPoint> best;
   Point trial;
   Vector last_x;
   double lowest = 0;
-  for (int doubling = 0, misses = 0; doubling < most_doublings && !interruption_.is_due(); ++doubling, step *= 2) {
+  for (int doubling = 0, misses = 0; doubling < most_doublings && !interruption_.is_due();
+       ++doubling, step *= best ? 2 : growth) {
     if (!move(form_, from, step, trial)) break;
     const double now = change(trial);
     if (now < -terms_.least_gain) {
@@ -128,6 +149,33 @@ std::optional<BetterPoint> Probe::shorten(Vector step) {
     if (std::optional<BetterPoint> better = unless_noise(confirm(trial))) return better;
   }
   return std::nullopt;
+}
+
+std::optional<BetterPoint> Probe::try_without_multipliers(const Vector& step) {
+  Point trial;
+  if (!move(form_, point_, step, trial)) return std::nullopt;
+  const double gain = -barrier_objective(trial);
+  if (!(gain > clear_rise * terms_.least_gain) || !passes_as_feasible(trial)) return std::nullopt;
+  return unless_noise(BetterPoint{trial.x, trial.f, gain});
+}
+
+std::optional<BetterPoint> Probe::scan(const std::vector<int>& variables) {
+  double greatest = greatest_scanned;
+  for (const int j : variables) greatest = std::max(greatest, std::abs(point_.x[j]));
+  std::optional<BetterPoint> best;
+  Point trial;
+  for (double magnitude = greatest; magnitude > least_scanned && !interruption_.is_due(); magnitude /= scan_factor) {
+    trial.x = point_.x;
+    for (const int j : variables) trial.x[j] = std::copysign(magnitude, point_.x[j]);
+    const Box& box = form_.box();
+    if (std::ranges::any_of(variables, [&](int j) { return trial.x[j] <= box.lower[j] || trial.x[j] >= box.upper[j]; }))
+      continue;
+    form_.bounds().multiply(trial.x - point_.x, trial.distance);
+    trial.distance += point_.distance;
+    if (!form_.evaluate(trial) || !(change(trial) < -std::max(terms_.least_gain, best ? best->gain : 0))) continue;
+    if (std::optional<BetterPoint> better = confirm(trial)) best = std::move(better);
+  }
+  return unless_noise(std::move(best));
 }
 
 }  // namespace eipa::certificate

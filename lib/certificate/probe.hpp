@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "certificate/feasibility.hpp"
 #include "certificate/newton_system.hpp"
@@ -20,8 +21,8 @@ struct BetterPoint {
 class Probe {
  public:
   struct Terms {
-    double barrier = 0;     ///< The parameter of the barrier problem, or 0.
-    double tolerance = 0;   ///< The relative one, for the rows.
+    double barrier = 0;  ///< The parameter of the barrier problem, or 0.
+    Tolerances tolerances;
     double least_gain = 0;  ///< A smaller decrease refutes nothing.
     double noise = 0;       ///< Of the objective.
   };
@@ -34,8 +35,10 @@ class Probe {
   static bool move(SlackForm& form, const Point& from, const Vector& step, Point& trial);
   /// The largest move of a variable in this step, relative to its magnitude or its unit.
   [[nodiscard]] double stride(const Vector& step) const;
+  [[nodiscard]] const Vector& magnitudes() const { return magnitudes_; }
 
   [[nodiscard]] const Iterate& point() const { return point_; }
+  [[nodiscard]] double least_gain() const { return terms_.least_gain; }
   /// A decrease has been set aside, because the objective is as noisy there.
   [[nodiscard]] bool has_met_noise() const { return has_met_noise_; }
 
@@ -43,15 +46,20 @@ class Probe {
     std::optional<BetterPoint> better;
     Vector risen;  ///< Without that, the x at which the objective has clearly risen, if it has.
   };
-  /// Doubles the step until the objective rises, or stays level for very long. A `slope` along the step that is not 0
-  /// keeps it going for as long as that slope needs to show.
-  Search lengthen(const Point& from, Vector step, double slope = 0);
+  /// Lengthens the step by `growth` until the objective rises, or stays level for very long. A `slope` along the step
+  /// that is not 0 keeps it going for as long as that slope needs to show.
+  Search lengthen(const Point& from, Vector step, double slope = 0, double growth = 2);
   /// Quarters the step until the objective falls, or no longer changes.
   std::optional<BetterPoint> shorten(Vector step);
+  /// Judges one step by the objective and the rows alone.
+  std::optional<BetterPoint> try_without_multipliers(const Vector& step);
+  /// Tries every magnitude for these variables, on which the objective does not depend near the point.
+  std::optional<BetterPoint> scan(const std::vector<int>& variables);
 
  private:
   [[nodiscard]] double barrier_objective(const Point& at) const;
   [[nodiscard]] double change(const Point& trial) const;
+  bool passes_as_feasible(const Point& trial);
   std::optional<BetterPoint> confirm(Point trial);
   std::optional<BetterPoint> unless_noise(std::optional<BetterPoint> better);
 

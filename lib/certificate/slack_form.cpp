@@ -28,6 +28,16 @@ Vector SlackForm::units() const {
   return units;
 }
 
+Vector SlackForm::turned_inward(const Vector& x, const Vector& step) const {
+  return ((x + step).array() < box_.lower.array() || (x + step).array() > box_.upper.array()).select(-step, step);
+}
+
+Eigen::ArrayX<bool> SlackForm::is_in_a_row() const {
+  Eigen::ArrayX<bool> occurs = Eigen::ArrayX<bool>::Constant(variables(), false);
+  for (const int j : jacobian_pattern().row) occurs[j] = true;
+  return occurs;
+}
+
 const Vector& SlackForm::to_user(const Vector& x) {
   for (int j = 0; j < first_slack(); ++j) user_x_[layout().variables[j]] = x[j];
   return user_x_;

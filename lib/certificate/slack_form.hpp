@@ -29,6 +29,10 @@ class SlackForm {
   [[nodiscard]] Bounds row_range(int row) const { return effective(problem().constraint_bounds[layout().rows[row]]); }
   /// Each variable's unit where it is zero and so has no magnitude: that of the user's scale, or else 1. A slack has 0.
   [[nodiscard]] Vector units() const;
+  /// The step, with each part that would leave the bounds turned round.
+  [[nodiscard]] Vector turned_inward(const Vector& x, const Vector& step) const;
+  /// Whether each variable occurs in some row.
+  [[nodiscard]] Eigen::ArrayX<bool> is_in_a_row() const;
 
   /// Takes the user's x, moved inside its bounds, and evaluates the functions. Each slack is as near its row's value as
   /// its bounds allow, so h holds the violations.

@@ -108,10 +108,11 @@ class Secants {
 /// eigenvector gets a product of its own, and the matrix is changed as little as it takes to agree with those.
 /// False if that has hardly changed their curvatures.
 bool resolve_flat_directions(const Operator& product, Matrix& hessian) {
-  std::vector<int> curved;
+  std::vector<int> indices;
   for (int j = 0; j < hessian.rows(); ++j) {
-    if (hessian(j, j) != 0) curved.push_back(j);
+    if (hessian(j, j) != 0) indices.push_back(j);
   }
+  const Eigen::Map<const Eigen::ArrayXi> curved(indices.data(), std::ssize(indices));
   if (curved.size() < 2 || !hessian.allFinite()) return false;
   const Vector scale = hessian.diagonal()(curved).cwiseAbs().cwiseSqrt().cwiseInverse();
   Matrix scaled = scale.asDiagonal() * hessian(curved, curved) * scale.asDiagonal();
@@ -200,6 +201,7 @@ void DifferencedHessian::add_gradient_differences(const SplitFunction& function,
 }
 
 void DifferencedHessian::choose_value_steps(const SplitFunction& function, const Box& box, const Vector& x) {
+  kink_.reset();
   if (!function.value) return;
   if (!of_value_) of_value_.emplace(1, x.size(), FiniteDifferences::one_full_row(x.size()), interruption_);
   of_value_->set_least_noise(Vector::Constant(1, machine_epsilon * function.value_terms));
@@ -219,12 +221,18 @@ void DifferencedHessian::choose_value_steps(const SplitFunction& function, const
   second_differences_.setZero(x.size());
   for (int j = 0; j < x.size() && !interruption_.is_due(); ++j) {
     double& second = second_differences_[j] = second_difference(function, box, at, j, value_steps_[j]);
+    int sharpenings = 0;  // in a row. Over a kink the second difference shrinks only in proportion to the step.
     for (int shortening = 0; shortening < most_shortenings; ++shortening) {
       const double shorter = second_difference(function, box, at, j, value_steps_[j] / 4);
-      if (std::abs(second / 16 - shorter) <= steady_share * std::abs(shorter) + noise_margin * value_noise_) break;
+      const double change = std::abs(second / 16 - shorter);
+      if (change <= steady_share * std::abs(shorter)) sharpenings = 0;
+      if (change <= steady_share * std::abs(shorter) + noise_margin * value_noise_) break;
+      sharpenings = std::abs(shorter) > std::abs(second) / 6 ? sharpenings + 1 : 0;
       value_steps_[j] /= 4;
       second = shorter;
     }
+    const bool is_inside = std::min(x[j] - box.lower[j], box.upper[j] - x[j]) > value_steps_[j];
+    if (sharpenings >= 2 && is_inside && !kink_) kink_ = j;
   }
 }
 

@@ -30,6 +30,8 @@ class DifferencedHessian {
   void matrix(const SplitFunction& function, const Box& box, const Vector& x, Matrix& hessian);
   /// An operator that owns all that it needs. Each product takes two gradients or more.
   Operator product(SplitFunction function, const Box& box, const Vector& x);
+  /// A variable along which the values at the last point have a kink, and so no second derivative.
+  [[nodiscard]] std::optional<int> kink() const { return kink_; }
 
  private:
   void choose_value_steps(const SplitFunction& function, const Box& box, const Vector& x);
@@ -43,6 +45,7 @@ class DifferencedHessian {
   std::optional<FiniteDifferences> of_value_;
   Vector value_steps_;
   Vector second_differences_;  // over those
+  std::optional<int> kink_;
   double value_noise_ = 0;
 };
 

@@ -96,8 +96,11 @@ void FiniteDifferences::differentiate(const Operator& function, const Box& box, 
   for (const std::vector<int>& color : colors_) sample(call, color, steps_, samples_);
 
   predict_noise(call);
-  if (effort == Effort::audited) measure_noise(call);
   for (const std::vector<int>& color : colors_) lengthen(call, color);
+  if (effort == Effort::audited) {  // only now, since steps that change nothing show no noise either
+    measure_noise(call);
+    for (const std::vector<int>& color : colors_) lengthen(call, color);
+  }
   for (const std::vector<int>& color : colors_) shorten(call, color);
 
   for (int j = 0; j < x.size(); ++j) last_clearance_[j] = excess(call, j).clearance;

@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <cstdint>
 
 namespace eipa {
 namespace {
 
 constexpr int samples = 8;
+constexpr int mantissa_bits = std::numeric_limits<double>::digits;
 constexpr std::array spacings{2e-3, 2e-2, 0.25};  // as shares of the steps
 constexpr int highest_order = 6;
 constexpr double agreement = 4;  // between the estimates of three successive orders
@@ -28,6 +31,19 @@ double noise_in(Eigen::Matrix<double, samples, 1> table) {
     if (changes_sign[k] && greatest <= agreement * least) return level[k];
   }
   return 0;
+}
+
+/// The greatest power of two that divides all the values, unless they are equal. Values in single precision may climb
+/// in stairs too even for their differences to show any noise.
+double granularity(const Eigen::Matrix<double, samples, 1>& table) {
+  if (table.minCoeff() == table.maxCoeff()) return 0;
+  double grain = std::numeric_limits<double>::infinity();
+  for (const double value : table) {
+    int exponent = 0;
+    const auto digits = static_cast<std::uint64_t>(std::ldexp(std::frexp(std::abs(value), &exponent), mantissa_bits));
+    if (digits != 0) grain = std::min(grain, std::ldexp(1.0, exponent - mantissa_bits + std::countr_zero(digits)));
+  }
+  return grain;
 }
 
 }  // namespace
@@ -57,7 +73,9 @@ Vector measure_noise(const Operator& function, const Box& box, const Vector& x, 
     table.row(k) = values;
   }
   Vector noise(at_x.size());
-  for (int i = 0; i < noise.size(); ++i) noise[i] = table.col(i).allFinite() ? noise_in(table.col(i)) : 0;
+  for (int i = 0; i < noise.size(); ++i)
+    noise[i] =
+        table.col(i).allFinite() ? std::max(noise_in(table.col(i)), granularity(table.col(i)) / std::sqrt(12.0)) : 0;
   return noise;
 }
 

@@ -72,6 +72,8 @@ struct State {
   int returns = 0;
   double last_settled = inf;  ///< Where the iteration was when an acceptable point last had no successor.
   int lessons = 0;
+  std::optional<Point> nearest_miss{};  ///< The one whose objective had the least error, which is the next.
+  double nearest_miss_error = inf;
 
   [[nodiscard]] Aim aim() const { return {excess, target, barrier.mu(), accuracy}; }
   [[nodiscard]] bool has_linear_constraints() const { return started_linear && form.has_constant_jacobian(); }

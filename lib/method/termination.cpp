@@ -24,21 +24,34 @@ std::optional<Next> conclude(State& state) {
   if (findings.holds()) return succeed(state, solved(), findings);
   if (state.context.interruption.is_due()) return state.stop(cut_short(*state.monitor.limit_reached()));
   if (state.monitor.limit_reached()) return std::nullopt;
+  if (findings.objective_error < state.nearest_miss_error && state.acceptable.is_steady()) {
+    state.nearest_miss = state.point;
+    state.nearest_miss_error = findings.objective_error;
+  }
   learn_from(state, findings);
   return follow_refutation(state, findings);
 }
 
-/// Ends with the kept point of least error, if that passes. Either way it is no longer kept.
-std::optional<Next> return_to_acceptable_point(State& state) {
-  if (!state.acceptable.exists()) return std::nullopt;
-  Point kept;
-  state.acceptable.give(kept);
+/// Ends with an earlier point, if that passes.
+std::optional<Next> return_to(State& state, Point kept) {
   const certificate::Findings strict = examine(state, kept, strict_tolerances(state.options));
   const certificate::Findings findings =
       strict.holds() ? strict : examine(state, kept, acceptable_tolerances(state.options));
   if (!findings.holds()) return std::nullopt;
   static_cast<Point&>(state.point) = std::move(kept);
   return succeed(state, strict.holds() ? solved() : acceptable(strict.shortfall()), findings);
+}
+
+/// Tries the points that have been kept, and keeps them no longer.
+std::optional<Next> return_to_acceptable_point(State& state) {
+  if (state.acceptable.exists()) {
+    Point kept;
+    state.acceptable.give(kept);
+    if (const std::optional<Next> next = return_to(state, std::move(kept))) return next;
+  }
+  if (!state.nearest_miss) return std::nullopt;
+  state.nearest_miss_error = inf;
+  return return_to(state, *std::exchange(state.nearest_miss, std::nullopt));
 }
 
 /// Where progress has ended. The certificate has the last word, whatever the residuals are at the guessed sizes.

@@ -31,6 +31,8 @@ class HessianModel {
   /// For the rest of the solve. False if it was not approximated.
   bool stop_approximating() { return std::exchange(is_approximated_, false); }
   [[nodiscard]] bool takes_differences() const { return layout_.plan.source == HessianSource::quasi_newton; }
+  /// The user's variable at which the last differences met a kink, if they did.
+  [[nodiscard]] std::optional<int> kink() const { return differences_ ? differences_->kink() : std::nullopt; }
 
   /// Keeps what it has learnt when the variables' sizes and the objective's scale grow by these factors.
   void rescale(const Vector& sizes, double objective);

@@ -19,6 +19,7 @@ struct Tolerances {
   double rounded_violation = 0;
   /// An error in the objective that its measured noise would hide is excused.
   bool excuses_noise = false;
+  const char* prefix = "";  ///< Of the options' names.
 };
 
 inline Tolerances strict_tolerances(const Options& options) {
@@ -38,7 +39,8 @@ inline Tolerances acceptable_tolerances(const Options& options) {
       .stationarity = or_else(options.acceptable_stationarity_tolerance, 1e6 * options.stationarity_tolerance),
       .complementarity = or_else(options.acceptable_complementarity_tolerance, 100 * options.complementarity_tolerance),
       .rounded_violation = or_else(options.acceptable_violation_tolerance, 100 * options.violation_tolerance),
-      .excuses_noise = true};
+      .excuses_noise = true,
+      .prefix = "acceptable_"};
 }
 
 }  // namespace eipa

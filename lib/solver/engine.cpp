@@ -101,7 +101,8 @@ Result Engine::solve(const Options& user_options) {
   return result;
 }
 
-Verification Engine::verify(const std::vector<double>& x, const Multipliers& multipliers, Options options) {
+Verification Engine::verify(const std::vector<double>& x, const Multipliers& multipliers, Options options,
+                            Estimate estimate) {
   context_.reset();
   Verification verification;
   survive(verification, [&] {
@@ -112,7 +113,9 @@ Verification Engine::verify(const std::vector<double>& x, const Multipliers& mul
     if (fault) {
       verification.message = std::move(*fault);
     } else {
-      verification = verify_point(*workspace_, to_user_point(x, multipliers), options, context_);
+      UserPoint point = to_user_point(x, multipliers);
+      if (estimate == Estimate::by_solving) take_multipliers_of_solve(*workspace_, options, context_, point);
+      verification = verify_point(*workspace_, point, options, context_);
     }
   });
   context_.team.resize(1);

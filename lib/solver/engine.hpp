@@ -21,7 +21,10 @@ class Engine {
   }
 
   Result solve(const Options& options);
-  Verification verify(const std::vector<double>& x, const Multipliers& multipliers, Options options);
+  /// Where multipliers that are absent come from: the certificate's least squares, or a short solve from the point.
+  enum class Estimate { by_fitting, by_solving };
+  Verification verify(const std::vector<double>& x, const Multipliers& multipliers, Options options,
+                      Estimate estimate = Estimate::by_fitting);
 
  private:
   [[nodiscard]] std::optional<std::string> find_input_fault(const Options& options) const;

@@ -21,7 +21,18 @@ Result solve(const Problem& problem, const Options& options) { return Engine(pro
 
 Verification verify(const Problem& problem, const std::vector<double>& x, const Multipliers& multipliers,
                     const Options& options) {
-  return Engine(problem).verify(x, multipliers, options);
+  Verification found = Engine(problem).verify(x, multipliers, options);
+  const bool has_failed_early = std::ranges::any_of(found.checks, [](const Verification::Check& check) {
+    return !check.holds && (check.name == "values" || check.name == "bounds" || check.name == "constraints");
+  });
+  if (found.status != Status::no_progress || has_failed_early || problem.constraint_bounds.empty()) return found;
+
+  // The multipliers may be at fault. Where they are not unique, least squares give some the wrong sign.
+  Verification second = Engine(problem).verify(x, {}, options, Engine::Estimate::by_solving);
+  if (!second.passed()) return found;
+  if (multipliers.y.empty()) return second;
+  found.message = "the multipliers are wrong, and the point passes without them";
+  return found;
 }
 
 struct Solver::State {

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "method/certification.hpp"
+#include "method/rescue/restarts.hpp"
 
 namespace eipa {
 
@@ -31,6 +32,17 @@ std::optional<std::string> find_point_fault(const Problem& problem, const std::v
   if (const auto bad = std::ranges::find_if_not(multipliers.y, is_finite); bad != multipliers.y.end())
     return fmt::format("y is {} for {}", *bad, describe_constraint(problem, bad - multipliers.y.begin()));
   return std::nullopt;
+}
+
+void take_multipliers_of_solve(Workspace& workspace, Options options, Context& context, UserPoint& point) {
+  constexpr Index most_iterations = 100;
+  options.iteration_limit = std::min(options.iteration_limit, most_iterations);
+  options.attempt_limit = 1;
+  Monitor monitor(workspace.form, options, context, nullptr);
+  Outcome outcome = run_primal_dual_from(point, workspace, options, monitor, context);
+  if (outcome.status != Status::solved && outcome.status != Status::acceptable) return;
+  outcome.answer->point.x = point.x;
+  point = std::move(outcome.answer->point);
 }
 
 Verification verify_point(Workspace& workspace, const UserPoint& point, const Options& options, Context& context) {

@@ -12,6 +12,9 @@ namespace eipa {
 std::optional<std::string> find_point_fault(const Problem& problem, const std::vector<double>& x,
                                             const Multipliers& multipliers);
 
+/// Gives the point the multipliers that a short solve from it ends with, if that succeeds.
+void take_multipliers_of_solve(Workspace& workspace, Options options, Context& context, UserPoint& point);
+
 /// Puts a point to the certificate: at the strict tolerances, and if it fails those, at the acceptable ones.
 Verification verify_point(Workspace& workspace, const UserPoint& point, const Options& options, Context& context);
 

@@ -60,6 +60,16 @@ TEST_F(VerifyCommand, ReadsSolFilesWithAmplsSigns) {
   EXPECT_EQ(run_eipa({"verify", file, path("model.sol")}).exit_code, 0);
 }
 
+TEST_F(VerifyCommand, ReadsABinarySolFile) {
+  const std::string file = write("model.nl", read_file(EIPA_SOURCE_DIR "/tests/fuzz/nl/seeds/square_binary.nl"));
+  ASSERT_EQ(run_eipa({file, "-AMPL"}).exit_code, 0);
+  const std::string bytes = read_file(path("model.sol"));
+  ASSERT_EQ(bytes.substr(4, 6), "binary");
+  EXPECT_EQ(run_eipa({"verify", file, path("model.sol")}).exit_code, 0);
+  expect_refusal(run_eipa({"verify", file, write("cut.sol", bytes.substr(0, bytes.find("Options") + 20))}),
+                 "cut short");
+}
+
 TEST_F(VerifyCommand, ReadsFilesAsWindowsSavesThem) {
   const std::string file = write("model.nl", text_model());
   const auto as_utf16 = [](const std::string& text) {
@@ -82,7 +92,12 @@ TEST_F(VerifyCommand, NamesWhatIsWrongWithItsInput) {
   refuses("x.json", R"({"x": [1, null, 2]})", "x is nan for variable 1");
   refuses("x.json", R"({"x": []})", "there is no point");
   refuses("x.json", R"({"format_version": 2, "x": [1, 2.5, 2]})", "later release");
-  refuses("x.sol", sol_file("-1\n", "1\n"), "no .sol file for 3 variables and 1 constraints");
+  refuses("x.sol", sol_file("-1\n", "1\n"), "x.sol:14: expected a number");
+  refuses("x.sol", sol_file("-1\n", "1\n2,5\n2\n"), "x.sol:14: expected a number, and found '2,5'");
+  refuses("x.sol", changed("2\nobjno 0 0\n", "2", sol_file("", "1\n2.5\n2\n")), "cut short");
+  refuses("x.sol", changed("3\n3\n", "3\n2\n", sol_file("", "1\n2.5\n")), "values for 2 of the 3 variables");
+  refuses("x.sol", changed("3\n3\n", "2\n2\n", sol_file("", "1\n2.5\n")), "is for 2 variables and 1 constraints");
+  expect_refusal(run_eipa({"verify", path("x.json"), file}), "the problem comes first");
   expect_refusal(run_eipa({"verify", oscillator, path("x.sol")}), "goes with a .nl file");
   write("model.col", "a\nb\nc\n");
   refuses("x.json", R"({"x": [2.5, 1, 2], "variable_names": ["b", "a", "c"]})",

@@ -92,7 +92,44 @@ TEST(Verify, RefusesSaddlesInflectionsAndPlateaus) {
   const Problem circle =
       make_problem({1, 0}, {}, [](X x) { return x[0]; }, {{[](X x) { return square(x[0]) + square(x[1]); }, {1, 1}}});
   expect_verdict(false, circle, {1, 0});
+  expect_verdict(false, circle, {1, 0}, {.y = {0.5}});  // with the curvature of the minimum
   expect_verdict(true, circle, {-1, 0});
+}
+
+TEST(Verify, RefusesPointsThatOnlyACurvedOrADistantPathRefutes) {
+  const Formula volume = [](X x) { return x[0] * x[1] * x[2]; };
+  const Row girth{[](X x) { return x[0] + x[1] + x[2]; }, {-inf, 6}};
+  expect_verdict(false,
+                 make_problem({1, 1, 1}, {positive, positive, positive}, [=](X x) { return -volume(x); }, {girth}),
+                 {0, 0, 0});
+  const Formula walls = [](X x) { return pow(x[0], 4) + pow(x[1], 4) + pow(x[2], 4); };
+  expect_verdict(false, make_problem({1, 1, 1}, {}, [=](X x) { return volume(x) + walls(x); }), {0, 0, 0});
+  // Peano's surface rises along every line through the origin, and falls along y = 2x².
+  const Problem peano = make_problem({1, 1}, {}, [](X x) { return (x[1] - square(x[0])) * (x[1] - 3 * square(x[0])); });
+  for (const double t : {0.0, 1e-12, 1e-8, 1e-5, 1e-3}) {
+    expect_verdict(false, peano, {t, 2 * t * t});
+    expect_verdict(false, peano, {t, 0});
+  }
+  // Huge multipliers balance any slope where the row's gradient vanishes.
+  const Problem either =
+      make_problem({1, 1}, {positive, positive}, [](X x) { return square(x[0] - 1) + square(x[1] - 1); },
+                   {{[](X x) { return x[0] * x[1]; }}});
+  expect_verdict(false, either, {1e-20, 1e-20}, {.y = {1e30}, .zl = {1e10 - 2, 1e10 - 2}});
+  // The decay has underflowed. Its right rate is log 2.
+  expect_verdict(false, make_problem({1}, {}, [](X x) { return square(exp(-x[0]) - 0.5); }), {1e8});
+}
+
+TEST(Verify, ValuesAloneDoNotRoundOffAKink) {
+  const Problem problem{.start = {0, 0},
+                        .objective = [](In x) { return std::abs(x[0] - 2) + 3 * std::abs(x[1] - x[0]); }};
+  EXPECT_EQ(failure(verify(problem, {1, 1})), "smoothness");
+}
+
+TEST(Verify, SaysWhenOnlyTheMultipliersAreWrong) {
+  const Result result = solve(hs71());
+  const Verification found = verify(hs71(), result.x, {.y = {result.y[0], 1e9}});
+  EXPECT_FALSE(found.passed());
+  EXPECT_THAT(found.message, HasSubstr("the multipliers are wrong"));
 }
 
 TEST(Verify, PassesMinimaThatAreNotIsolatedOrNotStrict) {

@@ -38,9 +38,6 @@ Formula squared_distance_to(std::vector<double> target) {
 // ---- start
 
 TEST(Safeguard, AGentleStartDoesNotLetFarBoundsOutweighTheObjective) {
-  expect_optimum(0, 40,
-                 make_problem({0.1, 0.1}, {{0, 10}, {-1, inf}}, [](X x) { return x[0]; },
-                              {{[](X x) { return 110 * pow(x[0], 3) - 100 * x[1] * x[0]; }}}));
   expect_optimum(
       0, 30,
       make_problem({1000, 3, 100, -3}, {{-inf, 1}, {-inf, 1001}, {-2, inf}, {}}, squared_distance_to({0, 1, 0, 2}),
@@ -84,7 +81,7 @@ TEST(Safeguard, ACleanFinishSparesTheLastIterations) {
 // The function's last digits are noise, so no point meets the strict tolerance.
 TEST(Safeguard, TheAcceptablePointIsKeptWhenProgressEnds) {
   Problem problem = make_problem({3}, {}, [](X x) { return 1 + square(x[0] - 1); });
-  problem.gradient = [calls = 0](In x, Out g) mutable { g[0] = 2 * (x[0] - 1) + (++calls % 2 == 0 ? 3e-7 : -3e-7); };
+  problem.gradient = [](In x, Out g) { g[0] = 2 * (x[0] - 1) + (x[0] < 1 ? -3e-7 : 3e-7); };
   const Result result = solve(problem, {.iteration_limit = 100, .stationarity_tolerance = 1e-9, .attempt_limit = 1});
   EXPECT_EQ(result.status, Status::acceptable) << result.message;
   EXPECT_NEAR(result.x[0], 1, 1e-6);

@@ -112,7 +112,7 @@ TEST(Verdict, ASlopeThatRoundingHidesIsNoSolution) {
 
 TEST(Verdict, AMessageNamesTheToleranceThatASmallErrorMisses) {
   const Result result = solve(hs71(), {.stationarity_tolerance = 1e-30, .attempt_limit = 1});
-  EXPECT_THAT(result.message, HasSubstr("over stationarity_tolerance"));
+  EXPECT_THAT(result.message, HasSubstr("stationarity_tolerance 1.0e-"));
 }
 
 TEST(Verdict, ComplementarityIsTheLargestProduct) {

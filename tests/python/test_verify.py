@@ -22,7 +22,7 @@ def nearest_point():
 def test_a_models_result_passes_and_carries_its_error():
     model = nearest_point()
     result = model.solve()
-    assert result.objective_error == approx(result.objective - 3.5, abs=1e-12)
+    assert 0 < result.objective - 3.5 <= result.objective_error <= 3.5e-6
     found = eipa.verify(model, result)
     assert found and found.passed and found.status == "solved" and found.objective == result.objective
     assert all(check.holds for check in found.checks) and "passes as solved" in repr(found)

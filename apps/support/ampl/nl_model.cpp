@@ -21,7 +21,6 @@
 #include "common/input.hpp"
 #include "common/user_error.hpp"
 #include "containers/last_point.hpp"
-#include "text/decode.hpp"
 
 // Last, and in this file alone: it defines hundreds of macros, such as `real`, `filename` and `exit`.
 // Most of them, such as `n_var` and `objval`, refer to a variable named `asl`.
@@ -362,36 +361,6 @@ std::optional<std::string> NlModel::last_failure() const {
   cause.erase(cause.find_last_not_of(".\n") + 1);
   std::ranges::replace(cause, '\n', ' ');
   return cause.empty() ? std::nullopt : std::optional(cause);
-}
-
-NlSolution NlModel::read_solution(const std::filesystem::path& file, std::string bytes, Sense sense) const {
-  ASL* asl = evaluator_->library();
-  const bool is_binary = bytes.size() > 10 && bytes.compare(4, 6, "binary") == 0;
-  const Descriptor copy = file_in_memory(is_binary ? bytes : text::decode(std::move(bytes)));
-  const std::string path = fmt::format("/proc/self/fd/{}", copy.number());
-  real* x = nullptr;
-  real* duals = nullptr;
-  // ASL prints what is wrong with the file, so a child process reads it first.
-  Child rehearsal([&](const Descriptor&) {
-    if (fread_sol_ASL(asl, path.c_str(), &x, &duals) != nullptr) return;
-    std::fflush(nullptr);
-    _exit(EXIT_FAILURE);
-  });
-  rehearsal.wait();
-  if (!rehearsal.succeeded()) {
-    std::string cause = rehearsal.fatal_signal() != 0 ? rehearsal.describe_failure() : rehearsal.output();
-    cause.erase(cause.find_last_not_of(".\n") + 1);
-    if (const std::size_t at = cause.find(path); at != std::string::npos) cause.replace(at, path.size(), "the file");
-    throw UserError(fmt::format("{}: this is no .sol file for {} variables and {} constraints: {}", file.string(),
-                                n_var, n_con, cause));
-  }
-  using Owned = std::unique_ptr<void, decltype(&free)>;
-  char* message = fread_sol_ASL(asl, path.c_str(), &x, &duals);
-  const std::array owned{Owned(message, &free), Owned(x, &free), Owned(duals, &free)};
-  if (message == nullptr || x == nullptr) throw UserError(file.string() + ": the file has no values for the variables");
-  NlSolution solution{.message = message, .x = scaled(x, n_var, 1), .multipliers = {}, .sense = sense};
-  if (duals != nullptr) solution.multipliers.y = scaled(duals, n_con, -sign_of(sense));
-  return solution;
 }
 
 void NlModel::write_solution(const std::filesystem::path& file, const NlSolution& solution) const {

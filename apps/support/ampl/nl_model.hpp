@@ -45,8 +45,6 @@ class NlModel {
 
   /// Writes a .sol file, in the form (text or binary) of the .nl file. Throws UserError.
   void write_solution(const std::filesystem::path& file, const NlSolution& solution) const;
-  /// The message, the point and any duals in the bytes of a .sol file, text or binary. Throws UserError.
-  [[nodiscard]] NlSolution read_solution(const std::filesystem::path& file, std::string bytes, Sense sense) const;
 
  private:
   class Evaluator;

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <sstream>
 
-#include "ampl/nl_model.hpp"
+#include "ampl/sol_reader.hpp"
 #include "common/input.hpp"
 #include "common/record.hpp"
 #include "common/user_error.hpp"
@@ -24,17 +24,16 @@ bool is_ampl_solution(const std::filesystem::path& path) {
 }
 
 ProblemAndPoint load_ampl_solution(const ProblemFile& file, const std::filesystem::path& solution, bool with_scales) {
-  require_file(file.path);
-  if (format_of(file.path) != Format::nl || !file.parameters.empty()) {
-    throw UserError(
-        fmt::format("cannot verify {}: a .sol file goes with a .nl file, which has no parameters", solution.string()));
-  }
-  const NlModel model(file.path);
-  ProblemAndPoint both{{model.problem(), {}, model.notices()}, {}, {}};
-  if (with_scales) both.loaded.problem.scales = model.scales();
-  NlSolution read = model.read_solution(solution, read_input(solution, most_bytes), both.loaded.problem.sense);
-  both.x = std::move(read.x);
-  both.multipliers = std::move(read.multipliers);
+  if (format_of(file.path) != Format::nl)
+    throw UserError(fmt::format("cannot verify {}: a .sol file goes with a .nl file", solution.string()));
+  ProblemAndPoint both{(with_scales ? load_with_scales : load)(file, 1), {}, {}};
+  const Problem& problem = both.loaded.problem;
+  SolValues values = read_sol(read_input(solution, most_bytes), solution.string(), std::ssize(problem.start),
+                              std::ssize(problem.constraint_bounds));
+  both.x = std::move(values.x);
+  // Solvers that have no duals often write zeros.
+  if (std::ranges::all_of(values.duals, [](double dual) { return dual == 0; })) return both;
+  for (const double dual : values.duals) both.multipliers.y.push_back(problem.sense == Sense::maximize ? dual : -dual);
   return both;
 }
 
@@ -55,6 +54,9 @@ void require_same_names(const std::vector<std::string>& stored, const std::vecto
 
 ProblemAndPoint load_with_solution(ProblemFile file, const std::filesystem::path& solution, bool with_scales,
                                    Index threads) {
+  if (format_of(solution) && !format_of(file.path))
+    throw UserError(
+        fmt::format("the problem comes first; try `eipa verify {} {}`", solution.string(), file.path.string()));
   if (is_ampl_solution(solution)) return load_ampl_solution(file, solution, with_scales);
   const std::string source = solution.string();
   const JsonObject stored(text::decode(read_input(solution, most_bytes)), source);

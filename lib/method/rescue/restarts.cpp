@@ -212,7 +212,11 @@ class Attempts {
 }  // namespace
 
 Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& monitor, Context& context) {
-  UserPoint start = start_of(workspace.form.problem());
+  return run_primal_dual_from(start_of(workspace.form.problem()), workspace, options, monitor, context);
+}
+
+Outcome run_primal_dual_from(UserPoint start, Workspace& workspace, const Options& options, Monitor& monitor,
+                             Context& context) {
   Attempts attempts(workspace, options, monitor, context, start);
   Outcome outcome = attempts.run(std::move(start));
   // A point that proves nothing gives way to a better one.

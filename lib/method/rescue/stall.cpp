@@ -34,12 +34,15 @@ bool seeks_feasibility_first(const State& state) {
   return state.strategy.feasibility_first && state.steps_since_restoration < 0;
 }
 
-/// A dense Hessian costs about n gradients. So after a few times n steps, Newton's method would have been cheaper.
+/// A dense Hessian costs about n gradients, so after a few times n steps Newton's method would have been cheaper. CG
+/// takes a few hundred products at most.
 bool has_approximated_long_enough(const State& state) {
-  constexpr int least_steps = 20;
-  constexpr int steps_per_variable = 4;
-  return !state.form.has_exact_hessian() && state.form.functions().layout.plan.is_written_out &&
-         state.monitor.iterations() >= least_steps + steps_per_variable * state.form.first_slack();
+  constexpr Index least_steps = 20;
+  constexpr Index steps_per_variable = 4;
+  constexpr Index most_steps = 300;
+  return !state.form.has_exact_hessian() &&
+         state.monitor.iterations() >=
+             std::min(least_steps + steps_per_variable * state.form.first_slack(), most_steps);
 }
 
 /// False if the Hessian overflows in the new units.
@@ -49,6 +52,7 @@ bool change_units(State& state, Scaling renewed) {
   state.context.notes.write("the point has outgrown the scales, which are renewed");
   const double objective = state.form.objective_scale() / old.objective;
   state.acceptable.convert(state.form, old);
+  if (state.nearest_miss) state.form.convert(old, *state.nearest_miss);
   state.barrier.rescale(objective);
   state.system.rescale(objective);
   state.kinks.forget_curvature();
