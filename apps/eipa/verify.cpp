@@ -79,7 +79,7 @@ Command verify_command() {
                        .accept = [request](const std::string& path) { request->solution = path; }});
   arguments.push_back(switch_flag("--json", "Print one JSON object", request->json));
   add_option_flags(arguments, request->options, &request->user_scaling);
-  return {"verify", "Check whether a point is a local optimum; exit with 0 if it is, and with 1 if not",
+  return {"verify", "Apply the certificate of a local optimum to a point; exit with 0 if it passes, and with 1 if not",
           std::move(arguments), [request] { return run_verify(*request); }};
 }
 

@@ -37,7 +37,8 @@ struct Jacobian {
 };
 
 /// The n x n matrix weight·∇²f + Σ y[i]·∇²c[i]. The weight includes the sign of a maximisation.
-/// Give `values` or `product`. With neither, the solver builds a quasi-Newton approximation.
+/// Give `values` or `product`. With neither, the solver uses quasi-Newton steps and finite differences. On a large
+/// problem those follow a `pattern` if there is one, so it must be complete.
 struct Hessian {
   /// One triangle, either one. With a `values` callback, an empty pattern means that the Hessian is zero.
   std::vector<Entry> pattern{};

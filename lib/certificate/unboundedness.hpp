@@ -29,7 +29,7 @@ enum class Divergence {
 };
 
 /// The certificate that the objective is unbounded. docs/statuses.md states it.
-Divergence check_unboundedness(Functions& functions, const UserPoint& point, const Approach& approach,
+Divergence check_unboundedness(Functions& functions, const UserPoint& given, const Approach& approach,
                                bool has_fallen_steeply, double tolerance);
 
 }  // namespace eipa::certificate

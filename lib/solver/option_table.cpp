@@ -60,7 +60,7 @@ constexpr auto declarations = std::to_array<Declaration>({
     {"iteration_limit", &Options::iteration_limit, from_zero, "The most iterations, those of restoration included."},
     {"time_limit", &Options::time_limit, from_zero, "The most seconds of wall time, without the reading of a file."},
     {"attempt_limit", &Options::attempt_limit, positive,
-     "The most times that the default method starts; it needs at most 8. The last attempt allowed runs until it ends "
+     "The most times that the default method starts; it needs at most 7. The last attempt allowed runs until it ends "
      "or meets another limit. With 1 there is no restart, and no second opinion on infeasible."},
     {"divergence_limit",
      &Options::divergence_limit,
@@ -91,7 +91,8 @@ constexpr auto declarations = std::to_array<Declaration>({
      "After an acceptable point, progress has ended when this many iterations in a row each fail to halve the least "
      "error since the first such point. They need not be acceptable themselves."},
     {"acceptable_violation_tolerance", &Options::acceptable_violation_tolerance, from_zero,
-     "The largest violation at an acceptable point. 0 means violation_tolerance."},
+     "The largest violation at an acceptable point. 0 means violation_tolerance, or 100 times that for a violation "
+     "which is only rounding."},
     {"acceptable_stationarity_tolerance", &Options::acceptable_stationarity_tolerance, from_zero,
      "The largest stationarity at an acceptable point. 0 means 1e6 times stationarity_tolerance."},
     {"acceptable_complementarity_tolerance", &Options::acceptable_complementarity_tolerance, from_zero,
@@ -137,7 +138,8 @@ constexpr auto declarations = std::to_array<Declaration>({
     {"hessian",
      &Options::hessian,
      {},
-     "Where second derivatives come from. auto takes the first of the others that the problem allows."},
+     "Where second derivatives come from. auto takes the first of the others that the problem allows. quasi_newton "
+     "turns to finite differences to check a solution, and where it is slow."},
     {"quasi_newton_memory",
      &Options::quasi_newton_memory,
      {.greatest = 1000},

@@ -52,7 +52,7 @@ void require_same_names(const std::vector<std::string>& stored, const std::vecto
 
 }  // namespace
 
-ProblemAndPoint load_with_solution(ProblemFile file, const std::filesystem::path& solution, bool with_scales,
+ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesystem::path& solution, bool with_scales,
                                    Index threads) {
   if (format_of(solution) && !format_of(file.path))
     throw UserError(

@@ -17,7 +17,7 @@ struct ProblemAndPoint {
 
 /// Reads both. A solution whose name ends in .sol is AMPL's, and any other is eipa's JSON. The parameters that it
 /// records apply, except where `file` sets them. Throws UserError.
-[[nodiscard]] ProblemAndPoint load_with_solution(ProblemFile file, const std::filesystem::path& solution,
+[[nodiscard]] ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesystem::path& solution,
                                                  bool with_scales, Index threads);
 
 }  // namespace eipa::apps
