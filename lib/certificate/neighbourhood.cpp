@@ -11,6 +11,7 @@ namespace eipa::certificate {
 namespace {
 
 constexpr double clearly_positive = 1e-10;
+constexpr double strongly_negative = -1e-2;
 constexpr double secant_length = 100;  // in the steps over which the objective rises, to clear the rounding of x
 constexpr int most_corrections = 4;
 constexpr int most_branches = 20;
@@ -153,6 +154,15 @@ std::optional<BetterPoint> Neighbourhood::follow_faint_curvature(const Eigenpair
   if (!may_hide || !system_.cap_scale(probe_.magnitudes() / std::sqrt(negligible))) return std::nullopt;
   const std::optional<Eigenpair> flattest = system_.leftmost();
   return flattest ? follow_both_ways(flattest->vector, flat_stride) : std::nullopt;
+}
+
+bool Neighbourhood::promises_fall(const Eigenpair& lowest, double notable) const {
+  if (!form_.functions().hessian.takes_differences() || form_.rows() > 0 || lowest.value > strongly_negative)
+    return false;
+  const double length = first_long_stride / probe_.stride(lowest.vector);
+  const Vector& x = probe_.point().x;
+  const Vector room = (x - form_.box().lower).cwiseMin(form_.box().upper - x);
+  return (length * lowest.vector.array().abs() <= room.array()).all() && -lowest.value * length * length / 2 > notable;
 }
 
 // No derivative leads off a plateau on which a term has underflowed, such as that of exp(-t/τ) for a tiny τ.

@@ -25,6 +25,10 @@ class Neighbourhood {
   /// Moves single variables of the rows whose slopes, over the variables' units, are all under this.
   std::optional<BetterPoint> leave_crossing(double vanishing);
 
+  /// Whether differences promise a fall of more than this along a free direction. If no search has found one, they are
+  /// wrong, as across a valley that is narrower than their steps.
+  [[nodiscard]] bool promises_fall(const Eigenpair& lowest, double notable) const;
+
   /// A search that needed it is incomplete.
   [[nodiscard]] bool has_failed_to_solve() const { return has_failed_to_solve_; }
 

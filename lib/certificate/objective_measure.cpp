@@ -9,8 +9,9 @@
 namespace eipa::certificate {
 namespace {
 
-constexpr double noise_step = 1e-10;   // of x: many units in its last place
-constexpr double offset_share = 1e-4;  // of a constant that dwarfs the variation
+constexpr double noise_step = 1e-10;      // of x: many units in its last place
+constexpr double offset_share = 1e-4;     // of a constant that dwarfs the variation
+constexpr double modest_objective = 100;  // in units: too small for a constant that matters
 constexpr double greatest_noise_share = 1e-4;
 constexpr double inner_share = 1 - 1e-15;  // of the way to a bound, where a function may have no value
 
@@ -111,6 +112,11 @@ ObjectiveMeasure::ObjectiveMeasure(SlackForm& form, const Iterate& point, const 
   if (value < gap_allowance * epsilon * size_at_zero && barrier == 0 &&
       (vanishes_under(vanishing_magnitude * epsilon) || vanishes_under(small_magnitude)))
     size_ += size_at_zero;
+  // Far from the origin that change hides such a constant, unless multipliers hold the slope. So Newton's step must
+  // then gain up to four digits less, which costs an iteration or so.
+  double held = point.y.cwiseAbs().dot(row_terms);
+  for (int b = 0; b < form.bounds().size(); ++b) held += point.z[b] * magnitudes[form.bounds().variable(b)];
+  gain_size_ = std::min(size_, held + barrier + std::max(offset_share * size_, modest_objective * unit));
 
   const double linear_rounding = rounding_share * (first_order + point.y.cwiseAbs().dot(row_terms));
   rounding_ = linear_rounding + rounding_share * rounding_share * second_order;

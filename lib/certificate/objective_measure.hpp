@@ -25,7 +25,7 @@ class ObjectiveMeasure {
                    double barrier);
 
   /// What Newton's step may gain, and what the whole gap may be.
-  [[nodiscard]] double allowed_gain() const { return tolerances_.relative * size_ + excused(); }
+  [[nodiscard]] double allowed_gain() const { return tolerances_.relative * gain_size_ + excused(); }
   [[nodiscard]] double allowed_gap() const { return gap_allowance * tolerances_.relative * size_ + excused(); }
   /// How far the objective's values may be off.
   [[nodiscard]] double noise() const { return predicted_noise_ + measured_noise_.value_or(0); }
@@ -47,6 +47,7 @@ class ObjectiveMeasure {
   const Iterate& point_;
   Tolerances tolerances_;
   double size_ = 0;
+  double gain_size_ = 0;
   double unit_ = 0;
   double rounding_ = 0;  // the error that rounding x to doubles leaves
   double predicted_noise_ = 0;

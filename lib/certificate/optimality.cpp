@@ -252,6 +252,7 @@ class Examination {
 
     std::optional<BetterPoint>& better = findings_.better;
     bool is_searched = false;
+    bool is_contradicted = false;
     for (bool is_due = true; is_due;) {
       const double expected = is_gap_small ? findings_.objective_error : 0;
       Probe probe(form_, system_, point_, *feasibility_,
@@ -264,6 +265,7 @@ class Examination {
       better = is_gap_small ? neighbourhood.follow_second_correction(measure.allowed_gain())
                             : neighbourhood.follow_newton_step();
       const double negligible = measure.allowed_gap();
+      is_contradicted = lowest && neighbourhood.promises_fall(*lowest, negligible + noise_margin * measure.noise());
       if (!better && lowest) better = neighbourhood.follow_least_curvature(*lowest, negligible + tolerances_.relative);
       if (!better && lowest)
         better = neighbourhood.follow_faint_curvature(*lowest, negligible + std::sqrt(tolerances_.relative));
@@ -280,6 +282,8 @@ class Examination {
     } else if (const std::optional<int> concave = find_concave_variable(form_, point_)) {
       note("curvature", false,
            "the objective is concave in " + form_.describe_variable(*concave) + ", on a plateau that no step leaves");
+    } else if (is_contradicted) {
+      note("curvature", false, "the differences show a negative curvature that the objective's values do not");
     } else if (!is_settled) {
       note("curvature", false, "the estimate of the least curvature did not converge");
     } else if (system_.is_shifted() && measure.hides_decreases()) {

@@ -119,6 +119,18 @@ TEST(Verify, RefusesPointsThatOnlyACurvedOrADistantPathRefutes) {
   expect_verdict(false, make_problem({1}, {}, [](X x) { return square(exp(-x[0]) - 0.5); }), {1e8});
 }
 
+TEST(Verify, ADistantOriginDoesNotLetAConstantLoosenTheTest) {
+  const Problem bowl = make_problem({0}, {}, [](X x) { return 1e8 + square(x[0] - 1e8); });
+  expect_verdict(false, bowl, {1e8 + 0.3});
+  expect_verdict(true, bowl, {1e8});
+}
+
+TEST(Verify, RefusesTheFloorOfAValleyThatIsNarrowerThanTheDifferences) {
+  const Problem valley = make_problem(
+      {0, 0}, {}, [](X x) { return 1e3 * pow(1 + square(x[0] - 3 * x[1]), 0.5) + pow(1 + square(x[0] + x[1]), 0.5); });
+  for (const double t : {1e6, 1e9, 1e12}) expect_verdict(false, valley, {3 * t, t});
+}
+
 TEST(Verify, ValuesAloneDoNotRoundOffAKink) {
   const Problem problem{.start = {0, 0},
                         .objective = [](In x) { return std::abs(x[0] - 2) + 3 * std::abs(x[1] - x[0]); }};
