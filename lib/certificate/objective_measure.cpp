@@ -12,6 +12,8 @@ namespace {
 constexpr double noise_step = 1e-10;      // of x: many units in its last place
 constexpr double offset_share = 1e-4;     // of a constant that dwarfs the variation
 constexpr double modest_objective = 100;  // in units: too small for a constant that matters
+constexpr double dwarfing_factor = 1e5;
+constexpr double cancelled_share = 1e-8;  // of the Hessian's terms: differences leave that much
 constexpr double greatest_noise_share = 1e-4;
 constexpr double inner_share = 1 - 1e-15;  // of the way to a bound, where a function may have no value
 
@@ -124,6 +126,8 @@ ObjectiveMeasure::ObjectiveMeasure(SlackForm& form, const Iterate& point, const 
   greatest_noise_ =
       greatest_noise_share * (std::min(std::abs(point.f), varies_by) + unit) + rounding_share * std::abs(point.f);
   may_be_noisy_ = rounding_share * second_order > std::max(epsilon * size_, epsilon * unit);
+  is_lost_in_cancellation_ = rounding_share * second_order > dwarfing_factor * (std::abs(point.f) + unit) &&
+                             std::abs(point.x.dot(bending)) < cancelled_share * second_order;
 }
 
 double ObjectiveMeasure::excused() const {

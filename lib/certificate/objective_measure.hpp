@@ -35,6 +35,10 @@ class ObjectiveMeasure {
   /// The noise is too large for values alone to show that the gap is small.
   [[nodiscard]] bool hides_decreases() const;
 
+  /// The point lies so far along a flat direction that the rounding of the Hessian's terms dwarfs the objective. A
+  /// direction that is truly flat then looks like one that leads to a much better point.
+  [[nodiscard]] bool is_lost_in_cancellation() const { return is_lost_in_cancellation_; }
+
   /// The objective's terms are so large that, if they cancel, their rounding matters.
   [[nodiscard]] bool may_be_noisy() const { return may_be_noisy_; }
   /// False if it has done so before.
@@ -53,6 +57,7 @@ class ObjectiveMeasure {
   double predicted_noise_ = 0;
   double greatest_noise_ = 0;
   bool may_be_noisy_ = false;
+  bool is_lost_in_cancellation_ = false;
   std::optional<double> measured_noise_;
 };
 

@@ -14,6 +14,7 @@ namespace eipa::certificate {
 namespace {
 
 constexpr double term_rounding = 1e-16;
+constexpr double singular_curvature = 1e-12;  // of a matrix whose norm is 1
 constexpr int most_renewals = 2;
 constexpr double steady_share = 0.1;  // of a multiplier
 
@@ -289,6 +290,10 @@ class Examination {
     } else if (system_.is_shifted() && measure.hides_decreases()) {
       note("neighbourhood", false,
            "the Hessian is singular, and the objective too noisy to search along its flat directions");
+    } else if (lowest && lowest->value < singular_curvature && measure.is_lost_in_cancellation()) {
+      note("curvature", false,
+           "the Hessian is singular to rounding, and its terms cancel by too many digits to tell whether a better "
+           "point lies along its flat directions");
     } else if (!is_searched) {
       note("neighbourhood", false, "the search for a better point could not be completed");
     } else if (is_gap_small) {

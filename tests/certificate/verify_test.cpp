@@ -131,6 +131,13 @@ TEST(Verify, RefusesTheFloorOfAValleyThatIsNarrowerThanTheDifferences) {
   for (const double t : {1e6, 1e9, 1e12}) expect_verdict(false, valley, {3 * t, t});
 }
 
+// At this distance, a tilt of the valley that rounding hides would lead to a much better point.
+TEST(Verify, DoesNotVouchForAPointFarAlongAFlatDirection) {
+  const Problem trough = make_problem({0, 0}, {}, [](X x) { return 1 + square(x[0] - x[1]); });
+  EXPECT_TRUE(verify(trough, {1e3, 1e3}).passed());
+  EXPECT_FALSE(verify(trough, {1e11, 1e11}).passed());
+}
+
 TEST(Verify, ValuesAloneDoNotRoundOffAKink) {
   const Problem problem{.start = {0, 0},
                         .objective = [](In x) { return std::abs(x[0] - 2) + 3 * std::abs(x[1] - x[0]); }};
