@@ -159,7 +159,7 @@ double find_hidden_gain(const SlackForm& form, NewtonSystem& system, const Point
   }
   if (gain == 0 || !system.is_shifted()) return gain;
   // Along a flat direction that has no bound. Beyond this reach, the probe's values tell more than the slopes do.
-  return std::min(gain, flat_reach * gradient_errors.dot(point.x.cwiseAbs().cwiseMax(form.units())));
+  return std::min(gain, flat_reach * gradient_errors.dot(form.magnitudes(point.x)));
 }
 
 }  // namespace eipa::certificate

@@ -10,7 +10,6 @@ namespace {
 
 // A row whose variables are all zero has no terms to be judged by. These are in the variables' units.
 constexpr double least_magnitude = 1e-10;
-constexpr double row_noise_margin = 10;
 
 /// Drops the rows that hold once the variables under `vanishing` units are set to zero. A row such as x·y = 0 then
 /// holds exactly, and x·y = 1e-14 does not.
@@ -32,12 +31,12 @@ void excuse_vanishing_rows(SlackForm& form, const Iterate& point, double toleran
 
 /// Drops the rows whose violation is only noise, from constants that cancel inside them.
 void excuse_noisy_rows(SlackForm& form, const Iterate& point, std::vector<int>& rows) {
-  const Vector steps = FiniteDifferences::relative_step * point.x.cwiseAbs().cwiseMax(form.units());
+  const Vector steps = FiniteDifferences::relative_step * form.magnitudes(point.x);
   Vector at_x(form.rows());
   for (int i = 0; i < form.rows(); ++i) at_x[i] = form.row_value(point, i);
   const Vector noise = measure_noise([&](const Vector& x, Vector& values) { form.row_values(x, values); }, form.box(),
                                      point.x, at_x, steps);
-  std::erase_if(rows, [&](int i) { return std::abs(point.h[i]) <= row_noise_margin * noise[i]; });
+  std::erase_if(rows, [&](int i) { return std::abs(point.h[i]) <= noise_margin * noise[i]; });
 }
 
 }  // namespace

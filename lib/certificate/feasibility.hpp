@@ -10,6 +10,8 @@ namespace eipa::certificate {
 
 /// A sum is off by at most this share of its terms through rounding alone.
 inline constexpr double rounding_share = 1e-15;
+/// A difference of a function's values is real if it is this many times their noise.
+inline constexpr double noise_margin = 10;
 
 /// A variable is all but zero within this many times the relative tolerance, in its unit.
 inline constexpr double vanishing_magnitude = 100;

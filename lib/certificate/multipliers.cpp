@@ -11,9 +11,8 @@ constexpr double near_share = 1e-3;  // of its size
 constexpr double accuracy = 1e-12;
 
 bool fit_row_multipliers(const SlackForm& form, const Conditioning& conditioning, Iterate& point) {
-  const Box& box = form.box();
   const Vector& sizes = conditioning.sizes;
-  const Vector room = (point.x - box.lower).cwiseMin(box.upper - point.x).cwiseMin(sizes).cwiseMax(least_room * sizes);
+  const Vector room = form.room(point.x).cwiseMin(sizes).cwiseMax(least_room * sizes);
   const Vector ones = Vector::Ones(form.variables());
   HessianValues none;
   none.values.setZero(form.hessian_pattern().entries());

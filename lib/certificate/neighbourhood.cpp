@@ -160,8 +160,7 @@ bool Neighbourhood::promises_fall(const Eigenpair& lowest, double notable) const
   if (!form_.functions().hessian.takes_differences() || form_.rows() > 0 || lowest.value > strongly_negative)
     return false;
   const double length = first_long_stride / probe_.stride(lowest.vector);
-  const Vector& x = probe_.point().x;
-  const Vector room = (x - form_.box().lower).cwiseMin(form_.box().upper - x);
+  const Vector room = form_.room(probe_.point().x);
   return (length * lowest.vector.array().abs() <= room.array()).all() && -lowest.value * length * length / 2 > notable;
 }
 
@@ -169,7 +168,7 @@ bool Neighbourhood::promises_fall(const Eigenpair& lowest, double notable) const
 std::optional<BetterPoint> Neighbourhood::leave_plateau(double negligible) {
   const Iterate& point = probe_.point();
   const Eigen::ArrayX<bool> is_in_a_row = form_.is_in_a_row();
-  const Vector units = form_.units();
+  const Vector& units = form_.units();
   std::vector<int> idle;
   for (int j = 0; j < form_.first_slack(); ++j) {
     const double curvature =
@@ -188,7 +187,7 @@ std::optional<BetterPoint> Neighbourhood::leave_plateau(double negligible) {
 std::optional<BetterPoint> Neighbourhood::leave_crossing(double vanishing) {
   const Iterate& point = probe_.point();
   const Pattern& pattern = form_.jacobian_pattern();
-  const Vector units = form_.units();
+  const Vector& units = form_.units();
   const Vector slopes = form_.row_sums(point.jacobian, units);
   int tried = 0;
   for (int i = 0; i < form_.rows(); ++i) {

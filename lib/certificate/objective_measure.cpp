@@ -28,7 +28,7 @@ double objective_unit(SlackForm& form, const Iterate& point, double own_variatio
   const double factor = form.problem().scales.objective;
   const double unit = factor > 0 ? 1 / factor : 1;
   if (own_variation >= unit) return unit;
-  const double near = variation(form, point, point.x.cwiseAbs().cwiseMax(form.units()));
+  const double near = variation(form, point, form.magnitudes(point.x));
   if (near >= unit) return unit;
   Vector start(form.first_slack());
   for (int j = 0; j < start.size(); ++j)
@@ -77,7 +77,7 @@ bool is_objective_constant(SlackForm& form, const Point& point) {
   if (!form.problem().objective) return true;
   const Box& box = form.box();
   const Vector signs = scattered_vector(form.variables(), 0);
-  const Vector step = point.x.cwiseAbs().cwiseMax(form.units()).cwiseProduct(signs);
+  const Vector step = form.magnitudes(point.x).cwiseProduct(signs);
   const auto differs_at = [&](const Vector& x) {
     const Vector inside = x.cwiseMax(point.x + (box.lower - point.x) * inner_share)
                               .cwiseMin(point.x + (box.upper - point.x) * inner_share);

@@ -11,8 +11,6 @@ double curvature_terms(const SlackForm& form, const HessianValues& hessian, cons
 
 /// The standard deviation of the objective's rounding errors near x, from about ten evaluations.
 double measure_objective_noise(SlackForm& form, const Vector& x, double f);
-/// A difference of the objective's values is real if it is this many times their noise.
-inline constexpr double noise_margin = 10;
 
 /// Readers give a problem without an objective a constant one. A slope of zero at one point does not show that.
 bool is_objective_constant(SlackForm& form, const Point& point);

@@ -101,10 +101,8 @@ class Examination {
     findings_.stationarity = findings_.complementarity = findings_.objective_error = 0;
     is_complete_ = !feasibility_->rests_on_floor || form_.first_slack() == 0;
     if (is_complete_) return;
-    const Box& box = form_.box();
     const Vector& sizes = conditioning_.sizes;
-    const Vector room =
-        (point_.x - box.lower).cwiseMin(box.upper - point_.x).cwiseMin(sizes).cwiseMax(tolerances_.relative * sizes);
+    const Vector room = form_.room(point_.x).cwiseMin(sizes).cwiseMax(tolerances_.relative * sizes);
     point_.hessian.values.setZero(form_.hessian_pattern().entries());
     if (system_.factorize(point_.jacobian, point_.hessian, conditioning_.objective * room.cwiseAbs2().cwiseInverse())) {
       check_correction(Vector());

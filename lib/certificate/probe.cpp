@@ -31,7 +31,7 @@ Probe::Probe(SlackForm& form, NewtonSystem& system, const Iterate& point, const 
       feasibility_(feasibility),
       terms_(terms),
       interruption_(interruption),
-      magnitudes_(point.x.cwiseAbs().cwiseMax(form.units()).head(form.first_slack())) {}
+      magnitudes_(form.magnitudes(point.x).head(form.first_slack())) {}
 
 bool Probe::move(SlackForm& form, const Point& from, const Vector& step, Point& trial) {
   const Box& box = form.box();

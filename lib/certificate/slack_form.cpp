@@ -16,17 +16,17 @@ SlackForm::SlackForm(Functions& functions)
     box_.upper[j] = range.upper;
   }
   bounds_ = BoundSet(box_.lower, box_.upper, 0);
-}
-
-Vector SlackForm::units() const {
-  Vector units = Vector::Zero(variables());
+  units_.setZero(variables());
   const std::vector<double>& factors = problem().scales.variables;
   for (int j = 0; j < first_slack(); ++j) {
     const double factor = factors.empty() ? 0 : factors[layout().variables[j]];
-    units[j] = factor > 0 ? 1 / factor : 1;
+    units_[j] = factor > 0 ? 1 / factor : 1;
   }
-  return units;
 }
+
+Vector SlackForm::magnitudes(const Vector& x) const { return x.cwiseAbs().cwiseMax(units_); }
+
+Vector SlackForm::room(const Vector& x) const { return (x - box_.lower).cwiseMin(box_.upper - x); }
 
 Vector SlackForm::turned_inward(const Vector& x, const Vector& step) const {
   return ((x + step).array() < box_.lower.array() || (x + step).array() > box_.upper.array()).select(-step, step);

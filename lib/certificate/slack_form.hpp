@@ -28,7 +28,11 @@ class SlackForm {
   [[nodiscard]] const BoundSet& bounds() const { return bounds_; }
   [[nodiscard]] Bounds row_range(int row) const { return effective(problem().constraint_bounds[layout().rows[row]]); }
   /// Each variable's unit where it is zero and so has no magnitude: that of the user's scale, or else 1. A slack has 0.
-  [[nodiscard]] Vector units() const;
+  [[nodiscard]] const Vector& units() const { return units_; }
+  /// |x|, or the unit where that is more.
+  [[nodiscard]] Vector magnitudes(const Vector& x) const;
+  /// The distance to the nearer bound.
+  [[nodiscard]] Vector room(const Vector& x) const;
   /// The step, with each part that would leave the bounds turned round.
   [[nodiscard]] Vector turned_inward(const Vector& x, const Vector& step) const;
   /// Whether each variable occurs in some row.
@@ -74,6 +78,7 @@ class SlackForm {
   double sense_;
   Box box_;
   BoundSet bounds_;
+  Vector units_;
   Vector user_x_;
 };
 

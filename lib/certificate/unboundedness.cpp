@@ -65,7 +65,7 @@ Divergence check_unboundedness(Functions& functions, const UserPoint& given, con
       (has_fallen && ((growth > 1 && point.f <= -hopeless) || (growth > astray && is_swamped(form, point, given))));
   if (!is_far || !form.differentiate(point)) return Divergence::undecided;
 
-  const Vector magnitudes = point.x.cwiseAbs().cwiseMax(form.units());
+  const Vector magnitudes = form.magnitudes(point.x);
   const Vector terms = form.row_terms(point, point.jacobian) + form.row_sums(point.jacobian, form.units());
   const bool is_feasible = approach.was_feasible && (point.h.array().abs() <= tolerance * terms.array()).all();
   const bool is_moving = max_norm(approach.last_step.cwiseQuotient(magnitudes).head(form.first_slack())) > least_stride;
