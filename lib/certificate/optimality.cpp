@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "certificate/conjugate_directions.hpp"
 #include "certificate/duality_gap.hpp"
 #include "certificate/multipliers.hpp"
 #include "certificate/neighbourhood.hpp"
@@ -13,8 +14,8 @@
 namespace eipa::certificate {
 namespace {
 
-constexpr double term_rounding = 1e-16;
-constexpr double singular_curvature = 1e-12;  // of a matrix whose norm is 1
+constexpr double singular_curvature = 1e-12;     // of a matrix whose norm is 1
+constexpr double differenced_resolution = 1e-7;  // the same, for one from differences
 constexpr int most_renewals = 2;
 constexpr double steady_share = 0.1;  // of a multiplier
 
@@ -248,6 +249,9 @@ class Examination {
     const bool is_settled =
         !lowest || lowest->is_settled || system_.is_plainly_convex() || lowest->value < clearly_negative;
     if (lowest && is_settled) findings_.curvature = lowest->value;
+    const double resolution =
+        form_.functions().hessian.takes_differences() ? differenced_resolution : singular_curvature;
+    const bool is_unresolved = lowest && (lowest->value < resolution || system_.is_shifted());
 
     std::optional<BetterPoint>& better = findings_.better;
     bool is_searched = false;
@@ -266,6 +270,8 @@ class Examination {
       const double negligible = measure.allowed_gap();
       is_contradicted = lowest && neighbourhood.promises_fall(*lowest, negligible + noise_margin * measure.noise());
       if (!better && lowest) better = neighbourhood.follow_least_curvature(*lowest, negligible + tolerances_.relative);
+      if (!better && is_unresolved)
+        better = search_conjugate_directions(form_, probe, system_.scale(), probe.least_gain() / tolerances_.relative);
       if (!better && lowest)
         better = neighbourhood.follow_faint_curvature(*lowest, negligible + std::sqrt(tolerances_.relative));
       if (!better) better = neighbourhood.leave_plateau(negligible);

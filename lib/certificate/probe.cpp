@@ -55,6 +55,11 @@ double Probe::barrier_objective(const Point& at) const {
 /// Of the Lagrangian, which tells to second order what the objective would be back on the constraints.
 double Probe::change(const Point& trial) const { return barrier_objective(trial) + point_.y.dot(trial.h - point_.h); }
 
+double Probe::change_after(const Vector& step) {
+  Point trial;
+  return !interruption_.is_due() && move(form_, point_, step, trial) ? change(trial) : inf;
+}
+
 /// By its own gradients, and with room to spare.
 bool Probe::passes_as_feasible(const Point& trial) {
   Tolerances tighter = terms_.tolerances;

@@ -42,6 +42,9 @@ class Probe {
   /// A decrease has been set aside, because the objective is as noisy there.
   [[nodiscard]] bool has_met_noise() const { return has_met_noise_; }
 
+  /// What the step adds to the Lagrangian, or infinity where that has no value.
+  double change_after(const Vector& step);
+
   struct Search {
     std::optional<BetterPoint> better;
     Vector risen;  ///< Without that, the x at which the objective has clearly risen, if it has.

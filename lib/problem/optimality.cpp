@@ -15,7 +15,6 @@ constexpr double offset_share = 1e-4;
 constexpr double zero_share = 1e-8;
 
 constexpr double side_share = 1e-10;  // of the terms that the sizes give, in case the side is only rounding
-constexpr double term_rounding = 1e-16;
 
 /// Large multipliers excuse a residual, but only so far: dependent constraints let them grow at any point whatever.
 constexpr double usual_multiplier = 100;  // Wächter and Biegler's

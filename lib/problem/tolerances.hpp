@@ -9,6 +9,9 @@ namespace eipa {
 /// The gap of all bounds together may be this many times the relative tolerance.
 inline constexpr double gap_allowance = 100;
 
+/// The share of a sum's terms that is lost in the sum.
+inline constexpr double term_rounding = 1e-16;
+
 /// What `solved` or `acceptable` asks. The last three are in the user's units.
 struct Tolerances {
   double relative = 0;

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <random>
@@ -104,6 +105,25 @@ TEST_P(Property, ASuccessIsAtTheOptimumWhateverTheStartAConstantOrAnotherVariabl
     }
   }
   EXPECT_GT(successes, 0.7 * solves) << "a solver that claims nothing must not pass";
+}
+
+// The data are a cubic plus a fourth difference, to which every cubic is orthogonal. The Hessian's condition is 1e17.
+TEST(Certificate, ValuesAloneFitACubicInRawYears) {
+  for (const double spacing : {2.0, 5.0}) {
+    const auto misfit = [=](In x) {
+      constexpr std::array rest{1.0, -4.0, 6.0, -4.0, 1.0};
+      double sum = 0;
+      for (int k = 0; k < 5; ++k) {
+        const double z = k - 2;
+        const double year = 2010 + spacing * z;
+        const double fitted = x[0] + x[1] * year + x[2] * year * year + x[3] * year * year * year;
+        sum += std::pow(fitted - (z * z * z + z * z) - 0.1 * rest[k], 2);
+      }
+      return sum;
+    };
+    const Result result = solve({.start = {0, 0, 0, 0}, .objective = misfit});
+    EXPECT_NEAR(result.objective, 0.7, 1e-3) << result.message;
+  }
 }
 
 }  // namespace
