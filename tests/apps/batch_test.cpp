@@ -137,10 +137,15 @@ TEST_F(Batch, AHangCostsOneRow) {
 
 TEST_F(Batch, TheMemoryLimitCostsOneRow) {
   problem("A.SIF");
-  EXPECT_EQ(run({"--list", write("list.txt", "A.SIF N=500000\nA.SIF N=5\n"), "--memory-limit", "150"}).exit_code, 0);
+  // A sanitized program holds over 100 MB before it reads anything.
+  EXPECT_EQ(run({"--list", write("tiny.txt", "A.SIF N=5\n")}).exit_code, 0);
+  const double limit = std::stod(column("peak_mb").at(0)) + 50;
+  fs::remove(out());
+  const std::string list = write("list.txt", "A.SIF N=500000\nA.SIF N=5\n");
+  EXPECT_EQ(run({"--list", list, "--memory-limit", std::to_string(limit)}).exit_code, 0);
   EXPECT_THAT(column("status"), ElementsAre("out_of_memory", "solved"));
-  EXPECT_GT(std::stod(column("peak_mb").at(0)), 150);
-  EXPECT_LT(std::stod(column("peak_mb").at(1)), 150);
+  EXPECT_GT(std::stod(column("peak_mb").at(0)), limit);
+  EXPECT_LT(std::stod(column("peak_mb").at(1)), limit);
 }
 
 TEST_F(Batch, ShardsTogetherEqualTheWholeRun) {
