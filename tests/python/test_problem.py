@@ -190,3 +190,63 @@ def test_wrong_sizes_are_explained():
         problem(Dense()).solve(np.ones((2, 2)))
     with pytest.raises(ValueError, match="no method objective"):
         eipa.Problem(4, 0)
+
+
+class Cap:
+    """Its maximum is at 3."""
+
+    def objective(self, x):
+        return 1 - (x[0] - 3) ** 2
+
+    def gradient(self, x):
+        return -2 * (x - 3)
+
+    def hessian(self, x, lagrange, obj_factor):
+        return [-2 * obj_factor]
+
+
+class Dummies(Cap):
+    gradient = hessian = staticmethod(lambda *_: 1 / 0)
+
+
+APPROXIMATIONS = {"gradient_approximation": "finite-difference-values", "hessian_approximation": "limited-memory"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "scale", "options", "best"),
+    [
+        (Cap, 1, {"obj_scaling_factor": -1.0}, 2),
+        (Cap, -1, {"nlp_scaling_method": "user-scaling"}, 2),
+        (Cap, -1, {"nlp_scaling_method": "user-scaling", "obj_scaling_factor": -2.0}, 0),
+        (Cap, -1, {}, 0),
+        (Cap, 1, {"obj_scaling_factor": -1.0, "nlp_upper_bound_inf": 2.0}, 3),
+        (Dummies, 1, {"OBJ_scaling_factor": -1.0, **APPROXIMATIONS}, 2),
+    ],
+)
+def test_verify_judges_the_problem_that_solve_solves(kind, scale, options, best):
+    cap = eipa.Problem(1, 0, kind(), lb=[0], ub=[2])
+    cap.set_problem_scaling(scale)
+    for option in options.items():
+        cap.add_option(*option)
+    x, info = cap.solve([1])
+    assert x == approx([best], abs=1e-6)
+    assert eipa.verify(cap, info["result"]).passed and eipa.verify(cap, x).objective == approx(info["obj_val"])
+    assert [point for point in (0, 2, 3) if eipa.verify(cap, [point])] == [best]
+
+
+def test_a_far_bound_that_an_option_calls_finite_is_refused():
+    made = problem(Dense(), nlp_upper_bound_inf=1e30)
+    with pytest.raises(ValueError, match=r"cu\[0\] is 2e\+19.*larger unit"):
+        made.solve(hs71.START)
+    made.add_option("nlp_upper_bound_inf", 2e19)
+    assert made.solve(hs71.START)[0] == approx(hs71.X)
+
+
+def test_the_unknown_multipliers_of_a_fixed_variable_may_be_passed_back():
+    fixed = eipa.Problem(4, 2, Values(), **BOUNDS | {"ub": [1, 5, 5, 5]})
+    fixed.add_option("warm_start_init_point", "yes")
+    unknown = [np.nan, 0, 0, 0]
+    x, _ = fixed.solve(hs71.X, hs71.Y, unknown, unknown)
+    assert x == approx(hs71.X) and eipa.verify(fixed, x, hs71.Y, unknown, unknown).passed
+    with pytest.raises(ValueError, match="zl is nan"):
+        fixed.solve(hs71.X, hs71.Y, unknown[::-1])
