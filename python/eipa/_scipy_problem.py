@@ -1,9 +1,7 @@
 """From the arguments of scipy.optimize.minimize to the solver's callbacks."""
 
-import dataclasses
 import itertools
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -11,41 +9,18 @@ import numpy as np
 from scipy import optimize, sparse
 from scipy.sparse.linalg import LinearOperator
 
-from eipa._arrays import Array, Pattern, dense_pattern, numbers, require_shape, shaped, sides, stretched
+from eipa._arrays import Array, dense_pattern, require_shape, shaped, sides
 from eipa._callbacks import Callbacks, forgiving
 from eipa._errors import EvaluationError
 from eipa._library import core
 from eipa._patterns import GrowingPattern
-
-CALLER = 6
-"""The stack level of the user's call, from here and through SciPy."""
-
-
-class Counted:
-    """A user's function. It gets copies of the arrays, since others get them too."""
-
-    def __init__(self, function: Callable[..., Any], args: tuple[Any, ...] = ()) -> None:
-        self._function = function
-        self._args = args
-        self.calls = 0
-
-    def __call__(self, *arrays: Array) -> Any:
-        self.calls += 1
-        return self._function(*(array.copy() for array in arrays), *self._args)
+from eipa._scipy_constraint import Block
+from eipa._scipy_functions import Arguments, Steps, counted, with_derivative
 
 
-def counted(function: Any, args: tuple[Any, ...] = ()) -> Counted | None:
-    """None for SciPy's ways of asking for an approximation."""
-    if callable(function):
-        return Counted(function, args)
-    if function in (None, False, "2-point", "3-point", "cs") or isinstance(function, optimize.HessianUpdateStrategy):
-        return None
-    raise ValueError(f"a derivative must be a function, None, '2-point', '3-point' or 'cs', not {function!r}")
-
-
-def to_bounds(bounds: Any, n: int) -> tuple[Array, Array]:
+def to_bounds(bounds: Any, n: int) -> tuple[Array, Array] | None:
     if bounds is None:
-        return sides(None, None, (n,), "x")
+        return None
     if isinstance(bounds, optimize.Bounds):
         given = bounds.lb, bounds.ub
     else:
@@ -56,31 +31,10 @@ def to_bounds(bounds: Any, n: int) -> tuple[Array, Array]:
             for side, end in enumerate(pair):
                 given[side].append(None if end is None else shaped(end, (), f"bounds[{k}][{side}]"))
         if not given[0]:
-            return to_bounds(None, n)
+            return None
     lower, upper = sides(*given, (n,), "x")
     # An array of floats has NaN for None.
     return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
-
-
-@dataclasses.dataclass(frozen=True)
-class Steps:
-    """The least steps of finite differences, which the user of a noisy function may give."""
-
-    absolute: Any = None
-    relative: Any = None
-
-    def __bool__(self) -> bool:
-        """Shorter steps are left to the solver, which measures the function's noise."""
-        given = self.absolute if self.relative is None else self.relative
-        return given is not None and bool(np.any(abs(numbers(given, "a step")) > core.relative_step))
-
-    def least(self, x: Array) -> Array:
-        """For each variable. Without any, 0 leaves the step to the differences."""
-        if not self:
-            return np.zeros(len(x))
-        if self.relative is not None:
-            return abs(stretched(self.relative, x.shape, "finite_diff_rel_step")) * np.maximum(abs(x), 1)  # type: ignore[no-any-return]
-        return abs(stretched(self.absolute, x.shape, "eps"))
 
 
 def generic_point(x0: Array, lower: Array, upper: Array) -> Array:
@@ -93,88 +47,12 @@ def generic_point(x0: Array, lower: Array, upper: Array) -> Array:
     )
 
 
-class Block:
-    """One of the constraints that the user gave, which has any number of rows."""
-
-    def __init__(self, given: Any, title: str, x: Array, bounds: tuple[Array, Array], steps: Steps) -> None:
-        self.title = title
-        self.steps = steps
-        self._bounds = bounds
-        self._n = len(x)
-        self.is_linear = isinstance(given, optimize.LinearConstraint)
-        self.jacobian: Counted | None = None
-        self.hessian: Counted | None = None
-        self._sparsity = None
-        if self.is_linear:
-            self._matrix = sparse.coo_array(given.A)
-            require_shape(self._matrix.shape, (self._matrix.shape[0], self._n), f"the matrix of {title}")
-            self.function = Counted(self._matrix.tocsr().dot)
-            lower, upper = given.lb, given.ub
-        elif isinstance(given, optimize.NonlinearConstraint):
-            self.function, self.jacobian, self.hessian = Counted(given.fun), counted(given.jac), counted(given.hess)
-            self._sparsity = given.finite_diff_jac_sparsity
-            if given.finite_diff_rel_step is not None:
-                self.steps = Steps(relative=given.finite_diff_rel_step)
-            lower, upper = given.lb, given.ub
-        elif isinstance(given, dict):
-            kind, args = str(given.get("type")).lower(), tuple(given.get("args", ()))
-            if kind not in ("eq", "ineq") or not callable(given.get("fun")):
-                raise ValueError(f"{title} needs a function as its 'fun', and 'eq' or 'ineq' as its 'type'")
-            self.function, self.jacobian = Counted(given["fun"], args), counted(given.get("jac"), args)
-            lower, upper = 0, 0 if kind == "eq" else None
-        else:
-            kinds = "a dictionary, a LinearConstraint or a NonlinearConstraint"
-            raise TypeError(f"{title} must be {kinds}, not {type(given).__name__}")
-        self.size = numbers(self.function(x), f"what {title} returns").size
-        self.lower, self.upper = sides(lower, upper, (self.size,), title)
-        if np.any(getattr(given, "keep_feasible", False) & (self.lower < self.upper)):
-            message = f"{title} asks for keep_feasible, but eipa keeps only the bounds during a solve"
-            warnings.warn(message, optimize.OptimizeWarning, stacklevel=CALLER)
-        self._growing = GrowingPattern((self.size, self._n), f"the Jacobian of {title}")
-        if self.jacobian:
-            self._growing.include(self.jacobian(x))
-
-    @property
-    def is_differenced(self) -> bool:
-        return not self.is_linear and self.jacobian is None
-
-    @property
-    def pattern(self) -> Pattern:
-        if self.jacobian:
-            return self._growing.pattern
-        if self.is_linear:
-            return self._matrix.row.astype(np.int64), self._matrix.col.astype(np.int64)
-        if self._sparsity is None:
-            return dense_pattern(self.size, self._n)
-        marks = sparse.csr_array(self._sparsity if sparse.issparse(self._sparsity) else np.atleast_2d(self._sparsity))
-        require_shape(marks.shape, (self.size, self._n), f"the finite_diff_jac_sparsity of {self.title}")
-        rows, columns = marks.reshape(self.size, self._n).nonzero()
-        return rows.astype(np.int64), columns.astype(np.int64)
-
-    def values(self, x: Array) -> Array:
-        values = numbers(self.function(x), f"what {self.title} returns")
-        if values.size != self.size:
-            require_shape(values.shape, (self.size,), f"what {self.title} returns")
-        return values.flatten()
-
-    def slopes(self, x: Array) -> Array:
-        if self.is_linear:
-            return numbers(self._matrix.data, f"the matrix of {self.title}")
-        if self.jacobian:
-            return self._growing.values_of(self.jacobian(x))
-        return self._differences.jacobian(forgiving(self.values, self.size), x, self.steps.least(x))
-
-    @cached_property
-    def _differences(self) -> core.Differences:
-        return core.Differences(*self._bounds, self.size, self.pattern)
-
-
 class ScipyProblem:
     def __init__(
         self,
         fun: Any,
         x0: Array,
-        args: tuple[Any, ...],
+        arguments: Arguments,
         jac: Any,
         hess: Any,
         hessp: Any,
@@ -183,17 +61,18 @@ class ScipyProblem:
         steps: Steps,
     ) -> None:
         self.n = len(x0)
-        self.lower, self.upper = to_bounds(bounds, self.n)
-        self.fun = Counted(fun, args)
-        self._returns_both = jac is True
-        self._last: tuple[Array, Any] | None = None
-        self.jac = Counted(lambda x: self._both(x)[1]) if self._returns_both else counted(jac, args)
-        self.hess = counted(hess, args)
-        self.hessp = None if self.hess else counted(hessp, args)
+        given = to_bounds(bounds, self.n)
+        self.has_bounds = given is not None
+        self.lower, self.upper = given or sides(None, None, (self.n,), "x")
+        self.fun, self.jac = with_derivative(fun, jac, arguments)
+        self.hess = counted(hess, arguments)
+        self.hessp = None if self.hess else counted(hessp, arguments)
 
         self._steps = steps
         is_single = isinstance(constraints, dict | optimize.LinearConstraint | optimize.NonlinearConstraint)
         listed = [constraints] if is_single else [] if constraints is None else list(constraints)
+        # Where SciPy's methods disagree, the form of the constraints tells which of them the call was written for.
+        self.is_as_for_trust_constr = not all(isinstance(each, dict) for each in listed)
         try:
             self._find_patterns(listed, generic_point(x0, self.lower, self.upper))
         except EvaluationError:
@@ -228,7 +107,7 @@ class ScipyProblem:
             patterns = [block.pattern for block in self.blocks]
             rows = [pattern[0] + start for pattern, start in zip(patterns, self._starts, strict=False)]
             callbacks.jacobian_pattern = np.concatenate(rows), np.concatenate([pattern[1] for pattern in patterns])
-            callbacks.constraints = lambda x: _joined([block.values(x) for block in self.blocks])
+            callbacks.constraints = self.constraints
             # The solver's own differences tell the certificate their errors, but serve only all the rows at once.
             if not all(block.is_differenced and not block.steps for block in self.blocks):
                 callbacks.jacobian = lambda x: _joined([block.slopes(x) for block in self.blocks])
@@ -241,13 +120,16 @@ class ScipyProblem:
     def unknown_where_fixed(self, slopes: Array, with_constraints: bool) -> Array:
         """Finite differences cannot move a fixed variable."""
         is_differenced = self.jac is None or (with_constraints and any(b.is_differenced for b in self.blocks))
-        return np.where(is_differenced & (self.lower == self.upper), np.nan, slopes) if len(slopes) else slopes
+        return np.where(is_differenced & (self.lower == self.upper), np.nan, slopes)
 
     def by_block(self, vector: Array) -> list[Array]:
         return [vector[start:end] for start, end in itertools.pairwise(self._starts)]
 
     def objective(self, x: Array) -> Array:
-        return shaped(self._both(x)[0] if self._returns_both else self.fun(x), (1,), "what fun returns")
+        return shaped(self.fun(x), (1,), "what fun returns")
+
+    def constraints(self, x: Array) -> Array:
+        return _joined([block.values(x) for block in self.blocks])
 
     def gradient(self, x: Array) -> Array:
         if self.jac is None:
@@ -257,14 +139,6 @@ class ScipyProblem:
     @cached_property
     def _differences(self) -> core.Differences:
         return core.Differences(self.lower, self.upper, 1, dense_pattern(1, self.n))
-
-    def _both(self, x: Array) -> Any:
-        if self._last is None or not np.array_equal(x, self._last[0]):
-            pair = self.fun(x)
-            if not isinstance(pair, tuple | list) or len(pair) != 2:
-                raise TypeError("with jac=True, fun must return the objective and its gradient")
-            self._last = x, pair
-        return self._last[1]
 
     def _hessians(self, x: Array, y: Array, weight: float) -> Iterator[tuple[float, Any]]:
         """Matrices whose weighted sum is the Lagrangian's Hessian, but for hessp's part."""

@@ -1,4 +1,4 @@
-"""Runs the Python of the README and of docs/python.md. A text block that comes next is what the code must print."""
+"""Runs the Python of the README and of the Python pages. A text block that comes next is what the code must print."""
 
 import re
 import subprocess
@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+PAGES = ("README.md", "docs/python.md", "docs/scipy.md")
 
 
 def examples(page):
@@ -17,7 +18,7 @@ def examples(page):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("code", "output"), [*examples("README.md"), *examples("docs/python.md")])
+@pytest.mark.parametrize(("code", "output"), [each for page in PAGES for each in examples(page)])
 def test_an_example_prints_what_the_page_says(code, output):
     if "import casadi" in code:
         pytest.importorskip("casadi")

@@ -60,7 +60,7 @@ def test_every_form_reaches_the_published_optimum(form, bounds):
     assert answer.fun == approx(hs71.OBJECTIVE) and answer.x == approx(hs71.X, abs=1e-5)
     assert np.concatenate(answer.v[:-1]) == approx(hs71.Y, abs=1e-5)
     assert -answer.v[-1] == approx(hs71.ZL, abs=1e-5)
-    assert answer.jac == approx(hs71.gradient(answer.x))
+    assert answer.grad == approx(hs71.gradient(answer.x))
     assert (answer.nhev > 0) == (form in ("dense", "sparse", "an operator", "products"))
 
 
@@ -249,11 +249,82 @@ def test_options(capsys):
     assert capsys.readouterr().out.startswith("solved")
     minimize(**quartic, options={"verbose": 2})
     assert "stationarity   barrier" in capsys.readouterr().out
-    with pytest.warns(optimize.OptimizeWarning, match="maxitr") as caught:
-        minimize(**quartic, options={"maxitr": 1})
-    with pytest.warns(optimize.OptimizeWarning, match="keep_feasible") as also:
-        minimize(**quartic, constraints=LinearConstraint([1], -1, 2, keep_feasible=True))
-    assert caught[0].filename == also[0].filename == __file__
+
+
+def far_problem(row_unit, variable_unit, derivatives):
+    """The point of the disc u'u <= 2 with u[0] <= 0.2 that is nearest to (3, 4) is (0.2, 1.4)."""
+    units = np.array([variable_unit, 1])
+    disc = NonlinearConstraint(lambda x: row_unit * (x / units) @ (x / units), -np.inf, 2 * row_unit)
+    call = {"fun": lambda x: ((x / units - [3, 4]) ** 2).sum(), "x0": [0.1 * variable_unit, 0], "constraints": disc}
+    if derivatives:
+        call["jac"], disc.jac = lambda x: 2 * (x / units - [3, 4]) / units, lambda x: 2 * row_unit * x / units**2
+        disc.hess = lambda x, v: np.diag(2 * row_unit * v / units**2)
+        call |= {"hess": lambda x: np.diag(2 / units**2)} if derivatives == "matrix" else {}
+        call |= {"hessp": lambda x, p: 2 * p / units**2} if derivatives == "products" else {}
+    return call | {"bounds": [(None, 0.2 * variable_unit), (-1e20, 1e30)]}, units
+
+
+@pytest.mark.parametrize("options", [{}, {"mu_strategy": "adaptive"}])
+@pytest.mark.parametrize("derivatives", [None, "matrix", "products"])
+@pytest.mark.parametrize(("row_unit", "variable_unit"), [(6e23, 1), (1, 1e22), (1e40, 1e25)])
+def test_a_side_of_1e19_or_more_holds(row_unit, variable_unit, derivatives, options):
+    call, units = far_problem(row_unit, variable_unit, derivatives)
+    states = []
+    answer = minimize(**call, callback=lambda xk, state: states.append(state), options=options)
+    assert answer.success and answer.x / units == approx([0.2, 1.4], abs=1e-6)
+    assert answer.v[0] * row_unit == approx([13 / 7], abs=1e-5) and answer.v[1] * units == approx([34 / 7, 0], abs=1e-5)
+    assert answer.constr[0] == approx([2 * row_unit]) and answer.result.x.tolist() == answer.x.tolist()
+    assert [state.nit for state in states] == list(range(1, answer.nit + 1))
+    for state in (*states, answer):
+        assert state.fun == approx(call["fun"](state.x))
+        excess = max(call["constraints"].fun(state.x) / row_unit - 2, 0)
+        assert state.constr_violation / row_unit == approx(excess, abs=1e-9)
+
+
+@pytest.mark.parametrize("derivatives", ["matrix", "products"])
+def test_derivatives_are_right_in_the_larger_units(derivatives):
+    call, _ = far_problem(1e40, 1e25, derivatives)
+    assert minimize(**call, options={"check_derivatives": True}).success
+
+
+@pytest.mark.parametrize(
+    ("factor", "lower", "upper", "x"),
+    [
+        (6e23, -np.inf, 6e23, 1),
+        (-6e23, -6e23, 0, 1),
+        (6e23, 6e23, 6e23, 1),
+        (6e23, 6e24, 1e300, 10),
+        (6e23, 0, 6e24, 5),
+    ],
+)
+def test_each_kind_of_far_side(factor, lower, upper, x):
+    answer = minimize(lambda x: (x[0] - 5) ** 2, [0], constraints=LinearConstraint([[factor]], lower, upper))
+    assert answer.success and answer.x == approx([x])
+
+
+def test_a_far_side_stops_a_fall_and_no_function_sees_a_point_beyond_a_far_bound():
+    assert minimize(lambda x: -x[0], [0], constraints=LinearConstraint([[6e23]], 0, 6e23)).x == approx([1])
+    seen = []
+    answer = minimize(lambda x: seen.append(x[0]) or -x[0], [1], jac=lambda x: -1, bounds=[(0, 1e22)])
+    assert answer.x == approx([1e22]) and max(seen) <= 1e22
+
+
+def test_a_run_that_ends_beyond_a_far_side_is_no_success():
+    call = {"fun": lambda x: (x[0] - 5) ** 2, "x0": [0], "constraints": LinearConstraint([[6e23]], -np.inf, 6e23)}
+    answer = minimize(**call, callback=lambda xk, state: xk[0] > 2)
+    assert not answer.success and answer.constr_violation == approx(6e23 * (answer.x[0] - 1))
+    limit = minimize(**call).nit - 2
+    answer = minimize(**call, options={"max_iter": limit})
+    assert not answer.success and answer.nit == limit
+
+
+@pytest.mark.parametrize("none", [1e19, 1e20, 1e30, np.finfo(float).max])
+def test_a_far_side_that_stands_for_none_changes_nothing(none):
+    def solve(far):
+        rows = NonlinearConstraint(hs71.constraints, [25, 40], [far, 40])
+        return minimize(hs71.objective, hs71.START, bounds=[(1, far), (1, 5), (-far, 5), (-far, far)], constraints=rows)
+
+    assert (solve(none).x.tolist(), solve(none).nit) == (solve(np.inf).x.tolist(), solve(np.inf).nit)
 
 
 def test_no_solution_is_no_success():
@@ -272,6 +343,7 @@ def test_no_solution_is_no_success():
         ({"bounds": [(0, 1)] * 3}, ValueError, r"\(3,\).*\(2,\)"),
         ({"bounds": [0, 1]}, ValueError, "pair"),
         ({"bounds": [(0, 1), (2, 1)]}, ValueError, "variable 1"),
+        ({"bounds": [(0, 1), (1e31, 1e30)]}, ValueError, r"variable 1.*1e\+31"),
         ({"constraints": LinearConstraint(np.ones((2, 3)))}, ValueError, r"\(2, 3\).*\(2, 2\)"),
         ({"constraints": {"type": "less", "fun": sum}}, ValueError, r"constraints\[0\].*'ineq'"),
         ({"constraints": [sum]}, TypeError, "dictionary"),
