@@ -1,6 +1,7 @@
 """From what users give to the contiguous arrays that the compiled module takes."""
 
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,10 @@ Indices = NDArray[np.int64]
 Pattern = tuple[Indices, Indices]
 """The rows and the columns of a sparse matrix's entries."""
 Shape = tuple[int, ...]
+
+
+class Unsupported(TypeError, ValueError):
+    """NumPy takes this value of an argument, but eipa cannot."""
 
 
 def is_sparse(value: object) -> bool:
@@ -25,8 +30,8 @@ def numbers(value: Any, what: str) -> Array:
         raise TypeError(f"{what} must be real numbers, not {'None' if value is None else 'a sparse matrix'}")
     if hasattr(value, "_entries"):
         raise TypeError(f"{what} must be real numbers, not an expression, which only a constraint can hold")
-    if isinstance(value, np.ndarray) and hasattr(value, "mask") and np.any(value.mask):
-        raise ValueError(f"{what} has masked entries; leave them out, or fill them")
+    if _has_masked_entries(value):
+        raise Unsupported(f"{what} has masked entries; leave them out, or fill them")
     try:
         array = np.asarray(value)
         if array.dtype.kind in "biufO":
@@ -34,6 +39,17 @@ def numbers(value: Any, what: str) -> Array:
     except (TypeError, ValueError) as error:
         raise TypeError(f"{what} must be real numbers: {error}") from None
     raise TypeError(f"{what} must be real numbers, not {array.dtype.name}")
+
+
+def unless_plain(items: Sequence[Any]) -> Sequence[Any]:
+    """A list's items to search through, or none if all are Python's numbers. This is far quicker than the search."""
+    return () if set(map(type, items)) <= {float, int} else items
+
+
+def _has_masked_entries(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return any(_has_masked_entries(item) for item in unless_plain(value))
+    return isinstance(value, np.ndarray) and hasattr(value, "mask") and bool(np.any(value.mask))
 
 
 def require_shape(shape: Shape, expected: Shape, what: str) -> None:

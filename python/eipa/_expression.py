@@ -14,8 +14,19 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eipa._arrays import Array, Shape, is_sparse, numbers
+from eipa._arrays import Array, Shape, Unsupported, is_sparse, numbers, unless_plain
+from eipa._callers import check_masked_call, check_pandas_call, is_called_from
 from eipa._errors import ModelError
+from eipa._labels import (
+    Labels,
+    after_indexing,
+    after_move,
+    common_labels,
+    for_each_axis,
+    is_pandas,
+    labels_of,
+    matched,
+)
 from eipa._library import core
 
 Axis = int | tuple[int, ...] | None
@@ -23,12 +34,19 @@ Operator = Callable[["Expression", Any], "Expression"]
 Formula = ArrayLike
 """An expression, as a type checker sees it: NumPy's annotations take `numpy.sin(x)` for an array."""
 
-# _functions.py fills these.
+# _ufuncs.py, _moves.py and _functions.py fill these.
 COMPOSITE_UFUNCS: dict[str, Callable[..., Any]] = {}
 UFUNC_METHODS: dict[str, Callable[..., Any]] = {}
 FUNCTIONS: dict[Any, Callable[..., Any]] = {}
 
+NO_SETTING = "an expression may be an operand here, but no index, axis or other setting"
 SIGNS = {"equal": "==", "less_equal": "<=", "greater_equal": ">=", "less": "<", "greater": ">", "not_equal": "!="}
+
+
+def _is_known(ufunc: np.ufunc) -> bool:
+    """Whether it is the one that its name means here. Whoever has one of SciPy's has imported it."""
+    name = ufunc.__name__
+    return vars(np).get(name) is ufunc or getattr(sys.modules.get("scipy.special"), name, None) is ufunc
 
 
 def _operators(name: str) -> tuple[Operator, Operator, Operator]:
@@ -39,7 +57,7 @@ def _operators(name: str) -> tuple[Operator, Operator, Operator]:
         if not target.shape or isinstance(target, Relation):  # NumPy's scalars do not change either.
             return value
         if value.shape != target.shape:
-            raise ValueError(f"an operation in place gives the shape {value.shape}, but must keep {target.shape}")
+            raise Unsupported(f"an operation in place gives the shape {value.shape}, but must keep {target.shape}")
         target[...] = value
         return target
 
@@ -54,14 +72,21 @@ class Expression:
     Read its value as `result[expression]`.
     """
 
-    __slots__ = ("_model", "_stored")  # So that `p.value = 5` is an error.
+    __slots__ = ("_axis_labels", "_model", "_stored")  # So that `p.value = 5` is an error.
     __pandas_priority__ = 5000  # A Series leaves its operators to us.
     __hash__ = None  # type: ignore[assignment]
 
-    def __init__(self, model: core.Model, entries: Array) -> None:
+    def __init__(self, model: core.Model, entries: Array, labels: Labels = ()) -> None:
         """Expressions come from a `Model`, and from operations on others."""
         self._model = model
         self._stored = entries
+        self._axis_labels = labels
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> Any:
+        # numpy.polynomial evaluates a table of coefficients at every point only if the points are an ndarray. It has
+        # no other hook.
+        return np.ndarray if is_called_from("numpy.polynomial.") else type(self)
 
     @property
     def _entries(self) -> Array:
@@ -93,52 +118,91 @@ class Expression:
         return self.shape[0]
 
     def __iter__(self) -> Iterator[Expression]:
+        if any(self._axis_labels):
+            check_pandas_call(self._axis_labels, self.ndim)
         return (self[k] for k in range(len(self)))
 
     def __getitem__(self, key: Any) -> Expression:
-        return self._with(self._entries[key])
+        try:
+            entries = self._entries[key]
+        except IndexError:
+            if _first_expression(key) is not None:
+                raise TypeError("an expression is no index, since it has no value yet; use numpy.where") from None
+            raise
+        return self._with(entries, after_indexing(self._axis_labels, self.shape, key) if entries.ndim else ())
 
     def __setitem__(self, key: Any, value: Any) -> None:
         if not self._entries.flags.writeable:
             raise ModelError(
-                "cannot change variables or parameters in place; use subject_to, set_start or set_value, or work on a copy()"
+                "cannot change variables, parameters or comparisons in place; use subject_to, set_start or set_value, "
+                "or work on a copy()"
             )
-        self._entries[key] = entries_of(value, self._model)
+        entries = entries_of(value, self._model)
+        labels = self._labels_with(key, value, entries.shape) if self._axis_labels or labels_of(value) else ()
+        self._entries[key] = entries
+        self._axis_labels = labels
+
+    def _labels_with(self, key: Any, value: Any, shape: Shape) -> Labels:
+        """After an assignment. An axis that had no labels takes the value's."""
+        had, given = self[key]._axis_labels, labels_of(value)
+        matched(had, given)
+        if sum(map(bool, given)) <= sum(map(bool, had)):
+            return self._axis_labels
+
+        def assign(operands: list[Array]) -> list[Array]:
+            target = np.zeros(self.shape)
+            target[key] = operands[0]
+            return [target]
+
+        own, (new,) = for_each_axis(self._axis_labels, self.ndim), after_move(assign, [(shape, given)])
+        return tuple(a or b for a, b in zip(own, for_each_axis(new, self.ndim), strict=True))
 
     def __repr__(self) -> str:
         return f"<eipa.{type(self).__name__} of shape {self.shape}>"
 
-    def _with(self, entries: Any) -> Expression:
-        return Expression(self._model, np.asarray(entries))
+    def _with(self, entries: Any, labels: Labels = ()) -> Expression:
+        return Expression(self._model, np.asarray(entries), labels)
+
+    def _moved(self, move: Callable[[Array], Array]) -> Expression:
+        """Through a function that only moves entries."""
+        entries = move(self._entries)
+        if not any(self._axis_labels):
+            return self._with(entries)
+        return self._with(entries, *after_move(lambda operands: [move(operands[0])], [(self.shape, self._axis_labels)]))
+
+    def _checked_order(self, order: Any) -> Any:
+        if str(order).upper() in ("A", "K") and sum(length > 1 for length in self.shape) > 1:
+            raise TypeError(f"an expression has no layout in memory for order={order!r} to follow; give 'C' or 'F'")
+        return "C" if str(order).upper() == "A" else order
 
     def _call(self, function: Any, *arguments: Any, **keywords: Any) -> Expression:
-        return FUNCTIONS[function](self, *arguments, **keywords)  # type: ignore[no-any-return]
+        return function(self, *arguments, **keywords)  # type: ignore[no-any-return]
 
     def copy(self) -> Expression:
         """The same formulas, in an array of its own whose entries may be assigned."""
-        return self._with(self._entries.copy())
+        return self._with(self._entries.copy(), self._axis_labels)
 
     __copy__ = copy
 
     def reshape(self, *shape: Any, order: Any = "C") -> Expression:
         """As for a NumPy array."""
-        return self._with(self._entries.reshape(*shape, order=order))
+        return self._moved(lambda array: array.reshape(*shape, order=self._checked_order(order)))
 
     def ravel(self, order: Any = "C") -> Expression:
         """As for a NumPy array."""
-        return self._with(self._entries.ravel(order))
+        return self._moved(lambda array: array.ravel(self._checked_order(order)))
 
     def flatten(self, order: Any = "C") -> Expression:
         """As for a NumPy array."""
-        return self._with(self._entries.flatten(order))
+        return self._moved(lambda array: array.flatten(self._checked_order(order)))
 
     def squeeze(self, axis: Axis = None) -> Expression:
         """As for a NumPy array."""
-        return self._with(self._entries.squeeze(axis))
+        return self._moved(lambda array: array.squeeze(axis))
 
     def transpose(self, *axes: Any) -> Expression:
         """As for a NumPy array."""
-        return self._with(self._entries.transpose(*axes))
+        return self._moved(lambda array: array.transpose(*axes))
 
     def sum(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
         """As for a NumPy array."""
@@ -230,19 +294,23 @@ class Expression:
         """An array of objects, in which each entry is an expression of its own."""
         if dtype is not None and np.dtype(dtype) != object:
             self.__float__()
+        check_masked_call(self._axis_labels)
         # SciPy hands `matrix @ x` over to x only if NumPy takes x for a single object. It has no other hook.
-        is_whole = sys._getframe(1).f_globals.get("__name__", "").startswith("scipy.sparse.")
-        parts = [self] if is_whole else list(self.ravel())
-        objects = np.empty(len(parts), object)
-        for k, entry in enumerate(parts):
-            objects[k] = entry
-        return objects.reshape(() if is_whole else self.shape)
+        if is_called_from("scipy.sparse."):
+            return _objects([self]).reshape(())
+        if any(self._axis_labels) and check_pandas_call(self._axis_labels, self.ndim):
+            return _objects(list(self))
+        return _objects(list(self._with(self._entries.ravel()))).reshape(self.shape)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> Any:
         if "out" in keywords:
             raise TypeError(
                 "a NumPy array cannot hold expressions: write a = a + x for a += x, or start from numpy.zeros_like(x)"
             )
+        if not _is_known(ufunc):
+            raise TypeError(f"eipa's expressions take NumPy's and SciPy's ufuncs, but not this {ufunc.__name__}")
+        if method != "__call__":
+            _refuse_matrices(inputs, f"numpy.{ufunc.__name__}.{method}")
         if method in UFUNC_METHODS:
             return UFUNC_METHODS[method](ufunc.__name__, *inputs, **keywords)
         if method != "__call__" or keywords:
@@ -252,6 +320,7 @@ class Expression:
     def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
         if function not in FUNCTIONS:
             raise TypeError(f"{function.__module__}.{function.__name__} does not take eipa's expressions")
+        _refuse_matrices([arguments, list(keywords.values())], f"numpy.{function.__name__}")
         return FUNCTIONS[function](*arguments, **keywords)
 
 
@@ -262,12 +331,15 @@ class Relation(Expression):
 
     def __init__(self, name: str, left: Any, right: Any) -> None:
         """Relations come from comparing expressions."""
+        if np.matrix in (type(left), type(right)) and not _keeps_two_axes(name, (left, right)):
+            _refuse_matrices((left, right), SIGNS[name])
         self._model = model_of([left, right])
         self._name = name
         # Copies, since the operands may be assigned to before this is used.
         self._sides = [entries_of(side, self._model).copy() for side in (left, right)]
         self._varies = [_first_expression(side) is not None for side in (left, right)]
         self._shape = common_shape(self._sides)
+        self._axis_labels = common_labels(self._shape, left, right)
         self._truth: Array | None = None
 
     @property
@@ -279,6 +351,7 @@ class Relation(Expression):
     def _entries(self) -> Array:
         if self._truth is None:  # Most relations become constraints, which need none.
             self._truth = _compute(self._model, self._name, self._sides)
+            self._truth.flags.writeable = False  # The constraint would not follow a change.
         return self._truth
 
     def _as_constraint(self) -> tuple[Expression, Any, Any]:
@@ -291,19 +364,41 @@ class Relation(Expression):
             left, right = right, left
         elif self._varies[1]:
             left, right = _compute(self._model, "subtract", self._sides), np.zeros(())
-        body = self._with(np.broadcast_to(left, self._shape))
+        body = self._with(np.broadcast_to(left, self._shape), self._axis_labels)
         if self._name == "equal":
             return body, right, right
         return (body, None, right) if (self._name == "less_equal") != is_reversed else (body, right, None)
+
+
+def _objects(parts: list[Expression]) -> np.ndarray[Any, Any]:
+    return np.fromiter(parts, object, len(parts))
+
+
+def _holds_objects(value: Any) -> bool:
+    if hasattr(value, "dtypes"):  # pandas has one for each column.
+        return np.dtype(object) in np.ravel(value.dtypes).tolist()
+    return getattr(value, "dtype", None) == np.dtype(object)
+
+
+def _refuse_matrices(value: Any, operation: str) -> None:
+    """NumPy forces two axes on whatever a numpy.matrix enters, and makes * a matrix product."""
+    if type(value) is np.matrix:
+        raise TypeError(
+            f"with a numpy.matrix, {operation} is ambiguous: use numpy.asarray(matrix), and for a product use @"
+        )
+    if type(value) in (list, tuple):
+        for item in unless_plain(value):
+            _refuse_matrices(item, operation)
 
 
 def _first_expression(value: Any) -> Expression | None:
     if isinstance(value, Expression):
         return value
     is_list = isinstance(value, list | tuple)
-    if is_list or getattr(value, "dtype", None) == np.dtype(object):
-        for item in value if is_list else np.asarray(value).flat:
-            if not isinstance(item, float | int) and (found := _first_expression(item)) is not None:
+    if is_list or _holds_objects(value):
+        items: Any = value if is_list else np.asarray(value).flat
+        for item in items:
+            if type(item) not in (float, int) and (found := _first_expression(item)) is not None:
                 return found
     return None
 
@@ -311,8 +406,13 @@ def _first_expression(value: Any) -> Expression | None:
 def model_of(values: Any) -> core.Model:
     found = _first_expression(values)
     if found is None:
-        raise TypeError("an expression may be an operand here, but no index, axis or other setting")
+        raise TypeError(NO_SETTING)
     return found._model
+
+
+def require_no_expression(settings: Any) -> None:
+    if _first_expression(settings) is not None:
+        raise TypeError(NO_SETTING)
 
 
 def entries_of(value: Any, model: core.Model) -> Array:
@@ -324,7 +424,9 @@ def entries_of(value: Any, model: core.Model) -> Array:
     if _first_expression(value) is None:
         if is_sparse(value):
             raise TypeError("a sparse matrix and an expression can only be multiplied, with @")
-        return numbers(value, "an operand that is no expression")
+        return _constants(value)
+    if is_pandas(value):
+        value = value.to_numpy()
     if isinstance(value, np.ndarray) and value.ndim == 0:
         return entries_of(value.item(), model)
     parts = [entries_of(item, model) for item in value]
@@ -334,10 +436,19 @@ def entries_of(value: Any, model: core.Model) -> Array:
     return np.stack(parts)
 
 
+def _constants(value: Any) -> Array:
+    entries = numbers(value, "an operand that is no expression")
+    if entries.ndim and (given := np.asarray(value)).dtype == object:
+        for item in given.flat:
+            if item is None or isinstance(item, str | bytes):  # NumPy has made NaN of the one, and read the others.
+                raise TypeError(f"an operand that is no expression must be real numbers, not {item!r}")
+    return entries
+
+
 def expressions(*values: Any) -> list[Expression]:
     """All as expressions of the model that at least one belongs to."""
     model = model_of(values)
-    return [Expression(model, entries_of(value, model)) for value in values]
+    return [Expression(model, entries_of(value, model), labels_of(value)) for value in values]
 
 
 def common_shape(operands: list[Array]) -> Shape:
@@ -361,13 +472,20 @@ def _compute(model: core.Model, name: str, operands: list[Array]) -> Array:
     return (model.unary(name, *flats) if len(flats) == 1 else model.binary(name, *flats)).reshape(shape)
 
 
+def _keeps_two_axes(name: str, operands: Any) -> bool:
+    """Whether NumPy gives the same for a numpy.matrix among these as for a plain array."""
+    ndims = {np.ndim(each) for each in operands}
+    return ndims == {2} if name == "matmul" else name not in ("multiply", "power", "vecdot") and max(ndims) == 2
+
+
 def apply(name: str, *operands: Any) -> Expression:
     """The ufunc of that name, or `where`."""
+    if np.matrix in map(type, operands) and not _keeps_two_axes(name, operands):
+        _refuse_matrices(operands, f"numpy.{name}")
     if name in COMPOSITE_UFUNCS:
         return COMPOSITE_UFUNCS[name](*operands)  # type: ignore[no-any-return]
-    if name in ("multiply", "power") and any(isinstance(operand, np.matrix) for operand in operands):
-        raise TypeError("with a numpy.matrix, * and ** are ambiguous: use @, or numpy.asarray(matrix)")
     if name in SIGNS:
         return Relation(name, *operands)
     model = model_of(operands)
-    return Expression(model, _compute(model, name, [entries_of(operand, model) for operand in operands]))
+    entries = _compute(model, name, [entries_of(operand, model) for operand in operands])
+    return Expression(model, entries, common_labels(entries.shape, *operands))

@@ -1,5 +1,6 @@
 """An expression's value must be what NumPy computes from the same numbers."""
 
+import contextlib
 import copy
 import math
 import sys
@@ -32,6 +33,7 @@ FORMULAS = [
     np.add.reduce(t); np.multiply.accumulate(m, axis=1); np.subtract.outer(v, M); np.subtract.reduce(v)
     v @ v; m @ v; M @ v; v @ M.T; m @ m.T; t @ V; V[:3] @ t; T @ m.T; t @ t.transpose(0, 2, 1); A @ v; A[:, :0] @ v[:0]
     np.var(t); np.var(m, 1, ddof=1); np.std(m, 0, keepdims=True); m.clip(0.3, 0.6); v - np.ma.array(V)
+    (np.ma.masked_less(V, 0.5) * v).sum(); v * (np.ma.array(V) - v)
     np.convolve(v, [1, 2]); np.convolve([1, 2, 3], v, "valid"); np.convolve(m.ravel(), v, "same"); np.convolve(v, v, "same")
     v.dot(V); np.dot(t, m.T); np.dot(2, v); np.dot(t, T.transpose(0, 2, 1)); np.inner(t, M); np.vdot(m, M)
     np.outer(v, M); np.tensordot(t, M); np.tensordot(t, t, ([0, 2], [0, 2])); np.kron(np.eye(2), m); np.kron(v, M)
@@ -120,6 +122,54 @@ def test_a_relation_keeps_the_operands_that_it_was_given(fixed):
     assert result[relation].tolist() == [1, 1, 1, 1]
 
 
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "np.concatenate([v], 0, plain)",
+        "np.stack(list(v), 0, plain)",
+        "np.take(v, [0, 1, 2, 3], None, plain)",
+        "np.add(v, 1, plain)",
+        "np.add.accumulate(v, 0, None, plain)",
+        "np.copyto(plain, v)",
+        "plain[:] = v",
+        "np.broadcast_arrays(plain, v)[0][:] = v",
+        "np.atleast_2d(plain, v)[0][:] = v",
+        "np.meshgrid(plain, v, copy=False, sparse=True)[0][:] = v",
+    ],
+)
+def test_no_formula_gets_into_a_plain_array(fixed, statement):
+    plain = np.zeros(4)
+    with contextlib.suppress(TypeError):
+        exec(statement, globals(), {"v": fixed[1], "plain": plain})
+    assert plain.tolist() == [0] * 4
+
+
+@pytest.mark.parametrize("name", ["positive", "sin", "erf", "power", "add"])
+def test_a_users_ufunc_is_not_taken_for_its_namesake(fixed, name):
+    class Namesake:  # Only C can make a ufunc with a name of its choice, as Numba does.
+        __name__ = name
+
+    v = fixed[1]
+    operands = (v, 2) if name in ("power", "add") else (v,)
+    for method in ("__call__", "reduce"):
+        with pytest.raises(TypeError, match=f"not this {name}"):
+            v.__array_ufunc__(Namesake(), method, *operands)
+
+
+def test_a_remainder_is_numpys_where_the_quotient_rounds_to_a_whole_number():
+    result, one = as_variables(np.array(1.0))
+    assert (result[one // 0.1], result[one % 0.1]) == (1 // 0.1, 1 % 0.1)
+
+
+def test_a_solve_passes_through_the_composites_that_test_for_nan():
+    model = eipa.Model()
+    x = model.variables(3, start=[-2, 2, 3])
+    gaps = [np.fmax(np.sqrt(x[0]), x[0]) + 1, np.fmin(x[1], 9) - np.sign(x[1]), np.logaddexp(x[2], x[2] % 9) - 2]
+    model.minimize(sum(gap**2 for gap in gaps))
+    result = model.solve()
+    assert result.status == "solved" and result[x] == pytest.approx([-1, 1, 2 - math.log(2)], abs=1e-6)
+
+
 def test_the_derivatives_of_a_composite_have_no_kink_where_its_operands_tie():
     model = eipa.Model()
     x = model.variable(start=0)
@@ -169,6 +219,19 @@ def test_no_python_runs_for_each_element():
         ("sparse.csr_array(A) * v", TypeError, "@"),
         ("v.__setitem__(0, 1)", eipa.ModelError, "in place"),
         ("v[1:].__iadd__(1)", eipa.ModelError, "in place"),
+        ("(v >= 0).__setitem__(0, v[0] >= 5)", eipa.ModelError, "comparisons in place"),
+        ("(v >= 0)[:2].__setitem__(0, 0)", eipa.ModelError, "comparisons in place"),
+        ("np.add.at(v >= 0, 0, 1)", eipa.ModelError, "comparisons in place"),
+        ("v[v > 0]", TypeError, "no index"),
+        ("np.roll(v, v[0])", TypeError, "other setting"),
+        ("m.T.ravel('K')", TypeError, "'C' or 'F'"),
+        ("np.full_like(v, 2.5, int)", TypeError, "dtype"),
+        ("v + [1, 2, 3, None]", TypeError, "None"),
+        ("m[:1] + [np.ma.masked_less(V, V[1] + 0.01)]", TypeError, "masked"),
+        ("np.ma.logical_and(V, v)", TypeError, "numpy.ma"),
+        ("np.asmatrix(A) @ v", TypeError, r"asarray\(matrix\)"),
+        ("np.concatenate([v, np.asarray(eipa.Model().variables(2))])", eipa.ModelError, "another model"),
+        ("np.pad(v, 1, constant_values=eipa.Model().variable())", eipa.ModelError, "another model"),
         ("v.copy().__iadd__(m)", ValueError, r"\(3, 4\).*\(4,\)"),
         ("v - np.ma.masked_less(V, V[1] + 0.01)", ValueError, "masked"),
         ("v <= np.ma.masked_less(V, V[1] + 0.01)", ValueError, "masked"),
