@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eipa._arrays import Array, Shape, numbers, sides, stretched
+from eipa._constraint_labels import with_labels
 from eipa._errors import ModelError
 from eipa._expression import Expression, Formula, Relation, entries_of
+from eipa._labels import Labels, common_labels, require_same_labels
 from eipa._library import core
 from eipa._result import Callback, Constraint, Fields, Origin, Result, on_fields, to_result, warm_start_from
 from eipa._running import Log, Option, Run, own_options
@@ -87,6 +89,7 @@ class Model:
         """
         lengths = _to_shape(shape)
         title = _checked(name) or "the variables"
+        labels = common_labels(lengths, lower, upper, start, scale)
         entries = self._in_turn(
             self._core.variables,
             lengths,
@@ -95,7 +98,7 @@ class Model:
             stretched(scale, lengths, f"the scale of {title}"),
             name,
         )
-        return self._symbols(entries, lengths)
+        return self._symbols(entries, lengths, labels)
 
     def variable(
         self,
@@ -113,7 +116,8 @@ class Model:
         """An array of numbers that `set_value` may change between solves. The value broadcasts to the shape."""
         lengths = _to_shape(shape)
         values = stretched(value, lengths, f"the value of {_checked(name) or 'the parameters'}")
-        return self._symbols(self._in_turn(self._core.parameters, lengths, values, name), lengths)
+        labels = common_labels(lengths, value)
+        return self._symbols(self._in_turn(self._core.parameters, lengths, values, name), lengths, labels)
 
     def parameter(self, value: ArrayLike, *, name: str = "") -> Expression:
         """The same, with the shape of the value."""
@@ -147,10 +151,12 @@ class Model:
         body = entries_of(relation, self._core)
         title = _checked(name) or "the constraint"
         scales = stretched(scale, body.shape, f"the scale of {title}")
+        labels = common_labels(body.shape, relation, lower, upper, scale)
         first = self._in_turn(
             self._core.subject_to, body.ravel(), *sides(lower, upper, body.shape, title), scales, name
         )
-        return Constraint(self._core, np.arange(first, first + body.size, dtype=np.int64).reshape(body.shape))
+        rows = np.arange(first, first + body.size, dtype=np.int64).reshape(body.shape)
+        return with_labels(Constraint(self._core, rows), labels)
 
     def minimize(self, objective: Formula) -> None:
         """Replaces the objective, which is one expression. Without any, a feasible point is a solution."""
@@ -163,15 +169,18 @@ class Model:
     def set_value(self, parameters: Expression, value: ArrayLike) -> None:
         """Changes an array of parameters, or a part of one. The next solve repeats no analysis."""
         entries = entries_of(parameters, self._core)
+        require_same_labels(parameters, value)
         self._in_turn(self._core.set_value, entries.ravel(), stretched(value, entries.shape, "the value"))
 
     def set_start(self, variables: Expression, start: ArrayLike) -> None:
         """Changes the start of an array of variables, or of a part of one."""
         entries = entries_of(variables, self._core)
+        require_same_labels(variables, start)
         self._in_turn(self._core.set_start, entries.ravel(), stretched(start, entries.shape, "the start"))
 
     def set_bounds(self, target: Expression | Constraint, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
         """Replaces both bounds of some variables, or of some constraints' bodies. None is no bound."""
+        require_same_labels(target, lower, upper)
         if not isinstance(target, Constraint):
             entries = entries_of(target, self._core)
             self._in_turn(self._core.set_bounds, entries.ravel(), *sides(lower, upper, entries.shape, "the variables"))
@@ -253,9 +262,9 @@ class Model:
         with self._turn:
             return change(*arguments)
 
-    def _symbols(self, entries: Array, shape: Shape) -> Expression:
+    def _symbols(self, entries: Array, shape: Shape, labels: Labels) -> Expression:
         entries.flags.writeable = False
-        return Expression(self._core, entries.reshape(shape))
+        return Expression(self._core, entries.reshape(shape), labels)
 
     def _set_objective(self, objective: Any, maximizes: bool) -> None:
         if isinstance(objective, Relation):
