@@ -32,7 +32,7 @@ Labels = tuple[AxisLabels | None, ...]
 
 def is_pandas(value: object) -> TypeGuard[Any]:
     pandas = sys.modules.get("pandas")
-    return pandas is not None and issubclass(type(value), (pandas.Series, pandas.DataFrame))
+    return pandas is not None and issubclass(type(value), pandas.Series | pandas.DataFrame)
 
 
 def labels_of(value: Any) -> Labels:
