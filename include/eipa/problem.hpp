@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -64,6 +65,8 @@ struct Scales {
   std::vector<double> constraints{};
 };
 
+class ProblemSource;
+
 /// minimise or maximise f(x) subject to bounds on c(x) and on x.
 ///
 /// A callback that cannot give a value gives NaN, and the solver backs off. One that throws ends the run with
@@ -89,6 +92,9 @@ struct Problem {
 
   /// Optional. They change how the solver gets to its answer, and no units of a result, a log or a callback.
   Scales scales{};
+
+  /// Set by `Model::problem`. Through it a `Solver` follows the model, and a result knows the model.
+  std::shared_ptr<const ProblemSource> source{};
 };
 
 }  // namespace eipa

@@ -2,6 +2,7 @@
 
 #include <exception>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -39,6 +40,8 @@ struct PhaseSeconds {
   double solve = 0;     ///< CG and the other solves with the factors.
   double other = 0;
 };
+
+struct ResultOrigin;
 
 /// The outcome of a solve, in the user's units.
 ///
@@ -85,6 +88,8 @@ struct Result {
   /// The certificate's estimate of how far `objective` is from that of the local optimum. NaN without a success, and
   /// for the paper's methods.
   double objective_error = std::numeric_limits<double>::quiet_NaN();
+  /// The model that was solved, and its parameters at that time. A `Model` reads no other's result.
+  std::shared_ptr<const ResultOrigin> origin{};
 
   /// True for `solved` and `acceptable`.
   [[nodiscard]] bool solved() const { return status == Status::solved || status == Status::acceptable; }

@@ -17,6 +17,9 @@ namespace eipa {
 /// Solves one problem repeatedly, and keeps the analysis of its patterns between the solves.
 /// One Solver serves one thread at a time; separate Solvers are independent. One that has been moved from can only be
 /// assigned to or destroyed.
+///
+/// With the problem of a `Model`, it takes over the bounds and starts that the model is given from now on. Once the
+/// model has new variables, new constraints or a new objective, its solves end as `invalid_problem`.
 class EIPA_EXPORT Solver {
  public:
   explicit Solver(Problem problem, Options options = {});
@@ -38,7 +41,7 @@ class EIPA_EXPORT Solver {
   /// With multipliers the next solve is warm, and without them cold.
   void set_start(std::vector<double> x, Multipliers multipliers = {});
   /// Starts the next solve, warm, from the point and multipliers of a result. One without a point changes nothing,
-  /// and a multiplier that is not finite counts as zero.
+  /// and a multiplier that is not finite counts as zero. The next solve refuses one of another `Model`.
   void warm_start(const Result& result);
 
   [[nodiscard]] Result solve();

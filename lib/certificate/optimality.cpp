@@ -10,6 +10,7 @@
 #include "certificate/multipliers.hpp"
 #include "certificate/neighbourhood.hpp"
 #include "certificate/objective_measure.hpp"
+#include "problem/extra_variables.hpp"
 
 namespace eipa::certificate {
 namespace {
@@ -69,6 +70,13 @@ class Examination {
     if (!form_.place(given.x, point_)) return fail("values", "a function has no finite value at the point");
     findings_.objective = point_.user_objective;
     findings_.violation = max_norm(point_.h);
+    if (extra_count(form_.problem()) > 0) {
+      model_ = model_values(form_.problem(), view(form_.to_user(point_.x)));
+      findings_.objective = model_->objective;
+      findings_.violation = model_->violation;
+      if (!std::isfinite(model_->objective + model_->violation))
+        return fail("values", "a function has no finite value at the point");
+    }
     return form_.differentiate(point_, Callbacks::Effort::audited) ||
            fail("values", "a derivative has no finite value at the point");
   }
@@ -89,13 +97,34 @@ class Examination {
   bool check_rows() {
     feasibility_.emplace(form_, point_, tolerances_);
     if (form_.rows() == 0) return true;
-    if (feasibility_->holds())
-      return note("constraints", true, fmt::format("the largest violation is {:.1e}", max_norm(point_.h)));
+    if (const std::optional<bool> may_go_on = refuse_model_rows()) return *may_go_on;
+    if (feasibility_->holds()) {
+      return note("constraints", true,
+                  fmt::format("the largest violation is {:.1e}", model_ ? model_->violation : max_norm(point_.h)));
+    }
     const int row = feasibility_->worst_row;
     const bool is_absolute = feasibility_->worst_limit == tolerances_.violation;
     const std::string what = form_.describe_row(row) + " is violated by";
     return compare("constraints", what.c_str(), std::abs(point_.h[row]), feasibility_->worst_limit,
                    is_absolute ? "violation_tolerance" : "");
+  }
+
+  /// A model's constraint may magnify what is left in the row of an extra variable. Empty if none is violated.
+  std::optional<bool> refuse_model_rows() {
+    if (!model_) return std::nullopt;
+    std::optional<int> worst;
+    for (int i = 0; i < form_.rows(); ++i) {
+      const int row = form_.layout().rows[i];
+      if (row >= std::ssize(model_->violations)) continue;
+      const double violation = model_->violations[row];
+      const double rounding = std::min(rounding_share * feasibility_->terms[i], tolerances_.rounded_violation);
+      if (violation > std::max(tolerances_.violation, rounding) && (!worst || violation > model_->violations[*worst]))
+        worst = row;
+    }
+    if (!worst) return std::nullopt;
+    const std::string what = describe_constraint(form_.problem(), *worst) + " is violated by";
+    return compare("constraints", what.c_str(), model_->violations[*worst], tolerances_.violation,
+                   "violation_tolerance");
   }
 
   void examine_without_objective() {
@@ -314,6 +343,7 @@ class Examination {
   const Interruption& interruption_;
   NewtonSystem system_;
   Iterate point_;
+  std::optional<ModelValues> model_;  // only if it has extra variables
   std::optional<Feasibility> feasibility_;
   Vector gradient_errors_;  // empty unless it comes from differences
   Findings findings_;

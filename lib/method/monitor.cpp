@@ -3,7 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
+
+#include "problem/source.hpp"
 
 namespace eipa {
 
@@ -15,7 +18,14 @@ void Monitor::record(const Point& point, double violation, double stationarity, 
     ++iterations_;
     ++uses_[static_cast<std::size_t>(step.solver)];
   }
-  const double merit = form_.problem().sense == Sense::maximize ? -point.user_objective : point.user_objective;
+  double objective = point.user_objective;
+  if (extra_count(form_.problem()) > 0) {  // the best point is the best for the model
+    Answer own;
+    form_.write_answer(point, own);
+    objective = own.objective;
+    violation = own.violation;
+  }
+  const double merit = std::isnan(objective) ? inf : form_.problem().sense == Sense::maximize ? -objective : objective;
   const bool is_best = best_ && is_feasible(best_->violation) ? is_feasible(violation) && merit <= best_merit_
                                                               : !best_ || violation < best_->violation;
   if (is_best) {

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "certificate/unboundedness.hpp"
+#include "problem/source.hpp"
 #include "problem/tolerances.hpp"
 #include "problem/validation.hpp"
 
@@ -50,6 +51,16 @@ std::optional<int> find_sharp_variable(const StandardForm& form, const Iterate& 
   return std::nullopt;
 }
 
+/// A model's own constraints may hold where the rows of its extra variables do not. That shows no infeasibility.
+std::optional<Outcome> stuck_on_extras(const StandardForm& form, const Point& point) {
+  constexpr double negligible_share = 1e-6;
+  if (extra_count(form.problem()) == 0) return std::nullopt;
+  Answer answer;
+  form.write_answer(point, answer);
+  if (answer.violation > negligible_share * form.violation(point)) return std::nullopt;
+  return Outcome{Status::no_progress, "no step makes progress, and the point is not shown to be optimal"};
+}
+
 }  // namespace
 
 bool is_feasible(const Errors& errors, const Options& options) {
@@ -88,11 +99,13 @@ Outcome stuck(const std::string& shortfall, const StandardForm& form, const Iter
 }
 
 Outcome stuck_while_violated(const StandardForm& form, const Point& point) {
+  if (std::optional<Outcome> outcome = stuck_on_extras(form, point)) return *outcome;
   return {Status::no_progress,
           "no step lowers the violation, yet it is not shown to be at a minimum; worst: " + form.worst_rows(point)};
 }
 
 Outcome infeasible(const StandardForm& form, const Point& point, bool is_linear) {
+  if (std::optional<Outcome> outcome = stuck_on_extras(form, point)) return *outcome;
   // With linear constraints the violation is convex, so no other start could find less.
   return {Status::infeasible, "the violation is at a local minimum; worst: " + form.worst_rows(point), {}, is_linear};
 }

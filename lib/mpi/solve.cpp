@@ -9,6 +9,7 @@
 #include "mpi/distributed_factor.hpp"
 #include "mpi/shared_result.hpp"
 #include "problem/hessian_plan.hpp"
+#include "problem/source.hpp"
 #include "solver/engine.hpp"
 #include "solver/log.hpp"
 
@@ -117,6 +118,7 @@ Result solve(MPI_Comm communicator, const Problem& problem, const Options& optio
     log_ranks(ranks, crew.largest(), options);
   }
   share_result(ranks, result);
+  if (problem.source && !ranks.is_first()) result.origin = problem.source->origin();
   return result;
 }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 
+#include "problem/extra_variables.hpp"
 #include "problem/standard_form.hpp"
 #include "problem/validation.hpp"
 
@@ -23,15 +24,21 @@ double StandardForm::violation(const Point& point) const {
 }
 
 std::string StandardForm::worst_rows(const Point& point) const {
+  std::vector<double> breaches(problem_.constraint_bounds.size());
+  if (extra_count(problem_) == 0) {
+    for (const int row : layout_.rows) breaches[row] = breach(point, row);
+  } else {
+    UserPoint user;
+    to_user(point, user);
+    std::ranges::copy(model_values(problem_, view(user.x)).violations, breaches.begin());
+  }
   std::vector<int> rows = layout_.rows;
   const std::ptrdiff_t named = std::min<std::ptrdiff_t>(3, std::ssize(rows));
   std::partial_sort(rows.begin(), rows.begin() + named, rows.end(),
-                    [&](int a, int b) { return std::pair(-breach(point, a), a) < std::pair(-breach(point, b), b); });
+                    [&](int a, int b) { return std::pair(-breaches[a], a) < std::pair(-breaches[b], b); });
   std::string text;
-  for (int k = 0; k < named && breach(point, rows[k]) > 1e-6 * breach(point, rows[0]); ++k) {
-    text += fmt::format("{}{} by {:.3g}", k > 0 ? ", " : "", describe_constraint(problem_, rows[k]),
-                        breach(point, rows[k]));
-  }
+  for (int k = 0; k < named && breaches[rows[k]] > 0 && breaches[rows[k]] >= 1e-6 * breaches[rows[0]]; ++k)
+    text += fmt::format("{}{} by {:.3g}", k > 0 ? ", " : "", describe_constraint(problem_, rows[k]), breaches[rows[k]]);
   return text;
 }
 
@@ -82,6 +89,13 @@ void StandardForm::write_answer(const Point& point, Answer& answer) const {
     answer.sizes[layout_.variables[i]] = std::max(std::abs(point.x[i]), least_sizes_[i]) * scaling_.sizes[i];
   answer.objective = point.user_objective;
   answer.violation = violation(point);
+  if (extra_count(problem_) == 0) return;
+  const ModelValues values = model_values(problem_, view(answer.point.x));
+  settle_extra_variables(problem_, Out(answer.point.x.data(), answer.point.x.size()));
+  answer.constraints.setZero();
+  std::ranges::copy(values.constraints, answer.constraints.data());
+  answer.objective = values.objective;
+  answer.violation = values.violation;
 }
 
 void StandardForm::measure_stationarity(UserPoint& user) {

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "problem/callbacks.hpp"
+#include "problem/source.hpp"
 #include "problem/validation.hpp"
 #include "sensitivity/active_set.hpp"
 
@@ -38,6 +39,8 @@ Quantities point_of(const Problem& problem, const Result& solution) {
       (!problem.hessian.values && !problem.hessian.product)) {
     throw std::invalid_argument("sensitivities need the problem's gradient, Jacobian and Hessian");
   }
+  if (problem.source && solution.origin && solution.origin->model != problem.source->parameters)
+    throw std::invalid_argument("the result is not of this model");
   if (!solution.solved() || solution.x.empty()) {
     throw std::invalid_argument(
         fmt::format("sensitivities need a solution, but the result's status is {}", to_string(solution.status)));
@@ -228,7 +231,8 @@ Result Sensitivity::predict(const ProblemChange& change) const {
                    .y = to_standard(moved(from.y, step.y, m)),
                    .zl = to_standard(moved(from.zl, step.zl, n).cwiseMax(0)),
                    .zu = to_standard(moved(from.zu, step.zu, n).cwiseMax(0)),
-                   .objective = from.objective + step.objective};
+                   .objective = from.objective + step.objective,
+                   .origin = from.origin};
   const Vector moves = state_->bound_moves(change);
   for (Index j = 0; j < n; ++j) {
     const Bounds range = sensitivity::range_of(state_->problem, j);

@@ -10,6 +10,8 @@
 #include "method/paper.hpp"
 #include "method/rescue/restarts.hpp"
 #include "problem/derivative_check.hpp"
+#include "problem/extra_variables.hpp"
+#include "problem/source.hpp"
 #include "problem/validation.hpp"
 #include "solver/log.hpp"
 #include "solver/option_table.hpp"
@@ -72,6 +74,7 @@ Result Engine::solve(const Options& user_options) {
       options.log = [&](std::string_view line) { guarded("log", [&] { user_options.log(line); }); };
     }
     const Stopwatch::Scope scope(context_.stopwatch, Phase::other);
+    result.origin = problem_.source ? problem_.source->origin() : std::make_shared<const ResultOrigin>();
     Outcome outcome = run(options, monitor);
     result.status = outcome.status;
     result.message = std::move(outcome.message);
@@ -114,6 +117,8 @@ Verification Engine::verify(const std::vector<double>& x, const Multipliers& mul
       verification.message = std::move(*fault);
     } else {
       UserPoint point = to_user_point(x, multipliers);
+      if (extra_count(problem_) > 0 && point.y.size() > 0)
+        settle_extra_multipliers(problem_, x, Out(point.y.data(), point.y.size()));
       if (estimate == Estimate::by_solving) take_multipliers_of_solve(*workspace_, options, context_, point);
       verification = verify_point(*workspace_, point, options, context_);
     }
@@ -173,19 +178,31 @@ Outcome Engine::run(Options& options, std::optional<Monitor>& monitor) {
 }
 
 bool Engine::report(const Options& options, const Progress& progress) {
-  if (options.log) log_iteration(options, progress);
+  // The method's figures are not those of a model with extra variables.
+  const bool has_extras = extra_count(problem_) > 0;
+  UserPoint& point = reported_.point;
+  if (options.on_iteration || (options.log && has_extras)) {
+    if (has_extras) {
+      workspace_->form.write_answer(progress.point, reported_);
+    } else {
+      workspace_->form.to_user(progress.point, point);
+    }
+    measure_stationarity(point);
+  }
+  const double objective = has_extras ? reported_.objective : progress.point.user_objective;
+  Progress logged = progress;
+  if (has_extras) logged.stationarity = point.stationarity;
+  if (options.log) log_iteration(options, logged, objective);
   if (!options.on_iteration) return true;
-  workspace_->form.to_user(progress.point, reported_);
-  workspace_->form.measure_stationarity(reported_);
   const Iteration iteration{.number = progress.iteration,
                             .restoration = progress.step.kind == StepRecord::Kind::restoration,
-                            .x = view(reported_.x),
-                            .y = view(reported_.y),
-                            .zl = view(reported_.zl),
-                            .zu = view(reported_.zu),
-                            .objective = progress.point.user_objective,
+                            .x = view(point.x),
+                            .y = view(point.y),
+                            .zl = view(point.zl),
+                            .zu = view(point.zu),
+                            .objective = objective,
                             .violation = progress.violation,
-                            .stationarity = reported_.stationarity,
+                            .stationarity = point.stationarity,
                             .barrier = progress.step.barrier,
                             .shift = progress.step.shift,
                             .step_length = progress.step.length,
@@ -195,11 +212,16 @@ bool Engine::report(const Options& options, const Progress& progress) {
   return guarded("iteration", [&] { return options.on_iteration(iteration); });
 }
 
+void Engine::measure_stationarity(UserPoint& point) {
+  if (extra_count(problem_) > 0) settle_extra_multipliers(problem_, view(point.x), Out(point.y.data(), point.y.size()));
+  workspace_->form.measure_stationarity(point);
+}
+
 void Engine::write_point(Answer answer, Result& result) {
   // After a callback has failed, none is called again.
   if (result.status != Status::evaluation_error) {
     survive(result, [&] {
-      workspace_->form.measure_stationarity(answer.point);
+      measure_stationarity(answer.point);
       result.complementarity = workspace_->form.complementarity(answer.point, answer.constraints, answer.sizes);
     });
   }

@@ -32,6 +32,7 @@ class Engine {
   std::optional<std::string> prepare(Options& options);
   Outcome run(Options& options, std::optional<Monitor>& monitor);
   bool report(const Options& options, const Progress& progress);
+  void measure_stationarity(UserPoint& point);
   void write_point(Answer answer, Result& result);
   void write_costs(Result& result);
 
@@ -40,7 +41,7 @@ class Engine {
   std::size_t constraints_;
   Context context_;
   std::unique_ptr<Workspace> workspace_;
-  UserPoint reported_;
+  Answer reported_;
 };
 
 }  // namespace eipa

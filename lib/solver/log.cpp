@@ -55,14 +55,14 @@ void log_problem(const Options& options, const Problem& problem, const StandardF
                           counted(std::ssize(problem.hessian.pattern), "Hessian entry")));
 }
 
-void log_iteration(const Options& options, const Progress& progress) {
+void log_iteration(const Options& options, const Progress& progress, double objective) {
   if (progress.iteration % lines_per_heading == 0 || progress.step.kind == StepRecord::Kind::start) {
     options.log(fmt::format("{:>5}  {:>15}  {:>9}  {:>12}  {:>8}  {:>8}  {:>5}  {:>8}", "iter", "objective",
                             "violation", "stationarity", "barrier", "shift", "cg", "step"));
   }
   const StepRecord& step = progress.step;
-  std::string line = text::log_row_head(progress.iteration, printable(progress.point.user_objective),
-                                        printable(progress.violation), printable(progress.stationarity)) +
+  std::string line = text::log_row_head(progress.iteration, printable(objective), printable(progress.violation),
+                                        printable(progress.stationarity)) +
                      fmt::format("  {:>8}  {:>8}  {:>5}  {:>8}", unless_zero(step.barrier), unless_zero(step.shift),
                                  progress.cg_products, unless_zero(step.length));
   if (mark(step.kind) != ' ') line += fmt::format(" {}", mark(step.kind));
