@@ -21,6 +21,7 @@ namespace eipa {
 
 namespace modelling {
 class Tape;
+struct Pin;
 struct Access;
 class Broadcast;
 
@@ -61,7 +62,7 @@ class EIPA_EXPORT Expression {
   Expression& operator*=(const Expression& other) &;
   Expression& operator/=(const Expression& other) &;
 
-  /// At the result's point, and with the parameters' present values.
+  /// At the result's point, and with the parameters of its solve. The result must be of this model.
   [[nodiscard]] double value(const Result& result) const;
   /// Of a variable's bounds.
   [[nodiscard]] double lower_multiplier(const Result& result) const;
@@ -71,8 +72,8 @@ class EIPA_EXPORT Expression {
 
  private:
   friend modelling::Access;
-  std::shared_ptr<modelling::Tape> tape_;  // Null for a number.
-  std::uint32_t node_ = 0;
+  std::shared_ptr<modelling::Pin> pin_;  // Null for a number.
+  std::uint32_t offset_ = 0;
   double constant_ = 0;
 };
 

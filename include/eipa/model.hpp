@@ -163,18 +163,19 @@ class EIPA_EXPORT Model {
   /// These reach the problems that the model has given already, so call them between solves.
   void set_value(const Expression& parameter, double value);
   void set_value(const Parameters& parameters, const Numbers& values);
-  /// These change the next `problem()`.
+  /// These change the next `problem()`, and the next solve of each Solver of the model.
   void set_start(const Expression& variable, double start);
   void set_start(const Variables& variables, const Numbers& starts);
   void set_bounds(const Expression& variable, Bounds bounds);
   void set_bounds(const Constraint& constraint, Bounds bounds);
+  /// This changes the next `problem()`.
   void set_name(const Expression& variable, const std::string& name);
 
   /// Its variables and constraints are the model's, in the order of their making. After them comes one of each for any
   /// long sum that would fill the derivatives. The analysis is repeated only if the model has grown or has a new
   /// objective. The callbacks may be called from several threads at once.
   [[nodiscard]] Problem problem() const;
-  /// The model must be as it was when it gave the result. Throws as the constructor of `Sensitivity` does.
+  /// The result must be this model's, as that stands. Throws as the constructor of `Sensitivity` does.
   [[nodiscard]] ModelSensitivity sensitivity(const Result& solution) const;
 
  private:

@@ -11,28 +11,45 @@ namespace eipa::modelling {
 
 /// The library's way into the public handles.
 struct Access {
-  static const std::shared_ptr<Tape>& tape(const Expression& a) { return a.tape_; }
+  /// Null for a number.
+  static Tape* tape(const Expression& a) { return a.pin_ ? a.pin_->tape.get() : nullptr; }
   static const std::shared_ptr<Tape>& tape(const Constraint& row) { return row.tape_; }
-  static const std::shared_ptr<Tape>& tape(const Variables& block) { return block.first_.tape_; }
-  /// The values of a model's extra variables that go with these of its own.
-  static std::vector<double> extras_at(const Model& model, In x);
-  static Id node(const Expression& a) { return a.node_; }
+  static const std::shared_ptr<Tape>& tape(const Model& model);
+  static Id node(const Expression& a) { return a.pin_->first + a.offset_; }
   static std::optional<double> number(const Expression& a) {
-    return a.tape_ ? std::nullopt : std::optional(a.constant_);
+    return a.pin_ ? std::nullopt : std::optional(a.constant_);
   }
   /// A number gets a node of its own.
-  static Id node_on(Tape& tape, const Expression& a) { return a.tape_ ? a.node_ : tape.add_constant(a.constant_); }
+  static Id node_on(Tape& tape, const Expression& a) { return a.pin_ ? node(a) : tape.add_constant(a.constant_); }
   static const std::string& title(const Variables& block) { return block.name_; }
   static const Expression& truth(const Condition& condition) { return condition.truth_; }
 
-  static void point(Expression& a, const std::shared_ptr<Tape>& tape, Id node) {
-    if (a.tape_ != tape) a.tape_ = tape;
-    a.node_ = node;
+  /// Makes `a` the handle of a node that has just been written, and pins those after it too. The tape may collect.
+  static void point(Expression& a, Tape& tape, Id node) {
+    const std::shared_ptr<Pin>& open = tape.open_pin();
+    if (open && tape.size() - open->first <= open->count) {
+      if (a.pin_ != open) a.pin_ = open;
+      a.offset_ = node - open->first;
+    } else {
+      a.pin_ = tape.pin_newest(tape.size() - node);
+      a.offset_ = 0;
+    }
   }
-  static Expression expression(const std::shared_ptr<Tape>& tape, Id node) {
+  static Expression newest(Tape& tape, Id node) {
     Expression a;
     point(a, tape, node);
     return a;
+  }
+  static Expression expression(std::shared_ptr<Pin> pin, Id offset) {
+    Expression a;
+    a.pin_ = std::move(pin);
+    a.offset_ = offset;
+    return a;
+  }
+  /// The same formula with a pin of its own, which keeps no neighbour and outlasts any collection.
+  static Expression pinned(const Expression& a) { return a.pin_ ? expression(tape(a)->pin(node(a), 1), 0) : a; }
+  static Expression entry(const Variables& block, Id entry) {
+    return expression(block.first_.pin_, block.first_.offset_ + entry);
   }
   static Condition condition(Expression truth) {
     Condition made;
@@ -56,7 +73,7 @@ struct Access {
 };
 
 inline std::string describe(const Expression& a) {
-  if (const auto& tape = Access::tape(a)) return tape->describe(Access::node(a));
+  if (const Tape* const tape = Access::tape(a)) return tape->describe(Access::node(a));
   Tape tape;
   return tape.describe(Access::node_on(tape, a));
 }

@@ -30,16 +30,60 @@ std::vector<std::pair<Id, double>> find_constant_rows(const Plan& plan) {
   return rows;
 }
 
+/// It has a plan of its own, in which nothing is lifted: one pass then gives them all, however deeply they nest.
+std::function<void(In, Out)> extras_function(const Tape& tape, const Functions& functions) {
+  Functions parts{functions.variable_count, {}};
+  std::vector<double> lengths;
+  for (const auto [node, length] : functions.lifted) {
+    parts.roots.push_back(node);
+    lengths.push_back(length);
+  }
+  parts.roots.push_back(functions.lifted.front().node);  // In the objective's place.
+  Plan plan = split(tape, parts).plan;
+  plan_hessian(plan);
+  Problem evaluated;
+  attach_callbacks(std::move(plan), 1, evaluated);
+  return [parts_at = std::move(evaluated.constraints), lengths = std::move(lengths)](In x, Out extras) {
+    parts_at(x, extras);
+    for (std::size_t k = 0; k < lengths.size(); ++k) extras[k] /= lengths[k];
+  };
+}
+
+std::shared_ptr<ProblemSource> source_of(const Tape& tape, const Functions& functions) {
+  auto source = std::make_shared<ProblemSource>();
+  source->parameters = tape.parameters;
+  source->variables = functions.variable_count;
+  source->constraints = functions.own_constraints();
+  source->extras = functions.lifted.size();
+  if (source->extras > 0) source->extras_at = extras_function(tape, functions);
+  return source;
+}
+
 }  // namespace
 
-Analysis analyze(const Tape& tape, Functions functions) try {
+PinnedFunctions::PinnedFunctions(Tape& tape, const Functions& functions)
+    : variable_count_(functions.variable_count),
+      row_count_(functions.own_constraints()),
+      objective_(tape.pin(functions.roots.back(), 1)) {
+  for (const auto [node, length] : functions.lifted) lifted_.emplace_back(tape.pin(node, 1), length);
+}
+
+Functions PinnedFunctions::now() const {
+  const Array<Id>& rows = objective_->tape->rows;
+  Functions functions{variable_count_, Array<Id>(rows.begin(), rows.begin() + row_count_)};
+  functions.roots.push_back(objective_->first);
+  for (const auto& [pin, length] : lifted_) functions.lifted.push_back({pin->first, length});
+  return functions;
+}
+
+Analysis analyze(Tape& tape, Functions functions) try {
   auto [plan, hessian] = plan_with_lifting(tape, functions);
-  Analysis analysis{std::move(functions), {}, find_constant_rows(plan)};
-  Problem& problem = analysis.problem;
+  std::vector<std::pair<Id, double>> constant_rows = find_constant_rows(plan);
+  Problem problem;
   problem.hessian.pattern = plan.definitions.varying > 0 ? plan_chain(plan, hessian) : std::move(hessian);
   problem.jacobian.pattern = jacobian_pattern(plan);
   attach_callbacks(std::move(plan), 1, problem);
-  return analysis;
+  return {PinnedFunctions(tape, functions), std::move(problem), std::move(constant_rows), source_of(tape, functions)};
 } catch (const expression::ExpressionError& error) {
   throw too_large(error);
 }

@@ -1,15 +1,32 @@
 #pragma once
 
 #include "model/splitting.hpp"
+#include "problem/source.hpp"
 
 namespace eipa::modelling {
 
+/// `Functions` that outlast the tape's collections.
+class PinnedFunctions {
+ public:
+  /// The constraints must be the tape's rows.
+  PinnedFunctions(Tape& tape, const Functions& functions);
+  /// With the nodes' present places.
+  [[nodiscard]] Functions now() const;
+
+ private:
+  Id variable_count_;
+  Id row_count_;
+  std::shared_ptr<Pin> objective_;
+  std::vector<std::pair<std::shared_ptr<Pin>, double>> lifted_;
+};
+
 /// What follows from a model's formulas, whatever its bounds, starts and parameters.
 struct Analysis {
-  Functions functions;
+  PinnedFunctions functions;
   Problem problem;  ///< The callbacks and the patterns alone.
   /// The constraints whose variables all cancel and that have no parameter, with their values.
   std::vector<std::pair<Id, double>> constant_rows;
+  std::shared_ptr<ProblemSource> source;
 };
 
 inline ModelError too_large(const expression::ExpressionError& error) {
@@ -17,6 +34,6 @@ inline ModelError too_large(const expression::ExpressionError& error) {
 }
 
 /// Throws ModelError beyond a limit.
-Analysis analyze(const Tape& tape, Functions functions);
+Analysis analyze(Tape& tape, Functions functions);
 
 }  // namespace eipa::modelling

@@ -17,8 +17,8 @@ using modelling::Tape;
 
 /// Of two operands, one that has the tape of both. Either may be a number.
 const Expression& owner(const Expression& a, const Expression& b) {
-  if (!Access::tape(a)) return b;
-  if (Access::tape(b) && Access::tape(b) != Access::tape(a)) {
+  if (Access::number(a)) return b;
+  if (!Access::number(b) && Access::tape(b) != Access::tape(a)) {
     throw ModelError(
         fmt::format("{} and {} belong to different models", modelling::describe(a), modelling::describe(b)));
   }
@@ -27,7 +27,7 @@ const Expression& owner(const Expression& a, const Expression& b) {
 
 /// A quick test that most operands fail.
 bool may_simplify(const Expression& a, const Expression& b) {
-  const std::optional<double> number = Access::tape(a) ? Access::number(b) : Access::number(a);
+  const std::optional<double> number = Access::number(a) ? Access::number(a) : Access::number(b);
   return number ? *number == 0 || *number == 0.5 || *number == 1 || *number == 2 : Access::node(a) == Access::node(b);
 }
 
@@ -65,15 +65,15 @@ std::optional<Expression> simplified(Op op, const Expression& a, const Expressio
 
 /// a = op(a, b).
 Expression& update(Expression& a, Op op, const Expression& b) {
-  const std::shared_ptr<Tape>& tape = Access::tape(owner(a, b));
-  if (!tape) return a = fold(op, *Access::number(a), *Access::number(b));
+  Tape* const tape = Access::tape(owner(a, b));
+  if (tape == nullptr) return a = fold(op, *Access::number(a), *Access::number(b));
   if (may_simplify(a, b)) {
     if (std::optional<Expression> simpler = simplified(op, a, b)) return a = std::move(*simpler);
   }
   Id first = Access::node_on(*tape, a);
   Id second = Access::node_on(*tape, b);
-  if ((op == Op::add || op == Op::multiply) && !Access::tape(a)) std::swap(first, second);
-  Access::point(a, tape, tape->add_operation(op, first, second));
+  if ((op == Op::add || op == Op::multiply) && Access::number(a)) std::swap(first, second);
+  Access::point(a, *tape, tape->add_operation(op, first, second));
   return a;
 }
 
@@ -83,8 +83,9 @@ Expression apply(Op op, Expression a, const Expression& b) {
 }
 
 Expression apply(Op op, const Expression& a) {
-  const std::shared_ptr<Tape>& tape = Access::tape(a);
-  return tape ? Access::expression(tape, tape->add_operation(op, Access::node(a))) : fold(op, *Access::number(a), 0);
+  Tape* const tape = Access::tape(a);
+  return tape != nullptr ? Access::newest(*tape, tape->add_operation(op, Access::node(a)))
+                         : fold(op, *Access::number(a), 0);
 }
 
 Expression truth_of(const Relation& relation) {
@@ -187,11 +188,11 @@ Condition operator||(const Condition& a, const Condition& b) {
 
 Expression if_else(const Condition& condition, const Expression& a, const Expression& b) {
   const Expression& truth = Access::truth(condition);
-  const std::shared_ptr<Tape>& tape = Access::tape(owner(truth, owner(a, b)));
+  Tape* const tape = Access::tape(owner(truth, owner(a, b)));
   if (const auto known = Access::number(truth)) return *known != 0 ? a : b;
   const Id if_true = Access::node_on(*tape, a);
   const Id if_false = Access::node_on(*tape, b);
-  return Access::expression(tape, tape->add_operation(Op::select, Access::node(truth), if_true, if_false));
+  return Access::newest(*tape, tape->add_operation(Op::select, Access::node(truth), if_true, if_false));
 }
 
 Function::Function(FunctionDefinition definition)
@@ -208,12 +209,12 @@ Expression Function::operator()(const std::vector<Expression>& arguments) const 
   }
   const Expression* first = arguments.data();
   for (const Expression& argument : arguments) first = &owner(*first, argument);
-  const std::shared_ptr<Tape>& tape = Access::tape(*first);
-  if (!tape) return definition_->value(values(arguments, {}));
+  Tape* const tape = Access::tape(*first);
+  if (tape == nullptr) return definition_->value(values(arguments, {}));
   std::vector<Id> nodes;
   nodes.reserve(arguments.size());
   for (const Expression& argument : arguments) nodes.push_back(Access::node_on(*tape, argument));
-  return Access::expression(tape, tape->add_call(definition_, nodes));
+  return Access::newest(*tape, tape->add_call(definition_, nodes));
 }
 
 }  // namespace eipa

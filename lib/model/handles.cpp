@@ -8,14 +8,16 @@
 #include "model/access.hpp"
 #include "model/checks.hpp"
 #include "model/interpreter.hpp"
+#include "model/reading.hpp"
 
 namespace eipa {
 
 using modelling::Access;
 using modelling::Op;
+using modelling::Reading;
 
 Id modelling::index_of(const Expression& symbol, Op kind, const Tape* tape) {
-  const Tape* const own = Access::tape(symbol).get();
+  const Tape* const own = Access::tape(symbol);
   if (own == nullptr || (*own)[Access::node(symbol)].op != kind) {
     throw ModelError(
         fmt::format("expected a {1}, but got {0}", describe(symbol), kind == Op::variable ? "variable" : "parameter"));
@@ -28,7 +30,7 @@ void modelling::require_usable(const Expression& a, const Tape& tape, const std:
   const std::optional<double> number = Access::number(a);
   if (number) {
     if (!std::isfinite(*number)) throw ModelError(fmt::format("{} is the constant {}", user(), *number));
-  } else if (Access::tape(a).get() != &tape) {
+  } else if (Access::tape(a) != &tape) {
     throw ModelError(fmt::format("{} has {}, which belongs to another model", user(), describe(a)));
   } else if (tape[Access::node(a)].has_bad_constant) {
     throw ModelError(
@@ -45,27 +47,18 @@ void modelling::require_constraint(const Relation& relation, double scale, const
 }
 
 double Expression::value(const Result& result) const {
-  return tape_ ? modelling::value_at(*tape_, node_, tape_->own_part(result.x, result)) : constant_;
-}
-
-double Expression::lower_multiplier(const Result& result) const {
-  const Id j = modelling::index_of(*this, Op::variable);
-  return modelling::read(tape_->own_part(result.zl, result), j, [&] { return tape_->describe(node_); });
-}
-
-double Expression::upper_multiplier(const Result& result) const {
-  const Id j = modelling::index_of(*this, Op::variable);
-  return modelling::read(tape_->own_part(result.zu, result), j, [&] { return tape_->describe(node_); });
+  if (!pin_) return constant_;
+  const Reading reading(*pin_->tape, result);
+  return modelling::value_at(*pin_->tape, Access::node(*this), reading.by_variable(result.x), reading.parameters());
 }
 
 Index Expression::index() const {
-  if (tape_ && (*tape_)[node_].is_symbol()) return (*tape_)[node_].index();
+  if (pin_ && (*pin_->tape)[Access::node(*this)].is_symbol()) return (*pin_->tape)[Access::node(*this)].index();
   throw ModelError("only a variable or a parameter has an index, but this is " + modelling::describe(*this));
 }
 
 Expression Variables::operator[](Index entry) const {
-  if (entry >= 0 && entry < size_)
-    return Access::expression(Access::tape(first_), Access::node(first_) + static_cast<Id>(entry));
+  if (entry >= 0 && entry < size_) return Access::entry(*this, static_cast<Id>(entry));
   throw ModelError(fmt::format("index {} is out of range for {}, which has {} entries", entry, name_, size_));
 }
 
@@ -88,12 +81,20 @@ namespace {
 
 double read_row(const Constraint& row, const std::vector<double>& entries, const Result& result) {
   if (!Access::tape(row)) throw ModelError("this constraint is of no model");
-  return modelling::read(Access::tape(row)->own_part(entries, result), row.index(),
+  return modelling::read(Reading(*Access::tape(row), result).by_row(entries), row.index(),
                          [&] { return Access::tape(row)->describe_constraint(row.index()); });
+}
+
+double read_multiplier(const Expression& variable, const std::vector<double>& entries, const Result& result) {
+  const Id j = modelling::index_of(variable, Op::variable);
+  return modelling::read(Reading(*Access::tape(variable), result).by_variable(entries), j,
+                         [&] { return modelling::describe(variable); });
 }
 
 }  // namespace
 
+double Expression::lower_multiplier(const Result& result) const { return read_multiplier(*this, result.zl, result); }
+double Expression::upper_multiplier(const Result& result) const { return read_multiplier(*this, result.zu, result); }
 double Constraint::value(const Result& result) const { return read_row(*this, result.constraints, result); }
 double Constraint::multiplier(const Result& result) const { return read_row(*this, result.y, result); }
 

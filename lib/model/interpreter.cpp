@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstring>
 #include <limits>
 #include <optional>
@@ -49,7 +50,8 @@ std::optional<double> Interpreter::value(Id root, std::size_t steps) {
 double Interpreter::known(Id id) const {
   const Node& node = tape_[id];
   if (node.op == Op::constant) return node.constant();
-  if (node.op == Op::parameter) return parameters_[node.index()];
+  if (node.op == Op::parameter)
+    return node.index() < parameters_.size() ? parameters_[node.index()] : (*tape_.parameters)[node.index()];
   return node.op == Op::variable ? read(x_, node.index(), [&] { return tape_.describe(id); }) : values_.at(id);
 }
 
@@ -65,22 +67,28 @@ double Interpreter::compute(Id id) const {
 
 }  // namespace
 
-double value_at(Tape& tape, Id root, In x) {
+double value_at(Tape& tape, Id root, In x, In parameters) {
   // Up to this, computing costs less than to compare the points.
   const std::size_t few_steps = 64 + (x.size() + tape.parameters->size()) / 256;
   NodeValues own;
-  if (const auto value = Interpreter(tape, x, *tape.parameters, own).value(root, few_steps)) return *value;
+  if (const auto value = Interpreter(tape, x, parameters, own).value(root, few_steps)) return *value;
+  std::vector<double> all;
+  if (parameters.size() < tape.parameters->size()) {
+    all = *tape.parameters;
+    std::ranges::copy(parameters, all.begin());
+    parameters = all;
+  }
   Tape::Memo& memo = tape.memo;
   const std::scoped_lock lock(memo.mutex);
   const auto is_same = [](In a, In b) {
     return a.size() == b.size() && (a.empty() || std::memcmp(a.data(), b.data(), a.size_bytes()) == 0);
   };
-  if (!is_same(x, memo.x) || !is_same(*tape.parameters, memo.parameters)) {
+  if (!is_same(x, memo.x) || !is_same(parameters, memo.parameters)) {
     memo.values = NodeValues();
     memo.x.assign(x.begin(), x.end());
-    memo.parameters = *tape.parameters;
+    memo.parameters.assign(parameters.begin(), parameters.end());
   }
-  return *Interpreter(tape, x, *tape.parameters, memo.values).value(root);
+  return *Interpreter(tape, x, parameters, memo.values).value(root);
 }
 
 std::vector<double> values_at(const Tape& tape, std::span<const Id> roots, In x, In parameters) {
@@ -94,9 +102,9 @@ std::vector<double> values_at(const Tape& tape, std::span<const Id> roots, In x,
 
 double read(In entries, std::size_t index, const std::function<std::string()>& describe) {
   if (index < entries.size()) return entries[index];
-  throw ModelError(fmt::format("the result has no entry for {}: {}", describe(),
-                               entries.empty() ? "its solve reached no point, or was of another model"
-                                               : "it is of another model, or older than that"));
+  throw ModelError(
+      fmt::format("the result has no entry for {}: {}", describe(),
+                  entries.empty() ? "its solve reached no point" : "it is older than that, or of another model"));
 }
 
 }  // namespace eipa::modelling

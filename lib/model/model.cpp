@@ -49,7 +49,7 @@ class Block {
       names.resize(first_ + size_);
       for (std::size_t entry = 0; entry < size_; ++entry) names[first_ + entry] = name_of(entry);
     }
-    return Access::variables(Access::expression(tape, node), static_cast<Index>(size_), shape_, title());
+    return Access::variables(Access::newest(*tape, node), static_cast<Index>(size_), shape_, title());
   }
 
  private:
@@ -89,16 +89,18 @@ void set_sparingly(std::vector<Item>& items, std::size_t index, Item item) {
 
 /// Sets the starts of some variables, or the values of some parameters.
 void set_each(const Variables& symbols, Op kind, const Tape& tape, const Numbers& numbers, std::string_view what,
-              std::vector<double>& all) {
+              const auto& set) {
   if (symbols.size() == 0) return;
-  const Id first = index_of(symbols[0], kind, &tape);
+  index_of(symbols[0], kind, &tape);
   const modelling::Broadcast each(numbers, symbols.size(), what, [&] { return Access::title(symbols); });
   for (Index k = 0; k < symbols.size(); ++k)
     modelling::require_finite(each[k], what, [&] { return modelling::describe(symbols[k]); });
-  for (Index k = 0; k < symbols.size(); ++k) all[first + k] = each[k];
+  for (Index k = 0; k < symbols.size(); ++k) set(symbols[k], each[k]);
 }
 
 }  // namespace
+
+const std::shared_ptr<Tape>& Access::tape(const Model& model) { return model.state_->tape; }
 
 Model::Model() : state_(std::make_unique<State>()) {}
 Model::Model(Model&& other) noexcept = default;
@@ -129,7 +131,7 @@ Variables Model::variables(const std::vector<Index>& shape, const VariableOption
     data.variable_bounds.push_back({lower[k], upper[k]});
     data.start.push_back(start[k]);
   }
-  state_->analysis.reset();
+  state_->drop_analysis();
   return made;
 }
 
@@ -153,28 +155,29 @@ Parameters Model::parameters(const std::vector<Index>& shape, const Numbers& val
 
 Constraint Model::subject_to(const Relation& relation, const ConstraintOptions& options) {
   Tape& tape = *state_->tape;
-  const std::size_t row = state_->constraints.size();
+  const std::size_t row = tape.rows.size();
   State::Namesakes* const namesakes = state_->namesakes_of(options.name);
   std::string name = options.name;
   if (namesakes != nullptr && namesakes->count > 0) name.append(1, '[').append(std::to_string(namesakes->count)) += ']';
   const auto describe = [&] { return modelling::describe("constraint", row, name); };
   modelling::require_constraint(relation, options.scale, tape, std::ref(describe));
 
-  state_->constraints.push_back(Access::node_on(tape, relation.body));
+  tape.rows.push_back(Access::node_on(tape, relation.body));
   state_->data.constraint_bounds.push_back(relation.bounds);
   set_sparingly(state_->data.scales.constraints, row, options.scale);
   set_sparingly(tape.constraint_names, row, std::move(name));
   if (namesakes != nullptr && ++namesakes->count == 1) namesakes->first_row = row;
   if (namesakes != nullptr && namesakes->count == 2) tape.constraint_names[namesakes->first_row] += "[0]";
-  state_->analysis.reset();
+  state_->drop_analysis();
   return Access::constraint(state_->tape, static_cast<Index>(row));
 }
 
 void Model::minimize(const Expression& objective) {
   modelling::require_usable(objective, *state_->tape, [] { return "the objective"; });
-  state_->objective = objective;
+  state_->objective = Access::pinned(objective);
+  state_->tape->collect_if_due();
   state_->data.sense = Sense::minimize;
-  state_->analysis.reset();
+  state_->drop_analysis();
 }
 
 void Model::maximize(const Expression& objective) {
@@ -189,23 +192,27 @@ void Model::set_value(const Expression& parameter, double value) {
 }
 
 void Model::set_value(const Parameters& parameters, const Numbers& values) {
-  set_each(parameters, Op::parameter, *state_->tape, values, "value", *state_->tape->parameters);
+  set_each(parameters, Op::parameter, *state_->tape, values, "value",
+           [&](const Expression& parameter, double value) { set_value(parameter, value); });
 }
 
 void Model::set_start(const Expression& variable, double start) {
   const Id index = index_of(variable, Op::variable, state_->tape.get());
   modelling::require_finite(start, "start", [&] { return modelling::describe(variable); });
   state_->data.start[index] = start;
+  if (state_->analysis) state_->analysis->source->edits.set_start(index, start);
 }
 
 void Model::set_start(const Variables& variables, const Numbers& starts) {
-  set_each(variables, Op::variable, *state_->tape, starts, "start", state_->data.start);
+  set_each(variables, Op::variable, *state_->tape, starts, "start",
+           [&](const Expression& variable, double start) { set_start(variable, start); });
 }
 
 void Model::set_bounds(const Expression& variable, Bounds bounds) {
   const Id index = index_of(variable, Op::variable, state_->tape.get());
   modelling::require_range(bounds, [&] { return modelling::describe(variable); });
   state_->data.variable_bounds[index] = bounds;
+  if (state_->analysis) state_->analysis->source->edits.set_variable_bounds(index, bounds);
 }
 
 void Model::set_bounds(const Constraint& constraint, Bounds bounds) {
@@ -214,6 +221,7 @@ void Model::set_bounds(const Constraint& constraint, Bounds bounds) {
   if (tape != state_->tape) throw ModelError(describe() + " does not belong to this model");
   modelling::require_sides(bounds, describe);
   state_->data.constraint_bounds[constraint.index()] = bounds;
+  if (state_->analysis) state_->analysis->source->edits.set_constraint_bounds(constraint.index(), bounds);
 }
 
 void Model::set_name(const Expression& variable, const std::string& name) {

@@ -9,6 +9,7 @@
 #include "expression/sweeps.hpp"
 #include "model/access.hpp"
 #include "model/interpreter.hpp"
+#include "model/reading.hpp"
 #include "model/state.hpp"
 
 namespace eipa {
@@ -91,7 +92,7 @@ struct ModelSensitivity::ParameterState {
 
   /// Made at the first use, since a covariance needs none.
   const Derivatives& derivatives() {
-    if (!made) made.emplace(*tape, functions, joined(x, values), sense == Sense::minimize ? 1 : -1, y);
+    if (!made) made.emplace(*tape, functions.now(), joined(x, values), sense == Sense::minimize ? 1 : -1, y);
     return *made;
   }
 
@@ -104,18 +105,17 @@ struct ModelSensitivity::ParameterState {
   [[nodiscard]] Id root_of(const Expression& output) const {
     require_usable(output, *tape, [] { return "the output"; });
     const Id root = Access::node_on(*tape, output);
-    (void)value_at(*tape, root, In(x).first(functions.variable_count));  // Refuses a newer variable.
+    (void)value_at(*tape, root, In(x).first(own), values);  // Refuses a newer variable.
     return root;
   }
 
   [[nodiscard]] Derivatives derivatives_of(Array<Id> roots) const {
-    const Id own = functions.variable_count;
     roots.push_back(tape->add_constant(0));  // In the objective's place.
     return {*tape, {own, std::move(roots)}, joined(slice(x, 0, own), values), 0, {}};
   }
 
   [[nodiscard]] Partials partials_of(const Expression& output) const {
-    const Id own = functions.variable_count;
+    tape->collect_if_due();  // Each question leaves a constant behind.
     const Id root = root_of(output);
     if ((*tape)[root].op == Op::variable) return {{{(*tape)[root].index(), 1.0}}};
     const Derivatives alone = derivatives_of({root});
@@ -152,16 +152,23 @@ struct ModelSensitivity::ParameterState {
   }
 
   std::shared_ptr<modelling::Tape> tape;
-  modelling::Functions functions;
+  modelling::PinnedFunctions functions;
+  Id own;  // The model's variables, without the extra ones.
+  std::shared_ptr<const ProblemSource> source;
   Sense sense;
   Doubles x, y;
-  Doubles values = *tape->parameters;  // At the solution.
+  Doubles values;  // At the solution.
   std::optional<Derivatives> made{};
 };
 
 ModelSensitivity Model::sensitivity(const Result& solution) const {
-  auto parameters = std::make_unique<ModelSensitivity::ParameterState>(ModelSensitivity::ParameterState{
-      state_->tape, state_->analyzed().functions, state_->data.sense, solution.x, solution.y});
+  const modelling::Reading reading(*state_->tape, solution);
+  const modelling::Analysis& analysis = state_->analyzed();
+  Doubles values = *state_->tape->parameters;
+  std::ranges::copy(reading.parameters(), values.begin());
+  auto parameters = std::make_unique<ModelSensitivity::ParameterState>(
+      ModelSensitivity::ParameterState{state_->tape, analysis.functions, static_cast<Id>(analysis.source->variables),
+                                       analysis.source, state_->data.sense, solution.x, solution.y, std::move(values)});
   return {problem(), solution, std::move(parameters)};
 }
 
@@ -179,6 +186,7 @@ double ModelSensitivity::derivative(const Expression& output, const Expression& 
 std::vector<double> ModelSensitivity::derivatives(const std::vector<Expression>& outputs,
                                                   const Expression& parameter) const {
   const Doubles moves = forward(parameter).x;
+  parameters_->tape->collect_if_due();
   Array<Id> roots;
   for (const Expression& output : outputs) roots.push_back(parameters_->root_of(output));
   const modelling::Tape& tape = *parameters_->tape;
@@ -190,7 +198,7 @@ std::vector<double> ModelSensitivity::derivatives(const std::vector<Expression>&
   const Derivatives together = parameters_->derivatives_of(std::move(roots));
   Doubles tangent = together.zeros();
   Doubles unused = tangent;
-  const Id own = parameters_->functions.variable_count;
+  const Id own = parameters_->own;
   std::copy_n(moves.begin(), own, tangent.begin());
   tangent[own + parameters_->index_of(parameter)] = 1;
   together.sweep(tangent, unused);
@@ -217,7 +225,9 @@ std::vector<double> ModelSensitivity::gradient(const Expression& output) const {
 Result ModelSensitivity::predict() const {
   Doubles change = parameters_->values;
   for (std::size_t k = 0; k < change.size(); ++k) change[k] = (*parameters_->tape->parameters)[k] - change[k];
-  return predict(parameters_->change_by(change));
+  Result predicted = predict(parameters_->change_by(change));
+  predicted.origin = parameters_->source->origin();
+  return predicted;
 }
 
 std::vector<std::vector<double>> ModelSensitivity::covariance(const std::vector<Expression>& outputs) const {

@@ -6,6 +6,7 @@
 #include "containers/name_table.hpp"
 #include "eipa/model.hpp"
 #include "model/analysis.hpp"
+#include "problem/source.hpp"
 
 namespace eipa {
 
@@ -16,8 +17,19 @@ struct Model::State {
     std::size_t count = 0;
   };
 
+  State() = default;
+  State(const State&) = delete;
+  State& operator=(const State&) = delete;
+  ~State() { tape->lose_model(); }
+
   /// The analysis of the model as it stands.
   [[gnu::visibility("hidden")]] const modelling::Analysis& analyzed();
+  /// After a change of the structure, which the solvers of the old one are told of.
+  void drop_analysis() {
+    if (!analysis) return;
+    analysis->source->edits.has_new_structure = true;
+    analysis.reset();
+  }
 
   /// Null for an empty name.
   Namesakes* namesakes_of(const std::string& name) {
@@ -29,7 +41,6 @@ struct Model::State {
 
   const std::shared_ptr<modelling::Tape> tape = std::make_shared<modelling::Tape>();
   Problem data;  ///< The sense, starts, bounds and scales. A vector of scales ends at the last one that was given.
-  Array<Id> constraints;
   std::optional<Expression> objective;
   NameTable given_names;  ///< Of constraints.
   std::vector<Namesakes> namesakes;

@@ -65,23 +65,22 @@ Id Tape::add_operation(Op op, Id a, Id b, Id c) {
   return size() - 1;
 }
 
-Id Tape::add_call(const std::shared_ptr<const FunctionDefinition>& function, std::span<const Id> arguments) {
-  require_room(arguments.size() + 1);
+Id Tape::function_index(const std::shared_ptr<const FunctionDefinition>& function) {
   if (!function_indices_.contains(function.get())) {
     functions_.push_back(function);
     function_indices_[function.get()] = static_cast<Id>(functions_.size() - 1);
   }
+  return function_indices_[function.get()];
+}
+
+Id Tape::add_call(const std::shared_ptr<const FunctionDefinition>& function, std::span<const Id> arguments) {
+  require_room(arguments.size() + 1);
   const auto first = static_cast<Id>(arguments_.size());
   arguments_.insert(arguments_.end(), arguments.begin(), arguments.end());
-  Node& node = add(Op::call, function_indices_[function.get()], first, static_cast<Id>(arguments.size()));
+  Node& node = add(Op::call, function_index(function), first, static_cast<Id>(arguments.size()));
   node.cost = Node::highest_cost;
   for (const Id argument : arguments) inherit(node, argument);
   return size() - 1;
-}
-
-In Tape::own_part(const std::vector<double>& entries, const Result& result) const {
-  const auto extra = extra_counts.find({result.x.size(), result.y.size()});
-  return In(entries).first(entries.size() - std::min(extra == extra_counts.end() ? 0 : extra->second, entries.size()));
 }
 
 std::string Tape::describe(Id id) const {

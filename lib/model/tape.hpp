@@ -2,7 +2,6 @@
 
 #include <bit>
 #include <cstdint>
-#include <map>
 #include <memory>
 #include <mutex>
 #include <span>
@@ -39,10 +38,26 @@ struct Node {
 
 using NodeValues = std::unordered_map<Id, double>;
 
-/// What a model's handles share: every operation that was written, and the names and parameters that they refer to.
-/// It only grows.
-class Tape {
+/// While a handle holds it, some neighbouring nodes stay on the tape, with all that they read. It follows their moves.
+struct Pin {
+  std::shared_ptr<Tape> tape;
+  Id first = 0;
+  Id count = 0;  ///< It may reach past the tape's end, to the nodes that will be written next.
+};
+
+/// What a model's handles share: the operations that were written, and the names and parameters that they refer to.
+///
+/// A collection frees the nodes that no pin and no row needs, and moves the others. So a node's Id is valid only until
+/// the next handle to a new node is made, or a collection is asked for.
+class Tape : public std::enable_shared_from_this<Tape> {
  public:
+  /// The size at which the next collection is due, from those before and after the last. One that freed little shows a
+  /// model that is still being built, and the next waits longer.
+  static constexpr std::size_t next_collection(std::size_t before, std::size_t after) {
+    constexpr std::size_t least_garbage = 1 << 14;
+    return (2 * after > before ? 4 : 2) * after + least_garbage;
+  }
+
   [[nodiscard]] const Node& operator[](Id id) const { return nodes_[id]; }
   [[nodiscard]] Id size() const { return static_cast<Id>(nodes_.size()); }
   [[nodiscard]] std::span<const Id> operands(Id id) const {
@@ -69,9 +84,22 @@ class Tape {
   [[nodiscard]] std::string describe(Id id) const;
   [[nodiscard]] std::string describe_constraint(std::size_t row) const;
 
-  /// One of a result's vectors, without the entries of the extra variables, which a newer handle would take for its
-  /// own.
-  [[nodiscard]] In own_part(const std::vector<double>& entries, const Result& result) const;
+  std::shared_ptr<Pin> pin(Id first, Id count);
+  /// The pin that the handles to new nodes share, as far as it reaches. It may be null.
+  [[nodiscard]] const std::shared_ptr<Pin>& open_pin() const { return open_pin_; }
+  /// Opens another one, which begins with the last `count` nodes. It may collect.
+  std::shared_ptr<Pin> pin_newest(Id count);
+  /// The tape and its open pin own each other, which must end with the model.
+  void lose_model();
+
+  /// `held` are further nodes to keep, or no_id. They get their new places.
+  void collect(std::span<Id> held);
+  /// For an owner that knows which nodes it holds, and calls `collect` itself. The open pin is then the whole tape and
+  /// owns nothing, so a copy of a handle counts nothing, and no handle outlasts a collection.
+  void collect_by_hand();
+  /// Both leave the collection to such an owner. The second waits until the tape has grown enough.
+  void collect_if_automatic();
+  void collect_if_due();
 
   /// The nodes that were last computed for a large formula, and the point of that.
   struct Memo {
@@ -79,8 +107,7 @@ class Tape {
     std::vector<double> x, parameters;
     NodeValues values;
   } memo;
-  /// By the numbers of variables and constraints of each problem that was made.
-  std::map<std::pair<std::size_t, std::size_t>, std::size_t> extra_counts;
+  Array<Id> rows;  ///< The bodies of the constraints.
   /// These end at the last one that has a name.
   std::vector<std::string> variable_names, parameter_names, constraint_names;
   const std::shared_ptr<std::vector<double>> parameters = std::make_shared<std::vector<double>>();
@@ -90,11 +117,21 @@ class Tape {
   /// The fields are written in place: a node that is built and then copied stalls the processor.
   Node& add(Op op, Id a, Id b, Id c);
   void inherit(Node& node, Id operand) const;
+  Id function_index(const std::shared_ptr<const FunctionDefinition>& function);
+  /// Drops the other nodes. Returns each node's new place, and last the new size.
+  Array<Id> move_up(const Array<std::uint8_t>& is_kept);
 
   Array<Node> nodes_;
   Array<Id> arguments_;
   std::vector<std::shared_ptr<const FunctionDefinition>> functions_;
   std::unordered_map<const FunctionDefinition*, Id> function_indices_;
+
+  std::vector<std::weak_ptr<Pin>> pins_;
+  std::shared_ptr<Pin> open_pin_;
+  Pin whole_;
+  std::size_t due_at_ = next_collection(0, 0);  // In nodes and pins.
+  bool has_model_ = true;
+  bool is_collected_by_hand_ = false;
 };
 
 /// "variable 3", or "variable 3 (x[3])" with a name.

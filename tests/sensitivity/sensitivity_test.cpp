@@ -154,7 +154,10 @@ TEST(Sensitivity, RefusesWhatIsNoSolutionOfThisProblem) {
   const Result result = solve(problem);
   const auto refusal = [](auto... words) { return fails_with<std::invalid_argument>(words...); };
   EXPECT_THAT([&] { Sensitivity(problem, solve(problem, {.iteration_limit = 1})); }, refusal("iteration_limit"));
-  EXPECT_THAT([&] { Sensitivity(families::pursuit(3), result); }, refusal("2 entries", "needs 6"));
+  EXPECT_THAT([&] { Sensitivity(families::pursuit(3), result); }, refusal("not of this model"));
+  Result by_hand = result;
+  by_hand.origin = nullptr;
+  EXPECT_THAT([&] { Sensitivity(families::pursuit(3), by_hand); }, refusal("2 entries", "needs 6"));
   Sensitivity sensitivity(problem, result);
   EXPECT_THAT([&] { (void)sensitivity.forward({.gradient = {1}}); }, refusal("gradient has 1 entries"));
   EXPECT_THAT([&] { (void)sensitivity.inverse_reduced_hessian({{0, 2}}); }, refusal("(0, 2)"));
