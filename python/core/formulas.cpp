@@ -52,15 +52,53 @@ std::size_t common_size(std::initializer_list<In> operands) {
   return long_one == operands.end() ? 1 : long_one->size();
 }
 
-/// The entries of formula(0), formula(1), ...
-Doubles tabulate(std::size_t size, const auto& formula) {
-  Doubles entries;
-  entries.reserve(size);
-  for (std::size_t k = 0; k < size; ++k) entries.push_back(Formulas::entry(formula(k)));
-  return entries;
+}  // namespace
+
+Id Formulas::new_slot(Id node) {
+  if (free_slots_.empty()) {
+    if (nodes_.size() == no_id) throw ModelError("the model's arrays have too many entries");
+    nodes_.push_back(node);
+    return static_cast<Id>(nodes_.size() - 1);
+  }
+  const Id slot = free_slots_.back();
+  free_slots_.pop_back();
+  nodes_[slot] = node;
+  return slot;
 }
 
-}  // namespace
+std::size_t Formulas::load(const HeldArrays& held) const {
+  return tape_.size() + nodes_.size() - free_slots_.size() + held.count();
+}
+
+bool Formulas::is_collection_due(const HeldArrays& held) const { return load(held) > load_limit_; }
+
+void Formulas::collect(HeldArrays& held) {
+  const std::size_t before = load(held);
+  Array<std::uint8_t> is_held(nodes_.size());
+  std::size_t entries = 0;
+  held.visit([&](In array) {
+    entries += array.size();
+    for (const double each : array) {
+      if (const Id slot = slot_of(each); slot != no_id) is_held[slot] = 1;
+    }
+  });
+  while (!nodes_.empty() && is_held[nodes_.size() - 1] == 0) nodes_.pop_back();
+  free_slots_.clear();
+  for (auto slot = static_cast<Id>(nodes_.size()); slot-- > 0;) {
+    if (is_held[slot] != 0) continue;
+    nodes_[slot] = no_id;
+    free_slots_.push_back(slot);
+  }
+  tape_.collect(nodes_);
+  load_limit_ = modelling::Tape::next_collection(before, load(held)) + (entries + free_slots_.size()) / 4;
+}
+
+Doubles Formulas::tabulate(std::size_t size, const auto& formula) {
+  Doubles entries;
+  entries.reserve(size);
+  for (std::size_t k = 0; k < size; ++k) entries.push_back(entry(formula(k)));
+  return entries;
+}
 
 std::vector<Expression> Formulas::expressions(In entries) const {
   std::vector<Expression> all;
@@ -68,19 +106,19 @@ std::vector<Expression> Formulas::expressions(In entries) const {
   return all;
 }
 
-Doubles Formulas::unary(std::string_view name, In a) const {
+Doubles Formulas::unary(std::string_view name, In a) {
   const Unary function = find(unary_functions, name);
   return tabulate(a.size(), [&](std::size_t k) { return function(expression(a[k])); });
 }
 
-Doubles Formulas::binary(std::string_view name, In a, In b) const {
+Doubles Formulas::binary(std::string_view name, In a, In b) {
   const Binary function = find(binary_functions, name);
   const std::size_t size = common_size({a, b});
   const Stretched left(a, size), right(b, size);
   return tabulate(size, [&](std::size_t k) { return function(expression(left[k]), expression(right[k])); });
 }
 
-Doubles Formulas::where(In condition, In a, In b) const {
+Doubles Formulas::where(In condition, In a, In b) {
   const std::size_t size = common_size({condition, a, b});
   const Stretched tested(condition, size), if_true(a, size), if_false(b, size);
   return tabulate(size, [&](std::size_t k) {
@@ -88,7 +126,7 @@ Doubles Formulas::where(In condition, In a, In b) const {
   });
 }
 
-Doubles Formulas::fold(std::string_view name, In rows, std::size_t length, bool keeps_all) const {
+Doubles Formulas::fold(std::string_view name, In rows, std::size_t length, bool keeps_all) {
   const Binary function = find(binary_functions, name);
   Doubles entries;
   for (std::size_t first = 0; length > 0 && first + length <= rows.size(); first += length) {
@@ -102,8 +140,7 @@ Doubles Formulas::fold(std::string_view name, In rows, std::size_t length, bool 
   return entries;
 }
 
-Doubles Formulas::multiply(In a, In b, std::size_t count, std::size_t rows, std::size_t inner,
-                           std::size_t columns) const {
+Doubles Formulas::multiply(In a, In b, std::size_t count, std::size_t rows, std::size_t inner, std::size_t columns) {
   require_size(a.size(), count * rows * inner);
   require_size(b.size(), count * inner * columns);
   return tabulate(count * rows * columns, [&](std::size_t place) {
@@ -120,7 +157,7 @@ Doubles Formulas::multiply(In a, In b, std::size_t count, std::size_t rows, std:
 }
 
 Doubles Formulas::multiply_sparse(std::span<const Index> starts, std::span<const Index> indices, In values, In b,
-                                  std::size_t columns) const {
+                                  std::size_t columns) {
   require_size(values.size(), indices.size());
   const auto is_inside = [&](Index row) {
     return row >= 0 && (static_cast<std::size_t>(row) + 1) * columns <= b.size();
@@ -140,12 +177,15 @@ Doubles Formulas::multiply_sparse(std::span<const Index> starts, std::span<const
 Doubles Formulas::values(In entries, In x, In parameters) const {
   std::vector<Id> roots;
   for (const double each : entries) {
-    if (const Expression a = expression(each); Access::tape(a)) roots.push_back(Access::node(a));
+    if (const Id slot = slot_of(each); slot != no_id) roots.push_back(nodes_[slot]);
   }
-  const Doubles computed = modelling::values_at(*tape_, roots, x, overlaid(*tape_->parameters, parameters));
+  const Doubles computed = modelling::values_at(tape_, roots, x, parameters);
   auto next = computed.begin();
-  return tabulate(entries.size(),
-                  [&](std::size_t k) { return Access::tape(expression(entries[k])) ? *next++ : entries[k]; });
+  Doubles all(entries.begin(), entries.end());
+  for (double& each : all) {
+    if (slot_of(each) != no_id) each = *next++;
+  }
+  return all;
 }
 
 }  // namespace eipa::python

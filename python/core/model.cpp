@@ -1,6 +1,7 @@
 // A model whose variables, constraints and outputs come in arrays. As in C++, a call that fails changes nothing.
 
 #include <fmt/format.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 
@@ -10,7 +11,9 @@
 #include "bindings.hpp"
 #include "formulas.hpp"
 #include "model/checks.hpp"
+#include "problem/source.hpp"
 #include "session.hpp"
+#include "signature.hpp"
 
 namespace eipa::python {
 namespace {
@@ -24,13 +27,6 @@ std::vector<Index> to_shape(const nb::tuple& lengths) {
   return shape;
 }
 
-Doubles entries_of(const Variables& block) {
-  Doubles entries;
-  entries.reserve(block.size());
-  for (const Expression& each : block) entries.push_back(Formulas::entry(each));
-  return entries;
-}
-
 /// A solve reads the parameters but not the tape, so formulas may be written and evaluated meanwhile. `eipa.Model`
 /// keeps changes and other solves away from it, with a lock whose wait Ctrl-C can end.
 class ArrayModel {
@@ -40,8 +36,21 @@ class ArrayModel {
   auto with_tape(const Work& work) {
     std::unique_lock lock(tape_mutex_, std::try_to_lock);
     if (!lock.owns_lock()) without_gil([&] { lock.lock(); });  // Its owner may need the GIL.
+    if (formulas_.is_collection_due(held_)) formulas_.collect(held_);
     return work(formulas_);
   }
+
+  /// The same for work that gives entries. Their array is held before another thread can collect.
+  template <class Work>
+  nb::object write(const Work& work) {
+    return with_tape([&](Formulas& formulas) {
+      nb::object array = to_array(work(formulas));
+      hold(array);
+      return array;
+    });
+  }
+
+  void hold(nb::handle array) { held_.add(array); }
 
   /// The same for a long one, during which Python goes on.
   template <class Work>
@@ -56,16 +65,22 @@ class ArrayModel {
                        const GivenDoubles& start, const GivenDoubles& scale, const std::string& name) {
     const VariableOptions options{span_of(lower), span_of(upper), span_of(start), name, span_of(scale)};
     const std::vector<Index> lengths = to_shape(shape);
-    return to_array(grow([&] {
+    return write([&](const Formulas& /*formulas*/) {
       const Variables block = model_.variables(lengths, options);
+      solver_.reset();
       variable_count_ += block.size();
+      signatures_.declare(Op::variable, lengths, name);
       return entries_of(block);
-    }));
+    });
   }
 
   nb::object parameters(const nb::tuple& shape, const GivenDoubles& values, const std::string& name) {
     const std::vector<Index> lengths = to_shape(shape);
-    return to_array(change([&] { return entries_of(model_.parameters(lengths, span_of(values), name)); }));
+    return write([&](const Formulas& /*formulas*/) {
+      const Parameters block = model_.parameters(lengths, span_of(values), name);
+      signatures_.declare(Op::parameter, lengths, name);
+      return entries_of(block);
+    });
   }
 
   /// Returns the first of the new rows.
@@ -121,7 +136,7 @@ class ArrayModel {
       for (std::size_t k = 0; k < rows.size(); ++k)
         modelling::require_sides({lowers[k], uppers[k]}, [&] { return tape().describe_constraint(rows.data()[k]); });
       for (std::size_t k = 0; k < rows.size(); ++k)
-        model_.set_bounds(Access::constraint(formulas_.tape(), rows.data()[k]), {lowers[k], uppers[k]});
+        model_.set_bounds(Access::constraint(Access::tape(model_), rows.data()[k]), {lowers[k], uppers[k]});
     });
   }
 
@@ -143,6 +158,9 @@ class ArrayModel {
     Session session(run);
     const Options options = session.options();
     const Start given = to_start(start);
+    change([&] {
+      if (!solver_) formulas_.collect(held_);  // The analysis takes time for every node.
+    });
     return session.report(without_gil([&] {
       prepare_solver(given);
       solver_->options() = options;
@@ -152,25 +170,35 @@ class ArrayModel {
     }));
   }
 
-  /// The multipliers may lack those of the variables and rows that the analysis has added. All are then estimated.
   nb::dict verify(nb::handle run, nb::handle point) {
     Session session(run);
     const Options options = session.options();
-    Start given = to_start(point);
-    require_size(given.x.size(), variable_count_);
+    const Start given = to_start(point);
     return session.report(without_gil([&] {
       std::unique_lock lock(tape_mutex_);
       const Problem problem = model_.problem();
-      const Doubles extras = Access::extras_at(model_, given.x);
       lock.unlock();
-      given.x.insert(given.x.end(), extras.begin(), extras.end());
-      if (!extras.empty() && given.multipliers.y.size() != problem.constraint_bounds.size()) given.multipliers = {};
       return eipa::verify(problem, given.x, given.multipliers, options);
     }));
   }
 
-  ModelSensitivity sensitivity(const Result& solution) {
-    return with_tape_alone([&](const Formulas& /*formulas*/) { return model_.sensitivity(solution); });
+  /// `parameters` are those of the solve.
+  ModelSensitivity sensitivity(Result solution, In parameters) {
+    return with_tape_alone([&](const Formulas& /*formulas*/) {
+      solution.origin = std::make_shared<const ResultOrigin>(
+          ResultOrigin{tape().parameters, overlaid(*tape().parameters, parameters),
+                       static_cast<std::size_t>(variable_count_), static_cast<std::size_t>(row_count_)});
+      return model_.sensitivity(solution);
+    });
+  }
+
+  nb::object values(const GivenDoubles& entries, const GivenDoubles& x, const GivenDoubles& parameters) {
+    return to_array(with_tape(
+        [&](const Formulas& formulas) { return formulas.values(span_of(entries), span_of(x), span_of(parameters)); }));
+  }
+
+  std::optional<Signatures::Hash> signature(Index variables, Index parameters, Index constraints) {
+    return change([&] { return signatures_.of(tape(), variables, parameters, constraints); });
   }
 
   /// The numbers of variables, of constraints and of the tape's nodes.
@@ -183,7 +211,14 @@ class ArrayModel {
   const nb::object token = nb::module_::import_("builtins").attr("object")();
 
  private:
-  [[nodiscard]] modelling::Tape& tape() const { return *formulas_.tape(); }
+  [[nodiscard]] modelling::Tape& tape() const { return formulas_.tape(); }
+
+  Doubles entries_of(const Variables& block) {
+    Doubles entries;
+    entries.reserve(block.size());
+    for (const Expression& each : block) entries.push_back(formulas_.entry(each));
+    return entries;
+  }
 
   template <class Work>
   auto change(const Work& work) -> decltype(work()) {
@@ -220,29 +255,24 @@ class ArrayModel {
   void prepare_solver(const Start& given) {
     std::unique_lock lock(tape_mutex_);
     Problem problem = model_.problem();
-    if (!given.x.empty()) {
-      problem.start = overlaid(std::move(problem.start), given.x);
-      const Doubles extras = Access::extras_at(model_, In(problem.start).first(variable_count_));
-      std::ranges::copy(extras, problem.start.begin() + variable_count_);
-    }
     lock.unlock();
+    problem.start = overlaid(std::move(problem.start), given.x);
     const auto& [y, zl, zu] = given.multipliers;
     const std::size_t n = problem.start.size();
     if (!zl.empty()) {
       problem.start_multipliers = {overlaid(Doubles(problem.constraint_bounds.size()), y), overlaid(Doubles(n), zl),
                                    overlaid(Doubles(n), zu)};
     }
-    if (!solver_) {
-      solver_.emplace(std::move(problem));
-      return;
-    }
-    solver_->set_variable_bounds(std::move(problem.variable_bounds));
-    solver_->set_constraint_bounds(std::move(problem.constraint_bounds));
-    solver_->set_start(std::move(problem.start), std::move(problem.start_multipliers));
+    Doubles start = problem.start;
+    Multipliers multipliers = std::move(problem.start_multipliers);
+    if (!solver_) solver_.emplace(std::move(problem));
+    solver_->set_start(std::move(start), std::move(multipliers));
   }
 
   Model model_;
-  Formulas formulas_{*Access::tape(model_.parameters(0, 0.0))};
+  Formulas formulas_{*Access::tape(model_)};
+  HeldArrays held_;
+  Signatures signatures_;
   Index variable_count_ = 0, row_count_ = 0;
   std::optional<Solver> solver_;
   std::mutex tape_mutex_;
@@ -250,8 +280,8 @@ class ArrayModel {
 
 class ArraySensitivity {
  public:
-  ArraySensitivity(ArrayModel& model, const nb::dict& solution)
-      : model_(model), sensitivity_(model.sensitivity(to_result(solution))) {}
+  ArraySensitivity(ArrayModel& model, const nb::dict& solution, const GivenDoubles& parameters)
+      : model_(model), sensitivity_(model.sensitivity(to_result(solution), span_of(parameters))) {}
 
   nb::object forward(const GivenDoubles& outputs, const GivenDoubles& parameter) {
     return ask([&](const Formulas& formulas) {
@@ -306,9 +336,9 @@ using Passed = std::conditional_t<
 
 /// A member of `Formulas` as a method of the model.
 template <class... Arguments>
-auto as_method(Doubles (Formulas::*member)(Arguments...) const) {
+auto as_method(Doubles (Formulas::*member)(Arguments...)) {
   return [member](ArrayModel& model, Passed<Arguments>... arguments) {
-    return to_array(model.with_tape([&](const Formulas& formulas) { return (formulas.*member)(plain(arguments)...); }));
+    return model.write([&](Formulas& formulas) { return (formulas.*member)(plain(arguments)...); });
   };
 }
 
@@ -323,7 +353,9 @@ void bind_model(nb::module_& module) {
       .def("fold", as_method(&Formulas::fold))
       .def("multiply", as_method(&Formulas::multiply))
       .def("multiply_sparse", as_method(&Formulas::multiply_sparse))
-      .def("values", as_method(&Formulas::values))
+      .def("values", &ArrayModel::values)
+      .def("hold", &ArrayModel::hold)
+      .def("signature", &ArrayModel::signature)
       .def("variables", &ArrayModel::variables)
       .def("parameters", &ArrayModel::parameters)
       .def("subject_to", &ArrayModel::subject_to)
@@ -339,7 +371,7 @@ void bind_model(nb::module_& module) {
       .def("verify", &ArrayModel::verify)
       .def("solve", &ArrayModel::solve, nb::arg(), nb::arg().none());
   nb::class_<ArraySensitivity>(module, "Sensitivity")
-      .def(nb::init<ArrayModel&, const nb::dict&>(), nb::keep_alive<1, 2>())
+      .def(nb::init<ArrayModel&, const nb::dict&, const GivenDoubles&>(), nb::keep_alive<1, 2>())
       .def("forward", &ArraySensitivity::forward)
       .def("forward_multipliers", &ArraySensitivity::forward_multipliers)
       .def("reverse", &ArraySensitivity::reverse)

@@ -234,7 +234,8 @@ class Model:
         """
         origin = result._origin_in(self._core)
         fields = result._whole()
-        return Sensitivity(Run(self._size()).call(lambda: core.Sensitivity(self._core, fields)), self._core, origin)
+        factored = Run(self._size()).call(lambda: core.Sensitivity(self._core, fields, origin.parameters))
+        return Sensitivity(factored, self._core, origin)
 
     def _verify(self, point: tuple[Array, ...], options: Mapping[str, Option]) -> Fields:
         self._require_idle()
@@ -280,16 +281,14 @@ class Model:
 
     def _origin(self) -> Origin:
         variables, constraints, _ = self._core.sizes()
-        return Origin(self._core.token, self._core.parameter_values(), variables, constraints)
+        parameters = self._core.parameter_values()
+        signature = self._core.signature(variables, len(parameters), constraints)
+        return Origin(self._core.token, parameters, variables, constraints, signature=signature)
 
-    @staticmethod
-    def _start_from(result: Result, origin: Origin) -> tuple[Array, ...] | None:
+    def _start_from(self, result: Result, origin: Origin) -> tuple[Array, ...] | None:
         start = warm_start_from(result)
         if start is None:
             return None
-        had, has = (len(result.x), len(result.y)), (origin.variables, origin.constraints)
-        if had == has:
-            return warm_start_from(result, with_extras=True)
-        if result._origin is None or result._origin.model is not origin.model:
-            raise ModelError(f"warm_start has {had} variables and constraints, but the model has {has}")
-        return start
+        result._origin_in(self._core)
+        has_grown = (len(result.x), len(result.y)) != (origin.variables, origin.constraints)
+        return start if has_grown else warm_start_from(result, with_extras=True)

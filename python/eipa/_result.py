@@ -67,10 +67,19 @@ class Origin:
     constraints: int
     extras: dict[str, Array] = field(default_factory=dict)
     """Each vector's entries for the variables and rows that the analysis added."""
+    signature: int | None = None
+    """How the model was built, by which a pickled point knows it. Those of release 0.2 have only their sizes."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Another process may build the same model, and read the point with its own variables.
-        return Origin, (None, self.parameters, self.variables, self.constraints, self.extras)
+        return Origin, (None, self.parameters, self.variables, self.constraints, self.extras, self.signature)
+
+    def is_of(self, model: core.Model) -> bool:
+        """A pickled point also serves a model that was built in the same way, even if that has grown since."""
+        if self.model is not None:
+            return self.model is model.token
+        signature = model.signature(self.variables, len(self.parameters), self.constraints)
+        return signature is not None and self.signature in (None, signature)
 
     def split(self, fields: Fields) -> Fields:
         """The fields without the extras, which go into their origin."""
@@ -118,8 +127,12 @@ class Point:
         return self._by_variable(self.zu, variables)
 
     def _origin_in(self, model: core.Model) -> Origin:
-        if self._origin is None or self._origin.model not in (None, model.token):
-            raise ModelError("the result is not of this model")
+        if self._origin is None or not self._origin.is_of(model):
+            is_pickled = self._origin is not None and self._origin.model is None
+            raise ModelError(
+                f"the result is not of this model{', nor of one that was built in the same way' if is_pickled else ''}; "
+                "read it with the variables of its own model, or take its numbers from result.x"
+            )
         return self._origin
 
     def _by_row(self, vector: Array, constraint: Constraint) -> Any:

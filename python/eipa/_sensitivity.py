@@ -66,7 +66,9 @@ class Sensitivity:
 
         It makes a good `warm_start`.
         """
-        origin = dataclasses.replace(self._origin, parameters=self._model.parameter_values())
+        parameters = self._model.parameter_values()
+        signature = self._model.signature(self._origin.variables, len(parameters), self._origin.constraints)
+        origin = dataclasses.replace(self._origin, parameters=parameters, signature=signature)
         return to_result(self._sensitivity.predict(), origin)
 
     def _parameters(self, parameters: Expression) -> tuple[Array, Any]:

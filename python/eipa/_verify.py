@@ -86,8 +86,7 @@ def verify(
     if not isinstance(x, Result):
         point = tuple(_vector(*each) for each in ((x, "x"), (y, "y"), (zl, "zl"), (zu, "zu")))
     elif y is None and zl is None and zu is None:
-        whole = x._whole()
-        point = x.x, whole["y"], whole["zl"], whole["zu"]
+        point = x.x, x.y, x.zl, x.zu
     else:
         raise TypeError("a Result has its own multipliers; give result.x to use others")
     fields = problem._verify(point, own_options(options))

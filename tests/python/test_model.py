@@ -204,7 +204,7 @@ def test_a_failure_is_a_status():
         ("model.solve(tolerance=None)", TypeError, "tolerance"),
         ("model.solve(step='extended', hessian='quasi_newton')", ValueError, "extended"),
         ("model.solve(callback=lambda _: model.set_value(p, 0))", eipa.ModelError, "during its own solve"),
-        ("model.solve(warm_start=projection([1, 2])[0].solve())", eipa.ModelError, r"\(2, 1\).*\(3, 1\)"),
+        ("model.solve(warm_start=projection([1, 2])[0].solve())", eipa.ModelError, "not of this model"),
         ("projection()[0].solve()[x]", eipa.ModelError, "not of this model"),
         ("model.solve()['x']", TypeError, "attributes"),
         ("model.sensitivity(model.solve()).derivative(x, x)", eipa.ModelError, "expected a parameter"),
