@@ -81,6 +81,7 @@ class Expression:
         self._model = model
         self._stored = entries
         self._axis_labels = labels
+        model.hold(entries)  # The model frees the formulas that are in no such array.
 
     @property  # type: ignore[misc]
     def __class__(self) -> Any:
@@ -337,6 +338,8 @@ class Relation(Expression):
         self._name = name
         # Copies, since the operands may be assigned to before this is used.
         self._sides = [entries_of(side, self._model).copy() for side in (left, right)]
+        for side in self._sides:
+            self._model.hold(side)
         self._varies = [_first_expression(side) is not None for side in (left, right)]
         self._shape = common_shape(self._sides)
         self._axis_labels = common_labels(self._shape, left, right)
