@@ -111,6 +111,8 @@ struct Options {
   double warm_slack_push = 0;
   double warm_slack_fraction = 0;
   double warm_multiplier_push = 0;
+
+  double cpu_time_limit = inf;  ///< In seconds of the whole process, on all its threads.
 };
 
 /// Sets one option from text, as in `set_option(options, "step", "sparse_qr")`.
@@ -123,9 +125,10 @@ struct OptionDescription {
   std::string default_value;
   std::string range;  ///< The values that it takes, in words.
   std::string help;
+  std::string value{};  ///< In the options that were described, as `set_option` takes it.
 };
 
 /// Every option that `set_option` knows.
-[[nodiscard]] EIPA_EXPORT std::vector<OptionDescription> describe_options();
+[[nodiscard]] EIPA_EXPORT std::vector<OptionDescription> describe_options(const Options& options = {});
 
 }  // namespace eipa

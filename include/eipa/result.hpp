@@ -20,7 +20,7 @@ enum class Status {
   infeasible,        ///< The violation is at a local minimum, and not negligible.
   unbounded,         ///< The objective improves without end over feasible points.
   iteration_limit,   ///< The best point so far comes back, as for the next three.
-  time_limit,        ///< `Options::time_limit` has passed.
+  time_limit,        ///< `Options::time_limit` or `cpu_time_limit` has passed.
   stopped,           ///< The iteration callback or the stop flag asked for it.
   no_progress,       ///< The method gave up before any limit, and the message says why.
   evaluation_error,  ///< A callback threw, or gave no finite value where the solver could not back off.
@@ -46,8 +46,8 @@ struct ResultOrigin;
 /// The outcome of a solve, in the user's units.
 ///
 /// The multipliers satisfy σ∇f + J'y - zl + zu = 0 with zl, zu >= 0, where σ is 1 to minimise and -1 to maximise.
-/// Finite differences cannot move a fixed variable, so they leave its multipliers zero, and an interruption
-/// leaves their `stationarity` NaN. If the run reached no point, the vectors are empty and the measures are NaN.
+/// Finite differences cannot move a fixed variable, so they leave its multipliers NaN, as an interruption
+/// leaves their `stationarity`. If the run reached no point, the vectors are empty and the measures are NaN.
 struct Result {
   Status status = Status::invalid_problem;
   std::string message{};  ///< Why the run ended.

@@ -24,6 +24,8 @@ struct ReadOptions {
   /// The most threads that one call of a callback uses. The values do not depend on it, and only large SIF
   /// problems use more than one.
   Index threads = 1;
+  /// Takes an MPS file's integer variables as continuous. Without it such a file is refused.
+  bool relax_integrality = false;
 };
 
 /// A parameter that the file marks with `$-PARAMETER`, and the value that it had.

@@ -50,7 +50,7 @@ struct Context {
   Counts counts;
   Notes notes;
   Scratch scratch;
-  Team team;
+  Team team{&interruption};
   KktFactorMaker make_kkt_factor;  ///< If set, `step` `extended` runs on its factors.
 };
 

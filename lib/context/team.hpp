@@ -8,12 +8,14 @@
 #include <thread>
 #include <vector>
 
+#include "context/interruption.hpp"
+
 namespace eipa {
 
 /// The threads of one solve: the caller's, and helpers that start when there is first work to share.
 class Team {
  public:
-  Team() = default;
+  explicit Team(const Interruption* interruption = nullptr) : interruption_(interruption) {}
   Team(const Team&) = delete;
   Team& operator=(const Team&) = delete;
   ~Team() { resize(1); }
@@ -21,6 +23,11 @@ class Team {
   [[nodiscard]] int size() const { return size_; }
   /// Ends the present helpers.
   void resize(int size);
+
+  /// Throws Interrupted if the solve is overdue. Long work calls it now and then, on any member.
+  void heed_limits() const {
+    if (interruption_ != nullptr) interruption_->enforce();
+  }
 
   /// Calls `task(index, member)` for each index below `count`, side by side. The member, below `size()`, tells the
   /// threads apart. A task must use neither the team, the rest of the context, nor the user's callbacks. What one
@@ -38,6 +45,7 @@ class Team {
   void help(int member);
   void work(std::unique_lock<std::mutex>& lock, int member);
 
+  const Interruption* interruption_;
   int size_ = 1;
   std::vector<std::thread> helpers_;
   std::mutex mutex_;

@@ -8,6 +8,7 @@
 #include <limits>
 #include <numeric>
 
+#include "linalg/blas_call.hpp"
 #include "linalg/kernels.hpp"
 
 // The trailing sizes are the lengths of the Fortran strings.
@@ -98,6 +99,7 @@ void DenseQr::factorize(const Matrix& matrix, double tolerance) {
     if (is_tiny) {
       triangularize_tiny(false);
     } else {
+      const BlasCall in_blas;
       dgeqrf_(&rows, &columns, factors_.data(), &rows, tau_.data(), work_.data(), &work_size, &info);
     }
     if (factors_.diagonal().cwiseAbs().minCoeff() > std::sqrt(tolerance)) return;
@@ -107,6 +109,7 @@ void DenseQr::factorize(const Matrix& matrix, double tolerance) {
     triangularize_tiny(true);
   } else {
     std::fill(column_.begin(), column_.end(), 0);
+    const BlasCall in_blas;
     dgeqp3_(&rows, &columns, factors_.data(), &rows, column_.data(), tau_.data(), work_.data(), &work_size, &info);
   }
   rank_ = 0;
@@ -124,6 +127,7 @@ void DenseQr::form_q(int columns, Matrix& q) {
   q.resize(rows, columns);
   q.leftCols(rank_) = factors_.leftCols(rank_);
   int info = 0;
+  const BlasCall in_blas;
   dorgqr_(&rows, &columns, &rank_, q.data(), &rows, tau_.data(), work_.data(), &work_size, &info);
 }
 
@@ -144,6 +148,7 @@ bool cholesky_in_place(Matrix& matrix) {
   if (size <= tiny_size)
     return Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(matrix).info() == Eigen::Success && matrix.diagonal().allFinite();
   int info = 0;
+  const BlasCall in_blas;
   dpotrf_("L", &size, matrix.data(), &size, &info, 1);
   return info == 0;
 }
@@ -173,6 +178,7 @@ Eigenpair smallest_eigenpair(Matrix matrix) {
   std::vector<int> index_work(index_work_size + 2 * size);
   int found = 0;
   int info = 0;
+  const BlasCall in_blas;
   dsyevr_("V", "I", "L", &size, matrix.data(), &size, &zero, &zero, &first, &first, &zero, &found, values.data(),
           pair.vector.data(), &size, &index_work[index_work_size], work.data(), &work_size, index_work.data(),
           &index_work_size, &info, 1, 1, 1);
@@ -193,6 +199,7 @@ Matrix eigenvectors_near_zero(Matrix matrix, double limit) {
   int found = 0;
   int info = 0;
   if (size > 0 && matrix.allFinite()) {
+    const BlasCall in_blas;
     dsyevr_("V", "V", "L", &size, matrix.data(), &size, &least, &limit, &unused, &unused, &zero, &found, values.data(),
             vectors.data(), &size, &index_work[index_work_size], work.data(), &work_size, index_work.data(),
             &index_work_size, &info, 1, 1, 1);
@@ -217,6 +224,7 @@ void multiply_symmetric(const Matrix& lower, const Eigen::Ref<const Eigen::Matri
     }
     return;
   }
+  const BlasCall in_blas;
   dsymm_("L", "L", &rows, &columns, &one, lower.data(), &rows, b.data(), &stride, &zero, product.data(), &rows, 1, 1);
 }
 
@@ -233,6 +241,7 @@ void multiply_transposed(const Eigen::Ref<const Eigen::MatrixXd>& a, const Eigen
     product.noalias() = a.transpose().lazyProduct(b);
     return;
   }
+  const BlasCall in_blas;
   dgemm_("T", "N", &rows, &columns, &inner, &one, a.data(), &a_stride, b.data(), &b_stride, &zero, product.data(),
          &rows, 1, 1);
 }
@@ -240,6 +249,7 @@ void multiply_transposed(const Eigen::Ref<const Eigen::MatrixXd>& a, const Eigen
 void subtract_product_transposed(int rows, int columns, int inner, const double* a, int a_stride, const double* b,
                                  double* c, int c_stride) {
   const double minus_one = -1;
+  const BlasCall in_blas;
   dgemm_("N", "T", &rows, &columns, &inner, &minus_one, a, &a_stride, b, &columns, &one, c, &c_stride, 1, 1);
 }
 

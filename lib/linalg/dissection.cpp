@@ -81,6 +81,7 @@ std::vector<int> separator_depths(const Graph& graph, Team& team) {
   while (!pieces.empty()) {
     std::vector<std::vector<Piece>> rests(pieces.size());
     team.for_each(static_cast<int>(pieces.size()), [&](int k, int /*member*/) {
+      team.heed_limits();
       const Piece piece = std::move(pieces[k]);
       std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): runs must repeat
       const std::vector<Side> side = find_separator(piece.graph, random);
@@ -106,6 +107,7 @@ std::vector<int> nested_dissection(const Graph& graph, Team& team) {
   std::vector<int> stage = separator_depths(graph, team);
   const int stages = *std::max_element(stage.begin(), stage.end()) + 1;
   for (int& depth : stage) depth = depth == in_a_leaf ? 0 : stages - depth;
+  team.heed_limits();
   if (camd_order(graph.nodes(), graph.start.data(), graph.neighbor.data(), order.data(), nullptr, nullptr,
                  stage.data()) < CAMD_OK) {
     throw std::bad_alloc();

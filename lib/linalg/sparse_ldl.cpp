@@ -167,6 +167,7 @@ SparseLdl::SparseLdl(const Pattern& lower, Team& team, NodePairs pairs) : team_(
   double graph_entries = 0;
   try_order(lower, order_with_pairs(lower, pairs_, [&](const Pattern& graph) {
               graph_entries = graph.entries();
+              team_.heed_limits();
               return minimum_degree(graph);
             }));
 
@@ -178,6 +179,7 @@ SparseLdl::SparseLdl(const Pattern& lower, Team& team, NodePairs pairs) : team_(
 }
 
 void SparseLdl::try_order(const Pattern& lower, std::vector<int> order, double allowance) {
+  team_.heed_limits();
   Cholmod cholmod;
   EliminationTree tree = find_tree(lower, std::move(order), cholmod.common);
   if (cholmod.common.fl >= allowance * flops_) return;
@@ -208,17 +210,20 @@ const std::vector<int>& SparseLdl::complete_order(const Pattern& lower) {
 
 std::vector<int> SparseLdl::allocate(const Pattern& lower) {
   complete_order(lower);
+  team_.heed_limits();
   constexpr std::string_view name = "the LDL' factor";
   checked_count(entries_, name);
   const double matrix_bytes = (sizeof(double) + 2 * sizeof(int)) * static_cast<double>(lower.entries());
   std::vector<int> slots;
   if (is_supernodal()) {
     Supernodes supernodes = find_supernodes(lower, tree_.order);
+    team_.heed_limits();
     require_memory(sizeof(double) * static_cast<double>(supernodes.first_value.back()) + matrix_bytes, name);
     kernel_.emplace(SupernodalLdl(lower, std::move(supernodes), team_, slots));
   } else {
     constexpr double price_of_folding = 1.2;
     if (auto order = folded_order(lower, tree_, pairs_)) try_order(lower, std::move(*order), price_of_folding);
+    team_.heed_limits();
     checked_count(entries_, name);
     require_memory((sizeof(double) + sizeof(int)) * entries_ + matrix_bytes, name);
     kernel_.emplace(SimplicialLdl(lower, tree_, team_, slots));
@@ -238,6 +243,7 @@ Vector& SparseLdl::values() {
 }
 
 bool SparseLdl::factorize(std::optional<int> negative_pivots) {
+  team_.heed_limits();
   pivots_.setOnes();
   const int limit = negative_pivots.value_or(static_cast<int>(pivots_.size()));
   return std::visit([&](auto& kernel) { return kernel.factorize(limit, pivots_); }, *kernel_) &&
@@ -253,6 +259,7 @@ std::vector<int> SparseLdl::pivots_between(double low, double high) const {
 }
 
 void SparseLdl::solve_in_place(Vector& b) {
+  team_.heed_limits();
   std::visit([&](auto& kernel) { kernel.solve_in_place(b.data()); }, *kernel_);
 }
 

@@ -6,6 +6,7 @@
 #include <new>
 #include <utility>
 
+#include "linalg/blas_call.hpp"
 #include "linalg/capacity.hpp"
 #include "linalg/dissection.hpp"
 #include "linalg/kernels.hpp"
@@ -119,9 +120,11 @@ struct Spqr::Library {
 };
 
 Spqr::Spqr(const Pattern& pattern, Team& team, const Interest& interest) : SparseQr(team) {
+  team.heed_limits();
   require_room_to_order(pattern);
   library_ = std::make_unique<Library>(pattern);
   prediction_ = library_->analyze(SPQR_ORDERING_AMD);
+  team.heed_limits();
   // A'A, which is what gets ordered, has about twice the entries of A.
   const double flops_an_entry = prediction_.flops / (2.0 * pattern.entries());
   if (flops_an_entry <= flops_that_repay_dissection) return;
@@ -132,6 +135,7 @@ Spqr::Spqr(const Pattern& pattern, Team& team, const Interest& interest) : Spars
   auto dissected = std::make_unique<Library>(pattern);
   dissected->arrange(pattern, nested_dissection(graph_of_columns(pattern), team));
   dissected->arrange(pattern, dissected->postorder());
+  team.heed_limits();
   const Prediction prediction = dissected->analyze(SPQR_ORDERING_FIXED);
   if (prediction.flops >= prediction_.flops) return;
   library_ = std::move(dissected);
@@ -162,6 +166,8 @@ void Spqr::factorize(const Vector& values, double tolerance) {
   if (is_dissected()) library_->values = values(library_->entries);
   library_->matrix.x =
       const_cast<double*>((is_dissected() ? library_->values : values).data());  // SPQR only reads them
+  team_.heed_limits();
+  const BlasCall in_blas;
   if (SuiteSparseQR_numeric<double>(tolerance, &library_->matrix, library_->factors, &library_->common) == 0) {
     throw std::bad_alloc();
   }

@@ -263,11 +263,15 @@ bool SupernodalLdl::factorize(int negative_limit, Vector& pivots) {
 }
 
 void SupernodalLdl::compute(int supernode, int member, Team* team) {
-  const auto for_each = [&](int count, const auto& task) {
-    if (team != nullptr) return team->for_each(count, [&](int index, int other) { task(index, bench(other)); });
-    for (int index = 0; index < count; ++index) task(index, bench(member));
-  };
   const Block own = block(supernode);
+  const auto for_each = [&](int count, const auto& task) {
+    const auto run = [&](int index, int on) {
+      if (own.height > strip) team_.heed_limits();
+      task(index, bench(on));
+    };
+    if (team != nullptr) return team->for_each(count, run);
+    for (int index = 0; index < count; ++index) run(index, member);
+  };
   int* local_row = bench(member).local_row.data();
   for (int i = 0; i < own.height; ++i) local_row[own.rows[i]] = i;
   for_each((own.width + task_width - 1) / task_width, [&](int index, Bench& room) {

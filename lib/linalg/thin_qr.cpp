@@ -11,6 +11,10 @@
 namespace eipa {
 namespace {
 
+// Reading the clock takes as long as a small front.
+constexpr int wide_front = 100;
+constexpr int fronts_between_checks = 4096;
+
 /// Below this many entries, a product with Q takes no longer than handing half of it to another thread.
 constexpr double entries_worth_sharing = 3e4;
 constexpr double band_entries_a_row = 20;
@@ -235,6 +239,7 @@ void ThinQr::factorize_stretch(int index, const double* values, double tolerance
         Cursor at = part.start;
         for (int f = division_.stretches[index].begin; f < division_.stretches[index].end; ++f) {
           const FrontTree::Front shape = tree_.fronts[f];
+          if (shape.width > wide_front || f % fronts_between_checks == 0) team_.heed_limits();
           DenseFront front = assemble(shape, shares_[f], at, values, bench);
           front.team = team;
           eliminate<Group>(shape, front, tolerance, at.columns, bench, part, q);

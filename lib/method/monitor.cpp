@@ -10,6 +10,13 @@
 
 namespace eipa {
 
+Outcome interrupted(const Interruption& interruption, const Options& options) {
+  if (interruption.is_asked_for()) return {Status::stopped, "the run was interrupted"};
+  return {Status::time_limit, interruption.is_out_of_wall_time()
+                                  ? fmt::format("the time limit of {} s has passed", options.time_limit)
+                                  : fmt::format("the limit of {} s of CPU time has passed", options.cpu_time_limit)};
+}
+
 Monitor::Monitor(const StandardForm& form, const Options& options, Context& context, Observer observer)
     : form_(form), options_(options), context_(context), observer_(std::move(observer)) {}
 
@@ -49,10 +56,7 @@ bool Monitor::has_seen_better(const Answer& answer) const {
 
 std::optional<Outcome> Monitor::limit_reached() const {
   if (stop_asked_) return Outcome{Status::stopped, "the iteration callback stopped the run"};
-  if (context_.interruption.is_asked_for()) return Outcome{Status::stopped, "the run was interrupted"};
-  if (context_.interruption.is_due()) {
-    return Outcome{Status::time_limit, fmt::format("the time limit of {} s has passed", options_.time_limit)};
-  }
+  if (context_.interruption.is_due()) return interrupted(context_.interruption, options_);
   if (iterations_ >= options_.iteration_limit) {
     return Outcome{Status::iteration_limit, fmt::format("the limit of {} iterations is reached", iterations_)};
   }

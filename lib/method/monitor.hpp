@@ -22,6 +22,9 @@ struct Outcome {
   double objective_error = std::numeric_limits<double>::quiet_NaN();  ///< Of a success.
 };
 
+/// For an interruption that is due.
+Outcome interrupted(const Interruption& interruption, const Options& options);
+
 /// The step that led to an iterate.
 struct StepRecord {
   enum class Kind { start, newton, corrected, unchecked, restoration, refutation };

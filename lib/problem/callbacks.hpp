@@ -61,6 +61,8 @@ class Callbacks {
 
   Callbacks(const Problem& problem, Context& context) : problem_(problem), context_(context) {}
 
+  [[nodiscard]] const Interruption& interruption() const { return context_.interruption; }
+
   /// Forgets the differences' steps, and the bounds.
   void reset();
   /// The variables' bounds. A fixed variable's are equal.

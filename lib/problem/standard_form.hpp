@@ -90,6 +90,8 @@ class StandardForm {
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] Functions& functions() { return functions_; }
   [[nodiscard]] Scratch& scratch() const { return scratch_; }
+  /// Throws Interrupted if the solve is overdue.
+  void heed_limits() const { functions_.callbacks.interruption().enforce(); }
 
   bool evaluate_functions(Point& point);
   bool evaluate_gradients(Iterate& point);

@@ -113,7 +113,11 @@ void StandardForm::measure_stationarity(UserPoint& user) {
       continue;
     }
     // Differences cannot move it, and with a part of its equation missing there is nothing true to balance.
-    if (!callbacks_.takes_differences()) (residual[j] > 0 ? user.zl : user.zu)[j] = std::abs(residual[j]);
+    if (callbacks_.takes_differences()) {
+      user.zl[j] = user.zu[j] = std::numeric_limits<double>::quiet_NaN();
+    } else {
+      (residual[j] > 0 ? user.zl : user.zu)[j] = std::abs(residual[j]);
+    }
     residual[j] = 0;
   }
   user.stationarity = max_norm(residual);

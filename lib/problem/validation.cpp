@@ -93,11 +93,13 @@ Fault check_values(const Problem& problem) {
   return std::nullopt;
 }
 
+/// `ranges` are those of the variables, if the multipliers are theirs. A fixed one's are not read.
 Fault check_multipliers(std::string_view field, const std::vector<double>& values, std::string_view kind,
-                        Index expected) {
+                        Index expected, std::span<const Bounds> ranges = {}) {
   if (Fault fault = check_length(field, std::ssize(values), kind, expected)) return fault;
   for (Index k = 0; k < std::ssize(values); ++k) {
-    if (!std::isfinite(values[k])) return fmt::format("entry {} of {} is {}", k, field, values[k]);
+    if (!std::isfinite(values[k]) && (ranges.empty() || ranges[k].lower != ranges[k].upper))
+      return fmt::format("entry {} of {} is {}", k, field, values[k]);
   }
   return std::nullopt;
 }
@@ -147,8 +149,10 @@ std::optional<std::string> find_fault(const Problem& problem) {
   if (Fault fault = check_values(problem)) return fault;
   const Multipliers& warm = problem.start_multipliers;
   if (Fault fault = check_multipliers("start_multipliers.y", warm.y, "constraints", m)) return fault;
-  if (Fault fault = check_multipliers("start_multipliers.zl", warm.zl, "variables", n)) return fault;
-  if (Fault fault = check_multipliers("start_multipliers.zu", warm.zu, "variables", n)) return fault;
+  if (Fault fault = check_multipliers("start_multipliers.zl", warm.zl, "variables", n, problem.variable_bounds))
+    return fault;
+  if (Fault fault = check_multipliers("start_multipliers.zu", warm.zu, "variables", n, problem.variable_bounds))
+    return fault;
   const Scales& scales = problem.scales;
   if (!is_scale(scales.objective)) return fmt::format("scales.objective is {}, {}", scales.objective, scale_rule);
   if (Fault fault = check_scales("scales.variables", scales.variables, "variables", n)) return fault;

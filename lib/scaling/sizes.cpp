@@ -70,12 +70,14 @@ Vector estimate(StandardForm& form, const Iterate& point, const Outline& outline
   const Vector& magnitudes = outline.magnitudes;
   const Vector& extents = outline.extents;
   Vector known = families.pooled(magnitudes).cwiseMin(either(greatest_pooling * magnitudes, extents)).cwiseMin(extents);
+  form.heed_limits();
   Evidence evidence(form, point);
   evidence.add_objective_curvature(form, point.x);
   evidence.add_constraint_curvature(form, point.x, known);
   const Vector spread = families.with_differences_spread(form.jacobian_pattern(), point.jacobian);
   evidence.jacobian = &spread;
   const auto reaches = [&] {
+    form.heed_limits();
     return Vector(families.pooled(evidence.reaches(known).cwiseMin(extents)).cwiseMin(extents));
   };
   const auto spread_known_sizes = [&](int count) {
@@ -93,6 +95,7 @@ Vector estimate(StandardForm& form, const Iterate& point, const Outline& outline
   sizes = either(either(sizes, known), Vector::Ones(sizes.size()));
 
   evidence.jacobian = &point.jacobian;
+  form.heed_limits();
   give_leverage(evidence, extents.cwiseMin(evidence.bends().head(sizes.size())), sizes);
   return sizes;
 }
@@ -148,6 +151,7 @@ Sizes find_sizes(StandardForm& form, const UserPoint& start, const StartRules& r
   const Vector rows = Vector::Ones(form.constraints());
   Iterate point;
   const auto is_evaluated_with = [&](const Vector& sizes) {
+    form.heed_limits();
     form.set_units({sizes, rows}, guesses);
     return form.start(start, rules, point);
   };
@@ -156,6 +160,7 @@ Sizes find_sizes(StandardForm& form, const UserPoint& start, const StartRules& r
   if (!is_evaluated_with(near) && (near == guesses || !is_evaluated_with(guesses))) return {guesses, guesses, {}};
   form.rescale({Vector::Ones(form.first_slack()), rows}, point);
 
+  form.heed_limits();
   const Families families(form.jacobian_pattern(), point.jacobian, form.first_slack());
   Sizes sizes;
   sizes.estimated = sizes.working = checked_estimate(form, point, outline, families);

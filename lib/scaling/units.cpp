@@ -62,6 +62,7 @@ Units::Units(StandardForm& form, const UserPoint& start, const StartRules& rules
 // The first scales are not rounded to powers of two. If they were, a change of the user's units would change the scaled
 // problem by up to √2 in each variable, and that is enough to send a nonconvex problem to another minimum.
 bool Units::start(const UserPoint& from, StartRules rules, bool is_automatic, Iterate& point) {
+  form_.heed_limits();
   is_automatic_ = is_automatic;
   objective_mass_ = 0;
   const int n = form_.first_slack();
@@ -73,6 +74,7 @@ bool Units::start(const UserPoint& from, StartRules rules, bool is_automatic, It
   if (!form_.start(from, rules, point)) return false;
   if (!is_automatic) return true;
 
+  form_.heed_limits();
   Evidence evidence(form_, point);
   evidence.add_objective_curvature(form_, point.x);
   const Vector sizes = point.x.head(n).cwiseAbs().cwiseMax(1.0);

@@ -29,7 +29,7 @@ std::string summarize(const std::vector<DerivativeError>& errors) {
 
 /// Runs a part of the solve. What it throws becomes the result's status.
 template <typename Part>
-bool survive(auto& result, const Part& part) {
+bool survive(auto& result, const Context& context, const Options& options, const Part& part) {
   try {
     try {
       part();
@@ -38,6 +38,10 @@ bool survive(auto& result, const Part& part) {
       result.status = Status::evaluation_error;
       result.exception = error.cause();
       result.message = error.what();
+    } catch (const Interrupted&) {
+      Outcome outcome = interrupted(context.interruption, options);
+      result.status = outcome.status;
+      result.message = std::move(outcome.message);
     } catch (const TooLarge& error) {
       result.status = Status::out_of_memory;
       result.message = error.what();
@@ -68,7 +72,7 @@ Result Engine::solve(const Options& user_options) {
   std::optional<Monitor> monitor;
   std::optional<Answer> answer;
 
-  bool is_intact = survive(result, [&] {
+  bool is_intact = survive(result, context_, options, [&] {
     options = user_options;
     if (user_options.log) {
       options.log = [&](std::string_view line) { guarded("log", [&] { user_options.log(line); }); };
@@ -86,17 +90,18 @@ Result Engine::solve(const Options& user_options) {
   if (monitor) {
     result.iterations = monitor->iterations();
     result.attempts = monitor->attempts();
-    result.step = result.iterations > 0 ? monitor->most_used_solver() : workspace_->newton.kind();
-    is_intact &= survive(result, [&] {
+    if (is_intact) result.step = workspace_->newton.kind();
+    if (result.iterations > 0) result.step = monitor->most_used_solver();
+    is_intact &= survive(result, context_, options, [&] {
       if (!answer) answer = monitor->best();
-      if (answer) write_point(std::move(*answer), result);
+      if (answer) write_point(std::move(*answer), options, result);
     });
   }
   context_.team.resize(1);  // no thread outlives the call
   write_costs(result);
   if (options.log) {
     Result unused;  // a sink that fails now must not cost the answer
-    survive(unused, [&] { log_summary(options, result); });
+    survive(unused, context_, options, [&] { log_summary(options, result); });
   }
   monitor.reset();
   context_.notes.sink = nullptr;
@@ -108,7 +113,7 @@ Verification Engine::verify(const std::vector<double>& x, const Multipliers& mul
                             Estimate estimate) {
   context_.reset();
   Verification verification;
-  survive(verification, [&] {
+  survive(verification, context_, options, [&] {
     options.log = nullptr;
     options.method = Method::primal_dual;
     std::optional<std::string> fault = prepare(options);
@@ -145,7 +150,8 @@ std::optional<std::string> Engine::prepare(Options& options) {
   if (std::optional<std::string> fault = find_input_fault(options)) return fault;
   const HessianPlan plan = plan_hessian(problem_, options);
   if (plan.is_operator()) options.step = Step::sparse_qr;  // the only one that needs no entries
-  context_.interruption = Interruption(options.time_limit - context_.stopwatch.elapsed(), options.stop_flag);
+  context_.interruption =
+      Interruption(options.time_limit - context_.stopwatch.elapsed(), options.stop_flag, options.cpu_time_limit);
   const Index processors = options.threads > 1 ? std::max(std::thread::hardware_concurrency(), 1U) : 1;
   context_.team.resize(static_cast<int>(std::min(options.threads, processors)));
   context_.notes.sink = options.log;
@@ -217,10 +223,10 @@ void Engine::measure_stationarity(UserPoint& point) {
   workspace_->form.measure_stationarity(point);
 }
 
-void Engine::write_point(Answer answer, Result& result) {
+void Engine::write_point(Answer answer, const Options& options, Result& result) {
   // After a callback has failed, none is called again.
   if (result.status != Status::evaluation_error) {
-    survive(result, [&] {
+    survive(result, context_, options, [&] {
       measure_stationarity(answer.point);
       result.complementarity = workspace_->form.complementarity(answer.point, answer.constraints, answer.sizes);
     });

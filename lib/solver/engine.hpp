@@ -33,7 +33,7 @@ class Engine {
   Outcome run(Options& options, std::optional<Monitor>& monitor);
   bool report(const Options& options, const Progress& progress);
   void measure_stationarity(UserPoint& point);
-  void write_point(Answer answer, Result& result);
+  void write_point(Answer answer, const Options& options, Result& result);
   void write_costs(Result& result);
 
   const Problem& problem_;

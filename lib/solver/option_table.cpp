@@ -59,6 +59,8 @@ constexpr auto declarations = std::to_array<Declaration>({
      "The relative error at which a point is solved. statuses.md defines it."},
     {"iteration_limit", &Options::iteration_limit, from_zero, "The most iterations, those of restoration included."},
     {"time_limit", &Options::time_limit, from_zero, "The most seconds of wall time, without the reading of a file."},
+    {"cpu_time_limit", &Options::cpu_time_limit, from_zero,
+     "The same in CPU time, of all threads of the process. The first limit to be reached ends the run."},
     {"attempt_limit", &Options::attempt_limit, positive,
      "The most times that the default method starts; it needs at most 7. The last attempt allowed runs until it ends "
      "or meets another limit. With 1 there is no restart, and no second opinion on infeasible."},
@@ -248,14 +250,14 @@ std::optional<std::string> set_option(Options& options, std::string_view name, s
   return fmt::format("there is no option '{}'; the nearest is {}", name, text::nearest(name, known));
 }
 
-std::vector<OptionDescription> describe_options() {
+std::vector<OptionDescription> describe_options(const Options& options) {
   const Options defaults;
   std::vector<OptionDescription> descriptions;
   for (const Declaration& option : declarations) {
     std::visit(
         [&]<typename Value>(Value Options::*field) {
           descriptions.push_back({std::string(option.name), text_of(defaults.*field), range_of<Value>(option.range),
-                                  std::string(option.help)});
+                                  std::string(option.help), text_of(options.*field)});
         },
         option.field);
   }

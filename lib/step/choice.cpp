@@ -123,9 +123,12 @@ class AutomaticStep final : public StepSolver {
     const double extended_cost = extended().predicted_cost();
     return sparse_qr().predicted_cost() / extended_cost;
   }
+  /// Beside the extended system at its best. Else a few slow refinements would make any QR look cheap.
   bool can_afford_qr() {
-    return !qr_has_failed_ && is_qr_quick_to_analyze(system_) && least_cost_ratio() < affordable_cost_ratio &&
-           cost_ratio() < affordable_cost_ratio;
+    const double budget =
+        affordable_qr_cost(extended_iteration_cost(system_, extended().factor()->cost(), usual_solves));
+    return !qr_has_failed_ && is_qr_quick_to_analyze(system_) && least_qr_iteration_cost(system_) < budget &&
+           sparse_qr().predicted_cost() < budget;
   }
 
   [[nodiscard]] bool is_extended_analyzed() const { return extended_ || sparse_qr_->analyzed_factor(); }

@@ -1,5 +1,7 @@
 #include "step/cost_model.hpp"
 
+#include <algorithm>
+
 namespace eipa {
 namespace {
 
@@ -85,6 +87,11 @@ double extended_analysis_cost(const ScaledSystem& system) { return analyzed_entr
 
 double products_worth_a_preconditioner(const QrCost& qr, const FactorCost& preconditioner) {
   return (qr_iteration_cost(qr, preconditioner, 0) - qr_iteration_cost(qr, std::nullopt, 0)) / qr.product;
+}
+
+double affordable_qr_cost(double extended_cost) {
+  constexpr double noticeable_cost = 2e8;  // Its memory grows with it.
+  return std::clamp(noticeable_cost, 10 * extended_cost, 50 * extended_cost);
 }
 
 bool is_qr_worth_freeing(const ScaledSystem& system, const QrCost& qr) {

@@ -75,7 +75,7 @@ inline constexpr double tolerated_cost_ratio = 1.5;
 inline constexpr double tolerated_beside_factor = 1.1;
 /// Up to this ratio it takes the first steps, which are the hardest and may be all that there are.
 inline constexpr double starting_cost_ratio = 3;
-/// Up to this ratio it stands in where the extended system fails.
-inline constexpr double affordable_cost_ratio = 50;
+/// Up to this cost it stands in where the extended system fails. The dearer it is, the smaller that multiple.
+double affordable_qr_cost(double extended_cost);
 
 }  // namespace eipa

@@ -10,7 +10,8 @@ namespace {
 
 constexpr double loosest_tolerance = 1e-8;
 constexpr double tolerable_residual = 1e-4;
-constexpr int slow_refinement = 6;  // solves
+constexpr double rounded_violation = 1e-9;  // of rows whose gradients have unit length
+constexpr int slow_refinement = 6;          // solves
 
 }  // namespace
 
@@ -42,10 +43,12 @@ StepOutcome ExtendedStep::solve(const StepRequest& request, ScaledStep& step) {
       request.accuracy.is_probe ? 1 : std::min(request.accuracy.tolerance(rhs.norm()), loosest_tolerance);
   const double residual = refinement_.solve(std::cref(matrix), inverse, rhs, tolerance, solution);
   solves_.add(refinement_.solves());
-  accurate_ = residual <= tolerable_residual;
+  // No step removes the part of h that is rounding in a redundant row, so a residual of that size is no inaccuracy.
+  const bool is_rounding = max_norm(request.h) <= rounded_violation && residual * rhs.norm() <= 2 * request.h.norm();
+  accurate_ = residual <= tolerable_residual || is_rounding;
   if ((!accurate_ || refinement_.solves() > slow_refinement) && factor_->renew() && !accurate_)
     return solve(request, step);
-  if (!all_finite(solution) || !(residual < 1)) return {StepOutcome::needs_shift};
+  if (!all_finite(solution) || !(residual < 1 || is_rounding)) return {StepOutcome::needs_shift};
   step.s = solution.head(n);
   step.dy = solution.tail(m);
   return {StepOutcome::solved};

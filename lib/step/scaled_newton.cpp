@@ -26,6 +26,7 @@ void ScaledNewton::release() {
 
 bool ScaledNewton::factorize(const Vector& jacobian, const HessianValues& hessian, const Vector& scale,
                              const Vector& diagonal, const Vector& metric) {
+  context_.interruption.enforce();
   const bool is_first = scale_.size() == 0;
   scale_ = scale;
   system_.new_jacobian = scale_jacobian(jacobian) || is_first;

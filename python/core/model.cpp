@@ -11,6 +11,7 @@
 #include "bindings.hpp"
 #include "formulas.hpp"
 #include "model/checks.hpp"
+#include "preparation.hpp"
 #include "problem/source.hpp"
 #include "session.hpp"
 #include "signature.hpp"
@@ -157,14 +158,17 @@ class ArrayModel {
   nb::dict solve(nb::handle run, nb::handle start) {
     Session session(run);
     const Options options = session.options();
+    const Preparation preparation;
     const Start given = to_start(start);
     change([&] {
       if (!solver_) formulas_.collect(held_);  // The analysis takes time for every node.
     });
     return session.report(without_gil([&] {
       prepare_solver(given);
-      solver_->options() = options;
+      solver_->options() = preparation.deducted_from(options);
       Result result = solver_->solve();
+      // The solver would name what was left of the limit.
+      if (result.status == Status::time_limit) result.message = "the time limit has passed";
       solver_->options() = {};
       return result;
     }));

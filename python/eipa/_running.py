@@ -27,7 +27,8 @@ GRACE_SECONDS = 0.2
 OTHERS_NAMES = {
     "tol": "tolerance",
     **dict.fromkeys(("max_iter", "maxiter"), "iteration_limit"),
-    **dict.fromkeys(("max_cpu_time", "max_wall_time"), "time_limit"),
+    "max_cpu_time": "cpu_time_limit",
+    "max_wall_time": "time_limit",
     **dict.fromkeys(("disp", "print_level", "tee", "verbose"), "log=True"),
 }
 

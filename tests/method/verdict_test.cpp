@@ -14,7 +14,6 @@ namespace eipa::test {
 namespace {
 
 using ::testing::Contains;
-using ::testing::Each;
 using ::testing::HasSubstr;
 using ::testing::Not;
 using X = const Numbers&;
@@ -211,8 +210,11 @@ TEST(Verdict, AFixedVariableGetsNoMultiplierFromHalfItsEquation) {
   problem.jacobian.values = nullptr;
   const Result result = solve(problem);
   ASSERT_EQ(result.status, Status::solved);
-  EXPECT_THAT(result.zl, Each(0));
-  EXPECT_THAT(result.zu, Each(0));
+  EXPECT_THAT(result.zl, testing::ElementsAre(testing::IsNan(), 0));
+  EXPECT_THAT(result.zu, testing::ElementsAre(testing::IsNan(), 0));
+  EXPECT_LT(result.complementarity, 1e-6);
+  problem.start_multipliers = {result.y, result.zl, result.zu};
+  EXPECT_EQ(solve(problem).status, Status::solved);
 }
 
 TEST(Verdict, ACubeAtZeroIsNotTakenForLinear) {

@@ -209,6 +209,17 @@ class Attempts {
   std::string last_message_;
 };
 
+/// For a run that ends during its set-up, so that it has a point to give.
+void record_start(StandardForm& form, const Options& options, Monitor& monitor) {
+  const Vector ones = Vector::Ones(form.first_slack());
+  form.set_units({ones, Vector::Ones(form.constraints())}, ones);
+  const UserPoint start = start_of(form.problem());
+  const StartRules rules{.pushes = start.has_multipliers() ? warm_pushes(options) : cold_pushes(options)};
+  Iterate point;
+  if (form.start(start, rules, point))
+    monitor.record(point, form.violation(point), std::numeric_limits<double>::quiet_NaN(), {});
+}
+
 }  // namespace
 
 Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& monitor, Context& context) {
@@ -217,8 +228,14 @@ Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& m
 
 Outcome run_primal_dual_from(UserPoint start, Workspace& workspace, const Options& options, Monitor& monitor,
                              Context& context) {
-  Attempts attempts(workspace, options, monitor, context, start);
-  Outcome outcome = attempts.run(std::move(start));
+  Outcome outcome;
+  try {
+    Attempts attempts(workspace, options, monitor, context, start);
+    outcome = attempts.run(std::move(start));
+  } catch (const Interrupted&) {
+    if (!monitor.best()) record_start(workspace.form, options, monitor);
+    throw;
+  }
   // A point that proves nothing gives way to a better one.
   const bool is_proof =
       is_solution(outcome.status) || outcome.status == Status::infeasible || outcome.status == Status::unbounded;
