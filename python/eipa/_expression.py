@@ -354,6 +354,7 @@ class Relation(Expression):
     def _entries(self) -> Array:
         if self._truth is None:  # Most relations become constraints, which need none.
             self._truth = _compute(self._model, self._name, self._sides)
+            self._model.hold(self._truth)
             self._truth.flags.writeable = False  # The constraint would not follow a change.
         return self._truth
 

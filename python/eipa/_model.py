@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eipa._arrays import Array, Shape, numbers, sides, stretched
-from eipa._constraint_labels import with_labels
 from eipa._errors import ModelError
 from eipa._expression import Expression, Formula, Relation, entries_of
 from eipa._labels import Labels, common_labels, require_same_labels
@@ -156,7 +155,7 @@ class Model:
             self._core.subject_to, body.ravel(), *sides(lower, upper, body.shape, title), scales, name
         )
         rows = np.arange(first, first + body.size, dtype=np.int64).reshape(body.shape)
-        return with_labels(Constraint(self._core, rows), labels)
+        return Constraint(self._core, rows, labels)
 
     def minimize(self, objective: Formula) -> None:
         """Replaces the objective, which is one expression. Without any, a feasible point is a solution."""

@@ -13,6 +13,7 @@ import numpy as np
 from eipa._arrays import Array, Indices, Shape
 from eipa._errors import ModelError
 from eipa._expression import Expression, Formula, entries_of, model_of
+from eipa._labels import Labels, after_indexing
 from eipa._library import core
 
 Status = Literal[
@@ -36,10 +37,13 @@ BY_CONSTRAINT = ("y", "constraints")
 class Constraint:
     """An array of a model's constraints, from `Model.subject_to`. It is indexed as a NumPy array is."""
 
-    def __init__(self, model: core.Model, rows: Indices) -> None:
+    _axis_labels: Labels = ()
+
+    def __init__(self, model: core.Model, rows: Indices, labels: Labels = ()) -> None:
         """Constraints come from `Model.subject_to`."""
         self._model = model
         self._rows = rows
+        self._axis_labels = labels
 
     @property
     def shape(self) -> Shape:
@@ -50,7 +54,7 @@ class Constraint:
         return len(self._rows)
 
     def __getitem__(self, key: Any) -> Constraint:
-        return Constraint(self._model, np.asarray(self._rows[key]))
+        return Constraint(self._model, np.asarray(self._rows[key]), after_indexing(self._axis_labels, self.shape, key))
 
     def __repr__(self) -> str:
         return f"<eipa.Constraint of shape {self.shape}>"
