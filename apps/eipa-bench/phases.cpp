@@ -7,8 +7,8 @@
 
 #include "common/csv.hpp"
 #include "common/descriptor.hpp"
-#include "common/output.hpp"
 #include "common/user_error.hpp"
+#include "common/whole_file.hpp"
 #include "common/wording.hpp"
 
 namespace eipa::apps {

@@ -82,6 +82,7 @@ BatchSolver make_eipa(const Specification& specification, Options options) {
   return {.prepare = warm_up,
           .solve = [options](const Problem& problem) { return solve(problem, options); },
           .time_limit = options.time_limit,
+          .cpu_time_limit = options.cpu_time_limit,
           .threads = options.threads,
           .blas_threads = apps::blas_threads(options)};
 }
@@ -126,6 +127,8 @@ BatchSolver make_solver(const std::string& specification, const Options& common)
   const Specification parsed = parse_specification(specification);
   BatchSolver solver =
       parsed.solver == "ipopt" ? make_ipopt(parsed.options, common.time_limit) : make_eipa(parsed, common);
+  solver.reading.relax_integrality = true;  // as Ipopt does
+  solver.options = specification + " with " + describe_changes(common);
   solver.review = judge;
   return solver;
 }

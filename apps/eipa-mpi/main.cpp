@@ -48,7 +48,7 @@ std::vector<Argument> storage_flags(mpi::Storage& storage) {
 }
 
 Result solve_together(const Problem& problem, const Options& options, const mpi::Storage& storage) {
-  catch_termination();
+  catch_termination(/*also_closed_pipe=*/false);
   Result result = mpi::solve(MPI_COMM_WORLD, problem, options, storage);
   // Once one rank has exited with a nonzero code, the launcher sends SIGTERM to the rest. That is no interruption.
   std::signal(SIGTERM, SIG_IGN);

@@ -1,12 +1,9 @@
 #include <fmt/format.h>
 
 #include <filesystem>
-#include <optional>
 #include <string>
-#include <system_error>
 #include <vector>
 
-#include "common/answer.hpp"
 #include "common/command_line.hpp"
 #include "common/input.hpp"
 #include "common/option_flags.hpp"
@@ -14,7 +11,8 @@
 #include "common/process.hpp"
 #include "common/user_error.hpp"
 #include "eipa/solver.hpp"
-#include "formats/result_record.hpp"
+#include "formats/solution_keeper.hpp"
+#include "formats/solve_command.hpp"
 #include "opf/matpower.hpp"
 #include "opf/model.hpp"
 
@@ -24,19 +22,8 @@ namespace {
 struct OpfRequest {
   ProblemFile file;
   Options options;
-  std::optional<std::filesystem::path> solution;
-  bool json = false;
-  bool quiet = false;
+  Outputs outputs;
 };
-
-/// Runs before the solve, so that a slip in the path costs neither the result nor the case.
-void check_solution_path(const std::filesystem::path& solution, const ProblemFile& file) {
-  std::error_code missing;
-  if (std::filesystem::equivalent(solution, file.path, missing)) {
-    throw UserError(fmt::format("cannot write {}: it is the case's own file", solution.string()));
-  }
-  require_writable(solution);
-}
 
 /// A case may have any name, so only a failure tells that the file is in another format.
 opf::Grid read_grid(const std::filesystem::path& file) {
@@ -51,30 +38,15 @@ opf::Grid read_grid(const std::filesystem::path& file) {
 
 Exit run_opf(const OpfRequest& request) {
   const ProblemFile& file = request.file;
-  if (request.solution) check_solution_path(*request.solution, file);
+  if (request.outputs.solution) require_place_for_solution(*request.outputs.solution);
   const opf::Grid grid = read_grid(file.path);
   print_notices(grid.notices);
-  const Problem problem = opf::optimal_power_flow(grid);
-
-  limit_blas_threads(blas_threads(request.options));
-  Options options = request.options;
-  options.stop_flag = &catch_interrupt();
-  if (!request.json && !request.quiet) {
-    options.log = print_line;
+  if (request.outputs.has_log()) {
     print_line(fmt::format("Read {}. In service: buses {}, generators {}, branches {}. Base: {:g} MVA", file.name(),
                            grid.buses.size(), grid.generators.size(), grid.branches.size(), grid.base_mva));
   }
-  const Result result = solve(problem, options);
-
-  const Record summary = result_record(file, problem, result, peak_memory_mb());
-  if (request.json) {
-    print_line(to_json(summary));
-  } else if (request.quiet && !result.solved()) {
-    print_diagnostic(fmt::format("{}: {}", to_string(result.status), result.message));
-  }
-  if (request.solution) write_file(*request.solution, to_json(solution_record(summary, problem, result)) + '\n');
-  if (options.log) print_answer(problem, result, request.solution);
-  return result.solved() ? Exit::success : Exit::unsolved;
+  return solve_and_report(file, {opf::optimal_power_flow(grid), {}, grid.notices}, request.options, request.outputs,
+                          solve);
 }
 
 Program opf_program(OpfRequest& request) {
@@ -82,12 +54,12 @@ Program opf_program(OpfRequest& request) {
       {.names = "CASE",
        .help = "The grid, a MATPOWER case file (.m or .m.gz)",
        .accept = [&](const std::string& path) { request.file.path = path; }},
-      switch_flag("--json", "Print the result as one JSON object, and no log", request.json),
-      switch_flag("-q,--quiet", "Print no log", request.quiet, {"print_level", "outlev", "silent"}),
+      switch_flag("--json", "Print the result as one JSON object, and no log", request.outputs.json),
+      switch_flag("-q,--quiet", "Print no log", request.outputs.quiet, {"print_level", "outlev", "silent"}),
       {.names = "--solution",
        .value_name = "OUT.json",
        .help = "Write the result with the voltages, the dispatch and the prices",
-       .accept = [&](const std::string& path) { request.solution = path; }}};
+       .accept = [&](const std::string& path) { request.outputs.solution = path; }}};
   add_option_flags(arguments, request.options);
   return {.name = "eipa-opf",
           .help = "Solve the AC optimal power flow of a MATPOWER case",

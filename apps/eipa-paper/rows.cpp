@@ -12,8 +12,8 @@
 #include <system_error>
 
 #include "common/csv.hpp"
-#include "common/output.hpp"
 #include "common/user_error.hpp"
+#include "common/whole_file.hpp"
 #include "data.hpp"
 #include "eipa/sif.hpp"
 

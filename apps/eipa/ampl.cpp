@@ -16,6 +16,7 @@
 #include "common/output.hpp"
 #include "common/process.hpp"
 #include "common/user_error.hpp"
+#include "common/whole_file.hpp"
 #include "eipa/solver.hpp"
 #include "ipopt/option_file.hpp"
 #include "ipopt/option_names.hpp"
@@ -29,16 +30,16 @@ constexpr std::string_view ampl_flag = "-AMPL";
 struct AmplSettings {
   Options options;
   ipopt::DriverOptions driver{.print_level = 5};
+  ReadingOptions reading;
   std::vector<std::string> notices;
 
   [[nodiscard]] ipopt::Fault set(std::string_view name, std::string_view value) {
-    constexpr auto acted_on =
-        std::to_array<std::string_view>({"print_level", "outlev", "suppress_all_output", "warm_start_init_point",
-                                         "fixed_variable_treatment", "max_cpu_time", "max_wall_time"});
+    constexpr auto acted_on = std::to_array<std::string_view>(
+        {"print_level", "outlev", "suppress_all_output", "warm_start_init_point", "fixed_variable_treatment"});
     if (std::ranges::count(acted_on, name) > 0) {
       return ipopt::set_ipopt_option(options, driver, name, value, notices);
     }
-    return set_keyword(options, name, value, notices, &driver.user_scaling);
+    return set_keyword(options, name, value, notices, &reading);
   }
 };
 
@@ -108,23 +109,27 @@ Exit run_ampl(std::vector<std::string> arguments) {
   AmplSettings settings = read_settings(keywords.options);
   print_notices(settings.notices);
   const NlModel model(file);
-  print_notices(model.notices());
-  print_notices(model.notices_of_unused(settings.driver.warm_start, settings.driver.user_scaling));
+  std::vector<std::string> notices =
+      model.relax(settings.reading.relax_integrality, settings.reading.relax_integrality);
+  std::ranges::copy(model.notices(), std::back_inserter(notices));
+  print_notices(notices);
+  print_notices(model.notices_of_unused(settings.driver.warm_start, settings.reading.user_scaling));
   require_writable(solution);
 
   Problem problem = model.problem();
-  if (settings.driver.user_scaling) problem.scales = model.scales();
+  if (settings.reading.user_scaling) problem.scales = model.scales();
   // Only on request: AMPL sends the last solve's duals, however much the model has changed since.
   if (settings.driver.warm_start) problem.start_multipliers = model.start_multipliers(problem.sense);
   limit_blas_threads(blas_threads(settings.options));
   settings.options.stop_flag = &catch_interrupt();
+  catch_termination(/*also_closed_pipe=*/true);
   if (settings.driver.print_level > 0 && !settings.driver.is_silent) settings.options.log = print_line;
   Result result = solve(problem, settings.options);
   report_domain_error(model, keywords.halts_on_error, result);
   if (!settings.driver.gives_fixed_multipliers) ipopt::clear_fixed_multipliers(problem, result);
 
   const bool diverges = ipopt::return_code(result, settings.options, settings.driver) == Diverging_Iterates;
-  model.write_solution(solution, {.message = solve_message(result, model.notices()),
+  model.write_solution(solution, {.message = solve_message(result, notices),
                                   .result_number = result_number(diverges ? Status::unbounded : result.status),
                                   .x = result.x,
                                   .multipliers = {result.y, result.zl, result.zu},

@@ -16,17 +16,19 @@ namespace {
 struct BatchRequest {
   BatchSettings settings;
   Options options;
-  bool user_scaling = false;
+  ReadingOptions reading;
   std::filesystem::path out;
 };
 
 Exit run_batch_command(const BatchRequest& request) {
   if (request.out.empty()) throw UserError("--out OUT.csv is required");
-  const BatchSolver solver{.read = request.user_scaling ? load_with_scales : load,
+  const BatchSolver solver{.reading = request.reading,
                            .solve = [&](const Problem& problem) { return solve(problem, request.options); },
                            .time_limit = request.options.time_limit,
+                           .cpu_time_limit = request.options.cpu_time_limit,
                            .threads = request.options.threads,
-                           .blas_threads = blas_threads(request.options)};
+                           .blas_threads = blas_threads(request.options),
+                           .options = describe_changes(request.options, request.reading)};
   run_batch(request.settings, {{.name = "", .solver = solver, .results = request.out}});
   return Exit::success;
 }
@@ -41,7 +43,7 @@ Command batch_command() {
                        .help = "The results file, with a row for each problem (required)",
                        .accept = [request](const std::string& path) { request->out = path; },
                        .synonyms = {"o", "output"}});
-  add_option_flags(arguments, request->options, &request->user_scaling);
+  add_option_flags(arguments, request->options, &request->reading);
   return {"batch", "Solve many problems, each in its own process", std::move(arguments),
           [request] { return run_batch_command(*request); }};
 }

@@ -71,7 +71,7 @@ void print_inspection(const std::string& name, const LoadedProblem& loaded, cons
 }
 
 Exit run_inspect(const InspectRequest& request) {
-  const LoadedProblem loaded = load(request.file);
+  const LoadedProblem loaded = load(request.file, {.relax_integrality = true});
   print_notices(loaded.notices);
   const Inspection found = inspect(loaded.problem);
   if (request.json) {

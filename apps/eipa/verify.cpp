@@ -20,7 +20,7 @@ struct VerifyRequest {
   ProblemFile file;
   std::filesystem::path solution;
   Options options;
-  bool user_scaling = false;
+  ReadingOptions reading;
   bool json = false;
 };
 
@@ -53,8 +53,12 @@ void print_verification(const Verification& found) {
 }
 
 Exit run_verify(const VerifyRequest& request) {
+  if (format_of(request.solution) && !format_of(request.file.path)) {
+    throw UserError(fmt::format("the problem comes first; try `eipa verify {} {}`", request.solution.string(),
+                                request.file.path.string()));
+  }
   const ProblemAndPoint given =
-      load_with_solution(request.file, request.solution, request.user_scaling, request.options.threads);
+      load_with_solution(request.file, request.solution, Purpose::verify, request.reading, request.options.threads);
   print_notices(given.loaded.notices);
   const Verification found = verify(given.loaded.problem, given.x, given.multipliers, request.options);
   if (found.status == Status::invalid_problem) {
@@ -78,7 +82,7 @@ Command verify_command() {
                        .help = "The point: a solution file of eipa's (.json), or any solver's .sol file for a .nl file",
                        .accept = [request](const std::string& path) { request->solution = path; }});
   arguments.push_back(switch_flag("--json", "Print one JSON object", request->json));
-  add_option_flags(arguments, request->options, &request->user_scaling);
+  add_option_flags(arguments, request->options, &request->reading);
   return {"verify", "Apply the certificate of a local optimum to a point; exit with 0 if it passes, and with 1 if not",
           std::move(arguments), [request] { return run_verify(*request); }};
 }

@@ -14,9 +14,11 @@
 #include "ampl/nl_model.hpp"
 #include "common/command_line.hpp"
 #include "common/file_name.hpp"
+#include "common/option_flags.hpp"
 #include "common/output.hpp"
 #include "common/process.hpp"
 #include "common/user_error.hpp"
+#include "common/whole_file.hpp"
 #include "eipa/solver.hpp"
 #include "ipopt/driver.hpp"
 #include "ipopt/option_names.hpp"
@@ -60,10 +62,11 @@ void list_options() {
 }
 
 /// Some clients read the file by fixed offsets, which need this empty first line, one line more, and every number.
-NlSolution to_solution(ipopt::Answer answer, const Problem& problem) {
+NlSolution to_solution(ipopt::Answer answer, const Problem& problem, const std::vector<std::string>& relaxations) {
   const ipopt::Wording wording = ipopt::wording_of(answer.status);
   std::string message = fmt::format("{}: {}", title(), wording.solution);
   if (!answer.result.solved()) message += fmt::format(" eipa: {}", answer.result.message);
+  for (const std::string& relaxation : relaxations) message += "; " + relaxation;
   std::ranges::replace(message, '\n', ' ');
   if (answer.result.x.empty()) {
     answer.result.x = problem.start;
@@ -86,24 +89,36 @@ Exit solve_stub(const std::string& stub, const AmplKeywords& keywords, int wante
     if (!line.starts_with("eipa: error: ")) print_line(line);
   });
   const auto refuse_option = [&] { throw UserError("OPTION_INVALID: " + driver.last_fault()); };
+  bool drops_ordered_sets = false;
   for (const auto& [name, value] : keywords.options) {
-    if (!driver.set_option(name, value)) refuse_option();
+    if (name == "relax_integrality") {
+      drops_ordered_sets = to_truth(name, value);
+    } else if (!driver.set_option(name, value)) {
+      refuse_option();
+    }
   }
   const std::filesystem::path file = nl_file_of(stub);
   const std::filesystem::path solution_path = stub_of(file) += ".sol";
   const NlModel model(file);
+  if (model.objectives() > 1) {
+    throw UserError(
+        fmt::format("{}: there is more than one objective function; drop or deactivate all but one", file.string()));
+  }
+  const std::vector<std::string> relaxations = model.relax(/*integers=*/true, drops_ordered_sets);
+  for (const std::string& notice : relaxations) driver.add_notice(notice);
   for (const std::string& notice : model.notices()) driver.add_notice(notice);
   if ((wanted & solution_file) != 0) require_writable(solution_path);
 
   Problem problem = model.problem();
   problem.scales = model.scales();
+  catch_termination(/*also_closed_pipe=*/(wanted & solution_file) != 0);
   ipopt::Answer answer = driver.solve({.make_problem = [&](bool /*wants_hessian*/) { return problem; },
                                        .read_multipliers = [&] { return model.start_multipliers(Sense::minimize); },
                                        .stop_flag = &catch_interrupt()});
   if (answer.status == Invalid_Option) refuse_option();
   report_domain_error(model, keywords.halts_on_error, answer.result);
 
-  const NlSolution solution = to_solution(std::move(answer), problem);
+  const NlSolution solution = to_solution(std::move(answer), problem, relaxations);
   if ((wanted & solution_file) != 0) model.write_solution(solution_path, solution);
   if ((wanted & primal_values) != 0) print_values("variable", problem.variable_names, solution.x, 1);
   if ((wanted & dual_values) != 0) print_values("constraint", problem.constraint_names, solution.multipliers.y, -1);

@@ -74,7 +74,8 @@ std::optional<Id> Graph::simplify(Op op, Id a, Id b) {
   if (op == Op::power && std::abs(*right) <= largest_multiplied_power) {
     const double whole = std::floor(*right);
     if (*right == whole) return integer_power(a, static_cast<int>(whole));
-    if (std::abs(*right) - std::floor(std::abs(*right)) == 0.5) {
+    // At 0 the slope of x·√x would be 0·∞, so only the powers that have none there become roots.
+    if (*right < 1 && std::abs(*right) - std::floor(std::abs(*right)) == 0.5) {
       const Id positive = multiply(integer_power(a, static_cast<int>(std::abs(*right))), unary(Op::sqrt, a));
       return *right > 0 ? positive : divide(constant(1), positive);
     }

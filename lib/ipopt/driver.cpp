@@ -31,15 +31,25 @@ Fault check_factors(std::string_view name, In factors) {
   return std::nullopt;
 }
 
-void apply(const DriverOptions& driver, Problem& problem) {
+Fault apply(const DriverOptions& driver, Problem& problem) {
+  constexpr double absent = 1e19;
   for (std::vector<Bounds>* ranges : {&problem.variable_bounds, &problem.constraint_bounds}) {
     for (Bounds& range : *ranges) {
-      if (range.lower <= std::max(driver.infinity.lower, -1e19)) range.lower = -inf;
-      if (range.upper >= std::min(driver.infinity.upper, 1e19)) range.upper = inf;
+      if (range.lower == range.upper) continue;
+      if (range.lower <= driver.infinity.lower) range.lower = -inf;
+      if (range.upper >= driver.infinity.upper) range.upper = inf;
+      for (const double side : {-range.lower, range.upper}) {
+        if (side < absent || side == inf) continue;
+        return fmt::format(
+            "{} {} has a bound of size {}, which nlp_lower_bound_inf or nlp_upper_bound_inf makes "
+            "finite, but eipa holds none of {} or more; state it in a larger unit",
+            ranges == &problem.variable_bounds ? "variable" : "constraint", &range - ranges->data(), side, absent);
+      }
     }
   }
   if (driver.difference_gradient) problem.gradient = nullptr;
   if (driver.difference_jacobian) problem.jacobian.values = nullptr;
+  return std::nullopt;
 }
 
 /// Fills in the options that follow others.
@@ -159,15 +169,19 @@ Answer Driver::run(Settings settings, const Request& request) {
   options.stop_flag = request.stop_flag;
   if (driver.name == Name::ipopt) fall_back_like_ipopt(options);
   Problem problem = request.make_problem(options.hessian != HessianSource::quasi_newton);
-  apply(driver, problem);
+  if (Fault fault = apply(driver, problem)) {
+    refuse(std::move(*fault));
+    return {Invalid_Option};
+  }
   keep_call_order(problem);
+  const Sense stated_sense = problem.sense;
   const Scaling scaling = apply_scaling(settings, problem);
   options.final_barrier /= std::abs(scaling.objective);  // Ipopt's is that of the scaled objective.
   if (driver.warm_start) problem.start_multipliers = scaling.signed_like_ipopt(request.read_multipliers());
 
-  const std::unique_ptr<Log> log = driver.name == Name::ipopt
-                                       ? start_ipopts_log(output_, driver, problem, scaling, options.final_barrier)
-                                       : start_own_log(output_, scaling, options);
+  const std::unique_ptr<Log> log = driver.name == Name::ipopt ? start_ipopts_log(output_, driver, problem, stated_sense,
+                                                                                 scaling, options.final_barrier)
+                                                              : start_own_log(output_, scaling, options);
   report_derivative_test(problem, driver, output_);
   Stride stride;
   Index last_number = -1;

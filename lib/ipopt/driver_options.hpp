@@ -31,8 +31,6 @@ struct DriverOptions {
   bool difference_jacobian = false;
   bool gives_fixed_multipliers = true;
   Bounds infinity{-1e19, 1e19};  ///< A bound at or beyond these is absent.
-  double cpu_time = inf;         ///< `Options::time_limit` is the less of these two.
-  double wall_time = inf;
 
   // Under Ipopt's name alone.
   DerivativeTest derivative_test = DerivativeTest::none;

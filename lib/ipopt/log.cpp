@@ -55,9 +55,14 @@ class OwnLog final : public Log {
 // iterations too. They match the labels below letter by letter.
 class IpoptsLog final : public Log {
  public:
-  IpoptsLog(Output& output, const DriverOptions& driver, const Problem& problem, const Scaling& scaling,
-            double final_barrier)
-      : output_(output), driver_(driver), problem_(problem), scaling_(scaling), final_barrier_(final_barrier) {
+  IpoptsLog(Output& output, const DriverOptions& driver, const Problem& problem, Sense stated_sense,
+            const Scaling& scaling, double final_barrier)
+      : output_(output),
+        driver_(driver),
+        problem_(problem),
+        sign_(stated_sense == Sense::maximize ? -1 : 1),
+        scaling_(scaling),
+        final_barrier_(final_barrier) {
     write("This is eipa {}, standing in for Ipopt {}, and running with linear solvers of its own.", version(),
           interface_version_text());
     write("");
@@ -73,8 +78,8 @@ class IpoptsLog final : public Log {
       output_.write(Level::log, "iter    objective    inf_pr   inf_du lg(mu)  ||d||  lg(rg) alpha_du alpha_pr  ls");
     const std::string shift = now.shift > 0 ? fmt::format("{:5.1f}", std::log10(now.shift)) : "   - ";
     output_.write(Level::log, fmt::format("{:4}{}{:14.7e} {:8.2e} {:8.2e} {:5.1f} {:8.2e} {} {:8.2e} {:8.2e} {:3}",
-                                          now.number, now.restoration ? "r " : " ", now.objective, now.violation,
-                                          now.stationarity, std::log10(now.barrier), step_norm, shift,
+                                          now.number, now.restoration ? "r " : " ", sign_ * now.objective,
+                                          now.violation, now.stationarity, std::log10(now.barrier), step_norm, shift,
                                           now.dual_step_length, now.step_length, now.trials));
   }
 
@@ -147,7 +152,7 @@ class IpoptsLog final : public Log {
       write("{:.<24}: {:24.16e}  {:24.16e}", label, in_scaling, in_units);
     };
     write("{:>43}{:>27}", "(scaled)", "(unscaled)");
-    row("Objective", scaling.objective * result.objective, result.objective);
+    row("Objective", scaling.objective * result.objective, sign_ * result.objective);
     row("Dual infeasibility", scaled.stationarity, result.stationarity);
     row("Constraint violation", scaled.violation, result.violation);
     row("Variable bound violation", 0, 0);  // No point ever leaves the bounds.
@@ -161,6 +166,7 @@ class IpoptsLog final : public Log {
   Output& output_;
   const DriverOptions& driver_;
   const Problem& problem_;
+  double sign_;  // Ipopt's reader turns a file's maximisation into the minimisation of -f.
   const Scaling& scaling_;
   double final_barrier_;
   Index rows_ = 0;
@@ -174,8 +180,8 @@ std::unique_ptr<Log> start_own_log(Output& output, const Scaling& scaling, Optio
 }
 
 std::unique_ptr<Log> start_ipopts_log(Output& output, const DriverOptions& driver, const Problem& problem,
-                                      const Scaling& scaling, double final_barrier) {
-  return std::make_unique<IpoptsLog>(output, driver, problem, scaling, final_barrier);
+                                      Sense stated_sense, const Scaling& scaling, double final_barrier) {
+  return std::make_unique<IpoptsLog>(output, driver, problem, stated_sense, scaling, final_barrier);
 }
 
 }  // namespace eipa::ipopt

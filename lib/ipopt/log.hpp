@@ -25,6 +25,6 @@ class Log {
 
 /// In the form that Ipopt's clients parse.
 [[nodiscard]] std::unique_ptr<Log> start_ipopts_log(Output& output, const DriverOptions& driver, const Problem& problem,
-                                                    const Scaling& scaling, double final_barrier);
+                                                    Sense stated_sense, const Scaling& scaling, double final_barrier);
 
 }  // namespace eipa::ipopt

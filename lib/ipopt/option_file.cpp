@@ -6,29 +6,56 @@
 #include <cerrno>
 #include <fstream>
 #include <system_error>
-#include <vector>
 
+#include "ipopt/setting.hpp"
 #include "text/decode.hpp"
 
 namespace eipa::ipopt {
 namespace {
 
-/// Splits a line at blanks, up to a comment. Double quotes keep blanks in a word. Gives nothing if one stays open.
-std::optional<std::vector<std::string_view>> split_words(std::string_view line) {
-  std::vector<std::string_view> words;
-  while (true) {
-    line.remove_prefix(std::min(line.find_first_not_of(" \t"), line.size()));
-    if (line.empty() || line.front() == '#') return words;
-    if (line.front() == '"') {
-      const std::size_t close = line.find('"', 1);
-      if (close == std::string_view::npos) return std::nullopt;
-      words.push_back(line.substr(1, close - 1));
-      line.remove_prefix(close + 1);
-    } else {
-      words.push_back(line.substr(0, line.find_first_of(" \t#")));
-      line.remove_prefix(words.back().size());
+/// The file as Ipopt reads it: a stream of words, in which line ends only close comments.
+class Words {
+ public:
+  explicit Words(std::string_view text) : rest_(text) {}
+
+  [[nodiscard]] int line() const { return line_; }
+
+  /// Skips blanks and comments.
+  bool has_more() {
+    while (!rest_.empty() && (blanks.find(rest_.front()) != npos || rest_.front() == '#')) {
+      if (rest_.front() == '\n') ++line_;
+      rest_.remove_prefix(rest_.front() == '#' ? std::min(rest_.find('\n'), rest_.size()) : 1);
     }
+    return !rest_.empty();
   }
+
+  /// Double quotes keep blanks in a word. Gives nothing if one stays open.
+  std::optional<std::string_view> take(bool may_hold_hash) {
+    std::string_view word = rest_.substr(0, rest_.find_first_of(blanks));
+    if (rest_.front() == '"') {
+      const std::size_t close = rest_.find_first_of("\"\n", 1);
+      if (close == npos || rest_[close] == '\n') return std::nullopt;
+      word = rest_.substr(1, close - 1);
+      rest_.remove_prefix(2);
+    } else if (!may_hold_hash) {
+      word = word.substr(0, word.find('#'));
+    }
+    rest_.remove_prefix(word.size());
+    return word;
+  }
+
+ private:
+  static constexpr std::string_view blanks = " \t\n\v\f";
+  static constexpr std::size_t npos = std::string_view::npos;
+
+  std::string_view rest_;
+  int line_ = 1;
+};
+
+/// Elsewhere Ipopt would refuse a # inside a word, so there it can start a comment.
+bool names_a_file(std::string_view option) {
+  const std::string name = lower_case(option);
+  return name.ends_with("_file") || name.ends_with("_file_name") || name.ends_with("lib");
 }
 
 }  // namespace
@@ -47,20 +74,17 @@ Fault read_option_file(const std::filesystem::path& file,
   if (bytes.size() > size_limit) return fmt::format("{}: an option file may have 1 MiB at most", file.string());
 
   const std::string content = text::decode(std::move(bytes));
-  std::string_view rest = content;
-  for (int number = 1; !rest.empty(); ++number) {
-    const std::string_view line = rest.substr(0, rest.find('\n'));
-    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
-    const auto here = [&](std::string_view cause) { return fmt::format("{}:{}: {}", file.string(), number, cause); };
-    const auto words = split_words(line);
-    if (!words) return here("a quotation mark is not closed");
-    for (std::size_t k = 0; k < words->size(); k += 2) {
-      const bool has_equals =
-          (*words)[k].find('=') != std::string::npos || (k + 1 < words->size() && (*words)[k + 1] == "=");
-      if (has_equals) return here("write an option as `name value`, without =");
-      if (k + 1 == words->size()) return here(fmt::format("option {} has no value", (*words)[k]));
-      if (const Fault fault = set((*words)[k], (*words)[k + 1])) return here(*fault);
-    }
+  for (Words words(content); words.has_more();) {
+    const auto here = [&, line = words.line()](std::string_view cause) {
+      return fmt::format("{}:{}: {}", file.string(), line, cause);
+    };
+    const std::optional<std::string_view> name = words.take(false);
+    const bool has_value = name && words.has_more();
+    const std::optional<std::string_view> value = has_value ? words.take(names_a_file(*name)) : "";
+    if (!name || !value) return here("a quotation mark is not closed");
+    if (name->find('=') != std::string::npos || value == "=") return here("write an option as `name value`, without =");
+    if (!has_value) return here(fmt::format("option {} has no value", *name));
+    if (const Fault fault = set(*name, *value)) return here(*fault);
   }
   return std::nullopt;
 }

@@ -15,7 +15,6 @@ namespace {
 Fault set_time_limit(const Setting& s, double& field) {
   if (!(to_number(s.value) > 0)) return s.refuse("a number > 0");
   field = to_number(s.value);
-  s.options.time_limit = std::min(s.driver.cpu_time, s.driver.wall_time);
   return std::nullopt;
 }
 
@@ -123,8 +122,8 @@ constexpr auto solver_mappings = std::to_array<Mapping>({
     {"acceptable_iter", set_acceptable_iterations},
     {"max_iter", [](const Setting& s) { return s.count(s.options.iteration_limit); }},
     {"maxit", [](const Setting& s) { return s.count(s.options.iteration_limit); }},
-    {"max_cpu_time", [](const Setting& s) { return set_time_limit(s, s.driver.cpu_time); }},
-    {"max_wall_time", [](const Setting& s) { return set_time_limit(s, s.driver.wall_time); }},
+    {"max_cpu_time", [](const Setting& s) { return set_time_limit(s, s.options.cpu_time_limit); }},
+    {"max_wall_time", [](const Setting& s) { return set_time_limit(s, s.options.time_limit); }},
     {"mu_init", [](const Setting& s) { return s.positive(s.options.initial_barrier); }},
     {"mu_strategy",
      [](const Setting& s) {

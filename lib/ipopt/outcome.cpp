@@ -28,7 +28,7 @@ ApplicationReturnStatus return_code(const Result& result, const Options& options
     case Status::iteration_limit:
       return Maximum_Iterations_Exceeded;
     case Status::time_limit:
-      return driver.cpu_time < driver.wall_time ? Maximum_CpuTime_Exceeded : Maximum_WallTime_Exceeded;
+      return result.seconds < options.time_limit ? Maximum_CpuTime_Exceeded : Maximum_WallTime_Exceeded;
     case Status::stopped:
       return User_Requested_Stop;
     case Status::no_progress:

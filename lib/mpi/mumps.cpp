@@ -14,6 +14,7 @@ enum Job { create = -1, destroy = -2, analysis = 1, factorization = 2, solution 
 constexpr int workspace_doublings = 8;
 constexpr Index least_allowance_mb = 16;
 constexpr int over_allowance = -19;
+constexpr std::array codes_of_lacking_reals{-9, -11, over_allowance};
 constexpr double null_pivot = 1e-15;  // beside the scaled matrix's norm
 
 /// MUMPS gives a count that would overflow in millions, and negative.
@@ -108,22 +109,41 @@ Mumps::Error Mumps::factorize(std::span<const double> values, double threshold) 
   MPI_Scatterv(values.data(), shares_.data(), firsts_.data(), MPI_DOUBLE, values_.data(), shares_[ranks_.own()],
                MPI_DOUBLE, 0, ranks_.communicator());
   instance_->real_control(1) = threshold;
-  // Delayed pivots need room that the analysis cannot foresee.
+  return run_factorization();
+}
+
+// Delayed pivots need room that the analysis cannot foresee.
+Mumps::Error Mumps::run_factorization() {
   for (int doubling = 0;; ++doubling) {
     instance_->control(23) = static_cast<int>(allowed_mb_);
     const Error error = run(factorization);
-    const bool is_at_limit = error.code == over_allowance && allowed_mb_ == limit_mb_;
-    if (!lacks_workspace(error.code) || is_at_limit || doubling == workspace_doublings) return error;
-    instance_->control(14) *= 2;
-    allowed_mb_ = std::min(limit_mb_, 2 * allowed_mb_);
+    if (doubling == workspace_doublings || !make_room(error.code)) return error;
   }
 }
 
+// The margin sizes the integer arrays and the buffers, and the factor gets what they leave of the allowance. So a wider
+// margin is no help to a factor that lacks room.
+bool Mumps::make_room(int code) {
+  if (!lacks_workspace(code)) return false;
+  const bool lacks_reals = std::ranges::count(codes_of_lacking_reals, code) > 0;
+  if (lacks_reals && allowed_mb_ == limit_mb_) return false;
+  if (!lacks_reals) instance_->control(14) *= 2;
+  allowed_mb_ = std::min(limit_mb_, 2 * allowed_mb_);
+  return true;
+}
+
 Mumps::Error Mumps::solve_in_place(std::span<double> b) {
-  instance_->rhs = b.data();
-  instance_->nrhs = 1;
-  instance_->lrhs = instance_->n;
-  return run(solution);
+  const std::vector<double> given(b.begin(), b.end());
+  for (int doubling = 0;; ++doubling) {
+    instance_->rhs = b.data();
+    instance_->nrhs = 1;
+    instance_->lrhs = instance_->n;
+    const Error error = run(solution);
+    if (doubling == workspace_doublings || !make_room(error.code)) return error;
+    // A solve works in what the factorisation has left of its arrays.
+    if (const Error again = run_factorization(); again.code < 0) return again;
+    std::ranges::copy(given, b.begin());
+  }
 }
 
 Mumps::Counts Mumps::counts() const {

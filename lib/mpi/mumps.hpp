@@ -62,6 +62,9 @@ class Mumps {
  private:
   struct Instance;
   Error run(int job);
+  Error run_factorization();
+  /// False unless this error is a lack of workspace, and more can be had.
+  bool make_room(int code);
 
   const Ranks& ranks_;
   std::unique_ptr<Instance> instance_;

@@ -20,10 +20,6 @@ void notice_huge_side(const LineReader& lines, double value) {
                fmt::format("{} counts as infinite, as does any side of {} or more; use larger units", value, huge));
 }
 
-void notice_integers(const LineReader& lines) {
-  lines.notice("integers", "integer variables are treated as continuous");
-}
-
 BoundLine parse_bound(const LineReader& lines, const NameTable& column_names) {
   const std::vector<std::string_view>& words = lines.line().words;
   const std::string type = upper_case(words[0]);
@@ -70,7 +66,6 @@ BoundLine parse_bound(const LineReader& lines, const NameTable& column_names) {
 }
 
 void apply_bound(const LineReader& lines, const BoundLine& bound, Column& column) {
-  if (bound.integer) notice_integers(lines);
   if ((bound.lower && column.lower) || (bound.upper && column.upper)) {
     return lines.notice("second bound",
                         fmt::format("this line is ignored: {} already has {} bound", quote(bound.column),

@@ -20,7 +20,6 @@ struct BoundLine {
 /// Parses the present line. The known columns tell a line without a set's name from one without a number.
 [[nodiscard]] BoundLine parse_bound(const LineReader& lines, const NameTable& column_names);
 void apply_bound(const LineReader& lines, const BoundLine& bound, Column& column);
-void notice_integers(const LineReader& lines);
 /// For a number that counts as infinite, and is none of the usual ways to write that.
 void notice_huge_side(const LineReader& lines, double value);
 

@@ -50,6 +50,7 @@ struct Contents {
   std::string name;
   Sense sense = Sense::minimize;
   Id objective = no_id;  ///< Its row, if it has one.
+  int first_integer_line = 0;
   NameTable row_names, column_names;
   Array<Row> rows;
   Array<Column> columns;

@@ -97,9 +97,7 @@ std::optional<std::string_view> LineReader::take_text() {
     const std::string_view text = rest_.substr(0, rest_.find('\n'));
     rest_.remove_prefix(std::min(text.size() + 1, rest_.size()));
     ++line_.number;
-    if (text.starts_with("*SENSE:Max")) {  // PuLP writes the sense only there.
-      notice("sense comment", "a comment does not set the sense; to maximise, the file needs OBJSENSE MAX");
-    }
+    if (text.starts_with("*SENSE:Max")) comment_maximises_ = true;
     // An indented star may start a name, unless it stands alone.
     const std::string_view trimmed = trim(text);
     if (trimmed.empty() || text.starts_with('*') || trimmed == "*" || trimmed.starts_with("* ")) continue;

@@ -55,6 +55,8 @@ class LineReader {
   void cut_words(std::size_t position) { line_.words.resize(position); }
 
   [[nodiscard]] const Line& line() const { return line_; }
+  /// PuLP writes the sense only in a comment.
+  [[nodiscard]] bool comment_maximises() const { return comment_maximises_; }
   [[nodiscard]] Format format() const { return format_; }
   [[nodiscard]] Diagnostics& diagnostics() const { return diagnostics_; }
 
@@ -75,6 +77,7 @@ class LineReader {
   Format format_;
   Diagnostics& diagnostics_;
   Line line_;
+  bool comment_maximises_ = false;
 };
 
 }  // namespace eipa::mps

@@ -52,9 +52,16 @@ bool has_mps_name(const std::filesystem::path& file) {
   return name.ends_with(".MPS") || name.ends_with(".QPS");
 }
 
-sif::Model read(std::string text, const std::string& file) {
+sif::Model read(std::string text, const std::string& file, bool relax_integrality) {
   Diagnostics diagnostics(file);
   Contents contents = read_either_format(text, diagnostics);
+  if (const int line = contents.first_integer_line; line > 0) {
+    if (!relax_integrality) {
+      diagnostics.fail(line,
+                       "eipa cannot keep variables integer; the option relax_integrality takes them as continuous");
+    }
+    diagnostics.notice("integers", line, "integer variables are treated as continuous");
+  }
   std::string().swap(text);  // It can take more memory than the problem.
   sif::Model model;
   model.name = contents.name;

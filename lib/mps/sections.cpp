@@ -139,6 +139,10 @@ class SectionReader {
     return row;
   }
 
+  void note_integer() {
+    if (contents_.first_integer_line == 0) contents_.first_integer_line = lines_.line().number;
+  }
+
   Id add_column(std::string_view name) {
     const Id column = contents_.column_names.add(name);
     if (column < contents_.columns.size()) return column;
@@ -149,7 +153,7 @@ class SectionReader {
       lines_.notice("new column", fmt::format("{} is not in COLUMNS, and is added as a variable", quote(name)));
     } else if (between_markers_) {
       contents_.columns.back().marker_line = lines_.line().number;
-      notice_integers(lines_);
+      note_integer();
     }
     return column;
   }
@@ -226,7 +230,9 @@ class SectionReader {
 
   void add_bound() {
     const BoundLine bound = parse_bound(lines_, contents_.column_names);
-    if (in_first_set(bound.set)) apply_bound(lines_, bound, contents_.columns[add_column(bound.column)]);
+    if (!in_first_set(bound.set)) return;
+    if (bound.integer) note_integer();
+    apply_bound(lines_, bound, contents_.columns[add_column(bound.column)]);
   }
 
   void add_quadratic_entries() {
@@ -257,6 +263,7 @@ class SectionReader {
 
   Contents finish() {
     if (contents_.columns.empty()) lines_.fail("expected at least one column before ENDATA");
+    if (!sense_is_set_ && lines_.comment_maximises()) contents_.sense = Sense::maximize;
     contents_.objective = find_objective();
     lines_.ignore_rest();
     return std::move(contents_);

@@ -57,7 +57,7 @@ Model read(const std::filesystem::path& file, const ReadOptions& options) {
   Diagnostics diagnostics(file.string());
   if (options.threads < 1) diagnostics.fail(0, "the option threads must be at least 1");
   if (mps::has_mps_name(file)) {
-    if (options.parameters.empty()) return mps::read(load(file, diagnostics), file.string());
+    if (options.parameters.empty()) return mps::read(load(file, diagnostics), file.string(), options.relax_integrality);
     diagnostics.fail(0, fmt::format("unknown parameter '{}'; an MPS file has none", options.parameters.begin()->first));
   }
   Model model;

@@ -30,9 +30,10 @@ nb::list to_list(const std::vector<std::string>& texts) {
 
 class File {
  public:
-  File(const nb::bytes& path, const std::map<std::string, std::string>& parameters) {
+  File(const nb::bytes& path, const std::map<std::string, std::string>& parameters, bool relax_integrality) {
     const std::string name(path.c_str(), path.size());
-    model_ = without_gil([&] { return sif::read(name, {parameters}); });
+    model_ = without_gil(
+        [&] { return sif::read(name, {.parameters = parameters, .relax_integrality = relax_integrality}); });
   }
 
   [[nodiscard]] nb::dict describe() const {
@@ -98,7 +99,7 @@ class File {
 
 void bind_file(nb::module_& module) {
   nb::class_<File>(module, "File")
-      .def(nb::init<const nb::bytes&, const std::map<std::string, std::string>&>())
+      .def(nb::init<const nb::bytes&, const std::map<std::string, std::string>&, bool>())
       .def("describe", &File::describe)
       .def("variable_names", [](const File& file) { return to_list(file.problem().variable_names); })
       .def("constraint_names", [](const File& file) { return to_list(file.problem().constraint_names); })

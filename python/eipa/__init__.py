@@ -12,7 +12,7 @@ There are five ways in:
 """
 
 from eipa import _functions  # noqa: F401 - It teaches expressions NumPy's functions.
-from eipa._errors import DegenerateSolution, EvaluationError, ModelError, ReadError
+from eipa._errors import DegenerateSolution, EvaluationError, ModelError, ReadError, ReadWarning
 from eipa._expression import Expression, Relation
 from eipa._files import FileProblem, read, solve
 from eipa._ipopt import Problem
@@ -39,6 +39,7 @@ __all__ = [
     "ModelError",
     "Problem",
     "ReadError",
+    "ReadWarning",
     "Relation",
     "Result",
     "Sensitivity",

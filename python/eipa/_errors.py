@@ -9,6 +9,10 @@ class ReadError(ValueError):
     """A file that cannot be read. The message names the file, the line and the cause."""
 
 
+class ReadWarning(UserWarning):
+    """A file asks for something that the problem leaves out, or may not mean what it says."""
+
+
 class DegenerateSolution(RuntimeError):
     """A solution that has no derivatives, or none that its accuracy can tell."""
 

@@ -2,6 +2,7 @@
 
 import math
 import os
+import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eipa._arrays import Array, Indices, Pattern, shaped, sides
+from eipa._errors import ReadWarning
 from eipa._library import core
 from eipa._model import Model
 from eipa._result import Callback, Fields, Result, on_fields, to_result, warm_start_from
@@ -132,23 +134,32 @@ def _with_infinities(bounds: tuple[Array, Array], size: int) -> tuple[Array, Arr
     return np.where(lower <= -1e19, -np.inf, lower), np.where(upper >= 1e19, np.inf, upper)
 
 
-def read(path: str | bytes | os.PathLike[str], /, **parameters: float) -> FileProblem:
+def read(
+    path: str | bytes | os.PathLike[str], /, *, relax_integrality: bool = False, **parameters: float
+) -> FileProblem:
     """Reads a SIF file, or an MPS file if its name ends in .mps or .qps. Either may be packed with gzip.
 
     >>> problem = eipa.read("ROCKET.SIF", NH=400)
 
     Args:
+        relax_integrality: Takes an MPS file's integer variables as continuous. Without it such a file is refused.
         parameters: Values for those that the file marks with $-PARAMETER. Give a name such as N+1 as **{"N+1": 5}.
 
     Raises:
         ReadError: The message names the line and the cause.
         OSError: The file cannot be opened.
+
+    Warns:
+        ReadWarning: For each of the problem's `notices`.
     """
     if not os.access(path, os.R_OK) or os.path.isdir(path):
         open(path, "rb").close()  # For Python's own error.
     texts = {name: option_text(name, value) for name, value in parameters.items()}
     # A few lines may describe a million variables.
-    return FileProblem(Run(math.inf).call(lambda: core.File(os.fsencode(path), texts)))
+    problem = FileProblem(Run(math.inf).call(lambda: core.File(os.fsencode(path), texts, bool(relax_integrality))))
+    for notice in problem.notices:
+        warnings.warn(notice, ReadWarning, stacklevel=2)
+    return problem
 
 
 def solve(

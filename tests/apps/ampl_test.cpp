@@ -40,12 +40,17 @@ struct Sol {
 
 using Ampl = ProgramTest;
 
-TEST_F(Ampl, SaysThatIntegersAreRelaxed) {
-  const std::string file = write("model.nl", changed("0 0 0 0 0 #", "0 1 0 0 0 #"));
-  const std::string notice = "integer and binary variables (1) are treated as continuous";
-  EXPECT_THAT(run_eipa({"solve", file}).err, HasSubstr(notice));
-  EXPECT_EQ(run_eipa({file, "-AMPL"}).exit_code, 0);
-  EXPECT_THAT(Sol(path("model.sol")).message, HasSubstr(notice));
+TEST_F(Ampl, IntegersAndOrderedSetsAreDroppedOnlyIfAskedAndThenItSaysSo) {
+  for (const auto& [model, notice] :
+       {std::pair(changed("0 0 0 0 0 #", "0 1 0 0 0 #"), "integer and binary variables (1) are treated as continuous"),
+        std::pair(changed("C0\n", "S0 2 sosno\n0 1\n1 1\nC0\n"), "special ordered sets are left out")}) {
+    const std::string file = write("model.nl", model);
+    expect_refusal(run_eipa({"solve", file}), "with the option relax_integrality");
+    expect_refusal(run_eipa({file, "-AMPL"}), "with the option relax_integrality");
+    EXPECT_THAT(run_eipa({"solve", file, "--relax-integrality", "--json"}).out, HasSubstr(notice));
+    EXPECT_EQ(run_eipa({file, "-AMPL", "relax_integrality=1"}).exit_code, 0);
+    EXPECT_THAT(Sol(path("model.sol")).message, HasSubstr(notice));
+  }
 }
 
 TEST_F(Ampl, TheSolFileHasTheObjectivesRatesOfChange) {

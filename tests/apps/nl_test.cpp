@@ -52,7 +52,7 @@ class Nl : public ProgramTest {
   }
 };
 
-// The solver names a negative factor, which shows that each way of running it hands the suffix over.
+// The solver names an infinite factor, which shows that each way of running it hands the suffix over.
 TEST_F(Nl, TheScalingFactorSuffixCountsUnderUserScaling) {
   const auto with_suffixes = [](std::string_view row_factor) {
     return changed("C0\n",
@@ -63,14 +63,15 @@ TEST_F(Nl, TheScalingFactorSuffixCountsUnderUserScaling) {
   EXPECT_EQ(scales.objective, 7);
   EXPECT_THAT(scales.variables, ElementsAre(0, 0.25, 0));
   EXPECT_THAT(scales.constraints, ElementsAre(8));
+  EXPECT_THAT(apps::NlModel(write("negative.nl", with_suffixes("-8"))).scales().constraints, ElementsAre(1));
 
   const std::string options = write("user.opt", "nlp_scaling_method user-scaling\n");
   const Outcome good = run_eipa({"solve", path("good.nl"), "--json", "--option-file", options});
   EXPECT_NEAR(nlohmann::json::parse(good.out)["objective"].get<double>(), 8.25, 1e-6);
   EXPECT_EQ(good.err, "");
 
-  const std::string bad = write("bad.nl", with_suffixes("-8"));
-  const auto names_the_factor = HasSubstr("entry 0 of scales.constraints is -8");
+  const std::string bad = write("bad.nl", with_suffixes("1e999"));
+  const auto names_the_factor = HasSubstr("entry 0 of scales.constraints is inf");
   EXPECT_EQ(run_eipa({"solve", bad, "--json"}).exit_code, 0);
   EXPECT_THAT(run_eipa({"solve", bad, "--json", "--option-file", options}).out, names_the_factor);
   run_eipa({"batch", bad, "--out", path("out.csv"), "--option-file", options});

@@ -41,7 +41,7 @@ TEST_F(OpfProgram, TellsAnUnsolvedCaseFromAnUnreadableOne) {
   const std::string file = write("short.m", short_of_power.text());
   EXPECT_EQ(json::parse(run_opf({file, "--json"}).out)["status"], "infeasible");
 
-  expect_refusal(run_opf({file, "--solution", file}), "it is the case's own file");
+  expect_refusal(run_opf({file, "--solution", file}), "is no solution file");
   expect_refusal(run_opf({path("absent.m")}), path("absent.m") + ": cannot open the file");
   expect_refusal(run_opf({write("code.m", "\nload grid.mat"), "--json"}), "code.m:2: \"load\" is not supported");
 }

@@ -74,7 +74,7 @@ def test_without_ampls_flag_a_solution_is_written_on_request():
         (["absent"], "absent.nl"),
         (["-x", "m"], "no flag -x"),
         (["m", "print_level=0", "toll=1"], "the nearest is tol"),
-        (["m", "halt_on_ampl_error=1"], "one of no, yes"),
+        (["m", "halt_on_ampl_error=2"], "one of no, yes"),
         (["m", "option_file_name=m.nl"], "m.nl:1"),
     ],
 )
@@ -170,3 +170,59 @@ def test_every_option_that_a_real_ipopt_lists_is_taken_at_its_default(program):
 
 if __name__ == "__main__":
     print_real_ipopts_options()
+
+
+def test_integers_are_relaxed_and_the_sol_file_says_so():
+    write(lambda x: (x - 0.4) ** 2, domain=pyo.Integers)
+    assert answer("print_level=0") == (pytest.approx(0.4), 0)
+    assert re.search("Optimal Solution Found.*treated as continuous", Path("m.sol").read_text().splitlines()[1])
+
+
+def test_ordered_sets_and_a_second_objective_are_refused():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var([1, 2], bounds=(0, 1))
+    model.goal = pyo.Objective(expr=-model.x[1] - model.x[2])
+    model.one = pyo.SOSConstraint(var=model.x, sos=1)
+    model.write("m.nl")
+    assert "special ordered sets" in run("ipopt", "m", "-AMPL").stderr
+    assert not Path("m.sol").exists()
+    assert run("ipopt", "m", "-AMPL", "relax_integrality=yes").returncode == 0
+    model.one.deactivate()
+    model.other = pyo.Objective(expr=model.x[1])
+    model.write("m.nl")
+    assert "more than one objective" in run("ipopt", "m", "-AMPL").stderr
+
+
+def test_the_log_of_a_maximisation_shows_the_negated_objective():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var()
+    model.goal = pyo.Objective(expr=7 - (model.x - 1) ** 2, sense=pyo.maximize)
+    model.write("m.nl")
+    log = run("ipopt", "m").stdout
+    assert re.search(r"^ +0 -6\.0+e\+00", log, re.MULTILINE)
+    assert [float(word) for word in re.search(r"Objective\.+: +(\S+) +(\S+)", log).groups()] == pytest.approx([-7, -7])
+
+
+def test_the_option_file_is_a_stream_of_words():
+    Path("ipopt.opt").write_text("max_iter # none\n  0 output_file\nrun#1.log # not this\ntol 1e-3#rough")
+    assert answer()[1] == 400
+    assert "Number of Iterations....: 0" in Path("run#1.log").read_text()
+
+
+def test_each_time_limit_has_its_own_code():
+    assert answer("max_cpu_time=1e-9", "max_wall_time=100")[1] == 401
+    assert answer("max_wall_time=1e-9", "max_cpu_time=100")[1] == 402
+
+
+def test_an_equality_stays_one_beyond_the_bound_that_counts_as_infinite():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var()
+    model.goal = pyo.Objective(expr=(model.x - 300) ** 2)
+    model.pin = pyo.Constraint(expr=2 * model.x == 200)
+    model.write("m.nl")
+    assert answer("nlp_upper_bound_inf=50") == (pytest.approx(100), 0)
+
+
+def test_a_bound_that_is_called_finite_and_cannot_be_held_is_refused():
+    write(lambda x: -x, bounds=(0, 1e20))
+    assert "state it in a larger unit" in run("ipopt", "m", "nlp_upper_bound_inf=1e30").stderr

@@ -39,7 +39,8 @@ TEST(IpoptOptions, MapToOurs) {
   set("ma57_pivtol", "0.1");
   EXPECT_EQ(options.tolerance, 1e-6);
   EXPECT_EQ(options.iteration_limit, 7);
-  EXPECT_EQ(options.time_limit, 3);
+  EXPECT_EQ(options.cpu_time_limit, 3);
+  EXPECT_EQ(options.time_limit, 5);
   EXPECT_EQ(options.barrier, Barrier::monotone);
   EXPECT_FALSE(options.scaling);
   EXPECT_EQ(options.step, Step::extended);

@@ -22,7 +22,7 @@ using testing::ThrowsMessage;
 /// A semicolon ends a line.
 Model read_mps(std::string text) {
   std::ranges::replace(text, ';', '\n');
-  return read(TemporaryFile(".mps", text).path);
+  return read(TemporaryFile(".mps", text).path, {.relax_integrality = true});
 }
 
 /// The objective X + 3Y and the row R: 2X + 4Y <= 0. The further lines start on line 8.
@@ -214,6 +214,12 @@ TEST(MpsQuadratic, TheExampleHasItsOptimum) {
   EXPECT_THROW(problem.objective(Vector(3)), std::invalid_argument);
 }
 
+TEST(MpsSense, PulpsCommentSetsItUnlessASectionDoes) {
+  EXPECT_EQ(read_mps("*SENSE:Maximize;" + with("")).problem.sense, Sense::maximize);
+  EXPECT_EQ(read_mps("*SENSE:Minimize;" + with("")).problem.sense, Sense::minimize);
+  EXPECT_EQ(read_mps("*SENSE:Maximize;" + with("OBJSENSE MIN")).problem.sense, Sense::minimize);
+}
+
 TEST(MpsNotices, NameTheLineOfWhatIsIgnoredOrSummed) {
   struct Case {
     std::string lines;
@@ -230,7 +236,6 @@ TEST(MpsNotices, NameTheLineOfWhatIsIgnoredOrSummed) {
       {"RANGES; A C 1", 4, ":9: the range of the N row 'C' is ignored"},
       {"QUADOBJ; X Y 1; Y X 1", 6, ":10: ('X', 'Y') and ('Y', 'X') both occur and are summed"},
       {"QUADOBJ; X X 2; X X 4", 7, ":10: ('X', 'X') occurs again"},
-      {"*SENSE:Maximize", 4, ":8: a comment does not set the sense"},
       {"ENDATA;* fine;QUADOBJ; X X 2", 4, ":10: the text from here on follows ENDATA"}};
   for (const auto& [lines, objective, notice] : cases) {
     const Model model = read_mps(with(lines));

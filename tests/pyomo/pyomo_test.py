@@ -6,6 +6,7 @@ import unittest
 
 try:
     import pyomo.environ as pyo
+    from pyomo.common.errors import ApplicationError
 except ModuleNotFoundError:
     print("Pyomo is not installed; `./dev test` installs it.")
     sys.exit(77)  # CTest's code for a skipped test.
@@ -107,10 +108,12 @@ class PyomoTest(unittest.TestCase):
         self.assertAlmostEqual(model.x.value, 0, places=6)
         self.assertAlmostEqual(model.y.value, 2, places=6)
 
-    def test_says_that_integers_are_relaxed(self):
+    def test_relaxes_integers_only_if_asked_and_says_so(self):
         model = design(pyo.minimize)
         model.x[2].domain = pyo.Integers
-        self.assertIn("treated as continuous", solve(model, load_solutions=False).solver.message)
+        with self.assertRaises(ApplicationError):
+            solve(model)
+        self.assertIn("treated as continuous", solve(model, load_solutions=False, relax_integrality=1).solver.message)
 
 
 if __name__ == "__main__":

@@ -101,3 +101,26 @@ def test_goddards_rocket_reaches_its_published_height(cutest):
     (file,) = cutest.rglob("ROCKET.SIF")
     result = eipa.solve(eipa.read(file, NH=400))
     assert result.status == "solved" and result.objective == approx(-1.01283, abs=1e-5)
+
+
+def test_integers_are_refused_or_relaxed_aloud_and_pulps_sense_counts(tmp_path):
+    file = tmp_path / "p.mps"
+    file.write_text("*SENSE:Maximize\nNAME\nROWS\n N C\nCOLUMNS\n X C 3\nBOUNDS\n UI B X 2.5\nENDATA\n")
+    with pytest.raises(eipa.ReadError, match="relax_integrality"):
+        eipa.read(file)
+    with pytest.warns(eipa.ReadWarning, match="treated as continuous"):
+        problem = eipa.read(file, relax_integrality=True)
+    assert eipa.solve(problem).objective == approx(7.5)
+
+
+@pytest.mark.parametrize("power", [1.5, 2.5, 3.5])
+def test_a_half_power_has_no_slope_at_zero(tmp_path, power):
+    file = tmp_path / "p.SIF"
+    file.write_text(
+        "NAME          P\nVARIABLES\n    X\nGROUPS\n N  C         X         1.0\nGROUP TYPE\n GV T         A\n"
+        "GROUP USES\n T  C         T\nENDATA\nGROUPS        P\nINDIVIDUALS\n T  T\n"
+        f" F                      ABS(A)**{power}\nENDATA\n"
+    )
+    problem = eipa.read(file)
+    assert problem.gradient([0]) == [0]
+    assert problem.gradient([-4]) == approx([-power * 4 ** (power - 1)])

@@ -6,8 +6,8 @@
 #include <cstdlib>
 #include <utility>
 
+#include "common/option_flags.hpp"
 #include "common/user_error.hpp"
-#include "common/wording.hpp"
 
 namespace eipa::apps {
 namespace {
@@ -36,11 +36,6 @@ std::string take_value(std::string_view& text, const std::string& name, std::str
   if (text.empty()) throw UserError(fmt::format("the quote in the value of {} is not closed", name));
   text.remove_prefix(1);
   return value;
-}
-
-bool to_halt(const std::string& value) {
-  if (lower_case(value) == "yes" || lower_case(value) == "no") return lower_case(value) == "yes";
-  throw UserError(fmt::format("option halt_on_ampl_error is '{}', but must be one of no, yes", value));
 }
 
 }  // namespace
@@ -79,7 +74,7 @@ AmplKeywords read_ampl_keywords(const char* variable, std::span<const std::strin
     if (keyword.name == "wantsol") {
       keywords.wantsol = keyword.value;
     } else if (keyword.name == "halt_on_ampl_error") {
-      keywords.halts_on_error = to_halt(keyword.value);
+      keywords.halts_on_error = to_truth(keyword.name, keyword.value);
     } else {
       keywords.options.push_back(std::move(keyword));
     }

@@ -109,16 +109,12 @@ class Segments {
 
   [[nodiscard]] NlOutline outline() const {
     std::vector<std::string> notices = fields_.notices();
-    if (header_.integers > 0) {
-      notices.push_back(fmt::format("integer and binary variables ({}) are treated as continuous", header_.integers));
-    }
-    if (has_ordered_sets_) notices.emplace_back("special ordered sets are left out");
     if (header_.objectives > 1) {
       notices.push_back(fmt::format("of {} objectives, the first is used", header_.objectives));
     }
     for (const std::string& suffix : ignored_suffixes_)
       notices.push_back(fmt::format("the suffix {} is ignored", suffix));
-    return {header_, depth_, has_multipliers_, has_scales_, std::move(notices)};
+    return {header_, depth_, has_multipliers_, has_scales_, has_ordered_sets_, std::move(notices)};
   }
 
  private:

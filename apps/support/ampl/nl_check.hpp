@@ -10,9 +10,10 @@ namespace eipa::apps {
 /// What a .nl file holds, as far as that shows without evaluating it.
 struct NlOutline {
   NlHeader header{};
-  Index depth = 0;                     ///< Of the deepest expression.
-  bool has_multipliers = false;        ///< Initial ones, of constraints or bounds.
-  bool has_scales = false;             ///< The suffix `scaling_factor`.
+  Index depth = 0;               ///< Of the deepest expression.
+  bool has_multipliers = false;  ///< Initial ones, of constraints or bounds.
+  bool has_scales = false;       ///< The suffix `scaling_factor`.
+  bool has_ordered_sets = false;
   std::vector<std::string> notices{};  ///< What the file asks for and eipa always leaves out.
 };
 

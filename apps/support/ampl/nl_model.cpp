@@ -20,6 +20,7 @@
 #include "common/file_name.hpp"
 #include "common/input.hpp"
 #include "common/user_error.hpp"
+#include "common/whole_file.hpp"
 #include "containers/last_point.hpp"
 
 // Last, and in this file alone: it defines hundreds of macros, such as `real`, `filename` and `exit`.
@@ -269,7 +270,7 @@ class NlModel::Evaluator {
   } done_;
 };
 
-NlModel::NlModel(const std::filesystem::path& file) {
+NlModel::NlModel(const std::filesystem::path& file) : file_(file) {
   const Descriptor copy = [&] {
     CheckedNl checked = check_nl(read_input(file, most_bytes), file.string());
     outline_ = std::move(checked.outline);
@@ -292,6 +293,23 @@ NlModel::NlModel(const std::filesystem::path& file) {
     throw UserError(fmt::format("{}: the AMPL Solver Library cannot read the file: {}", file.string(), cause));
   }
   evaluator_ = std::make_shared<Evaluator>(copy, file);
+}
+
+std::vector<std::string> NlModel::relax(bool integers, bool ordered_sets) const {
+  const auto refuse = [&](const std::string& what, std::string_view way) {
+    throw UserError(
+        fmt::format("{}: eipa cannot honour {}; with the option relax_integrality it {}", file_.string(), what, way));
+  };
+  std::vector<std::string> notices;
+  if (const Index count = outline_.header.integers; count > 0) {
+    if (!integers) refuse(fmt::format("integer and binary variables ({})", count), "takes them as continuous");
+    notices.push_back(fmt::format("integer and binary variables ({}) are treated as continuous", count));
+  }
+  if (outline_.has_ordered_sets) {
+    if (!ordered_sets) refuse("special ordered sets", "leaves them out");
+    notices.emplace_back("special ordered sets are left out");
+  }
+  return notices;
 }
 
 std::vector<std::string> NlModel::notices() const {
@@ -348,9 +366,13 @@ Multipliers NlModel::start_multipliers(Sense sense) const {
 Scales NlModel::scales() const {
   ASL* asl = evaluator_->library();
   const auto factors = [&](int kind, int count) { return scaled(suf_get(scaling_factor, kind)->u.r, count, 1); };
-  return {.objective = n_obj > 0 ? factors(ASL_Sufkind_obj, 1).front() : 0,
-          .variables = factors(ASL_Sufkind_var, n_var),
-          .constraints = factors(ASL_Sufkind_con, n_con)};
+  Scales scales{.objective = n_obj > 0 ? factors(ASL_Sufkind_obj, 1).front() : 0,
+                .variables = factors(ASL_Sufkind_var, n_var),
+                .constraints = factors(ASL_Sufkind_con, n_con)};
+  for (std::vector<double>* each : {&scales.variables, &scales.constraints})
+    std::ranges::replace_if(
+        *each, [](double factor) { return factor < 0; }, 1.0);
+  return scales;
 }
 
 std::optional<std::string> NlModel::last_failure() const {
@@ -376,9 +398,15 @@ void NlModel::write_solution(const std::filesystem::path& file, const NlSolution
   suf_rput(upper_out, ASL_Sufkind_var, input(upper));
   solve_result_num = solution.result_number;
   amplflag = 1;  // Otherwise ASL prints the message too.
-  if (write_solf_ASL(asl, solution.message.c_str(), input(solution.x), input(duals), nullptr, file.c_str()) != 0) {
-    throw UserError("cannot write " + file.string());
+  // ASL does not notice a full disk, so it writes to memory.
+  const Descriptor copy = file_in_memory("");
+  const std::string path = fmt::format("/proc/self/fd/{}", copy.number());
+  std::string bytes;
+  if (write_solf_ASL(asl, solution.message.c_str(), input(solution.x), input(duals), nullptr, path.c_str()) != 0 ||
+      !copy.read_into(bytes)) {
+    throw UserError(fmt::format("cannot write {}: that needs /proc", file.string()));
   }
+  write_file(file, bytes);
 }
 
 }  // namespace eipa::apps

@@ -33,9 +33,14 @@ class NlModel {
   /// The file's initial duals and bound multipliers in eipa's signs for this sense, with zero for those that it does
   /// not give.
   [[nodiscard]] Multipliers start_multipliers(Sense sense) const;
-  /// The suffix `scaling_factor`, with zero where the file does not give it.
+  /// The suffix `scaling_factor`, with zero where the file does not give it. As in Ipopt, a negative factor of a
+  /// variable or a row counts as 1.
   [[nodiscard]] Scales scales() const;
-  /// What the file asks for and the problem always leaves out.
+  [[nodiscard]] Index objectives() const { return outline_.header.objectives; }
+  /// Throws UserError if the file has integer variables or ordered sets that may not be dropped. Otherwise it says what
+  /// is dropped.
+  [[nodiscard]] std::vector<std::string> relax(bool integers, bool ordered_sets) const;
+  /// What else the file asks for and the problem always leaves out.
   [[nodiscard]] std::vector<std::string> notices() const;
   /// What the file offers and a caller leaves out, given whether it takes `start_multipliers` and `scales`.
   [[nodiscard]] std::vector<std::string> notices_of_unused(bool takes_multipliers, bool takes_scales) const;
@@ -48,6 +53,7 @@ class NlModel {
 
  private:
   class Evaluator;
+  std::filesystem::path file_;
   NlOutline outline_;
   NlNames names_;
   std::shared_ptr<Evaluator> evaluator_;

@@ -66,6 +66,8 @@ std::vector<Argument> batch_arguments(BatchSettings& settings) {
        .help = "Run only part I of N, counted from 1",
        .accept = [&settings](const std::string& text) { settings.shard = parse_shard(text); }},
       switch_flag("--resume", "Keep the rows that exist, and run the problems that have none", settings.resume),
+      switch_flag("--mix-options", "Resume even if the rows that exist come from other options",
+                  settings.mixes_options),
   };
 }
 

@@ -1,6 +1,6 @@
 #include "batch/attempt.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <chrono>
@@ -56,8 +56,9 @@ Record failure_record(const ProblemFile& file, std::string_view status, const st
   return record;
 }
 
-Record solve_record(const ProblemFile& file, const Problem& problem, const BatchSolver& solver, double limit_mb,
+Record solve_record(const ProblemFile& file, const LoadedProblem& loaded, const BatchSolver& solver, double limit_mb,
                     double reading_seconds) {
+  const Problem& problem = loaded.problem;
   Result result = solver.solve(problem);
   const double peak_mb = peak_memory_mb();
   if (solver.review) solver.review(problem, result);
@@ -66,7 +67,7 @@ Record solve_record(const ProblemFile& file, const Problem& problem, const Batch
     result.message = over_memory_limit(limit_mb);
   }
   if (solver.record) solver.record(file, result, reading_seconds);
-  Record record = result_record(file, problem, result, peak_mb);
+  Record record = result_record(file, loaded, result, peak_mb);
   if (solver.step) set(record, "step", *solver.step);
   return record;
 }
@@ -80,7 +81,7 @@ void work(const ProblemFile& file, const BatchSolver& solver, double limit_mb, c
   const auto reading_began = std::chrono::steady_clock::now();
   LoadedProblem loaded;
   try {
-    loaded = solver.read(file, solver.threads);
+    loaded = load(file, solver.reading, solver.threads);
   } catch (const UserError& error) {
     return send('\n' + line_of(failure_record(file, "read_error", error.what())));
   } catch (const std::bad_alloc&) {
@@ -90,7 +91,7 @@ void work(const ProblemFile& file, const BatchSolver& solver, double limit_mb, c
   std::string first_line = fmt::format("{} {}", loaded.problem.start.size(), loaded.problem.constraint_bounds.size());
   for (const std::string& notice : loaded.notices) first_line += '\0' + one_line(notice);
   send(first_line + '\n');
-  send(line_of(solve_record(file, loaded.problem, solver, limit_mb, reading.count())));
+  send(line_of(solve_record(file, loaded, solver, limit_mb, reading.count())));
 }
 
 Row row_of(std::string line) {
@@ -127,11 +128,12 @@ std::optional<Row> Attempt::check() {
     child_.kill();
     return failure("out_of_memory", over_memory_limit(memory_limit_mb_));
   }
-  if (child_.seconds() > seconds_until_kill(solver_.time_limit)) {
+  const bool is_overdue = child_.seconds() > seconds_until_kill(solver_.time_limit);
+  if (is_overdue || child_.cpu_seconds() > seconds_until_kill(solver_.cpu_time_limit)) {
     child_.kill();
-    return failure("time_limit",
-                   fmt::format("Killed after {:.1f} s, while {}; the time limit is {} s.", child_.seconds(),
-                               child_.report().empty() ? "reading" : "solving", solver_.time_limit));
+    return failure("time_limit", fmt::format("Killed after {:.1f} s, while {}; the time limit is {} s.",
+                                             child_.seconds(), child_.report().empty() ? "reading" : "solving",
+                                             is_overdue ? solver_.time_limit : solver_.cpu_time_limit));
   }
   return std::nullopt;
 }
@@ -151,6 +153,7 @@ Row Attempt::failure(std::string_view status, const std::string& message) const 
     set(record, "n", n);
     set(record, "m", m);
   }
+  set(record, "notices", fmt::to_string(fmt::join(notices(), "; ")));
   if (peak_mb_ > 0) set(record, "peak_mb", peak_mb_);
   return row_of(line_of(record));
 }

@@ -15,15 +15,17 @@ namespace eipa::apps {
 /// A solver as a batch runs it. Each function runs in the problem's own process.
 struct BatchSolver {
   std::function<void()> prepare{};  ///< Optional. Runs before the problem is read.
-  std::function<LoadedProblem(const ProblemFile&, Index threads)> read = load;
+  ReadingOptions reading{};
   std::function<Result(const Problem&)> solve{};
   std::function<void(const Problem&, Result&)> review{};  ///< Optional. Runs once the peak memory is taken.
   /// Optional. Runs last, and is told how many seconds the reading took.
   std::function<void(const ProblemFile&, const Result&, double)> record{};
   double time_limit = inf;  ///< The limit that `solve` keeps to, in seconds.
-  Index threads = 1;        ///< The bound on the evaluator.
+  double cpu_time_limit = inf;
+  Index threads = 1;  ///< The bound on the evaluator.
   Index blas_threads = 1;
   std::optional<std::string> step{};  ///< The `step` column, for a solver that is not eipa.
+  std::string options{};              ///< What sets this experiment apart from others.
 };
 
 /// A finished line of a results file, and the parts of it that the progress shows.

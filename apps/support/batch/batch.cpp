@@ -40,9 +40,12 @@ struct Task {
 
 struct RunningTask {
   RunningTask(Task waiting, double memory_limit_mb)
-      : task(waiting), attempt(task.problem, task.tally.contender.solver, memory_limit_mb) {}
+      : task(waiting),
+        checksum(checksum_of(task.problem)),
+        attempt(task.problem, task.tally.contender.solver, memory_limit_mb) {}
 
   Task task;
+  std::string checksum;
   Attempt attempt;
 };
 
@@ -77,7 +80,7 @@ bool run_tasks(std::deque<Task> waiting, const BatchSettings& settings, Progress
     running.remove_if([&](RunningTask& each) {
       const std::optional<Row> row = each.attempt.check();
       if (!row || stopped_with_batch(each.attempt.child(), interrupted)) return false;
-      each.task.tally.file.append(row->line);
+      each.task.tally.file.append(each.task.problem, each.checksum, row->line);
       ++each.task.tally.counts[row->status];
       for (const std::string& notice : each.attempt.notices()) progress.notice(each.task.label(), notice);
       progress.finished(each.task.label(), row->status, row->detail);
@@ -96,7 +99,12 @@ void run_batch(const BatchSettings& settings, const std::vector<Contender>& cont
 
   std::vector<Tally> tallies;
   tallies.reserve(contenders.size());
-  for (const Contender& contender : contenders) tallies.push_back({contender, {contender.results, settings.resume}});
+  for (const Contender& contender : contenders) {
+    std::string options = contender.solver.options;
+    if (settings.memory_limit_mb < inf) options += fmt::format(" memory_limit={}", settings.memory_limit_mb);
+    tallies.push_back({contender, {contender.results, settings.resume, std::move(options)}});
+    if (!settings.mixes_options) tallies.back().file.require_same_options();
+  }
 
   // Problem by problem, so that a slow spell of the machine falls on every solver alike.
   std::deque<Task> tasks;
@@ -116,7 +124,8 @@ void run_batch(const BatchSettings& settings, const std::vector<Contender>& cont
     Progress progress(problems.size() * tallies.size(), earlier);
     return run_tasks(std::move(tasks), settings, progress);
   }();
-  for (const Tally& tally : tallies) {
+  for (Tally& tally : tallies) {
+    tally.file.recover_if_changed();
     print_line(fmt::format("{}: {}", tally.contender.results.string(), describe(tally.counts)));
   }
   if (!complete) {

@@ -18,6 +18,7 @@ struct BatchSettings {
   std::size_t jobs = 1;
   double memory_limit_mb = inf;
   bool resume = false;
+  bool mixes_options = false;
 };
 
 /// A solver, and the file that takes its rows.

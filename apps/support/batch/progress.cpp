@@ -69,7 +69,8 @@ void Progress::refresh(const std::string& running) {
   const auto seconds =
       std::chrono::duration_cast<std::chrono::seconds>(std::chrono::steady_clock::now() - began_).count();
   draw(fit_to_terminal(fmt::format("[{:.<{}}] {}/{}  {}:{:02}  {}  | {}", std::string(width * done_ / total_, '#'),
-                                   width, done_, total_, seconds / 60, seconds % 60, describe(counts_), running)));
+                                   width, done_, total_, seconds / 60, seconds % 60, harmless(describe(counts_)),
+                                   harmless(running))));
 }
 
 void Progress::draw(const std::string& line) {

@@ -99,6 +99,13 @@ double Child::seconds() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
 }
 
+double Child::cpu_seconds() const {
+  clockid_t clock = 0;
+  timespec spent{};
+  if (clock_getcpuclockid(id_, &clock) != 0 || clock_gettime(clock, &spent) != 0) return 0;
+  return static_cast<double>(spent.tv_sec) + 1e-9 * static_cast<double>(spent.tv_nsec);
+}
+
 double Child::peak_mb() const {
   constexpr double kb_per_mb = 1024;
   std::ifstream status(fmt::format("/proc/{}/status", id_));

@@ -32,6 +32,7 @@ class Child {
   /// What the child wrote to standard output and standard error.
   [[nodiscard]] std::string output() const;
   [[nodiscard]] double seconds() const;
+  [[nodiscard]] double cpu_seconds() const;
   /// The most physical memory that a running child has held, in units of 2^20 bytes.
   [[nodiscard]] double peak_mb() const;
 

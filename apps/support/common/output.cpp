@@ -1,29 +1,34 @@
 #include "common/output.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <unistd.h>
 
-#include <cerrno>
 #include <cstdio>
-#include <system_error>
-
-#include "common/user_error.hpp"
 
 namespace eipa::apps {
 namespace {
 
 void write_line(std::FILE* stream, std::string_view line) {
-  if (!line.empty()) std::fwrite(line.data(), 1, line.size(), stream);
-  std::fputc('\n', stream);
+  const std::string text = harmless(line) + '\n';
+  std::fwrite(text.data(), 1, text.size(), stream);
   std::fflush(stream);
 }
 
-[[noreturn]] void refuse(const std::filesystem::path& file, int error_number) {
-  throw UserError(fmt::format("cannot write {}: {}", file.string(), std::generic_category().message(error_number)));
-}
-
 }  // namespace
+
+std::string harmless(std::string_view text) {
+  std::string shown;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const auto byte = [&](std::size_t k) { return k < text.size() ? static_cast<unsigned char>(text[k]) : 0; };
+    const bool is_c1 = byte(at) == 0xC2 && (byte(at + 1) & 0xE0) == 0x80;  // U+0080 to U+009F
+    if (is_c1) ++at;
+    if (is_c1 || byte(at) == 0x7F || (byte(at) < ' ' && text[at] != '\n' && text[at] != '\t')) {
+      shown += fmt::format("\\u{:04x}", byte(at));
+    } else {
+      shown += text[at];
+    }
+  }
+  return shown;
+}
 
 void print_line(std::string_view line) { write_line(stdout, line); }
 
@@ -31,27 +36,6 @@ void print_diagnostic(std::string_view line) { write_line(stderr, line); }
 
 void print_notices(const std::vector<std::string>& notices) {
   for (const std::string& notice : notices) print_diagnostic("notice: " + notice);
-}
-
-void require_writable(const std::filesystem::path& file) {
-  const int probe = open(file.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
-  if (probe >= 0) {
-    close(probe);
-    unlink(file.c_str());
-    return;
-  }
-  // An existing file is not opened: closing a named pipe would end its reader's input.
-  if (errno != EEXIST || access(file.c_str(), W_OK) != 0) refuse(file, errno);
-  if (std::filesystem::is_directory(file)) refuse(file, EISDIR);
-}
-
-void write_file(const std::filesystem::path& file, std::string_view contents) {
-  std::FILE* stream = std::fopen(file.c_str(), "wb");
-  if (stream == nullptr) refuse(file, errno);
-  const bool written = std::fwrite(contents.data(), 1, contents.size(), stream) == contents.size();
-  const int write_error = errno;
-  if (std::fclose(stream) != 0) refuse(file, errno);
-  if (!written) refuse(file, write_error);
 }
 
 }  // namespace eipa::apps

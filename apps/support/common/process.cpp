@@ -48,9 +48,12 @@ void on_interrupt(int signal_number) {
   }
 }
 
-void handle(int signal_number) {
+/// These come again and again, which is no demand to end at once.
+void on_warning(int /*signal_number*/) { interrupted = true; }
+
+void handle(int signal_number, void (*handler)(int)) {
   struct sigaction action {};
-  action.sa_handler = on_interrupt;
+  action.sa_handler = handler;
   action.sa_flags = SA_RESTART;
   sigemptyset(&action.sa_mask);
   sigaction(signal_number, &action, nullptr);
@@ -68,10 +71,18 @@ void limit_blas_threads(std::int64_t count) {
 
 const std::atomic<bool>& catch_interrupt(bool acknowledge) {
   acknowledges = acknowledge;
-  handle(SIGINT);
+  handle(SIGINT, on_interrupt);
   return interrupted;
 }
 
-void catch_termination() { handle(SIGTERM); }
+void catch_termination(bool also_closed_pipe) {
+  handle(SIGTERM, on_interrupt);
+  for (const int number : {SIGHUP, SIGXCPU, SIGUSR1, SIGUSR2, SIGPIPE}) {
+    struct sigaction present {};
+    sigaction(number, nullptr, &present);
+    // One that is ignored, as under nohup, stays so.
+    if (present.sa_handler == SIG_DFL && (number != SIGPIPE || also_closed_pipe)) handle(number, on_warning);
+  }
+}
 
 }  // namespace eipa::apps

@@ -20,7 +20,8 @@ inline std::int64_t blas_threads(const Options& options) {
 /// From now on the first Ctrl-C sets the returned flag, and a second one ends the process. A solver looks at the flag
 /// only between its steps, so the first is at once answered on standard error, unless `acknowledge` is false.
 [[nodiscard]] const std::atomic<bool>& catch_interrupt(bool acknowledge = true);
-/// From now on SIGTERM does the same, since that is how mpirun and Slurm pass an interruption on.
-void catch_termination();
+/// From now on SIGTERM does the same, since that is how mpirun and Slurm pass an interruption on. A hang-up and the
+/// warnings of schedulers set the flag too. So can a closed pipe, which otherwise ends the process without a word.
+void catch_termination(bool also_closed_pipe);
 
 }  // namespace eipa::apps

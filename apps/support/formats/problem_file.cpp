@@ -19,13 +19,13 @@ void require_no_parameters(const ProblemFile& file, std::string_view kind) {
   throw UserError(fmt::format("{}: cannot set {}: {} has no parameters", file.path.string(), file.assignments(), kind));
 }
 
-LoadedProblem load_nl(const ProblemFile& file, bool with_scales) {
+LoadedProblem load_nl(const ProblemFile& file, const ReadingOptions& reading) {
   require_no_parameters(file, "a .nl file");
   const NlModel model(file.path);
-  LoadedProblem loaded{model.problem(), {}, model.notices()};
-  if (with_scales) loaded.problem.scales = model.scales();
-  const std::vector<std::string> unused = model.notices_of_unused(/*takes_multipliers=*/false, with_scales);
-  loaded.notices.insert(loaded.notices.end(), unused.begin(), unused.end());
+  LoadedProblem loaded{model.problem(), {}, model.relax(reading.relax_integrality, reading.relax_integrality)};
+  if (reading.user_scaling) loaded.problem.scales = model.scales();
+  for (const auto& more : {model.notices(), model.notices_of_unused(/*takes_multipliers=*/false, reading.user_scaling)})
+    loaded.notices.insert(loaded.notices.end(), more.begin(), more.end());
   return loaded;
 }
 
@@ -36,26 +36,15 @@ LoadedProblem load_matpower(const ProblemFile& file) {
 }
 
 /// The library tells SIF from MPS by the name.
-LoadedProblem load_sif_or_mps(const ProblemFile& file, Index threads) {
+LoadedProblem load_sif_or_mps(const ProblemFile& file, const ReadingOptions& reading, Index threads) {
   try {
-    sif::Model model =
-        sif::read(file.path, {.parameters = {file.parameters.begin(), file.parameters.end()}, .threads = threads});
+    sif::Model model = sif::read(file.path, {.parameters = {file.parameters.begin(), file.parameters.end()},
+                                             .threads = threads,
+                                             .relax_integrality = reading.relax_integrality});
     return {std::move(model.problem), std::move(model.parameters), std::move(model.notices)};
   } catch (const sif::ReadError& error) {
     throw UserError(error.what());
   }
-}
-
-LoadedProblem load_any(const ProblemFile& file, Index threads, bool with_scales) {
-  require_file(file.path);
-  const std::optional<Format> format = format_of(file.path);
-  if (!format) {
-    throw UserError(
-        fmt::format("cannot read {}: the name of a problem file ends in {}", file.path.string(), problem_extensions));
-  }
-  if (format == Format::nl) return load_nl(file, with_scales);
-  if (format == Format::matpower) return load_matpower(file);
-  return load_sif_or_mps(file, threads);
 }
 
 }  // namespace
@@ -88,10 +77,16 @@ std::vector<Argument> problem_arguments(ProblemFile& file) {
            .accept = [&file](const std::string& assignment) { file.assign(assignment); }}};
 }
 
-LoadedProblem load(const ProblemFile& file, Index threads) { return load_any(file, threads, /*with_scales=*/false); }
-
-LoadedProblem load_with_scales(const ProblemFile& file, Index threads) {
-  return load_any(file, threads, /*with_scales=*/true);
+LoadedProblem load(const ProblemFile& file, const ReadingOptions& reading, Index threads) {
+  require_file(file.path);
+  const std::optional<Format> format = format_of(file.path);
+  if (!format) {
+    throw UserError(
+        fmt::format("cannot read {}: the name of a problem file ends in {}", file.path.string(), problem_extensions));
+  }
+  if (format == Format::nl) return load_nl(file, reading);
+  if (format == Format::matpower) return load_matpower(file);
+  return load_sif_or_mps(file, reading, threads);
 }
 
 }  // namespace eipa::apps

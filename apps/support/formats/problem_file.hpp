@@ -8,6 +8,7 @@
 
 #include "common/command_line.hpp"
 #include "common/file_name.hpp"
+#include "common/option_flags.hpp"
 #include "eipa/problem.hpp"
 #include "eipa/sif.hpp"
 
@@ -36,8 +37,6 @@ struct LoadedProblem {
 [[nodiscard]] std::vector<Argument> problem_arguments(ProblemFile& file);
 
 /// Reads the file in the format that its extension names, for an evaluator with `threads` threads. Throws UserError.
-[[nodiscard]] LoadedProblem load(const ProblemFile& file, Index threads = 1);
-/// The same, and the problem has the scales of a .nl file.
-[[nodiscard]] LoadedProblem load_with_scales(const ProblemFile& file, Index threads = 1);
+[[nodiscard]] LoadedProblem load(const ProblemFile& file, const ReadingOptions& reading, Index threads = 1);
 
 }  // namespace eipa::apps

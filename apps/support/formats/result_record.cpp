@@ -1,5 +1,7 @@
 #include "formats/result_record.hpp"
 
+#include <fmt/ranges.h>
+
 #include <iterator>
 #include <limits>
 
@@ -7,7 +9,8 @@
 
 namespace eipa::apps {
 
-Record result_record(const ProblemFile& file, const Problem& problem, const Result& result, double peak_mb) {
+Record result_record(const ProblemFile& file, const LoadedProblem& loaded, const Result& result, double peak_mb) {
+  const Problem& problem = loaded.problem;
   return {
       {"name", file.name()},
       {"parameters", file.assignments()},
@@ -34,6 +37,7 @@ Record result_record(const ProblemFile& file, const Problem& problem, const Resu
       {"complementarity", result.complementarity},
       {"attempts", result.attempts},
       {"objective_error", result.objective_error},
+      {"notices", fmt::to_string(fmt::join(loaded.notices, "; "))},
   };
 }
 

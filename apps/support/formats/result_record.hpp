@@ -11,7 +11,7 @@ namespace eipa::apps {
 inline constexpr Index solution_format_version = 1;
 
 /// What every program reports of one solve. Scripts rely on these keys and on their order.
-[[nodiscard]] Record result_record(const ProblemFile& file, const Problem& problem, const Result& result,
+[[nodiscard]] Record result_record(const ProblemFile& file, const LoadedProblem& loaded, const Result& result,
                                    double peak_mb);
 
 /// A solution file: its format's version, the `summary` that result_record gave, the point, the multipliers and the

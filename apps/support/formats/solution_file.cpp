@@ -23,10 +23,11 @@ bool is_ampl_solution(const std::filesystem::path& path) {
   return extension == ".sol";
 }
 
-ProblemAndPoint load_ampl_solution(const ProblemFile& file, const std::filesystem::path& solution, bool with_scales) {
+ProblemAndPoint load_ampl_solution(const ProblemFile& file, const std::filesystem::path& solution,
+                                   const ReadingOptions& reading) {
   if (format_of(file.path) != Format::nl)
-    throw UserError(fmt::format("cannot verify {}: a .sol file goes with a .nl file", solution.string()));
-  ProblemAndPoint both{(with_scales ? load_with_scales : load)(file, 1), {}, {}};
+    throw UserError(fmt::format("cannot use {}: a .sol file goes with a .nl file", solution.string()));
+  ProblemAndPoint both{file, load(file, reading), {}, {}};
   const Problem& problem = both.loaded.problem;
   SolValues values = read_sol(read_input(solution, most_bytes), solution.string(), std::ssize(problem.start),
                               std::ssize(problem.constraint_bounds));
@@ -52,12 +53,9 @@ void require_same_names(const std::vector<std::string>& stored, const std::vecto
 
 }  // namespace
 
-ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesystem::path& solution, bool with_scales,
-                                   Index threads) {
-  if (format_of(solution) && !format_of(file.path))
-    throw UserError(
-        fmt::format("the problem comes first; try `eipa verify {} {}`", solution.string(), file.path.string()));
-  if (is_ampl_solution(solution)) return load_ampl_solution(file, solution, with_scales);
+ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesystem::path& solution, Purpose purpose,
+                                   const ReadingOptions& reading, Index threads) {
+  if (is_ampl_solution(solution)) return load_ampl_solution(file, solution, reading);
   const std::string source = solution.string();
   const JsonObject stored(text::decode(read_input(solution, most_bytes)), source);
   if (const double version = stored.number("format_version").value_or(0); version > solution_format_version)
@@ -68,9 +66,10 @@ ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesyste
   for (std::string assignment; assignments >> assignment;) recorded.assign(assignment);
   for (const auto& [name, value] : file.parameters) recorded.assign(fmt::format("{}={}", name, value));
 
-  ProblemAndPoint both{(with_scales ? load_with_scales : load)(recorded, threads),
-                       stored.numbers("x"),
-                       {stored.numbers("y"), stored.numbers("zl"), stored.numbers("zu")}};
+  const std::string prefix = purpose == Purpose::start && !stored.numbers("last_x").empty() ? "last_" : "";
+  const auto numbers = [&](const char* key) { return stored.numbers((prefix + key).c_str()); };
+  ProblemAndPoint both{
+      recorded, load(recorded, reading, threads), numbers("x"), {numbers("y"), numbers("zl"), numbers("zu")}};
   if (both.x.empty()) throw UserError(source + ": there is no point, since \"x\" is absent or empty");
   require_same_names(stored.texts("variable_names"), both.loaded.problem.variable_names, "variable", source);
   require_same_names(stored.texts("constraint_names"), both.loaded.problem.constraint_names, "constraint", source);

@@ -5,24 +5,15 @@
 #include <algorithm>
 #include <cstddef>
 #include <string>
-#include <system_error>
 
 #include "common/output.hpp"
 #include "common/user_error.hpp"
+#include "common/whole_file.hpp"
 #include "plot/comparison.hpp"
 #include "plot/profile_svg.hpp"
 
 namespace eipa::apps {
 namespace {
-
-/// A slip after --out must not cost the results of a night's run.
-void protect_results(const std::filesystem::path& svg, const std::vector<std::filesystem::path>& csv_files) {
-  std::error_code missing;
-  const auto is_output = [&](const auto& file) { return std::filesystem::equivalent(svg, file, missing); };
-  if (svg.extension() == ".csv" || std::ranges::any_of(csv_files, is_output)) {
-    throw UserError(fmt::format("cannot write the picture to {}: that names a results file", svg.string()));
-  }
-}
 
 void warn_of_missing_rows(const std::vector<SolverCosts>& solvers) {
   for (const SolverCosts& solver : solvers) {
@@ -58,7 +49,9 @@ void print_table(const std::vector<SolverCosts>& solvers, const std::vector<Prof
 void write_profile(const std::vector<std::filesystem::path>& csv_files, const std::filesystem::path& svg,
                    Measure measure) {
   if (csv_files.empty()) throw UserError("a profile needs at least one results file");
-  protect_results(svg, csv_files);
+  if (svg.extension() == ".csv")
+    throw UserError(fmt::format("cannot write the picture to {}: that names a results file", svg.string()));
+  require_replaceable(svg, "SVG picture", '<', {"<svg"});
   const std::vector<SolverCosts> solvers = read_costs(csv_files, measure);
   const std::vector<ProfileCurve> curves = profile_curves(solvers);
   write_file(svg, profile_svg(curves, solvers.front().costs.size(), to_string(measure)));

@@ -37,7 +37,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   // eipa::sif::read goes by the file's name, which a file in memory lacks. The SIF fuzzer covers the loading.
   const std::string file = "input.mps";
   try {
-    const eipa::sif::Model model = eipa::mps::read(eipa::text::decode({bytes, bytes + size}), file);
+    const eipa::sif::Model model = eipa::mps::read(eipa::text::decode({bytes, bytes + size}), file, true);
     eipa::fuzz::check_shape(model.problem);
     check_promises(model);
     eipa::fuzz::evaluate(model.problem, model.problem.start);

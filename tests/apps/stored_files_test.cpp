@@ -1,4 +1,5 @@
-// What release 0.1 wrote or took still opens, whole. That release wrote the results in tests/release_0_1/stored:
+// What an earlier release wrote or took still opens, whole. Each wrote the results in its tests/release_*/stored, from
+// the inputs in that of 0.1:
 //
 //   eipa batch --list list.txt --option-file options.opt --out results.csv
 //   eipa solve VANDERPOL.SIF -p N=5 --option-file options.opt --json --solution solution.json >result.json
@@ -20,7 +21,12 @@ using Json = nlohmann::ordered_json;
 using testing::HasSubstr;
 using FirstRelease = ProgramTest;
 
-std::string stored(const std::string& name) { return EIPA_SOURCE_DIR "/tests/release_0_1/stored/" + name; }
+class EachRelease : public ProgramTest, public testing::WithParamInterface<const char*> {};
+INSTANTIATE_TEST_SUITE_P(Stored, EachRelease, testing::Values("0_1", "0_2"));
+
+std::string stored(const std::string& name, const std::string& release = "0_1") {
+  return EIPA_SOURCE_DIR "/tests/release_" + release + "/stored/" + name;
+}
 
 Outcome solve_stored_problem(std::vector<std::string> flags) {
   flags.insert(flags.begin(), {"solve", stored("VANDERPOL.SIF"), "-p", "N=5", "--json"});
@@ -28,8 +34,8 @@ Outcome solve_stored_problem(std::vector<std::string> flags) {
 }
 
 /// Each key of the stored file is still written, with its type. Those in `answers` have their values too.
-void expect_keys_of(const std::string& stored_name, const std::string& text, const std::vector<std::string>& answers) {
-  const Json then = Json::parse(read_file(stored(stored_name)));
+void expect_keys_of(const std::string& file, const std::string& text, const std::vector<std::string>& answers) {
+  const Json then = Json::parse(read_file(file));
   const Json now = Json::parse(text);
   for (const auto& [key, value] : then.items()) {
     ASSERT_TRUE(now.contains(key)) << key;
@@ -49,15 +55,16 @@ void expect_keys_of(const std::string& stored_name, const std::string& text, con
   }
 }
 
-TEST_F(FirstRelease, ItsResultAndSolutionKeepTheirKeysAndAnswers) {
+TEST_P(EachRelease, ItsResultAndSolutionKeepTheirKeysAndAnswers) {
   const Outcome outcome = solve_stored_problem({"--option-file", stored("options.opt"), "--solution", path("x.json")});
-  expect_keys_of("result.json", outcome.out, {"name", "parameters", "n", "m", "status", "objective", "step"});
-  expect_keys_of("solution.json", read_file(path("x.json")),
+  expect_keys_of(stored("result.json", GetParam()), outcome.out,
+                 {"name", "parameters", "n", "m", "status", "objective", "step"});
+  expect_keys_of(stored("solution.json", GetParam()), read_file(path("x.json")),
                  {"format_version", "x", "y", "zl", "zu", "variable_names", "constraint_names"});
 }
 
 TEST_F(FirstRelease, ItsInspectionKeepsItsKeysAndAnswers) {
-  expect_keys_of("inspection.json", run_eipa({"inspect", stored("VANDERPOL.SIF"), "-p", "N=5", "--json"}).out,
+  expect_keys_of(stored("inspection.json"), run_eipa({"inspect", stored("VANDERPOL.SIF"), "-p", "N=5", "--json"}).out,
                  {"equalities", "jacobian_nonzeros", "hessian_nonzeros", "parameters", "objective", "hessian_norm"});
 }
 
@@ -84,17 +91,34 @@ TEST_F(FirstRelease, ItsListGivesTheSameRows) {
   }
 }
 
-TEST_F(FirstRelease, ItsResultsAreResumedAndCompared) {
-  const std::string bytes = read_file(stored("results.csv"));
-  const std::string results = write("results.csv", bytes);
-  std::vector<std::string> resume{"batch", "--list", stored("list.txt"), "--out", results, "--resume"};
-  ASSERT_EQ(run_eipa(resume).exit_code, 0);
-  EXPECT_EQ(read_file(results), bytes) << "Each problem has its row, so none runs.";
+TEST_P(EachRelease, ItsSolutionIsVerifiedStartedFromAndReplaced) {
+  const std::string solution = write("x.json", read_file(stored("solution.json", GetParam())));
+  EXPECT_EQ(run_eipa({"verify", stored("VANDERPOL.SIF"), solution}).exit_code, 0);
+  const Outcome outcome =
+      run_eipa({"solve", stored("VANDERPOL.SIF"), "--start", solution, "--solution", solution, "--json"});
+  expect_keys_of(stored("result.json", GetParam()), outcome.out, {"parameters", "status", "objective"});
+  EXPECT_LT(Json::parse(outcome.out)["iterations"], Json::parse(solve_stored_problem({}).out)["iterations"]);
+  EXPECT_EQ(Json::parse(read_file(solution))["version"], Json::parse(outcome.out)["version"]);
+}
 
-  resume.emplace_back(EIPA_SOURCE_DIR "/data/BLEND.mps");
-  ASSERT_EQ(run_eipa(resume).exit_code, 0);
-  EXPECT_THAT(read_file(results), testing::StartsWith(bytes + "BLEND,,3,3,solved,"));
-  EXPECT_THAT(run_eipa({"profile", stored("results.csv"), "--out", path("out.svg")}).out, HasSubstr("2 of 4"));
+TEST_P(EachRelease, ItsResultsAreResumedWithEveryCellAndCompared) {
+  const std::string original = stored("results.csv", GetParam());
+  const std::string results = write("results.csv", read_file(original));
+  ASSERT_EQ(run_eipa({"batch", "--list", stored("list.txt"), EIPA_SOURCE_DIR "/data/BLEND.mps", "--out", results,
+                      "--resume", "--time-limit", "99"})
+                .exit_code,
+            0);
+  const apps::CsvTable then = apps::read_csv(original);
+  const apps::CsvTable now = apps::read_csv(results);
+  ASSERT_EQ(now.rows.size(), then.rows.size() + 1);
+  for (std::size_t row = 0; row < then.rows.size(); ++row) {
+    std::vector<std::string> cells = then.rows[row];
+    cells.resize(now.columns.size());
+    EXPECT_EQ(now.rows[row], cells);
+  }
+  EXPECT_EQ(now.rows.back()[now.column("attempts")], "1");
+  EXPECT_EQ(now.rows.back()[now.column("options")], "time_limit=99");
+  EXPECT_THAT(run_eipa({"profile", original, "--out", path("out.svg")}).out, HasSubstr("2 of 4"));
 }
 
 }  // namespace
