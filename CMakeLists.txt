@@ -12,6 +12,7 @@ option(EIPA_BUILD_MPI "Build eipa::mpi, which needs MPI and MUMPS" OFF)
 option(EIPA_INSTALL "Install the libraries, their headers and their packages" ${PROJECT_IS_TOP_LEVEL})
 option(EIPA_WARNINGS_AS_ERRORS "Make every compiler warning an error" OFF)
 option(EIPA_FAIL_SKIPPED_TESTS "Make a test that skips itself fail" OFF)
+option(EIPA_COMPILE_BY_FOLDER "Compile each folder as one file. An editor's index needs this off." ON)
 set(EIPA_SANITIZERS "" CACHE STRING "The value of -fsanitize, such as address,undefined")
 
 set(eipa_ipopt_version 3.14.19) # The release of Ipopt whose interfaces eipa serves.

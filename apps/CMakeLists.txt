@@ -6,21 +6,15 @@ find_package(ZLIB REQUIRED)
 find_path(EIPA_ASL_INCLUDE_DIR asl.h PATH_SUFFIXES ampl-netlib-solvers asl REQUIRED)
 find_library(EIPA_ASL_LIBRARY NAMES amplsolver asl REQUIRED)
 
-# MATPOWER's cases, and their power flow model.
-eipa_glob_sources(sources support/opf)
-add_library(eipa_apps_opf STATIC ${sources})
-target_include_directories(eipa_apps_opf PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}/support" "${PROJECT_SOURCE_DIR}/lib")
-target_link_libraries(eipa_apps_opf PUBLIC eipa::model fmt::fmt ZLIB::ZLIB)
-
-# What the programs share. CLI11 and nlohmann-json compile slowly, so each is confined to one file of this library.
-eipa_glob_sources(sources support/common support/ampl support/formats support/batch support/plot)
+# What the programs share. The file that includes ASL gets hundreds of macros, and CLI11 is not worth optimising.
+eipa_glob_sources(sources cli cli/ampl batch APART cli/ampl/nl_model.cpp cli/command_line.cpp)
 add_library(eipa_apps_support STATIC ${sources})
-target_include_directories(eipa_apps_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}/support" "${PROJECT_SOURCE_DIR}/lib")
-target_link_libraries(eipa_apps_support PUBLIC eipa_apps_opf eipa_ipopt_objects eipa::eipa eipa::sif fmt::fmt ZLIB::ZLIB
+target_include_directories(eipa_apps_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/lib")
+target_link_libraries(eipa_apps_support PUBLIC eipa_ipopt_objects eipa::eipa eipa::sif fmt::fmt ZLIB::ZLIB
                                        PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 target_include_directories(eipa_apps_support SYSTEM PRIVATE "${EIPA_ASL_INCLUDE_DIR}")
 target_link_libraries(eipa_apps_support PRIVATE "${EIPA_ASL_LIBRARY}" m) # Debian's build does not name libm itself.
-set_source_files_properties(support/common/command_line.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+set_source_files_properties(cli/command_line.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
 # Builds the program `name` from the folder of that name, as the target `name`_program.
 function(eipa_add_program name)
@@ -32,13 +26,13 @@ endfunction()
 
 eipa_add_program(eipa)
 eipa_add_program(eipa-opf)
+target_link_libraries(eipa-opf_program PRIVATE eipa_matpower_objects eipa::model) # It tells of the grid too.
 eipa_add_program(ipopt) # cmake/EipaAsIpopt.cmake places and installs it.
 
 # Not installed. It loads Ipopt at run time, from where `./dev bench-setup` puts it.
 eipa_add_program(eipa-bench)
 target_link_libraries(eipa-bench_program PRIVATE ${CMAKE_DL_LIBS})
-set_source_files_properties(eipa-bench/ipopt_library.cpp PROPERTIES COMPILE_DEFINITIONS
-                            EIPA_CHECKOUT_BUILD_DIR="${PROJECT_SOURCE_DIR}/build")
+target_compile_definitions(eipa-bench_program PRIVATE EIPA_CHECKOUT_BUILD_DIR="${PROJECT_SOURCE_DIR}/build")
 
 # Not installed. It carries the text of data/paper, so that it runs without the checkout.
 eipa_add_program(eipa-paper)
@@ -51,7 +45,6 @@ foreach(path IN LISTS paper_data)
   string(APPEND paper_files "  if (name == \"${name}\") return R\"data(${text})data\";\n")
 endforeach()
 configure_file(eipa-paper/data.cpp.in paper_data.cpp @ONLY)
-target_include_directories(eipa-paper_program PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
 target_sources(eipa-paper_program PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/paper_data.cpp")
 
 # A relative search path lets the installed tree be moved.

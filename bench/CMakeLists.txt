@@ -7,7 +7,7 @@ set_target_properties(qr_kernel PROPERTIES OUTPUT_NAME qr-kernel)
 
 # Nor are these, which time the evaluation of a model, and a whole solve of one.
 add_executable(model_times model_times.cpp)
-target_link_libraries(model_times PRIVATE eipa_apps_support nlohmann_json::nlohmann_json)
+target_link_libraries(model_times PRIVATE eipa_apps_support eipa_matpower_objects eipa::model nlohmann_json::nlohmann_json)
 add_executable(asl_times asl_times.cpp)
 target_include_directories(asl_times SYSTEM PRIVATE "${EIPA_ASL_INCLUDE_DIR}")
 target_link_libraries(asl_times PRIVATE "${EIPA_ASL_LIBRARY}" m ${CMAKE_DL_LIBS} nlohmann_json::nlohmann_json)

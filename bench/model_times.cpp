@@ -9,17 +9,17 @@
 #include <filesystem>
 #include <iostream>
 
-#include "common/process.hpp"
+#include "cli/process.hpp"
 #include "eipa/sif.hpp"
 #include "evaluation_time.hpp"
 #include "families.hpp"
-#include "opf/matpower.hpp"
-#include "opf/model.hpp"
+#include "io/matpower/matpower.hpp"
+#include "io/matpower/model.hpp"
 
 namespace eipa::bench {
 namespace {
 
-namespace opf = apps::opf;
+namespace opf = matpower;
 using Json = nlohmann::json;
 using Doubles = std::vector<double>;
 

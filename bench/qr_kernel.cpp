@@ -12,7 +12,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "context/stopwatch.hpp"
+#include "base/stopwatch.hpp"
 #include "eipa/sif.hpp"
 #include "linalg/spqr.hpp"
 #include "linalg/thin_qr.hpp"

@@ -6,8 +6,7 @@ set(as_ipopt_installed lib/eipa/as-ipopt)
 file(RELATIVE_PATH as_ipopt_to_libraries "${CMAKE_INSTALL_PREFIX}/${as_ipopt_installed}/lib"
      "${CMAKE_INSTALL_FULL_LIBDIR}")
 file(RELATIVE_PATH bin_to_as_ipopt "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_PREFIX}/${as_ipopt_installed}")
-set_source_files_properties(apps/eipa/as_ipopt.cpp TARGET_DIRECTORY eipa_program
-                            PROPERTIES COMPILE_DEFINITIONS EIPA_BIN_TO_AS_IPOPT="${bin_to_as_ipopt}")
+target_compile_definitions(eipa_program PRIVATE EIPA_BIN_TO_AS_IPOPT="${bin_to_as_ipopt}")
 string(REPLACE . ";" ipopt_numbers ${eipa_ipopt_version})
 list(POP_FRONT ipopt_numbers ipopt_major ipopt_minor ipopt_release)
 

@@ -28,6 +28,8 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   # Without errno, loops over sqrt vectorise. -ffast-math is ruled out: NaN is how a callback reports failure.
   add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-math-errno)
+  # GCC takes each included file for a header, which could have several copies of a type.
+  add_compile_options($<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>)
   if(EIPA_WARNINGS_AS_ERRORS)
     add_compile_options(-Werror)
   endif()
@@ -38,8 +40,24 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
 endif()
 
 # Sets `result` to the .cpp files of the folders that follow. The build notices a new file by itself.
+#
+# Most of a file's time goes to its headers and their templates, so a folder is compiled as one: its last file, with the
+# others included before it. CMake's own unity files would have paths of their build, which ccache could not share.
+# Each file after APART is compiled alone.
 function(eipa_glob_sources result)
-  list(TRANSFORM ARGN APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
-  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" APART)
+  list(TRANSFORM arg_APART PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/")
+  set(sources ${arg_APART})
+  foreach(folder IN LISTS arg_UNPARSED_ARGUMENTS)
+    file(GLOB files CONFIGURE_DEPENDS "${folder}/*.cpp")
+    list(REMOVE_ITEM files "" ${arg_APART})
+    if(EIPA_COMPILE_BY_FOLDER AND files)
+      list(POP_BACK files last)
+      list(TRANSFORM files PREPEND -include)
+      set_source_files_properties("${last}" PROPERTIES COMPILE_OPTIONS "${files}")
+      set(files "${last}")
+    endif()
+    list(APPEND sources ${files})
+  endforeach()
   set(${result} ${sources} PARENT_SCOPE)
 endfunction()

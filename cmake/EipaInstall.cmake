@@ -47,5 +47,5 @@ eipa_install_pkg_config(
   STATIC_LIBRARIES -lspqr -lcholmod -lamd -lcamd -lbtf -lcolamd -lsuitesparseconfig ${eipa_lapack_libraries}
                    ${eipa_system_libraries} -pthread)
 eipa_install_pkg_config(eipa-model eipa_model "eipa's modelling layer" REQUIRES eipa)
-eipa_install_pkg_config(eipa-sif eipa_sif "eipa's reader of SIF and MPS files" REQUIRES eipa STATIC_REQUIRES zlib)
+eipa_install_pkg_config(eipa-sif eipa_sif "eipa's readers of problem files" REQUIRES eipa STATIC_REQUIRES eipa-model zlib)
 eipa_install_pkg_config(eipa-ipopt eipa_ipopt "Ipopt's C interface, served by eipa" STATIC_REQUIRES eipa)

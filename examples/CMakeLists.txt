@@ -1,5 +1,5 @@
 # The short programs that the docs quote. Each is one file, and uses the public API alone.
-eipa_glob_sources(examples .)
+file(GLOB examples CONFIGURE_DEPENDS *.cpp)
 foreach(source IN LISTS examples)
   cmake_path(GET source STEM name)
   add_executable(example_${name} "${source}")

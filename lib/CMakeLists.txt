@@ -37,8 +37,8 @@ function(eipa_add_library name public_name)
 endfunction()
 
 set(core_libraries EipaSuiteSparse::EipaSuiteSparse LAPACK::LAPACK Threads::Threads)
-eipa_add_objects(eipa_core_objects context linalg derivatives problem scaling step certificate method method/rescue
-                 solver sensitivity)
+eipa_add_objects(eipa_core_objects base linalg derivatives problem scaling step certificate method method/paper solver
+                 sensitivity APART options/registry.cpp)
 target_compile_definitions(eipa_core_objects PUBLIC EIPA_VERSION="${PROJECT_VERSION}")
 # The linker keeps one copy of each template. A host's Eigen, of another version or compiled with other flags, aligns
 # and frees memory differently, so ours lives under other names.
@@ -61,14 +61,15 @@ eipa_add_library(eipa_model model eipa_model_objects eipa_expression_objects)
 target_link_libraries(eipa_model PUBLIC eipa PRIVATE Threads::Threads)
 set_property(TARGET eipa_model APPEND PROPERTY INSTALL_RPATH "$ORIGIN")
 
-eipa_add_objects(eipa_sif_objects sif mps)
+eipa_add_objects(eipa_matpower_objects io/matpower)
+eipa_add_objects(eipa_sif_objects io io/sif io/mps)
 target_link_libraries(eipa_sif_objects PUBLIC ZLIB::ZLIB)
-eipa_add_library(eipa_sif sif eipa_sif_objects eipa_expression_objects)
-target_compile_features(eipa_sif PUBLIC cxx_std_20)
-target_link_libraries(eipa_sif PRIVATE Threads::Threads ZLIB::ZLIB)
+eipa_add_library(eipa_sif sif eipa_sif_objects eipa_matpower_objects eipa_expression_objects)
+target_link_libraries(eipa_sif PUBLIC eipa PRIVATE eipa_model Threads::Threads ZLIB::ZLIB)
+set_property(TARGET eipa_sif APPEND PROPERTY INSTALL_RPATH "$ORIGIN")
 
 # Its users write C, so it asks for no C++ standard. Its search path finds libeipa beside it, wherever that is.
-eipa_add_objects(eipa_ipopt_objects ipopt)
+eipa_add_objects(eipa_ipopt_objects ipopt APART options/option_file.cpp options/option_names.cpp)
 string(REPLACE . , ipopt_numbers ${eipa_ipopt_version})
 target_compile_definitions(eipa_ipopt_objects PUBLIC EIPA_IPOPT_VERSION=${ipopt_numbers})
 eipa_add_objects(eipa_ipopt_c_objects ipopt/c)

@@ -1,5 +1,6 @@
 find_package(GTest REQUIRED NO_MODULE)
 find_package(Threads REQUIRED)
+find_package(ZLIB REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 
 cmake_path(GET PROJECT_SOURCE_DIR PARENT_PATH checkout_parent)
@@ -42,9 +43,8 @@ function(eipa_add_tests name)
   endif()
 endfunction()
 
-eipa_add_tests(core_tests SHARED FOLDERS containers context linalg derivatives problem step certificate method method/rescue solver
-                                  support
-               LIBRARIES eipa_core_objects eipa::sif)
+eipa_add_tests(core_tests SHARED FOLDERS base linalg derivatives problem step certificate method solver support
+               LIBRARIES eipa_core_objects eipa::sif ZLIB::ZLIB)
 # Apart, so that ThreadSanitizer's build is small.
 eipa_add_tests(thread_tests FOLDERS solver/threads support LIBRARIES eipa_core_objects)
 # Apart, because it takes over the allocator.
@@ -52,7 +52,8 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   eipa_add_tests(memory_tests FOLDERS solver/memory support LIBRARIES eipa_core_objects)
   target_link_options(memory_tests PRIVATE "LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free")
 endif()
-eipa_add_tests(sif_tests SHARED FOLDERS expression sif mps text LIBRARIES eipa_sif_objects eipa_expression_objects)
+eipa_add_tests(sif_tests SHARED FOLDERS expression io/sif io/mps
+               LIBRARIES eipa_sif_objects eipa_matpower_objects eipa_expression_objects eipa::model)
 eipa_add_tests(model_tests FOLDERS model sensitivity LIBRARIES eipa::model eipa::sif Eigen3::Eigen)
 target_include_directories(model_tests PRIVATE "${PROJECT_SOURCE_DIR}") # For the benchmark's models.
 add_subdirectory(ipopt)
@@ -72,12 +73,11 @@ endif()
 if(EIPA_BUILD_PROGRAMS)
   find_package(nlohmann_json 3.11 REQUIRED)
   eipa_add_tests(app_tests SHARED FOLDERS apps
-                 LIBRARIES eipa_apps_support eipa_apps_opf nlohmann_json::nlohmann_json)
+                 LIBRARIES eipa_apps_support eipa_matpower_objects eipa::model nlohmann_json::nlohmann_json)
   target_compile_definitions(app_tests PRIVATE EIPA_PROGRAM="$<TARGET_FILE:eipa_program>"
                                                EIPA_BENCH_PROGRAM="$<TARGET_FILE:eipa-bench_program>"
                                                EIPA_OPF_PROGRAM="$<TARGET_FILE:eipa-opf_program>"
                                                EIPA_PAPER_PROGRAM="$<TARGET_FILE:eipa-paper_program>")
-  target_include_directories(app_tests PRIVATE "${PROJECT_SOURCE_DIR}/apps")
   add_dependencies(app_tests eipa_program eipa-bench_program eipa-opf_program eipa-paper_program)
   target_sources(app_tests PRIVATE "${PROJECT_SOURCE_DIR}/apps/eipa-bench/judge.cpp")
 

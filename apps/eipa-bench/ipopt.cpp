@@ -11,7 +11,7 @@
 #include <memory>
 #include <string_view>
 
-#include "common/user_error.hpp"
+#include "cli/user_error.hpp"
 #include "ipopt_library.hpp"
 
 namespace eipa::apps {

@@ -8,7 +8,7 @@
 #include <system_error>
 #include <vector>
 
-#include "common/user_error.hpp"
+#include "cli/user_error.hpp"
 
 namespace eipa::apps {
 namespace {

@@ -8,7 +8,7 @@
 #include <limits>
 #include <vector>
 
-#include "common/wording.hpp"
+#include "cli/wording.hpp"
 
 namespace eipa::apps {
 namespace {

@@ -8,12 +8,12 @@
 #include <vector>
 
 #include "batch/batch.hpp"
-#include "common/command_line.hpp"
-#include "common/option_flags.hpp"
-#include "common/process.hpp"
-#include "common/user_error.hpp"
+#include "batch/profile.hpp"
+#include "cli/command_line.hpp"
+#include "cli/option_flags.hpp"
+#include "cli/process.hpp"
+#include "cli/user_error.hpp"
 #include "phases.hpp"
-#include "plot/profile.hpp"
 #include "solvers.hpp"
 
 namespace eipa::apps {

@@ -5,11 +5,11 @@
 #include <string>
 #include <system_error>
 
-#include "common/csv.hpp"
-#include "common/descriptor.hpp"
-#include "common/user_error.hpp"
-#include "common/whole_file.hpp"
-#include "common/wording.hpp"
+#include "cli/csv.hpp"
+#include "cli/descriptor.hpp"
+#include "cli/user_error.hpp"
+#include "cli/whole_file.hpp"
+#include "cli/wording.hpp"
 
 namespace eipa::apps {
 namespace {

@@ -8,10 +8,10 @@
 #include <utility>
 #include <vector>
 
-#include "common/child.hpp"
-#include "common/output.hpp"
-#include "common/process.hpp"
-#include "common/user_error.hpp"
+#include "cli/child.hpp"
+#include "cli/output.hpp"
+#include "cli/process.hpp"
+#include "cli/user_error.hpp"
 #include "eipa/solver.hpp"
 #include "ipopt.hpp"
 #include "ipopt_library.hpp"

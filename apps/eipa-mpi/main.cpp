@@ -7,11 +7,11 @@
 #include <cstdlib>
 #include <string>
 
-#include "common/command_line.hpp"
-#include "common/process.hpp"
-#include "common/user_error.hpp"
+#include "cli/command_line.hpp"
+#include "cli/process.hpp"
+#include "cli/solve_command.hpp"
+#include "cli/user_error.hpp"
 #include "eipa/mpi.hpp"
-#include "formats/solve_command.hpp"
 #include "mpi/wait.hpp"
 
 namespace eipa::apps {

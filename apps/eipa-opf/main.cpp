@@ -4,17 +4,17 @@
 #include <string>
 #include <vector>
 
-#include "common/command_line.hpp"
-#include "common/input.hpp"
-#include "common/option_flags.hpp"
-#include "common/output.hpp"
-#include "common/process.hpp"
-#include "common/user_error.hpp"
+#include "cli/command_line.hpp"
+#include "cli/input.hpp"
+#include "cli/option_flags.hpp"
+#include "cli/output.hpp"
+#include "cli/process.hpp"
+#include "cli/solution_keeper.hpp"
+#include "cli/solve_command.hpp"
+#include "cli/user_error.hpp"
 #include "eipa/solver.hpp"
-#include "formats/solution_keeper.hpp"
-#include "formats/solve_command.hpp"
-#include "opf/matpower.hpp"
-#include "opf/model.hpp"
+#include "io/matpower/matpower.hpp"
+#include "io/matpower/model.hpp"
 
 namespace eipa::apps {
 namespace {
@@ -26,10 +26,10 @@ struct OpfRequest {
 };
 
 /// A case may have any name, so only a failure tells that the file is in another format.
-opf::Grid read_grid(const std::filesystem::path& file) {
+matpower::Grid read_grid(const std::filesystem::path& file) {
   try {
-    return opf::grid_of(opf::read_case(file));
-  } catch (const UserError&) {
+    return matpower::grid_of(matpower::read_case(file));
+  } catch (const ReadError&) {
     if (format_of(file).value_or(Format::matpower) == Format::matpower) throw;
     require_file(file);
     throw UserError(fmt::format("{} is no MATPOWER case; `eipa solve` reads it", file.string()));
@@ -39,14 +39,14 @@ opf::Grid read_grid(const std::filesystem::path& file) {
 Exit run_opf(const OpfRequest& request) {
   const ProblemFile& file = request.file;
   if (request.outputs.solution) require_place_for_solution(*request.outputs.solution);
-  const opf::Grid grid = read_grid(file.path);
+  const matpower::Grid grid = read_grid(file.path);
   print_notices(grid.notices);
   if (request.outputs.has_log()) {
     print_line(fmt::format("Read {}. In service: buses {}, generators {}, branches {}. Base: {:g} MVA", file.name(),
                            grid.buses.size(), grid.generators.size(), grid.branches.size(), grid.base_mva));
   }
-  return solve_and_report(file, {opf::optimal_power_flow(grid), {}, grid.notices}, request.options, request.outputs,
-                          solve);
+  return solve_and_report(file, {file.name(), matpower::optimal_power_flow(grid), {}, grid.notices}, request.options,
+                          request.outputs, solve);
 }
 
 Program opf_program(OpfRequest& request) {

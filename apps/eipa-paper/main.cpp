@@ -3,10 +3,10 @@
 #include <optional>
 #include <utility>
 
-#include "common/command_line.hpp"
-#include "common/output.hpp"
-#include "common/process.hpp"
-#include "common/user_error.hpp"
+#include "cli/command_line.hpp"
+#include "cli/output.hpp"
+#include "cli/process.hpp"
+#include "cli/user_error.hpp"
 #include "report.hpp"
 
 namespace eipa::apps {

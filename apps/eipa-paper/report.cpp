@@ -5,9 +5,9 @@
 #include <cmath>
 #include <limits>
 
-#include "common/csv.hpp"
-#include "common/output.hpp"
-#include "common/wording.hpp"
+#include "cli/csv.hpp"
+#include "cli/output.hpp"
+#include "cli/wording.hpp"
 
 namespace eipa::apps {
 namespace {

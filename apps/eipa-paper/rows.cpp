@@ -11,9 +11,9 @@
 #include <sstream>
 #include <system_error>
 
-#include "common/csv.hpp"
-#include "common/user_error.hpp"
-#include "common/whole_file.hpp"
+#include "cli/csv.hpp"
+#include "cli/user_error.hpp"
+#include "cli/whole_file.hpp"
 #include "data.hpp"
 #include "eipa/sif.hpp"
 

@@ -7,20 +7,20 @@
 #include <string>
 #include <vector>
 
-#include "ampl/domain_error.hpp"
-#include "ampl/keywords.hpp"
-#include "ampl/nl_model.hpp"
+#include "cli/ampl/domain_error.hpp"
+#include "cli/ampl/keywords.hpp"
+#include "cli/ampl/nl_model.hpp"
+#include "cli/option_flags.hpp"
+#include "cli/output.hpp"
+#include "cli/process.hpp"
+#include "cli/user_error.hpp"
+#include "cli/whole_file.hpp"
 #include "commands.hpp"
-#include "common/file_name.hpp"
-#include "common/option_flags.hpp"
-#include "common/output.hpp"
-#include "common/process.hpp"
-#include "common/user_error.hpp"
-#include "common/whole_file.hpp"
 #include "eipa/solver.hpp"
-#include "ipopt/option_file.hpp"
-#include "ipopt/option_names.hpp"
+#include "io/file_name.hpp"
 #include "ipopt/outcome.hpp"
+#include "options/option_file.hpp"
+#include "options/option_names.hpp"
 
 namespace eipa::apps {
 namespace {

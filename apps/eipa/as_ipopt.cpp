@@ -7,9 +7,9 @@
 #include <system_error>
 #include <utility>
 
+#include "cli/output.hpp"
+#include "cli/user_error.hpp"
 #include "commands.hpp"
-#include "common/output.hpp"
-#include "common/user_error.hpp"
 
 namespace eipa::apps {
 namespace {

@@ -4,10 +4,10 @@
 #include <memory>
 #include <utility>
 
+#include "cli/option_flags.hpp"
+#include "cli/process.hpp"
+#include "cli/user_error.hpp"
 #include "commands.hpp"
-#include "common/option_flags.hpp"
-#include "common/process.hpp"
-#include "common/user_error.hpp"
 #include "eipa/solver.hpp"
 
 namespace eipa::apps {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "common/command_line.hpp"
+#include "cli/command_line.hpp"
 
 namespace eipa::apps {
 

@@ -5,10 +5,10 @@
 #include <string_view>
 #include <utility>
 
+#include "cli/output.hpp"
+#include "cli/problem_file.hpp"
+#include "cli/record.hpp"
 #include "commands.hpp"
-#include "common/output.hpp"
-#include "common/record.hpp"
-#include "formats/problem_file.hpp"
 #include "inspection.hpp"
 
 namespace eipa::apps {
@@ -19,9 +19,9 @@ struct InspectRequest {
   bool json = false;
 };
 
-Record inspection_record(const std::string& name, const LoadedProblem& loaded, const Inspection& found) {
+Record inspection_record(const std::string& name, const FileProblem& loaded, const Inspection& found) {
   Record parameters;
-  for (const sif::Parameter& parameter : loaded.parameters) {
+  for (const FileParameter& parameter : loaded.parameters) {
     Field& field = parameters.emplace_back(Field{parameter.name, parameter.value});
     if (parameter.integer) field.value = static_cast<Index>(parameter.value);
   }
@@ -49,7 +49,7 @@ void print_value(std::string_view label, double value) {
   print_row(label, std::isfinite(value) ? fmt::format("{:.10g}", value) : "not finite");
 }
 
-void print_inspection(const std::string& name, const LoadedProblem& loaded, const Inspection& found) {
+void print_inspection(const std::string& name, const FileProblem& loaded, const Inspection& found) {
   print_line(name);
   print_row("variables", fmt::format("{} (lower bounds: {}, upper bounds: {})", found.variables, found.lower_bounds,
                                      found.upper_bounds));
@@ -58,7 +58,7 @@ void print_inspection(const std::string& name, const LoadedProblem& loaded, cons
   print_row("Hessian nonzeros", fmt::format("{} (one triangle)", found.hessian_nonzeros));
 
   if (!loaded.parameters.empty()) print_line("\nParameters, which -p NAME=VALUE sets");
-  for (const sif::Parameter& parameter : loaded.parameters) {
+  for (const FileParameter& parameter : loaded.parameters) {
     print_row(parameter.name, fmt::format("{} ({})", parameter.value, parameter.integer ? "integer" : "real"));
   }
 
@@ -71,7 +71,7 @@ void print_inspection(const std::string& name, const LoadedProblem& loaded, cons
 }
 
 Exit run_inspect(const InspectRequest& request) {
-  const LoadedProblem loaded = load(request.file, {.relax_integrality = true});
+  const FileProblem loaded = load(request.file, {.relax_integrality = true});
   print_notices(loaded.notices);
   const Inspection found = inspect(loaded.problem);
   if (request.json) {

@@ -5,12 +5,12 @@
 #include <system_error>
 #include <vector>
 
+#include "cli/command_line.hpp"
+#include "cli/process.hpp"
+#include "cli/solve_command.hpp"
 #include "commands.hpp"
-#include "common/command_line.hpp"
-#include "common/file_name.hpp"
-#include "common/process.hpp"
 #include "eipa/solver.hpp"
-#include "formats/solve_command.hpp"
+#include "io/file_name.hpp"
 
 namespace eipa::apps {
 namespace {

@@ -8,9 +8,9 @@
 #include <string>
 #include <string_view>
 
+#include "cli/option_flags.hpp"
+#include "cli/output.hpp"
 #include "commands.hpp"
-#include "common/option_flags.hpp"
-#include "common/output.hpp"
 
 namespace eipa::apps {
 namespace {

@@ -1,4 +1,4 @@
-#include "plot/profile.hpp"
+#include "batch/profile.hpp"
 
 #include <filesystem>
 #include <memory>
@@ -6,8 +6,8 @@
 #include <utility>
 #include <vector>
 
+#include "cli/user_error.hpp"
 #include "commands.hpp"
-#include "common/user_error.hpp"
 
 namespace eipa::apps {
 namespace {

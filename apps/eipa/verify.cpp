@@ -6,12 +6,12 @@
 #include <memory>
 #include <utility>
 
+#include "cli/option_flags.hpp"
+#include "cli/output.hpp"
+#include "cli/record.hpp"
+#include "cli/solution_file.hpp"
+#include "cli/user_error.hpp"
 #include "commands.hpp"
-#include "common/option_flags.hpp"
-#include "common/output.hpp"
-#include "common/record.hpp"
-#include "common/user_error.hpp"
-#include "formats/solution_file.hpp"
 
 namespace eipa::apps {
 namespace {

@@ -1,50 +1,14 @@
 #pragma once
 
-#include <filesystem>
-#include <map>
-#include <stdexcept>
-#include <string>
-#include <vector>
+#include "eipa/read.hpp"
 
-#include "eipa/export.hpp"
-#include "eipa/problem.hpp"
-
-/// CUTEst's Standard Input Format, and MPS and QPS files. Link the target eipa::sif.
+/// <eipa/read.hpp>, by the names of CUTEst's Standard Input Format.
 namespace eipa::sif {
 
-/// A file that cannot be read. The message names the file, the line if there is one, and the cause.
-class EIPA_EXPORT ReadError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
-
-struct ReadOptions {
-  /// Values for the parameters that the file marks with `$-PARAMETER`, by name.
-  std::map<std::string, std::string> parameters{};
-  /// The most threads that one call of a callback uses. The values do not depend on it, and only large SIF
-  /// problems use more than one.
-  Index threads = 1;
-  /// Takes an MPS file's integer variables as continuous. Without it such a file is refused.
-  bool relax_integrality = false;
-};
-
-/// A parameter that the file marks with `$-PARAMETER`, and the value that it had.
-struct Parameter {
-  std::string name;
-  double value = 0;
-  bool integer = false;
-};
-
-struct Model {
-  std::string name;  ///< From the NAME line.
-  Problem problem;   ///< Its callbacks own the evaluator, and may be called from several threads at once.
-  std::vector<Parameter> parameters;
-  std::vector<std::string> notices;  ///< What the file asks for and the model leaves out, such as integrality.
-};
-
-/// Reads an MPS file if the name ends in .mps or .qps, in any case, with or without .gz, and otherwise a SIF file.
-/// Either may be packed with gzip.
-/// Throws ReadError, or std::bad_alloc if a problem within the limits does not fit in memory.
-[[nodiscard]] EIPA_EXPORT Model read(const std::filesystem::path& file, const ReadOptions& options = {});
+using eipa::read;
+using eipa::ReadError;
+using eipa::ReadOptions;
+using Model = FileProblem;
+using Parameter = FileParameter;
 
 }  // namespace eipa::sif

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "certificate/slack_form.hpp"
-#include "problem/tolerances.hpp"
+#include "certificate/tolerances.hpp"
 
 namespace eipa::certificate {
 

@@ -8,7 +8,7 @@
 namespace eipa::certificate {
 namespace {
 
-constexpr double rounding = 1e-13;       // of a row's terms
+constexpr double rounded_share = 1e-13;  // of a row's terms
 constexpr double spread_violation = 10;  // the rows' sum, relative to the acceptable tolerance
 /// It is enough to show that the violation cannot vanish nearby, so its minimum need not be accurate.
 constexpr double minimum_tolerance = 1e-4;
@@ -18,7 +18,7 @@ bool is_notably_violated(SlackForm& form, const Iterate& point, const Options& o
   const Tolerances acceptable = acceptable_tolerances(options);
   const Feasibility strict(form, point, strict_tolerances(options));
   const Vector shares = (point.h.array() != 0).select(point.h.cwiseAbs().cwiseQuotient(strict.terms), 0);
-  if (strict.holds() || max_norm(shares) <= rounding) return false;
+  if (strict.holds() || max_norm(shares) <= rounded_share) return false;
   return shares.sum() > spread_violation * acceptable.relative || !Feasibility(form, point, acceptable).holds();
 }
 

@@ -2,10 +2,10 @@
 
 #include <string>
 
-#include "containers/vector.hpp"
-#include "context/context.hpp"
+#include "base/context.hpp"
+#include "base/vector.hpp"
+#include "certificate/tolerances.hpp"
 #include "problem/functions.hpp"
-#include "problem/tolerances.hpp"
 
 namespace eipa::certificate {
 

@@ -8,7 +8,7 @@ namespace {
 
 constexpr double least_room = 1e-7;  // of a variable's size: a wider range would cost the QR its accuracy
 constexpr double near_share = 1e-3;  // of its size
-constexpr double accuracy = 1e-12;
+constexpr double fit_accuracy = 1e-12;
 
 bool fit_row_multipliers(const SlackForm& form, const Conditioning& conditioning, Iterate& point) {
   const Vector& sizes = conditioning.sizes;
@@ -18,8 +18,8 @@ bool fit_row_multipliers(const SlackForm& form, const Conditioning& conditioning
   none.values.setZero(form.hessian_pattern().entries());
   Vector unused;
   return conditioning.newton.factorize(point.jacobian, none, room, ones, ones) &&
-         conditioning.newton.solve({point.gradient, Vector::Zero(form.rows()), 0, {accuracy}}, unused, point.y).kind ==
-             StepOutcome::solved;
+         conditioning.newton.solve({point.gradient, Vector::Zero(form.rows()), 0, {fit_accuracy}}, unused, point.y)
+                 .kind == StepOutcome::solved;
 }
 
 }  // namespace

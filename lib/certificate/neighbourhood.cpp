@@ -13,7 +13,7 @@ namespace {
 constexpr double clearly_positive = 1e-10;
 constexpr double strongly_negative = -1e-2;
 constexpr double secant_length = 100;  // in the steps over which the objective rises, to clear the rounding of x
-constexpr int most_corrections = 4;
+constexpr int most_valley_corrections = 4;
 constexpr int most_branches = 20;
 constexpr double converging_share = 1e-2;  // of the first correction
 constexpr double long_growth = 16;
@@ -105,7 +105,8 @@ std::optional<BetterPoint> Neighbourhood::follow_valley(Vector step) {
   const Vector across = along.cwiseQuotient(system_.scale().cwiseAbs2());  // across'along = 1
   for (int correction = 0;; ++correction) {
     Probe::Search search = probe_.lengthen(point, step, slope, valley_growth);
-    if (search.better || search.risen.size() == 0 || correction == most_corrections) return std::move(search.better);
+    if (search.better || search.risen.size() == 0 || correction == most_valley_corrections)
+      return std::move(search.better);
     if (correction > 0 && probe_.stride(search.risen - point.x) < 2 * probe_.stride(step)) return std::nullopt;
     Iterate wall;
     wall.x = std::move(search.risen);

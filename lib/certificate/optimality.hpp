@@ -8,8 +8,8 @@
 
 #include "certificate/newton_system.hpp"
 #include "certificate/probe.hpp"
+#include "certificate/tolerances.hpp"
 #include "eipa/verify.hpp"
-#include "problem/tolerances.hpp"
 #include "problem/user_point.hpp"
 
 namespace eipa::certificate {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "certificate/tolerances.hpp"
 #include "problem/functions.hpp"
-#include "problem/tolerances.hpp"
 #include "problem/user_point.hpp"
 
 namespace eipa::certificate {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "containers/vector.hpp"
+#include "base/vector.hpp"
 
 namespace eipa {
 

@@ -9,19 +9,19 @@
 namespace eipa {
 namespace {
 
-constexpr double second_step = 10;   // of a second difference, in steps of a first
-constexpr double noise_margin = 8;   // a second difference of fewer standard deviations counts as zero
-constexpr double flat_share = 1e-4;  // of the diagonal: the entries' errors may hide an eigenvalue below it
+constexpr double second_step = 10;            // of a second difference, in steps of a first
+constexpr double curvature_noise_margin = 8;  // a second difference of fewer standard deviations counts as zero
+constexpr double flat_share = 1e-4;           // of the diagonal: the entries' errors may hide an eigenvalue below it
 constexpr int most_passes = 3;
 constexpr double steady_share = 1e-2;  // by which a curvature may change with its step
 constexpr int most_shortenings = 6;
 
 // The step of a product.
-constexpr int most_rounds = 4;
+constexpr int most_calibrations = 4;
 constexpr double wanted_clearance = 1e6;  // of the change in slope over the noise
 constexpr double least_clearance = 1e4;
-constexpr double greatest_change = 1e3;
-constexpr double longest_step = 1e4;  // in the steps of single variables
+constexpr double greatest_rescaling = 1e3;
+constexpr double longest_joint_step = 1e4;  // in the steps of single variables
 
 /// Products with the Hessian, each from the gradients at two points.
 class Secants {
@@ -45,12 +45,12 @@ class Secants {
     const auto reach = [&](const auto& lengths) {
       return moves.select(lengths.array() / v.array().abs(), inf).minCoeff();
     };
-    double longest = std::min(longest_step * reach(steps_), reach(box_.upper - box_.lower) / 4);
+    double longest = std::min(longest_joint_step * reach(steps_), reach(box_.upper - box_.lower) / 4);
     double length = std::min(reach(steps_), longest);
     const double noise = noise_.dot(v.cwiseAbs());
     if (at_x_.size() == 0) at_x_ = gradient(x_);
 
-    for (int round = 0; round < most_rounds; ++round) {
+    for (int round = 0; round < most_calibrations; ++round) {
       Vector ahead = x_;
       Vector behind = x_;
       bool is_central = true;
@@ -68,9 +68,9 @@ class Secants {
       const bool is_unsteady =
           bend > steady_share * (rise + fall).cwiseAbs().dot(v.cwiseAbs()) && bend > least_clearance * noise;
       if (!is_finite || is_unsteady) {
-        longest = length /= std::sqrt(greatest_change);
+        longest = length /= std::sqrt(greatest_rescaling);
       } else if (change < least_clearance * noise && length < longest) {
-        length = std::min(length * std::min(wanted_clearance * noise / change, greatest_change), longest);
+        length = std::min(length * std::min(wanted_clearance * noise / change, greatest_rescaling), longest);
       } else {
         break;
       }
@@ -226,7 +226,7 @@ void DifferencedHessian::choose_value_steps(const SplitFunction& function, const
       const double shorter = second_difference(function, box, at, j, value_steps_[j] / 4);
       const double change = std::abs(second / 16 - shorter);
       if (change <= steady_share * std::abs(shorter)) sharpenings = 0;
-      if (change <= steady_share * std::abs(shorter) + noise_margin * value_noise_) break;
+      if (change <= steady_share * std::abs(shorter) + curvature_noise_margin * value_noise_) break;
       sharpenings = std::abs(shorter) > std::abs(second) / 6 ? sharpenings + 1 : 0;
       value_steps_[j] /= 4;
       second = shorter;
@@ -256,7 +256,7 @@ void DifferencedHessian::add_value_differences(const SplitFunction& function, co
     const double area = i == j ? value_steps_[i] * value_steps_[i] : (high_i - low_i) * (high_j - low_j);
     at[i] = x[i];
     at[j] = x[j];
-    if (!(std::abs(second) <= noise_margin * value_noise_)) values[k] += second / area;
+    if (!(std::abs(second) <= curvature_noise_margin * value_noise_)) values[k] += second / area;
   }
 }
 

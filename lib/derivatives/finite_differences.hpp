@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "context/interruption.hpp"
+#include "base/interruption.hpp"
 #include "derivatives/box.hpp"
 #include "eipa/problem.hpp"
 #include "linalg/sparse.hpp"

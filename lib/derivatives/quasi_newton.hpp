@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "containers/vector.hpp"
+#include "base/vector.hpp"
 
 namespace eipa {
 

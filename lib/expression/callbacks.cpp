@@ -9,8 +9,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "base/no_constraints.hpp"
 #include "expression/evaluator.hpp"
-#include "problem/no_constraints.hpp"
 
 namespace eipa::expression {
 namespace {

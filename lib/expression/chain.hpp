@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <span>
 
-#include "containers/lists.hpp"
+#include "base/lists.hpp"
 
 namespace eipa::expression {
 

@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <string_view>
 
-#include "containers/id.hpp"
+#include "base/id.hpp"
 
 /// What the evaluator refuses to exceed. docs/sif.md lists these.
 namespace eipa::limits {

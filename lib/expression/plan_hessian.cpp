@@ -3,7 +3,7 @@
 #include <string_view>
 #include <unordered_map>
 
-#include "containers/buckets.hpp"
+#include "base/buckets.hpp"
 #include "expression/planning.hpp"
 
 namespace eipa::expression {

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "containers/buckets.hpp"
+#include "base/buckets.hpp"
 #include "expression/planning.hpp"
 
 namespace eipa::expression {

@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "containers/array.hpp"
+#include "base/array.hpp"
 #include "eipa/problem.hpp"
 #include "expression/graph.hpp"
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "containers/array.hpp"
+#include "base/array.hpp"
 #include "expression/program.hpp"
 
 namespace eipa::expression {

@@ -3,7 +3,7 @@
 #include <functional>
 #include <memory>
 
-#include "containers/last_point.hpp"
+#include "base/last_point.hpp"
 
 namespace eipa::ipopt {
 namespace {

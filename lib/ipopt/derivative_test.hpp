@@ -1,8 +1,8 @@
 #pragma once
 
 #include "eipa/problem.hpp"
-#include "ipopt/driver_options.hpp"
 #include "ipopt/output.hpp"
+#include "options/driver_options.hpp"
 
 namespace eipa::ipopt {
 

@@ -13,10 +13,10 @@
 #include "ipopt/call_order.hpp"
 #include "ipopt/derivative_test.hpp"
 #include "ipopt/log.hpp"
-#include "ipopt/option_file.hpp"
-#include "ipopt/option_names.hpp"
 #include "ipopt/outcome.hpp"
-#include "ipopt/setting.hpp"
+#include "options/option_file.hpp"
+#include "options/option_names.hpp"
+#include "options/setting.hpp"
 
 namespace eipa::ipopt {
 namespace {

@@ -12,9 +12,9 @@
 #include "eipa/options.hpp"
 #include "eipa/result.hpp"
 #include "ipopt/current_iterate.hpp"
-#include "ipopt/driver_options.hpp"
 #include "ipopt/output.hpp"
 #include "ipopt/scaling.hpp"
+#include "options/driver_options.hpp"
 
 namespace eipa::ipopt {
 

@@ -6,10 +6,10 @@
 #include <chrono>
 #include <cmath>
 
+#include "base/log_row.hpp"
 #include "eipa/solver.hpp"
 #include "ipopt/outcome.hpp"
 #include "ipopt/version.hpp"
-#include "text/log_row.hpp"
 
 namespace eipa::ipopt {
 namespace {

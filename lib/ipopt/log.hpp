@@ -5,8 +5,8 @@
 #include "eipa/ipopt.h"
 #include "eipa/result.hpp"
 #include "ipopt/current_iterate.hpp"
-#include "ipopt/driver_options.hpp"
 #include "ipopt/output.hpp"
+#include "options/driver_options.hpp"
 
 namespace eipa::ipopt {
 

@@ -6,7 +6,7 @@
 
 #include "eipa/ipopt.h"
 #include "eipa/result.hpp"
-#include "ipopt/driver_options.hpp"
+#include "options/driver_options.hpp"
 
 namespace eipa::ipopt {
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "context/team.hpp"
+#include "base/team.hpp"
 #include "linalg/graph.hpp"
 
 namespace eipa {

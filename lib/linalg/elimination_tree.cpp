@@ -8,7 +8,7 @@ namespace eipa {
 namespace {
 
 /// Below this many entries, a solve takes no longer than handing half of it to another thread.
-constexpr int entries_worth_sharing = 30000;
+constexpr int entries_worth_halving = 30000;
 constexpr int least_chain = 200;         // columns, from the middle up to the root
 constexpr double largest_subtree = 0.6;  // under the top, as a share of the entries
 /// Each half's window has a square for the top's rows, which must stay this small beside the factor.
@@ -51,11 +51,11 @@ std::vector<int> postorder_turns(const std::vector<int>& parent) {
   return turn;
 }
 
-enum Side : unsigned char { in_first_half, in_second_half, in_top };
+enum Half : unsigned char { in_first_half, in_second_half, in_top };
 
 /// The top has the columns whose subtrees are too large for a half. The subtrees under it fill the first half, the
 /// largest first, and the rest make the second.
-std::vector<Side> find_sides(const EliminationTree& tree, double total) {
+std::vector<Half> find_sides(const EliminationTree& tree, double total) {
   const std::vector<int> entries = subtree_entries(tree);
   const auto is_top = [&](int k) { return entries[k] > largest_subtree * total; };
   std::vector<int> roots;
@@ -63,7 +63,7 @@ std::vector<Side> find_sides(const EliminationTree& tree, double total) {
     if (!is_top(k) && (tree.parent[k] < 0 || is_top(tree.parent[k]))) roots.push_back(k);
   }
   std::ranges::stable_sort(roots, {}, [&](int k) { return -entries[k]; });
-  std::vector<Side> side(entries.size(), in_top);
+  std::vector<Half> side(entries.size(), in_top);
   double filled = 0;
   for (const int k : roots) {
     side[k] = filled == 0 || filled + entries[k] <= total / 2 ? in_first_half : in_second_half;
@@ -95,7 +95,7 @@ std::optional<std::vector<int>> folded_order(const Pattern& lower, const Elimina
                                              const NodePairs& pairs) {
   const int n = lower.columns;
   const int total = std::reduce(tree.count.begin(), tree.count.end());
-  if (total < entries_worth_sharing) return std::nullopt;
+  if (total < entries_worth_halving) return std::nullopt;
   std::vector<int> joint = subtree_entries(tree);  // becomes the column of the chain that each hangs from, if any
   const int middle =
       static_cast<int>(std::ranges::find_if(joint, [&](int sum) { return sum > total / 2; }) - joint.begin());
@@ -118,8 +118,8 @@ std::optional<std::vector<int>> folded_order(const Pattern& lower, const Elimina
 
 Schedule::Schedule(const EliminationTree& tree) : turn(postorder_turns(tree.parent)) {
   const double total = std::reduce(tree.count.begin(), tree.count.end());
-  if (total < entries_worth_sharing) return;
-  const std::vector<Side> side = find_sides(tree, total);
+  if (total < entries_worth_halving) return;
+  const std::vector<Half> side = find_sides(tree, total);
   const auto top_columns = static_cast<double>(std::ranges::count(side, in_top));
   if (top_columns * top_columns > greatest_top * total) return;
 

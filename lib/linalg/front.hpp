@@ -7,7 +7,7 @@
 #include <span>
 #include <type_traits>
 
-#include "context/team.hpp"
+#include "base/team.hpp"
 #include "linalg/reflectors.hpp"
 
 namespace eipa {

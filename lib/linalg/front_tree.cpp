@@ -7,9 +7,9 @@
 namespace eipa {
 namespace {
 
-constexpr int least_chain = 200;  // fronts, from the middle up to the root
+constexpr int least_chain_of_fronts = 200;  // fronts, from the middle up to the root
 /// What an entry of R costs in the assembly and in the products with Q, where its arithmetic costs its front's width.
-constexpr double overhead = 100;
+constexpr double front_overhead = 100;
 
 /// From the front whose subtree has half of the work, up to its root.
 std::vector<int> upper_chain(const WorkTree& tree, const SubtreeSums& sums) {
@@ -39,7 +39,7 @@ WorkTree FrontTree::work() const {
   WorkTree tree{std::vector<int>(fronts.size(), -1), std::vector<double>(fronts.size())};
   std::vector<int> waiting;
   for (int f = 0; f < std::ssize(fronts); ++f) {
-    tree.work[f] = fronts[f].r_entries() * (fronts[f].width + overhead);
+    tree.work[f] = fronts[f].r_entries() * (fronts[f].width + front_overhead);
     for (int child = 0; child < fronts[f].children; ++child, waiting.pop_back()) tree.parent[waiting.back()] = f;
     waiting.push_back(f);
   }
@@ -51,7 +51,7 @@ FrontTree folded(FrontTree tree, int column_count) {
   const SubtreeSums sums(work);
   const std::vector<int>& first = sums.first;
   const std::vector<int> chain = upper_chain(work, sums);
-  if (std::ssize(chain) < least_chain) return tree;
+  if (std::ssize(chain) < least_chain_of_fronts) return tree;
 
   std::vector<int> start(tree.fronts.size() + 1);
   for (std::size_t f = 0; f < tree.fronts.size(); ++f) start[f + 1] = start[f] + tree.fronts[f].width;

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "containers/vector.hpp"
-#include "context/interruption.hpp"
+#include "base/interruption.hpp"
+#include "base/vector.hpp"
 
 namespace eipa {
 

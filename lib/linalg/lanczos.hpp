@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "context/context.hpp"
+#include "base/context.hpp"
 #include "linalg/dense.hpp"
 
 namespace eipa {

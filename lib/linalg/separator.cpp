@@ -38,9 +38,9 @@ struct Cut {
 
 /// Fiduccia and Mattheyses' local search. A node that leaves the separator for one side pulls in its neighbours from
 /// the other. A pass moves nodes to one side only, the most gainful first, goes on through losses, and keeps its best.
-class Refinement {
+class CutImprover {
  public:
-  Refinement(const WeightedGraph& graph, Cut& cut) : graph_(graph), cut_(cut), gain_(graph.nodes()) {
+  CutImprover(const WeightedGraph& graph, Cut& cut) : graph_(graph), cut_(cut), gain_(graph.nodes()) {
     for (int node = 0; node < graph.nodes(); ++node) {
       if (cut.side[node] == separator) members_.push_back(node);
     }
@@ -195,7 +195,7 @@ Cut cut_through_levels(const WeightedGraph& graph, int nodes, std::minstd_rand& 
     cut.side.reserve(levels.back().node_of.size());
     for (const int node : levels.back().node_of) cut.side.push_back(coarse_side[node]);
     levels.pop_back();
-    Refinement(coarsest(), cut).run();
+    CutImprover(coarsest(), cut).run();
   }
   return cut;
 }
@@ -206,7 +206,7 @@ std::vector<Side> find_separator(const WeightedGraph& graph, std::minstd_rand& r
   const auto cut_directly = [&](const WeightedGraph& tiny) {
     return best_of(first_cuts, [&] {
       Cut cut = grow_from(tiny, static_cast<int>(random() % tiny.nodes()));
-      Refinement(tiny, cut).run();
+      CutImprover(tiny, cut).run();
       return cut;
     });
   };

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "context/team.hpp"
+#include "base/team.hpp"
 #include "linalg/elimination_tree.hpp"
 #include "linalg/simd.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "containers/vector.hpp"
+#include "base/vector.hpp"
 
 namespace eipa {
 

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "context/team.hpp"
+#include "base/team.hpp"
 #include "linalg/capacity.hpp"
 #include "linalg/division.hpp"
 #include "linalg/reflectors.hpp"

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "context/team.hpp"
+#include "base/team.hpp"
 #include "linalg/division.hpp"
 #include "linalg/sparse.hpp"
 

@@ -1,6 +1,6 @@
 #include "method/barrier.hpp"
 
-#include "problem/tolerances.hpp"
+#include "certificate/tolerances.hpp"
 
 namespace eipa {
 namespace {

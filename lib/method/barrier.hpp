@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "method/filter.hpp"
-#include "problem/optimality.hpp"
+#include "method/residuals.hpp"
 
 namespace eipa {
 

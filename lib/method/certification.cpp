@@ -10,7 +10,7 @@ namespace {
 constexpr int most_returns = 2;
 constexpr double margin_narrowing = 1e-2;
 constexpr double least_margin = 1e-30;
-constexpr double barrier_share = 0.01;  // of the gain: it lets the point move along the bounds, but not back
+constexpr double barrier_share_of_gain = 0.01;  // of the gain: it lets the point move along the bounds, but not back
 
 /// Sets the trial to an x in the user's units, with each slack as near its row's value as the bounds allow.
 bool move_to(StandardForm& form, const Point& point, const Vector& user_x, Point& trial) {
@@ -82,7 +82,7 @@ std::optional<Next> follow_refutation(State& state, const certificate::Findings&
   Iterate trial;
   if (!move_to(form, point, findings.better->x, trial)) return std::nullopt;
   const double gain = state.returns > 0 ? 0 : form.objective_scale() * findings.better->gain;
-  const double mu = std::max(state.barrier.mu(), barrier_share * gain / std::max(1, form.bounds().size()));
+  const double mu = std::max(state.barrier.mu(), barrier_share_of_gain * gain / std::max(1, form.bounds().size()));
   trial.y = point.y;
   // A bound that the point has left keeps its product, and not its multiplier.
   trial.z = point.z.cwiseProduct(point.distance.cwiseQuotient(trial.distance).cwiseMin(1.0))

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "method/rescue/stall.hpp"
+#include "method/stall.hpp"
 #include "method/trial_point.hpp"
 
 namespace eipa {

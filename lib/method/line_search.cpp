@@ -29,7 +29,7 @@ constexpr double tiny_distance_change = 1e-3;  // x may not resolve a step that 
 constexpr int doubling_limit = 6;
 /// A whole step gains half its slope on a quadratic, 0.60 on x⁴ and 0.63 on exp(x), where a longer one gains more.
 constexpr double flattening_gain = 0.57;
-constexpr double negligible_share = 1e-6;  // of a small violation: only steps that leave no more are doubled
+constexpr double negligible_rest = 1e-6;  // of a small violation: only steps that leave no more are doubled
 
 // A step that the bounds cut to under a half is clipped instead, in a few trials, if that gains half as much again.
 constexpr double clipped_below = 0.5;
@@ -176,7 +176,7 @@ std::optional<StepRecord> LineSearch::clip(Iterate& point, const Direction& dire
 // falling along it at no cost in violation, double it.
 double LineSearch::extend(const Point& point, const Direction& direction, const Origin& origin) {
   const bool is_shifted = system_.shift().value() > 0;
-  const double negligible = negligible_share * small_violation_;
+  const double negligible = negligible_rest * small_violation_;
   if (!is_bold_ || theta(trial_) > negligible) return 1;
   if (!is_shifted && origin.objective - phi(trial_, origin.mu) <= -flattening_gain * origin.slope) return 1;
 

@@ -6,7 +6,7 @@
 #include "method/filter.hpp"
 #include "method/monitor.hpp"
 #include "method/primal_dual_system.hpp"
-#include "problem/optimality.hpp"
+#include "method/residuals.hpp"
 
 namespace eipa {
 

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <utility>
 
-#include "problem/source.hpp"
+#include "base/source.hpp"
 
 namespace eipa {
 

@@ -6,8 +6,8 @@
 
 #include "method/direction.hpp"
 #include "method/finish.hpp"
-#include "method/rescue/stall.hpp"
-#include "method/rescue/start.hpp"
+#include "method/stall.hpp"
+#include "method/start.hpp"
 #include "method/termination.hpp"
 
 namespace eipa {

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "method/barrier.hpp"
-#include "method/rescue/pace.hpp"
+#include "method/pace.hpp"
 #include "method/trial_point.hpp"
 #include "method/verdict.hpp"
 #include "problem/curvature.hpp"
@@ -31,15 +31,15 @@ constexpr int longest_newton_pause = 16;
 constexpr double worthwhile_gain = 1e-3;  // of a step in that pause, beside the violation
 
 // The search.
-constexpr double step_accuracy = 1e-9;
-constexpr double armijo_fraction = 1e-4;
-constexpr double rounding = 2e-15;
-constexpr double shortest_share = 1e-9;
+constexpr double restoration_accuracy = 1e-9;
+constexpr double restoration_armijo = 1e-4;
+constexpr double merit_rounding = 2e-15;
+constexpr double shortest_backtrack = 1e-9;
 constexpr double greatest_bend = 2;  // beside the step
 
 // The end. Gains are beside the violation.
-constexpr int patience = 12;      // idle steps
-constexpr int failure_price = 4;  // in idle steps
+constexpr int most_idle_steps = 12;  // idle steps
+constexpr int failure_price = 4;     // in idle steps
 constexpr double least_gain = 1e-10;
 constexpr double negligible_gain = 1e-6;
 constexpr double stationary_error = 1e-4;
@@ -143,7 +143,7 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
       mu_ = std::max(least, lowered_barrier(mu_));
       if (!form_.bounds().empty()) idle_steps = 0;
     }
-    if (idle_steps >= patience || (error(0) <= options_.tolerance && is_stationary(point))) {
+    if (idle_steps >= most_idle_steps || (error(0) <= options_.tolerance && is_stationary(point))) {
       const Curvature curvature = leave_saddle(point);
       if (interruption_.is_due()) return End::limit;
       if (curvature == Curvature::unknown) return End::stuck;
@@ -156,7 +156,7 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
       const double before = merit(point);
       const double norm_before = norm_;
       const bool has_direction = set_hessian(point, order.is_second()) && system_.linearize(model_) &&
-                                 system_.solve({model_.h, target_, mu_, step_accuracy}, direction_);
+                                 system_.solve({model_.h, target_, mu_, restoration_accuracy}, direction_);
       const double length = has_direction ? search(point) : 0;
       if (length == 1) damping_ = std::max(damping_ / damping_factor, least_damping);
       if (length < poor_length) damping_ = std::min(damping_ * damping_factor, greatest_damping);
@@ -226,14 +226,15 @@ double Restoration::search(Iterate& point) {
                                   mu_ * barrier_slope(form_.bounds(), point.distance, direction_.distance));
   const double current = merit(point);
   bool is_bent = false;
-  for (double share = 1; share > shortest_share && !interruption_.is_due();) {
+  for (double share = 1; share > shortest_backtrack && !interruption_.is_due();) {
     arc_.x = (share * longest) * direction_.x;
     if (is_bent) arc_.x += (share * share) * bend_;
     form_.bounds().multiply(arc_.x, arc_.distance);
     const bool is_inside = !is_bent || step_to_boundary(point.distance, arc_.distance, boundary_fraction(mu_)) == 1;
     const bool has_value = is_inside && move(point, arc_, 1);
     if (has_value &&
-        merit(trial_) <= current + armijo_fraction * share * std::min(slope, 0.0) + rounding * std::abs(current) &&
+        merit(trial_) <=
+            current + restoration_armijo * share * std::min(slope, 0.0) + merit_rounding * std::abs(current) &&
         form_.evaluate_gradients(trial_)) {
       dual_length_ = move_bound_multipliers(model_, direction_, mu_, trial_);
       model_.z = trial_.z;

@@ -3,13 +3,13 @@
 #include <optional>
 #include <utility>
 
+#include "method/acceptable_point.hpp"
 #include "method/barrier.hpp"
+#include "method/kinks.hpp"
 #include "method/line_search.hpp"
-#include "method/rescue/acceptable_point.hpp"
-#include "method/rescue/kinks.hpp"
-#include "method/rescue/pace.hpp"
-#include "method/rescue/watchdog.hpp"
+#include "method/pace.hpp"
 #include "method/strategy.hpp"
+#include "method/watchdog.hpp"
 #include "method/workspace.hpp"
 #include "scaling/units.hpp"
 

@@ -3,7 +3,7 @@
 #include "certificate/infeasibility.hpp"
 #include "method/certification.hpp"
 #include "method/finish.hpp"
-#include "method/rescue/start.hpp"
+#include "method/start.hpp"
 #include "method/trial_point.hpp"
 
 namespace eipa {

@@ -1,6 +1,6 @@
 #include "method/trial_point.hpp"
 
-#include "problem/optimality.hpp"
+#include "method/residuals.hpp"
 
 namespace eipa {
 namespace {

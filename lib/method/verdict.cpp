@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/source.hpp"
+#include "certificate/tolerances.hpp"
 #include "certificate/unboundedness.hpp"
-#include "problem/source.hpp"
-#include "problem/tolerances.hpp"
 #include "problem/validation.hpp"
 
 namespace eipa {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/source.hpp"
 #include "model/splitting.hpp"
-#include "problem/source.hpp"
 
 namespace eipa::modelling {
 

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <string_view>
 
+#include "base/range.hpp"
 #include "eipa/model.hpp"
-#include "problem/range.hpp"
 
 /// Each check throws ModelError. Only then does it call `describe` for the name of the variable or constraint.
 namespace eipa::modelling {

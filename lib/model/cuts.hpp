@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "containers/lists.hpp"
+#include "base/lists.hpp"
 
 namespace eipa::modelling {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <unordered_map>
 
-#include "containers/buckets.hpp"
+#include "base/buckets.hpp"
 #include "expression/planning.hpp"
 #include "model/cutting.hpp"
 #include "model/types.hpp"

@@ -3,10 +3,10 @@
 #include <optional>
 #include <vector>
 
-#include "containers/name_table.hpp"
+#include "base/name_table.hpp"
+#include "base/source.hpp"
 #include "eipa/model.hpp"
 #include "model/analysis.hpp"
-#include "problem/source.hpp"
 
 namespace eipa {
 

@@ -9,8 +9,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "containers/array.hpp"
-#include "containers/id.hpp"
+#include "base/array.hpp"
+#include "base/id.hpp"
 #include "eipa/expression.hpp"
 #include "expression/operation.hpp"
 

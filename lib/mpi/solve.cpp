@@ -4,12 +4,12 @@
 #include <array>
 #include <utility>
 
-#include "context/peak_memory.hpp"
+#include "base/peak_memory.hpp"
+#include "base/source.hpp"
+#include "derivatives/hessian_plan.hpp"
 #include "eipa/mpi.hpp"
 #include "mpi/distributed_factor.hpp"
 #include "mpi/shared_result.hpp"
-#include "problem/hessian_plan.hpp"
-#include "problem/source.hpp"
 #include "solver/engine.hpp"
 #include "solver/log.hpp"
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "problem/callbacks.hpp"
+#include "derivatives/callbacks.hpp"
 #include "problem/layout.hpp"
 
 namespace eipa {

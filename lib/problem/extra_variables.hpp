@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "problem/source.hpp"
+#include "base/source.hpp"
 
 /// A model gives a long sum an extra variable, and an extra row that ties the two. While that row is violated, the
 /// problem's functions differ from the model's, and it is the model's that the user must be told of.

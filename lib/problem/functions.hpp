@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problem/callbacks.hpp"
+#include "derivatives/callbacks.hpp"
 #include "problem/hessian_model.hpp"
 #include "problem/layout.hpp"
 

@@ -4,9 +4,9 @@
 #include <string>
 #include <utility>
 
+#include "derivatives/callbacks.hpp"
 #include "derivatives/quasi_newton.hpp"
 #include "eipa/options.hpp"
-#include "problem/callbacks.hpp"
 #include "problem/iterate.hpp"
 #include "problem/layout.hpp"
 

@@ -6,24 +6,12 @@
 #include <utility>
 #include <vector>
 
+#include "derivatives/hessian_plan.hpp"
 #include "eipa/problem.hpp"
 #include "linalg/sparse.hpp"
-#include "problem/hessian_plan.hpp"
 #include "problem/validation.hpp"
 
 namespace eipa {
-
-/// A range with absent sides made infinite.
-inline Bounds effective(const Bounds& bounds) {
-  return {bounds.lower <= -infinite_bound ? -inf : bounds.lower, bounds.upper >= infinite_bound ? inf : bounds.upper};
-}
-/// A range of a few units in the last place has no interior to work in.
-inline bool is_one_value(const Bounds& range) {
-  return std::isfinite(range.lower) && range.upper - range.lower <= std::max(1e-14 * std::abs(range.lower), 1e-150);
-}
-inline Bounds variable_range(const Problem& problem, Index variable) {
-  return problem.variable_bounds.empty() ? Bounds{} : effective(problem.variable_bounds[variable]);
-}
 
 /// Which of the user's variables and constraints the standard form keeps, and where. Fixed variables and free rows
 /// drop out, and each inequality gets a slack. New bounds leave it valid if they select the same.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "containers/vector.hpp"
+#include "base/vector.hpp"
 #include "eipa/problem.hpp"
 
 namespace eipa {

@@ -3,8 +3,9 @@
 #include <optional>
 #include <string>
 
+#include "base/names.hpp"
+#include "base/range.hpp"
 #include "eipa/problem.hpp"
-#include "problem/range.hpp"
 
 namespace eipa {
 
@@ -15,9 +16,5 @@ inline constexpr Index size_limit = 500'000'000;
 std::optional<std::string> find_fault(const Problem& problem);
 /// What is legal, but is unlikely to be what the user meant.
 std::optional<std::string> find_oversight(const Problem& problem);
-
-/// "variable 3", or "variable 3 (X4)" if the problem has names.
-std::string describe_variable(const Problem& problem, Index index);
-std::string describe_constraint(const Problem& problem, Index index);
 
 }  // namespace eipa

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "containers/disjoint_sets.hpp"
+#include "base/disjoint_sets.hpp"
 
 namespace eipa {
 namespace {

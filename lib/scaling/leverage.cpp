@@ -17,7 +17,7 @@ namespace {
 
 // Shares of a row's largest term: one that can move the row, and one that may be no more than rounding.
 constexpr double strong = 0.1;
-constexpr double noise = 1e-15;
+constexpr double noise_level = 1e-15;
 constexpr double effort = 20;  // passes over the Jacobian that each search may cost
 /// On a fine mesh the weak paths are as long as the mesh, and no budget would do. So beyond this many entries, the
 /// search for them gets only one pass.
@@ -111,7 +111,7 @@ class Leverage {
       for (int k = pattern_.start[row]; k < pattern_.start[row + 1]; ++k, ++work_) {
         if (reached_from_[pattern_.row[k]].row >= 0) continue;
         const double own = share(row, k);
-        if (own > noise) edges.emplace(own >= strong ? cost : cost + std::log(strong / own), row, k);
+        if (own > noise_level) edges.emplace(own >= strong ? cost : cost + std::log(strong / own), row, k);
       }
     };
     std::vector<int> reached;

@@ -1,6 +1,6 @@
 #include "sensitivity/linearization.hpp"
 
-#include "problem/callbacks.hpp"
+#include "derivatives/callbacks.hpp"
 #include "problem/layout.hpp"
 #include "problem/validation.hpp"
 

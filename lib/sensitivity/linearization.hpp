@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "containers/vector.hpp"
+#include "base/vector.hpp"
 #include "eipa/problem.hpp"
 
 namespace eipa::sensitivity {

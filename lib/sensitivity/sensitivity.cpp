@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <map>
 
-#include "problem/callbacks.hpp"
-#include "problem/source.hpp"
+#include "base/source.hpp"
+#include "derivatives/callbacks.hpp"
 #include "problem/validation.hpp"
 #include "sensitivity/active_set.hpp"
 

@@ -6,15 +6,15 @@
 #include <system_error>
 #include <thread>
 
+#include "base/source.hpp"
+#include "derivatives/derivative_check.hpp"
 #include "linalg/capacity.hpp"
-#include "method/paper.hpp"
-#include "method/rescue/restarts.hpp"
-#include "problem/derivative_check.hpp"
+#include "method/paper/paper.hpp"
+#include "options/registry.hpp"
 #include "problem/extra_variables.hpp"
-#include "problem/source.hpp"
 #include "problem/validation.hpp"
+#include "solver/attempts.hpp"
 #include "solver/log.hpp"
-#include "solver/option_table.hpp"
 #include "solver/verification.hpp"
 
 namespace eipa {

@@ -4,8 +4,8 @@
 
 #include <cmath>
 
+#include "base/log_row.hpp"
 #include "eipa/solver.hpp"
-#include "text/log_row.hpp"
 
 namespace eipa {
 namespace {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "problem/source.hpp"
+#include "base/source.hpp"
 
 namespace eipa {
 

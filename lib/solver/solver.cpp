@@ -5,6 +5,7 @@
 #include <new>
 #include <tuple>
 
+#include "derivatives/derivative_check.hpp"
 #include "problem/extra_variables.hpp"
 #include "solver/engine.hpp"
 #include "solver/model_follower.hpp"
@@ -147,5 +148,12 @@ Result Solver::solve() try {
 }
 
 std::string_view version() { return EIPA_VERSION; }
+
+std::vector<DerivativeError> check_derivatives(const Problem& problem, double tolerance) {
+  if (const std::optional<std::string> fault = find_fault(problem)) throw std::invalid_argument(*fault);
+  if (!(tolerance > 0)) throw std::invalid_argument(fmt::format("the tolerance is {}, but must be > 0", tolerance));
+  Context context;
+  return find_derivative_errors(problem, tolerance, context);
+}
 
 }  // namespace eipa

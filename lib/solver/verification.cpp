@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "method/certification.hpp"
-#include "method/rescue/restarts.hpp"
+#include "solver/attempts.hpp"
 
 namespace eipa {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "containers/vector.hpp"
+#include "base/vector.hpp"
 
 namespace eipa {
 

@@ -4,7 +4,7 @@
 #include <nanobind/stl/string.h>
 
 #include "bindings.hpp"
-#include "eipa/sif.hpp"
+#include "eipa/read.hpp"
 #include "eipa/solver.hpp"
 #include "session.hpp"
 
@@ -32,8 +32,8 @@ class File {
  public:
   File(const nb::bytes& path, const std::map<std::string, std::string>& parameters, bool relax_integrality) {
     const std::string name(path.c_str(), path.size());
-    model_ = without_gil(
-        [&] { return sif::read(name, {.parameters = parameters, .relax_integrality = relax_integrality}); });
+    model_ =
+        without_gil([&] { return read(name, {.parameters = parameters, .relax_integrality = relax_integrality}); });
   }
 
   [[nodiscard]] nb::dict describe() const {
@@ -92,7 +92,7 @@ class File {
   }
 
  private:
-  sif::Model model_;
+  FileProblem model_;
 };
 
 }  // namespace

@@ -8,11 +8,11 @@
 #include <mutex>
 #include <optional>
 
+#include "base/source.hpp"
 #include "bindings.hpp"
 #include "formulas.hpp"
 #include "model/checks.hpp"
 #include "preparation.hpp"
-#include "problem/source.hpp"
 #include "session.hpp"
 #include "signature.hpp"
 

@@ -2,7 +2,7 @@
 
 #include "bindings.hpp"
 #include "eipa/model.hpp"
-#include "eipa/sif.hpp"
+#include "eipa/read.hpp"
 #include "session.hpp"
 
 NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
@@ -36,7 +36,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
       raise("ModelError", error);
     } catch (const DegenerateSolution& error) {
       raise("DegenerateSolution", error);
-    } catch (const sif::ReadError& error) {
+    } catch (const ReadError& error) {
       raise("ReadError", error);
     }
   });

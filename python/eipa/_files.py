@@ -1,4 +1,4 @@
-"""Problems from SIF and MPS files."""
+"""Problems from SIF, MPS and MATPOWER files."""
 
 import math
 import os
@@ -137,7 +137,7 @@ def _with_infinities(bounds: tuple[Array, Array], size: int) -> tuple[Array, Arr
 def read(
     path: str | bytes | os.PathLike[str], /, *, relax_integrality: bool = False, **parameters: float
 ) -> FileProblem:
-    """Reads a SIF file, or an MPS file if its name ends in .mps or .qps. Either may be packed with gzip.
+    """Reads an MPS file (.mps, .qps), a MATPOWER case (.m), or else a SIF file. Any may be packed with gzip.
 
     >>> problem = eipa.read("ROCKET.SIF", NH=400)
 

@@ -7,7 +7,7 @@
 #include <thread>
 
 #include "apps/program_test.hpp"
-#include "common/csv.hpp"
+#include "cli/csv.hpp"
 
 namespace eipa::test {
 

@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "apps/program_test.hpp"
-#include "common/csv.hpp"
+#include "cli/csv.hpp"
 #include "eipa-bench/judge.hpp"
 
 namespace eipa::test {

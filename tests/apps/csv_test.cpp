@@ -1,4 +1,4 @@
-#include "common/csv.hpp"
+#include "cli/csv.hpp"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
@@ -7,7 +7,7 @@
 #include <limits>
 #include <string>
 
-#include "common/user_error.hpp"
+#include "cli/user_error.hpp"
 
 namespace eipa::apps {
 namespace {

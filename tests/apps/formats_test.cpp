@@ -5,8 +5,8 @@
 #include <string>
 
 #include "apps/program_test.hpp"
-#include "common/csv.hpp"
-#include "sif/temporary_file.hpp"
+#include "cli/csv.hpp"
+#include "io/sif/temporary_file.hpp"
 
 namespace eipa::test {
 namespace {

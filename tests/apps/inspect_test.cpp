@@ -7,7 +7,7 @@
 namespace eipa::test {
 namespace {
 
-using Json = nlohmann::json;
+using Json = nlohmann::ordered_json;
 using testing::AllOf;
 using testing::ContainsRegex;
 using testing::HasSubstr;

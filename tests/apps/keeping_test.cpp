@@ -14,7 +14,7 @@ namespace eipa::test {
 namespace {
 
 namespace fs = std::filesystem;
-using Json = nlohmann::json;
+using Json = nlohmann::ordered_json;
 using testing::HasSubstr;
 
 /// Reads the log up to the line of iteration 0, by when the solver has a point.

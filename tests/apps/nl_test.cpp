@@ -5,14 +5,14 @@
 #include <nlohmann/json.hpp>
 #include <string>
 
-#include "ampl/nl_expression.hpp"
-#include "ampl/nl_model.hpp"
 #include "apps/nl_file.hpp"
 #include "apps/program_test.hpp"
-#include "common/csv.hpp"
-#include "common/user_error.hpp"
+#include "cli/ampl/nl_expression.hpp"
+#include "cli/ampl/nl_model.hpp"
+#include "cli/csv.hpp"
+#include "cli/user_error.hpp"
 #include "eipa/solver.hpp"
-#include "sif/temporary_file.hpp"
+#include "io/sif/temporary_file.hpp"
 
 namespace eipa::test {
 namespace {

@@ -7,14 +7,14 @@
 #include <cmath>
 #include <string>
 
-#include "common/user_error.hpp"
+#include "eipa/read.hpp"
 #include "eipa/solver.hpp"
-#include "opf/matpower.hpp"
-#include "opf/model.hpp"
+#include "io/matpower/matpower.hpp"
+#include "io/matpower/model.hpp"
 
 namespace eipa::test {
 
-namespace opf = apps::opf;
+namespace opf = matpower;
 
 inline constexpr const char* two_bus = EIPA_SOURCE_DIR "/data/opf/two_bus.m";
 inline constexpr double two_bus_cost = 2000.21346;  // The file derives it.
@@ -50,7 +50,7 @@ inline void expect_cost(const Case& grid, double cost) { expect_cost(grid.text()
 inline std::string refusal(const std::string& text) {
   try {
     static_cast<void>(grid_in(text));
-  } catch (const apps::UserError& error) {
+  } catch (const ReadError& error) {
     return error.what();
   }
   return "no refusal";

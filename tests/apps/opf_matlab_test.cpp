@@ -2,7 +2,7 @@
 #include <vector>
 
 #include "apps/opf_case.hpp"
-#include "opf/limits.hpp"
+#include "io/matpower/limits.hpp"
 
 namespace eipa::test {
 namespace {

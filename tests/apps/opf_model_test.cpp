@@ -152,7 +152,7 @@ TEST(OpfModel, AnIsolatedBusTakesItsUnitsAndBranchesAlong) {
 TEST(OpfModel, AnAdmittanceThatOverflowsIsRefusedWithItsRow) {
   const Case grid{.branch = "10 70 0 0.1 0 0 0 0 1e-200 0 1"};
   EXPECT_THAT([&] { (void)opf::optimal_power_flow(grid_in(grid.text())); },
-              testing::ThrowsMessage<apps::UserError>(testing::StartsWith("case.m: constraint 0 (P[10])")));
+              testing::ThrowsMessage<ReadError>(testing::StartsWith("case.m: constraint 0 (P[10])")));
 }
 
 TEST(OpfModel, DemandThatNothingReachesIsInfeasible) {

@@ -4,7 +4,7 @@
 
 #include "apps/opf_case.hpp"
 #include "apps/program_test.hpp"
-#include "common/csv.hpp"
+#include "cli/csv.hpp"
 
 namespace eipa::test {
 namespace {
@@ -80,7 +80,7 @@ TEST_F(OpfProgram, TheBenchmarkRunsCases) {
   ASSERT_EQ(table.rows.size(), 3);
   EXPECT_NEAR(table.number(0, table.column("objective")), two_bus_cost, 1e-4);
   EXPECT_THAT(table.rows[1][table.column("message")], HasSubstr("broken.m:1: mpc.bus has no closing ]"));
-  EXPECT_THAT(table.rows[2][table.column("message")], HasSubstr("has no parameters"));
+  EXPECT_THAT(table.rows[2][table.column("message")], HasSubstr("a MATPOWER case has none"));
 }
 
 TEST(SharedOpf, EachGridReachesThePublishedObjective) {

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "apps/program_test.hpp"
-#include "common/csv.hpp"
+#include "cli/csv.hpp"
 
 namespace eipa::test {
 namespace {

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "apps/program_test.hpp"
-#include "common/csv.hpp"
+#include "cli/csv.hpp"
 
 namespace eipa::test {
 namespace {

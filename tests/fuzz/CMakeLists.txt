@@ -19,7 +19,7 @@ function(eipa_add_fuzzer name)
 
   add_executable(${name}_fuzzer fuzzer.cpp ${sources})
   target_compile_features(${name}_fuzzer PRIVATE cxx_std_20)
-  target_include_directories(${name}_fuzzer PRIVATE "${checkout}/include" "${checkout}/lib" "${checkout}/apps/support")
+  target_include_directories(${name}_fuzzer PRIVATE "${checkout}/include" "${checkout}/lib" "${checkout}/apps")
   target_link_libraries(${name}_fuzzer PRIVATE fmt::fmt ZLIB::ZLIB)
   target_compile_definitions(${name}_fuzzer PRIVATE FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION _GLIBCXX_ASSERTIONS)
   target_compile_options(${name}_fuzzer PRIVATE -O1 -gline-tables-only ${sanitizers} -fno-sanitize-recover=all)

@@ -10,7 +10,7 @@
 
 #include "fixture.hpp"
 #include "ipopt/call_order.hpp"
-#include "ipopt/option_names.hpp"
+#include "options/option_names.hpp"
 
 namespace eipa::ipopt {
 namespace {

@@ -11,36 +11,26 @@ from pathlib import Path
 
 # Each folder, and those that it may include. Every folder may include the public headers.
 LIBRARY = {
-    "text": "",
-    "containers": "",
-    "context": "containers",
-    "linalg": "context containers",
-    "step": "linalg context containers",
-    "derivatives": "linalg context containers",
-    "problem": "derivatives linalg context containers",
-    "scaling": "problem linalg containers",
-    "certificate": "problem derivatives step context containers",
-    "method": "certificate scaling problem step linalg context",
-    "solver": "method problem linalg context text",
-    "sensitivity": "problem step linalg context containers",
-    "expression": "containers problem",
-    "model": "expression containers problem",
-    "reading": "containers",
-    "mps": "reading containers problem text",
-    "sif": "mps expression reading containers text",
-    "ipopt": "containers text",
-    "mpi": "solver problem step linalg context",
+    "base": "",
+    "linalg": "base",
+    "step": "linalg base",
+    "derivatives": "linalg base",
+    "problem": "derivatives linalg base",
+    "scaling": "problem linalg base",
+    "certificate": "problem derivatives step linalg base",
+    "method": "certificate scaling problem step linalg base",
+    "options": "base",
+    "solver": "method scaling options problem derivatives linalg base",
+    "sensitivity": "problem derivatives step linalg base",
+    "expression": "base",
+    "model": "expression base",
+    "io": "expression base",
+    "ipopt": "options base",
+    "mpi": "solver derivatives step linalg base",
 }
-SUPPORT = {
-    "common": "ipopt context text",
-    "ampl": "common containers text",
-    "opf": "common text",
-    "formats": "ampl opf common text",
-    "batch": "formats common text",
-    "plot": "common text",
-}
-ALLOWED = {folder: set(names.split()) for folder, names in (LIBRARY | SUPPORT).items()}
-PROGRAMS_MAY_USE = {*SUPPORT, "ipopt", "mpi", "text"}
+SHARED_BY_PROGRAMS = {"cli": "io ipopt options base", "batch": "cli io base"}
+ALLOWED = {folder: set(names.split()) for folder, names in (LIBRARY | SHARED_BY_PROGRAMS).items()}
+PROGRAMS_MAY_USE = {*SHARED_BY_PROGRAMS, "io", "ipopt", "options", "mpi", "base"}
 
 # The certificate must not see the method's units, not even through another header.
 SCALED = ("scaling/", "problem/scaling")
@@ -58,18 +48,17 @@ def reaches_scaling(modules, start):
 def faults(checkout):
     found = []
     modules = {}  # A header and its source are one module.
-    for root in ("lib", "apps/support", "apps"):
+    for root in ("lib", "apps"):
         for file in sorted((checkout / root).rglob("*.[ch]pp")):
             name = file.relative_to(checkout / root)
             folder = name.parts[0]
-            if root == "apps" and folder == "support":
-                continue
-            allowed = PROGRAMS_MAY_USE if root == "apps" else ALLOWED.get(folder)
+            is_program = root == "apps" and folder not in SHARED_BY_PROGRAMS
+            allowed = PROGRAMS_MAY_USE if is_program else ALLOWED.get(folder)
             if allowed is None:
                 found.append(f"{root}/{folder} has no place in the list of folders")
                 continue
             # A program includes its own headers by their names alone, and one program is named as the public folder is.
-            home = f"apps/{folder}" if root == "apps" else folder
+            home = f"apps/{folder}" if is_program else folder
             module = str(Path(home, *name.parts[1:]).with_suffix(""))
             for header in re.findall(r'^#include "([^"]+)"', file.read_text(encoding="utf-8"), re.MULTILINE):
                 target = header if "/" in header else f"{home}/{header}"
@@ -101,7 +90,7 @@ def check_the_check():
     assert faults_of({"lib/step/a.cpp": "linalg/b.hpp"}) == []
     assert faults_of({"lib/linalg/a.cpp": "step/b.hpp"}) == ["lib/linalg/a.cpp may not include step/b.hpp"]
     assert faults_of({"apps/eipa/a.cpp": "eipa-opf/b.hpp"}) == ["apps/eipa/a.cpp may not include eipa-opf/b.hpp"]
-    assert faults_of({"lib/new/a.cpp": "text/b.hpp"}) == ["lib/new has no place in the list of folders"]
+    assert faults_of({"lib/new/a.cpp": "base/b.hpp"}) == ["lib/new has no place in the list of folders"]
     detour = {"lib/certificate/a.cpp": "problem/b.hpp", "lib/problem/b.hpp": "problem/scaling.hpp"}
     assert faults_of(detour) == ["certificate/a reaches the scaling"]
     circle = {"lib/step/a.cpp": "step/b.hpp", "lib/step/b.cpp": "step/a.hpp"}

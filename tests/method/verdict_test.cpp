@@ -6,7 +6,7 @@
 #include <atomic>
 #include <stdexcept>
 
-#include "method/rescue/start.hpp"
+#include "method/start.hpp"
 #include "scaling/units.hpp"
 #include "support/formula.hpp"
 

@@ -8,7 +8,7 @@ namespace {
 using testing::HasSubstr;
 using testing::Not;
 
-constexpr int n = 150;
+constexpr int terms = 150;
 
 /// The least of Σ(x - 3)² + s², subject to s² <= limit, where s = Σx².
 struct Ball {
@@ -18,7 +18,7 @@ struct Ball {
     const Expression squares = dot(x, x);
     row = model.subject_to(squares * squares <= side, "ball");
     model.minimize(distance + squares * squares);
-    EXPECT_GT(model.problem().start.size(), n);
+    EXPECT_GT(model.problem().start.size(), terms);
   }
 
   struct Figures {
@@ -27,14 +27,14 @@ struct Ball {
   [[nodiscard]] Figures by_hand(In at, In y, In zl, In zu) const {
     double squares = 0;
     Figures figures;
-    for (int j = 0; j < n; ++j) {
+    for (int j = 0; j < terms; ++j) {
       squares += at[j] * at[j];
       figures.objective += std::pow(at[j] - 3, 2);
     }
     figures.objective += squares * squares;
     figures.body = squares * squares;
     figures.violation = std::max(figures.body - side, 0.0);
-    for (int j = 0; j < n; ++j) {
+    for (int j = 0; j < terms; ++j) {
       const double slope = 2 * (at[j] - 3) + (1 + y[0]) * 4 * squares * at[j] - zl[j] + zu[j];
       figures.stationarity = std::max(figures.stationarity, std::abs(slope));
     }
@@ -50,7 +50,7 @@ struct Ball {
 
   double side;
   Model model;
-  Variables x = model.variables(n, {.lower = 0.01, .start = 2});
+  Variables x = model.variables(terms, {.lower = 0.01, .start = 2});
   Constraint row;
 };
 
@@ -81,8 +81,8 @@ TEST(ExtraVariables, EveryIterateAndEveryEndingHasTheModelsFigures) {
 
 TEST(ExtraVariables, AnInfeasibleModelIsToldItsOwnViolation) {
   Model model;
-  const auto x = model.variables(n, {.lower = 0, .upper = 1});
-  model.subject_to(pow(sum(x), 2) >= 2 * n * n, "big");
+  const auto x = model.variables(terms, {.lower = 0, .upper = 1});
+  model.subject_to(pow(sum(x), 2) >= 2 * terms * terms, "big");
   const Result result = solve(model.problem());
   EXPECT_EQ(result.status, Status::infeasible);
   EXPECT_THAT(result.message, testing::EndsWith("worst: constraint 0 (big) by 2.25e+04"));
@@ -91,10 +91,10 @@ TEST(ExtraVariables, AnInfeasibleModelIsToldItsOwnViolation) {
 TEST(ExtraVariables, ASuccessHoldsForARowThatMagnifiesTheirError) {
   for (const double factor : {1e8, 1e9}) {
     Model model;
-    const auto x = model.variables(n, {.start = 2});
+    const auto x = model.variables(terms, {.start = 2});
     const Expression squares = dot(x, x);
     model.subject_to(factor * squares == 4 * factor);
-    model.minimize(squares - 6 * sum(x) + 9 * n + squares * squares);
+    model.minimize(squares - 6 * sum(x) + 9 * terms + squares * squares);
     const Result result = solve(model.problem(), {.tolerance = 1e-4});
     EXPECT_TRUE(result.solved()) << result.message;
     const Doubles own = x.value(result);
@@ -107,7 +107,7 @@ TEST(ExtraVariables, VerifyJudgesTheModelsOwnEntries) {
   const Problem problem = ball.model.problem();
   Result result = solve(problem);
   const Doubles own = ball.x.value(result);
-  const Doubles zeros(n);
+  const Doubles zeros(terms);
   EXPECT_TRUE(verify(problem, own, {{result.y[0]}, zeros, zeros}).passed());
   const Doubles wrong{result.y[0] + 100};
   EXPECT_NEAR(verify(problem, own, {wrong, zeros, zeros}).stationarity,
@@ -121,7 +121,7 @@ TEST(ExtraVariables, VerifyJudgesTheModelsOwnEntries) {
 TEST(ExtraVariables, AMessageNamesTheFormulaThatTheyComeFrom) {
   for (const bool is_row : {false, true}) {
     Model model;
-    const auto x = model.variables(n, {.start = -1});
+    const auto x = model.variables(terms, {.start = -1});
     Expression roots = 0;
     for (const Expression& entry : x) roots += sqrt(entry);
     model.subject_to(x[0] <= 1);

@@ -87,23 +87,23 @@ TEST(ModelStructure, AFitThroughALongSimulationKeepsItsFewVariables) {
     EXPECT_NEAR(values(path, {.x = {start, 2}}).back(), start * std::pow(1 - 2 * h, steps), 1e-9);
 }
 
-constexpr int n = 3000;
+constexpr int many = 3000;
 
 TEST(ModelStructure, ASquareOfALongSumGetsAVariable) {
   // By symmetry each x is t, with n·(t - 1)² + (n·t)² least at t = 1/(n + 1).
   Model model;
-  const auto x = model.variables(n, {.start = 2, .scale = 1});
+  const auto x = model.variables(many, {.start = 2, .scale = 1});
   Expression cost = pow(sum(x), 2);
   for (const Expression& entry : x) cost += pow(entry - 1, 2);
   const Constraint row = model.subject_to(x[0] <= 5, "cap");
   model.minimize(cost);
   const Problem problem = model.problem();
-  EXPECT_EQ(problem.start.size(), n + 1);
+  EXPECT_EQ(problem.start.size(), many + 1);
   EXPECT_EQ(problem.start.back(), 2);
-  EXPECT_LE(entries(problem), 2 * n + 3);
+  EXPECT_LE(entries(problem), 2 * many + 3);
   const Result result = solved(problem);
-  EXPECT_THAT(x.value(result), testing::Each(testing::DoubleNear(1.0 / (n + 1), 1e-8)));
-  EXPECT_NEAR(row.value(result), 1.0 / (n + 1), 1e-8);
+  EXPECT_THAT(x.value(result), testing::Each(testing::DoubleNear(1.0 / (many + 1), 1e-8)));
+  EXPECT_NEAR(row.value(result), 1.0 / (many + 1), 1e-8);
   EXPECT_NEAR(cost.value(result), result.objective, 1e-6);
   EXPECT_THAT([&] { (void)model.variable({.name = "newer"}).value(result); }, fails_with("(newer)", "older"));
   EXPECT_THAT([&] { (void)model.subject_to(x[1] <= 5, "newer").multiplier(result); }, fails_with("(newer)", "older"));
@@ -112,24 +112,24 @@ TEST(ModelStructure, ASquareOfALongSumGetsAVariable) {
 TEST(ModelStructure, OtherFunctionsOfLongSumsSolveWithoutADenseHessian) {
   const auto least = [](const auto& objective) {
     Model model;
-    const auto x = model.variables(n, {.lower = 0, .upper = 10});
+    const auto x = model.variables(many, {.lower = 0, .upper = 10});
     Expression squares = 0;
     Expression exponentials = 0;
-    for (int k = 0; k < n; ++k) {
+    for (int k = 0; k < many; ++k) {
       model.set_start(x[k], 1 + std::sin(k));
       squares += x[k] * x[k];
       exponentials += exp(x[k]);
     }
-    model.subject_to(sum(x) >= n);
+    model.subject_to(sum(x) >= many);
     model.minimize(objective(sum(x), squares, exponentials));
-    EXPECT_LE(entries(model.problem()), 5 * n);
+    EXPECT_LE(entries(model.problem()), 5 * many);
     return solved(model.problem()).objective;
   };
   using E = const Expression&;
-  EXPECT_NEAR(least([](E, E squares, E) { return sqrt(squares); }), std::sqrt(n), 1e-4);
-  EXPECT_NEAR(least([](E, E, E exponentials) { return log(exponentials); }), std::log(n) + 1, 1e-5);
+  EXPECT_NEAR(least([](E, E squares, E) { return sqrt(squares); }), std::sqrt(many), 1e-4);
+  EXPECT_NEAR(least([](E, E, E exponentials) { return log(exponentials); }), std::log(many) + 1, 1e-5);
   EXPECT_NEAR(least([](E total, E squares, E) { return squares / total; }), 1, 1e-5);
-  EXPECT_NEAR(least([](E total, E squares, E) { return squares * total / n / n; }), 1, 1e-5);
+  EXPECT_NEAR(least([](E total, E squares, E) { return squares * total / many / many; }), 1, 1e-5);
 }
 
 TEST(ModelStructure, AnExtraVariableDoesNotInflateTheSizesOfItsTerms) {
@@ -153,16 +153,16 @@ TEST(ModelStructure, AnExtraVariableDoesNotInflateTheSizesOfItsTerms) {
 
 TEST(ModelStructure, AMeanInEveryRowAndRunningTotalsStaySparse) {
   Model model;
-  const auto x = model.variables(n);
-  const Expression mean = sum(x) / n;
+  const auto x = model.variables(many);
+  const Expression mean = sum(x) / many;
   Expression total = 0;
-  for (int k = 0; k < n; ++k) {
+  for (int k = 0; k < many; ++k) {
     model.subject_to(x[k] <= 2 * mean);
     model.subject_to((total += x[k]) <= k + 1);
   }
   model.maximize(total);
-  EXPECT_LE(entries(model.problem()), 50 * n);
-  EXPECT_NEAR(solved(model.problem()).objective, n, 1e-3);
+  EXPECT_LE(entries(model.problem()), 50 * many);
+  EXPECT_NEAR(solved(model.problem()).objective, many, 1e-3);
 }
 
 TEST(ModelStructure, SharedSumsOfCallsOrOfNumbersAreNotOpenedForEachRow) {
@@ -188,7 +188,7 @@ TEST(ModelStructure, AChainThroughManyVariablesIsCutIntoShortOnes) {
     model.minimize(state * state);
     return model.problem();
   };
-  EXPECT_LE(entries(chain(n)), 40 * n);
+  EXPECT_LE(entries(chain(many)), 40 * many);
   const Problem problem = chain(150);
   EXPECT_GT(problem.start.size(), 150);
   EXPECT_THAT(constraints_at(problem, problem.start), testing::Each(testing::DoubleNear(0, 1e-14)));
@@ -197,14 +197,14 @@ TEST(ModelStructure, AChainThroughManyVariablesIsCutIntoShortOnes) {
 
 TEST(ModelStructure, SumsThatCostNothingGetNoVariable) {
   Model model;
-  const auto x = model.variables(n);
+  const auto x = model.variables(many);
   const Expression weight = model.parameter(2);
   Expression squares = 0;
   for (const Expression& entry : x) squares += pow(entry - 1, 2);
   model.subject_to(squares <= 1);
   model.minimize(weight * squares + x[0] * sum(x));
-  EXPECT_EQ(model.problem().start.size(), n);
-  EXPECT_LE(entries(model.problem()), 3 * n);
+  EXPECT_EQ(model.problem().start.size(), many);
+  EXPECT_LE(entries(model.problem()), 3 * many);
 }
 
 TEST(ModelStructure, ASumThatOnlyItsBranchDefinesGetsNoVariable) {

@@ -124,3 +124,8 @@ def test_a_half_power_has_no_slope_at_zero(tmp_path, power):
     problem = eipa.read(file)
     assert problem.gradient([0]) == [0]
     assert problem.gradient([-4]) == approx([-power * 4 ** (power - 1)])
+
+
+def test_a_matpower_case_is_read(data):
+    problem = eipa.read(data / "opf/two_bus.m")
+    assert problem.name == "two_bus" and eipa.solve(problem).solved

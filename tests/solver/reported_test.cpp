@@ -12,7 +12,7 @@ using ::testing::AnyOf;
 using ::testing::HasSubstr;
 using X = const Numbers&;
 
-constexpr Bounds nonnegative{0, inf};
+constexpr Bounds from_zero{0, inf};
 
 Number abs(Number x) { return x.value < 0 ? -x : x; }
 
@@ -41,7 +41,7 @@ TEST(Reported, MixedUnits) {
 // The vertex is (3, 1) times the size.
 TEST(Reported, LargeSidesCostNoMoreIterations) {
   const auto iterations_for = [](double size) {
-    return expect_optimum(make_problem({0, 0}, {nonnegative, nonnegative}, [](X x) { return 2 * x[0] + 3 * x[1]; },
+    return expect_optimum(make_problem({0, 0}, {from_zero, from_zero}, [](X x) { return 2 * x[0] + 3 * x[1]; },
                                        {{[](X x) { return x[0] + x[1]; }, {4 * size, inf}},
                                         {[](X x) { return x[0] + 3 * x[1]; }, {6 * size, inf}}}),
                           9 * size)
@@ -58,7 +58,7 @@ TEST(Reported, AFinerMeshCostsFewMoreIterations) {
 }
 
 Problem quartic_beside_an_idle_sum() {
-  return make_problem({1, 1, 1}, {nonnegative, nonnegative, nonnegative}, [](X x) { return pow(x[2] - 2, 4); },
+  return make_problem({1, 1, 1}, {from_zero, from_zero, from_zero}, [](X x) { return pow(x[2] - 2, 4); },
                       {{[](X x) { return x[0] - x[1] + x[2]; }, {0.3, 0.3}}});
 }
 
@@ -67,7 +67,7 @@ Problem quartic_beside_an_idle_sum() {
 TEST(Reported, TheBarrierDrivesNoIdleVariableToInfinity) {
   const Formula distance = [](X x) { return square(x[0] - 1); };
   for (const Problem& problem :
-       {make_problem({3, 1}, {{1, inf}, nonnegative}, distance),
+       {make_problem({3, 1}, {{1, inf}, from_zero}, distance),
         make_problem({100, 0}, {{1, inf}, {}}, distance, {{[](X x) { return 100 * x[1]; }, {-inf, 1}}}),
         quartic_beside_an_idle_sum()}) {
     double farthest = 0;
@@ -93,7 +93,7 @@ TEST(Reported, TinyStepsEndAnAttemptEvenBetweenFailedSearches) {
 }
 
 TEST(Reported, ALoneBoundDoesNotHoldBackAFarOptimum) {
-  const Result result = solve(make_problem({1}, {nonnegative}, [](X x) { return 1e-12 * x[0] - log(x[0]); }));
+  const Result result = solve(make_problem({1}, {from_zero}, [](X x) { return 1e-12 * x[0] - log(x[0]); }));
   ASSERT_EQ(result.status, Status::solved) << result.message;
   EXPECT_NEAR(result.x[0], 1e12, 1e8);
 }
@@ -101,7 +101,7 @@ TEST(Reported, ALoneBoundDoesNotHoldBackAFarOptimum) {
 // Equal marginal utilities split the budget evenly, for a utility of -2 / (5e5)².
 TEST(Reported, ATinyUtilityFarFromTheStart) {
   expect_optimum(
-      maximized(make_problem({1, 1}, {nonnegative, nonnegative}, [](X x) { return -pow(x[0], -2) - pow(x[1], -2); },
+      maximized(make_problem({1, 1}, {from_zero, from_zero}, [](X x) { return -pow(x[0], -2) - pow(x[1], -2); },
                              {{[](X x) { return x[0] + x[1]; }, {1e6, 1e6}}})),
       -8e-12);
 }
@@ -136,8 +136,7 @@ TEST(Reported, ATinyCapIsNotWidened) {
 TEST(Reported, AHugeObjectiveInABoxIsNotUnbounded) {
   expect_optimum(maximized(make_problem({1}, {{0, 60}}, [](X x) { return exp(x[0]); })), std::exp(60));
   expect_optimum(maximized(make_problem({1}, {{0, 300}}, [](X x) { return exp(x[0]); })), std::exp(300));
-  EXPECT_EQ(solve(maximized(make_problem({1}, {nonnegative}, [](X x) { return exp(x[0]); }))).status,
-            Status::unbounded);
+  EXPECT_EQ(solve(maximized(make_problem({1}, {from_zero}, [](X x) { return exp(x[0]); }))).status, Status::unbounded);
 }
 
 TEST(Reported, ASlowRunawayIsNotSolved) {
@@ -150,7 +149,7 @@ TEST(Reported, ASlowRunawayIsNotSolved) {
 // |(x, y) - (0.3, 0.4)|² / 2 + |(x, y)| is least at 0, since the pull there is 0.5 and so under 1.
 TEST(Reported, AConesApex) {
   const Result result =
-      expect_optimum(make_problem({1, 1, 2}, {{}, {}, nonnegative},
+      expect_optimum(make_problem({1, 1, 2}, {{}, {}, from_zero},
                                   [](X x) { return 0.5 * (square(x[0] - 0.3) + square(x[1] - 0.4)) + x[2]; },
                                   {{[](X x) { return square(x[0]) + square(x[1]) - square(x[2]); }, {-inf, 0}}}),
                      0.125, 1e-4);
@@ -178,7 +177,7 @@ TEST(Reported, ImpossibleMoments) {
     for (const Number& each : p) sum = sum + each * log(each);
     return sum;
   };
-  const Result result = solve(make_problem(std::vector(points, 1.0 / points), std::vector(points, nonnegative), entropy,
+  const Result result = solve(make_problem(std::vector(points, 1.0 / points), std::vector(points, from_zero), entropy,
                                            {{moment(0), {1, 1}}, {moment(1), {0.5, 0.5}}, {moment(2), {0.24, 0.24}}}));
   EXPECT_EQ(result.status, Status::infeasible);
   EXPECT_LE(result.iterations, 100);
@@ -216,7 +215,7 @@ TEST(Reported, ANormAtZero) {
 // T = 1000. Near 0 the row is so flat that every local test takes it for a minimum of the violation.
 TEST(Reported, APlateauIsNoLocalMinimumOfTheViolation) {
   const Problem problem =
-      make_problem({0}, {nonnegative}, {}, {{[](X x) { return 1e-8 * square(square(x[0])); }, {1e4, 1e4}}});
+      make_problem({0}, {from_zero}, {}, {{[](X x) { return 1e-8 * square(square(x[0])); }, {1e4, 1e4}}});
   for (const HessianSource source : {HessianSource::matrix, HessianSource::quasi_newton}) {
     const Result result = solve(problem, {.hessian = source});
     ASSERT_EQ(result.status, Status::solved) << result.message;
@@ -226,25 +225,25 @@ TEST(Reported, APlateauIsNoLocalMinimumOfTheViolation) {
 
 // The least r² + rh with r²h >= 2e-9 has h = 2r = 2e-3.
 TEST(Reported, AProductOfVariablesThatStartOnTheirBounds) {
-  expect_optimum(make_problem({0, 0}, {nonnegative, nonnegative}, [](X x) { return x[0] * (x[0] + x[1]); },
+  expect_optimum(make_problem({0, 0}, {from_zero, from_zero}, [](X x) { return x[0] * (x[0] + x[1]); },
                               {{[](X x) { return square(x[0]) * x[1]; }, {2e-9, inf}}}),
                  3e-6);
 }
 
 // Both start a million times too large or more. The row's side says how far they must go.
 TEST(Reported, ATinySideIsMetWhateverTheStart) {
-  const Result root = solve(make_problem({1}, {nonnegative}, {}, {{[](X x) { return square(x[0]); }, {1e-18, 1e-18}}}));
+  const Result root = solve(make_problem({1}, {from_zero}, {}, {{[](X x) { return square(x[0]); }, {1e-18, 1e-18}}}));
   ASSERT_TRUE(root.solved()) << root.message;
   EXPECT_NEAR(root.x[0], 1e-9, 1e-15);
   const Row below_zero{[](X x) { return x[0] + x[1]; }, {-inf, -1e-10}};
-  EXPECT_EQ(solve(make_problem({1, 1}, {nonnegative, nonnegative}, [](X x) { return square(x[0] - 1); }, {below_zero}))
-                .status,
-            Status::infeasible);
+  EXPECT_EQ(
+      solve(make_problem({1, 1}, {from_zero, from_zero}, [](X x) { return square(x[0] - 1); }, {below_zero})).status,
+      Status::infeasible);
 }
 
 // For each unit of the row, x earns 1 and y only 0.5.
 TEST(Reported, ALinearVariableWithTinyCoefficients) {
-  expect_optimum(make_problem({1, 1}, {nonnegative, nonnegative}, [](X x) { return -1e-12 * x[0] - 0.5 * x[1]; },
+  expect_optimum(make_problem({1, 1}, {from_zero, from_zero}, [](X x) { return -1e-12 * x[0] - 0.5 * x[1]; },
                               {{[](X x) { return 1e-12 * x[0] + x[1]; }, {-inf, 1}}}),
                  -1);
 }
@@ -259,7 +258,7 @@ TEST(Reported, AQuasiNewtonHessianExcusesNoVariableThatHasNotMoved) {
 
 // A flow of 1e-3 carries a product whose start of 1e-12 is a placeholder, and a trace whose start is about right.
 TEST(Reported, APlaceholderIsToldFromATrace) {
-  const Result result = solve(make_problem({1e-3, 1e-12, 1e-15, 1e-9}, {nonnegative, nonnegative, {}, nonnegative}, {},
+  const Result result = solve(make_problem({1e-3, 1e-12, 1e-15, 1e-9}, {from_zero, from_zero, {}, from_zero}, {},
                                            {{[](X x) { return x[0]; }, {1e-3, 1e-3}},
                                             {[](X x) { return x[0] * x[1] - x[2]; }},
                                             {[](X x) { return x[2] + 20 * x[0]; }, {0.07, 0.07}},

@@ -1,6 +1,6 @@
 #include "support/formula.hpp"
 
-#include "problem/no_constraints.hpp"
+#include "base/no_constraints.hpp"
 
 namespace eipa::test {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "containers/last_point.hpp"
+#include "base/last_point.hpp"
 #include "eipa/ipopt.h"
 #include "eipa/problem.hpp"
 

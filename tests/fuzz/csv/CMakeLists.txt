@@ -1,1 +1,1 @@
-eipa_add_fuzzer(csv SOURCES apps/support/common/csv.cpp apps/support/common/input.cpp SEEDS tests/fuzz/csv/seeds/*)
+eipa_add_fuzzer(csv SOURCES apps/cli/csv.cpp apps/cli/input.cpp SEEDS tests/fuzz/csv/seeds/*)

@@ -1,16 +1,16 @@
-// Whatever the bytes, the reader refuses them with a UserError or gives a well-formed problem that can be evaluated.
+// Whatever the bytes, the reader refuses them with a ReadError or gives a well-formed problem that can be evaluated.
 
 #include <string>
 #include <vector>
 
 #include "../problem_rules.hpp"
-#include "common/user_error.hpp"
-#include "opf/matpower.hpp"
-#include "opf/model.hpp"
+#include "cli/user_error.hpp"
+#include "io/matpower/matpower.hpp"
+#include "io/matpower/model.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer chooses the name.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
-  namespace opf = eipa::apps::opf;
+  namespace opf = eipa::matpower;
   using eipa::fuzz::require;
   const std::string file = eipa::fuzz::as_file(bytes, size);
   try {
@@ -22,7 +22,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     for (const auto [lower, upper] : problem.constraint_bounds) require(lower <= upper, "ranges are in order");
     eipa::fuzz::evaluate(problem, problem.start);
     eipa::fuzz::evaluate(problem, std::vector<double>(problem.start.size(), -1e300));
-  } catch (const eipa::apps::UserError& error) {
+  } catch (const eipa::ReadError& error) {
     require(std::string(error.what()).starts_with(file), "a refusal names the file");
   }
   return 0;

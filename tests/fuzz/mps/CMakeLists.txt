@@ -1,1 +1,1 @@
-eipa_add_fuzzer(mps SOURCES lib/expression/*.cpp lib/sif/*.cpp lib/mps/*.cpp SEEDS data/*.mps data/*.qps)
+eipa_add_fuzzer(mps SOURCES lib/expression/*.cpp lib/io/mps/*.cpp SEEDS data/*.mps data/*.qps)

@@ -6,14 +6,14 @@
 #include <vector>
 
 #include "../problem_rules.hpp"
-#include "mps/read.hpp"
-#include "text/decode.hpp"
+#include "base/decode.hpp"
+#include "io/mps/read.hpp"
 
 namespace {
 
 using eipa::fuzz::require;
 
-void check_promises(const eipa::sif::Model& model) {
+void check_promises(const eipa::FileProblem& model) {
   const eipa::Problem& problem = model.problem;
   const auto is_range = [](eipa::Bounds bounds) { return bounds.lower < eipa::inf && bounds.upper > -eipa::inf; };
   require(std::ranges::all_of(problem.variable_bounds, is_range) &&
@@ -34,15 +34,15 @@ void check_promises(const eipa::sif::Model& model) {
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer chooses the name.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
-  // eipa::sif::read goes by the file's name, which a file in memory lacks. The SIF fuzzer covers the loading.
+  // eipa::read goes by the file's name, which a file in memory lacks. The SIF fuzzer covers the loading.
   const std::string file = "input.mps";
   try {
-    const eipa::sif::Model model = eipa::mps::read(eipa::text::decode({bytes, bytes + size}), file, true);
+    const eipa::FileProblem model = eipa::mps::read(eipa::text::decode({bytes, bytes + size}), file, true);
     eipa::fuzz::check_shape(model.problem);
     check_promises(model);
     eipa::fuzz::evaluate(model.problem, model.problem.start);
     eipa::fuzz::evaluate(model.problem, std::vector<double>(model.problem.start.size(), -1e300));
-  } catch (const eipa::sif::ReadError& error) {
+  } catch (const eipa::ReadError& error) {
     const std::string message = error.what();
     require(message.starts_with(file) && message.size() < 600, "a refusal names the file, and is short");
   }

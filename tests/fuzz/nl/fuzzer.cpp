@@ -6,8 +6,8 @@
 #include <string>
 
 #include "../input.hpp"
-#include "ampl/nl_check.hpp"
-#include "common/user_error.hpp"
+#include "cli/ampl/nl_check.hpp"
+#include "cli/user_error.hpp"
 
 namespace {
 

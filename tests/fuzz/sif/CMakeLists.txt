@@ -1,1 +1,2 @@
-eipa_add_fuzzer(sif SOURCES lib/expression/*.cpp lib/sif/*.cpp lib/mps/*.cpp SEEDS data/*.SIF data/paper/*.SIF)
+eipa_add_fuzzer(sif SOURCES lib/expression/*.cpp lib/io/*.cpp lib/io/*/*.cpp lib/model/*.cpp
+                SEEDS data/*.SIF data/paper/*.SIF)

@@ -1,0 +1,81 @@
+#include "cli/ampl/nl_names.hpp"
+
+#include <fmt/format.h>
+
+#include <cstdint>
+#include <optional>
+#include <sstream>
+#include <string_view>
+#include <system_error>
+#include <utility>
+
+#include "base/decode.hpp"
+#include "cli/input.hpp"
+#include "cli/user_error.hpp"
+#include "cli/wording.hpp"
+
+namespace eipa::apps {
+namespace {
+
+constexpr std::uintmax_t most_bytes = 2'000'000'000;
+
+/// One of the two files of names.
+struct NameFile {
+  const char* extension;
+  const char* upper_case_extension;
+  const char* noun;
+  const char* generic_name;
+  Index count;
+  Index further_names;  ///< Of defined variables or objectives, which may follow.
+};
+
+std::optional<std::string> find_file(const std::filesystem::path& stub, const NameFile& kind) {
+  for (const char* packing : {"", ".gz", ".GZ"}) {
+    for (const char* extension : {kind.extension, kind.upper_case_extension}) {
+      std::string file = stub.string() + extension + packing;
+      if (std::error_code missing; std::filesystem::exists(file, missing)) return file;
+    }
+  }
+  return std::nullopt;
+}
+
+std::vector<std::string> names_in(const std::string& file, const NameFile& kind, std::vector<std::string>& notices) {
+  std::istringstream lines(text::decode(read_input(file, most_bytes)));
+  std::vector<std::string> names;
+  Index found = 0;
+  for (std::string line; std::getline(lines >> std::ws, line); ++found) {
+    line.erase(line.find_last_not_of(" \t") + 1);
+    if (found < kind.count) names.push_back(std::move(line));
+  }
+  // Pyomo leaves empty files where it is not asked for names.
+  if (found > 0 && (found < kind.count || found > kind.count + kind.further_names)) {
+    notices.push_back(fmt::format("{} has {} for {}, and may belong to another model", file, counted(found, "name"),
+                                  counted(kind.count, kind.noun)));
+  }
+  return names;
+}
+
+std::vector<std::string> read_names(const std::filesystem::path& stub, const NameFile& kind,
+                                    std::vector<std::string>& notices) {
+  std::vector<std::string> names;
+  try {
+    if (const auto file = find_file(stub, kind)) names = names_in(*file, kind, notices);
+  } catch (const UserError& error) {  // The model is whole without its names.
+    notices.push_back(fmt::format("{}; its names are left out", error.what()));
+  }
+  while (std::ssize(names) < kind.count) names.push_back(fmt::format("{}[{}]", kind.generic_name, names.size() + 1));
+  return names;
+}
+
+}  // namespace
+
+NlNames read_nl_names(const std::filesystem::path& stub, const NlHeader& header) {
+  const NameFile columns{".col", ".COL", "variable", "_svar", header.variables, header.defined_variables};
+  const NameFile rows{".row", ".ROW", "constraint", "_scon", header.constraints, header.objectives};
+  NlNames names;
+  names.variables = read_names(stub, columns, names.notices);
+  names.constraints = read_names(stub, rows, names.notices);
+  return names;
+}
+
+}  // namespace eipa::apps

@@ -1,0 +1,57 @@
+#include "cli/result_record.hpp"
+
+#include <fmt/ranges.h>
+
+#include <iterator>
+#include <limits>
+
+#include "eipa/solver.hpp"
+
+namespace eipa::apps {
+
+Record result_record(const ProblemFile& file, const FileProblem& loaded, const Result& result, double peak_mb) {
+  const Problem& problem = loaded.problem;
+  return {
+      {"name", file.name()},
+      {"parameters", file.assignments()},
+      {"n", std::ssize(problem.start)},
+      {"m", std::ssize(problem.constraint_bounds)},
+      {"status", std::string(to_string(result.status))},
+      {"objective", result.objective},
+      {"violation", result.violation},
+      {"stationarity", result.stationarity},
+      {"curvature", result.curvature.value_or(std::numeric_limits<double>::quiet_NaN())},
+      {"iterations", result.iterations},
+      {"evaluations", result.evaluations},
+      {"seconds", result.seconds},
+      {"evaluation_seconds", result.evaluation_seconds},
+      {"peak_mb", peak_mb},
+      {"step", std::string(to_string(result.step))},
+      {"qr_factorizations", result.qr_factorizations},
+      {"cholmod_factorizations", result.cholmod_factorizations},
+      {"lanczos_products", result.lanczos_products},
+      {"cg_products", result.cg_products},
+      {"version", std::string(version())},
+      {"message", result.message},
+      // New fields go last, so that an earlier release's columns are the first ones of today's.
+      {"complementarity", result.complementarity},
+      {"attempts", result.attempts},
+      {"objective_error", result.objective_error},
+      {"notices", fmt::to_string(fmt::join(loaded.notices, "; "))},
+  };
+}
+
+Record solution_record(const Record& summary, const Problem& problem, const Result& result) {
+  Record record{{"format_version", solution_format_version}};
+  record.insert(record.end(), summary.begin(), summary.end());
+  record.push_back({"x", std::span(result.x)});
+  record.push_back({"y", std::span(result.y)});
+  record.push_back({"zl", std::span(result.zl)});
+  record.push_back({"zu", std::span(result.zu)});
+  record.push_back({"sizes", std::span(result.sizes)});
+  record.push_back({"variable_names", std::span(problem.variable_names)});
+  record.push_back({"constraint_names", std::span(problem.constraint_names)});
+  return record;
+}
+
+}  // namespace eipa::apps

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "cli/problem_file.hpp"
+#include "cli/record.hpp"
+#include "eipa/problem.hpp"
+#include "eipa/result.hpp"
+
+namespace eipa::apps {
+
+/// Rises when a key of a solution file is removed or changes its meaning.
+inline constexpr Index solution_format_version = 1;
+
+/// What every program reports of one solve. Scripts rely on these keys and on their order.
+[[nodiscard]] Record result_record(const ProblemFile& file, const FileProblem& loaded, const Result& result,
+                                   double peak_mb);
+
+/// A solution file: its format's version, the `summary` that result_record gave, the point, the multipliers and the
+/// names. The record refers to `problem` and `result`.
+[[nodiscard]] Record solution_record(const Record& summary, const Problem& problem, const Result& result);
+
+}  // namespace eipa::apps

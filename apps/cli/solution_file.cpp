@@ -1,0 +1,73 @@
+#include "cli/solution_file.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "base/decode.hpp"
+#include "cli/ampl/sol_reader.hpp"
+#include "cli/input.hpp"
+#include "cli/record.hpp"
+#include "cli/result_record.hpp"
+#include "cli/user_error.hpp"
+
+namespace eipa::apps {
+namespace {
+
+constexpr std::uintmax_t most_bytes = 2'000'000'000;
+
+ProblemAndPoint load_ampl_solution(const ProblemFile& file, const std::filesystem::path& solution,
+                                   const ReadingOptions& reading) {
+  if (format_of(file.path) != Format::nl)
+    throw UserError(fmt::format("cannot use {}: a .sol file goes with a .nl file", solution.string()));
+  ProblemAndPoint both{file, load(file, reading), {}, {}};
+  const Problem& problem = both.loaded.problem;
+  SolValues values = read_sol(read_input(solution, most_bytes), solution.string(), std::ssize(problem.start),
+                              std::ssize(problem.constraint_bounds));
+  both.x = std::move(values.x);
+  // Solvers that have no duals often write zeros.
+  if (std::ranges::all_of(values.duals, [](double dual) { return dual == 0; })) return both;
+  for (const double dual : values.duals) both.multipliers.y.push_back(problem.sense == Sense::maximize ? dual : -dual);
+  return both;
+}
+
+/// Values in another order, or for another model, would be judged as if they were this one's.
+void require_same_names(const std::vector<std::string>& stored, const std::vector<std::string>& own, const char* kind,
+                        const std::string& source) {
+  // The reader makes up such names for a .nl file that comes without its own.
+  const auto agree = [](const std::string& a, const std::string& b) {
+    return a == b || a.starts_with("_s") || b.starts_with("_s");
+  };
+  const auto [theirs, ours] = std::ranges::mismatch(stored, own, agree);
+  if (stored.size() != own.size() || theirs == stored.end()) return;
+  throw UserError(fmt::format("{}: {} {} is {} there, but {} in the problem", source, kind, theirs - stored.begin(),
+                              *theirs, *ours));
+}
+
+}  // namespace
+
+ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesystem::path& solution, Purpose purpose,
+                                   const ReadingOptions& reading, Index threads) {
+  if (has_extension(without_gz(solution), ".SOL")) return load_ampl_solution(file, solution, reading);
+  const std::string source = solution.string();
+  const JsonObject stored(text::decode(read_input(solution, most_bytes)), source);
+  if (const double version = stored.number("format_version").value_or(0); version > solution_format_version)
+    throw UserError(fmt::format("{}: format_version {} is of a later release", source, version));
+
+  ProblemFile recorded{file.path};
+  std::istringstream assignments(stored.text("parameters"));
+  for (std::string assignment; assignments >> assignment;) recorded.assign(assignment);
+  for (const auto& [name, value] : file.parameters) recorded.assign(fmt::format("{}={}", name, value));
+
+  const std::string prefix = purpose == Purpose::start && !stored.numbers("last_x").empty() ? "last_" : "";
+  const auto numbers = [&](const char* key) { return stored.numbers((prefix + key).c_str()); };
+  ProblemAndPoint both{
+      recorded, load(recorded, reading, threads), numbers("x"), {numbers("y"), numbers("zl"), numbers("zu")}};
+  if (both.x.empty()) throw UserError(source + ": there is no point, since \"x\" is absent or empty");
+  require_same_names(stored.texts("variable_names"), both.loaded.problem.variable_names, "variable", source);
+  require_same_names(stored.texts("constraint_names"), both.loaded.problem.constraint_names, "constraint", source);
+  return both;
+}
+
+}  // namespace eipa::apps

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+
+#include "cli/result_record.hpp"
+#include "eipa/options.hpp"
+
+namespace eipa::apps {
+
+/// Throws UserError unless the path is free, or holds a solution file.
+void require_place_for_solution(const std::filesystem::path& path);
+
+/// Keeps the solution file of one run. It is renewed as the run goes, so that a kill costs little.
+class SolutionKeeper {
+ public:
+  /// The last two must outlive it.
+  SolutionKeeper(std::filesystem::path path, const ProblemFile& file, const FileProblem& loaded);
+
+  /// Makes a run with these options report its iterates here.
+  void follow(Options& options);
+  /// False if the run has reached no point, and an earlier file stays. Throws UserError.
+  bool write(const Result& result) const;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void take(const Iteration& iteration, double feasible);
+  void renew_if_due(Index iterations);
+
+  std::filesystem::path path_;
+  const ProblemFile& file_;
+  const FileProblem& loaded_;
+  Result best_;
+  Result last_;
+  Clock::time_point began_ = Clock::now();
+  Clock::time_point due_;
+  bool has_failed_ = false;
+};
+
+}  // namespace eipa::apps

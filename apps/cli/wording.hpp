@@ -1,0 +1,40 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <string>
+#include <string_view>
+
+#include "base/decode.hpp"
+
+/// Small helps for text that people read.
+namespace eipa::apps {
+
+/// "1 row", "2 rows".
+[[nodiscard]] std::string counted(std::integral auto count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+/// A NaN's sign means nothing, and would print as "-nan".
+[[nodiscard]] inline double printable(double value) { return std::isnan(value) ? std::abs(value) : value; }
+
+/// Changes only ASCII's letters.
+[[nodiscard]] inline std::string lower_case(std::string word) {
+  for (char& letter : word) {
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  }
+  return word;
+}
+
+/// One line of UTF-8, whatever bytes a file's name or an error message holds. A line end becomes a blank.
+[[nodiscard]] inline std::string one_line(const std::string& bytes) {
+  std::string line = text::decode(bytes);
+  std::ranges::replace(line, '\n', ' ');
+  std::ranges::replace(line, '\0', ' ');
+  return line;
+}
+
+}  // namespace eipa::apps

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "io/matpower/case_file.hpp"
+#include "io/matpower/grid.hpp"
+
+namespace eipa::matpower {
+
+/// Gives a case's fields the meaning that version 2 of MATPOWER's format does.
+/// Throws ReadError, with the file and line, for wrong data and for whatever a Grid cannot express.
+[[nodiscard]] Grid grid_of(const CaseFile& file);
+
+}  // namespace eipa::matpower

@@ -1,0 +1,129 @@
+#include "method/stall.hpp"
+
+#include <algorithm>
+
+#include "method/certification.hpp"
+#include "method/trial_point.hpp"
+
+namespace eipa {
+namespace {
+
+/// So many steps this short, at infeasible points, mean that the iterates are jammed against the bounds.
+constexpr int jam_steps = 8;
+constexpr double jam_length = 0.03;
+constexpr double linear_jam_length = 2e-3;  // short steps along linear constraints still make steady progress
+constexpr double free_length = 10 * jam_length;
+constexpr double creeping_length = 2e-3;
+
+constexpr double wild_step = 1e3;  // times the size of x
+constexpr double least_cautious_shift = 1e-4;
+constexpr double cautious_growth = 100;  // of the shift, since the last one gave no step at all
+
+// Shares of the violation that a restoration may leave.
+constexpr double usual_required_share = 0.9;  // Wächter and Biegler's
+constexpr double firm_share = 0.1;
+constexpr double feasibility_first_share = 1e-4;
+constexpr int quick_return = 5;  // steps
+
+bool is_jammed(const State& state) {
+  return state.jammed_steps >= jam_steps && state.strategy.bold && !state.watchdog.is_watching() &&
+         (!state.form.bounds().empty() || state.errors.needs_no_multipliers);
+}
+
+bool seeks_feasibility_first(const State& state) {
+  return state.strategy.feasibility_first && state.steps_since_restoration < 0;
+}
+
+/// A dense Hessian costs about n gradients, so after a few times n steps Newton's method would have been cheaper. CG
+/// takes a few hundred products at most.
+bool has_approximated_long_enough(const State& state) {
+  constexpr Index least_steps = 20;
+  constexpr Index steps_per_variable = 4;
+  constexpr Index most_steps = 300;
+  return !state.form.has_exact_hessian() &&
+         state.monitor.iterations() >=
+             std::min(least_steps + steps_per_variable * state.form.first_slack(), most_steps);
+}
+
+/// False if the Hessian overflows in the new units.
+bool change_units(State& state, Scaling renewed) {
+  const Scaling old = state.form.scaling();
+  state.form.rescale(std::move(renewed), state.point);
+  state.context.notes.write("the point has outgrown the scales, which are renewed");
+  const double objective = state.form.objective_scale() / old.objective;
+  state.acceptable.convert(state.form, old);
+  if (state.nearest_miss) state.form.convert(old, *state.nearest_miss);
+  state.barrier.rescale(objective);
+  state.system.rescale(objective);
+  state.kinks.forget_curvature();
+  state.search.clear_filter();
+  state.search.start(state.point);
+  if (!state.form.evaluate_hessian(state.point)) return false;
+  state.errors = measure_errors(state.form, state.point);
+  return true;
+}
+
+}  // namespace
+
+Next review(State& state) {
+  if (has_approximated_long_enough(state)) measure_hessian(state);
+  std::optional<Scaling> renewed = state.watchdog.is_watching() ? std::nullopt : state.units.renewal(state.point);
+  if (renewed && !change_units(state, std::move(*renewed))) return state.stop(no_value(state.form));
+  const bool comes_first = seeks_feasibility_first(state) && state.errors.infeasibility > state.options.tolerance;
+  return comes_first || is_jammed(state) ? Next::restore : Next::barrier;
+}
+
+bool is_near_a_fold(const State& state) {
+  return state.creeping_steps > 0 && state.creeping_steps == state.monitor.iterations() &&
+         max_norm(state.point.gradient) == 0;
+}
+
+void count_short_step(State& state) {
+  state.steps_since_restoration = std::max(state.steps_since_restoration, 0) + 1;
+  const double length = state.last_step.length;
+  state.creeping_steps = length < creeping_length ? state.creeping_steps + 1 : 0;
+  if (length < (state.has_linear_constraints() ? linear_jam_length : jam_length) &&
+      state.errors.infeasibility > slight_violation) {
+    ++state.jammed_steps;
+  } else {
+    state.jammed_steps = length < free_length ? std::max(state.jammed_steps - 1, 0) : 0;
+  }
+}
+
+// A reduced Hessian that is singular but for rounding passes as definite, and gives a step so long that even a tiny
+// part of it leaves curved constraints far behind.
+bool tame_wild_step(State& state) {
+  if (state.system.shift().value() > 0 || state.errors.infeasibility <= state.options.tolerance) return false;
+  const int n = state.form.first_slack();
+  const double longest = state.has_linear_constraints() ? swamping_step : wild_step;
+  return max_norm(state.direction.x.head(n)) > longest * std::max(1.0, max_norm(state.point.x.head(n))) &&
+         state.system.shift().raise(least_cautious_shift);
+}
+
+// First holds the barrier. Then, since restoration cannot help a feasible point, raises the shift.
+Next retry(State& state) {
+  if (state.kinks.watch(state.point, state.direction, 0, state.room, state.errors)) return Next::barrier;
+  ++state.discarded_directions;
+  if (state.barrier.hold(state.errors)) return Next::direction;
+  if (!state.is_feasible() || meets_acceptable_tolerances(state.errors, state.options)) return Next::change_solver;
+  state.search.clear_filter();
+  Shift& shift = state.system.shift();
+  const bool can_rise = shift.raise(std::max(least_cautious_shift, cautious_growth * shift.value()));
+  return can_rise ? Next::direction : Next::change_solver;
+}
+
+Next change_solver(State& state) {
+  const bool has_changed = !state.is_converged && !state.monitor.limit_reached() && state.system.become_sturdier();
+  return has_changed ? Next::barrier : Next::restore;
+}
+
+double next_required_share(State& state) {
+  const bool is_quick_return = state.steps_since_restoration >= 0 && state.steps_since_restoration < quick_return;
+  double& share = state.required_share;
+  share = is_quick_return ? firm_share * share : usual_required_share;
+  if (seeks_feasibility_first(state)) share = feasibility_first_share;
+  if (is_jammed(state)) share = std::min(share, firm_share);
+  return share;
+}
+
+}  // namespace eipa

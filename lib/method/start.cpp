@@ -1,0 +1,129 @@
+#include "method/start.hpp"
+
+#include <algorithm>
+
+#include "method/trial_point.hpp"
+
+namespace eipa {
+namespace {
+
+constexpr double pull_per_term = 5;
+constexpr double least_pull = 1e-8;
+constexpr double far_distance = 10;                // a bound that is farther off starts with a smaller multiplier
+constexpr double greatest_first_multiplier = 1e3;  // Wächter and Biegler's
+constexpr double probe_step = 0.05;                // up to twice that, so that no two variables move alike
+
+// For Mehrotra's start.
+constexpr double badly_cut = 0.1;  // the share of the first step that the bounds allow
+constexpr double step_accuracy = 1e-4;
+constexpr double deepest_push = 0.25;  // of a variable's range
+constexpr double distant = 10;         // beside the overshoot: a bound farther off counts as only so far
+constexpr double least_product = 0.1;  // of a distance and its multiplier, beside their mean
+constexpr double model_error = 1e-6;   // of the gradient, which only a quadratic objective stays within
+
+/// The share of their usual size that the first barrier and bound multipliers get. A barrier for each of very many
+/// bounds would outweigh an objective of few terms, as on a fine mesh.
+double first_pull(const State& state) {
+  const double terms = state.units.objective_mass();
+  if (terms == 0) return 1;
+  return std::clamp(pull_per_term * terms / std::max(1, state.form.bounds().size()), least_pull, 1.0);
+}
+
+/// From a point that is far too close to its bounds, every step is cut short for many iterations. For a convex
+/// quadratic program, this takes the whole Newton step through the bounds, and then moves the point back inside by as
+/// much as it overshot, with positive multipliers. False if it leaves the point alone.
+bool take_mehrotras_start(State& state) {
+  StandardForm& form = state.form;
+  Iterate& point = state.point;
+  const bool is_suited = state.strategy.bold && state.barrier.is_adapting() && state.has_linear_constraints() &&
+                         !point.hessian.product && !state.is_feasible() && !form.has_surplus_rows();
+  if (!is_suited || state.monitor.limit_reached() || !state.system.linearize(point)) return false;
+  const Vector no_target = Vector::Zero(form.bounds().size());
+  Direction step;
+  if (!state.system.solve({.h = point.h, .target = no_target, .tolerance = step_accuracy}, step) ||
+      state.system.shift().value() > 0 || step_to_boundary(point.distance, step.distance, 1) > badly_cut ||
+      max_norm(step.x) > swamping_step) {
+    return false;
+  }
+  const double overshoot = -(point.distance + step.distance).minCoeff();
+  const Vector push = (deepest_push * (form.upper() - form.lower())).cwiseMin(overshoot);
+  Iterate trial;
+  trial.x = (point.x + step.x).cwiseMax(form.lower() + push).cwiseMin(form.upper() - push);
+  form.bounds().distances(trial.x, trial.distance);
+  trial.y = point.y + step.y;
+  trial.z = (point.z + step.z).cwiseAbs();
+  const double mean_product = trial.z.cwiseProduct(trial.distance.cwiseMin(distant * overshoot)).mean();
+  trial.z = trial.z.cwiseMax(least_product * mean_product * trial.distance.cwiseInverse());
+  if (!(trial.distance.minCoeff() > 0 && mean_product > 0) || !form.evaluate_functions(trial) ||
+      !differentiate(form, trial))
+    return false;
+
+  // Beyond the reach of the quadratic model the step is a guess, and a steep objective punishes it.
+  Vector modelled;
+  symmetric_product(form.hessian_pattern(), point.hessian.values, trial.x - point.x, modelled);
+  modelled += point.gradient;
+  if (max_norm(trial.gradient - modelled) > model_error * (1 + max_norm(modelled))) return false;
+  std::swap(point, trial);
+  return true;
+}
+
+}  // namespace
+
+Next start(State& state, bool is_warm) {
+  Iterate& point = state.point;
+  state.started_linear = constraints_look_linear(state.form, point);
+  const double pull = first_pull(state);
+  state.barrier.restart(pull * state.strategy.initial_barrier);
+  if (is_warm) {
+    point.z = point.z.cwiseMax(state.strategy.least_product * state.barrier.mu() * point.distance.cwiseInverse());
+  } else {
+    point.z = pull * (far_distance * point.distance.cwiseInverse()).cwiseMin(1.0);
+  }
+  // With linear constraints the first step does not depend on y, and fitting it would waste a factorisation.
+  const double limit = state.form.has_surplus_rows() || state.has_linear_constraints() ? 0 : greatest_first_multiplier;
+  if (!(is_warm ? state.form.evaluate_hessian(point) : fit_multipliers(state, limit)))
+    return state.stop(no_value(state.form, " at the start"));
+
+  state.search.start(point);
+  state.last_step = {.solver = state.system.kind(), .barrier = state.barrier.mu()};
+  state.errors = measure_errors(state.form, point);
+  state.runaway.start(state.form, state.errors);
+  state.report();
+  if (is_warm || !take_mehrotras_start(state)) return Next::terminate;
+  state.search.start(point);
+  return state.jump(StepRecord::Kind::unchecked, 0, 1);
+}
+
+Next start_from_restored_point(State& state) {
+  state.point.z = (state.barrier.mu() * state.point.distance.cwiseInverse()).cwiseMin(greatest_first_multiplier);
+  // Near a solution large multipliers are no guess.
+  if (!fit_multipliers(state, state.is_nearly_feasible() ? inf : greatest_first_multiplier))
+    return state.stop(no_value(state.form));
+  return state.jump(StepRecord::Kind::restoration, 0, 0);
+}
+
+bool fit_multipliers(State& state, double limit) {
+  Iterate& point = state.point;
+  if (limit == 0 || !state.system.estimate_multipliers(point, point.y) ||
+      max_norm(point.y) > limit * std::max(1.0, point.gradient.lpNorm<1>()))
+    point.y.setZero();
+  if (limit > 0) state.form.raise_inequality_multipliers(point);
+  state.form.update_lagrangian_gradient(point);
+  return state.form.evaluate_hessian(point);
+}
+
+bool constraints_look_linear(StandardForm& form, Iterate& point) {
+  if (form.constraints() == 0) return true;
+  const Vector weights = Vector::LinSpaced(form.constraints(), 1, 2);
+  if (!form.evaluate_exact_hessian(point.x, 0, weights, point.hessian) || max_norm(point.hessian.values) > 0 ||
+      max_norm(point.hessian.row_sizes) > 0) {
+    return false;
+  }
+  Direction aside;
+  aside.x = Vector::LinSpaced(form.variables(), probe_step, 2 * probe_step)
+                .cwiseProduct((form.upper() - point.x).cwiseMin(1.0));
+  form.bounds().multiply(aside.x, aside.distance);
+  return probe_gradient(form, point, aside, 1).has_value();
+}
+
+}  // namespace eipa
