@@ -69,6 +69,7 @@ bool stopped_with_batch(const Child& child, const std::atomic<bool>& interrupted
 /// Returns false if Ctrl-C left some tasks without a row.
 bool run_tasks(std::deque<Task> waiting, const BatchSettings& settings, Progress& progress) {
   const std::atomic<bool>& interrupted = catch_interrupt(/*acknowledge=*/false);  // A batch ends at once.
+  std::signal(SIGPIPE, SIG_IGN);  // The rows matter more than the progress.
   std::size_t unfinished = waiting.size();
   std::list<RunningTask> running;
   while (unfinished > 0 && !interrupted) {

@@ -176,7 +176,11 @@ void ResultsFile::take_up(std::string_view bytes) {
     const auto line = std::ranges::count(bytes.substr(0, tail.start), '\n') + 1;
     refuse_to_resume(fmt::format("a quote on line {} is never closed", line));
   }
-  const bool torn = !unended.empty() && (tail.in_quotes || tail.fields < columns || !text::detail::is_utf8(unended));
+  const std::string_view last_cell = unended.substr(unended.rfind(',') + 1);
+  const bool has_cut_options = header == ours && unended.find(",crc32:") != std::string::npos &&
+                               last_cell != options_ && options_.starts_with(last_cell);
+  const bool torn = !unended.empty() &&
+                    (has_cut_options || tail.in_quotes || tail.fields < columns || !text::detail::is_utf8(unended));
   const std::string_view kept = torn ? bytes.substr(0, tail.start) : bytes;
   if (!text::detail::is_utf8(kept)) return restore_our_form(bytes);
   const CsvTable table = parse_csv(kept, path_.string());

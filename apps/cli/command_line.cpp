@@ -13,6 +13,7 @@
 
 #include "base/nearest.hpp"
 #include "cli/output.hpp"
+#include "cli/process.hpp"
 #include "cli/suggestion.hpp"
 #include "cli/user_error.hpp"
 #include "eipa/solver.hpp"
@@ -117,6 +118,7 @@ Argument switch_flag(std::string name, std::string help, bool& target, std::vect
 
 int run_and_report(const std::string& program_name, const std::function<Exit()>& action) {
   const auto report = [&](std::string_view message) { print_diagnostic(fmt::format("{}: {}", program_name, message)); };
+  guard_files();
   try {
     const Exit exit = action();
     if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return static_cast<int>(exit);

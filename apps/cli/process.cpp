@@ -1,6 +1,7 @@
 #include "cli/process.hpp"
 
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -60,6 +61,13 @@ void handle(int signal_number, void (*handler)(int)) {
 }
 
 }  // namespace
+
+void guard_files() {
+  std::signal(SIGXFSZ, SIG_IGN);
+  for (int number = 0; number <= STDERR_FILENO; ++number) {
+    if (fcntl(number, F_GETFD) < 0) open("/dev/null", O_RDWR);
+  }
+}
 
 void limit_blas_threads(std::int64_t count) {
   if (void* set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) {

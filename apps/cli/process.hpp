@@ -9,6 +9,10 @@
 /// State that belongs to the whole process, and that the library therefore leaves to its programs.
 namespace eipa::apps {
 
+/// Makes a limit on a file's size an error like a full disk. Fills the standard descriptors that are closed, since the
+/// next file to be opened would else take their place.
+void guard_files();
+
 /// Bounds OpenBLAS's threads. Does nothing if the BLAS in use is another one.
 void limit_blas_threads(std::int64_t count);
 

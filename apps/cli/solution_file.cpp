@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <sstream>
 
 #include "base/decode.hpp"
@@ -45,6 +46,35 @@ void require_same_names(const std::vector<std::string>& stored, const std::vecto
                               *theirs, *ours));
 }
 
+/// It has no point if the problem has changed, so that the objective there differs or a bound is violated more.
+Result confirmed_result(const JsonObject& stored, const Problem& problem) {
+  constexpr double rounding = 1e-12;
+  const std::string status = stored.text("status");
+  const auto number = [&](const char* key) { return stored.number(key).value_or(std::nan("")); };
+  Result result{.status = status == "solved" || status == "acceptable" ? Status::solved : Status::stopped,
+                .x = stored.numbers("x"),
+                .constraints = std::vector<double>(problem.constraint_bounds.size()),
+                .y = stored.numbers("y"),
+                .zl = stored.numbers("zl"),
+                .zu = stored.numbers("zu"),
+                .objective = number("objective"),
+                .violation = number("violation"),
+                .stationarity = number("stationarity"),
+                .complementarity = number("complementarity")};
+  const auto are_within = [&](In values, const std::vector<Bounds>& ranges, double allowed) {
+    return ranges.empty() || std::ranges::equal(values, ranges, [&](double value, Bounds range) {
+             return std::abs(value - std::clamp(value, range.lower, range.upper)) <=
+                    allowed + rounding * std::abs(value);
+           });
+  };
+  if (result.x.size() != problem.start.size() || !are_within(result.x, problem.variable_bounds, 0)) return {};
+  if (!result.constraints.empty()) problem.constraints(result.x, result.constraints);
+  const double objective = problem.objective ? problem.objective(result.x) : 0;
+  const bool holds = std::abs(objective - result.objective) <= rounding * std::abs(objective) &&
+                     are_within(result.constraints, problem.constraint_bounds, result.violation + rounding);
+  return holds ? result : Result{};
+}
+
 }  // namespace
 
 ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesystem::path& solution, Purpose purpose,
@@ -67,6 +97,10 @@ ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesyste
   if (both.x.empty()) throw UserError(source + ": there is no point, since \"x\" is absent or empty");
   require_same_names(stored.texts("variable_names"), both.loaded.problem.variable_names, "variable", source);
   require_same_names(stored.texts("constraint_names"), both.loaded.problem.constraint_names, "constraint", source);
+  if (purpose == Purpose::start) {
+    both.earlier = confirmed_result(stored, both.loaded.problem);
+    if (stored.number("iterations") == 0 && !both.earlier.solved()) both.multipliers = {};  // They are only guesses.
+  }
   return both;
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "cli/problem_file.hpp"
+#include "eipa/result.hpp"
 
 namespace eipa::apps {
 
@@ -14,6 +15,8 @@ struct ProblemAndPoint {
   FileProblem loaded;
   std::vector<double> x;
   Multipliers multipliers;
+  /// For a start from a solution file: what that says of its best point, if it is still true of this problem.
+  Result earlier{};
 };
 
 /// A run that was cut short goes on best from its last iterate, which need not be its best point.

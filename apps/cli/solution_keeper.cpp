@@ -17,14 +17,15 @@ constexpr std::chrono::steady_clock::duration longest_pause = std::chrono::minut
 constexpr int pauses_in_a_run = 10;
 constexpr int writes_in_a_pause = 20;
 
-void copy_point(const Iteration& iteration, Result& result) {
-  result.x.assign(iteration.x.begin(), iteration.x.end());
-  result.y.assign(iteration.y.begin(), iteration.y.end());
-  result.zl.assign(iteration.zl.begin(), iteration.zl.end());
-  result.zu.assign(iteration.zu.begin(), iteration.zu.end());
-  result.objective = iteration.objective;
-  result.violation = iteration.violation;
-  result.stationarity = iteration.stationarity;
+/// From an Iteration, or from another Result.
+void copy_point(const auto& from, Result& result) {
+  result.x.assign(from.x.begin(), from.x.end());
+  result.y.assign(from.y.begin(), from.y.end());
+  result.zl.assign(from.zl.begin(), from.zl.end());
+  result.zu.assign(from.zu.begin(), from.zu.end());
+  result.objective = from.objective;
+  result.violation = from.violation;
+  result.stationarity = from.stationarity;
 }
 
 bool was_cut_short(Status status) {
@@ -48,19 +49,22 @@ SolutionKeeper::SolutionKeeper(std::filesystem::path path, const ProblemFile& fi
 }
 
 void SolutionKeeper::follow(Options& options) {
-  options.on_iteration = [this, feasible = options.violation_tolerance](const Iteration& iteration) {
-    take(iteration, feasible);
+  feasible_ = options.violation_tolerance;
+  options.on_iteration = [this](const Iteration& iteration) {
+    take(iteration);
     renew_if_due(iteration.number);
     return true;
   };
 }
 
-void SolutionKeeper::take(const Iteration& iteration, double feasible) {
-  const double sign = loaded_.problem.sense == Sense::maximize ? -1 : 1;
-  const auto rank = [&](const auto& point) {
-    return std::pair(std::max(point.violation, feasible), sign * point.objective);
-  };
-  if (best_.x.empty() || rank(iteration) <= rank(best_)) copy_point(iteration, best_);
+/// The better point has the lower rank.
+std::pair<double, double> SolutionKeeper::rank(double violation, double objective) const {
+  return {std::max(violation, feasible_), loaded_.problem.sense == Sense::maximize ? -objective : objective};
+}
+
+void SolutionKeeper::take(const Iteration& iteration) {
+  if (best_.x.empty() || rank(iteration.violation, iteration.objective) <= rank(best_.violation, best_.objective))
+    copy_point(iteration, best_);
   copy_point(iteration, last_);
 }
 
@@ -78,8 +82,14 @@ void SolutionKeeper::renew_if_due(Index iterations) {
                         writes_in_a_pause * (Clock::now() - now));
 }
 
-bool SolutionKeeper::write(const Result& result) const {
+bool SolutionKeeper::write(Result result) const {
   if (result.x.empty() && has_contents(path_)) return false;
+  if (was_cut_short(result.status) && !earlier_.x.empty() &&
+      (earlier_.solved() || rank(earlier_.violation, earlier_.objective) < rank(result.violation, result.objective))) {
+    copy_point(earlier_, result);
+    result.complementarity = earlier_.complementarity;
+    result.message += "; the point is that of the earlier run, which is better";
+  }
   Record record = solution_record(result_record(file_, loaded_, result, peak_memory_mb()), loaded_.problem, result);
   if (was_cut_short(result.status) && !last_.x.empty() && last_.x != result.x) {
     record.insert(record.end(), {{"last_x", std::span(last_.x)},

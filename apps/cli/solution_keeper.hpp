@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <filesystem>
+#include <utility>
 
 #include "cli/result_record.hpp"
 #include "eipa/options.hpp"
@@ -17,20 +18,26 @@ class SolutionKeeper {
   /// The last two must outlive it.
   SolutionKeeper(std::filesystem::path path, const ProblemFile& file, const FileProblem& loaded);
 
+  /// A point of an earlier run, with its objective and violation. A run that is cut short saves that one unless it has
+  /// found a better. It has found none that is better than a success.
+  void remember(Result earlier) { earlier_ = std::move(earlier); }
   /// Makes a run with these options report its iterates here.
   void follow(Options& options);
   /// False if the run has reached no point, and an earlier file stays. Throws UserError.
-  bool write(const Result& result) const;
+  bool write(Result result) const;
 
  private:
   using Clock = std::chrono::steady_clock;
 
-  void take(const Iteration& iteration, double feasible);
+  [[nodiscard]] std::pair<double, double> rank(double violation, double objective) const;
+  void take(const Iteration& iteration);
   void renew_if_due(Index iterations);
 
   std::filesystem::path path_;
   const ProblemFile& file_;
   const FileProblem& loaded_;
+  double feasible_ = 0;
+  Result earlier_;
   Result best_;
   Result last_;
   Clock::time_point began_ = Clock::now();

@@ -76,19 +76,20 @@ Exit run_solve(const SolveRequest& request, const Solve& solve) {
     const std::string parameters = given.file.parameters.empty() ? "" : " with " + given.file.assignments();
     print_line(fmt::format("Read {}{} in {:.2f} s", given.file.name(), parameters, reading.count()));
   }
-  return solve_and_report(given.file, given.loaded, request.options, request.outputs, solve);
+  return solve_and_report(given.file, given.loaded, request.options, request.outputs, solve, given.earlier);
 }
 
 }  // namespace
 
 Exit solve_and_report(const ProblemFile& file, const FileProblem& loaded, Options options, const Outputs& outputs,
-                      const Solve& solve) {
+                      const Solve& solve, Result earlier) {
   limit_blas_threads(blas_threads(options));
   options.stop_flag = &catch_interrupt();  // Until here there was no point to save, and a signal ended the process.
   catch_termination(/*also_closed_pipe=*/outputs.solution.has_value());
   if (outputs.has_log()) options.log = print_line;
   std::optional<SolutionKeeper> keeper;
   if (outputs.solution) keeper.emplace(*outputs.solution, file, loaded).follow(options);
+  if (keeper) keeper->remember(std::move(earlier));
   const Result result = solve(loaded.problem, options);
 
   if (outputs.json) {

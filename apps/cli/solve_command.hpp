@@ -23,7 +23,7 @@ struct Outputs {
 
 /// Solves until it ends or a signal asks it to, and then saves and prints the result. Throws UserError.
 [[nodiscard]] Exit solve_and_report(const ProblemFile& file, const FileProblem& loaded, Options options,
-                                    const Outputs& outputs, const Solve& solve);
+                                    const Outputs& outputs, const Solve& solve, Result earlier = {});
 
 /// The command `solve`, which reads a file and reports what this function makes of it.
 [[nodiscard]] Command solve_command(Solve solve);

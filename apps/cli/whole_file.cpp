@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <csignal>
 #include <fstream>
 #include <iterator>
 #include <random>
@@ -56,9 +55,15 @@ struct Draft {
   Descriptor descriptor;
 };
 
-void write_in_place(const fs::path& file, int mode, std::string_view contents) {
-  const Descriptor stream(open(file.c_str(), O_WRONLY | O_CLOEXEC | mode));
+void write_in_place(const fs::path& file, const Descriptor& stream, std::string_view contents) {
   if (!stream.is_open() || !stream.write_all(contents)) refuse(file);
+}
+
+/// One of our own descriptors is shared, since a second opening of its file would have a position of its own.
+Descriptor open_stream(const fs::path& target) {
+  const bool is_ours = target.parent_path() == fmt::format("/proc/{}/fd", getpid());
+  return Descriptor(is_ours ? dup(std::stoi(target.filename()))
+                            : open(target.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
 }
 
 }  // namespace
@@ -106,9 +111,8 @@ void require_replaceable(const fs::path& file, std::string_view kind, char openi
 }
 
 void write_file(const fs::path& file, std::string_view contents) {
-  std::signal(SIGXFSZ, SIG_IGN);  // A limit on a file's size is then an error like a full disk.
-  if (is_stream(file)) return write_in_place(file, O_APPEND, contents);
   const fs::path target = target_of(file);
+  if (is_stream(file)) return write_in_place(file, open_stream(target), contents);
   const Draft draft(target);
   const int number = draft.descriptor.number();
   if (number < 0) refuse(file);
@@ -121,7 +125,7 @@ void write_file(const fs::path& file, std::string_view contents) {
   if (rename(draft.path.c_str(), target.c_str()) == 0) return;
   // A file that is mounted by itself, as in a container, has no name to take over. Nor has another's in /tmp.
   if (errno != EBUSY && errno != EPERM) refuse(file);
-  write_in_place(file, O_TRUNC, contents);
+  write_in_place(file, Descriptor(open(file.c_str(), O_WRONLY | O_TRUNC | O_CLOEXEC)), contents);
 }
 
 }  // namespace eipa::apps

@@ -213,6 +213,14 @@ class Expression:
         """As for a NumPy array."""
         return self._call(np.mean, axis, keepdims=keepdims)
 
+    def var(self, axis: Axis = None, *, ddof: float = 0, keepdims: bool = False) -> Expression:
+        """As for a NumPy array."""
+        return self._call(np.var, axis, ddof=ddof, keepdims=keepdims)
+
+    def std(self, axis: Axis = None, *, ddof: float = 0, keepdims: bool = False) -> Expression:
+        """As for a NumPy array."""
+        return self._call(np.std, axis, ddof=ddof, keepdims=keepdims)
+
     def prod(self, axis: Axis = None, *, keepdims: bool = False) -> Expression:
         """As for a NumPy array."""
         return self._call(np.prod, axis, keepdims=keepdims)

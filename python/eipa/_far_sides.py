@@ -19,6 +19,7 @@ from eipa._result import Fields
 FAR = 1e19
 WITHIN_REACH = 1e-6
 """A side is needed by a run that starts, or fails, beyond this share of it."""
+RUNAWAY = 1e6
 
 
 class Ranges:
@@ -40,7 +41,10 @@ class Ranges:
     def passes_far_side(self, values: Array, share: float = 1) -> NDArray[np.bool_]:
         """Which values are beyond this share of a side that the solver does not see."""
         lower, upper = self.for_solver()
-        return ((lower <= -FAR) & (values < share * self.lower)) | ((upper >= FAR) & (values > share * self.upper))
+        with np.errstate(all="ignore"):
+            return ((lower <= -FAR) & (values / -self.lower < -share)) | (
+                (upper >= FAR) & (values / self.upper > share)
+            )
 
     def bring_in(self, values: Array, share: float) -> bool:
         """Gives those a unit of their own size. False if there are none."""
@@ -68,6 +72,9 @@ class FarSides:
         """Whether the run that ended so must be repeated, now with the sides that it lacked."""
         if not len(outcome["x"]) or outcome["status"] in ("iteration_limit", "time_limit", "stopped", "out_of_memory"):
             return False
+        if outcome["status"] == "unbounded":  # However far off a side is, it would stop what runs towards it.
+            pairs = (self.variables, outcome["x"]), (self.rows, outcome["constraints"])
+            return any([each.bring_in(np.where(abs(at) >= RUNAWAY * each.units, at, 0), 0) for each, at in pairs])
         share = 1 if outcome["status"] in ("solved", "acceptable") else WITHIN_REACH
         return self.variables.bring_in(outcome["x"], share) | self.rows.bring_in(outcome["constraints"], share)
 

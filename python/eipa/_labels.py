@@ -92,7 +92,7 @@ def _merged(a: AxisLabels | None, b: AxisLabels | None) -> AxisLabels | None:
         other = b if a.index is None else a
         if a.source.equals(b.source) or _keep_one_order(a, b):
             return other
-    elif a.index.equals(b.index):
+    elif a.index.equals(b.index) or a.index.to_list() == b.index.to_list():  # The second ignores types and zones.
         return max(a, b, key=lambda each: len(each.source))
     elif a.source.equals(b.source) and len(a.index) < len(a.source):  # Two parts of one array.
         return AxisLabels(None, a.source)

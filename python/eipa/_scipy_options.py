@@ -60,6 +60,8 @@ def to_options(tol: Any, options: Mapping[Any, Any] | None, keywords: dict[str, 
         if value is not None and key not in WITHOUT_EFFECT:
             given[(key.decode() if isinstance(key, bytes) else key).lower()] = value
 
+    if given.get("maxiter") == math.inf:
+        given["maxiter"] = 2**31 - 1
     disp, iprint = int(given.pop("disp", 0)), given.pop("iprint", 1)
     verbosity = max(iprint if disp == 1 else disp, given.pop("verbose", 0))
     steps = given.pop("eps", None), given.pop("finite_diff_rel_step", None)

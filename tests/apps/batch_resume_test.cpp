@@ -38,7 +38,8 @@ TEST_F(Batch, ResumeDropsATornRowAndKeepsAWholeOne) {
   run({problem("A.SIF"), problem("B.SIF")});
   const std::string whole = read_file(out());
   const std::size_t last_row = whole.find("\r\nB,") + 2;
-  for (const std::size_t length : {std::size_t{7}, last_row + 1, last_row + 30, whole.size() - 2, whole.size() - 1}) {
+  for (const std::size_t length :
+       {std::size_t{7}, last_row + 1, last_row + 30, whole.size() - 3, whole.size() - 2, whole.size() - 1}) {
     write("out.csv", whole.substr(0, length));
     EXPECT_EQ(run({path("A.SIF"), path("B.SIF"), "--resume"}).exit_code, 0);
     EXPECT_THAT(column("name"), ElementsAre("A", "B")) << length;

@@ -123,9 +123,9 @@ TEST_F(Keeping, AReplacedFileKeepsItsLinksAndItsPermissions) {
   EXPECT_EQ(fs::status(out()).permissions(), fs::perms::owner_read | fs::perms::owner_write);
 }
 
-TEST_F(Keeping, StandardOutputIsAddedToEvenIfItIsAFile) {
-  run_in_shell(R"("$0" solve "$1" -q --solution /dev/stdout >>"$2")", {oscillator, write("log", "first\n")});
-  EXPECT_THAT(read_file(path("log")), testing::StartsWith("first\n{\"format_version\""));
+TEST_F(Keeping, StandardOutputHoldsBothTheLogAndTheSolutionEvenIfItIsAFile) {
+  run_in_shell(R"("$0" solve "$1" --solution /dev/stdout >"$2")", {oscillator, path("log")});
+  EXPECT_THAT(read_file(path("log")), testing::ContainsRegex("^Read .*\n.\"format_version.*written to /dev/stdout"));
 }
 
 TEST_F(Keeping, ASignalEndsTheRunWithTheBestPoint) {
@@ -178,6 +178,19 @@ TEST_F(Keeping, ARunGoesOnFromItsLastIterateAndNotFromABestPointThatIsTheStart) 
   run_eipa({"solve", circle, "--iteration-limit", "3", "--violation-tolerance", "1e-12", "--solution", out()});
   ASSERT_EQ(stored()["objective"], 0);
   EXPECT_LT(iterations({"--start", out()}), iterations({}));
+}
+
+TEST_F(Keeping, ARunThatIsCutShortKeepsTheSolutionThatItStartedFrom) {
+  const Json before = Json::parse(read_file(earlier_solution()));
+  run_eipa({"solve", oscillator, "--start", out(), "--solution", out(), "--iteration-limit", "0"});
+  EXPECT_EQ(stored()["status"], "iteration_limit");
+  EXPECT_EQ(stored()["x"], before["x"]);
+  EXPECT_EQ(run_eipa({"verify", oscillator, out()}).exit_code, 0);
+}
+
+TEST_F(Keeping, AClosedStandardOutputCostsNoFile) {
+  run_in_shell(R"("$0" solve "$1" --solution "$2" >&-)", {write("model.nl", text_model()), out()});
+  EXPECT_EQ(stored()["status"], "solved");
 }
 
 TEST_F(Keeping, AStartForAnotherProblemIsRefused) {

@@ -357,3 +357,9 @@ def test_no_solution_is_no_success():
 def test_a_mistake_is_explained(keywords, kind, words):
     with pytest.raises(kind, match=words):
         minimize(rosen, [0, 0], **keywords)
+
+
+@pytest.mark.parametrize("bound", [1e50, 1e100])
+def test_a_bound_beyond_where_a_run_seems_unbounded_still_stops_it(bound):
+    answer = eipa.minimize(lambda x: -x[0], [0.0], jac=lambda x: [-1], bounds=[(0, bound)], options={"maxiter": np.inf})
+    assert answer.success and answer.x[0] == pytest.approx(bound, rel=1e-6)

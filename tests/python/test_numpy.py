@@ -147,6 +147,7 @@ METHODS = {
     "squeeze": lambda a, /, axis=None: 0,
     "transpose": lambda a, axes, /: 0,
     "sum prod mean": lambda a, /, axis=None, dtype=None, out=None, keepdims=None, *, where=None, initial=None: 0,
+    "var std": lambda a, /, axis=None, dtype=None, out=None, ddof=None, keepdims=None: 0,
     "min max": lambda a, /, axis=None, out=None, keepdims=None, initial=None, where=None: 0,
     "cumsum": lambda a, /, axis=None, dtype=None, out=None: 0,
     "clip": lambda a, /, min=None, max=None, out=None: 0,

@@ -205,3 +205,10 @@ def test_a_series_of_places_gives_its_own_labels(fixed):
 def test_neither_pandas_nor_scipy_is_imported_for_a_model():
     code = "import sys, numpy, eipa; numpy.sin(eipa.Model().variables(2))[:1]; print({'pandas', 'scipy'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_equal_labels_of_another_type_or_zone_agree():
+    x = eipa.Model().variables(3)
+    hours = pd.Series([1.0, 2, 3], pd.date_range("2020", periods=3, freq="h", tz="UTC"))
+    assert (hours * x + hours.tz_convert("Asia/Tokyo")).shape == (3,)
+    assert (pd.Series([1.0, 2, 3]) * x + pd.Series([1.0, 2, 3], pd.Index([0, 1, 2], dtype="Int64"))).shape == (3,)

@@ -406,6 +406,8 @@ void NlModel::write_solution(const std::filesystem::path& file, const NlSolution
       !copy.read_into(bytes)) {
     throw UserError(fmt::format("cannot write {}: that needs /proc", file.string()));
   }
+  if (!copy.write_all(" "))  // A limit on a file's size has cut the copy short.
+    throw UserError(fmt::format("cannot write {}: {}", file.string(), std::generic_category().message(errno)));
   write_file(file, bytes);
 }
 
