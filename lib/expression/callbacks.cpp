@@ -27,7 +27,8 @@ class Pool {
     expect_length("x", x.size(), plan_.n);
     if (!first_is_lent_.exchange(true, std::memory_order_acquire)) {
       const Loan loan{first_is_lent_};
-      return task(first_);
+      task(first_);
+      return first_.rest();
     }
     std::list<Evaluator> lent;
     std::unique_lock lock(mutex_);
@@ -35,6 +36,7 @@ class Pool {
     lock.unlock();
     if (lent.empty()) lent.emplace_back(plan_, threads_);
     task(lent.front());
+    lent.front().rest();
     lock.lock();
     spare_.splice(spare_.begin(), lent);
   }

@@ -58,6 +58,7 @@ Evaluator::Evaluator(const Plan& plan, std::size_t threads)
   for (const Batch& batch : plan.elements) scratch = std::max(scratch, batch.scratch_size());
   for (const Batch& batch : plan.groups) scratch = std::max(scratch, batch.scratch_size());
   std::size_t parts = 1;
+  rest();
   for (std::size_t order = 0; threads > 1 && order <= 2; ++order) {
     parts = std::max(parts, parts_for(std::max(cost_of(plan.elements, order), cost_of(plan.groups, order)), threads));
   }

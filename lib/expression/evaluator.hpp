@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "base/team.hpp"
 #include "eipa/problem.hpp"
 #include "expression/plan.hpp"
 
@@ -23,7 +24,13 @@ class Evaluator {
   In local_slopes(In x);
   void local_hessian(In x, double weight, In y, Out values);
 
+  /// Ends the threads that the last calls have started, so that none spins between evaluations or is lost in a fork.
+  void rest() { team_.resize(static_cast<int>(threads_)); }
+
  private:
+  void split(std::size_t parts, const auto& task) {
+    team_.for_each(static_cast<int>(parts), [&](int part, int /*member*/) { task(static_cast<std::size_t>(part)); });
+  }
   /// Brings the work vector to the point x, with derivatives up to this order.
   void advance(In x, std::size_t order);
   /// True if it has changed the work vector's x or parameters.
@@ -40,6 +47,7 @@ class Evaluator {
 
   const Plan& plan_;
   std::size_t threads_;
+  Team team_;
   std::size_t orders_done_ = 0;
   Array<double> work_;
   std::vector<Array<double>> registers_;  // For each thread that the batches can keep busy.

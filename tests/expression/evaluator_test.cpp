@@ -3,7 +3,6 @@
 
 #include <cmath>
 #include <map>
-#include <thread>
 
 #include "expression/callbacks.hpp"
 #include "expression/planning.hpp"
@@ -95,12 +94,6 @@ TEST(ExpressionThreads, StartOnlyForWorkThatPaysForThem) {
   EXPECT_EQ(parts_for(cost_worth_a_thread, 8), 1);
   EXPECT_EQ(parts_for(3 * cost_worth_a_thread, 8), 3);
   EXPECT_EQ(parts_for(100 * cost_worth_a_thread, 2), 2);
-
-  std::vector<std::thread::id> ids(2);
-  split(ids.size(), [&](std::size_t part) { ids[part] = std::this_thread::get_id(); });
-  EXPECT_EQ(ids[0], std::this_thread::get_id());
-  EXPECT_NE(ids[1], ids[0]);
-  EXPECT_NE(ids[1], std::thread::id());
 }
 
 }  // namespace
