@@ -6,15 +6,17 @@ find_package(ZLIB REQUIRED)
 find_path(EIPA_ASL_INCLUDE_DIR asl.h PATH_SUFFIXES ampl-netlib-solvers asl REQUIRED)
 find_library(EIPA_ASL_LIBRARY NAMES amplsolver asl REQUIRED)
 
-# What the programs share. The file that includes ASL gets hundreds of macros, and CLI11 is not worth optimising.
-eipa_glob_sources(sources cli cli/ampl batch APART cli/ampl/nl_model.cpp cli/command_line.cpp)
+# The programs spend their time in the libraries, and compile much sooner at this level.
+add_compile_options($<$<CONFIG:Release>:-O1>)
+
+# What the programs share. The file that includes ASL gets hundreds of macros.
+eipa_glob_sources(sources cli cli/ampl batch APART cli/ampl/nl_model.cpp)
 add_library(eipa_apps_support STATIC ${sources})
 target_include_directories(eipa_apps_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/lib")
 target_link_libraries(eipa_apps_support PUBLIC eipa_ipopt_objects eipa::eipa eipa::sif fmt::fmt ZLIB::ZLIB
                                        PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 target_include_directories(eipa_apps_support SYSTEM PRIVATE "${EIPA_ASL_INCLUDE_DIR}")
 target_link_libraries(eipa_apps_support PRIVATE "${EIPA_ASL_LIBRARY}" m) # Debian's build does not name libm itself.
-set_source_files_properties(cli/command_line.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
 # Builds the program `name` from the folder of that name, as the target `name`_program.
 function(eipa_add_program name)
