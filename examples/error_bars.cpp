@@ -14,7 +14,7 @@ int main() {  // Fit amount·exp(-rate·t) + background to readings at t = 0, 1,
     misfit += pow((amount * exp(-rate * t) + background - readings[t]) / 0.1, 2);
   }
   model.minimize(misfit / 2);
-  const eipa::Result fit = eipa::solve(model.problem());
+  const eipa::Result fit = model.solve();
   if (!fit.solved()) { std::cerr << fit.message << '\n'; return 1; }
 
   const auto half_life = std::log(2) / rate;

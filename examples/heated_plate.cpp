@@ -20,7 +20,7 @@ int main() {  // Keep a plate near a temperature of 1, with -Δt + t⁴ = heat i
   const eipa::Constraint budget = model.subject_to(h * h * sum(heat) <= 10, "budget");
   model.minimize(cost);
 
-  const eipa::Result result = eipa::solve(model.problem());
+  const eipa::Result result = model.solve();
   if (!result.solved()) { std::cerr << result.message << '\n'; return 1; }
   std::printf("cost %.3f, centre %.2f; one more unit of heat would save %.3f\n", result.objective,
               t(n / 2, n / 2).value(result), budget.multiplier(result));

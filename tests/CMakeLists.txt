@@ -66,6 +66,10 @@ if(python)
   add_test(NAME layers COMMAND "${python}" "${CMAKE_CURRENT_SOURCE_DIR}/layers/check.py" "${PROJECT_SOURCE_DIR}")
 endif()
 
+add_test(NAME cxx17 COMMAND "${CMAKE_CXX_COMPILER}" -std=c++17 -fsyntax-only "-I${PROJECT_SOURCE_DIR}/include"
+                            "${PROJECT_SOURCE_DIR}/examples/first_model.cpp")
+set_tests_properties(cxx17 PROPERTIES PASS_REGULAR_EXPRESSION "eipa needs C\\+\\+20" FAIL_REGULAR_EXPRESSION "error:.*error:")
+
 if(EIPA_BUILD_PYTHON)
   add_subdirectory(python)
 endif()

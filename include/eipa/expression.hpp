@@ -77,6 +77,14 @@ class EIPA_EXPORT Expression {
   double constant_ = 0;
 };
 
+/// The formula, with the model's names. A very long one ends in "...".
+[[nodiscard]] EIPA_EXPORT std::string to_string(const Expression& expression);
+
+template <class Traits, std::same_as<Expression> Formula>
+std::basic_ostream<char, Traits>& operator<<(std::basic_ostream<char, Traits>& stream, const Formula& expression) {
+  return stream << to_string(expression);
+}
+
 /// The value of each in a range.
 template <modelling::RangeOf<Expression> Range = std::initializer_list<Expression>>
 [[nodiscard]] std::vector<double> values(Range&& expressions, const Result& result) {
@@ -171,17 +179,36 @@ struct Relation {
 
   Expression body;
   Bounds bounds;
+
+ private:
+  friend modelling::Access;
+  // The sides of `<=` or `>=` as they were written, in case a chain goes on.
+  Expression left_, right_;
+  int direction_ = 0;
 };
 
-/// `1 <= x`, which may go on to the range `1 <= x <= 2`. A chain with expressions at its ends does not compile.
+/// A range whose ends are not both numbers, as in `least <= x <= most` with parameters.
+struct Between {
+  Expression lower, body, upper;
+};
+
+/// `1 <= x`, which may go on to the range `1 <= x <= 2`.
 struct RisingRelation : Relation {
   [[nodiscard]] Relation operator<=(double upper) const { return {body, {bounds.lower, upper}}; }
+  [[nodiscard]] Between operator<=(const Expression& upper) const { return {bounds.lower, body, upper}; }
+  void operator>=(const Expression& turn) const = delete;
 };
 
 /// The same for `2 >= x >= 1`.
 struct FallingRelation : Relation {
   [[nodiscard]] Relation operator>=(double lower) const { return {body, {lower, bounds.upper}}; }
+  [[nodiscard]] Between operator>=(const Expression& lower) const { return {lower, body, bounds.upper}; }
+  void operator<=(const Expression& turn) const = delete;
 };
+
+/// These throw ModelError unless the chain has two comparisons, and both point the same way.
+[[nodiscard]] EIPA_EXPORT Between operator<=(const Relation& first, const Expression& upper);
+[[nodiscard]] EIPA_EXPORT Between operator>=(const Relation& first, const Expression& lower);
 
 [[nodiscard]] EIPA_EXPORT Relation operator==(const Expression& a, const Expression& b);
 [[nodiscard]] EIPA_EXPORT Relation operator<=(const Expression& a, const Expression& b);

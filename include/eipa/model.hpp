@@ -5,6 +5,7 @@
 #include <initializer_list>
 #include <iterator>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -111,6 +112,14 @@ class Variables::Iterator {
 inline Variables::Iterator Variables::begin() const { return {*this, 0}; }
 inline Variables::Iterator Variables::end() const { return {*this, size_}; }
 
+/// A relation for each entry. Throws ModelError if the lengths differ.
+[[nodiscard]] EIPA_EXPORT std::vector<Relation> operator==(const Variables& x, const Numbers& values);
+[[nodiscard]] EIPA_EXPORT std::vector<Relation> operator<=(const Variables& x, const Numbers& upper);
+[[nodiscard]] EIPA_EXPORT std::vector<Relation> operator>=(const Variables& x, const Numbers& lower);
+[[nodiscard]] EIPA_EXPORT std::vector<Relation> operator==(const Variables& a, const Variables& b);
+[[nodiscard]] EIPA_EXPORT std::vector<Relation> operator<=(const Variables& a, const Variables& b);
+[[nodiscard]] EIPA_EXPORT std::vector<Relation> operator>=(const Variables& a, const Variables& b);
+
 /// What `Model::subject_to` returns.
 class EIPA_EXPORT Constraint {
  public:
@@ -118,13 +127,14 @@ class EIPA_EXPORT Constraint {
   [[nodiscard]] double value(const Result& result) const;
   /// With the signs of `Result`: at least 0 where the body is at its upper bound, and at most 0 at its lower.
   [[nodiscard]] double multiplier(const Result& result) const;
-  /// Its place among the constraints.
+  /// Its place among the constraints. A `Between` has two places, and this is the first.
   [[nodiscard]] Index index() const { return index_; }
 
  private:
   friend modelling::Access;
   std::shared_ptr<modelling::Tape> tape_;
   Index index_ = -1;
+  std::optional<Expression> middle_;  // Of a Between.
 };
 
 class ModelSensitivity;
@@ -154,6 +164,25 @@ class EIPA_EXPORT Model {
   Constraint subject_to(const Relation& relation, const std::convertible_to<std::string_view> auto& name) {
     return subject_to(relation, ConstraintOptions{.name = std::string(name)});
   }
+  template <std::same_as<Between> Range>
+  Constraint subject_to(const Range& range, const ConstraintOptions& options = {}) {
+    return add_range(range, options);
+  }
+  /// A constraint for each relation of a range, as `x <= 1` gives for `Variables`.
+  std::vector<Constraint> subject_to(const modelling::RangeOf<Relation> auto& relations,
+                                     const ConstraintOptions& options = {}) {
+    return add_all(modelling::listed<Relation>(relations), options);
+  }
+  template <class Relations>
+  requires std::same_as<Relations, Between> || modelling::RangeOf<const Relations, Relation>
+  auto subject_to(const Relations& relations, const std::convertible_to<std::string_view> auto& name) {
+    return subject_to(relations, ConstraintOptions{.name = std::string(name)});
+  }
+  /// lower <= body <= upper for each expression of a range, such as one of Eigen's vectors.
+  std::vector<Constraint> subject_to(const modelling::RangeOf<Expression> auto& bodies, const Numbers& lower,
+                                     const Numbers& upper, const ConstraintOptions& options = {}) {
+    return add_all(modelling::listed<Expression>(bodies), lower, upper, options);
+  }
   /// A constraint takes ==, <= or >=, and no <, >, !=, && or ||.
   Constraint subject_to(const Condition& condition, const auto&... name) = delete;
   /// Each replaces the objective. Without one, any feasible point is a solution.
@@ -167,9 +196,17 @@ class EIPA_EXPORT Model {
   void set_start(const Expression& variable, double start);
   void set_start(const Variables& variables, const Numbers& starts);
   void set_bounds(const Expression& variable, Bounds bounds);
+  void set_bounds(const Variables& variables, Bounds bounds) { set_bounds(variables, bounds.lower, bounds.upper); }
+  void set_bounds(const Variables& variables, const Numbers& lower, const Numbers& upper);
   void set_bounds(const Constraint& constraint, Bounds bounds);
+  void set_bounds(const std::vector<Constraint>& constraints, const Numbers& lower, const Numbers& upper);
   /// This changes the next `problem()`.
   void set_name(const Expression& variable, const std::string& name);
+
+  /// Solves from the model's start. The analysis of the model and that of the solver are kept for the next solve.
+  [[nodiscard]] Result solve(const Options& options = {});
+  /// The same, warm from an earlier result of this model.
+  [[nodiscard]] Result solve_from(const Result& earlier, const Options& options = {});
 
   /// Its variables and constraints are the model's, in the order of their making. After them comes one of each for any
   /// long sum that would fill the derivatives. The analysis is repeated only if the model has grown or has a new
@@ -180,6 +217,11 @@ class EIPA_EXPORT Model {
 
  private:
   friend modelling::Access;
+  Constraint add_range(const Between& range, const ConstraintOptions& options);
+  std::vector<Constraint> add_all(const std::vector<Relation>& relations, const ConstraintOptions& options);
+  std::vector<Constraint> add_all(const std::vector<Expression>& bodies, const Numbers& lower, const Numbers& upper,
+                                  const ConstraintOptions& options);
+
   struct State;
   std::unique_ptr<State> state_;
 };

@@ -1,5 +1,10 @@
 #pragma once
 
+// Unlike #error, a missing file stops the compiler before it lists a hundred consequences.
+#if __cplusplus < 202002L
+#include "eipa needs C++20, so compile with -std=c++20"
+#endif
+
 #include <cstdint>
 #include <functional>
 #include <limits>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <exception>
+#include <iosfwd>
 #include <limits>
 #include <memory>
 #include <optional>
@@ -94,5 +95,18 @@ struct Result {
   /// True for `solved` and `acceptable`.
   [[nodiscard]] bool solved() const { return status == Status::solved || status == Status::acceptable; }
 };
+
+/// The status and its message, and then two lines of figures if there is a point.
+[[nodiscard]] EIPA_EXPORT std::string to_string(const Result& result);
+
+// These are templates, so that a program's own operator comes first.
+template <class Traits>
+std::basic_ostream<char, Traits>& operator<<(std::basic_ostream<char, Traits>& stream, Status status) {
+  return stream << to_string(status);
+}
+template <class Traits>
+std::basic_ostream<char, Traits>& operator<<(std::basic_ostream<char, Traits>& stream, const Result& result) {
+  return stream << to_string(result);
+}
 
 }  // namespace eipa

@@ -15,6 +15,7 @@ struct Access {
   static Tape* tape(const Expression& a) { return a.pin_ ? a.pin_->tape.get() : nullptr; }
   static const std::shared_ptr<Tape>& tape(const Constraint& row) { return row.tape_; }
   static const std::shared_ptr<Tape>& tape(const Model& model);
+  static auto& middle(std::convertible_to<Constraint> auto& row) { return row.middle_; }
   static Id node(const Expression& a) { return a.pin_->first + a.offset_; }
   static std::optional<double> number(const Expression& a) {
     return a.pin_ ? std::nullopt : std::optional(a.constant_);
@@ -51,6 +52,17 @@ struct Access {
   static Expression entry(const Variables& block, Id entry) {
     return expression(block.first_.pin_, block.first_.offset_ + entry);
   }
+  /// `direction` is 1 for <=, and -1 for >=.
+  static Relation with_sides(Relation relation, const Expression& left, int direction, const Expression& right) {
+    relation.left_ = left;
+    relation.right_ = right;
+    relation.direction_ = direction;
+    return relation;
+  }
+  static Between chain(const Relation& first, int direction, const Expression& last) {
+    if (first.direction_ != direction) throw ModelError("a chain of comparisons must be a <= b <= c or a >= b >= c");
+    return direction > 0 ? Between{first.left_, first.right_, last} : Between{last, first.right_, first.left_};
+  }
   static Condition condition(Expression truth) {
     Condition made;
     made.truth_ = std::move(truth);
@@ -85,5 +97,7 @@ void require_usable(const Expression& a, const Tape& tape, const std::function<s
 /// Throws unless a model with this tape can take the relation as a constraint.
 void require_constraint(const Relation& relation, double scale, const Tape& tape,
                         const std::function<std::string()>& user);
+/// Throws unless a model with this tape can give the constraint these bounds.
+void require_settable(const Constraint& constraint, Bounds bounds, const std::shared_ptr<Tape>& own);
 
 }  // namespace eipa::modelling

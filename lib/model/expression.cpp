@@ -88,6 +88,12 @@ Expression apply(Op op, const Expression& a) {
                          : fold(op, *Access::number(a), 0);
 }
 
+Relation at_most(const Expression& a, const Expression& b) {
+  if (const auto side = Access::number(b)) return {a, {-inf, *side}};
+  if (const auto side = Access::number(a)) return {b, {*side, inf}};
+  return {a - b, {-inf, 0}};
+}
+
 Expression truth_of(const Relation& relation) {
   const auto [lower, upper] = relation.bounds;
   if (lower == upper) return apply(Op::equal, relation.body, lower);
@@ -163,15 +169,15 @@ Relation operator==(const Expression& a, const Expression& b) {
   return {a - b, {0, 0}};
 }
 
-Relation operator<=(const Expression& a, const Expression& b) {
-  if (const auto side = Access::number(b)) return {a, {-inf, *side}};
-  if (const auto side = Access::number(a)) return {b, {*side, inf}};
-  return {a - b, {-inf, 0}};
-}
+Relation operator<=(const Expression& a, const Expression& b) { return Access::with_sides(at_most(a, b), a, 1, b); }
 
 Relation operator>=(const Expression& a, const Expression& b) {
-  return Access::number(a) || Access::number(b) ? b <= a : Relation{a - b, {0, inf}};
+  return Access::with_sides(Access::number(a) || Access::number(b) ? at_most(b, a) : Relation{a - b, {0, inf}}, a, -1,
+                            b);
 }
+
+Between operator<=(const Relation& first, const Expression& upper) { return Access::chain(first, 1, upper); }
+Between operator>=(const Relation& first, const Expression& lower) { return Access::chain(first, -1, lower); }
 
 Condition::Condition(const Relation& relation) : truth_(truth_of(relation)) {}
 

@@ -95,7 +95,15 @@ double read_multiplier(const Expression& variable, const std::vector<double>& en
 
 double Expression::lower_multiplier(const Result& result) const { return read_multiplier(*this, result.zl, result); }
 double Expression::upper_multiplier(const Result& result) const { return read_multiplier(*this, result.zu, result); }
-double Constraint::value(const Result& result) const { return read_row(*this, result.constraints, result); }
-double Constraint::multiplier(const Result& result) const { return read_row(*this, result.y, result); }
+
+double Constraint::value(const Result& result) const {
+  const double own = read_row(*this, result.constraints, result);
+  return middle_ ? middle_->value(result) : own;
+}
+
+double Constraint::multiplier(const Result& result) const {
+  const double own = read_row(*this, result.y, result);
+  return middle_ ? own + read_row(Access::constraint(tape_, index_ + 1), result.y, result) : own;
+}
 
 }  // namespace eipa

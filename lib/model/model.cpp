@@ -215,11 +215,16 @@ void Model::set_bounds(const Expression& variable, Bounds bounds) {
   if (state_->analysis) state_->analysis->source->edits.set_variable_bounds(index, bounds);
 }
 
-void Model::set_bounds(const Constraint& constraint, Bounds bounds) {
+void modelling::require_settable(const Constraint& constraint, Bounds bounds, const std::shared_ptr<Tape>& own) {
   const std::shared_ptr<Tape>& tape = Access::tape(constraint);
-  const auto describe = [&] { return tape ? tape->describe_constraint(constraint.index()) : "this constraint"; };
-  if (tape != state_->tape) throw ModelError(describe() + " does not belong to this model");
-  modelling::require_sides(bounds, describe);
+  const auto name = [&] { return tape ? tape->describe_constraint(constraint.index()) : "this constraint"; };
+  if (tape != own) throw ModelError(name() + " does not belong to this model");
+  if (Access::middle(constraint)) throw ModelError(name() + " has expressions for bounds; set their parameters");
+  require_sides(bounds, name);
+}
+
+void Model::set_bounds(const Constraint& constraint, Bounds bounds) {
+  modelling::require_settable(constraint, bounds, state_->tape);
   state_->data.constraint_bounds[constraint.index()] = bounds;
   if (state_->analysis) state_->analysis->source->edits.set_constraint_bounds(constraint.index(), bounds);
 }

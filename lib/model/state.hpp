@@ -29,6 +29,7 @@ struct Model::State {
     if (!analysis) return;
     analysis->source->edits.has_new_structure = true;
     analysis.reset();
+    solver.reset();
   }
 
   /// Null for an empty name.
@@ -45,6 +46,7 @@ struct Model::State {
   NameTable given_names;  ///< Of constraints.
   std::vector<Namesakes> namesakes;
   std::optional<modelling::Analysis> analysis;
+  std::shared_ptr<Solver> solver;  ///< Of that analysis, once `solve` has been called.
 };
 
 }  // namespace eipa

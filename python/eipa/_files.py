@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from eipa._arrays import Array, Indices, Pattern, shaped, sides
 from eipa._errors import ReadWarning
+from eipa._ipopt import Problem
 from eipa._library import core
 from eipa._model import Model
 from eipa._result import Callback, Fields, Result, on_fields, to_result, warm_start_from
@@ -163,7 +164,7 @@ def read(
 
 
 def solve(
-    problem: FileProblem | Model,
+    problem: FileProblem | Model | Problem,
     *,
     start: ArrayLike | None = None,
     warm_start: Result | None = None,
@@ -171,20 +172,35 @@ def solve(
     callback: Callback | None = None,
     **options: Option,
 ) -> Result:
-    """Solves a problem from `read`, or a model. A run that finds no solution is no error: check the result's status.
+    """Solves a file, a model or a `Problem`. A run that finds no solution is no error: check the result's status.
 
     Args:
-        start: Takes the place of the file's start.
+        start: Takes the place of the file's start. A `Problem` needs it, or `warm_start`.
         warm_start, log, callback, options: As for `Model.solve`.
     """
     if start is not None and (warm_start is not None or isinstance(problem, Model)):
         raise TypeError("start goes with neither warm_start nor a model, which has set_start")
     if isinstance(problem, Model):
         return problem.solve(warm_start=warm_start, log=log, callback=callback, **options)
+    if isinstance(problem, Problem):
+        return _solve_callbacks(problem, start, warm_start, log, callback, own_options(options))
     if not isinstance(problem, FileProblem):
-        raise TypeError(f"solve takes what eipa.read returns, or a Model, not {type(problem).__name__}")
+        raise TypeError(f"solve takes what eipa.read returns, a Model or a Problem, not {type(problem).__name__}")
     first = None if warm_start is None else warm_start_from(warm_start)
     if start is not None:
         first = shaped(start, (problem.n,), "start"), np.zeros(0), np.zeros(0), np.zeros(0)
     run = Run(problem.n + problem.m, own_options(options), log, on_fields(callback))
     return to_result(run.call(lambda: problem._file.solve(run, first)))
+
+
+def _solve_callbacks(
+    problem: Problem, start: Any, warm_start: Result | None, log: Log, callback: object, options: Mapping[str, Option]
+) -> Result:
+    if callback is not None:
+        raise TypeError("a Problem has its own callback, the method intermediate")
+    given = (start, None, None, None) if warm_start is None else warm_start_from(warm_start)
+    if given is None or given[0] is None:
+        raise TypeError("a Problem has no start of its own: give start, or a warm_start that has a point")
+    implied = {"warm_start_init_point": "no" if warm_start is None else "yes", "print_level": 5 if log else 0}
+    result: Result = problem._solve(given, {**implied, **options}, log)[1]["result"]  # type: ignore[dict-item]
+    return result

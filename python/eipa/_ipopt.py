@@ -12,7 +12,7 @@ from eipa._callbacks import Callbacks
 from eipa._far_sides import FAR
 from eipa._library import core
 from eipa._result import Fields, to_result
-from eipa._running import Option, Run, option_text
+from eipa._running import Log, Option, Run, option_text
 
 
 class Problem:
@@ -103,11 +103,16 @@ class Problem:
             The point, and cyipopt's dictionary: x, g, obj_val, mult_g, mult_x_L, mult_x_U, status (Ipopt's code, which
             is 0 for solved and 1 for acceptable) and status_msg (bytes). Its entry "result" is eipa's `Result`.
         """
+        return self._solve((x, lagrange, zl, zu), {}, log=True)
+
+    def _solve(self, given: tuple[Any, ...], options: Mapping[str, Option], log: Log) -> tuple[Array, dict[str, Any]]:
+        """`given` has x and the three multipliers. The options override those of `add_option`."""
         n, m = self.__n, self.__m
+        x, lagrange, zl, zu = given
         self.__refuse_far_sides()
         of_bounds = (self.__where_free(_multipliers(z, n, name)) for z, name in ((zl, "zl"), (zu, "zu")))
         start = shaped(x, (n,), "x"), _multipliers(lagrange, m, "lagrange"), *of_bounds
-        run = Run(n + m, self.__options, log=True, callback=self.__method("intermediate"))
+        run = Run(n + m, {**self.__options, **options}, log=log, callback=self.__method("intermediate"))
         describe = run.relayed(lambda wants_hessian: self.__callbacks(wants_hessian).for_run(run))
         outer, driver = self.__driver, core.Driver()
         self.__driver = driver

@@ -13,7 +13,7 @@ function(eipa_add_fuzzer name)
   list(TRANSFORM arg_SOURCES PREPEND "${checkout}/")
   list(TRANSFORM arg_SEEDS PREPEND "${checkout}/")
   file(GLOB sources CONFIGURE_DEPENDS ${arg_SOURCES})
-  list(FILTER sources EXCLUDE REGEX "model/sensitivity") # It would bring the whole solver.
+  list(FILTER sources EXCLUDE REGEX "model/(sensitivity|solving)") # They would bring the whole solver.
   file(GLOB seeds ${arg_SEEDS})
   file(COPY ${seeds} DESTINATION corpus)
 

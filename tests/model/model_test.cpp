@@ -71,8 +71,7 @@ constexpr bool joins = requires(Model model, X x) {
   model.subject_to(0 <= x && x <= 1);
 };
 static_assert(rises<int, Expression, double>);
-static_assert(!rises<Expression, Expression, double> && !rises<double, Expression, Expression>);
-static_assert(!rises<Expression, Expression, Expression> && !rises<Expression, double, Expression>);
+static_assert(rises<Expression, Expression, double> && rises<double, Expression, Expression>);
 static_assert(!turns<Expression> && !is_strict<Expression> && !joins<Expression>);
 static_assert(!std::is_constructible_v<bool, Relation> && !std::is_constructible_v<bool, Condition>);
 static_assert(std::ranges::random_access_range<Variables>);

@@ -250,3 +250,17 @@ def test_the_unknown_multipliers_of_a_fixed_variable_may_be_passed_back():
     assert x == approx(hs71.X) and eipa.verify(fixed, x, hs71.Y, unknown, unknown).passed
     with pytest.raises(ValueError, match="zl is nan"):
         fixed.solve(hs71.X, hs71.Y, unknown[::-1])
+
+
+def test_solve_takes_a_problem():
+    class Line:
+        def objective(self, x):
+            return (x[0] - 3) ** 2 + np.exp(x[1])
+
+    made, lines = eipa.Problem(2, 0, Line(), lb=[0, 0], ub=[2, 5]), []
+    cold = eipa.solve(made, start=[1, 4], log=lines.append)
+    assert cold.solved and cold.x == pytest.approx([2, 0], abs=1e-6) and lines
+    assert eipa.solve(made, warm_start=cold).iterations < cold.iterations
+    assert eipa.solve(made, start=[1, 4], iteration_limit=1).status == "iteration_limit"
+    with pytest.raises(TypeError, match="no start"):
+        eipa.solve(made)
