@@ -96,9 +96,9 @@ std::optional<BetterPoint> search_conjugate_directions(const SlackForm& form, Pr
     if (!conjugate(probe, axes, rise, axis)) continue;
     newton_step -= axis.slope / axis.curvature * axis.step;
     // The last axes may be nothing but rounding, so the step is tried as it grows.
-    if (axis.slope * axis.slope / (2 * axis.curvature) > probe.least_gain()) {
+    if (axis.slope * axis.slope / (2 * axis.curvature) > probe.least_decrease()) {
       std::optional<BetterPoint> better = probe.shorten(newton_step);
-      if (better && (!best || better->gain > best->gain)) best = std::move(better);
+      if (better && (!best || better->decrease > best->decrease)) best = std::move(better);
     }
     axes.push_back(std::move(axis));
   }

@@ -36,7 +36,7 @@ void excuse_noisy_rows(SlackForm& form, const Iterate& point, std::vector<int>& 
   for (int i = 0; i < form.rows(); ++i) at_x[i] = form.row_value(point, i);
   const Vector noise = measure_noise([&](const Vector& x, Vector& values) { form.row_values(x, values); }, form.box(),
                                      point.x, at_x, steps);
-  std::erase_if(rows, [&](int i) { return std::abs(point.h[i]) <= noise_margin * noise[i]; });
+  std::erase_if(rows, [&](int i) { return std::abs(point.h[i]) <= noise_factor * noise[i]; });
 }
 
 }  // namespace
@@ -49,30 +49,30 @@ Feasibility::Feasibility(SlackForm& form, const Iterate& point, const Tolerances
     return std::min(tolerance * (terms[i] + least_magnitude * slopes[i]), allowed[i]);
   };
   std::vector<int> failed;
-  std::vector<int> doubtful;
+  std::vector<int> borderline;
   for (int i = 0; i < form.rows(); ++i) {
     const double absolute =
         std::max(tolerances.violation, std::min(rounding_share * terms[i], tolerances.rounded_violation));
     allowed[i] = std::min(tolerance * (terms[i] + slopes[i]), absolute);
     const double violation = std::abs(point.h[i]);
-    if (violation > own_limit(i)) (violation > allowed[i] ? failed : doubtful).push_back(i);
+    if (violation > own_limit(i)) (violation > allowed[i] ? failed : borderline).push_back(i);
     rests_on_floor = rests_on_floor || violation > tolerance * terms[i];
   }
-  if (failed.empty() && !doubtful.empty()) {
+  if (failed.empty() && !borderline.empty()) {
     const bool is_nothing =
-        std::ranges::all_of(doubtful, [&](int i) { return std::abs(point.h[i]) <= std::pow(tolerance, 3); });
-    excuse_vanishing_rows(form, point, tolerance, vanishing_magnitude * tolerance, doubtful);
-    if (is_nothing && !doubtful.empty()) excuse_vanishing_rows(form, point, tolerance, small_magnitude, doubtful);
+        std::ranges::all_of(borderline, [&](int i) { return std::abs(point.h[i]) <= std::pow(tolerance, 3); });
+    excuse_vanishing_rows(form, point, tolerance, vanishing_magnitude * tolerance, borderline);
+    if (is_nothing && !borderline.empty()) excuse_vanishing_rows(form, point, tolerance, small_magnitude, borderline);
   }
-  if (failed.empty() && !doubtful.empty()) excuse_noisy_rows(form, point, doubtful);
-  if (failed.empty()) failed = std::move(doubtful);
+  if (failed.empty() && !borderline.empty()) excuse_noisy_rows(form, point, borderline);
+  if (failed.empty()) failed = std::move(borderline);
   if (failed.empty()) return;
   worst_row = *std::ranges::max_element(failed, {}, [&](int i) { return std::abs(point.h[i]) / own_limit(i); });
   worst_limit = own_limit(worst_row);
 }
 
-std::optional<std::pair<int, double>> Feasibility::row_spoilt_by(const Vector& dx, const SlackForm& form,
-                                                                 const Iterate& point) const {
+std::optional<std::pair<int, double>> Feasibility::row_violated_by(const Vector& dx, const SlackForm& form,
+                                                                   const Iterate& point) const {
   const Box& box = form.box();
   Vector rest = point.h;
   add_transposed_product(form.jacobian_pattern(), point.jacobian,

@@ -77,8 +77,8 @@ Problem least_violation_problem(Functions& functions, const Vector& weights) {
 
 }  // namespace
 
-std::string check_infeasibility(Functions& functions, const Vector& user_x, const Vector& weights, const Vector& sizes,
-                                const Options& options, Context& context) {
+std::string check_infeasibility(Functions& functions, const Vector& user_x, const Vector& weights,
+                                const Vector& typical_x, const Options& options, Context& context) {
   SlackForm form(functions);
   Iterate point;
   if (!form.place(user_x, point) || !form.differentiate(point)) return "a function has no finite value at the point";
@@ -102,9 +102,9 @@ std::string check_infeasibility(Functions& functions, const Vector& user_x, cons
   ScaledNewton newton(elastic.layout.jacobian.pattern, elastic.layout.hessian.pattern,
                       plan.is_operator() ? Step::sparse_qr : Step::automatic, context);
   Conditioning conditioning{newton, Vector::Ones(form.variables() + form.rows())};
-  conditioning.sizes.head(form.first_slack()) = sizes;
+  conditioning.typical_x.head(form.first_slack()) = typical_x;
   for (int k = 0; k < std::ssize(form.layout().slack_rows); ++k)
-    conditioning.sizes[form.first_slack() + form.rows() + k] = 1 / unit_weights[form.layout().slack_rows[k]];
+    conditioning.typical_x[form.first_slack() + form.rows() + k] = 1 / unit_weights[form.layout().slack_rows[k]];
   const Tolerances tolerances{.relative = minimum_tolerance,
                               .violation = inf,
                               .stationarity = inf,

@@ -20,12 +20,12 @@ constexpr double long_growth = 16;
 constexpr double valley_growth = 4;
 constexpr int most_flat_directions = 6;
 
-// Strides, as Probe measures them.
-constexpr double rounding_stride = 1e-10;
-constexpr double first_stride = 1e-6;
-constexpr double first_long_stride = 1e-3;
-constexpr double branch_stride = 1e-2;
-constexpr double flat_stride = 0.1;
+// Lengths of steps, as Probe::relative_length measures them.
+constexpr double rounding_length = 1e-10;
+constexpr double first_length = 1e-6;
+constexpr double first_long_length = 1e-3;
+constexpr double branch_length = 1e-2;
+constexpr double flat_length = 0.1;
 
 }  // namespace
 
@@ -56,26 +56,28 @@ std::optional<BetterPoint> Neighbourhood::follow_newton_step() {
 // A shift gives all flat directions one curvature, and the steepest of them then hides the rest. So conjugate gradients
 // go on from there, with the curvatures that the long steps of the probe show, and which no rounding of the Hessian
 // limits.
-std::optional<BetterPoint> Neighbourhood::follow_second_correction(double allowed_gain) {
+std::optional<BetterPoint> Neighbourhood::follow_second_correction(double allowed_decrease) {
   Iterate base;
   Vector residual;
   if (!Probe::move(form_, probe_.point(), gap_.dx, base) || !find_residual(base, residual))
     return probe_.shorten(gap_.dx);
   std::vector<std::pair<Vector, Vector>> secants;  // steps, and the changes of the residual over them
   for (Vector dx; solve(residual, dx);) {
-    if (secants.empty() && std::abs(residual.dot(dx)) > allowed_gain) {  // the first has left the model's reach
+    if (secants.empty() && std::abs(residual.dot(dx)) > allowed_decrease) {  // the first has left the model's reach
       if (std::optional<BetterPoint> better = follow_newton_step()) return better;
     }
     for (const auto& [step, change] : secants) dx -= change.dot(dx) / change.dot(step) * step;
     const double slope = residual.dot(dx);
-    if (!(probe_.stride(dx) > 0) || (slope >= 0 && !secants.empty())) break;
-    // Where Newton's method is converging, a few long strides confirm its model.
-    const double stride = probe_.stride(dx);
+    if (!(probe_.relative_length(dx) > 0) || (slope >= 0 && !secants.empty())) break;
+    // Where Newton's method is converging, a few long steps confirm its model.
+    const double relative_length = probe_.relative_length(dx);
     const bool is_converging =
-        !system_.is_shifted() && stride <= std::max(converging_share * probe_.stride(gap_.dx), rounding_stride);
-    const double first = is_converging ? first_long_stride : first_stride;
+        !system_.is_shifted() &&
+        relative_length <= std::max(converging_share * probe_.relative_length(gap_.dx), rounding_length);
+    const double first = is_converging ? first_long_length : first_length;
     // Shorter steps could change nothing that matters.
-    const double length = std::max(1.0, std::min(std::sqrt(probe_.least_gain() / std::abs(slope)), first / stride));
+    const double length =
+        std::max(1.0, std::min(std::sqrt(probe_.least_decrease() / std::abs(slope)), first / relative_length));
     Probe::Search search =
         probe_.lengthen(base, length * dx, system_.is_shifted() ? length * slope : 0, is_converging ? long_growth : 2);
     if (search.better) return std::move(search.better);
@@ -107,7 +109,8 @@ std::optional<BetterPoint> Neighbourhood::follow_valley(Vector step) {
     Probe::Search search = probe_.lengthen(point, step, slope, valley_growth);
     if (search.better || search.risen.size() == 0 || correction == most_valley_corrections)
       return std::move(search.better);
-    if (correction > 0 && probe_.stride(search.risen - point.x) < 2 * probe_.stride(step)) return std::nullopt;
+    if (correction > 0 && probe_.relative_length(search.risen - point.x) < 2 * probe_.relative_length(step))
+      return std::nullopt;
     Iterate wall;
     wall.x = std::move(search.risen);
     Vector residual;
@@ -121,10 +124,10 @@ std::optional<BetterPoint> Neighbourhood::follow_valley(Vector step) {
   }
 }
 
-std::optional<BetterPoint> Neighbourhood::follow_both_ways(const Vector& direction, double stride) {
-  if (!(probe_.stride(direction) > 0)) return std::nullopt;
+std::optional<BetterPoint> Neighbourhood::follow_both_ways(const Vector& direction, double relative_length) {
+  if (!(probe_.relative_length(direction) > 0)) return std::nullopt;
   const double downhill = probe_.point().lagrangian_gradient.dot(direction) > 0 ? -1 : 1;
-  const Vector step = downhill * stride / probe_.stride(direction) * direction;
+  const Vector step = downhill * relative_length / probe_.relative_length(direction) * direction;
   for (const double sign : {1, -1}) {
     if (std::optional<BetterPoint> better = probe_.shorten(sign * step)) return better;
   }
@@ -135,18 +138,19 @@ std::optional<BetterPoint> Neighbourhood::follow_both_ways(const Vector& directi
 }
 
 std::optional<BetterPoint> Neighbourhood::follow_least_curvature(const Eigenpair& lowest, double negligible) {
-  const double rise = lowest.value * std::pow(flat_stride / probe_.stride(lowest.vector), 2);
+  const double rise = lowest.value * std::pow(flat_length / probe_.relative_length(lowest.vector), 2);
   if (lowest.value > clearly_positive && rise > negligible && !system_.is_shifted()) return std::nullopt;
   if (std::optional<BetterPoint> better =
-          follow_both_ways(lowest.vector, lowest.value < clearly_negative ? 1 : flat_stride))
+          follow_both_ways(lowest.vector, lowest.value < clearly_negative ? 1 : flat_length))
     return better;
   // Where several directions are flat, as for x·y·z at 0, the inverse mixes them all.
   Vector dx;
-  if (!solve(scattered_vector(form_.variables(), 0).cwiseQuotient(system_.scale()), dx) || !(probe_.stride(dx) > 0))
+  if (!solve(scattered_vector(form_.variables(), 0).cwiseQuotient(system_.scale()), dx) ||
+      !(probe_.relative_length(dx) > 0))
     return std::nullopt;
-  if (std::optional<BetterPoint> better = follow_both_ways(dx, flat_stride)) return better;
+  if (std::optional<BetterPoint> better = follow_both_ways(dx, flat_length)) return better;
   // In a corner of the bounds, each way along it stops some variable.
-  return probe_.shorten(form_.turned_inward(probe_.point().x, flat_stride / probe_.stride(dx) * dx));
+  return probe_.shorten(form_.turned_inward(probe_.point().x, flat_length / probe_.relative_length(dx) * dx));
 }
 
 std::optional<BetterPoint> Neighbourhood::follow_faint_curvature(const Eigenpair& lowest, double negligible) {
@@ -154,13 +158,13 @@ std::optional<BetterPoint> Neighbourhood::follow_faint_curvature(const Eigenpair
   const bool may_hide = !system_.is_plainly_convex() && (form_.rows() == 0 || lowest.value < clearly_negative);
   if (!may_hide || !system_.cap_scale(probe_.magnitudes() / std::sqrt(negligible))) return std::nullopt;
   const std::optional<Eigenpair> flattest = system_.leftmost();
-  return flattest ? follow_both_ways(flattest->vector, flat_stride) : std::nullopt;
+  return flattest ? follow_both_ways(flattest->vector, flat_length) : std::nullopt;
 }
 
 bool Neighbourhood::promises_fall(const Eigenpair& lowest, double notable) const {
   if (!form_.functions().hessian.takes_differences() || form_.rows() > 0 || lowest.value > strongly_negative)
     return false;
-  const double length = first_long_stride / probe_.stride(lowest.vector);
+  const double length = first_long_length / probe_.relative_length(lowest.vector);
   const Vector room = form_.room(probe_.point().x);
   return (length * lowest.vector.array().abs() <= room.array()).all() && -lowest.value * length * length / 2 > notable;
 }
@@ -173,7 +177,7 @@ std::optional<BetterPoint> Neighbourhood::leave_plateau(double negligible) {
   std::vector<int> idle;
   for (int j = 0; j < form_.first_slack(); ++j) {
     const double curvature =
-        point.hessian.product ? point.hessian.row_sizes[j] : point.hessian.values[form_.hessian_pattern().start[j]];
+        point.hessian.product ? point.hessian.row_norms[j] : point.hessian.values[form_.hessian_pattern().start[j]];
     const double magnitude = std::max(std::abs(point.x[j]), units[j]);
     const double effect = (std::abs(point.gradient[j]) + std::abs(curvature) * magnitude) * magnitude;
     if (!is_in_a_row[j] && effect <= negligible) idle.push_back(j);
@@ -197,7 +201,7 @@ std::optional<BetterPoint> Neighbourhood::leave_crossing(double vanishing) {
       if (point.gradient[j] == 0) continue;
       ++tried;
       const Vector step =
-          -std::copysign(branch_stride * units[j], point.gradient[j]) * Vector::Unit(form_.variables(), j);
+          -std::copysign(branch_length * units[j], point.gradient[j]) * Vector::Unit(form_.variables(), j);
       if (std::optional<BetterPoint> better = probe_.try_without_multipliers(step)) return better;
     }
   }

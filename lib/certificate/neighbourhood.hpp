@@ -15,7 +15,7 @@ class Neighbourhood {
       : form_(form), system_(system), probe_(probe), gap_(gap) {}
 
   std::optional<BetterPoint> follow_newton_step();
-  std::optional<BetterPoint> follow_second_correction(double allowed_gain);
+  std::optional<BetterPoint> follow_second_correction(double allowed_decrease);
   /// Unless a long step along it must raise the objective by more than `negligible`.
   std::optional<BetterPoint> follow_least_curvature(const Eigenpair& lowest, double negligible);
   /// The same, with curvatures that change the objective by less than this taken for none. It may replace the factors.
@@ -36,7 +36,7 @@ class Neighbourhood {
   bool find_residual(Iterate& at, Vector& residual);
   bool solve(const Vector& residual, Vector& dx);
   std::optional<BetterPoint> follow_valley(Vector step);
-  std::optional<BetterPoint> follow_both_ways(const Vector& direction, double stride);
+  std::optional<BetterPoint> follow_both_ways(const Vector& direction, double relative_length);
 
   SlackForm& form_;
   NewtonSystem& system_;

@@ -31,24 +31,24 @@ bool NewtonSystem::factorize(const Vector& jacobian, const HessianValues& hessia
   hessian_ = &hessian;
   sigma_ = sigma;
   shift_ = 0;
-  is_plainly_convex_ = is_diagonally_dominant(form_.hessian_pattern(), hessian, sigma, conditioning_.sizes);
+  is_plainly_convex_ = is_diagonally_dominant(form_.hessian_pattern(), hessian, sigma, conditioning_.typical_x);
   is_equilibrated_ = is_equilibrated_ || form_.rows() == 0;
   return scale_and_factorize();
 }
 
-// D⁻² holds the absolute row sums of the matrix. They add entries of different units, by the conditioning's sizes.
-// Ruiz's iteration forgets those sizes, which could else make a steep direction look flat, and let a shift hide it.
+// D⁻² holds the absolute row sums of the matrix. They add entries of different units, by the conditioning's magnitudes.
+// Ruiz's iteration forgets those magnitudes, which could make a steep direction look flat and let a shift hide it.
 bool NewtonSystem::scale_and_factorize() {
-  const Vector& sizes = conditioning_.sizes;
+  const Vector& typical_x = conditioning_.typical_x;
   const int n = form_.first_slack();
   const auto row_sums = [&](const Vector& scale) {
     Vector sums;
     absolute_symmetric_product(form_.hessian_pattern(), hessian_->values, scale, sums);
     sums = (sums + sigma_.cwiseProduct(scale)).cwiseProduct(scale);
-    if (hessian_->product) sums.head(n) += hessian_->row_sizes.cwiseProduct(scale.head(n).cwiseAbs2());
+    if (hessian_->product) sums.head(n) += hessian_->row_norms.cwiseProduct(scale.head(n).cwiseAbs2());
     return sums;
   };
-  Vector scale = sizes / std::sqrt(conditioning_.objective);
+  Vector scale = typical_x / std::sqrt(conditioning_.objective);
   Vector sums = row_sums(scale);
   // The QR needs a floor under the weights, and a variable without curvature needs a weight.
   Vector floor = least_weight(sums) * scale.cwiseAbs2().cwiseInverse();
@@ -103,12 +103,12 @@ bool NewtonSystem::solve(const Vector& r, const Vector& h, Vector& dx, Vector& d
 
 bool NewtonSystem::has_converged(const Vector& r, const Vector& dx, const Vector& dy) const {
   const Vector step = dx.cwiseQuotient(scale());
-  Vector bending;
-  conditioning_.newton.system().multiply(shift_, step, bending);
+  Vector hessian_product;
+  conditioning_.newton.system().multiply(shift_, step, hessian_product);
   Vector rest = r;
   add_product(form_.jacobian_pattern(), *jacobian_, dy, rest);
-  const double residual = (rest.cwiseProduct(scale()) + bending).norm();
-  if (residual <= greatest_residual * (r.cwiseProduct(scale()).norm() + bending.norm())) return true;
+  const double residual = (rest.cwiseProduct(scale()) + hessian_product).norm();
+  if (residual <= greatest_residual * (r.cwiseProduct(scale()).norm() + hessian_product.norm())) return true;
   rest.setZero();
   add_absolute_product(form_.jacobian_pattern(), *jacobian_, dy, rest);
   return residual <= rounding_share * (step.norm() + rest.cwiseProduct(scale()).norm());

@@ -11,7 +11,7 @@ namespace eipa::certificate {
 /// fail, or a search take longer.
 struct Conditioning {
   ScaledNewton& newton;  ///< Analysed for the problem's patterns. Its factors are replaced.
-  Vector sizes;          ///< Rough magnitudes of the variables and the slacks,
+  Vector typical_x;      ///< Rough magnitudes of the variables and the slacks,
   double objective = 1;  ///< and of the objective.
 };
 

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "derivatives/noise.hpp"
+#include "problem/curvature.hpp"
 
 namespace eipa::certificate {
 namespace {
@@ -62,8 +63,8 @@ bool vanishes_with_its_variables(SlackForm& form, const Iterate& point, double t
 double curvature_terms(const SlackForm& form, const HessianValues& hessian, const Vector& magnitudes) {
   Vector sums;
   absolute_symmetric_product(form.hessian_pattern(), hessian.values, magnitudes, sums);
-  const Eigen::Index implicit = hessian.row_sizes.size();
-  return sums.dot(magnitudes) + hessian.row_sizes.dot(magnitudes.head(implicit).cwiseAbs2());
+  const Eigen::Index implicit = hessian.row_norms.size();
+  return sums.dot(magnitudes) + hessian.row_norms.dot(magnitudes.head(implicit).cwiseAbs2());
 }
 
 double measure_objective_noise(SlackForm& form, const Vector& x, double f) {
@@ -83,8 +84,8 @@ bool is_objective_constant(SlackForm& form, const Point& point) {
                               .cwiseMin(point.x + (box.upper - point.x) * inner_share);
     return std::abs(form.objective(inside) - point.f) > 0;
   };
-  for (const double stride : {1e-3, -1e-3, 0.5, -0.5}) {
-    if (differs_at(point.x + form.turned_inward(point.x, stride * step))) return false;
+  for (const double relative_length : {1e-3, -1e-3, 0.5, -0.5}) {
+    if (differs_at(point.x + form.turned_inward(point.x, relative_length * step))) return false;
   }
   // A plateau ends somewhere.
   return std::ranges::none_of(std::array{1e-12, 1e-9, 1e-6, 1e-3, 1.0, 1e3}, [&](double magnitude) {
@@ -101,45 +102,46 @@ ObjectiveMeasure::ObjectiveMeasure(SlackForm& form, const Iterate& point, const 
   const double varies_by = first_order + second_order;
   const double unit = unit_ = objective_unit(form, point, varies_by);
   // A constant that dwarfs the objective's change from the origin to here must not loosen the tests.
-  Vector bending;
-  form.multiply(point.hessian, point.x, bending);
-  const double change = first_order + std::abs(point.x.dot(bending));
+  Vector hessian_product;
+  multiply_hessian(form.hessian_pattern(), point.hessian, point.x, hessian_product);
+  const double change = first_order + std::abs(point.x.dot(hessian_product));
   const double value = std::min(std::abs(point.f), change + std::min(offset_share * std::abs(point.f), unit));
   const double epsilon = tolerances.relative;
-  size_ = value + barrier + epsilon * (std::min(varies_by, unit) + epsilon * epsilon * unit);
-  const double size_at_zero = std::sqrt(epsilon) * unit;
+  magnitude_ = value + barrier + epsilon * (std::min(varies_by, unit) + epsilon * epsilon * unit);
+  const double magnitude_at_zero = std::sqrt(epsilon) * unit;
   const auto vanishes_under = [&](double magnitude) {
-    return vanishes_with_its_variables(form, point, epsilon, magnitude, epsilon * (size_ - value));
+    return vanishes_with_its_variables(form, point, epsilon, magnitude, epsilon * (magnitude_ - value));
   };
-  if (value < gap_allowance * epsilon * size_at_zero && barrier == 0 &&
+  if (value < gap_allowance * epsilon * magnitude_at_zero && barrier == 0 &&
       (vanishes_under(vanishing_magnitude * epsilon) || vanishes_under(small_magnitude)))
-    size_ += size_at_zero;
+    magnitude_ += magnitude_at_zero;
   // Far from the origin that change hides such a constant, unless multipliers hold the slope. So Newton's step must
-  // then gain up to four digits less, which costs an iteration or so.
+  // then predict a decrease up to 1e4 times smaller, which costs an iteration or so.
   double held = point.y.cwiseAbs().dot(row_terms);
   for (int b = 0; b < form.bounds().size(); ++b) held += point.z[b] * magnitudes[form.bounds().variable(b)];
-  gain_size_ = std::min(size_, held + barrier + std::max(offset_share * size_, modest_objective * unit));
+  decrease_magnitude_ =
+      std::min(magnitude_, held + barrier + std::max(offset_share * magnitude_, modest_objective * unit));
 
   const double linear_rounding = rounding_share * (first_order + point.y.cwiseAbs().dot(row_terms));
   rounding_ = linear_rounding + rounding_share * rounding_share * second_order;
   predicted_noise_ = linear_rounding + rounding_share * std::abs(point.f);
   greatest_noise_ =
       greatest_noise_share * (std::min(std::abs(point.f), varies_by) + unit) + rounding_share * std::abs(point.f);
-  may_be_noisy_ = rounding_share * second_order > std::max(epsilon * size_, epsilon * unit);
+  may_be_noisy_ = rounding_share * second_order > std::max(epsilon * magnitude_, epsilon * unit);
   is_lost_in_cancellation_ = rounding_share * second_order > dwarfing_factor * (std::abs(point.f) + unit) &&
-                             std::abs(point.x.dot(bending)) < cancelled_share * second_order;
+                             std::abs(point.x.dot(hessian_product)) < cancelled_share * second_order;
 }
 
 double ObjectiveMeasure::excused() const {
-  const double noise = tolerances_.excuses_noise ? noise_margin * measured_noise_.value_or(0) : 0;
+  const double noise = tolerances_.excuses_noise ? noise_factor * measured_noise_.value_or(0) : 0;
   const double own_rounding =
       rounding_share * std::abs(point_.f);  // a constant's, which does not reach the derivatives
   return std::min(rounding_ + (noise > own_rounding ? noise : 0), greatest_noise_);
 }
 
 bool ObjectiveMeasure::hides_decreases() const {
-  const double hidden = noise_margin * measured_noise_.value_or(0);
-  return hidden > tolerances_.relative * std::max(size_, offset_share * unit_) + noise_margin * predicted_noise_;
+  const double hidden = noise_factor * measured_noise_.value_or(0);
+  return hidden > tolerances_.relative * std::max(magnitude_, offset_share * unit_) + noise_factor * predicted_noise_;
 }
 
 bool ObjectiveMeasure::measure_noise() {

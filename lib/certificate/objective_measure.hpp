@@ -22,9 +22,9 @@ class ObjectiveMeasure {
   ObjectiveMeasure(SlackForm& form, const Iterate& point, const Vector& row_terms, const Tolerances& tolerances,
                    double barrier);
 
-  /// What Newton's step may gain, and what the whole gap may be.
-  [[nodiscard]] double allowed_gain() const { return tolerances_.relative * gain_size_ + excused(); }
-  [[nodiscard]] double allowed_gap() const { return gap_allowance * tolerances_.relative * size_ + excused(); }
+  /// The limits on the decrease that Newton's step predicts, and on the whole duality gap.
+  [[nodiscard]] double allowed_decrease() const { return tolerances_.relative * decrease_magnitude_ + excused(); }
+  [[nodiscard]] double allowed_gap() const { return gap_allowance * tolerances_.relative * magnitude_ + excused(); }
   /// How far the objective's values may be off.
   [[nodiscard]] double noise() const { return predicted_noise_ + measured_noise_.value_or(0); }
   /// Noise beyond this leaves nothing to certify.
@@ -48,8 +48,8 @@ class ObjectiveMeasure {
   SlackForm& form_;
   const Iterate& point_;
   Tolerances tolerances_;
-  double size_ = 0;
-  double gain_size_ = 0;
+  double magnitude_ = 0;
+  double decrease_magnitude_ = 0;
   double unit_ = 0;
   double rounding_ = 0;  // the error that rounding x to doubles leaves
   double predicted_noise_ = 0;

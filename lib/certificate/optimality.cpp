@@ -131,8 +131,8 @@ class Examination {
     findings_.stationarity = findings_.complementarity = findings_.objective_error = 0;
     is_complete_ = !feasibility_->rests_on_floor || form_.first_slack() == 0;
     if (is_complete_) return;
-    const Vector& sizes = conditioning_.sizes;
-    const Vector room = form_.room(point_.x).cwiseMin(sizes).cwiseMax(tolerances_.relative * sizes);
+    const Vector& typical_x = conditioning_.typical_x;
+    const Vector room = form_.room(point_.x).cwiseMin(typical_x).cwiseMax(tolerances_.relative * typical_x);
     point_.hessian.values.setZero(form_.hessian_pattern().entries());
     if (system_.factorize(point_.jacobian, point_.hessian, conditioning_.objective * room.cwiseAbs2().cwiseInverse())) {
       check_correction(Vector());
@@ -154,9 +154,9 @@ class Examination {
     form_.bounds().subtract_transposed(point_.z, residual);
     findings_.stationarity = max_norm(residual.head(n));
     // Among huge multipliers a residual under their rounding is luck.
-    Vector pulls = Vector::Zero(form_.variables());
-    add_absolute_product(form_.jacobian_pattern(), point_.jacobian, point_.y, pulls);
-    const double sure_residual = std::max(findings_.stationarity, term_rounding * max_norm(pulls.head(n)));
+    Vector multiplier_terms = Vector::Zero(form_.variables());
+    add_absolute_product(form_.jacobian_pattern(), point_.jacobian, point_.y, multiplier_terms);
+    const double sure_residual = std::max(findings_.stationarity, term_rounding * max_norm(multiplier_terms.head(n)));
     if (!compare("stationarity", "the Lagrangian's gradient is", sure_residual, tolerances_.stationarity,
                  "stationarity_tolerance"))
       return false;
@@ -173,8 +173,8 @@ class Examination {
       largest = std::max(largest, std::abs(point_.z[b] * point_.distance[b] - barrier_) - point_.z[b] * blur);
     }
     return bounds.empty() || compare("complementarity",
-                                     barrier_ > 0 ? "a product is off final_barrier by"
-                                                  : "the largest product of a multiplier and its distance is",
+                                     barrier_ > 0 ? "a complementarity product differs from final_barrier by"
+                                                  : "the largest complementarity product is",
                                      largest, tolerances_.complementarity, "complementarity_tolerance");
   }
 
@@ -186,10 +186,10 @@ class Examination {
     }
     if (const std::optional<int> kink = form_.functions().hessian.kink()) {
       const std::string text =
-          "a function is not smooth: its slope jumps for " + describe_variable(form_.problem(), *kink);
+          "a function is not smooth: the derivative jumps for " + describe_variable(form_.problem(), *kink);
       if (!note("smoothness", false, text)) return true;
     }
-    if (point_.hessian.product) estimate_row_sizes_again();
+    if (point_.hessian.product) estimate_row_norms_again();
     const bool takes_differences = form_.functions().callbacks.takes_differences();
     if (takes_differences) gradient_errors_ = form_.gradient_errors(point_.y);
     ObjectiveMeasure measure(form_, point_, feasibility_->terms, tolerances_, barrier_);
@@ -200,14 +200,13 @@ class Examination {
       return true;
 
     const std::optional<DualityGap> gap =
-        barrier_ > 0 ? find_barrier_gap(form_, system_, point_, barrier_, measure.allowed_gain())
-                     : find_duality_gap(form_, system_, point_, measure.allowed_gain(), measure.allowed_gap());
+        barrier_ > 0 ? find_barrier_gap(form_, system_, point_, barrier_, measure.allowed_decrease())
+                     : find_duality_gap(form_, system_, point_, measure.allowed_decrease(), measure.allowed_gap());
     if (!gap) {
       fail("Newton's step", "Newton's equations could not be solved");
       return true;
     }
     if (may_renew && renew_multipliers(*gap, measure.allowed_gap())) return false;
-    findings_.step = gap->dx.head(form_.first_slack());
     const bool is_small = check_gap(*gap, measure);
     if (is_small ? check_correction(gap->dx) : request_.is_thorough || gap->released || system_.is_shifted())
       check_neighbourhood(*gap, measure, is_small);
@@ -228,36 +227,36 @@ class Examination {
     return true;
   }
 
-  /// The sizes of an operator's rows depend on the units in which it is probed.
-  void estimate_row_sizes_again() {
-    const Vector sizes = conditioning_.sizes.head(form_.first_slack());
+  /// The norms of an operator's rows depend on the units in which it is probed.
+  void estimate_row_norms_again() {
+    const Vector typical_x = conditioning_.typical_x.head(form_.first_slack());
     const auto scaled = [&](const Vector& v, Vector& out) {
-      point_.hessian.product(sizes.cwiseProduct(v), out);
-      out.array() *= sizes.array();
+      point_.hessian.product(typical_x.cwiseProduct(v), out);
+      out.array() *= typical_x.array();
     };
-    point_.hessian.row_sizes = estimate_row_sizes(scaled, form_.first_slack()).cwiseQuotient(sizes.cwiseAbs2());
+    point_.hessian.row_norms = estimate_row_norms(scaled, form_.first_slack()).cwiseQuotient(typical_x.cwiseAbs2());
   }
 
   bool check_gap(const DualityGap& gap, const ObjectiveMeasure& measure) {
-    const double hidden = find_hidden_gain(form_, system_, point_, gradient_errors_);
+    const double hidden = find_hidden_decrease(form_, system_, point_, gradient_errors_);
     findings_.objective_error = gap.total + hidden;
-    const bool gains_much = !(gap.gain <= measure.allowed_gain());
-    if (gains_much) {
+    const bool predicts_too_much = !(gap.decrease <= measure.allowed_decrease());
+    if (predicts_too_much) {
       const std::string way =
           gap.released ? ", which takes " + form_.describe_variable(*gap.released) + " off its bound," : "";
       const std::string what = "Newton's step" + way + " would improve the objective by";
-      compare("objective", what.c_str(), gap.gain, measure.allowed_gain());
+      compare("objective", what.c_str(), gap.decrease, measure.allowed_decrease());
       return false;
     }
-    const char* what = hidden > gap.total ? "the errors of the finite differences could hide a gain of"
+    const char* what = hidden > gap.total ? "the errors of the finite differences could hide an improvement of"
                                           : "the objective's error is about";
     compare("objective", what, findings_.objective_error, measure.allowed_gap());
     return findings_.checks.back().holds;
   }
 
-  /// A violation is small only if it can be removed within the bounds. Beside a row x <= M·z, that of z = 0 may not be.
+  /// A violation is small only if it can be removed within the bounds. With a row x <= M·z, that of z = 0 may not be.
   bool check_correction(const Vector& newton_step) {
-    if (form_.rows() == 0 || (newton_step.size() > 0 && !feasibility_->row_spoilt_by(newton_step, form_, point_)))
+    if (form_.rows() == 0 || (newton_step.size() > 0 && !feasibility_->row_violated_by(newton_step, form_, point_)))
       return true;
     const Vector beyond_rounding =
         (point_.h.array().abs() > rounding_share * feasibility_->terms.array()).select(point_.h, 0);
@@ -265,11 +264,10 @@ class Examination {
     Vector dy;
     if (!system_.solve(Vector::Zero(form_.variables()), beyond_rounding, dx, dy))
       return fail("Newton's step", "Newton's equations could not be solved");
-    const auto spoilt = feasibility_->row_spoilt_by(dx, form_, point_);
-    if (spoilt && findings_.step.size() == 0) findings_.step = dx.head(form_.first_slack());
-    return !spoilt || note("correction", false,
-                           fmt::format("the step that removes the violation would violate {} by {:.1e}",
-                                       form_.describe_row(spoilt->first), spoilt->second));
+    const auto violated = feasibility_->row_violated_by(dx, form_, point_);
+    return !violated || note("correction", false,
+                             fmt::format("the step that removes the violation would violate {} by {:.1e}",
+                                         form_.describe_row(violated->first), violated->second));
   }
 
   void check_neighbourhood(const DualityGap& gap, ObjectiveMeasure& measure, bool is_gap_small) {
@@ -290,17 +288,18 @@ class Examination {
       Probe probe(form_, system_, point_, *feasibility_,
                   {.barrier = barrier_,
                    .tolerances = tolerances_,
-                   .least_gain = expected + measure.allowed_gain() + noise_margin * measure.noise(),
+                   .least_decrease = expected + measure.allowed_decrease() + noise_factor * measure.noise(),
                    .noise = measure.noise()},
                   interruption_);
       Neighbourhood neighbourhood(form_, system_, probe, gap);
-      better = is_gap_small ? neighbourhood.follow_second_correction(measure.allowed_gain())
+      better = is_gap_small ? neighbourhood.follow_second_correction(measure.allowed_decrease())
                             : neighbourhood.follow_newton_step();
       const double negligible = measure.allowed_gap();
-      is_contradicted = lowest && neighbourhood.promises_fall(*lowest, negligible + noise_margin * measure.noise());
+      is_contradicted = lowest && neighbourhood.promises_fall(*lowest, negligible + noise_factor * measure.noise());
       if (!better && lowest) better = neighbourhood.follow_least_curvature(*lowest, negligible + tolerances_.relative);
       if (!better && is_unresolved)
-        better = search_conjugate_directions(form_, probe, system_.scale(), probe.least_gain() / tolerances_.relative);
+        better =
+            search_conjugate_directions(form_, probe, system_.scale(), probe.least_decrease() / tolerances_.relative);
       if (!better && lowest)
         better = neighbourhood.follow_faint_curvature(*lowest, negligible + std::sqrt(tolerances_.relative));
       if (!better) better = neighbourhood.leave_plateau(negligible);
@@ -310,9 +309,9 @@ class Examination {
       is_due = !better && probe.has_met_noise() && measure.measure_noise();  // which may have ended a search early
     }
     if (better) {
-      findings_.objective_error = std::max(findings_.objective_error, better->gain);
+      findings_.objective_error = std::max(findings_.objective_error, better->decrease);
       note("neighbourhood", false,
-           fmt::format("a feasible point nearby has an objective that is better by {:.1e}", better->gain));
+           fmt::format("a feasible point nearby has an objective that is better by {:.1e}", better->decrease));
     } else if (const std::optional<int> concave = find_concave_variable(form_, point_)) {
       note("curvature", false,
            "the objective is concave in " + form_.describe_variable(*concave) + ", on a plateau that no step leaves");

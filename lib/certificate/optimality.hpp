@@ -36,7 +36,6 @@ struct Findings {
 
   // For an iteration that is to go on.
   double allowed_gap = inf;
-  Vector step;  ///< Newton's, in the variables that are not fixed. Empty if there was none.
   std::optional<BetterPoint> better;
 
   [[nodiscard]] bool holds() const { return shortfall().empty(); }

@@ -13,13 +13,13 @@ constexpr int most_doublings = 150;
 constexpr int most_quarterings = 20;
 constexpr int most_misses = 2;  // of decreases that the way back to the constraints undoes
 constexpr int most_corrections = 8;
-constexpr double tolerated_share = 1e-3;  // of a violation that would pass, so that no gain comes from that
+constexpr double tolerated_share = 1e-3;  // of a violation that would pass, so that no decrease comes from that
 constexpr double least_scanned = 1e-15;
 constexpr double greatest_scanned = 1e3;  // unless a variable is larger
 constexpr double scan_factor = 2;
-constexpr double clear_rise = 100;      // in least gains
-constexpr double longest_stride = 100;  // unless the objective is still falling
-constexpr double longest_telling_stride = 1e20;
+constexpr double clear_rise = 100;      // times the least decrease
+constexpr double longest_length = 100;  // unless the objective is still falling
+constexpr double longest_telling_length = 1e20;
 
 }  // namespace
 
@@ -42,7 +42,7 @@ bool Probe::move(SlackForm& form, const Point& from, const Vector& step, Point& 
   return form.evaluate(trial);
 }
 
-double Probe::stride(const Vector& step) const {
+double Probe::relative_length(const Vector& step) const {
   return max_norm(step.head(magnitudes_.size()).cwiseQuotient(magnitudes_));
 }
 
@@ -81,8 +81,8 @@ std::optional<BetterPoint> Probe::confirm(Point trial) {
   double last_excess = inf;
   for (int round = 0; round <= most_corrections; ++round) {
     const Vector terms = form_.row_terms(trial, point_.jacobian);
-    double excess = 0;  // of the worst violation over what is allowed
-    double doubt = 0;   // how much of the decrease the violation could explain
+    double excess = 0;     // of the worst violation over what is allowed
+    double explained = 0;  // how much of the decrease the violation could explain
     for (int i = 0; i < form_.rows(); ++i) {
       const double violation = form_.violation(i, form_.row_value(trial, i));
       const double before = std::abs(point_.h[i]);
@@ -90,15 +90,15 @@ std::optional<BetterPoint> Probe::confirm(Point trial) {
                                        2 * before, rounding_share * terms[i]});
       if (violation > allowed)
         excess = std::max(excess, violation / std::max(allowed, feasibility_.allowed[i] * tolerance));
-      doubt += std::abs(point_.y[i]) * (violation + rounding_share * terms[i]);
+      explained += std::abs(point_.y[i]) * (violation + rounding_share * terms[i]);
     }
-    const double gain = std::min(-barrier_objective(trial) - doubt, -change(trial));
-    if (excess <= 1 && gain > terms_.least_gain) return BetterPoint{trial.x, trial.f, gain};
+    const double decrease = std::min(-barrier_objective(trial) - explained, -change(trial));
+    if (excess <= 1 && decrease > terms_.least_decrease) return BetterPoint{trial.x, trial.f, decrease};
     const bool is_hopeless = excess > 1 ? excess > last_excess / 2 : last_excess <= 1;
     // Where the rows' gradients vanish, they neither judge a trial nor lead it back.
-    if (is_hopeless && gain > clear_rise * terms_.least_gain && passes_as_feasible(trial))
-      return BetterPoint{trial.x, trial.f, gain};
-    if (is_hopeless || change(trial) > -terms_.least_gain) break;
+    if (is_hopeless && decrease > clear_rise * terms_.least_decrease && passes_as_feasible(trial))
+      return BetterPoint{trial.x, trial.f, decrease};
+    if (is_hopeless || change(trial) > -terms_.least_decrease) break;
     last_excess = excess;
     if (!system_.solve(no_slope, trial.h, dx, dy) || !move(form_, trial, dx, corrected)) break;
     std::swap(trial, corrected);
@@ -107,14 +107,14 @@ std::optional<BetterPoint> Probe::confirm(Point trial) {
 }
 
 std::optional<BetterPoint> Probe::unless_noise(std::optional<BetterPoint> better) {
-  if (!better || better->gain > noise_margin * measure_objective_noise(form_, better->x, better->f)) return better;
+  if (!better || better->decrease > noise_factor * measure_objective_noise(form_, better->x, better->f)) return better;
   has_met_noise_ = true;
   return std::nullopt;
 }
 
 Probe::Search Probe::lengthen(const Point& from, Vector step, double slope, double growth) {
-  const double telling_stride = slope < 0 ? stride(step) * clear_rise * terms_.least_gain / -slope : 0;
-  const double reach = std::clamp(telling_stride, longest_stride, longest_telling_stride);
+  const double telling_length = slope < 0 ? relative_length(step) * clear_rise * terms_.least_decrease / -slope : 0;
+  const double reach = std::clamp(telling_length, longest_length, longest_telling_length);
   std::optional<BetterPoint> best;
   Point trial;
   Vector last_x;
@@ -123,20 +123,20 @@ Probe::Search Probe::lengthen(const Point& from, Vector step, double slope, doub
        ++doubling, step *= best ? 2 : growth) {
     if (!move(form_, from, step, trial)) break;
     const double now = change(trial);
-    if (now < -terms_.least_gain) {
+    if (now < -terms_.least_decrease) {
       std::optional<BetterPoint> better = now < lowest ? confirm(trial) : std::nullopt;
-      if (better && (!best || better->gain > best->gain)) {
+      if (better && (!best || better->decrease > best->decrease)) {
         best = std::move(better);
       } else if (best || ++misses > most_misses) {
         break;
       }
     } else if (best) {
       break;
-    } else if (now > clear_rise * terms_.least_gain) {
+    } else if (now > clear_rise * terms_.least_decrease) {
       return {.better = {}, .risen = trial.x};
     }
     const bool is_blocked = doubling > 0 && trial.x == last_x && trial.x != from.x;
-    if (is_blocked || (stride(step) > reach && now >= lowest - terms_.noise)) break;
+    if (is_blocked || (relative_length(step) > reach && now >= lowest - terms_.noise)) break;
     lowest = std::min(lowest, now);
     last_x = trial.x;
   }
@@ -149,8 +149,8 @@ std::optional<BetterPoint> Probe::shorten(Vector step) {
     if (!move(form_, point_, step, trial)) continue;
     const double now = change(trial);
     // A long step may land on the far side of a dip, so one that changes nothing is followed by another.
-    if (std::abs(now) <= terms_.least_gain && quartering > 0) break;
-    if (now > -terms_.least_gain) continue;
+    if (std::abs(now) <= terms_.least_decrease && quartering > 0) break;
+    if (now > -terms_.least_decrease) continue;
     if (std::optional<BetterPoint> better = unless_noise(confirm(trial))) return better;
   }
   return std::nullopt;
@@ -159,9 +159,9 @@ std::optional<BetterPoint> Probe::shorten(Vector step) {
 std::optional<BetterPoint> Probe::try_without_multipliers(const Vector& step) {
   Point trial;
   if (!move(form_, point_, step, trial)) return std::nullopt;
-  const double gain = -barrier_objective(trial);
-  if (!(gain > clear_rise * terms_.least_gain) || !passes_as_feasible(trial)) return std::nullopt;
-  return unless_noise(BetterPoint{trial.x, trial.f, gain});
+  const double decrease = -barrier_objective(trial);
+  if (!(decrease > clear_rise * terms_.least_decrease) || !passes_as_feasible(trial)) return std::nullopt;
+  return unless_noise(BetterPoint{trial.x, trial.f, decrease});
 }
 
 std::optional<BetterPoint> Probe::scan(const std::vector<int>& variables) {
@@ -177,7 +177,8 @@ std::optional<BetterPoint> Probe::scan(const std::vector<int>& variables) {
       continue;
     form_.bounds().multiply(trial.x - point_.x, trial.distance);
     trial.distance += point_.distance;
-    if (!form_.evaluate(trial) || !(change(trial) < -std::max(terms_.least_gain, best ? best->gain : 0))) continue;
+    if (!form_.evaluate(trial) || !(change(trial) < -std::max(terms_.least_decrease, best ? best->decrease : 0)))
+      continue;
     if (std::optional<BetterPoint> better = confirm(trial)) best = std::move(better);
   }
   return unless_noise(std::move(best));

@@ -12,7 +12,7 @@ namespace eipa::certificate {
 struct BetterPoint {
   Vector x;
   double f = 0;
-  double gain = 0;
+  double decrease = 0;
 };
 
 /// Looks for a better point by evaluating the problem itself, where the quadratic model cannot be trusted: in a valley,
@@ -23,8 +23,8 @@ class Probe {
   struct Terms {
     double barrier = 0;  ///< The parameter of the barrier problem, or 0.
     Tolerances tolerances;
-    double least_gain = 0;  ///< A smaller decrease refutes nothing.
-    double noise = 0;       ///< Of the objective.
+    double least_decrease = 0;  ///< A smaller decrease refutes nothing.
+    double noise = 0;           ///< Of the objective.
   };
 
   /// The point has the best multipliers that are known.
@@ -34,11 +34,11 @@ class Probe {
   /// Evaluates `trial` at from + step, with each variable stopped short of its bounds.
   static bool move(SlackForm& form, const Point& from, const Vector& step, Point& trial);
   /// The largest move of a variable in this step, relative to its magnitude or its unit.
-  [[nodiscard]] double stride(const Vector& step) const;
+  [[nodiscard]] double relative_length(const Vector& step) const;
   [[nodiscard]] const Vector& magnitudes() const { return magnitudes_; }
 
   [[nodiscard]] const Iterate& point() const { return point_; }
-  [[nodiscard]] double least_gain() const { return terms_.least_gain; }
+  [[nodiscard]] double least_decrease() const { return terms_.least_decrease; }
   /// A decrease has been set aside, because the objective is as noisy there.
   [[nodiscard]] bool has_met_noise() const { return has_met_noise_; }
 

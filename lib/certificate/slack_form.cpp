@@ -58,7 +58,7 @@ bool SlackForm::place(const Vector& user_x, Point& point) {
   if (!evaluate(point)) return false;
   for (int j = first_slack(); j < variables(); ++j)
     point.x[j] = std::clamp(row_value(point, layout().slack_rows[j - first_slack()]), box_.lower[j], box_.upper[j]);
-  subtract_sides(point);
+  subtract_right_hand_sides(point);
   bounds_.distances(point.x, point.distance);
   return true;
 }
@@ -69,11 +69,11 @@ bool SlackForm::evaluate(Point& point) {
   point.user_objective = sense_ * point.f;
   if (!std::isfinite(point.f)) return false;
   functions_.callbacks.constraints(user_x_, point.user_constraints);
-  subtract_sides(point);
+  subtract_right_hand_sides(point);
   return all_finite(point.h);
 }
 
-void SlackForm::subtract_sides(Point& point) const {
+void SlackForm::subtract_right_hand_sides(Point& point) const {
   point.h.resize(rows());
   for (int i = 0; i < rows(); ++i) point.h[i] = row_value(point, i) - row_range(i).lower;
   for (int j = first_slack(); j < variables(); ++j) {
@@ -107,14 +107,6 @@ bool SlackForm::evaluate_hessian(Iterate& point) {
   std::string unused;
   return functions_.hessian.evaluate(to_user(point.x), sense_, user_multipliers(point.y), Vector::Ones(first_slack()),
                                      point.hessian, unused);
-}
-
-void SlackForm::multiply(const HessianValues& hessian, const Vector& v, Vector& product) const {
-  symmetric_product(hessian_pattern(), hessian.values, v, product);
-  if (!hessian.product) return;
-  Vector rest;
-  hessian.product(v.head(first_slack()), rest);
-  product.head(first_slack()) += rest;
 }
 
 Vector SlackForm::gradient_errors(const Vector& y) const {

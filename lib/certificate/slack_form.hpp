@@ -49,8 +49,6 @@ class SlackForm {
   bool differentiate(Iterate& point, Callbacks::Effort effort = Callbacks::Effort::usual);
   /// The Lagrangian's, for the point's y.
   bool evaluate_hessian(Iterate& point);
-  /// product = ∇²l v.
-  void multiply(const HessianValues& hessian, const Vector& v, Vector& product) const;
   /// The errors that the last differences leave in ∇l.
   [[nodiscard]] Vector gradient_errors(const Vector& y) const;
 
@@ -72,7 +70,7 @@ class SlackForm {
 
  private:
   [[nodiscard]] Vector user_multipliers(const Vector& y) const;
-  void subtract_sides(Point& point) const;
+  void subtract_right_hand_sides(Point& point) const;
 
   Functions& functions_;
   double sense_;

@@ -8,10 +8,10 @@
 namespace eipa::certificate {
 namespace {
 
-constexpr double least_stride = 1e-4;     // of a step that still runs away, relative to the point
-constexpr double swamped_share = 1e-14;   // of the objective's terms
-constexpr double active_distance = 1e-6;  // from a bound, relative to the variable
-constexpr double ray_length = 1e6;        // in steps
+constexpr double least_length = 1e-4;       // of a step that still diverges, relative to the point
+constexpr double lost_slope_share = 1e-14;  // of the objective's terms
+constexpr double active_distance = 1e-6;    // from a bound, relative to the variable
+constexpr double ray_length = 1e6;          // in steps
 
 /// Whether a bound that was not active before the step would soon end the ray that continues the step.
 bool is_blocked(const SlackForm& form, const Point& point, const Vector& step) {
@@ -31,22 +31,22 @@ bool is_endless_descent(const SlackForm& form, const Iterate& point, const Vecto
   add_transposed_product(form.jacobian_pattern(), point.jacobian, ray, rates);
   const Vector terms = form.row_sums(point.jacobian, ray);
   for (int i = 0; i < form.rows(); ++i) {
-    const double side = rates[i] > 0 ? form.row_range(i).upper : form.row_range(i).lower;
-    if (std::isfinite(side) && std::abs(rates[i]) > tolerance * terms[i]) return false;
+    const double bound = rates[i] > 0 ? form.row_range(i).upper : form.row_range(i).lower;
+    if (std::isfinite(bound) && std::abs(rates[i]) > tolerance * terms[i]) return false;
   }
   return point.gradient.dot(ray) < 0;
 }
 
 /// The objective has fallen among terms so much larger that their rounding hides its slope.
-bool is_swamped(SlackForm& form, Iterate& point, const UserPoint& given) {
+bool is_slope_lost_in_rounding(SlackForm& form, Iterate& point, const UserPoint& given) {
   point.y = given.y(form.layout().rows);
   return form.evaluate_hessian(point) &&
-         -point.f < swamped_share * curvature_terms(form, point.hessian, point.x.cwiseAbs());
+         -point.f < lost_slope_share * curvature_terms(form, point.hessian, point.x.cwiseAbs());
 }
 
 }  // namespace
 
-Divergence check_unboundedness(Functions& functions, const UserPoint& given, const Approach& approach,
+Divergence check_unboundedness(Functions& functions, const UserPoint& given, const RunHistory& history,
                                bool has_fallen_steeply, double tolerance) {
   SlackForm form(functions);
   Iterate point;
@@ -56,27 +56,27 @@ Divergence check_unboundedness(Functions& functions, const UserPoint& given, con
   Vector ray = Vector::Zero(form.variables());
   for (int j = 0; j < form.first_slack(); ++j) {
     if (std::isfinite(point.x[j] > 0 ? form.box().upper[j] : form.box().lower[j])) continue;
-    const double own_growth = std::abs(point.x[j]) / std::max(approach.first_sizes[j], 1.0);
+    const double own_growth = std::abs(point.x[j]) / std::max(history.first_magnitudes[j], 1.0);
     growth = std::max(growth, own_growth);
-    if (own_growth > astray) ray[j] = point.x[j];
+    if (own_growth > large_magnitude) ray[j] = point.x[j];
   }
-  const bool is_far =
-      growth >= far ||
-      (has_fallen && ((growth > 1 && point.f <= -hopeless) || (growth > astray && is_swamped(form, point, given))));
+  const bool is_far = growth >= diverged_magnitude ||
+                      (has_fallen && ((growth > 1 && point.f <= -greatest_magnitude) ||
+                                      (growth > large_magnitude && is_slope_lost_in_rounding(form, point, given))));
   if (!is_far || !form.differentiate(point)) return Divergence::undecided;
 
   const Vector magnitudes = form.magnitudes(point.x);
   const Vector terms = form.row_terms(point, point.jacobian) + form.row_sums(point.jacobian, form.units());
-  const bool is_feasible = approach.was_feasible && (point.h.array().abs() <= tolerance * terms.array()).all();
-  const bool is_moving = max_norm(approach.last_step.cwiseQuotient(magnitudes).head(form.first_slack())) > least_stride;
-  const bool is_free = is_moving && !is_blocked(form, point, approach.last_step);
+  const bool is_feasible = history.was_feasible && (point.h.array().abs() <= tolerance * terms.array()).all();
+  const bool is_moving = max_norm(history.last_step.cwiseQuotient(magnitudes).head(form.first_slack())) > least_length;
+  const bool is_free = is_moving && !is_blocked(form, point, history.last_step);
   // Linear rows allow a better test, which the variables that are still settling against their bounds cannot spoil.
   const bool is_on_ray =
-      approach.has_linear_rows && approach.was_feasible && is_endless_descent(form, point, ray, tolerance);
+      history.has_linear_rows && history.was_feasible && is_endless_descent(form, point, ray, tolerance);
   if (has_fallen && (is_on_ray || (is_feasible && is_free)))
     return is_feasible ? Divergence::along_feasible_points : Divergence::along_ray;
   const bool may_yet_tell = is_feasible && (!is_free || has_fallen_steeply);
-  if (growth < (may_yet_tell ? hopeless : far)) return Divergence::undecided;
+  if (growth < (may_yet_tell ? greatest_magnitude : diverged_magnitude)) return Divergence::undecided;
   return is_feasible ? Divergence::feasible_but_slow : Divergence::infeasible;
 }
 

@@ -57,7 +57,7 @@ void to_dense(const Pattern& pattern, const Vector& values, Matrix& dense);
 struct HessianValues {
   Vector values;
   Operator product;
-  Vector row_sizes;  ///< Estimates of the lengths of the operator's rows. Its size is the operator's.
+  Vector row_norms;  ///< Estimates of the lengths of the operator's rows. Its size is the operator's.
 };
 
 }  // namespace eipa

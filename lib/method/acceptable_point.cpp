@@ -8,7 +8,7 @@ namespace eipa {
 
 void AcceptablePoint::consider(const Point& point, const Errors& errors) {
   // An objective that still falls shows that the small gradient was only a plateau.
-  const double notable_fall = options_.acceptable_tolerance * errors.objective_size;
+  const double notable_fall = options_.acceptable_tolerance * errors.objective_magnitude;
   if (point_ && is_nearly_feasible(errors, options_) && point.f < point_->f - notable_fall) clear();
 
   const double change = std::abs(point.user_objective - std::exchange(last_objective_, point.user_objective));

@@ -6,7 +6,7 @@ namespace eipa {
 namespace {
 
 // As shares of the mean of distance·z.
-constexpr double usual_share = 0.1;
+constexpr double usual_centering = 0.1;
 constexpr double held_share = 0.8;                    // Nocedal, Wächter and Waltz's
 constexpr double least_centering_when_shifted = 0.2;  // a shifted predictor says little about the true problem
 constexpr double greatest_safe_share = 0.2;
@@ -30,7 +30,7 @@ BarrierRule::BarrierRule(const StandardForm& form, const Options& options, Barri
 
 void BarrierRule::update(const Point& point, const Errors& errors, bool is_stalled) {
   if (form_.bounds().empty()) return;
-  if (ceiling_ == 0) ceiling_ = std::max(usual_share * errors.mean_product, mu_);
+  if (ceiling_ == 0) ceiling_ = std::max(usual_centering * errors.mean_complementarity, mu_);
   if (is_adapting_ && (is_stalled || !has_progressed(point, errors))) hold(errors);
   if (is_adapting_) return;
 
@@ -45,33 +45,33 @@ void BarrierRule::update(const Point& point, const Errors& errors, bool is_stall
   } while (mu_ > least && is_solved());
 }
 
-void BarrierRule::follow_predictor(double mean_product, double length, bool is_shifted, const Errors& errors) {
-  double centering = std::min(std::pow(mean_product / errors.mean_product, centering_power), 1.0);
+void BarrierRule::follow_predictor(double mean_complementarity, double length, bool is_shifted, const Errors& errors) {
+  double centering = std::min(std::pow(mean_complementarity / errors.mean_complementarity, centering_power), 1.0);
   // If mu fell while bounds cut the shifted steps short, each step would meet only one more bound.
   if (is_shifted) centering = std::max({centering, least_centering_when_shifted, 1 - length});
   // A barrier that vanishes long before the other errors pins the iterates to the wrong bounds.
   const double other_errors = std::max(errors.stationarity / errors.dual_scale, errors.infeasibility);
   const double left = is_shifted ? 1 : 1 - length;  // of those, by Newton's linear model
-  const double safe = std::min(safe_share * left * other_errors, greatest_safe_share * errors.mean_product);
-  mu_ = std::max({std::min(centering * errors.mean_product, ceiling()), safe, floor(errors)});
+  const double safe = std::min(safe_share * left * other_errors, greatest_safe_share * errors.mean_complementarity);
+  mu_ = std::max({std::min(centering * errors.mean_complementarity, ceiling()), safe, floor(errors)});
 }
 
 bool BarrierRule::hold(const Errors& errors) {
   if (!is_adapting_) return false;
   is_adapting_ = false;
-  mu_ = std::min(held_share * errors.mean_product, ceiling());
+  mu_ = std::min(held_share * errors.mean_complementarity, ceiling());
   return true;
 }
 
 double BarrierRule::expected(const Errors& errors) const {
-  return is_adapting_ ? usual_share * errors.mean_product : mu_;
+  return is_adapting_ ? usual_centering * errors.mean_complementarity : mu_;
 }
 
 // Low enough for `solved`, and no lower unless the user has a goal.
 double BarrierRule::floor(const Errors& errors) const {
   // Each active bound leaves mu in the objective, so many of them call for a lower floor.
   const double crowd = std::max(static_cast<double>(form_.bounds().size()) / gap_allowance, 1.0);
-  const double relative = options_.tolerance * (errors.needs_no_multipliers ? 1 : errors.objective_size) / crowd;
+  const double relative = options_.tolerance * (errors.needs_no_multipliers ? 1 : errors.objective_magnitude) / crowd;
   const double wanted = wanted_gap_ / gap_allowance / crowd;
   const double enough =
       std::min(relative, std::min(wanted, options_.complementarity_tolerance) * form_.objective_scale());
@@ -80,7 +80,7 @@ double BarrierRule::floor(const Errors& errors) const {
   return std::max(wished > 0 ? std::clamp(wished, deepest_share * usual, usual) : usual, form_.final_barrier());
 }
 
-bool BarrierRule::aim_for_gap(double gap, const Errors& errors) {
+bool BarrierRule::lower_floor_for_gap(double gap, const Errors& errors) {
   if (gap < inf) wanted_gap_ = gap;
   // Rounding may keep the monotone rule from ever counting its barrier problem as solved.
   const double lower = std::max(floor(errors), lowered_barrier(mu_));

@@ -25,12 +25,12 @@ class BarrierRule {
   /// Decides between the two rules, and lowers mu under the monotone one. `is_stalled` says that x has stopped moving.
   void update(const Point& point, const Errors& errors, bool is_stalled);
   /// The adaptive rule: a step with mu = 0 could go this `length`, and would leave this mean of distance·z.
-  void follow_predictor(double mean_product, double length, bool is_shifted, const Errors& errors);
+  void follow_predictor(double mean_complementarity, double length, bool is_shifted, const Errors& errors);
   /// Changes to the monotone rule until its barrier problem is solved. False if that rule applied already.
   bool hold(const Errors& errors);
 
   /// Lowers the floor until the bounds leave no more than this gap, in the user's units. True if mu has then fallen.
-  bool aim_for_gap(double gap, const Errors& errors);
+  bool lower_floor_for_gap(double gap, const Errors& errors);
 
   /// Goes on from another value, after the point has jumped.
   void restart(double mu);

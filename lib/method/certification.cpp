@@ -8,18 +8,19 @@ namespace eipa {
 namespace {
 
 constexpr int most_returns = 2;
-constexpr double margin_narrowing = 1e-2;
-constexpr double least_margin = 1e-30;
-constexpr double barrier_share_of_gain = 0.01;  // of the gain: it lets the point move along the bounds, but not back
+constexpr double relaxation_tightening = 1e-2;
+constexpr double least_relaxation = 1e-30;
+constexpr double barrier_share_of_decrease =
+    0.01;  // of the decrease: it lets the point move along the bounds, but not back
 
 /// Sets the trial to an x in the user's units, with each slack as near its row's value as the bounds allow.
 bool move_to(StandardForm& form, const Point& point, const Vector& user_x, Point& trial) {
   const int n = form.first_slack();
   Direction step;
   step.x.setZero(form.variables());
-  step.x.head(n) = user_x.head(n).cwiseQuotient(form.scaling().sizes) - point.x.head(n);
+  step.x.head(n) = user_x.head(n).cwiseQuotient(form.scaling().typical_x) - point.x.head(n);
   const auto move = [&] {
-    form.bounds().clip(point.distance, boldest_fraction, step.x);
+    form.bounds().clip(point.distance, greatest_fraction, step.x);
     form.bounds().multiply(step.x, step.distance);
     return move_primal(form, point, step, 1, trial);
   };
@@ -34,11 +35,11 @@ bool move_to(StandardForm& form, const Point& point, const Vector& user_x, Point
 }
 
 /// The violation that the steps leave on purpose may be what the point has failed by.
-bool narrow_margins(State& state) {
-  const double widest = max_norm(state.margins);
-  if (widest <= least_margin) return false;
-  state.greatest_margin = margin_narrowing * widest;
-  state.margins = state.margins.cwiseMin(state.greatest_margin);
+bool tighten_relaxation(State& state) {
+  const double widest = max_norm(state.relaxation);
+  if (widest <= least_relaxation) return false;
+  state.greatest_relaxation = relaxation_tightening * widest;
+  state.relaxation = state.relaxation.cwiseMin(state.greatest_relaxation);
   state.search.clear_filter();
   return true;
 }
@@ -50,7 +51,6 @@ certificate::Conditioning conditioning_of(const StandardForm& form, ScaledNewton
 }
 
 certificate::Findings examine(State& state, const Point& point, const Tolerances& tolerances, bool is_thorough) {
-  state.system.forget_factors();
   state.search.free_room();  // the certificate's vectors would else add to the peak of the memory
   state.form.scratch().free_spares();
   UserPoint candidate;
@@ -70,21 +70,22 @@ Next succeed(State& state, Outcome outcome, const certificate::Findings& finding
   return state.stop(std::move(outcome));
 }
 
-std::optional<Next> follow_refutation(State& state, const certificate::Findings& findings) {
+std::optional<Next> move_to_better_point(State& state, const certificate::Findings& findings) {
   if (!findings.better) return std::nullopt;
   StandardForm& form = state.form;
   Iterate& point = state.point;
   const double objective = point.f / form.objective_scale();
   state.returns = objective < state.below_last_refuted ? 0 : state.returns + 1;
   if (state.returns > most_returns) return std::nullopt;
-  state.below_last_refuted = std::min(state.below_last_refuted, objective - findings.better->gain / 2);
+  state.below_last_refuted = std::min(state.below_last_refuted, objective - findings.better->decrease / 2);
 
   Iterate trial;
   if (!move_to(form, point, findings.better->x, trial)) return std::nullopt;
-  const double gain = state.returns > 0 ? 0 : form.objective_scale() * findings.better->gain;
-  const double mu = std::max(state.barrier.mu(), barrier_share_of_gain * gain / std::max(1, form.bounds().size()));
+  const double decrease = state.returns > 0 ? 0 : form.objective_scale() * findings.better->decrease;
+  const double mu =
+      std::max(state.barrier.mu(), barrier_share_of_decrease * decrease / std::max(1, form.bounds().size()));
   trial.y = point.y;
-  // A bound that the point has left keeps its product, and not its multiplier.
+  // A bound that the point has left keeps its distance·z, and not its multiplier.
   trial.z = point.z.cwiseProduct(point.distance.cwiseQuotient(trial.distance).cwiseMin(1.0))
                 .cwiseMax(mu * trial.distance.cwiseInverse());
   if (!differentiate(form, trial)) return std::nullopt;
@@ -110,12 +111,12 @@ bool measure_hessian(State& state) {
   return true;
 }
 
-bool learn_from(State& state, const certificate::Findings& findings) {
+bool adapt_to_failed_check(State& state, const certificate::Findings& findings) {
   state.context.notes.write("not yet optimal: " + findings.shortfall());
   const bool has_new_hessian = measure_hessian(state);
-  const bool has_lower_floor = state.barrier.aim_for_gap(findings.allowed_gap, state.errors);
-  const bool has_narrower_margins = narrow_margins(state);
-  return has_new_hessian || has_lower_floor || has_narrower_margins;
+  const bool has_lower_floor = state.barrier.lower_floor_for_gap(findings.allowed_gap, state.errors);
+  const bool has_tighter_relaxation = tighten_relaxation(state);
+  return has_new_hessian || has_lower_floor || has_tighter_relaxation;
 }
 
 }  // namespace eipa

@@ -1,6 +1,6 @@
 #pragma once
 
-// The method's dealings with the certificate: it puts points to it, and learns from those that fail.
+// Calls the certificate, and adapts the method after a point has failed it.
 
 #include <optional>
 
@@ -20,11 +20,11 @@ Next succeed(State& state, Outcome outcome, const certificate::Findings& finding
 
 /// Moves to the better point that the certificate has found. Nothing if it has found none, or if the iteration keeps
 /// coming back from such points.
-std::optional<Next> follow_refutation(State& state, const certificate::Findings& findings);
+std::optional<Next> move_to_better_point(State& state, const certificate::Findings& findings);
 
 /// Adapts the method to what a point has failed by: with second differences in place of a quasi-Newton Hessian, a lower
-/// barrier, or new sizes. True if that has changed anything.
-bool learn_from(State& state, const certificate::Findings& findings);
+/// barrier, or a tighter relaxation of the constraints. True if that has changed anything.
+bool adapt_to_failed_check(State& state, const certificate::Findings& findings);
 
 /// From now on the Hessian comes from differences. False if it was not approximated.
 bool measure_hessian(State& state);

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "method/stall.hpp"
+#include "method/recovery.hpp"
 #include "method/trial_point.hpp"
 
 namespace eipa {
@@ -17,18 +17,20 @@ constexpr double finest_accuracy = 1e-8;
 constexpr double roughest_accuracy = 1e-4;
 constexpr double predictor_accuracy = 1e-2;
 
-constexpr double shortest_corrected_probe = 0.1;  // the second-order term of a shorter one overshoots
-constexpr double least_corrected_reach = 0.9;     // beside the predictor's
+constexpr double shortest_corrected_predictor = 0.1;  // the second-order term of a shorter one overshoots
+constexpr double least_corrected_reach = 0.9;         // relative to the predictor's
 
-constexpr double margin_share = 1e-3;  // of the next mu, and at most of `violation_tolerance`
-constexpr double squeezed = 100;       // a distance from a bound, beside the margin
+constexpr double relaxation_share = 1e-3;  // of the next mu, and at most of `violation_tolerance`
+constexpr double squeezed = 100;           // a distance from a bound, relative to the relaxation
 
 // Where the equalities leave the bounds no interior, meeting them exactly would send the distances to 0 and the
 // multipliers to infinity. A row with a variable that is squeezed so may keep a violation that shrinks with mu.
-void set_margins(State& state) {
+void relax_constraints(State& state) {
   const StandardForm& form = state.form;
-  const double margin = std::min(margin_share * state.barrier.expected(state.errors), state.greatest_margin);
-  if (state.point.distance.minCoeff() > squeezed * margin && max_norm(state.margins) == 0) return;  // as is usual
+  const double relaxation =
+      std::min(relaxation_share * state.barrier.expected(state.errors), state.greatest_relaxation);
+  if (state.point.distance.minCoeff() > squeezed * relaxation && max_norm(state.relaxation) == 0)
+    return;  // as is usual
   Scratch::Loan nearest = form.scratch().lend(Vector::Constant(form.variables(), inf));
   for (int b = 0; b < form.bounds().size(); ++b) {
     double& distance = nearest[form.bounds().variable(b)];
@@ -36,18 +38,19 @@ void set_margins(State& state) {
   }
   const Pattern& pattern = form.jacobian_pattern();
   for (int j = 0; j < pattern.columns; ++j) {
-    bool needs_margin = state.margins[j] > 0;
-    for (int k = pattern.start[j]; k < pattern.start[j + 1] && !needs_margin; ++k) {
-      needs_margin = nearest[pattern.row[k]] <= squeezed * margin;
+    bool needs_relaxation = state.relaxation[j] > 0;
+    for (int k = pattern.start[j]; k < pattern.start[j + 1] && !needs_relaxation; ++k) {
+      needs_relaxation = nearest[pattern.row[k]] <= squeezed * relaxation;
     }
-    if (needs_margin)
-      state.margins[j] = std::min(margin, margin_share * state.options.violation_tolerance * form.scaling().rows[j]);
+    if (needs_relaxation)
+      state.relaxation[j] =
+          std::min(relaxation, relaxation_share * state.options.violation_tolerance * form.scaling().rows[j]);
   }
 }
 
 bool solve_centered(State& state) {
   state.target.setConstant(state.barrier.mu());
-  return state.system.solve(state.aim(), state.direction);
+  return state.system.solve(state.rhs(), state.direction);
 }
 
 /// Mehrotra's: sees how far a step with mu = 0 could go, and corrects for that step's second-order term.
@@ -57,7 +60,8 @@ bool predict_and_correct(State& state) {
   const auto primal_reach = [&] { return step_to_boundary(point.distance, direction.distance, 1); };
   const auto dual_reach = [&] { return step_to_boundary(point.z, direction.z, 1); };
 
-  const Aim predictor{.h = state.excess, .target = state.target, .tolerance = predictor_accuracy, .is_probe = true};
+  const NewtonRhs predictor{
+      .h = state.excess, .target = state.target, .tolerance = predictor_accuracy, .is_probe = true};
   if (!state.system.solve(predictor, direction)) return false;
   const double primal = primal_reach();
   const double dual = dual_reach();
@@ -65,23 +69,23 @@ bool predict_and_correct(State& state) {
   const double predicted =
       (point.distance + primal * direction.distance).cwiseProduct(point.z + dual * direction.z).mean();
   state.barrier.follow_predictor(predicted, primal, is_shifted, state.errors);
-  if (is_shifted || std::min(primal, dual) < shortest_corrected_probe) return solve_centered(state);
+  if (is_shifted || std::min(primal, dual) < shortest_corrected_predictor) return solve_centered(state);
 
   const double mu = state.barrier.mu();
   state.target = mu - direction.distance.cwiseProduct(direction.z).array();
-  if (!state.system.solve(state.aim(), direction)) return false;
+  if (!state.system.solve(state.rhs(), direction)) return false;
   const double slope = barrier_objective_slope(state.form.bounds(), point, direction, mu);
   const bool descends = slope < 0 || state.errors.infeasibility > state.options.tolerance;
-  const bool reaches = std::min(primal_reach(), dual_reach()) >= least_corrected_reach * std::min(primal, dual);
-  return (descends && reaches) || solve_centered(state);
+  const bool goes_far = std::min(primal_reach(), dual_reach()) >= least_corrected_reach * std::min(primal, dual);
+  return (descends && goes_far) || solve_centered(state);
 }
 
 /// While the watchdog watches, the barrier problem must stay the same.
 bool solve_for_direction(State& state) {
   const bool holds = state.watchdog.is_watching();
   state.accuracy = std::clamp(accuracy_share * state.errors.overall(), finest_accuracy, roughest_accuracy);
-  if (!holds && !state.form.bounds().empty()) set_margins(state);
-  excess_violation(state.point.h, state.margins, state.excess);
+  if (!holds && !state.form.bounds().empty()) relax_constraints(state);
+  excess_violation(state.point.h, state.relaxation, state.excess);
   state.target.setZero(state.form.bounds().size());
   return state.barrier.is_adapting() && !holds ? predict_and_correct(state) : solve_centered(state);
 }
@@ -92,7 +96,7 @@ Next find_direction(State& state) {
   for (int& discarded = state.discarded_directions; discarded < direction_limit && solve_for_direction(state);
        ++discarded) {
     if (state.watchdog.is_watching()) return Next::search;
-    if (discarded == 0 && tame_wild_step(state)) continue;
+    if (discarded == 0 && shift_if_step_is_huge(state)) continue;
     if (discarded < kink_directions && state.kinks.anticipate(state.point, state.direction)) {
       if (!state.system.linearize(state.point, state.kinks.curvature())) break;
       continue;

@@ -10,9 +10,9 @@ namespace eipa {
 
 /// Deals with points at which a derivative jumps, as that of |x| does at 0.
 ///
-/// Newton's steps jam there, however far the other variables are from their optimum. So a variable whose derivative
-/// has jumped gets the curvature that the secant shows, which holds it at its kink and lets the others go on. That
-/// curvature fades while the variable meets no jump.
+/// Newton's steps become very short there, however far the other variables are from their optimum. So a variable whose
+/// derivative has jumped gets the curvature that the secant shows, which holds it at its kink and lets the others go
+/// on. That curvature fades while the variable meets no jump.
 class Kinks {
  public:
   explicit Kinks(StandardForm& form) : form_(form) {}
@@ -29,13 +29,13 @@ class Kinks {
   /// To be added to the Hessian's diagonal. Empty until a kink is found.
   [[nodiscard]] const Vector& curvature() const { return curvature_; }
   /// The objective has not fallen for many steps since then.
-  [[nodiscard]] bool have_settled() const;
+  [[nodiscard]] bool have_stalled() const;
   /// The variable whose derivative jumped first.
   [[nodiscard]] std::optional<int> variable() const { return variable_; }
 
  private:
   /// The change of ∇l over a step, less what the Hessian predicts.
-  std::optional<Vector> surprise(const Iterate& point, const Direction& direction, double length);
+  std::optional<Vector> unpredicted_change(const Iterate& point, const Direction& direction, double length);
   /// Searches by bisection, up to this length before and beyond the point.
   std::optional<int> find_jump(const Iterate& point, const Direction& direction, double length);
 

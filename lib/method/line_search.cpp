@@ -11,30 +11,30 @@ namespace {
 
 // Those of Wächter and Biegler's paper and program.
 constexpr double violation_range = 1e4;  // from the start's violation up to the greatest, and down to a small one
-constexpr double violation_margin = 1e-5;
-constexpr double objective_margin = 1e-8;
+constexpr double gamma_theta = 1e-5;
+constexpr double gamma_phi = 1e-8;
 constexpr double armijo_fraction = 1e-8;
 constexpr double slope_exponent = 2.3;
 constexpr double violation_exponent = 1.1;
-constexpr double greatest_rise = 1e5;  // beside the objective, or beside the next
+constexpr double greatest_rise = 1e5;  // relative to the objective, or to the next constant
 constexpr double least_objective = 10;
 constexpr double shortest_share = 0.05;  // of the length below which no step can be accepted
 constexpr int correction_limit = 4;
-constexpr double correction_gain = 0.99;
+constexpr double kappa_soc = 0.99;
 
 constexpr double rounding = 10 * std::numeric_limits<double>::epsilon();
 
 constexpr double shortest_length = 1e-25;      // ends the search at a feasible point
-constexpr double tiny_distance_change = 1e-3;  // x may not resolve a step that matters beside a bound
+constexpr double tiny_distance_change = 1e-3;  // x may not resolve a step that matters near a bound
 constexpr int doubling_limit = 6;
-/// A whole step gains half its slope on a quadratic, 0.60 on x⁴ and 0.63 on exp(x), where a longer one gains more.
-constexpr double flattening_gain = 0.57;
+/// Newton's step lowers a quadratic by 0.5 of its slope, x⁴ by 0.60 and exp(x) by 0.63. On those a longer one pays.
+constexpr double flattening_decrease = 0.57;
 constexpr double negligible_rest = 1e-6;  // of a small violation: only steps that leave no more are doubled
 
-// A step that the bounds cut to under a half is clipped instead, in a few trials, if that gains half as much again.
+// A step that the bounds cut to under a half is projected ("clipped") instead, if that does 1.5 times as well.
 constexpr double clipped_below = 0.5;
-constexpr double jammed_below = 0.01;  // at an infeasible point, which the restoration serves better
-constexpr double clipping_gain = 1.5;
+constexpr double blocked_below = 0.01;  // at an infeasible point, which the restoration serves better
+constexpr double clipping_advantage = 1.5;
 constexpr int clipping_trials = 3;
 constexpr double shortest_clipped = 1e-6;
 constexpr double most_clipped = 0.05;  // of the bounds
@@ -54,7 +54,7 @@ void LineSearch::start(const Point& point) {
 
 LineSearch::Origin LineSearch::begin(const Iterate& point, const Direction& direction, double mu,
                                      const Errors& errors) {
-  valueless_trials_ = 0;
+  undefined_trials_ = 0;
   const double violation = theta(point);
   // Without an objective, the barrier must neither hold back a step that lowers the violation nor excuse another.
   seeks_feasibility_ = errors.needs_no_multipliers && violation > 0;
@@ -66,19 +66,19 @@ LineSearch::Origin LineSearch::begin(const Iterate& point, const Direction& dire
           .is_tiny = errors.infeasibility <= slight_violation && is_tiny(point, direction)};
 }
 
-std::optional<StepRecord> LineSearch::find_step(Iterate& point, const Direction& direction, const Aim& aim,
+std::optional<StepRecord> LineSearch::find_step(Iterate& point, const Direction& direction, const NewtonRhs& rhs,
                                                 const Origin& origin) {
   if (std::optional<StepRecord> step = clip(point, direction, origin)) return step;
-  return backtrack(point, direction, aim, origin, true);
+  return backtrack(point, direction, rhs, origin, true);
 }
 
-std::optional<StepRecord> LineSearch::backtrack(Iterate& point, const Direction& direction, const Aim& aim,
+std::optional<StepRecord> LineSearch::backtrack(Iterate& point, const Direction& direction, const NewtonRhs& rhs,
                                                 const Origin& origin, bool may_correct) {
   bool is_first = true;
   for (double length = origin.longest; (is_first || length >= shortest_step(origin)) && !interruption_.is_due();
        length /= 2, is_first = false) {
     if (!move(point, direction, length)) {
-      ++valueless_trials_;
+      ++undefined_trials_;
       continue;
     }
     if (!is_first && trial_.x == point.x) break;
@@ -87,14 +87,14 @@ std::optional<StepRecord> LineSearch::backtrack(Iterate& point, const Direction&
       const double taken = length == 1 && verdict == Verdict::armijo ? extend(point, direction, origin) : length;
       const std::optional<StepRecord> step = take(point, direction, taken, origin, verdict);
       if (!step) {
-        ++valueless_trials_;  // of a derivative
+        ++undefined_trials_;  // of a derivative
         continue;
       }
       shortened_steps_ = is_first ? 0 : shortened_steps_ + 1;
       return step;
     }
     if (is_first && may_correct && theta(trial_) >= origin.violation) {
-      if (std::optional<StepRecord> step = correct(point, aim, origin)) return step;
+      if (std::optional<StepRecord> step = correct(point, rhs, origin)) return step;
     }
   }
   return std::nullopt;
@@ -110,38 +110,37 @@ LineSearch::Verdict LineSearch::judge(const Origin& origin, double length) const
   const bool promises_descent = origin.slope < 0 && length * std::pow(-origin.slope, slope_exponent) >
                                                         std::pow(origin.violation, violation_exponent);
   const bool armijo = promises_descent && rise <= armijo_fraction * length * origin.slope;
-  const bool improves =
-      violation < (1 - violation_margin) * origin.violation || rise <= -objective_margin * origin.violation;
+  const bool improves = violation < (1 - gamma_theta) * origin.violation || rise <= -gamma_phi * origin.violation;
   if (promises_descent && origin.violation <= small_violation_ ? !armijo : !improves) return Verdict::rejected;
   if (!filter_.accepts(violation, objective)) return Verdict::rejected;
   return armijo ? Verdict::armijo : Verdict::improved;
 }
 
 double LineSearch::shortest_step(const Origin& origin) const {
-  double length = violation_margin;
-  if (origin.slope < 0) length = std::min(length, objective_margin * origin.violation / -origin.slope);
+  double length = gamma_theta;
+  if (origin.slope < 0) length = std::min(length, gamma_phi * origin.violation / -origin.slope);
   if (origin.slope < 0 && origin.violation <= small_violation_) {
     length = std::min(length, std::pow(origin.violation, violation_exponent) / std::pow(-origin.slope, slope_exponent));
   }
   return std::max(shortest_share * length, shortest_length);
 }
 
-// The constraints' curvature can spoil a good step. The same matrix, aimed also at the violation that the step
+// The constraints' curvature can spoil a good step. The same matrix, applied also to the violation that the step
 // left, bends it back.
-std::optional<StepRecord> LineSearch::correct(Iterate& point, const Aim& aim, const Origin& origin) {
+std::optional<StepRecord> LineSearch::correct(Iterate& point, const NewtonRhs& rhs, const Origin& origin) {
   double violation = theta(trial_);
   if (violation == 0) return std::nullopt;
-  Scratch::Loan corrected_h = form_.scratch().lend(origin.longest * aim.h);
-  Scratch::Loan excess = form_.scratch().lend(aim.h.size());
+  Scratch::Loan corrected_h = form_.scratch().lend(origin.longest * rhs.h);
+  Scratch::Loan excess = form_.scratch().lend(rhs.h.size());
   for (int attempt = 0; attempt < correction_limit; ++attempt) {
-    excess_violation(trial_.h, margins_, excess);
+    excess_violation(trial_.h, relaxation_, excess);
     corrected_h += excess;
-    if (!system_.solve({corrected_h, aim.target, aim.mu, aim.tolerance}, correction_)) break;
-    const double reach = step_to_boundary(point.distance, correction_.distance, boundary_fraction(aim.mu));
+    if (!system_.solve({corrected_h, rhs.target, rhs.mu, rhs.tolerance}, correction_)) break;
+    const double reach = step_to_boundary(point.distance, correction_.distance, boundary_fraction(rhs.mu));
     if (!move(point, correction_, reach)) break;
     if (const Verdict verdict = judge(origin, origin.longest); is_accepted(verdict))
       return take_corrected(point, correction_, reach, origin, verdict);
-    if (theta(trial_) > correction_gain * violation) break;
+    if (theta(trial_) > kappa_soc * violation) break;
     violation = theta(trial_);
     corrected_h *= reach;
   }
@@ -151,10 +150,10 @@ std::optional<StepRecord> LineSearch::correct(Iterate& point, const Aim& aim, co
 // On a fine mesh, step after step would end at the next of thousands of bounds. Instead the few variables that are in
 // the way stop short of theirs, and the others go on.
 std::optional<StepRecord> LineSearch::clip(Iterate& point, const Direction& direction, const Origin& origin) {
-  if (!is_bold_ || origin.longest >= clipped_below) return std::nullopt;
-  if (origin.longest < jammed_below && origin.violation > small_violation_) return std::nullopt;
+  if (!accelerates_ || origin.longest >= clipped_below) return std::nullopt;
+  if (origin.longest < blocked_below && origin.violation > small_violation_) return std::nullopt;
   const BoundSet& bounds = form_.bounds();
-  const double least = clipping_gain * origin.longest;
+  const double least = clipping_advantage * origin.longest;
   int trials = 0;
   for (double length = 1; length > std::max(least, shortest_clipped) && trials < clipping_trials; length /= 2) {
     correction_.x = length * direction.x;
@@ -177,8 +176,8 @@ std::optional<StepRecord> LineSearch::clip(Iterate& point, const Direction& dire
 double LineSearch::extend(const Point& point, const Direction& direction, const Origin& origin) {
   const bool is_shifted = system_.shift().value() > 0;
   const double negligible = negligible_rest * small_violation_;
-  if (!is_bold_ || theta(trial_) > negligible) return 1;
-  if (!is_shifted && origin.objective - phi(trial_, origin.mu) <= -flattening_gain * origin.slope) return 1;
+  if (!accelerates_ || theta(trial_) > negligible) return 1;
+  if (!is_shifted && origin.objective - phi(trial_, origin.mu) <= -flattening_decrease * origin.slope) return 1;
 
   const double violation = is_shifted ? negligible : theta(trial_);
   double length = 1;
@@ -196,7 +195,7 @@ double LineSearch::extend(const Point& point, const Direction& direction, const 
 
 bool LineSearch::move(const Point& point, const Direction& direction, double length) {
   if (!move_primal(form_, point, direction, length, trial_)) return false;
-  if (is_bold_) form_.relax_slacks(trial_);
+  if (accelerates_) form_.relax_slacks(trial_);
   return true;
 }
 
@@ -205,9 +204,9 @@ std::optional<StepRecord> LineSearch::take(Iterate& point, const Direction& dire
   trial_.y = point.y + std::min(length, 1.0) * direction.y;
   const double dual_length = move_bound_multipliers(point, direction, origin.mu, trial_);
   if (!form_.has_constant_jacobian()) form_.raise_inequality_multipliers(trial_);
-  const bool is_runaway =
+  const bool are_multipliers_growing =
       system_.shift().has_risen() && origin.violation > small_violation_ && max_norm(trial_.y) >= max_norm(point.y);
-  if (!exchange(form_, point, trial_, is_bold_ && is_runaway)) return std::nullopt;
+  if (!exchange(form_, point, trial_, accelerates_ && are_multipliers_growing)) return std::nullopt;
   if (verdict == Verdict::improved) remember(origin);
   tiny_steps_ = origin.is_tiny ? tiny_steps_ + 1 : 0;
   return StepRecord{.kind = is_accepted(verdict) ? StepRecord::Kind::newton : StepRecord::Kind::unchecked,
@@ -238,14 +237,14 @@ LineSearch::Verdict LineSearch::try_whole(const Point& point, const Direction& d
   return move(point, direction, length) ? judge(origin, origin.longest) : Verdict::no_value;
 }
 
-double LineSearch::theta(const Point& point) const { return excess_norm(point.h, margins_); }
+double LineSearch::theta(const Point& point) const { return excess_norm(point.h, relaxation_); }
 
 double LineSearch::phi(const Point& point, double mu) const {
   return seeks_feasibility_ ? point.f : point.f + mu * barrier_term(form_.bounds(), point.distance);
 }
 
 void LineSearch::remember(const Origin& origin) {
-  filter_.add((1 - violation_margin) * origin.violation, origin.objective - objective_margin * origin.violation);
+  filter_.add((1 - gamma_theta) * origin.violation, origin.objective - gamma_phi * origin.violation);
 }
 
 void LineSearch::bar(const Point& point, double mu) {

@@ -26,19 +26,20 @@ class LineSearch {
   enum class Verdict { no_value, rejected, armijo, improved };
   static bool is_accepted(Verdict verdict) { return verdict >= Verdict::armijo; }
 
-  /// A row's violation counts only beyond its margin. A bold search clips and lengthens steps, and moves slacks.
-  LineSearch(StandardForm& form, PrimalDualSystem& system, const Vector& margins, bool is_bold,
+  /// A row's violation counts only beyond its relaxation. `accelerates` is that of the Strategy.
+  LineSearch(StandardForm& form, PrimalDualSystem& system, const Vector& relaxation, bool accelerates,
              const Interruption& interruption)
-      : form_(form), system_(system), margins_(margins), is_bold_(is_bold), interruption_(interruption) {}
+      : form_(form), system_(system), relaxation_(relaxation), accelerates_(accelerates), interruption_(interruption) {}
 
   /// Sets the bounds on the violation from the starting point.
   void start(const Point& point);
   Origin begin(const Iterate& point, const Direction& direction, double mu, const Errors& errors);
   /// The whole search: a clipped step, or else `backtrack`.
-  std::optional<StepRecord> find_step(Iterate& point, const Direction& direction, const Aim& aim, const Origin& origin);
+  std::optional<StepRecord> find_step(Iterate& point, const Direction& direction, const NewtonRhs& rhs,
+                                      const Origin& origin);
   /// Halves the step until it is accepted. A correction needs the point's own factors.
-  std::optional<StepRecord> backtrack(Iterate& point, const Direction& direction, const Aim& aim, const Origin& origin,
-                                      bool may_correct);
+  std::optional<StepRecord> backtrack(Iterate& point, const Direction& direction, const NewtonRhs& rhs,
+                                      const Origin& origin, bool may_correct);
   /// For a step that x cannot resolve. Rounding errors would judge it, but it may still improve the multipliers.
   std::optional<StepRecord> take_unchecked(Iterate& point, const Direction& direction, const Origin& origin);
 
@@ -51,8 +52,8 @@ class LineSearch {
   [[nodiscard]] int tiny_steps() const { return tiny_steps_; }
   [[nodiscard]] int shortened_steps() const { return shortened_steps_; }
   /// Points without a value cut the last step to a quarter or less.
-  [[nodiscard]] bool has_met_wall() const { return valueless_trials_ >= 2; }
-  void forget_steps() { tiny_steps_ = shortened_steps_ = valueless_trials_ = 0; }
+  [[nodiscard]] bool has_met_undefined_points() const { return undefined_trials_ >= 2; }
+  void forget_steps() { tiny_steps_ = shortened_steps_ = undefined_trials_ = 0; }
 
   /// Its room for a trial point and for a corrected step, which others may use between searches.
   std::pair<Point&, Direction&> spare_room() { return {trial_, correction_}; }
@@ -76,7 +77,7 @@ class LineSearch {
   [[nodiscard]] double shortest_step(const Origin& origin) const;
 
   bool move(const Point& point, const Direction& direction, double length);
-  std::optional<StepRecord> correct(Iterate& point, const Aim& aim, const Origin& origin);
+  std::optional<StepRecord> correct(Iterate& point, const NewtonRhs& rhs, const Origin& origin);
   std::optional<StepRecord> clip(Iterate& point, const Direction& direction, const Origin& origin);
   std::optional<StepRecord> take_corrected(Iterate& point, const Direction& direction, double length,
                                            const Origin& origin, Verdict verdict);
@@ -85,8 +86,8 @@ class LineSearch {
 
   StandardForm& form_;
   PrimalDualSystem& system_;
-  const Vector& margins_;
-  bool is_bold_;
+  const Vector& relaxation_;
+  bool accelerates_;
   const Interruption& interruption_;
   Filter filter_;
   double greatest_violation_ = 0;
@@ -94,7 +95,7 @@ class LineSearch {
   bool seeks_feasibility_ = false;
   int shortened_steps_ = 0;
   int tiny_steps_ = 0;
-  int valueless_trials_ = 0;  // of the last search
+  int undefined_trials_ = 0;  // of the last search
 
   Point trial_;
   Direction correction_;

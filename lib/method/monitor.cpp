@@ -32,7 +32,7 @@ void Monitor::record(const Point& point, double violation, double stationarity, 
     objective = own.objective;
     violation = own.violation;
   }
-  const double merit = std::isnan(objective) ? inf : form_.problem().sense == Sense::maximize ? -objective : objective;
+  const double merit = std::isnan(objective) ? inf : form_.sense() * objective;
   const bool is_best = best_ && is_feasible(best_->violation) ? is_feasible(violation) && merit <= best_merit_
                                                               : !best_ || violation < best_->violation;
   if (is_best) {
@@ -50,7 +50,7 @@ void Monitor::record(const Point& point, double violation, double stationarity, 
 }
 
 bool Monitor::has_seen_better(const Answer& answer) const {
-  const double merit = form_.problem().sense == Sense::maximize ? -answer.objective : answer.objective;
+  const double merit = form_.sense() * answer.objective;
   return best_ && is_feasible(best_->violation) && (!is_feasible(answer.violation) || best_merit_ < merit);
 }
 

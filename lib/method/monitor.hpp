@@ -16,9 +16,9 @@ struct Outcome {
   Status status = Status::no_progress;
   std::string message;
   std::optional<double> curvature{};
-  bool is_final = false;           ///< No other attempt could end better.
-  bool is_doubtful = false;        ///< It stands unless the next attempt finds a better objective.
-  std::optional<Answer> answer{};  ///< The point that the status speaks of. Without one, the best point comes back.
+  bool is_final = false;            ///< No other attempt could end better.
+  bool needs_confirmation = false;  ///< It stands unless the next attempt finds a better objective.
+  std::optional<Answer> answer{};   ///< The point that the status speaks of. Without one, the best point comes back.
   double objective_error = std::numeric_limits<double>::quiet_NaN();  ///< Of a success.
 };
 
@@ -69,7 +69,7 @@ class Monitor {
   /// Whether that is feasible, and this answer is not or has a worse objective.
   [[nodiscard]] bool has_seen_better(const Answer& answer) const;
 
-  /// Whether some iterate was feasible beside the terms of its rows too, which no units can feign.
+  /// Whether some iterate was feasible relative to the terms of its rows too, a test that is free of units.
   [[nodiscard]] bool has_seen_feasible_point() const { return has_seen_feasible_point_; }
   void note_feasible_point() { has_seen_feasible_point_ = true; }
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "method/direction.hpp"
-#include "method/finish.hpp"
-#include "method/stall.hpp"
+#include "method/polish.hpp"
+#include "method/recovery.hpp"
 #include "method/start.hpp"
 #include "method/termination.hpp"
 
@@ -17,10 +17,10 @@ constexpr int tiny_steps_to_stall = 2;
 
 Next measure(State& state) {
   state.errors = measure_errors(state.form, state.point);
-  if (state.has_searched) {  // a jump clears this: both need the last step's factors and direction
-    finish_cleanly(state);   // keeps the errors current
+  if (state.has_searched) {     // a jump clears this: both need the last step's factors and direction
+    polish_feasibility(state);  // keeps the errors current
     // `direction` raises the curvature at a kink that this finds, and `barrier` carries it into later factors.
-    state.kinks.watch(state.point, state.direction, state.last_step.length, state.room, state.errors);
+    state.kinks.watch(state.point, state.direction, state.last_step.length, state.step_to_bounds, state.errors);
   }
   state.report();  // also keeps the best point, and the acceptable one
   return Next::terminate;
@@ -32,8 +32,8 @@ Next update_barrier(State& state) {
     return Next::restore;  // which judges a point that cannot move
   state.barrier.set_ceiling_lifted(state.has_linear_constraints());
   // A fixed barrier may push for ever towards points that have no value.
-  const bool is_walled = state.strategy.barrier == Barrier::monotone && state.search.has_met_wall();
-  if (!state.watchdog.is_watching()) state.barrier.update(state.point, state.errors, is_stalled || is_walled);
+  const bool is_at_domain_edge = state.strategy.barrier == Barrier::monotone && state.search.has_met_undefined_points();
+  if (!state.watchdog.is_watching()) state.barrier.update(state.point, state.errors, is_stalled || is_at_domain_edge);
 
   state.discarded_directions = 0;
   return state.system.linearize(state.point, state.kinks.curvature()) ? Next::direction : Next::change_solver;
@@ -43,7 +43,8 @@ Next search(State& state) {
   Iterate& point = state.point;
   Direction& direction = state.direction;
   const bool was_watched = state.watchdog.is_watching();
-  state.room = step_to_boundary(point.distance, direction.distance, 1);  // τ = 1. A step far short may be at a kink.
+  state.step_to_bounds =
+      step_to_boundary(point.distance, direction.distance, 1);  // τ = 1. A step far short may be at a kink.
 
   std::optional<StepRecord> step;
   // θ, φ, its slope and the longest length, with φ as this search defines it.
@@ -52,8 +53,8 @@ Next search(State& state) {
   if (origin.is_tiny && !was_watched) step = state.search.take_unchecked(point, direction, origin);
   if (!step) {                                     // also where that step has no finite values
     step = state.watchdog.is_needed(state.search)  // it is watching, or should begin to
-               ? state.watchdog.advance(state.form, state.search, point, direction, state.aim(), origin)
-               : state.search.find_step(point, direction, state.aim(), origin);
+               ? state.watchdog.advance(state.form, state.search, point, direction, state.rhs(), origin)
+               : state.search.find_step(point, direction, state.rhs(), origin);
   }
   if (!step && was_watched) state.errors = measure_errors(state.form, point);  // the watchdog has put it back
   if (!step) return was_watched ? Next::change_solver : Next::retry;           // `retry` needs the point's own factors
@@ -66,13 +67,13 @@ Next search(State& state) {
 }
 
 Next restore(State& state) {
-  if (const std::optional<Next> next = judge_stall(state)) return *next;
+  if (const std::optional<Next> next = judge_before_restoration(state)) return *next;
 
   const double mu = state.barrier.mu();
-  const double required = next_required_share(state) * state.point.h.lpNorm<1>();  // by the rising demand
+  const double required = next_required_share(state) * state.point.h.lpNorm<1>();  // less after each quick return here
   const auto is_restored = [&](const Iterate& point) {
     return state.is_feasible(measure_violation(state.form, point)) ||
-           state.units.renewal(point).has_value() ||  // which `review` will carry out
+           state.units.rescaling(point).has_value() ||  // which `review` will carry out
            (point.h.lpNorm<1>() <= required && state.search.filter_accepts(point, mu));
   };
   state.clear_filter_if_mu_changed();
@@ -82,12 +83,12 @@ Next restore(State& state) {
   Vector weights;
   const Restoration::End end = Restoration(state.form, state.workspace.elastic(state.context), state.options,
                                            state.strategy, state.monitor, state.context.interruption)
-                                   .run(state.point, mu, is_near_a_fold(state), is_restored, weights);
+                                   .run(state.point, mu, is_near_singular_jacobian(state), is_restored, weights);
   state.errors = measure_violation(state.form, state.point);  // the rest needs multipliers, which are yet to be fitted
   if (const std::optional<Next> next = judge_restoration(state, end, weights)) return *next;
 
   if (!state.search.filter_accepts(state.point, mu)) state.search.clear_filter();
-  state.steps_since_restoration = state.jammed_steps = 0;  // for the rising demand, and the next jam
+  state.steps_since_restoration = state.blocked_steps = 0;  // for `next_required_share` and `review`
   return start_from_restored_point(state);
 }
 
@@ -95,13 +96,13 @@ Next restore(State& state) {
 
 Outcome run_attempt(State& state, bool is_warm) {
   for (Next next = start(state, is_warm); next != Next::stop;) {
-    if (next == Next::measure) next = measure(state);              // the errors, a clean finish if near, and the log
-    if (next == Next::terminate) next = terminate(state);          // solved, unbounded, or at a limit?
-    if (next == Next::review) next = review(state);                // new units if need be; a jam goes to `restore`
-    if (next == Next::barrier) next = update_barrier(state);       // the rule for mu, and the Newton system's matrix
-    if (next == Next::direction) next = find_direction(state);     // its solution, with an adaptive mu and a shift
-    if (next == Next::search) next = search(state);                // a step that the filter accepts: back to `measure`
-    if (next == Next::retry) next = retry(state);                  // if there is none, a more cautious direction,
+    if (next == Next::measure) next = measure(state);           // the errors, polishing if nearly solved, and the log
+    if (next == Next::terminate) next = terminate(state);       // solved, unbounded, or at a limit?
+    if (next == Next::review) next = review(state);             // rescaling, or `restore` if the bounds block
+    if (next == Next::barrier) next = update_barrier(state);    // the rule for mu, and the Newton system's matrix
+    if (next == Next::direction) next = find_direction(state);  // its solution, with an adaptive mu and a shift
+    if (next == Next::search) next = search(state);             // a step that the filter accepts: back to `measure`
+    if (next == Next::retry) next = retry(state);               // if there is none, a more cautious direction,
     if (next == Next::change_solver) next = change_solver(state);  // or the QR path in place of `extended`,
     if (next == Next::restore) next = restore(state);              // or less violation: infeasible, or no progress?
   }

@@ -28,15 +28,15 @@ bool PrimalDualSystem::linearize(const Iterate& point, const Vector& diagonal) {
   Scratch::Loan metric = scratch_.lend(scale.cwiseAbs2());
   sigma.array() *= metric.array();
   metric.tail(metric.size() - shifted_variables_).setZero();
-  point_ = newton_.factorize(point.jacobian, point.hessian, scale, sigma, metric) ? &point : nullptr;
-  return is_linearized();
+  point_ = &point;
+  return newton_.factorize(point.jacobian, point.hessian, scale, sigma, metric);
 }
 
 // D⁻² holds the absolute row sums of the matrix, so |H| <= 1, and a diagonal Hessian makes Z'HZ the identity.
 Scratch::Loan PrimalDualSystem::choose_scale(const Iterate& point, const Vector& sigma) {
   Scratch::Loan weight = scratch_.lend(sigma.size());
   absolute_row_sums(newton_.system().hessian_pattern, point.hessian.values, weight);
-  weight.head(point.hessian.row_sizes.size()) += point.hessian.row_sizes;
+  weight.head(point.hessian.row_norms.size()) += point.hessian.row_norms;
   weight += sigma;
   weight.array() += least_weight(weight);
   if (shift_.expected() > 0) weight.head(shifted_variables_).array() += shift_.expected();
@@ -44,20 +44,20 @@ Scratch::Loan PrimalDualSystem::choose_scale(const Iterate& point, const Vector&
   return weight;
 }
 
-bool PrimalDualSystem::solve(const Aim& aim, Direction& direction) {
+bool PrimalDualSystem::solve(const NewtonRhs& rhs, Direction& direction) {
   const Iterate& point = *point_;
-  const Scratch::Loan pull = scratch_.lend(aim.target.cwiseQuotient(point.distance));
+  const Scratch::Loan barrier_force = scratch_.lend(rhs.target.cwiseQuotient(point.distance));
   Scratch::Loan gradient = scratch_.lend(point.lagrangian_gradient);
-  bounds_.subtract_transposed(pull - (bounds_.damping() * aim.mu) * bounds_.lone(), gradient);
-  const double absolute = aim.mu > 0 && !bounds_.empty() ? distance_accuracy * std::sqrt(aim.mu) : inf;
-  const Accuracy accuracy{.relative = aim.tolerance, .absolute = absolute, .is_probe = aim.is_probe};
-  Scratch::Loan residual = scratch_.lend(bounds_.empty() || aim.is_probe ? 0 : gradient.size());
-  if (!solve_with_growing_shift({gradient, aim.h, 0, accuracy, residual.size() > 0 ? &residual : nullptr}, direction.x,
+  bounds_.subtract_transposed(barrier_force - (bounds_.damping() * rhs.mu) * bounds_.damping_weights(), gradient);
+  const double absolute = rhs.mu > 0 && !bounds_.empty() ? distance_accuracy * std::sqrt(rhs.mu) : inf;
+  const Accuracy accuracy{.relative = rhs.tolerance, .absolute = absolute, .is_probe = rhs.is_probe};
+  Scratch::Loan residual = scratch_.lend(bounds_.empty() || rhs.is_probe ? 0 : gradient.size());
+  if (!solve_with_growing_shift({gradient, rhs.h, 0, accuracy, residual.size() > 0 ? &residual : nullptr}, direction.x,
                                 direction.y))
     return false;
 
   bounds_.multiply(direction.x, direction.distance);
-  direction.z = pull - point.z - ratio_.cwiseProduct(direction.distance);
+  direction.z = barrier_force - point.z - ratio_.cwiseProduct(direction.distance);
   // Near a bound, CG's small scaled residual is a large error in stationarity but a tiny one in complementarity.
   if (kind() == Step::sparse_qr && residual.size() > 0)
     bounds_.add_weighted_product(ratio_, residual.cwiseProduct(newton_.scale()), direction.z);
@@ -88,12 +88,11 @@ bool PrimalDualSystem::estimate_multipliers(const Iterate& point, Vector& y) {
   bounds_.subtract_transposed(point.z, gradient);
   y.setZero(system.constraints());
   if (y.size() == 0 || max_norm(gradient) == 0) return true;
-  point_ = nullptr;
   return newton_.fit_multipliers(point.jacobian, gradient, multiplier_accuracy, y);
 }
 
-std::optional<Eigenpair> PrimalDualSystem::curvature(CurvatureUse use) {
-  std::optional<Eigenpair> lowest = newton_.leftmost(use);
+std::optional<Eigenpair> PrimalDualSystem::curvature() {
+  std::optional<Eigenpair> lowest = newton_.leftmost(CurvatureUse::optimality);
   if (lowest) lowest->vector.array() *= newton_.scale().array();
   return lowest;
 }

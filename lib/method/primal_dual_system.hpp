@@ -16,8 +16,8 @@ struct Direction {
   Vector distance;
 };
 
-/// What a direction aims for: distance·z = target for each bound, and a change of -h in the constraints.
-struct Aim {
+/// The right-hand side of Newton's equations: distance·z = target for each bound, and ∇h'dx = -h.
+struct NewtonRhs {
   const Vector& h;
   const Vector& target;
   double mu = 0;
@@ -42,33 +42,21 @@ class PrimalDualSystem {
   /// `diagonal`, unless it is empty, is added to the Hessian's.
   bool linearize(const Iterate& point, const Vector& diagonal = {});
   /// False if the step solver failed or was interrupted.
-  bool solve(const Aim& aim, Direction& direction);
+  bool solve(const NewtonRhs& rhs, Direction& direction);
   /// The shortest step that changes the linearised constraints by -h, from the factors at hand.
   bool correct(const Vector& h, Direction& direction);
   /// The multipliers y that fit the point's gradient and z best.
   bool estimate_multipliers(const Iterate& point, Vector& y);
 
   Shift& shift() { return shift_; }
-  /// The units have changed, and the objective by this factor.
-  void rescale(double objective) {
-    shift_.rescale(objective);
-    point_ = nullptr;
-  }
-  /// Another has used the step solver.
-  void forget_factors() { point_ = nullptr; }
   /// Frees the factors, while another system is in use.
-  void release() {
-    newton_.release();
-    point_ = nullptr;
-  }
-  /// Changes to a sturdier step solver, if there is one that is affordable. The point must be linearised again.
+  void release() { newton_.release(); }
+  /// Changes to a more robust step solver, if there is one that is affordable. The point must be linearised again.
   bool become_sturdier() { return newton_.become_sturdier(); }
   [[nodiscard]] Step kind() const { return newton_.kind(); }
 
   /// The reduced Hessian's smallest eigenvalue in the scaled variables, and as `vector` its step dx.
-  std::optional<Eigenpair> curvature(CurvatureUse use = CurvatureUse::optimality);
-  /// True if it holds the factors of some iterate.
-  [[nodiscard]] bool is_linearized() const { return point_ != nullptr; }
+  std::optional<Eigenpair> curvature();
 
  private:
   Scratch::Loan choose_scale(const Iterate& point, const Vector& sigma);

@@ -11,15 +11,15 @@ struct Errors {
   // In the scaled problem. These steer the iteration.
   double stationarity = 0;
   double infeasibility = 0;
-  double least_product = 0;  ///< Of distance·z, as are the next two.
-  double mean_product = 0;
-  double greatest_product = 0;
-  double final_product = 0;  ///< What they all are at a solution.
-  double dual_scale = 1;     ///< Large multipliers make these two residuals large through rounding alone.
-  double product_scale = 1;
-  double objective_size = 0;  ///< What residuals are measured against.
+  double least_complementarity = 0;  ///< Of distance·z, as are the next two.
+  double mean_complementarity = 0;
+  double greatest_complementarity = 0;
+  double final_complementarity = 0;  ///< What they all are at a solution.
+  double dual_scale = 1;             ///< Large multipliers make these two residuals large through rounding alone.
+  double complementarity_scale = 1;
+  double objective_magnitude = 0;  ///< What residuals are measured against.
 
-  // Each residual relative to its own terms, at the guessed sizes. These only tell when to ask the certificate.
+  // Each residual relative to its own terms, at the typical magnitudes. These only tell when to ask the certificate.
   double relative_violation = 0;
   double relative_stationarity = 0;
   double relative_gap = 0;
@@ -32,7 +32,7 @@ struct Errors {
 
   /// The scaled error of the barrier problem with this parameter, and that of the problem itself.
   [[nodiscard]] double overall(double mu) const;
-  [[nodiscard]] double overall() const { return overall(final_product); }
+  [[nodiscard]] double overall() const { return overall(final_complementarity); }
   [[nodiscard]] double relative() const { return std::max({relative_violation, relative_stationarity, relative_gap}); }
 };
 

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "method/barrier.hpp"
-#include "method/pace.hpp"
+#include "method/stall_detector.hpp"
 #include "method/trial_point.hpp"
 #include "method/verdict.hpp"
 #include "problem/curvature.hpp"
@@ -20,7 +20,7 @@ constexpr double floor_share = 0.1;     // of `tolerance`
 constexpr double least_mu = 1e-24;
 
 // Levenberg and Marquardt's damping.
-constexpr double bold_damping = 1e-5;  // beside the root of the violation, which a cautious attempt starts with
+constexpr double light_damping = 1e-5;  // relative to the root of the violation, which a cautious attempt starts with
 constexpr double damping_factor = 10;
 constexpr double least_damping = 1e-30;
 constexpr double greatest_damping = 1e20;
@@ -28,33 +28,33 @@ constexpr double damping_after_failure = 1e-6;  // at least
 constexpr double poor_length = 0.25;
 constexpr double slow_rate = 0.8;  // a Gauss-Newton step that leaves more of the violation misses its curvature
 constexpr int longest_newton_pause = 16;
-constexpr double worthwhile_gain = 1e-3;  // of a step in that pause, beside the violation
+constexpr double worthwhile_decrease = 1e-3;  // of a step in that pause, relative to the violation
 
 // The search.
 constexpr double restoration_accuracy = 1e-9;
 constexpr double restoration_armijo = 1e-4;
 constexpr double merit_rounding = 2e-15;
 constexpr double shortest_backtrack = 1e-9;
-constexpr double greatest_bend = 2;  // beside the step
+constexpr double greatest_correction = 2;  // relative to the step
 
-// The end. Gains are beside the violation.
+// The end. Decreases are relative to the violation.
 constexpr int most_idle_steps = 12;  // idle steps
 constexpr int failure_price = 4;     // in idle steps
-constexpr double least_gain = 1e-10;
-constexpr double negligible_gain = 1e-6;
+constexpr double least_decrease = 1e-10;
+constexpr double negligible_decrease = 1e-6;
 constexpr double stationary_error = 1e-4;
 constexpr double negative_curvature = -1e-6;
 constexpr double shortest_saddle_step = 1e-4;
-constexpr int plateau_strides = 16;  // each ten times the last
-constexpr double flat_slope = 1e-3;  // of a row, beside its violation
+constexpr int plateau_steps = 16;    // each ten times the last
+constexpr double flat_slope = 1e-3;  // of a row, relative to its violation
 constexpr double greatest_weight = 1e50;
 
 /// Gives each flat row a slope of 1, and leaves the others as they are.
 Vector flat_row_weights(const StandardForm& form, const Iterate& point) {
-  Vector sizes = point.x.cwiseAbs().cwiseMax(1.0);
-  sizes.tail(form.variables() - form.first_slack()).setZero();
+  Vector typical_x = point.x.cwiseAbs().cwiseMax(1.0);
+  typical_x.tail(form.variables() - form.first_slack()).setZero();
   Vector slopes = Vector::Zero(form.constraints());
-  add_transposed_product(form.jacobian_pattern(), point.jacobian.cwiseAbs(), sizes, slopes);
+  add_transposed_product(form.jacobian_pattern(), point.jacobian.cwiseAbs(), typical_x, slopes);
   const auto is_flat = slopes.array() > 0 && slopes.array() < flat_slope * point.h.array().abs();
   return is_flat.select(slopes.cwiseInverse().cwiseMin(greatest_weight), 1);
 }
@@ -65,10 +65,10 @@ class StepOrder {
   [[nodiscard]] bool is_second() const { return is_second_; }
   void swap() { is_second_ = !is_second_; }
 
-  /// Shifted steps of Newton's only creep along a fine mesh, so each is followed by a longer run of the other kind.
-  void follow(bool was_slow, bool was_shifted, double gain) {
+  /// Shifted steps of Newton's are very short on a fine mesh, so each is followed by a longer run of the other kind.
+  void follow(bool was_slow, bool was_shifted, double decrease) {
     if (is_second_ && was_shifted) pause_ = pause_length_ = std::min(2 * pause_length_, longest_newton_pause);
-    const bool pauses = pause_ > 1 && (is_second_ || gain > worthwhile_gain);
+    const bool pauses = pause_ > 1 && (is_second_ || decrease > worthwhile_decrease);
     if (pauses && !is_second_) --pause_;
     is_second_ = was_slow && !pauses;
   }
@@ -100,7 +100,7 @@ Restoration::End Restoration::run(Iterate& point, double mu, bool stays_near,
   const End end = minimize(point, mu, is_restored);
   if (is_decided(end)) return end;
 
-  // A row that is far from its side and hardly slopes looks like a minimum when other rows hem its variables in.
+  // A row that is far from its bound and nearly flat looks like a minimum when other rows hold its variables.
   Iterate first_end = point;
   weights_ = flat_row_weights(form_, point);
   if (weights_.maxCoeff() > 1) {
@@ -126,17 +126,17 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
   const double worst = max_norm(weights_.cwiseProduct(point.h));
   if (worst == 0) return End::stuck;
   mu_ = std::max(barrier_share * std::min(std::max(mu, worst), (1 / barrier_share) * worst), least_mu);
-  damping_ = (strategy_.bold && !stays_near_ ? bold_damping : 1.0) * std::sqrt(worst);
+  damping_ = (strategy_.accelerates && !stays_near_ ? light_damping : 1.0) * std::sqrt(worst);
   model_.z = mu_ * point.distance.cwiseInverse();
   model_.h.setZero(form_.constraints());
   StepOrder order;
   int idle_steps = 0;
-  Pace pace(Pace::of_violation);
+  StallDetector stall(StallDetector::of_violation);
   const double share = std::min(barrier_share, gap_share / std::max(form_.bounds().size(), 1));
 
   for (linearize_violation(point);;) {
     if (monitor_.limit_reached() || monitor_.iterations() >= strategy_.last_iteration) return End::limit;
-    if (pace.is_crawling(norm_) && !strategy_.is_last()) return End::limit;
+    if (stall.has_stalled(norm_) && !strategy_.is_last()) return End::limit;
     const double least = std::max(least_mu, floor_share * options_.tolerance * std::min(1.0, norm_));
     mu_ = std::max(least, std::min(mu_, share * norm_));
     while (mu_ > least && error(mu_) <= barrier_accuracy * mu_) {
@@ -166,10 +166,10 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
         order.swap();
         continue;
       }
-      const double gain = (before - merit(point)) / norm_;
-      idle_steps = gain > least_gain ? 0 : idle_steps + 1;
+      const double decrease = (before - merit(point)) / norm_;
+      idle_steps = decrease > least_decrease ? 0 : idle_steps + 1;
       record(point, length);
-      order.follow(norm_ > slow_rate * norm_before, strategy_.bold && system_.shift().value() > 0, gain);
+      order.follow(norm_ > slow_rate * norm_before, strategy_.accelerates && system_.shift().value() > 0, decrease);
     }
     if (is_restored(point)) return End::restored;
     if (norm_ == 0) return End::stuck;
@@ -200,7 +200,7 @@ bool Restoration::set_hessian(const Iterate& point, bool second_order) {
   const bool has_curvature = second_order && form_.evaluate_exact_hessian(point.x, 0, row_multipliers_, curvature_);
   if (has_curvature) values.head(pattern.entries()) = curvature_.values;
   model_.hessian.product = has_curvature ? curvature_.product : nullptr;
-  model_.hessian.row_sizes = has_curvature ? curvature_.row_sizes : Vector();
+  model_.hessian.row_norms = has_curvature ? curvature_.row_norms : Vector();
   for (int i = 0; i < form_.first_slack(); ++i) {
     values[pattern.start[i]] += damping_ / std::max(1.0, point.x[i] * point.x[i]);
   }
@@ -225,12 +225,13 @@ double Restoration::search(Iterate& point) {
   const double slope = longest * (model_.lagrangian_gradient.dot(direction_.x) +
                                   mu_ * barrier_slope(form_.bounds(), point.distance, direction_.distance));
   const double current = merit(point);
-  bool is_bent = false;
+  bool is_corrected = false;
   for (double share = 1; share > shortest_backtrack && !interruption_.is_due();) {
     arc_.x = (share * longest) * direction_.x;
-    if (is_bent) arc_.x += (share * share) * bend_;
+    if (is_corrected) arc_.x += (share * share) * correction_;
     form_.bounds().multiply(arc_.x, arc_.distance);
-    const bool is_inside = !is_bent || step_to_boundary(point.distance, arc_.distance, boundary_fraction(mu_)) == 1;
+    const bool is_inside =
+        !is_corrected || step_to_boundary(point.distance, arc_.distance, boundary_fraction(mu_)) == 1;
     const bool has_value = is_inside && move(point, arc_, 1);
     if (has_value &&
         merit(trial_) <=
@@ -241,8 +242,8 @@ double Restoration::search(Iterate& point) {
       accept(point);
       return share;
     }
-    if (share == 1 && !is_bent && has_value && find_bend(point)) {
-      is_bent = true;
+    if (share == 1 && !is_corrected && has_value && find_correction(point)) {
+      is_corrected = true;
     } else {
       share /= 2;
     }
@@ -252,14 +253,14 @@ double Restoration::search(Iterate& point) {
 
 // In a curved valley of the violation a straight step soon climbs the wall. What the linear model missed at the trial
 // point gives the second-order term of an arc that follows the valley.
-bool Restoration::find_bend(const Iterate& point) {
+bool Restoration::find_correction(const Iterate& point) {
   Vector missed = trial_.h - point.h;
   add_transposed_product(form_.jacobian_pattern(), point.jacobian, point.x - trial_.x, missed);
   missed.array() *= weights_.array();
   if (!system_.solve({missed, target_, mu_, correction_accuracy}, arc_)) return false;
-  bend_ = arc_.x - direction_.x;
+  correction_ = arc_.x - direction_.x;
   const int n = form_.variables();
-  return bend_.head(n).norm() <= greatest_bend * (trial_.x - point.x).norm();
+  return correction_.head(n).norm() <= greatest_correction * (trial_.x - point.x).norm();
 }
 
 bool Restoration::move(const Point& point, const Direction& direction, double length) {
@@ -275,8 +276,8 @@ void Restoration::accept(Iterate& point) {
   linearize_violation(point);
 }
 
-// A small gradient is no evidence, since a row may only have tiny coefficients. What Newton's step on each variable
-// alone would gain does not depend on that variable's unit.
+// A small gradient proves nothing, since a row may only have tiny coefficients. The decrease that Newton's step on one
+// variable predicts does not depend on that variable's unit.
 bool Restoration::is_stationary(const Iterate& point) {
   const bool has_curvature = form_.evaluate_exact_hessian(point.x, 0, row_multipliers_, curvature_);
   Vector curvature = Vector::Zero(form_.variables());
@@ -285,14 +286,14 @@ bool Restoration::is_stationary(const Iterate& point) {
     for (int i = 0; i < form_.variables(); ++i) {  // where the violation is concave, a gentle slope only gets steeper
       curvature[i] += std::min(curvature_.values[form_.hessian_pattern().start[i]], 0.0);
     }
-    curvature.head(curvature_.row_sizes.size()) += curvature_.row_sizes;
+    curvature.head(curvature_.row_norms.size()) += curvature_.row_norms;
   }
   add_product(form_.jacobian_pattern(), point.jacobian.cwiseAbs2(), weights_.cwiseAbs2() / norm_, curvature);
   for (int i = 0; i < form_.variables(); ++i) {
     const double slope = std::abs(model_.lagrangian_gradient[i]);
     double room = model_.lagrangian_gradient[i] > 0 ? point.x[i] - form_.lower()[i] : form_.upper()[i] - point.x[i];
     if (!has_curvature && !form_.has_constant_jacobian()) room = std::min(room, std::max(1.0, std::abs(point.x[i])));
-    if (slope > 0 && slope * std::min(room, slope / curvature[i]) > negligible_gain * norm_) return false;
+    if (slope > 0 && slope * std::min(room, slope / curvature[i]) > negligible_decrease * norm_) return false;
   }
   return true;
 }
@@ -318,7 +319,7 @@ Restoration::Curvature Restoration::leave_saddle(Iterate& point) {
     form_.bounds().multiply(direction_.x, direction_.distance);
     const double longest = step_to_boundary(point.distance, direction_.distance, cautious_fraction);
     for (double length = longest; length > shortest_saddle_step * longest; length /= 2) {
-      if (!move(point, direction_, length) || !(merit(trial_) < current - negligible_gain * norm_)) continue;
+      if (!move(point, direction_, length) || !(merit(trial_) < current - negligible_decrease * norm_)) continue;
       if (!form_.evaluate_gradients(trial_)) continue;
       accept(point);
       record(point, length);
@@ -330,19 +331,19 @@ Restoration::Curvature Restoration::leave_saddle(Iterate& point) {
 
 // No local test tells a minimum from a plateau, such as that of x⁴ = 1e12 near 0. Longer and longer steps downhill do.
 bool Restoration::leave_plateau(Iterate& point) {
-  const Vector sizes = point.x.cwiseAbs().cwiseMax(1.0);
-  const Vector slopes = model_.lagrangian_gradient.head(form_.variables()).cwiseProduct(sizes);
+  const Vector typical_x = point.x.cwiseAbs().cwiseMax(1.0);
+  const Vector slopes = model_.lagrangian_gradient.head(form_.variables()).cwiseProduct(typical_x);
   if (max_norm(slopes) == 0) return false;
-  const Vector downhill = -sizes.cwiseProduct(slopes) / max_norm(slopes);
-  for (int stride = 0; stride < plateau_strides; ++stride) {
-    direction_.x = (std::pow(10, stride) * downhill)
+  const Vector downhill = -typical_x.cwiseProduct(slopes) / max_norm(slopes);
+  for (int power = 0; power < plateau_steps; ++power) {
+    direction_.x = (std::pow(10, power) * downhill)
                        .cwiseMax(cautious_fraction * (form_.lower() - point.x))
                        .cwiseMin(cautious_fraction * (form_.upper() - point.x));
     form_.bounds().multiply(direction_.x, direction_.distance);
     if (!move(point, direction_, 1)) return false;
     const double change = weights_.cwiseProduct(trial_.h).stableNorm() / norm_ - 1;
-    if (change > negligible_gain) return false;
-    if (change > -negligible_gain || !form_.evaluate_gradients(trial_)) continue;
+    if (change > negligible_decrease) return false;
+    if (change > -negligible_decrease || !form_.evaluate_gradients(trial_)) continue;
     accept(point);
     model_.z = mu_ * point.distance.cwiseInverse();
     record(point, 1);

@@ -44,7 +44,7 @@ class Restoration {
   [[nodiscard]] double merit(const Point& point) const;
   [[nodiscard]] double error(double mu) const;
   double search(Iterate& point);
-  bool find_bend(const Iterate& point);
+  bool find_correction(const Iterate& point);
   bool move(const Point& point, const Direction& direction, double length);
   void accept(Iterate& point);
   bool is_stationary(const Iterate& point);
@@ -70,7 +70,7 @@ class Restoration {
   Iterate trial_;
   Direction direction_;
   Direction arc_;
-  Vector bend_;
+  Vector correction_;
   Vector row_multipliers_;
   HessianValues curvature_;
   Vector target_;

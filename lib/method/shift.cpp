@@ -20,12 +20,12 @@ constexpr double fastest_decay = 30;
 /// A shift that only just flattens the curvature gives an endless step.
 constexpr double clearance = 2;
 
-// The last KKT factor foresees the next shift. One that clears the curvature narrowly gives long steps, and if it falls
+// The last KKT factor predicts the next shift. One that clears the curvature narrowly gives long steps, and if it falls
 // short that costs only a factorisation.
-constexpr double foreseen_clearance = 1.1;
-constexpr double foreseen_growth = 3;
-constexpr double fastest_foreseen_decay = 10;
-constexpr double least_foreseen_share = 0.03;  // of the last shift. Less is within the estimate's error of none.
+constexpr double predicted_clearance = 1.1;
+constexpr double predicted_growth = 3;
+constexpr double fastest_predicted_decay = 10;
+constexpr double least_predicted_share = 0.03;  // of the last shift. Less is within the estimate's error of none.
 
 }  // namespace
 
@@ -38,15 +38,15 @@ void Shift::begin_iteration(ScaledNewton& newton) {
     last_ = value_;
   }
   const double needed = was_needed_ ? newton.needed_share_of_shift().value_or(0) : 0;
-  is_foreseen_ = needed > least_foreseen_share;
-  value_ = is_foreseen_ ? last_ * std::max(foreseen_clearance * needed, 1 / fastest_foreseen_decay) : 0;
-  raises_ = is_foreseen_ ? 1 : 0;
+  is_predicted_ = needed > least_predicted_share;
+  value_ = is_predicted_ ? last_ * std::max(predicted_clearance * needed, 1 / fastest_predicted_decay) : 0;
+  raises_ = is_predicted_ ? 1 : 0;
 }
 
 bool Shift::raise(double at_least) {
   ++raises_;
-  if (std::exchange(is_foreseen_, false)) {
-    value_ *= foreseen_growth;
+  if (std::exchange(is_predicted_, false)) {
+    value_ *= predicted_growth;
   } else if (value_ > 0) {
     value_ *= last_ == 0 && at_least <= 0 ? first_growth : growth;
   } else {

@@ -31,8 +31,8 @@ class Shift {
   double last_ = 0;  // the last that was not zero
   double decay_ = 0;
   int raises_ = 0;
-  bool is_foreseen_ = false;  // the value is what the last factors called for
-  bool was_needed_ = false;   // in the last iteration
+  bool is_predicted_ = false;  // the value is what the last factors called for
+  bool was_needed_ = false;    // in the last iteration
 };
 
 }  // namespace eipa

@@ -7,8 +7,8 @@
 namespace eipa {
 namespace {
 
-constexpr double pull_per_term = 5;
-constexpr double least_pull = 1e-8;
+constexpr double barrier_per_term = 5;
+constexpr double least_barrier_factor = 1e-8;
 constexpr double far_distance = 10;                // a bound that is farther off starts with a smaller multiplier
 constexpr double greatest_first_multiplier = 1e3;  // Wächter and Biegler's
 constexpr double probe_step = 0.05;                // up to twice that, so that no two variables move alike
@@ -16,17 +16,17 @@ constexpr double probe_step = 0.05;                // up to twice that, so that 
 // For Mehrotra's start.
 constexpr double badly_cut = 0.1;  // the share of the first step that the bounds allow
 constexpr double step_accuracy = 1e-4;
-constexpr double deepest_push = 0.25;  // of a variable's range
-constexpr double distant = 10;         // beside the overshoot: a bound farther off counts as only so far
-constexpr double least_product = 0.1;  // of a distance and its multiplier, beside their mean
-constexpr double model_error = 1e-6;   // of the gradient, which only a quadratic objective stays within
+constexpr double deepest_push = 0.25;          // of a variable's range
+constexpr double distant = 10;                 // relative to the overshoot: a bound farther off counts as only so far
+constexpr double least_complementarity = 0.1;  // of each distance·z, relative to their mean
+constexpr double model_error = 1e-6;           // of the gradient, which only a quadratic objective stays within
 
-/// The share of their usual size that the first barrier and bound multipliers get. A barrier for each of very many
+/// The share of their usual value that the first barrier and bound multipliers get. A barrier for each of very many
 /// bounds would outweigh an objective of few terms, as on a fine mesh.
-double first_pull(const State& state) {
-  const double terms = state.units.objective_mass();
+double first_barrier_factor(const State& state) {
+  const double terms = state.units.sum_of_objective_terms();
   if (terms == 0) return 1;
-  return std::clamp(pull_per_term * terms / std::max(1, state.form.bounds().size()), least_pull, 1.0);
+  return std::clamp(barrier_per_term * terms / std::max(1, state.form.bounds().size()), least_barrier_factor, 1.0);
 }
 
 /// From a point that is far too close to its bounds, every step is cut short for many iterations. For a convex
@@ -35,14 +35,14 @@ double first_pull(const State& state) {
 bool take_mehrotras_start(State& state) {
   StandardForm& form = state.form;
   Iterate& point = state.point;
-  const bool is_suited = state.strategy.bold && state.barrier.is_adapting() && state.has_linear_constraints() &&
+  const bool is_suited = state.strategy.accelerates && state.barrier.is_adapting() && state.has_linear_constraints() &&
                          !point.hessian.product && !state.is_feasible() && !form.has_surplus_rows();
   if (!is_suited || state.monitor.limit_reached() || !state.system.linearize(point)) return false;
   const Vector no_target = Vector::Zero(form.bounds().size());
   Direction step;
   if (!state.system.solve({.h = point.h, .target = no_target, .tolerance = step_accuracy}, step) ||
       state.system.shift().value() > 0 || step_to_boundary(point.distance, step.distance, 1) > badly_cut ||
-      max_norm(step.x) > swamping_step) {
+      max_norm(step.x) > huge_linear_step) {
     return false;
   }
   const double overshoot = -(point.distance + step.distance).minCoeff();
@@ -52,9 +52,9 @@ bool take_mehrotras_start(State& state) {
   form.bounds().distances(trial.x, trial.distance);
   trial.y = point.y + step.y;
   trial.z = (point.z + step.z).cwiseAbs();
-  const double mean_product = trial.z.cwiseProduct(trial.distance.cwiseMin(distant * overshoot)).mean();
-  trial.z = trial.z.cwiseMax(least_product * mean_product * trial.distance.cwiseInverse());
-  if (!(trial.distance.minCoeff() > 0 && mean_product > 0) || !form.evaluate_functions(trial) ||
+  const double mean_complementarity = trial.z.cwiseProduct(trial.distance.cwiseMin(distant * overshoot)).mean();
+  trial.z = trial.z.cwiseMax(least_complementarity * mean_complementarity * trial.distance.cwiseInverse());
+  if (!(trial.distance.minCoeff() > 0 && mean_complementarity > 0) || !form.evaluate_functions(trial) ||
       !differentiate(form, trial))
     return false;
 
@@ -72,12 +72,13 @@ bool take_mehrotras_start(State& state) {
 Next start(State& state, bool is_warm) {
   Iterate& point = state.point;
   state.started_linear = constraints_look_linear(state.form, point);
-  const double pull = first_pull(state);
-  state.barrier.restart(pull * state.strategy.initial_barrier);
+  const double factor = first_barrier_factor(state);
+  state.barrier.restart(factor * state.strategy.initial_barrier);
   if (is_warm) {
-    point.z = point.z.cwiseMax(state.strategy.least_product * state.barrier.mu() * point.distance.cwiseInverse());
+    point.z =
+        point.z.cwiseMax(state.strategy.least_complementarity * state.barrier.mu() * point.distance.cwiseInverse());
   } else {
-    point.z = pull * (far_distance * point.distance.cwiseInverse()).cwiseMin(1.0);
+    point.z = factor * (far_distance * point.distance.cwiseInverse()).cwiseMin(1.0);
   }
   // With linear constraints the first step does not depend on y, and fitting it would waste a factorisation.
   const double limit = state.form.has_surplus_rows() || state.has_linear_constraints() ? 0 : greatest_first_multiplier;
@@ -87,7 +88,7 @@ Next start(State& state, bool is_warm) {
   state.search.start(point);
   state.last_step = {.solver = state.system.kind(), .barrier = state.barrier.mu()};
   state.errors = measure_errors(state.form, point);
-  state.runaway.start(state.form, state.errors);
+  state.divergence.start(state.form, state.errors);
   state.report();
   if (is_warm || !take_mehrotras_start(state)) return Next::terminate;
   state.search.start(point);
@@ -116,7 +117,7 @@ bool constraints_look_linear(StandardForm& form, Iterate& point) {
   if (form.constraints() == 0) return true;
   const Vector weights = Vector::LinSpaced(form.constraints(), 1, 2);
   if (!form.evaluate_exact_hessian(point.x, 0, weights, point.hessian) || max_norm(point.hessian.values) > 0 ||
-      max_norm(point.hessian.row_sizes) > 0) {
+      max_norm(point.hessian.row_norms) > 0) {
     return false;
   }
   Direction aside;

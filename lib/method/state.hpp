@@ -7,7 +7,7 @@
 #include "method/barrier.hpp"
 #include "method/kinks.hpp"
 #include "method/line_search.hpp"
-#include "method/pace.hpp"
+#include "method/stall_detector.hpp"
 #include "method/strategy.hpp"
 #include "method/watchdog.hpp"
 #include "method/workspace.hpp"
@@ -42,27 +42,27 @@ struct State {
   BarrierRule barrier{form, options, strategy.barrier};
   double filter_mu = 0;  ///< The barrier parameter for which the filter's entries hold.
   PrimalDualSystem system{workspace.newton, form.bounds(), form.variables(), context.interruption};
-  Vector margins = Vector::Zero(form.constraints());  ///< The violation that a step leaves in each row.
-  double greatest_margin = 1e-8;
+  Vector relaxation = Vector::Zero(form.constraints());  ///< The violation that a step leaves in each row.
+  double greatest_relaxation = 1e-8;
   Vector excess{};  ///< h beyond them.
   Vector target{};  ///< For each bound's distance·z.
   double accuracy = 0;
   Direction direction{};
   int discarded_directions = 0;  ///< Since the barrier's update.
-  double room = 0;               ///< The share of the direction that the bounds allow.
-  LineSearch search{form, system, margins, strategy.bold, context.interruption};
+  double step_to_bounds = 0;     ///< The longest step that the bounds allow, up to 1.
+  LineSearch search{form, system, relaxation, strategy.accelerates, context.interruption};
 
   // Signs of trouble.
   Watchdog watchdog{};
   AcceptablePoint acceptable{options};
   Kinks kinks{form};
-  Runaway runaway{};
-  Pace pace{Pace::of_objective};
-  Pace degenerate_pace{Pace::among_huge_multipliers};
+  DivergenceTest divergence{};
+  StallDetector stall{StallDetector::of_objective};
+  StallDetector degenerate_stall{StallDetector::among_huge_multipliers};
   bool started_linear = false;
   bool met_huge_multipliers = false;
-  int jammed_steps = 0;
-  int creeping_steps = 0;            ///< Searches in a row, whatever came between them.
+  int blocked_steps = 0;
+  int very_short_steps = 0;          ///< Searches in a row, whatever came between them.
   int steps_since_restoration = -1;  ///< -1 until there has been a step or a restoration.
   int failed_restorations = 0;
   double required_share = 1;  ///< Of the violation, which the last restoration might leave.
@@ -70,15 +70,15 @@ struct State {
   // Of the points that the certificate has refused. The objectives are σf, in the user's units.
   double below_last_refuted = inf;  ///< A refuted point that is not under this is a return to the last.
   int returns = 0;
-  double last_settled = inf;  ///< Where the iteration was when an acceptable point last had no successor.
-  int lessons = 0;
-  std::optional<Point> nearest_miss{};  ///< The one whose objective had the least error, which is the next.
-  double nearest_miss_error = inf;
+  double objective_at_last_stall = inf;  ///< When `acceptable_iterations` last ran out.
+  int adaptations = 0;
+  std::optional<Point> best_refused_point{};  ///< The one whose objective had the least error, which is the next.
+  double best_refused_error = inf;
 
-  [[nodiscard]] Aim aim() const { return {excess, target, barrier.mu(), accuracy}; }
+  [[nodiscard]] NewtonRhs rhs() const { return {excess, target, barrier.mu(), accuracy}; }
   [[nodiscard]] bool has_linear_constraints() const { return started_linear && form.has_constant_jacobian(); }
   /// The rows' gradients may be becoming dependent.
-  [[nodiscard]] bool is_in_doubt() const { return met_huge_multipliers && !has_linear_constraints(); }
+  [[nodiscard]] bool may_be_degenerate() const { return met_huge_multipliers && !has_linear_constraints(); }
   /// Also the slacks agree with their rows.
   [[nodiscard]] bool is_feasible(const Errors& at) const {
     return at.infeasibility <= options.tolerance && eipa::is_feasible(at, options);

@@ -13,9 +13,9 @@ struct Strategy {
   Barrier barrier = Barrier::adaptive;
   double initial_barrier = 0;
   Pushes pushes{};
-  double least_product = 1;  ///< Of a warm start's distance·z, as a share of the first barrier.
+  double least_complementarity = 1;  ///< Of a warm start's distance·z, as a share of the first barrier.
   bool scaling = true;
-  bool bold = true;                ///< Lengthen shifted steps, move slacks freely, and damp the restoration little.
+  bool accelerates = true;         ///< Use the heuristics that docs/method.md calls accelerations.
   bool prefers_qr = false;         ///< Have `auto` take the QR path wherever that is affordable.
   bool feasibility_first = false;  ///< Begin with the restoration.
   Index last_iteration = std::numeric_limits<Index>::max();  ///< In the numbering of the whole run.

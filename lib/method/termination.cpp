@@ -2,34 +2,34 @@
 
 #include "certificate/infeasibility.hpp"
 #include "method/certification.hpp"
-#include "method/finish.hpp"
+#include "method/polish.hpp"
 #include "method/start.hpp"
 #include "method/trial_point.hpp"
 
 namespace eipa {
 namespace {
 
-constexpr double far_from_optimal = 1e-2;  // a scaled error at which a crawl is no slow convergence
+constexpr double far_from_optimal = 1e-2;  // a scaled error at which a stall is not just slow convergence
 constexpr int forgiven_restorations = 2;   // that fail at a nearly feasible point
-constexpr int longest_creep = 50;          // steps
+constexpr int most_very_short_steps = 50;  // steps
 constexpr int most_extra_steps = 10;
-constexpr int most_lessons = 10;  // from points at which progress had ended
+constexpr int most_adaptations = 10;  // from points at which progress had ended
 
 Outcome too_slow() { return {Status::iteration_limit, "progress is slow"}; }
 
 /// At a point whose residuals are small. Nothing if the iteration is to go on from it.
 std::optional<Next> conclude(State& state) {
-  finish_with_new_factors(state);
+  polish_with_new_factors(state);
   const certificate::Findings findings = examine(state, state.point, strict_tolerances(state.options));
   if (findings.holds()) return succeed(state, solved(), findings);
   if (state.context.interruption.is_due()) return state.stop(cut_short(*state.monitor.limit_reached()));
   if (state.monitor.limit_reached()) return std::nullopt;
-  if (findings.objective_error < state.nearest_miss_error && state.acceptable.is_steady()) {
-    state.nearest_miss = state.point;
-    state.nearest_miss_error = findings.objective_error;
+  if (findings.objective_error < state.best_refused_error && state.acceptable.is_steady()) {
+    state.best_refused_point = state.point;
+    state.best_refused_error = findings.objective_error;
   }
-  learn_from(state, findings);
-  return follow_refutation(state, findings);
+  adapt_to_failed_check(state, findings);
+  return move_to_better_point(state, findings);
 }
 
 /// Ends with an earlier point, if that passes.
@@ -49,20 +49,20 @@ std::optional<Next> return_to_acceptable_point(State& state) {
     state.acceptable.give(kept);
     if (const std::optional<Next> next = return_to(state, std::move(kept))) return next;
   }
-  if (!state.nearest_miss) return std::nullopt;
-  state.nearest_miss_error = inf;
-  return return_to(state, *std::exchange(state.nearest_miss, std::nullopt));
+  if (!state.best_refused_point) return std::nullopt;
+  state.best_refused_error = inf;
+  return return_to(state, *std::exchange(state.best_refused_point, std::nullopt));
 }
 
-/// Where progress has ended. The certificate has the last word, whatever the residuals are at the guessed sizes.
-/// If nothing passes and nothing is learnt, this gives no phase, and `shortfall` says what is missing.
-std::optional<Next> settle(State& state, std::string& shortfall) {
+/// Where progress has ended. The certificate has the last word, whatever the residuals are at the typical magnitudes.
+/// If nothing passes and the method cannot adapt, this gives no phase, and `shortfall` says what is missing.
+std::optional<Next> certify_after_stall(State& state, std::string& shortfall) {
   const certificate::Findings strict = examine(state, state.point, strict_tolerances(state.options), true);
   if (strict.holds()) return succeed(state, solved(), strict);
   if (!state.monitor.limit_reached()) {
-    const bool has_learnt = state.lessons++ < most_lessons && learn_from(state, strict);
-    if (const std::optional<Next> next = follow_refutation(state, strict)) return next;
-    if (has_learnt) {
+    const bool has_adapted = state.adaptations++ < most_adaptations && adapt_to_failed_check(state, strict);
+    if (const std::optional<Next> next = move_to_better_point(state, strict)) return next;
+    if (has_adapted) {
       state.search.forget_steps();
       state.acceptable.wait_again();
       return Next::review;
@@ -76,39 +76,40 @@ std::optional<Next> settle(State& state, std::string& shortfall) {
   return std::nullopt;
 }
 
-Next settle_or_give_up(State& state) {
+Next certify_or_give_up(State& state) {
   std::string shortfall;
-  if (const std::optional<Next> next = settle(state, shortfall)) return *next;
+  if (const std::optional<Next> next = certify_after_stall(state, shortfall)) return *next;
   if (state.kinks.were_found() && state.is_nearly_feasible())
     return state.stop(stuck_at_kink(state.form, *state.kinks.variable()));
   return state.stop(stuck(shortfall, state.form, state.point, state.errors));
 }
 
 /// The residuals have long been small. The iteration goes on for as long as the objective keeps falling.
-std::optional<Next> end_of_patience(State& state) {
+std::optional<Next> after_acceptable_iterations(State& state) {
   const double objective = state.point.f / state.form.objective_scale();
-  const double fall = std::exchange(state.last_settled, objective) - objective;
-  if (!(fall > state.options.acceptable_tolerance * std::abs(objective))) return settle_or_give_up(state);
+  const double fall = std::exchange(state.objective_at_last_stall, objective) - objective;
+  if (!(fall > state.options.acceptable_tolerance * std::abs(objective))) return certify_or_give_up(state);
   std::string unused;
-  return settle(state, unused);
+  return certify_after_stall(state, unused);
 }
 
-bool should_polish(State& state) {
-  if (is_still_gaining(state)) return true;
+bool wants_another_step(State& state) {
+  if (is_violation_still_falling(state)) return true;
   const double goal = state.options.complementarity_goal;
   const bool misses_goal =
       goal > 0 && state.errors.user_complementarity > goal && !state.barrier.is_at_floor(state.errors);
   return misses_goal && ++state.extra_steps <= most_extra_steps;
 }
 
-bool should_give_way(State& state) {
-  if (!state.is_feasible() || state.errors.overall() < far_from_optimal) state.pace.reset();
-  if (!state.is_in_doubt() || !state.is_nearly_feasible() || !state.strategy.bold) state.degenerate_pace.reset();
+bool should_restart(State& state) {
+  if (!state.is_feasible() || state.errors.overall() < far_from_optimal) state.stall.reset();
+  if (!state.may_be_degenerate() || !state.is_nearly_feasible() || !state.strategy.accelerates)
+    state.degenerate_stall.reset();
   const double objective = state.point.f / state.form.objective_scale();
-  const bool is_crawling = state.pace.is_crawling(objective) || state.degenerate_pace.is_crawling(objective) ||
-                           state.creeping_steps >= longest_creep;
+  const bool has_stalled = state.stall.has_stalled(objective) || state.degenerate_stall.has_stalled(objective) ||
+                           state.very_short_steps >= most_very_short_steps;
   return !state.strategy.is_last() &&
-         (state.monitor.iterations() >= state.strategy.last_iteration || (is_crawling && !state.acceptable.exists()));
+         (state.monitor.iterations() >= state.strategy.last_iteration || (has_stalled && !state.acceptable.exists()));
 }
 
 }  // namespace
@@ -117,7 +118,7 @@ Next terminate(State& state) {
   const std::optional<Outcome> limit = state.monitor.limit_reached();
   state.is_converged = meets_tolerances(state.errors, state.options);
   if (state.is_converged) {
-    if (!limit && !state.watchdog.is_watching() && should_polish(state)) return Next::barrier;
+    if (!limit && !state.watchdog.is_watching() && wants_another_step(state)) return Next::barrier;
     if (const std::optional<Next> next = conclude(state)) return *next;
     state.is_converged = false;
   }
@@ -126,26 +127,26 @@ Next terminate(State& state) {
     if (const std::optional<Next> next = return_to_acceptable_point(state)) return *next;
   }
   if (state.acceptable.has_lasted()) {
-    if (const std::optional<Next> next = end_of_patience(state)) return *next;
+    if (const std::optional<Next> next = after_acceptable_iterations(state)) return *next;
   }
-  if (state.kinks.have_settled() && state.is_nearly_feasible()) return settle_or_give_up(state);
+  if (state.kinks.have_stalled() && state.is_nearly_feasible()) return certify_or_give_up(state);
   if (!state.watchdog.is_watching()) {
     if (const auto end = judge_divergence(state.form, state.point, state.errors, state.options))
       return state.stop(*end);
-    if (const auto end = state.runaway.judge(state.form, state.point, state.direction, state.monitor, state.options))
+    if (const auto end = state.divergence.judge(state.form, state.point, state.direction, state.monitor, state.options))
       return state.stop(*end);
   }
   if (const std::optional<Outcome> reached = state.monitor.limit_reached()) return state.stop(*reached);
-  if (!should_give_way(state)) return Next::review;
+  if (!should_restart(state)) return Next::review;
   const std::optional<Next> next = return_to_acceptable_point(state);
   return next ? *next : state.stop(too_slow());
 }
 
-std::optional<Next> judge_stall(State& state) {
+std::optional<Next> judge_before_restoration(State& state) {
   const std::optional<Outcome> limit = state.monitor.limit_reached();
   if (limit && !state.is_converged) return state.stop(*limit);
   if (!state.is_converged && !state.is_feasible()) return std::nullopt;
-  return settle_or_give_up(state);
+  return certify_or_give_up(state);
 }
 
 std::optional<Next> judge_restoration(State& state, Restoration::End end, const Vector& weights) {
@@ -158,11 +159,11 @@ std::optional<Next> judge_restoration(State& state, Restoration::End end, const 
   StandardForm& form = state.form;
   UserPoint user;
   form.to_user(state.point, user);
-  const Vector sizes =
-      state.point.x.head(form.first_slack()).cwiseAbs().cwiseMax(1.0).cwiseProduct(form.scaling().sizes);
+  const Vector typical_x =
+      state.point.x.head(form.first_slack()).cwiseAbs().cwiseMax(1.0).cwiseProduct(form.scaling().typical_x);
   const bool is_infeasible =
       end == End::stationary &&
-      certificate::check_infeasibility(form.functions(), user.x, weights.cwiseProduct(form.scaling().rows), sizes,
+      certificate::check_infeasibility(form.functions(), user.x, weights.cwiseProduct(form.scaling().rows), typical_x,
                                        state.options, state.context)
           .empty();
   if (is_infeasible) return state.stop(infeasible(form, state.point, state.has_linear_constraints()));
@@ -173,7 +174,7 @@ std::optional<Next> judge_restoration(State& state, Restoration::End end, const 
   if (!state.is_nearly_feasible()) return state.stop(stuck_while_violated(form, state.point));
   if (!fit_multipliers(state, inf)) return state.stop(no_value(form));
   state.errors = measure_errors(form, state.point);
-  return settle_or_give_up(state);
+  return certify_or_give_up(state);
 }
 
 }  // namespace eipa

@@ -12,7 +12,7 @@ namespace eipa {
 Next terminate(State& state);
 
 /// Where no step is to be had: ends the attempt, or gives nothing if the restoration can help.
-std::optional<Next> judge_stall(State& state);
+std::optional<Next> judge_before_restoration(State& state);
 
 /// After the restoration: ends the attempt, or gives nothing if the iteration can go on from its point.
 /// `weights` are the restoration's.

@@ -7,25 +7,26 @@ namespace {
 
 // A shift adds to dy what it takes to push the step through. Such multipliers inflate the Hessian of curved
 // constraints, and with it the next shift. So y keeps only the share of its step that fits the new gradients best.
-void hold_back_multipliers(const StandardForm& form, const Vector& last_y, Iterate& point) {
+void damp_multiplier_step(const StandardForm& form, const Vector& last_y, Iterate& point) {
   constexpr double least_share = 0.1;  // or y might stand still for good
   const Scratch::Loan step = form.scratch().lend(point.y - last_y);
-  Scratch::Loan pull = form.scratch().lend(Vector::Zero(form.variables()));
-  add_product(form.jacobian_pattern(), point.jacobian, step, pull);
-  const double excess = std::min(stationarity_residual(form, point).dot(pull) / pull.squaredNorm(), 1 - least_share);
+  Scratch::Loan gradient_change = form.scratch().lend(Vector::Zero(form.variables()));
+  add_product(form.jacobian_pattern(), point.jacobian, step, gradient_change);
+  const double excess = std::min(
+      stationarity_residual(form, point).dot(gradient_change) / gradient_change.squaredNorm(), 1 - least_share);
   if (!(excess > 0)) return;
   point.y -= excess * step;
-  form.update_lagrangian_gradient(point);  // anew, since the pull may dwarf what is left
+  form.update_lagrangian_gradient(point);  // anew, since the change may dwarf what is left
 }
 
 }  // namespace
 
 double barrier_term(const BoundSet& bounds, const Vector& distance) {
-  return bounds.damping() * bounds.lone().dot(distance) - sum_of_logarithms(distance);
+  return bounds.damping() * bounds.damping_weights().dot(distance) - sum_of_logarithms(distance);
 }
 
 double barrier_slope(const BoundSet& bounds, const Vector& distance, const Vector& step) {
-  return bounds.damping() * bounds.lone().dot(step) - step.cwiseQuotient(distance).sum();
+  return bounds.damping() * bounds.damping_weights().dot(step) - step.cwiseQuotient(distance).sum();
 }
 
 bool move_primal(StandardForm& form, const Point& point, const Direction& direction, double length, Point& trial) {
@@ -56,10 +57,10 @@ std::optional<Iterate> probe_gradient(StandardForm& form, const Point& point, co
   return probe;
 }
 
-bool exchange(StandardForm& form, Iterate& point, Point& trial, bool holds_back) {
+bool exchange(StandardForm& form, Iterate& point, Point& trial, bool damps_multipliers) {
   std::swap<Point>(point, trial);
   if (form.evaluate_lagrangian_gradient(point)) {
-    if (holds_back && !form.has_constant_jacobian()) hold_back_multipliers(form, trial.y, point);
+    if (damps_multipliers && !form.has_constant_jacobian()) damp_multiplier_step(form, trial.y, point);
     if (form.evaluate_hessian(point)) return true;
   }
   std::swap<Point>(point, trial);

@@ -5,25 +5,25 @@
 
 namespace eipa {
 
-/// A step of this many times the size of x loses even linear constraints in its rounding.
-inline constexpr double swamping_step = 1e10;
+/// A step of this many times the magnitude of x loses even linear constraints in its rounding.
+inline constexpr double huge_linear_step = 1e10;
 
 /// Fractions of the way to the boundary: that of a Newton step is Wächter and Biegler's, and other moves stay farther
 /// off.
 inline constexpr double usual_fraction = 0.99;
-inline constexpr double boldest_fraction = 1 - 1e-10;
+inline constexpr double greatest_fraction = 1 - 1e-10;
 inline constexpr double cautious_fraction = 0.9;
-inline double boundary_fraction(double mu) { return std::clamp(1 - mu, usual_fraction, boldest_fraction); }
+inline double boundary_fraction(double mu) { return std::clamp(1 - mu, usual_fraction, greatest_fraction); }
 
-/// The part of h that lies beyond the margin, and its 1-norm.
-inline void excess_violation(const Vector& h, const Vector& margin, Vector& excess) {
-  excess = h - h.cwiseMax(-margin).cwiseMin(margin);
+/// The part of h that lies beyond the relaxation, and its 1-norm.
+inline void excess_violation(const Vector& h, const Vector& relaxation, Vector& excess) {
+  excess = h - h.cwiseMax(-relaxation).cwiseMin(relaxation);
 }
-inline double excess_norm(const Vector& h, const Vector& margin) {
-  return (h.array().abs() - margin.array()).max(0.0).sum();
+inline double excess_norm(const Vector& h, const Vector& relaxation) {
+  return (h.array().abs() - relaxation.array()).max(0.0).sum();
 }
 
-/// -Σ log(distance), with the damping of lone bounds.
+/// -Σ log(distance), with the damping of variables that have one bound.
 double barrier_term(const BoundSet& bounds, const Vector& distance);
 /// Its derivative along a step, and that of f + mu times it.
 double barrier_slope(const BoundSet& bounds, const Vector& distance, const Vector& step);
@@ -45,8 +45,8 @@ inline bool differentiate(StandardForm& form, Iterate& point) {
 }
 
 /// Swaps the two, and gives the point its new derivatives. If those are not finite, it undoes that and returns false.
-/// Evaluating the old ones again is rare, and spares a second Jacobian and Hessian. With `holds_back`, y may keep only
-/// a share of its step.
-bool exchange(StandardForm& form, Iterate& point, Point& trial, bool holds_back = false);
+/// Evaluating the old ones again is rare, and spares a second Jacobian and Hessian. With `damps_multipliers`, y may
+/// keep only a share of its step.
+bool exchange(StandardForm& form, Iterate& point, Point& trial, bool damps_multipliers = false);
 
 }  // namespace eipa

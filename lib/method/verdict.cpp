@@ -13,8 +13,8 @@
 namespace eipa {
 namespace {
 
-/// Beside the objective's slope: a residual that is not small, and a multiplier and a curvature that are out of all
-/// scale.
+/// Relative to the objective's slope: a residual that is not small, and a multiplier and a curvature that are out of
+/// all scale.
 constexpr double nearly_zero = 1e-3;
 constexpr double huge_multiplier = 300;
 constexpr double huge_curvature = 1e6;
@@ -37,15 +37,15 @@ std::optional<int> find_sharp_variable(const StandardForm& form, const Iterate& 
   if (errors.needs_no_multipliers || errors.relative_violation > nearly_zero || has_huge_multipliers(point))
     return std::nullopt;
   const double slope = std::max(max_norm(point.gradient), 1.0);
-  const Vector sizes = form.sizes_at(point);
+  const Vector typical_x = form.magnitudes_at(point);
   Vector curvature;
-  absolute_symmetric_product(form.hessian_pattern(), point.hessian.values, sizes, curvature);
+  absolute_symmetric_product(form.hessian_pattern(), point.hessian.values, typical_x, curvature);
   const Scratch::Loan residual = stationarity_residual(form, point);
   Vector terms = Vector::Constant(form.variables(), slope);
   add_absolute_product(form.jacobian_pattern(), point.jacobian, point.y, terms);
   for (int i = 0; i < form.first_slack(); ++i) {
     const double room = std::min(point.x[i] - form.lower()[i], form.upper()[i] - point.x[i]);
-    if (room < nearly_zero * sizes[i]) continue;  // x log x is as sharp beside its bound, and smooth
+    if (room < nearly_zero * typical_x[i]) continue;  // x log x is as sharp near its bound, and smooth
     if (std::abs(residual[i]) >= nearly_zero * terms[i] && curvature[i] >= huge_curvature * slope) return i;
   }
   return std::nullopt;
@@ -92,7 +92,7 @@ Outcome stuck(const std::string& shortfall, const StandardForm& form, const Iter
   Outcome outcome{Status::no_progress, "no step makes progress, and " + shortfall};
   if (const std::optional<int> sharp = find_sharp_variable(form, point, errors)) {
     outcome.message +=
-        fmt::format("; a function may not be smooth here: the slope for {} turns abruptly, as at a norm's zero",
+        fmt::format("; a function may not be smooth here: the derivative for {} changes abruptly, as at a norm's zero",
                     describe_variable(form.problem(), form.selection().variables[*sharp]));
   }
   return outcome;
@@ -143,44 +143,45 @@ std::optional<Outcome> judge_divergence(const StandardForm& form, const Point& p
                                         const Options& options) {
   if (options.divergence_limit == inf || form.first_slack() == 0) return std::nullopt;
   Eigen::Index i = 0;
-  const double size = point.x.head(form.first_slack()).cwiseProduct(form.scaling().sizes).cwiseAbs().maxCoeff(&i);
+  const double size = point.x.head(form.first_slack()).cwiseProduct(form.scaling().typical_x).cwiseAbs().maxCoeff(&i);
   if (size <= options.divergence_limit) return std::nullopt;
   const bool holds = is_nearly_feasible(errors, options);
   return Outcome{holds ? Status::unbounded : Status::no_progress,
-                 fmt::format("{} has reached a size of {:.3g}, past divergence_limit, at {} point",
+                 fmt::format("{} has reached a magnitude of {:.3g}, past divergence_limit, at {} point",
                              describe_variable(form.problem(), form.selection().variables[i]), size,
                              holds ? "a feasible" : "an infeasible"),
                  {},
                  true};
 }
 
-void Runaway::start(const StandardForm& form, const Errors& errors) {
-  objective_size_ = std::max(errors.objective_size, 1.0) / form.objective_scale();
+void DivergenceTest::start(const StandardForm& form, const Errors& errors) {
+  objective_magnitude_ = std::max(errors.objective_magnitude, 1.0) / form.objective_scale();
 }
 
-std::optional<Outcome> Runaway::judge(StandardForm& form, const Iterate& point, const Direction& last_step,
-                                      const Monitor& monitor, const Options& options) const {
+std::optional<Outcome> DivergenceTest::judge(StandardForm& form, const Iterate& point, const Direction& last_step,
+                                             const Monitor& monitor, const Options& options) const {
   if (last_step.x.size() == 0) return std::nullopt;
   const int n = form.first_slack();
-  const bool has_fallen = -point.f / form.objective_scale() >= steep_fall * objective_size_;
-  if (!has_fallen && max_norm(point.x.head(n).cwiseProduct(form.scaling().sizes)) < certificate::far)
+  const bool has_fallen = -point.f / form.objective_scale() >= steep_fall * objective_magnitude_;
+  if (!has_fallen && max_norm(point.x.head(n).cwiseProduct(form.scaling().typical_x)) < certificate::diverged_magnitude)
     return std::nullopt;
   UserPoint user;
   form.to_user(point, user);
-  const certificate::Approach approach{.last_step = last_step.x.cwiseProduct(form.units()),
-                                       .first_sizes = form.least_sizes().head(n).cwiseProduct(form.scaling().sizes),
-                                       .was_feasible = monitor.has_seen_feasible_point(),
-                                       .has_linear_rows = form.has_constant_jacobian()};
+  const certificate::RunHistory history{
+      .last_step = last_step.x.cwiseProduct(form.units()),
+      .first_magnitudes = form.least_magnitudes().head(n).cwiseProduct(form.scaling().typical_x),
+      .was_feasible = monitor.has_seen_feasible_point(),
+      .has_linear_rows = form.has_constant_jacobian()};
   const auto unbounded = [&](const char* path) {
     return Outcome{
         Status::unbounded, fmt::format("the objective reached {:.3g} along {}", point.user_objective, path), {}, true};
   };
   using certificate::Divergence;
-  switch (certificate::check_unboundedness(form.functions(), user, approach, has_fallen, options.tolerance)) {
+  switch (certificate::check_unboundedness(form.functions(), user, history, has_fallen, options.tolerance)) {
     case Divergence::along_feasible_points:
       return unbounded("feasible points");
     case Divergence::along_ray:
-      return unbounded("a ray that no constraint ends");
+      return unbounded("a feasible ray");
     case Divergence::feasible_but_slow:
       return Outcome{Status::no_progress,
                      "the iterates diverge along feasible points, while the objective improves too slowly to tell "

@@ -10,7 +10,7 @@
 
 namespace eipa {
 
-/// The rows hold, relative to their terms at the guessed sizes and in the user's units.
+/// The rows hold, relative to their terms at the typical magnitudes and in the user's units.
 bool is_feasible(const Errors& errors, const Options& options);
 bool is_nearly_feasible(const Errors& errors, const Options& options);
 
@@ -39,16 +39,16 @@ std::optional<Outcome> judge_divergence(const StandardForm& form, const Point& p
                                         const Options& options);
 
 /// Watches for iterates that leave every reasonable range, and puts them to the certificate.
-class Runaway {
+class DivergenceTest {
  public:
-  /// Takes the objective's size, to compare with.
+  /// Takes the objective's magnitude, to compare with.
   void start(const StandardForm& form, const Errors& errors);
   /// `last_step` is the direction that led to the point.
   std::optional<Outcome> judge(StandardForm& form, const Iterate& point, const Direction& last_step,
                                const Monitor& monitor, const Options& options) const;
 
  private:
-  double objective_size_ = 0;  // in the user's units
+  double objective_magnitude_ = 0;  // in the user's units
 };
 
 }  // namespace eipa

@@ -18,11 +18,11 @@ class Watchdog {
 
   /// Stands in for LineSearch::find_step. Where there is no step, the point and direction are the saved ones.
   std::optional<StepRecord> advance(StandardForm& form, LineSearch& search, Iterate& point, Direction& direction,
-                                    const Aim& aim, const LineSearch::Origin& origin) {
+                                    const NewtonRhs& rhs, const LineSearch::Origin& origin) {
     if (!saved_) saved_ = Saved{point, direction, origin, 0};
     const LineSearch::Verdict verdict = search.try_whole(point, direction, origin.longest, saved_->origin);
     const bool succeeds = LineSearch::is_accepted(verdict);
-    if (succeeds || (verdict != LineSearch::Verdict::no_value && ++saved_->steps <= patience)) {
+    if (succeeds || (verdict != LineSearch::Verdict::no_value && ++saved_->steps <= most_unchecked_steps)) {
       const std::optional<StepRecord> step = search.take(point, direction, origin.longest, saved_->origin, verdict);
       if (step && succeeds) dismiss();
       if (step) return step;
@@ -32,12 +32,12 @@ class Watchdog {
     static_cast<Point&>(point) = std::move(saved.point);
     direction = std::move(saved.direction);
     saved.origin.longest /= 2;
-    return differentiate(form, point) ? search.backtrack(point, direction, aim, saved.origin, false) : std::nullopt;
+    return differentiate(form, point) ? search.backtrack(point, direction, rhs, saved.origin, false) : std::nullopt;
   }
 
  private:
   static constexpr int trigger = 10;
-  static constexpr int patience = 3;
+  static constexpr int most_unchecked_steps = 3;
 
   struct Saved {
     Point point;

@@ -9,12 +9,12 @@ BoundSet::BoundSet(const Vector& lower, const Vector& upper, double damping) : d
   variable_.reserve(count);
   sign_.resize(count);
   value_.resize(count);
-  lone_.resize(count);
-  const auto add = [this](int variable, signed char sign, double value, double other_side) {
+  damping_weights_.resize(count);
+  const auto add = [this](int variable, signed char sign, double value, double other_bound) {
     if (!std::isfinite(value)) return;
     sign_[size()] = sign;
     value_[size()] = value;
-    lone_[size()] = std::isfinite(other_side) ? 0 : 1;
+    damping_weights_[size()] = std::isfinite(other_bound) ? 0 : 1;
     variable_.push_back(variable);
   };
   for (int i = 0; i < lower.size(); ++i) {
@@ -23,12 +23,12 @@ BoundSet::BoundSet(const Vector& lower, const Vector& upper, double damping) : d
   }
 }
 
-// With weights that stayed 1, each renewal of the units would let the barrier drive such a variable on to the next.
-// Once its unit has grown this much, a weight as large holds it within ten units, short of a renewal.
+// With weights that stayed 1, each rescaling would let the barrier drive such a variable on to the next.
+// Once its unit has grown this much, a weight as large holds it within ten units, short of a rescaling.
 void BoundSet::weigh(const Vector& growth) {
   constexpr double far_out = 1e4;
   for (int b = 0; b < size(); ++b) {
-    if (lone_[b] > 0) lone_[b] = growth[variable_[b]] >= far_out ? far_out : 1;
+    if (damping_weights_[b] > 0) damping_weights_[b] = growth[variable_[b]] >= far_out ? far_out : 1;
   }
 }
 

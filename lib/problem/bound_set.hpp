@@ -6,7 +6,7 @@
 
 namespace eipa {
 
-/// The pull, in units of the barrier parameter, that keeps the barrier from driving a variable with one bound to
+/// The linear term, in units of the barrier parameter, that keeps the barrier from driving a variable with one bound to
 /// infinity.
 inline constexpr double barrier_damping = 1e-5;
 
@@ -23,7 +23,7 @@ class BoundSet {
   [[nodiscard]] bool is_lower(int bound) const { return sign_[bound] > 0; }
   [[nodiscard]] double damping() const { return damping_; }
   /// For a bound whose variable has no other, the weight of the damping. It is at least 1, and 0 for the other bounds.
-  [[nodiscard]] const Vector& lone() const { return lone_; }
+  [[nodiscard]] const Vector& damping_weights() const { return damping_weights_; }
   /// Sets those weights from the factors by which the variables' units have grown.
   void weigh(const Vector& growth);
 
@@ -51,7 +51,7 @@ class BoundSet {
   std::vector<int> variable_;
   std::vector<signed char> sign_;
   Vector value_;
-  Vector lone_;
+  Vector damping_weights_;
   double damping_ = 0;
 };
 

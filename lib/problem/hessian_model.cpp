@@ -10,14 +10,14 @@
 namespace eipa {
 
 /// For v of random signs, (Hv)ᵢ² has the mean |row i|².
-Vector estimate_row_sizes(const Operator& product, int size) {
+Vector estimate_row_norms(const Operator& product, int size) {
   constexpr int probes = 4;
   std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): runs must repeat
   Vector squares = Vector::Zero(size);
   Vector signs(size);
   Vector result;
   for (int probe = 0; probe < probes; ++probe) {
-    // Unequal sizes keep a row of equal entries from cancelling exactly.
+    // Unequal magnitudes keep a row of equal entries from cancelling exactly.
     for (double& sign : signs)
       sign = (random() % 1024 < 512 ? 1 : -1) * (0.9 + 2e-4 * static_cast<double>(random() % 1000));
     product(signs, result);
@@ -52,36 +52,36 @@ void HessianModel::restart(int quasi_newton_memory) {
   last_x_.resize(0);
 }
 
-void HessianModel::rescale(const Vector& sizes, double objective) {
+void HessianModel::rescale(const Vector& typical_x, double objective) {
   if (!is_approximated_) return;
-  quasi_newton_.rescale(sizes, objective);
+  quasi_newton_.rescale(typical_x, objective);
   last_x_.resize(0);
 }
 
-bool HessianModel::evaluate(const Vector& user_x, double weight, const Vector& user_y, const Vector& sizes,
+bool HessianModel::evaluate(const Vector& user_x, double weight, const Vector& user_y, const Vector& typical_x,
                             HessianValues& hessian, std::string& failure) {
-  if (layout_.plan.has_pattern()) return evaluate_matrix(user_x, weight, user_y, sizes, hessian.values, failure);
+  if (layout_.plan.has_pattern()) return evaluate_matrix(user_x, weight, user_y, typical_x, hessian.values, failure);
 
   hessian.values.setZero(layout_.hessian.pattern.entries());
-  Operator product = [this, sizes, unscaled = user_product(user_x, weight, user_y), user_v = Vector(),
+  Operator product = [this, typical_x, unscaled = user_product(user_x, weight, user_y), user_v = Vector(),
                       user_out = Vector()](const Vector& v, Vector& out) mutable {
     user_v.setZero(std::ssize(problem_.start));
-    user_v(layout_.variables) = sizes.cwiseProduct(v);
+    user_v(layout_.variables) = typical_x.cwiseProduct(v);
     unscaled(user_v, user_out);
-    out = sizes.cwiseProduct(user_out(layout_.variables));
+    out = typical_x.cwiseProduct(user_out(layout_.variables));
   };
   if (layout_.plan.is_written_out) {
     write_out(product, hessian.values);
   } else {
-    hessian.row_sizes = estimate_row_sizes(product, variables());
+    hessian.row_norms = estimate_row_norms(product, variables());
     hessian.product = std::move(product);
   }
-  if (all_finite(hessian.values) && all_finite(hessian.row_sizes)) return true;
+  if (all_finite(hessian.values) && all_finite(hessian.row_norms)) return true;
   failure = takes_differences() ? "a second difference is not finite" : "a product with the Hessian is not finite";
   return false;
 }
 
-bool HessianModel::evaluate_matrix(const Vector& user_x, double weight, const Vector& user_y, const Vector& sizes,
+bool HessianModel::evaluate_matrix(const Vector& user_x, double weight, const Vector& user_y, const Vector& typical_x,
                                    Vector& values, std::string& failure) {
   if (takes_differences()) {
     differences().entries(callbacks_.lagrangian(user_x, weight, user_y), callbacks_.box(), user_x, user_values_);
@@ -93,9 +93,9 @@ bool HessianModel::evaluate_matrix(const Vector& user_x, double weight, const Ve
   gathered.merge_repeats(user_values_);
   values.resize(pattern.entries());
   for (int j = 0; j < variables(); ++j) {
-    const double size = sizes[j];
+    const double size = typical_x[j];
     for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) {
-      values[k] = gathered.source[k] < 0 ? 0 : user_values_[gathered.source[k]] * (sizes[pattern.row[k]] * size);
+      values[k] = gathered.source[k] < 0 ? 0 : user_values_[gathered.source[k]] * (typical_x[pattern.row[k]] * size);
     }
   }
   values.tail(pattern.columns - variables()).setZero();  // the slacks'
@@ -158,8 +158,8 @@ void HessianModel::approximate(Iterate& point) {
   if (layout_.plan.is_written_out) {
     write_out(product, point.hessian.values);
   } else {
-    // With σ for its size, Z'HZ is the identity but for twice as many eigenvalues as there are pairs.
-    point.hessian.row_sizes.setConstant(n, quasi_newton_.sigma());
+    // With σ as each row's norm, Z'HZ is the identity except for twice as many eigenvalues as there are pairs.
+    point.hessian.row_norms.setConstant(n, quasi_newton_.sigma());
     point.hessian.product = std::move(product);
   }
 }

@@ -13,7 +13,7 @@
 namespace eipa {
 
 /// The lengths of a symmetric operator's rows, roughly.
-Vector estimate_row_sizes(const Operator& product, int size);
+Vector estimate_row_norms(const Operator& product, int size);
 
 /// The Hessian of the standard form's Lagrangian: from the user's matrix, from products with it, or else from
 /// differences. An operator is written out as a matrix where the layout is dense. In place of the differences, which
@@ -34,21 +34,21 @@ class HessianModel {
   /// The user's variable at which the last differences met a kink, if they did.
   [[nodiscard]] std::optional<int> kink() const { return differences_ ? differences_->kink() : std::nullopt; }
 
-  /// Keeps what it has learnt when the variables' sizes and the objective's scale grow by these factors.
-  void rescale(const Vector& sizes, double objective);
+  /// Keeps what it has learnt when the variables' magnitudes and the objective's scale grow by these factors.
+  void rescale(const Vector& typical_x, double objective);
 
-  /// The point is in the user's units, and the Hessian is for the variables divided by `sizes`. False, with the reason
-  /// in `failure`, if a value is not finite.
-  bool evaluate(const Vector& user_x, double weight, const Vector& user_y, const Vector& sizes, HessianValues& hessian,
-                std::string& failure);
+  /// The point is in the user's units, and the Hessian is for the variables divided by `typical_x`. False, with the
+  /// reason in `failure`, if a value is not finite.
+  bool evaluate(const Vector& user_x, double weight, const Vector& user_y, const Vector& typical_x,
+                HessianValues& hessian, std::string& failure);
   /// The same as an operator, in the user's variables and units.
   Operator user_product(const Vector& user_x, double weight, const Vector& user_y);
   /// The quasi-Newton operator, after it has learnt from the way to this point.
   void approximate(Iterate& point);
 
  private:
-  bool evaluate_matrix(const Vector& user_x, double weight, const Vector& user_y, const Vector& sizes, Vector& values,
-                       std::string& failure);
+  bool evaluate_matrix(const Vector& user_x, double weight, const Vector& user_y, const Vector& typical_x,
+                       Vector& values, std::string& failure);
   DifferencedHessian& differences();
   void write_out(const Operator& product, Vector& values) const;
   [[nodiscard]] int variables() const { return static_cast<int>(layout_.variables.size()); }

@@ -6,11 +6,11 @@
 
 namespace eipa {
 
-/// How far inside its bounds a start is moved: by a share of its size or a share of its range, whichever is less.
+/// How far inside its bounds a start is moved: by a share of its magnitude or a share of its range, whichever is less.
 struct Push {
-  double of_size = 0.01;
+  double of_magnitude = 0.01;
   double of_range = 0.01;
-  bool is_absolute = false;  ///< The size is 1 in the user's units, or the bound if that is more.
+  bool is_absolute = false;  ///< The magnitude is 1 in the user's units, or the bound if that is more.
 };
 
 struct Pushes {
@@ -21,7 +21,7 @@ struct Pushes {
   /// None of these is absolute.
   [[nodiscard]] Pushes at_most(double share) const {
     const auto capped = [share](Push push) {
-      return Push{std::min(push.of_size, share), std::min(push.of_range, share)};
+      return Push{std::min(push.of_magnitude, share), std::min(push.of_range, share)};
     };
     return {capped(variables), capped(slacks)};
   }
@@ -31,12 +31,12 @@ struct Pushes {
 inline constexpr double usual_warm_push = 1e-3;
 
 /// An option that is 0 leaves its share as it is in `otherwise`.
-inline Push given_push(double of_size, double of_range, Push otherwise) {
-  return {of_size > 0 ? of_size : otherwise.of_size, of_range > 0 ? of_range : otherwise.of_range};
+inline Push given_push(double of_magnitude, double of_range, Push otherwise) {
+  return {of_magnitude > 0 ? of_magnitude : otherwise.of_magnitude, of_range > 0 ? of_range : otherwise.of_range};
 }
 
-inline Push absolute_push(double of_size, Push otherwise) {
-  return of_size > 0 ? Push{of_size, otherwise.of_range, true} : otherwise;
+inline Push absolute_push(double of_magnitude, Push otherwise) {
+  return of_magnitude > 0 ? Push{of_magnitude, otherwise.of_range, true} : otherwise;
 }
 
 inline Pushes cold_pushes(const Options& options) {

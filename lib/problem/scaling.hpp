@@ -4,15 +4,15 @@
 
 namespace eipa {
 
-/// The units in which the method sees a problem. Its variables are the user's divided by `sizes`, and its rows and
+/// The units in which the method sees a problem. Its variables are the user's divided by `typical_x`, and its rows and
 /// objective are the user's times their factors.
 struct Scaling {
-  Vector sizes;  ///< Of the variables that are kept, without the slacks: those have their rows' units.
+  Vector typical_x;  ///< The typical magnitudes of the kept variables. The slacks have their rows' units.
   Vector rows;
   double objective = 1;
 };
 
-/// `chosen` where it is positive, and `otherwise` elsewhere. A size or a factor of 0 is one that is not known.
+/// `chosen` where it is positive, and `otherwise` elsewhere. A magnitude or a factor of 0 is one that is not known.
 inline Vector either(const Vector& chosen, const Vector& otherwise) {
   return (chosen.array() > 0).select(chosen, otherwise);
 }

@@ -11,14 +11,14 @@ namespace eipa {
 namespace {
 
 /// What a push is a share of: the bound, within this range.
-using PushedSize = Bounds;
+using PushedMagnitude = Bounds;
 
-double push_inside(double value, Bounds range, PushedSize size, Push push, bool keep_interior) {
+double push_inside(double value, Bounds range, PushedMagnitude size, Push push, bool keep_interior) {
   const auto [lower, upper] = range;
   if (keep_interior && lower < value && value < upper) return value;
   const double most = push.of_range * (upper - lower);
   const auto distance = [&](double bound) {
-    return std::min(push.of_size * std::min(std::max(size.lower, std::abs(bound)), size.upper), most);
+    return std::min(push.of_magnitude * std::min(std::max(size.lower, std::abs(bound)), size.upper), most);
   };
   if (lower > -inf) value = std::max(value, lower + distance(lower));
   if (upper < inf) value = std::min(value, upper - distance(upper));
@@ -31,7 +31,7 @@ double users_unit(const Problem& problem, int variable) {
   return factors.empty() || factors[variable] == 0 ? 1 : 1 / factors[variable];
 }
 
-/// Equal values give equal digests, and others all but never do.
+/// Equal values give equal digests, and others almost never do.
 double digest(const Vector& values) {
   return values.size() == 0 ? 0 : values.dot(Vector::LinSpaced(values.size(), 1, 2).cwiseSqrt());
 }
@@ -41,15 +41,15 @@ double digest(const Vector& values) {
 StandardForm::StandardForm(const Problem& problem, const HessianPlan& plan, Context& context)
     : problem_(problem), scratch_(context.scratch), functions_(problem, plan, context) {}
 
-void StandardForm::set_units(Scaling scaling, const Vector& least_sizes) {
+void StandardForm::set_units(Scaling scaling, const Vector& least_magnitudes) {
   scaling_ = std::move(scaling);
-  least_sizes_.setZero(variables());
-  least_sizes_.head(first_slack()) = least_sizes.cwiseQuotient(scaling_.sizes);
+  least_magnitudes_.setZero(variables());
+  least_magnitudes_.head(first_slack()) = least_magnitudes.cwiseQuotient(scaling_.typical_x);
 }
 
 Vector StandardForm::units() const {
   Vector units(variables());
-  units.head(first_slack()) = scaling_.sizes;
+  units.head(first_slack()) = scaling_.typical_x;
   units.tail(variables() - first_slack()) = scaling_.rows(layout_.slack_rows).cwiseInverse();
   return units;
 }
@@ -61,7 +61,7 @@ void StandardForm::scale_bounds() {
   rounded_.clear();
   for (int i = 0; i < first_slack(); ++i) {
     const auto [lower, upper] = user_range(i);
-    const double size = scaling_.sizes[i];
+    const double size = scaling_.typical_x[i];
     lower_[i] = size == 1 ? lower : lower / size;
     upper_[i] = size == 1 ? upper : upper / size;
     if (size != 1 && (size * lower_[i] != lower || size * upper_[i] != upper || size * (start_[i] / size) != start_[i]))
@@ -76,7 +76,6 @@ void StandardForm::scale_bounds() {
 }
 
 bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate& point) {
-  sense_ = problem_.sense == Sense::maximize ? -1 : 1;
   final_barrier_ = rules.final_barrier;
   has_gradients_ = false;
   jacobian_digest_.reset();
@@ -94,10 +93,10 @@ bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate
 
   point.x.setZero(variables());
   for (int i = 0; i < first_slack(); ++i) {
-    PushedSize size{1, rules.push_limits.size() > 0 ? rules.push_limits[i] / scaling_.sizes[i] : inf};
+    PushedMagnitude size{1, rules.push_limits.size() > 0 ? rules.push_limits[i] / scaling_.typical_x[i] : inf};
     if (rules.pushes.variables.is_absolute)
-      size = {users_unit(problem_, layout_.variables[i]) / scaling_.sizes[i], inf};
-    point.x[i] = push_inside(start_[i] / scaling_.sizes[i], {lower_[i], upper_[i]}, size, rules.pushes.variables,
+      size = {users_unit(problem_, layout_.variables[i]) / scaling_.typical_x[i], inf};
+    point.x[i] = push_inside(start_[i] / scaling_.typical_x[i], {lower_[i], upper_[i]}, size, rules.pushes.variables,
                              rules.keep_interior);
   }
   if (!evaluate_functions(point) || !evaluate_gradients(point)) return false;
@@ -115,25 +114,25 @@ void StandardForm::complete_start(const UserPoint& from, const StartRules& rules
   update_lagrangian_gradient(point);
 }
 
-double StandardForm::row_terms(const Iterate& point, const Vector& sizes, int row) const {
+double StandardForm::row_terms(const Iterate& point, const Vector& typical_x, int row) const {
   const Pattern& pattern = jacobian_pattern();
   double sum = scaling_.rows[row] * std::abs(row_value(point, row));
   for (int k = pattern.start[row]; k < pattern.start[row + 1] && pattern.row[k] < first_slack(); ++k) {
-    sum += std::abs(point.jacobian[k] * sizes[pattern.row[k]]);
+    sum += std::abs(point.jacobian[k] * typical_x[pattern.row[k]]);
   }
   return sum;
 }
 
-Scratch::Loan StandardForm::row_terms(const Iterate& point, const Vector& sizes) const {
+Scratch::Loan StandardForm::row_terms(const Iterate& point, const Vector& typical_x) const {
   Scratch::Loan terms = scratch_.lend(constraints());
-  for (int j = 0; j < constraints(); ++j) terms[j] = row_terms(point, sizes, j);
+  for (int j = 0; j < constraints(); ++j) terms[j] = row_terms(point, typical_x, j);
   return terms;
 }
 
 void StandardForm::rescale(Scaling scaling, Iterate& point) {
   std::swap(scaling, scaling_);
-  const Vector growth = scaling_.sizes.cwiseQuotient(scaling.sizes);
-  least_sizes_.head(first_slack()).array() /= growth.array();
+  const Vector growth = scaling_.typical_x.cwiseQuotient(scaling.typical_x);
+  least_magnitudes_.head(first_slack()).array() /= growth.array();
   hessian_.rescale(growth, scaling_.objective / scaling.objective);
   scale_bounds();
   if (growth_.size() == 0) growth_.setOnes(variables());
@@ -156,7 +155,7 @@ void StandardForm::convert(const Scaling& from, Point& point) const {
   const double objective = scaling_.objective / from.objective;
   const Vector rows = scaling_.rows.cwiseQuotient(from.rows);
   Vector factors(variables());
-  factors.head(first_slack()) = from.sizes.cwiseQuotient(scaling_.sizes);
+  factors.head(first_slack()) = from.typical_x.cwiseQuotient(scaling_.typical_x);
   factors.tail(variables() - first_slack()) = rows(layout_.slack_rows);
   point.x.array() *= factors.array();
   point.y.array() *= objective / rows.array();
@@ -182,7 +181,7 @@ void StandardForm::take_multipliers(const UserPoint& from, double least, Point& 
           std::max(least * scaling_.objective / scaling_.rows[row], (bounds_.is_lower(b) ? -1 : 1) * point.y[row]);
     } else {
       const double z = given.size() > 0 ? given[layout_.variables[i]] : 0;
-      point.z[b] = std::max(least, z) * scaling_.objective * scaling_.sizes[i];
+      point.z[b] = std::max(least, z) * scaling_.objective * scaling_.typical_x[i];
     }
   }
 }
@@ -196,10 +195,10 @@ void StandardForm::place_slacks(const StartRules& rules, Point& point) {
 }
 
 void StandardForm::unscale(const Vector& x, Vector& user_x) const {
-  for (int i = 0; i < first_slack(); ++i) user_x[layout_.variables[i]] = scaling_.sizes[i] * x[i];
+  for (int i = 0; i < first_slack(); ++i) user_x[layout_.variables[i]] = scaling_.typical_x[i] * x[i];
   for (const int i : rounded_) {  // rounding must neither move the start nor cross a bound
     double& value = user_x[layout_.variables[i]];
-    if (x[i] == start_[i] / scaling_.sizes[i]) {
+    if (x[i] == start_[i] / scaling_.typical_x[i]) {
       value = start_[i];
     } else if (lower_[i] <= x[i] && x[i] <= upper_[i]) {  // as it is but in the paper's search
       value = std::clamp(value, user_range(i).lower, user_range(i).upper);
@@ -240,7 +239,7 @@ bool StandardForm::evaluate_functions(Point& point) {
 }
 
 void StandardForm::scale_functions(Point& point) const {
-  point.f = sense_ * scaling_.objective * point.user_objective;
+  point.f = sense() * scaling_.objective * point.user_objective;
   point.h.resize(constraints());
   for (int j = 0; j < constraints(); ++j) {
     point.h[j] = scaling_.rows[j] * (point.user_constraints[layout_.rows[j]] - targets_[j]);
@@ -251,7 +250,7 @@ void StandardForm::scale_functions(Point& point) const {
 void StandardForm::relax_slacks(Point& point) const {
   for (int b = bounds_.size() - 1; b >= 0 && bounds_.variable(b) >= first_slack(); --b) {
     double& excess = point.h[layout_.slack_rows[bounds_.variable(b) - first_slack()]];
-    if (bounds_.lone()[b] == 0 || (excess > 0) != bounds_.is_lower(b)) continue;
+    if (bounds_.damping_weights()[b] == 0 || (excess > 0) != bounds_.is_lower(b)) continue;
     point.x[bounds_.variable(b)] += excess;
     point.distance[b] += std::abs(excess);
     excess = 0;
@@ -260,7 +259,7 @@ void StandardForm::relax_slacks(Point& point) const {
 
 void StandardForm::raise_inequality_multipliers(Point& point) const {
   for (int b = bounds_.size() - 1; b >= 0 && bounds_.variable(b) >= first_slack(); --b) {
-    if (bounds_.lone()[b] == 0) continue;
+    if (bounds_.damping_weights()[b] == 0) continue;
     double& y = point.y[layout_.slack_rows[bounds_.variable(b) - first_slack()]];
     y = bounds_.is_lower(b) ? std::min(y, -point.z[b]) : std::max(y, point.z[b]);
   }
@@ -295,9 +294,9 @@ bool StandardForm::evaluate_lagrangian_gradient(Iterate& point) {
 
 bool StandardForm::scale_gradients(Iterate& point) {
   point.gradient.resize(variables());
-  const double objective = sense_ * scaling_.objective;
+  const double objective = sense() * scaling_.objective;
   for (int i = 0; i < first_slack(); ++i) {
-    point.gradient[i] = objective * scaling_.sizes[i] * user_gradient_[layout_.variables[i]];
+    point.gradient[i] = objective * scaling_.typical_x[i] * user_gradient_[layout_.variables[i]];
   }
   point.gradient.tail(variables() - first_slack()).setZero();
   const Pattern& pattern = jacobian_pattern();
@@ -307,7 +306,7 @@ bool StandardForm::scale_gradients(Iterate& point) {
     const double factor = scaling_.rows[j];
     for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) {
       const bool is_slack = source[k] < 0;
-      point.jacobian[k] = is_slack ? -1 : user_jacobian_[source[k]] * (factor * scaling_.sizes[pattern.row[k]]);
+      point.jacobian[k] = is_slack ? -1 : user_jacobian_[source[k]] * (factor * scaling_.typical_x[pattern.row[k]]);
     }
   }
   if (all_finite(point.gradient) && all_finite(point.jacobian)) return true;
@@ -340,7 +339,8 @@ bool StandardForm::evaluate_true_hessian(const Vector& x, double weight, const V
   load(x);
   user_y_.setZero(std::ssize(problem_.constraint_bounds));
   for (int j = 0; j < constraints(); ++j) user_y_[layout_.rows[j]] = scaling_.rows[j] * y[j];
-  return hessian_.evaluate(user_x_, sense_ * scaling_.objective * weight, user_y_, scaling_.sizes, hessian, failure_);
+  return hessian_.evaluate(user_x_, sense() * scaling_.objective * weight, user_y_, scaling_.typical_x, hessian,
+                           failure_);
 }
 
 void StandardForm::update_lagrangian_gradient(Iterate& point) const {

@@ -54,6 +54,8 @@ class StandardForm {
   [[nodiscard]] const Vector& lower() const { return lower_; }
   [[nodiscard]] const Vector& upper() const { return upper_; }
   [[nodiscard]] const BoundSet& bounds() const { return bounds_; }
+  /// -1 to maximise, and 1 to minimise.
+  [[nodiscard]] double sense() const { return problem_.sense == Sense::maximize ? -1 : 1; }
   /// The positive factor between the user's objective and f.
   [[nodiscard]] double objective_scale() const { return scaling_.objective; }
   /// What each bound's distance·z is at a solution, scaled. It is 0 unless the user asks for a barrier problem.
@@ -61,16 +63,16 @@ class StandardForm {
   [[nodiscard]] const Scaling& scaling() const { return scaling_; }
   /// What 1 in each variable and slack is, in the user's units.
   [[nodiscard]] Vector units() const;
-  /// The size that each variable has however near zero it is, scaled. The slacks have none.
-  [[nodiscard]] const Vector& least_sizes() const { return least_sizes_; }
-  /// Each variable's magnitude, or its least size if that is more.
-  [[nodiscard]] auto sizes_at(const Point& point) const { return point.x.cwiseAbs().cwiseMax(least_sizes_); }
-  /// The terms |c| + |J|·|sizes| of one row, and of all. They are scaled, and leave the slacks out.
-  [[nodiscard]] double row_terms(const Iterate& point, const Vector& sizes, int row) const;
-  [[nodiscard]] Scratch::Loan row_terms(const Iterate& point, const Vector& sizes) const;
+  /// The magnitude that each variable has however near zero it is, scaled. The slacks have none.
+  [[nodiscard]] const Vector& least_magnitudes() const { return least_magnitudes_; }
+  /// Each variable's magnitude, or its least magnitude if that is more.
+  [[nodiscard]] auto magnitudes_at(const Point& point) const { return point.x.cwiseAbs().cwiseMax(least_magnitudes_); }
+  /// The terms |c| + |J|·typical_x of one row, and of all. They are scaled, and leave the slacks out.
+  [[nodiscard]] double row_terms(const Iterate& point, const Vector& typical_x, int row) const;
+  [[nodiscard]] Scratch::Loan row_terms(const Iterate& point, const Vector& typical_x) const;
 
-  /// Takes these units, and the least sizes in the user's. Every point must then be started or converted.
-  void set_units(Scaling scaling, const Vector& least_sizes);
+  /// Takes these units, and the least magnitudes in the user's. Every point must then be started or converted.
+  void set_units(Scaling scaling, const Vector& least_magnitudes);
   /// Moves the start inside the bounds, and evaluates the functions and their gradients. Multipliers that the start
   /// lacks are zero.
   bool start(const UserPoint& from, const StartRules& rules, Iterate& point);
@@ -91,7 +93,7 @@ class StandardForm {
   [[nodiscard]] Functions& functions() { return functions_; }
   [[nodiscard]] Scratch& scratch() const { return scratch_; }
   /// Throws Interrupted if the solve is overdue.
-  void heed_limits() const { functions_.callbacks.interruption().enforce(); }
+  void enforce_limits() const { functions_.callbacks.interruption().enforce(); }
 
   bool evaluate_functions(Point& point);
   bool evaluate_gradients(Iterate& point);
@@ -118,7 +120,7 @@ class StandardForm {
   /// False once two points of this run have given different Jacobians.
   [[nodiscard]] bool has_constant_jacobian() const { return has_constant_jacobian_; }
 
-  /// The largest breach of a constraint, in the user's units.
+  /// The largest violation of a constraint, in the user's units.
   [[nodiscard]] double violation(const Point& point) const;
   /// Names the constraints that are violated most.
   [[nodiscard]] std::string worst_rows(const Point& point) const;
@@ -129,7 +131,7 @@ class StandardForm {
   void measure_stationarity(UserPoint& user);
   /// The largest product of a bound's or an inequality's multiplier and its distance from that bound. It follows
   /// `measure_stationarity`.
-  [[nodiscard]] double complementarity(const UserPoint& user, const Vector& constraints, const Vector& sizes) const;
+  [[nodiscard]] double complementarity(const UserPoint& user, const Vector& constraints, const Vector& typical_x) const;
 
  private:
   void place_slacks(const StartRules& rules, Point& point);
@@ -141,7 +143,7 @@ class StandardForm {
   void unscale(const Vector& x, Vector& user_x) const;
   void load(const Vector& x);
   void call_gradients(const Vector& user_x);
-  [[nodiscard]] double breach(const Point& point, int row) const;
+  [[nodiscard]] double row_violation(const Point& point, int row) const;
 
   const Problem& problem_;
   Scratch& scratch_;
@@ -149,11 +151,10 @@ class StandardForm {
   Callbacks& callbacks_ = functions_.callbacks;
   const Layout& layout_ = functions_.layout;
   HessianModel& hessian_ = functions_.hessian;
-  double sense_ = 1;
   double final_barrier_ = 0;  // in the user's units
   Scaling scaling_;
-  Vector least_sizes_;
-  Vector growth_;             // of each variable's unit since the start; empty until the first renewal
+  Vector least_magnitudes_;
+  Vector growth_;             // of each variable's unit since the start; empty until the first rescaling
   Vector start_;              // of the kept variables, in the user's units
   Vector targets_;            // the right-hand side of each equality, and 0 for a row with a slack
   std::vector<int> rounded_;  // the variables whose start or bounds the scaling has rounded

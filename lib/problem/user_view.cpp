@@ -12,33 +12,34 @@
 
 namespace eipa {
 
-double StandardForm::breach(const Point& point, int row) const {
+double StandardForm::row_violation(const Point& point, int row) const {
   const Bounds range = effective(problem_.constraint_bounds[row]);
   return std::max(range.lower - point.user_constraints[row], point.user_constraints[row] - range.upper);
 }
 
 double StandardForm::violation(const Point& point) const {
   double worst = 0;
-  for (const int row : layout_.rows) worst = std::max(worst, breach(point, row));
+  for (const int row : layout_.rows) worst = std::max(worst, row_violation(point, row));
   return worst;
 }
 
 std::string StandardForm::worst_rows(const Point& point) const {
-  std::vector<double> breaches(problem_.constraint_bounds.size());
+  std::vector<double> violations(problem_.constraint_bounds.size());
   if (extra_count(problem_) == 0) {
-    for (const int row : layout_.rows) breaches[row] = breach(point, row);
+    for (const int row : layout_.rows) violations[row] = row_violation(point, row);
   } else {
     UserPoint user;
     to_user(point, user);
-    std::ranges::copy(model_values(problem_, view(user.x)).violations, breaches.begin());
+    std::ranges::copy(model_values(problem_, view(user.x)).violations, violations.begin());
   }
   std::vector<int> rows = layout_.rows;
   const std::ptrdiff_t named = std::min<std::ptrdiff_t>(3, std::ssize(rows));
   std::partial_sort(rows.begin(), rows.begin() + named, rows.end(),
-                    [&](int a, int b) { return std::pair(-breaches[a], a) < std::pair(-breaches[b], b); });
+                    [&](int a, int b) { return std::pair(-violations[a], a) < std::pair(-violations[b], b); });
   std::string text;
-  for (int k = 0; k < named && breaches[rows[k]] > 0 && breaches[rows[k]] >= 1e-6 * breaches[rows[0]]; ++k)
-    text += fmt::format("{}{} by {:.3g}", k > 0 ? ", " : "", describe_constraint(problem_, rows[k]), breaches[rows[k]]);
+  for (int k = 0; k < named && violations[rows[k]] > 0 && violations[rows[k]] >= 1e-6 * violations[rows[0]]; ++k)
+    text +=
+        fmt::format("{}{} by {:.3g}", k > 0 ? ", " : "", describe_constraint(problem_, rows[k]), violations[rows[k]]);
   return text;
 }
 
@@ -52,12 +53,12 @@ void StandardForm::to_user(const Point& point, UserPoint& user) const {
   for (int b = 0; b < bounds_.size() && bounds_.variable(b) < first_slack(); ++b) {
     const int i = bounds_.variable(b);
     (bounds_.is_lower(b) ? user.zl : user.zu)[layout_.variables[i]] =
-        point.z[b] / (scaling_.objective * scaling_.sizes[i]);
+        point.z[b] / (scaling_.objective * scaling_.typical_x[i]);
   }
   user.stationarity = std::numeric_limits<double>::quiet_NaN();
 }
 
-double StandardForm::complementarity(const UserPoint& user, const Vector& constraints, const Vector& sizes) const {
+double StandardForm::complementarity(const UserPoint& user, const Vector& constraints, const Vector& typical_x) const {
   double largest = 0;
   const auto include = [&](double multiplier, double distance) {
     if (distance > 0 && distance < inf) largest = std::max(largest, std::abs(multiplier) * distance);
@@ -70,7 +71,7 @@ double StandardForm::complementarity(const UserPoint& user, const Vector& constr
   for (const int k : layout_.jacobian.source) {
     if (k < 0) continue;
     const auto [row, column] = problem_.jacobian.pattern[k];
-    terms[row] += std::abs(user_jacobian_[k]) * sizes[column];
+    terms[row] += std::abs(user_jacobian_[k]) * typical_x[column];
   }
   for (const int row : layout_.slack_rows) {
     const int i = layout_.rows[row];
@@ -86,7 +87,7 @@ void StandardForm::write_answer(const Point& point, Answer& answer) const {
   answer.constraints = point.user_constraints;
   answer.sizes = user_x_.cwiseAbs();
   for (int i = 0; i < first_slack(); ++i)
-    answer.sizes[layout_.variables[i]] = std::max(std::abs(point.x[i]), least_sizes_[i]) * scaling_.sizes[i];
+    answer.sizes[layout_.variables[i]] = std::max(std::abs(point.x[i]), least_magnitudes_[i]) * scaling_.typical_x[i];
   answer.objective = point.user_objective;
   answer.violation = violation(point);
   if (extra_count(problem_) == 0) return;
@@ -100,7 +101,7 @@ void StandardForm::write_answer(const Point& point, Answer& answer) const {
 
 void StandardForm::measure_stationarity(UserPoint& user) {
   if (!has_gradients_ || user_x_ != user.x) call_gradients(user.x);
-  Scratch::Loan residual = scratch_.lend(sense_ * user_gradient_ - user.zl + user.zu);
+  Scratch::Loan residual = scratch_.lend(sense() * user_gradient_ - user.zl + user.zu);
   for (int k = 0; k < user_jacobian_.size(); ++k) {
     const auto [row, column] = problem_.jacobian.pattern[k];
     if (user.y[row] != 0) residual[column] += user_jacobian_[k] * user.y[row];

@@ -6,7 +6,7 @@
 namespace eipa {
 namespace {
 
-// Units are outgrown when a scaled variable or term passes one of these. Each renewal costs the filter its memory.
+// The problem is rescaled when a scaled variable or term passes one of these. That clears the filter.
 constexpr double greatest_variable = 64;
 constexpr double greatest_term = 1e3;
 constexpr double least_term = 1e-4;
@@ -19,7 +19,7 @@ Scaling given_scaling(const StandardForm& form) {
   Scaling given{Vector::Zero(form.first_slack()), Vector::Zero(form.constraints()), scales.objective};
   for (int i = 0; i < form.first_slack() && !scales.variables.empty(); ++i) {
     const double factor = scales.variables[form.selection().variables[i]];
-    if (factor > 0) given.sizes[i] = 1 / factor;
+    if (factor > 0) given.typical_x[i] = 1 / factor;
   }
   for (int j = 0; j < form.constraints() && !scales.constraints.empty(); ++j) {
     given.rows[j] = scales.constraints[form.selection().rows[j]];
@@ -27,7 +27,7 @@ Scaling given_scaling(const StandardForm& form) {
   return given;
 }
 
-/// The factor that brings a term to 1, from the factor under which it has this size.
+/// The factor that brings a term to 1, from the factor under which it has this magnitude.
 double normalized(double factor, double term) {
   return term > 0 ? std::clamp(factor / term, 1 / greatest_factor, greatest_factor) : factor;
 }
@@ -53,74 +53,75 @@ bool has_flat_row(const StandardForm& form, const Iterate& point) {
 }  // namespace
 
 Units::Units(StandardForm& form, const UserPoint& start, const StartRules& rules)
-    : form_(form), sizes_(find_sizes(form, start, rules)) {
+    : form_(form), typical_x_(estimate_magnitudes(form, start, rules)) {
   const Scaling given = given_scaling(form);
-  sizes_.estimated = either(given.sizes, sizes_.estimated);
-  sizes_.working = either(given.sizes, sizes_.working);
+  typical_x_.estimated = either(given.typical_x, typical_x_.estimated);
+  typical_x_.working = either(given.typical_x, typical_x_.working);
 }
 
 // The first scales are not rounded to powers of two. If they were, a change of the user's units would change the scaled
 // problem by up to √2 in each variable, and that is enough to send a nonconvex problem to another minimum.
 bool Units::start(const UserPoint& from, StartRules rules, bool is_automatic, Iterate& point) {
-  form_.heed_limits();
+  form_.enforce_limits();
   is_automatic_ = is_automatic;
-  objective_mass_ = 0;
+  sum_of_objective_terms_ = 0;
   const int n = form_.first_slack();
   const Scaling given = given_scaling(form_);
-  Scaling scaling{either(given.sizes, is_automatic ? sizes_.working : Vector::Ones(n)),
+  Scaling scaling{either(given.typical_x, is_automatic ? typical_x_.working : Vector::Ones(n)),
                   either(given.rows, Vector::Ones(form_.constraints())), given.objective > 0 ? given.objective : 1};
-  if (is_automatic) rules.push_limits = sizes_.push_limits;
-  form_.set_units(scaling, sizes_.estimated);
+  if (is_automatic) rules.push_limits = typical_x_.push_limits;
+  form_.set_units(scaling, typical_x_.estimated);
   if (!form_.start(from, rules, point)) return false;
   if (!is_automatic) return true;
 
-  form_.heed_limits();
-  Evidence evidence(form_, point);
-  evidence.add_objective_curvature(form_, point.x);
-  const Vector sizes = point.x.head(n).cwiseAbs().cwiseMax(1.0);
-  scaling.rows = either(given.rows, scaling.rows.binaryExpr(evidence.row_sizes(sizes), &normalized));
-  const Scratch::Loan terms = evidence.objective_terms(sizes);
+  form_.enforce_limits();
+  DerivativeTerms derivatives(form_, point);
+  derivatives.add_objective_curvature(form_, point.x);
+  const Vector typical_x = point.x.head(n).cwiseAbs().cwiseMax(1.0);
+  scaling.rows = either(given.rows, scaling.rows.binaryExpr(derivatives.largest_row_terms(typical_x), &normalized));
+  const Scratch::Loan terms = derivatives.objective_terms(typical_x);
   if (given.objective == 0) scaling.objective = normalized(1, max_norm(terms));
-  objective_mass_ = terms.sum() * scaling.objective / form_.objective_scale();
+  sum_of_objective_terms_ = terms.sum() * scaling.objective / form_.objective_scale();
   form_.rescale(std::move(scaling), point);
   form_.complete_start(from, rules, point);
   return true;
 }
 
-bool Units::has_tiny_sizes() const { return is_automatic_ && (sizes_.working.array() < tiny_share).any(); }
+bool Units::has_tiny_magnitudes() const { return is_automatic_ && (typical_x_.working.array() < tiny_share).any(); }
 
 bool Units::grow_to(const Vector& step) {
-  const Vector moves = step.head(form_.first_slack()).cwiseAbs().cwiseProduct(form_.scaling().sizes).cwiseMin(1.0);
-  if (!(sizes_.working.array() < tiny_share * moves.array()).any()) return false;
-  for (Vector* sizes : {&sizes_.estimated, &sizes_.working, &sizes_.push_limits}) {
-    if (sizes->size() > 0) *sizes = sizes->cwiseMax(moves);
+  const Vector moves = step.head(form_.first_slack()).cwiseAbs().cwiseProduct(form_.scaling().typical_x).cwiseMin(1.0);
+  if (!(typical_x_.working.array() < tiny_share * moves.array()).any()) return false;
+  for (Vector* typical_x : {&typical_x_.estimated, &typical_x_.working, &typical_x_.push_limits}) {
+    if (typical_x->size() > 0) *typical_x = typical_x->cwiseMax(moves);
   }
   return true;
 }
 
-std::optional<Scaling> Units::renewal(const Iterate& point) const {
+std::optional<Scaling> Units::rescaling(const Iterate& point) const {
   if (!is_automatic_) return std::nullopt;
-  const Scratch::Loan sizes = form_.scratch().lend(point.x.head(form_.first_slack()).cwiseAbs().cwiseMax(1.0));
-  const bool is_too_large = max_norm(sizes) > greatest_variable || max_norm(point.gradient) > greatest_term ||
+  const Scratch::Loan typical_x = form_.scratch().lend(point.x.head(form_.first_slack()).cwiseAbs().cwiseMax(1.0));
+  const bool is_too_large = max_norm(typical_x) > greatest_variable || max_norm(point.gradient) > greatest_term ||
                             max_norm(point.jacobian) > greatest_term;
-  double objective = max_norm(point.gradient.head(sizes.size()).cwiseProduct(sizes));
+  double objective = max_norm(point.gradient.head(typical_x.size()).cwiseProduct(typical_x));
   if (!is_too_large && !is_tiny(objective) && !has_flat_row(form_, point)) return std::nullopt;  // as is usual
 
-  const Evidence evidence(form_, point);
-  const Scratch::Loan rows = evidence.row_sizes(sizes);
+  const DerivativeTerms derivatives(form_, point);
+  const Scratch::Loan rows = derivatives.largest_row_terms(typical_x);
   const bool is_outgrown = is_too_large || std::any_of(rows.begin(), rows.end(), is_tiny);
   // The slope vanishes at an unconstrained minimum, so the curvature counts against scaling the objective up. It never
   // scales it down: the Lagrangian's grows with multipliers that are far off, and would shrink the objective to
   // nothing.
   if (objective > 0 && objective < (is_outgrown ? 1 : least_term)) {
-    objective = std::min(max_norm(evidence.objective_terms(sizes, point.hessian.values)), 1.0);
+    objective = std::min(max_norm(derivatives.objective_terms(typical_x, point.hessian.values)), 1.0);
   }
   if (!is_outgrown && !is_tiny(objective)) return std::nullopt;
 
   const Scaling& old = form_.scaling();
-  Scaling renewed{old.sizes.binaryExpr(sizes.cwiseInverse(), &renormalized), old.rows.binaryExpr(rows, &renormalized),
-                  renormalized(old.objective, objective)};
-  if (renewed.sizes == old.sizes && renewed.rows == old.rows && renewed.objective == old.objective) return std::nullopt;
+  Scaling renewed{old.typical_x.binaryExpr(typical_x.cwiseInverse(), &renormalized),
+                  old.rows.binaryExpr(rows, &renormalized), renormalized(old.objective, objective)};
+  if (renewed.typical_x == old.typical_x && renewed.rows == old.rows && renewed.objective == old.objective)
+    return std::nullopt;
   return renewed;
 }
 

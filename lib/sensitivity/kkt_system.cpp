@@ -87,7 +87,7 @@ HessianValues KktSystem::hessian_values() const {
   }
   if (at_.problem().hessian.values) return hessian;
   hessian.product = [this](const Vector& v, Vector& product) { product = at_.hessian_times(v) / objective_unit_; };
-  hessian.row_sizes = estimate_row_sizes([&](const Vector& v, Vector& product) { product = at_.hessian_times(v); },
+  hessian.row_norms = estimate_row_norms([&](const Vector& v, Vector& product) { product = at_.hessian_times(v); },
                                          static_cast<int>(at_.n()));
   return hessian;
 }
@@ -103,12 +103,12 @@ void KktSystem::factorize(std::vector<bool> is_held, Vector barrier_curvature) {
   HessianValues hessian = hessian_values();
   Vector row_sums;
   absolute_symmetric_product(hessian_.pattern, hessian.values, scale, row_sums);
-  if (hessian.product) row_sums.head(n) += hessian.row_sizes.cwiseProduct(scale.head(n));
+  if (hessian.product) row_sums.head(n) += hessian.row_norms.cwiseProduct(scale.head(n));
   objective_unit_ = max_norm(row_sums.cwiseProduct(scale));
   if (objective_unit_ == 0) objective_unit_ = max_norm(at_.point().multipliers.cwiseProduct(sizes_));
   if (!(objective_unit_ > 0 && objective_unit_ < inf)) objective_unit_ = 1;
   hessian.values /= objective_unit_;
-  hessian.row_sizes /= objective_unit_;
+  hessian.row_norms /= objective_unit_;
 
   const Vector scaled_curvature = barrier_curvature_.cwiseProduct(scale.cwiseAbs2()) / objective_unit_;
   scale.array() /= (1 + scaled_curvature.array()).sqrt();

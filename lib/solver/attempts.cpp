@@ -11,23 +11,24 @@
 namespace eipa {
 namespace {
 
-/// The iterations after which an attempt gives way to the next. The last goes on from the most promising point.
-constexpr double first_patience = 600;
-constexpr double later_patience = 300;
-constexpr double moved_patience = 150;
-/// Of each variable's size: how far a bold and then a cautious attempt move the start.
+/// The iterations after which an attempt ends and the next begins. The last goes on from the most promising point.
+constexpr double first_budget = 600;
+constexpr double later_budget = 300;
+constexpr double perturbed_budget = 150;
+/// Of each variable's magnitude: how far a usual and then a cautious attempt perturb the start.
 constexpr double first_move = 0.1;
 constexpr double move_growth = 3;
 constexpr double warm_barrier = 1e-6;  // a distance times a multiplier, each at `usual_warm_push`
 constexpr double resumed_push = 1e-6;
-/// A proof of a local minimum outweighs a point that is less violated by under this factor.
-constexpr double worth_of_a_proof = 2;
+/// A proof of local infeasibility outweighs a point that is less violated by under this factor.
+constexpr double infeasibility_preference = 2;
 
 /// Many starts are symmetric, and Newton's method keeps a symmetry even where no solution has it.
-UserPoint moved(UserPoint start, const Selection& kept, const Vector& sizes, double share, std::minstd_rand& random) {
-  for (int i = 0; i < sizes.size(); ++i) {
+UserPoint perturbed(UserPoint start, const Selection& kept, const Vector& typical_x, double share,
+                    std::minstd_rand& random) {
+  for (int i = 0; i < typical_x.size(); ++i) {
     start.x[kept.variables[i]] +=
-        share * sizes[i] * (2.0 * static_cast<double>(random()) / std::minstd_rand::max() - 1);
+        share * typical_x[i] * (2.0 * static_cast<double>(random()) / std::minstd_rand::max() - 1);
   }
   return start;
 }
@@ -47,30 +48,30 @@ class Attempts {
     const Strategy usual = usual_strategy();
     std::string_view how;
     if (start.has_multipliers()) {
-      if (is_decided_by(how, start, users_warm_strategy(), later_patience)) return std::move(verdict_);
+      if (is_decided_by(how, start, users_warm_strategy(), later_budget)) return std::move(verdict_);
       start.y = start.zl = start.zu = Vector();
       how = "cold";
     }
-    if (is_decided_by(how, start, usual, first_patience)) return std::move(verdict_);
+    if (is_decided_by(how, start, usual, first_budget)) return std::move(verdict_);
     if (verdict_.status == Status::evaluation_error || workspace_.form.first_slack() == 0) return std::move(verdict_);
 
     Strategy careful = usual;
     careful.barrier = Barrier::monotone;
-    careful.bold = false;
+    careful.accelerates = false;
     careful.prefers_qr = true;
-    if (is_decided_by("from the start with cautious steps", start, careful, later_patience)) return std::move(verdict_);
+    if (is_decided_by("from the start with cautious steps", start, careful, later_budget)) return std::move(verdict_);
 
     Strategy feasible_first = careful;
     feasible_first.feasibility_first = true;
     feasible_first.scaling = false;
     if (workspace_.form.constraints() > 0 &&
-        is_decided_by("from the start, unscaled and feasibility first", start, feasible_first, later_patience)) {
+        is_decided_by("from the start, unscaled and feasibility first", start, feasible_first, later_budget)) {
       return std::move(verdict_);
     }
     std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): runs must repeat
     for (const auto& [share, strategy] : {std::pair(first_move, usual), std::pair(first_move * move_growth, careful)}) {
-      const UserPoint near = moved(start, workspace_.form.selection(), units_.sizes(), share, random);
-      if (is_decided_by("from near the start", near, strategy, moved_patience)) return std::move(verdict_);
+      const UserPoint near = perturbed(start, workspace_.form.selection(), units_.typical_x(), share, random);
+      if (is_decided_by("from near the start", near, strategy, perturbed_budget)) return std::move(verdict_);
     }
     if (verdict_.status == Status::iteration_limit) {
       const Strategy resumed = warm_strategy(warm_barrier, resumed_push);
@@ -103,11 +104,11 @@ class Attempts {
     const auto share = [](double push) { return push > 0 ? std::min(push / usual_warm_push, 1.0) : 1; };
     const double nearest = std::min({share(options_.warm_bound_push), share(options_.warm_bound_fraction),
                                      share(options_.warm_slack_push), share(options_.warm_slack_fraction)});
-    warm.least_product = nearest * share(options_.warm_multiplier_push);
+    warm.least_complementarity = nearest * share(options_.warm_multiplier_push);
     return warm;
   }
 
-  /// A tiny start may be a true magnitude or a spoilt zero. Newton's step, which hardly depends on the units, tells.
+  /// A tiny start may be a true magnitude or a rounded zero. Newton's step, which hardly depends on the units, tells.
   bool outgrows_units_at_once(const Strategy& strategy) {
     StandardForm& form = workspace_.form;
     Iterate point = point_;
@@ -126,24 +127,22 @@ class Attempts {
                            .quasi_newton_memory = static_cast<int>(options_.quasi_newton_memory),
                            .final_barrier = options_.final_barrier};
     if (!units_.start(start, rules, strategy.scaling, point_)) return no_value(workspace_.form, " at the start");
-    if (monitor_.attempts() == 1 && units_.has_tiny_sizes() && outgrows_units_at_once(strategy)) {
+    if (monitor_.attempts() == 1 && units_.has_tiny_magnitudes() && outgrows_units_at_once(strategy)) {
       workspace_.reset(strategy.step, Convexity::shift_hessian, strategy.prefers_qr);
       if (!units_.start(start, rules, strategy.scaling, point_)) return no_value(workspace_.form, " at the start");
     }
     State state{workspace_, units_, strategy, options_, monitor_, context_, point_};
     Outcome outcome = run_attempt(state, start.has_multipliers());
-    outcome.is_doubtful = state.is_in_doubt() && is_inconclusive(outcome);
+    outcome.needs_confirmation = state.may_be_degenerate() && is_inconclusive(outcome);
     return outcome;
   }
 
-  [[nodiscard]] double sense() const { return workspace_.form.problem().sense == Sense::maximize ? -1 : 1; }
-
   /// Makes an attempt. True if no other should follow.
-  bool is_decided_by(std::string_view how, const UserPoint& start, Strategy strategy, double patience) {
+  bool is_decided_by(std::string_view how, const UserPoint& start, Strategy strategy, double budget) {
     if (!how.empty()) context_.notes.write(fmt::format("{}; trying again {}", last_message_, how));
     monitor_.begin_attempt();
     const bool is_last = monitor_.attempts() >= options_.attempt_limit;
-    if (patience < inf && !is_last) strategy.last_iteration = monitor_.iterations() + static_cast<Index>(patience);
+    if (budget < inf && !is_last) strategy.last_iteration = monitor_.iterations() + static_cast<Index>(budget);
     Outcome outcome = attempt(start, strategy);
     last_message_ = outcome.message;
     for (Outcome* each : {&outcome, &verdict_}) {  // a feasible point, from whichever attempt, refutes `infeasible`
@@ -151,26 +150,27 @@ class Attempts {
         *each = {Status::no_progress, "the iterates left the feasible points and found no way back"};
     }
     if (outcome.status == Status::evaluation_error) {
-      if (!has_verdict_ && !doubted_) verdict_ = std::move(outcome);
-      return is_last || doubted_.has_value();
+      if (!has_verdict_ && !unconfirmed_) verdict_ = std::move(outcome);
+      return is_last || unconfirmed_.has_value();
     }
     Answer end;
     workspace_.form.write_answer(point_, end);
-    if (doubted_) {
+    if (unconfirmed_) {
       const bool is_better =
           outcome.is_final && outcome.status != Status::infeasible && end.violation <= options_.violation_tolerance &&
           (outcome.status == Status::unbounded ||
-           (is_solution(outcome.status) && sense() * end.objective < sense() * doubted_->answer->objective));
+           (is_solution(outcome.status) &&
+            workspace_.form.sense() * end.objective < workspace_.form.sense() * unconfirmed_->answer->objective));
       if (!is_better) {
-        verdict_ = std::move(*doubted_);
+        verdict_ = std::move(*unconfirmed_);
         return true;
       }
     }
     if (outcome.is_final) {
       outcome.answer = std::move(end);
-      const bool asks_again =
-          outcome.is_doubtful && !doubted_ && !has_verdict_ && strategy.bold && !is_last && !monitor_.limit_reached();
-      if (asks_again) doubted_ = outcome;
+      const bool asks_again = outcome.needs_confirmation && !unconfirmed_ && !has_verdict_ && strategy.accelerates &&
+                              !is_last && !monitor_.limit_reached();
+      if (asks_again) unconfirmed_ = outcome;
       verdict_ = std::move(outcome);
       return !asks_again;
     }
@@ -190,9 +190,9 @@ class Attempts {
   [[nodiscard]] bool is_more_promising(const Answer& end, Status status) const {
     const double feasible = options_.violation_tolerance;
     if (end.violation <= feasible && last_point_.violation <= feasible) {
-      return sense() * end.objective < sense() * last_point_.objective;
+      return workspace_.form.sense() * end.objective < workspace_.form.sense() * last_point_.objective;
     }
-    const auto worth = [](Status of) { return of == Status::infeasible ? worth_of_a_proof : 1; };
+    const auto worth = [](Status of) { return of == Status::infeasible ? infeasibility_preference : 1; };
     return end.violation / worth(status) < last_point_.violation / worth(verdict_.status);
   }
 
@@ -204,7 +204,7 @@ class Attempts {
   Iterate point_;
   Outcome verdict_;
   bool has_verdict_ = false;
-  std::optional<Outcome> doubted_;
+  std::optional<Outcome> unconfirmed_;
   Answer last_point_;  // of the attempt that gave the verdict
   std::string last_message_;
 };
@@ -236,7 +236,7 @@ Outcome run_primal_dual_from(UserPoint start, Workspace& workspace, const Option
     if (!monitor.best()) record_start(workspace.form, options, monitor);
     throw;
   }
-  // A point that proves nothing gives way to a better one.
+  // A point that proves nothing is replaced by a better one.
   const bool is_proof =
       is_solution(outcome.status) || outcome.status == Status::infeasible || outcome.status == Status::unbounded;
   if (outcome.answer && !is_proof && monitor.has_seen_better(*outcome.answer)) outcome.answer.reset();

@@ -5,7 +5,7 @@
 
 namespace eipa {
 
-/// The default method. An attempt that fails or crawls is followed by others with other strategies, all within
+/// The default method. An attempt that fails or stalls is followed by others with other strategies, all within
 /// the same limits.
 Outcome run_primal_dual(Workspace& workspace, const Options& options, Monitor& monitor, Context& context);
 /// The same from another start than the problem's.

@@ -54,7 +54,7 @@ Verification verify_point(Workspace& workspace, const UserPoint& point, const Op
   Units(form, start, rules).start(start, rules, options.scaling, unused);
   certificate::Conditioning conditioning = conditioning_of(form, workspace.newton);
   for (int j = 0; j < form.first_slack(); ++j)
-    conditioning.sizes[j] = std::max(conditioning.sizes[j], std::abs(point.x[form.selection().variables[j]]));
+    conditioning.typical_x[j] = std::max(conditioning.typical_x[j], std::abs(point.x[form.selection().variables[j]]));
 
   const auto check = [&](const Tolerances& tolerances) {
     return certificate::check_optimality(form.functions(), conditioning, point,

@@ -16,10 +16,10 @@ namespace {
 
 /// A run may end at any iteration, so the extended system is analysed only once that could have been paid for so often.
 constexpr double analyses_overspent = 2;
-/// What a run may lose in any case by the sturdier path: a few milliseconds, which on a small problem buy a few steps.
+/// What a run may lose in any case on the QR path: a few milliseconds, which on a small problem buy a few steps.
 constexpr double unnoticed_cost = 4e6;
 
-/// sparse_qr, unless the cost model predicts that extended is much cheaper. Each stands in where the other fails.
+/// sparse_qr, unless the cost model predicts that extended is much cheaper. Each takes over where the other fails.
 class AutomaticStep final : public StepSolver {
  public:
   AutomaticStep(const ScaledSystem& system, Context& context) : system_(system), context_(context) {
@@ -40,10 +40,10 @@ class AutomaticStep final : public StepSolver {
     const double first_ratio = least_qr < unnoticed_cost / few_steps ? starting_cost_ratio : tolerated_cost_ratio;
     if (system_.prefers_qr && can_afford_qr()) {
       qr_turns_ = std::numeric_limits<int>::max();
-      choose_qr("it is the sturdier one, and affordable");
+      choose_qr("it is the more robust, and affordable");
     } else if (least_qr <= starting_cost_ratio * least_extended &&
                sparse_qr().predicted_cost() <= starting_cost_ratio * least_extended) {
-      choose_qr(fmt::format("it is the sturdier one, and should cost at most {:.2g} times as much as extended",
+      choose_qr(fmt::format("it is the more robust, and should cost at most {:.2g} times as much as extended",
                             sparse_qr().predicted_cost() / least_extended));
     } else if (least_cost_ratio() > first_ratio) {
       choose(extended(), fmt::format("sparse_qr would cost at least {:.1f} times as much", least_cost_ratio()));
@@ -62,7 +62,7 @@ class AutomaticStep final : public StepSolver {
   bool become_sturdier() override {
     if (kind() != Step::extended || !can_afford_qr()) return false;
     next_qr_turns_ = std::max(next_qr_turns_, 1);  // a failure says more than an inaccurate solve
-    let_qr_stand_in("the extended system's step failed");
+    fall_back_to_qr("the extended system's step failed");
     ++qr_turns_;  // for the factorisation that is to come
     return true;
   }
@@ -75,7 +75,7 @@ class AutomaticStep final : public StepSolver {
       if (is_qr_too_costly()) leave_qr();
       overspent_ += sparse_qr_->predicted_cost() - least_extended_iteration_cost(system_);
     } else if (extended_->is_slow() && can_afford_qr() && cost_ratio() < 1) {
-      let_qr_stand_in("the extended system's factor needs much refinement");
+      fall_back_to_qr("the extended system's factor needs much refinement");
     }
     current_->factorize();
   }
@@ -87,7 +87,7 @@ class AutomaticStep final : public StepSolver {
       leave_qr();
     } else if (kind() == Step::extended && outcome.kind == StepOutcome::solved && !extended_->was_accurate() &&
                can_afford_qr()) {
-      let_qr_stand_in("the extended system's factor is too inaccurate");
+      fall_back_to_qr("the extended system's factor is too inaccurate");
     } else {
       return outcome;
     }
@@ -100,13 +100,13 @@ class AutomaticStep final : public StepSolver {
 
  private:
   SparseQrStep& sparse_qr() {
-    const auto gives_way = [this] { return is_qr_too_costly(); };
+    const auto should_switch = [this] { return is_qr_too_costly(); };
     const auto is_affordable = [this](double cost) {
       const bool is_first_choice = current_ == nullptr && !system_.prefers_qr;
       is_qr_only_priced_ = is_first_choice && cost > tolerated_cost_ratio * extended().predicted_cost();
       return !is_qr_only_priced_;
     };
-    if (!sparse_qr_) sparse_qr_ = std::make_unique<SparseQrStep>(system_, context_, gives_way, is_affordable);
+    if (!sparse_qr_) sparse_qr_ = std::make_unique<SparseQrStep>(system_, context_, should_switch, is_affordable);
     if (extended_) sparse_qr_->share_factor(extended_->factor());
     return *sparse_qr_;
   }
@@ -123,7 +123,7 @@ class AutomaticStep final : public StepSolver {
     const double extended_cost = extended().predicted_cost();
     return sparse_qr().predicted_cost() / extended_cost;
   }
-  /// Beside the extended system at its best. Else a few slow refinements would make any QR look cheap.
+  /// Compared with the extended system at its best. Else a few slow refinements would make any QR look cheap.
   bool can_afford_qr() {
     const double budget =
         affordable_qr_cost(extended_iteration_cost(system_, extended().factor()->cost(), usual_solves));
@@ -133,7 +133,7 @@ class AutomaticStep final : public StepSolver {
 
   [[nodiscard]] bool is_extended_analyzed() const { return extended_ || sparse_qr_->analyzed_factor(); }
   [[nodiscard]] double tolerated_ratio() const {
-    return sparse_qr_->is_preconditioned() ? tolerated_beside_factor : tolerated_cost_ratio;
+    return sparse_qr_->is_preconditioned() ? tolerated_ratio_with_factor : tolerated_cost_ratio;
   }
   /// As far as that can be told without the extended system's analysis.
   [[nodiscard]] bool may_qr_be_too_costly() const {
@@ -150,7 +150,7 @@ class AutomaticStep final : public StepSolver {
                                       : fmt::format("{}sparse_qr costs {:.1f} times as much", cause, cost_ratio()));
   }
 
-  void let_qr_stand_in(const std::string& reason) {
+  void fall_back_to_qr(const std::string& reason) {
     qr_turns_ = next_qr_turns_ = 2 * std::min(next_qr_turns_, 1 << 20) + 1;
     choose_qr(reason);
     extended_->forget_solves();
@@ -174,7 +174,7 @@ class AutomaticStep final : public StepSolver {
   StepSolver* current_ = nullptr;
   bool is_qr_only_priced_ = false;  // and was spared nested dissection
   bool qr_has_failed_ = false;
-  int qr_turns_ = 0;  // iterations for which the QR stands in; each time they double
+  int qr_turns_ = 0;  // iterations for which the QR takes over; each time they double
   int next_qr_turns_ = 0;
   double overspent_ = 0;  // at most, by the QR path
 };

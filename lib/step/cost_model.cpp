@@ -18,7 +18,7 @@ constexpr double dense_row_flop = 0.3;
 constexpr double product_q_entry = 1.2;
 constexpr double product_column = 9;
 constexpr double product_variable = 3.5;
-/// What an iteration costs beside CG, in such products: the normal step, the right-hand sides and the multipliers.
+/// What an iteration costs apart from CG, in such products: the normal step, the right-hand sides and the multipliers.
 constexpr double other_products = 2.5;
 constexpr double preconditioned_solves = 2;
 

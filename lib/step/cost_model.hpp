@@ -68,14 +68,14 @@ bool is_tiny(const ScaledSystem& system);
 /// The QR's analysis is cheap enough to be made only to learn its cost.
 bool is_qr_quick_to_analyze(const ScaledSystem& system);
 
-/// The QR path is the sturdier one, so it is kept until it costs this many times as much as the extended system. The
+/// The QR path is the more robust one, so it is kept until it costs this many times as much as the extended system. The
 /// rest of an iteration takes about as long as the step, so the two are then still close.
 inline constexpr double tolerated_cost_ratio = 1.5;
 /// The same once it needs the KKT factor too, and so keeps two factors in memory.
-inline constexpr double tolerated_beside_factor = 1.1;
+inline constexpr double tolerated_ratio_with_factor = 1.1;
 /// Up to this ratio it takes the first steps, which are the hardest and may be all that there are.
 inline constexpr double starting_cost_ratio = 3;
-/// Up to this cost it stands in where the extended system fails. The dearer it is, the smaller that multiple.
+/// Up to this cost it takes over where the extended system fails. The dearer it is, the smaller that multiple.
 double affordable_qr_cost(double extended_cost);
 
 }  // namespace eipa

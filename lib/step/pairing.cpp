@@ -9,7 +9,7 @@
 namespace eipa {
 namespace {
 
-constexpr double strong = 0.3;  // beside the column's largest entry
+constexpr double strong = 0.3;  // relative to the column's largest entry
 /// A variable that occurs nowhere else, such as a slack, adds no fill, so a weaker entry will do.
 constexpr double strong_if_private = 3e-3;
 constexpr double matching_effort = 20;  // passes over the matrix

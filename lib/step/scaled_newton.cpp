@@ -46,12 +46,12 @@ bool ScaledNewton::factorize(const Vector& jacobian, const HessianValues& hessia
   return true;
 }
 
-/// Also adds its rows' sizes to the row sums.
+/// Also adds its rows' norms to the row sums.
 void ScaledNewton::scale_operator(const HessianValues& hessian, Vector& row_sums) {
   system_.add_implicit = nullptr;
   if (!hessian.product) return;
-  const Eigen::Index size = hessian.row_sizes.size();
-  row_sums.head(size) += scale_.head(size).cwiseAbs2().cwiseProduct(hessian.row_sizes);
+  const Eigen::Index size = hessian.row_norms.size();
+  row_sums.head(size) += scale_.head(size).cwiseAbs2().cwiseProduct(hessian.row_norms);
   system_.add_implicit = [this, size, product = hessian.product, in = Vector(), out = Vector()](const Vector& s,
                                                                                                 Vector& sum) mutable {
     in = scale_.head(size).cwiseProduct(s.head(size));

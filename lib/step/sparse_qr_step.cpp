@@ -27,11 +27,11 @@ NullSpace analyze(const ScaledSystem& system, Context& context, const std::funct
 
 }  // namespace
 
-SparseQrStep::SparseQrStep(const ScaledSystem& system, Context& context, std::function<bool()> gives_way,
+SparseQrStep::SparseQrStep(const ScaledSystem& system, Context& context, std::function<bool()> should_switch,
                            const std::function<bool(double)>& is_affordable)
     : system_(system),
       context_(context),
-      gives_way_(std::move(gives_way)),
+      should_switch_(std::move(should_switch)),
       basis_(analyze(system, context, is_affordable)) {}
 
 KktFactor& SparseQrStep::factor() {
@@ -40,10 +40,10 @@ KktFactor& SparseQrStep::factor() {
   return *factor_;
 }
 
-/// False if the step is to give way instead.
+/// False if the step is to be left to another solver instead.
 bool SparseQrStep::turn_to_preconditioner() {
   if (std::exchange(preconditioned_, true)) return true;
-  if (gives_way_ && gives_way_()) return false;
+  if (should_switch_ && should_switch_()) return false;
   context_.notes.write("CG is slow: CHOLMOD preconditions it from here on");
   return true;
 }

@@ -15,9 +15,9 @@ namespace eipa {
 /// Neither Z nor Z'HZ is formed. CHOLMOD preconditions CG once that has proved slow.
 class SparseQrStep final : public StepSolver {
  public:
-  /// `gives_way` is asked once CG needs the preconditioner. If it says yes, the solve fails instead.
+  /// `should_switch` is asked once CG needs the preconditioner. If it says yes, the solve fails instead.
   /// `is_affordable` is asked before a nested dissection, with a guess at an iteration's cost. A no spares that.
-  SparseQrStep(const ScaledSystem& system, Context& context, std::function<bool()> gives_way = {},
+  SparseQrStep(const ScaledSystem& system, Context& context, std::function<bool()> should_switch = {},
                const std::function<bool(double)>& is_affordable = {});
 
   /// Of one iteration, as things stand.
@@ -30,7 +30,7 @@ class SparseQrStep final : public StepSolver {
   [[nodiscard]] Step kind() const override { return Step::sparse_qr; }
   void reset() override;
   void release() override;
-  /// The same but for the preconditioner, which the extended system may go on with.
+  /// The same except for the preconditioner, which the extended system may go on with.
   void release_qr();
   void factorize() override;
   StepOutcome solve(const StepRequest& request, ScaledStep& step) override;
@@ -58,7 +58,7 @@ class SparseQrStep final : public StepSolver {
   const ScaledSystem& system_;
   Context& context_;
   Scratch& scratch_ = context_.scratch;
-  std::function<bool()> gives_way_;
+  std::function<bool()> should_switch_;
   NullSpace basis_;
   bool basis_is_accurate_ = false;
   ConjugateGradients cg_;

@@ -117,7 +117,7 @@ class StepSolver {
   virtual void reset() {}
   /// Frees what it can of the factors, until the next factorisation.
   virtual void release() {}
-  /// Its step was of no use. True if a sturdier way will solve the next matrices.
+  /// Its step was of no use. True if a more robust way will solve the next matrices.
   virtual bool become_sturdier() { return false; }
   virtual void factorize() = 0;
   /// Dependent constraints get dy = 0, and their equations may stay unsatisfied.

@@ -69,7 +69,7 @@ class PaperMethod {
                            .keep_interior = true,
                            .quasi_newton_memory = static_cast<int>(options_.quasi_newton_memory)};
     const Vector unscaled = Vector::Ones(form_.first_slack());
-    form_.set_units({.sizes = unscaled, .rows = Vector::Ones(form_.constraints())}, unscaled);
+    form_.set_units({.typical_x = unscaled, .rows = Vector::Ones(form_.constraints())}, unscaled);
     if (!form_.start(start_of(form_.problem()), rules, point_)) return false;
     ones_.setOnes(form_.variables());
     point_.y.setZero();

@@ -1,4 +1,4 @@
-#include "scaling/families.hpp"
+#include "scaling/variable_groups.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -10,14 +10,14 @@ namespace eipa {
 namespace {
 
 /// Chance does not link this many variables.
-constexpr int least_family = 32;
+constexpr int least_group = 32;
 /// Two coefficients are alike if they differ by this share: a rate times the mesh's width may tell them apart.
 constexpr double likeness = 0.02;
 
 }  // namespace
 
-Families::Families(const Pattern& pattern, const Vector& jacobian, int variables)
-    : family_(variables), count_(variables) {
+VariableGroups::VariableGroups(const Pattern& pattern, const Vector& jacobian, int variables)
+    : group_(variables), count_(variables) {
   DisjointSets sets(variables);
   const auto size = [&](int k) { return std::abs(jacobian[k]); };
   std::vector<int> entries;
@@ -32,12 +32,12 @@ Families::Families(const Pattern& pattern, const Vector& jacobian, int variables
         sets.join(pattern.row[entries[k - 1]], pattern.row[entries[k]]);
     }
   }
-  for (int i = 0; i < variables; ++i) ++count_[family_[i] = sets.find(i)];
+  for (int i = 0; i < variables; ++i) ++count_[group_[i] = sets.find(i)];
   find_differences(pattern, jacobian);
 }
 
-void Families::find_differences(const Pattern& pattern, const Vector& jacobian) {
-  const int variables = static_cast<int>(family_.size());
+void VariableGroups::find_differences(const Pattern& pattern, const Vector& jacobian) {
+  const int variables = static_cast<int>(group_.size());
   const auto size = [&](int k) { return std::abs(jacobian[k]); };
   std::vector<int> entries;
   Vector sum = Vector::Zero(variables);
@@ -47,37 +47,37 @@ void Families::find_differences(const Pattern& pattern, const Vector& jacobian) 
     for (int k = pattern.start[row]; k < pattern.start[row + 1]; ++k) {
       if (pattern.row[k] < variables && is_member(pattern.row[k])) entries.push_back(k);
     }
-    const auto family = [&](int k) { return family_[pattern.row[k]]; };
+    const auto group = [&](int k) { return group_[pattern.row[k]]; };
     for (const int k : entries) {
-      sum[family(k)] += jacobian[k];
-      total[family(k)] += size(k);
+      sum[group(k)] += jacobian[k];
+      total[group(k)] += size(k);
     }
     for (const int k : entries) {
-      if (std::abs(sum[family(k)]) <= likeness * total[family(k)]) differences_.push_back(k);
+      if (std::abs(sum[group(k)]) <= likeness * total[group(k)]) differences_.push_back(k);
     }
-    for (const int k : entries) sum[family(k)] = total[family(k)] = 0;
+    for (const int k : entries) sum[group(k)] = total[group(k)] = 0;
   }
 }
 
-bool Families::is_member(int variable) const { return count_[family_[variable]] >= least_family; }
+bool VariableGroups::is_member(int variable) const { return count_[group_[variable]] >= least_group; }
 
-int Families::members() const {
+int VariableGroups::members() const {
   return std::transform_reduce(count_.begin(), count_.end(), 0, std::plus(),
-                               [](int count) { return count >= least_family ? count : 0; });
+                               [](int count) { return count >= least_group ? count : 0; });
 }
 
-Vector Families::with_differences_spread(const Pattern& pattern, Vector jacobian) const {
-  for (const int k : differences_) jacobian[k] /= count_[family_[pattern.row[k]]];
+Vector VariableGroups::with_differences_spread(const Pattern& pattern, Vector jacobian) const {
+  for (const int k : differences_) jacobian[k] /= count_[group_[pattern.row[k]]];
   return jacobian;
 }
 
-Vector Families::pooled(Vector values) const {
+Vector VariableGroups::pooled(Vector values) const {
   Vector greatest = Vector::Zero(values.size());
   for (int i = 0; i < values.size(); ++i) {
-    greatest[family_[i]] = std::max(greatest[family_[i]], values[i]);
+    greatest[group_[i]] = std::max(greatest[group_[i]], values[i]);
   }
   for (int i = 0; i < values.size(); ++i) {
-    if (is_member(i) && greatest[family_[i]] > 0) values[i] = greatest[family_[i]];
+    if (is_member(i) && greatest[group_[i]] > 0) values[i] = greatest[group_[i]];
   }
   return values;
 }

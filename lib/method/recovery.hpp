@@ -6,12 +6,12 @@
 
 namespace eipa {
 
-/// Before a step: renews the units if the point has outgrown them, and sends a jam to `restore`.
+/// Before a step: rescales the problem if need be, and goes to `restore` if the bounds keep blocking the steps.
 Next review(State& state);
 void count_short_step(State& state);
 
 /// Raises the shift if the direction is far too long. True if it did.
-bool tame_wild_step(State& state);
+bool shift_if_step_is_huge(State& state);
 
 /// After a search that failed: finds a reason to try another direction.
 Next retry(State& state);
@@ -20,8 +20,8 @@ Next change_solver(State& state);
 /// Sets and returns the share of |h|₁ that the next restoration may leave. Each quick return to it asks more.
 double next_required_share(State& state);
 
-/// Every step so far has crept, on a system of equations, as they do where the Jacobian turns singular between two
+/// Every step so far has been very short, on a system of equations, as where the Jacobian turns singular between two
 /// roots. The start tells which one is wanted, and a restoration with little damping would leap to either.
-bool is_near_a_fold(const State& state);
+bool is_near_singular_jacobian(const State& state);
 
 }  // namespace eipa

@@ -1,4 +1,4 @@
-#include "scaling/leverage.hpp"
+#include "scaling/row_matching.hpp"
 
 #include <btf.h>
 
@@ -23,13 +23,13 @@ constexpr double effort = 20;  // passes over the Jacobian that each search may 
 /// search for them gets only one pass.
 constexpr double thoroughly_searched = 1e4;
 
-class Leverage {
+class RowMatching {
  public:
-  Leverage(const Evidence& evidence, Vector& sizes)
-      : pattern_(evidence.jacobian_pattern),
-        values_(*evidence.jacobian),
-        sizes_(sizes),
-        rows_(evidence.row_sizes(sizes)),
+  RowMatching(const DerivativeTerms& derivatives, Vector& typical_x)
+      : pattern_(derivatives.jacobian_pattern),
+        values_(*derivatives.jacobian),
+        typical_x_(typical_x),
+        rows_(derivatives.largest_row_terms(typical_x)),
         row_of_(pattern_.rows, -1),
         entry_of_(pattern_.columns, -1) {}
 
@@ -61,8 +61,8 @@ class Leverage {
       if (own < 0 || is_slack(own)) continue;
       const int variable = pattern_.row[own];
       const double needed = std::min(strong * rows_[pending.front()] / std::abs(values_[own]), limits[variable]);
-      if (needed <= 1.01 * sizes_[variable]) continue;
-      sizes_[variable] = needed;
+      if (needed <= 1.01 * typical_x_[variable]) continue;
+      typical_x_[variable] = needed;
       const Pattern& pattern = by_variables.pattern;
       for (int k = pattern.start[variable]; k < pattern.start[variable + 1]; ++k, ++work_) {
         if (entries[k] * needed <= rows_[pattern.row[k]]) continue;
@@ -76,10 +76,10 @@ class Leverage {
   [[nodiscard]] double budget() const {
     return pattern_.entries() + (effort - 1) * std::min<double>(pattern_.entries(), thoroughly_searched);
   }
-  [[nodiscard]] bool is_slack(int entry) const { return pattern_.row[entry] >= sizes_.size(); }
+  [[nodiscard]] bool is_slack(int entry) const { return pattern_.row[entry] >= typical_x_.size(); }
   [[nodiscard]] double share(int row, int entry) const {
     if (is_slack(entry)) return 1;
-    return values_[entry] == 0 ? 0 : std::abs(values_[entry]) * sizes_[pattern_.row[entry]] / rows_[row];
+    return values_[entry] == 0 ? 0 : std::abs(values_[entry]) * typical_x_[pattern_.row[entry]] / rows_[row];
   }
 
   void match_strong_entries() {
@@ -145,7 +145,7 @@ class Leverage {
 
   const Pattern& pattern_;
   const Vector& values_;
-  Vector& sizes_;
+  Vector& typical_x_;
   Scratch::Loan rows_;
   std::vector<int> row_of_;    // each variable's row, or -1
   std::vector<int> entry_of_;  // each row's entry with its variable, or -1
@@ -155,9 +155,9 @@ class Leverage {
 
 }  // namespace
 
-void give_leverage(const Evidence& evidence, const Vector& limits, Vector& sizes) {
-  Leverage leverage(evidence, sizes);
-  if (leverage.match()) leverage.raise(limits);
+void raise_matched_magnitudes(const DerivativeTerms& derivatives, const Vector& limits, Vector& typical_x) {
+  RowMatching matching(derivatives, typical_x);
+  if (matching.match()) matching.raise(limits);
 }
 
 }  // namespace eipa

@@ -1,4 +1,4 @@
-#include "scaling/evidence.hpp"
+#include "scaling/derivative_terms.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -7,10 +7,10 @@
 namespace eipa {
 namespace {
 
-/// A length beyond these comes from an entry that is zero but for rounding, or for the push off a bound.
+/// A length beyond these comes from an entry that is zero except for rounding, or for the push off a bound.
 constexpr double shortest_reach = 1e-18;
 constexpr double longest_reach = 1e18;
-constexpr double least_row_size = 1e-30;
+constexpr double least_row_term = 1e-30;
 
 bool is_credible(double reach) { return reach > shortest_reach && reach < longest_reach; }
 
@@ -35,19 +35,20 @@ double typical(const Vector& terms) {
   return *middle;
 }
 
-/// Without any known size, what Newton's step on one variable typically gains stands in for a term.
-double typical_objective_term(const Evidence& evidence, const Vector& known) {
-  if (const double term = typical(evidence.objective_terms(known)); term > 0) return term;
-  Vector gains = Vector::Zero(known.size());
-  for_entries(evidence.hessian_pattern, evidence.objective_hessian, known.size(), [&](int i, int j, double entry) {
-    if (i == j) gains[i] = evidence.gradient[i] * evidence.gradient[i] / entry;
-  });
-  return typical(gains);
+/// Without any known magnitude, what Newton's step on one variable typically predicts replaces a term.
+double typical_objective_term(const DerivativeTerms& derivatives, const Vector& known) {
+  if (const double term = typical(derivatives.objective_terms(known)); term > 0) return term;
+  Vector decreases = Vector::Zero(known.size());
+  for_entries(derivatives.hessian_pattern, derivatives.objective_hessian, known.size(),
+              [&](int i, int j, double entry) {
+                if (i == j) decreases[i] = derivatives.gradient[i] * derivatives.gradient[i] / entry;
+              });
+  return typical(decreases);
 }
 
 }  // namespace
 
-Evidence::Evidence(const StandardForm& form, const Iterate& point)
+DerivativeTerms::DerivativeTerms(const StandardForm& form, const Iterate& point)
     : scratch(form.scratch()),
       jacobian_pattern(form.jacobian_pattern()),
       hessian_pattern(form.hessian_pattern()),
@@ -62,7 +63,7 @@ Evidence::Evidence(const StandardForm& form, const Iterate& point)
   }
 }
 
-void Evidence::add_objective_curvature(StandardForm& form, const Vector& x) {
+void DerivativeTerms::add_objective_curvature(StandardForm& form, const Vector& x) {
   HessianValues hessian;
   if (!form.problem().objective) return;
   if (form.evaluate_exact_hessian(x, 1, Vector::Zero(form.constraints()), hessian))
@@ -70,41 +71,41 @@ void Evidence::add_objective_curvature(StandardForm& form, const Vector& x) {
   lacks_curvature = lacks_curvature || objective_hessian.size() == 0 || hessian.product;
 }
 
-void Evidence::add_constraint_curvature(StandardForm& form, const Vector& x, const Vector& sizes) {
+void DerivativeTerms::add_constraint_curvature(StandardForm& form, const Vector& x, const Vector& typical_x) {
   if (form.constraints() == 0) return;
-  const Scratch::Loan rows = row_sizes(sizes);
+  const Scratch::Loan rows = largest_row_terms(typical_x);
   // Unequal weights keep the rows' terms from cancelling.
   const Vector weights = Vector::LinSpaced(rows.size(), 0.7, 1.3).cwiseQuotient(rows);
   HessianValues hessian;
-  if (form.evaluate_exact_hessian(x, 0, (rows.array() > least_row_size).select(weights, 0), hessian)) {
+  if (form.evaluate_exact_hessian(x, 0, (rows.array() > least_row_term).select(weights, 0), hessian)) {
     constraint_hessian.swap(hessian.values);
   }
   lacks_curvature = lacks_curvature || constraint_hessian.size() == 0 || hessian.product;
 }
 
-Scratch::Loan Evidence::row_sizes(const Vector& sizes) const {
+Scratch::Loan DerivativeTerms::largest_row_terms(const Vector& typical_x) const {
   Scratch::Loan largest = scratch.lend(row_gaps);
   const Pattern& pattern = jacobian_pattern;
   for (int row = 0; row < pattern.columns; ++row) {
     double term = largest[row];
-    for (int k = pattern.start[row]; k < pattern.start[row + 1] && pattern.row[k] < sizes.size(); ++k)
-      term = std::max(term, std::abs((*jacobian)[k]) * sizes[pattern.row[k]]);
+    for (int k = pattern.start[row]; k < pattern.start[row + 1] && pattern.row[k] < typical_x.size(); ++k)
+      term = std::max(term, std::abs((*jacobian)[k]) * typical_x[pattern.row[k]]);
     largest[row] = term;
   }
   return largest;
 }
 
-Scratch::Loan Evidence::objective_terms(const Vector& sizes, const Vector& hessian) const {
-  Scratch::Loan terms = scratch.lend(gradient.head(sizes.size()).cwiseAbs().cwiseProduct(sizes));
-  for_entries(hessian_pattern, hessian, sizes.size(), [&](int i, int j, double entry) {
-    const double term = entry * sizes[i] * sizes[j];
+Scratch::Loan DerivativeTerms::objective_terms(const Vector& typical_x, const Vector& hessian) const {
+  Scratch::Loan terms = scratch.lend(gradient.head(typical_x.size()).cwiseAbs().cwiseProduct(typical_x));
+  for_entries(hessian_pattern, hessian, typical_x.size(), [&](int i, int j, double entry) {
+    const double term = entry * typical_x[i] * typical_x[j];
     terms[i] = std::max(terms[i], term);
     terms[j] = std::max(terms[j], term);
   });
   return terms;
 }
 
-Vector Evidence::reaches(const Vector& known) const {
+Vector DerivativeTerms::influence_lengths(const Vector& known) const {
   const Eigen::Index n = known.size();
   Vector reach = Vector::Constant(n, inf);
   const auto limit = [&](Eigen::Index variable, double length) {
@@ -118,8 +119,8 @@ Vector Evidence::reaches(const Vector& known) const {
     });
   };
 
-  // One row in which a variable matters confirms its known size. An unknown one is a compromise among all its rows.
-  const Scratch::Loan rows = row_sizes(known);
+  // One row in which a variable matters confirms its known magnitude. An unknown one is a compromise among its rows.
+  const Scratch::Loan rows = largest_row_terms(known);
   Vector logarithms = Vector::Zero(n);
   Vector counts = Vector::Zero(n);
   for_entries(jacobian_pattern, *jacobian, n, [&](int variable, int row, double entry) {
@@ -132,7 +133,7 @@ Vector Evidence::reaches(const Vector& known) const {
 
   const double term = typical_objective_term(*this, known);
   limit_by_curvature(objective_hessian, term);
-  // A linear variable's own term, however tiny, may be the typical one. It has to matter beside the largest.
+  // A linear variable's own term, however tiny, may be the typical one. It has to matter relative to the largest.
   const double largest_term = max_norm(objective_terms(known));
   const Eigen::ArrayX<bool> linear = is_linear();
   for (Eigen::Index i = 0; i < n; ++i) {
@@ -142,7 +143,7 @@ Vector Evidence::reaches(const Vector& known) const {
   return (reach.array() < inf).select(reach, 0);
 }
 
-Eigen::ArrayX<bool> Evidence::is_linear() const {
+Eigen::ArrayX<bool> DerivativeTerms::is_linear() const {
   Eigen::ArrayX<bool> linear = Eigen::ArrayX<bool>::Constant(variables, !lacks_curvature);
   for (const Vector* hessian : {&objective_hessian, &constraint_hessian}) {
     for_entries(hessian_pattern, *hessian, variables,
@@ -151,7 +152,7 @@ Eigen::ArrayX<bool> Evidence::is_linear() const {
   return linear;
 }
 
-Vector Evidence::bends() const {
+Vector DerivativeTerms::curvature_lengths() const {
   Vector lengths = Vector::Constant(hessian_pattern.columns, inf);
   for (int i = 0; i < lengths.size() && constraint_hessian.size() > 0; ++i) {
     lengths[i] = 1 / std::sqrt(std::abs(constraint_hessian[hessian_pattern.start[i]]));

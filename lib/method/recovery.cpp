@@ -1,4 +1,4 @@
-#include "method/stall.hpp"
+#include "method/recovery.hpp"
 
 #include <algorithm>
 
@@ -8,14 +8,14 @@
 namespace eipa {
 namespace {
 
-/// So many steps this short, at infeasible points, mean that the iterates are jammed against the bounds.
-constexpr int jam_steps = 8;
-constexpr double jam_length = 0.03;
-constexpr double linear_jam_length = 2e-3;  // short steps along linear constraints still make steady progress
-constexpr double free_length = 10 * jam_length;
-constexpr double creeping_length = 2e-3;
+/// So many steps this short, at infeasible points, mean that the iterates are blocked by the bounds.
+constexpr int most_blocked_steps = 8;
+constexpr double blocked_length = 0.03;
+constexpr double linear_blocked_length = 2e-3;  // short steps along linear constraints still make steady progress
+constexpr double free_length = 10 * blocked_length;
+constexpr double very_short_length = 2e-3;
 
-constexpr double wild_step = 1e3;  // times the size of x
+constexpr double huge_step = 1e3;  // times the magnitude of x
 constexpr double least_cautious_shift = 1e-4;
 constexpr double cautious_growth = 100;  // of the shift, since the last one gave no step at all
 
@@ -25,8 +25,8 @@ constexpr double firm_share = 0.1;
 constexpr double feasibility_first_share = 1e-4;
 constexpr int quick_return = 5;  // steps
 
-bool is_jammed(const State& state) {
-  return state.jammed_steps >= jam_steps && state.strategy.bold && !state.watchdog.is_watching() &&
+bool is_blocked_by_bounds(const State& state) {
+  return state.blocked_steps >= most_blocked_steps && state.strategy.accelerates && !state.watchdog.is_watching() &&
          (!state.form.bounds().empty() || state.errors.needs_no_multipliers);
 }
 
@@ -49,12 +49,12 @@ bool has_approximated_long_enough(const State& state) {
 bool change_units(State& state, Scaling renewed) {
   const Scaling old = state.form.scaling();
   state.form.rescale(std::move(renewed), state.point);
-  state.context.notes.write("the point has outgrown the scales, which are renewed");
+  state.context.notes.write("the variables or derivatives have changed in magnitude, so the problem is rescaled");
   const double objective = state.form.objective_scale() / old.objective;
   state.acceptable.convert(state.form, old);
-  if (state.nearest_miss) state.form.convert(old, *state.nearest_miss);
+  if (state.best_refused_point) state.form.convert(old, *state.best_refused_point);
   state.barrier.rescale(objective);
-  state.system.rescale(objective);
+  state.system.shift().rescale(objective);
   state.kinks.forget_curvature();
   state.search.clear_filter();
   state.search.start(state.point);
@@ -67,42 +67,42 @@ bool change_units(State& state, Scaling renewed) {
 
 Next review(State& state) {
   if (has_approximated_long_enough(state)) measure_hessian(state);
-  std::optional<Scaling> renewed = state.watchdog.is_watching() ? std::nullopt : state.units.renewal(state.point);
+  std::optional<Scaling> renewed = state.watchdog.is_watching() ? std::nullopt : state.units.rescaling(state.point);
   if (renewed && !change_units(state, std::move(*renewed))) return state.stop(no_value(state.form));
   const bool comes_first = seeks_feasibility_first(state) && state.errors.infeasibility > state.options.tolerance;
-  return comes_first || is_jammed(state) ? Next::restore : Next::barrier;
+  return comes_first || is_blocked_by_bounds(state) ? Next::restore : Next::barrier;
 }
 
-bool is_near_a_fold(const State& state) {
-  return state.creeping_steps > 0 && state.creeping_steps == state.monitor.iterations() &&
+bool is_near_singular_jacobian(const State& state) {
+  return state.very_short_steps > 0 && state.very_short_steps == state.monitor.iterations() &&
          max_norm(state.point.gradient) == 0;
 }
 
 void count_short_step(State& state) {
   state.steps_since_restoration = std::max(state.steps_since_restoration, 0) + 1;
   const double length = state.last_step.length;
-  state.creeping_steps = length < creeping_length ? state.creeping_steps + 1 : 0;
-  if (length < (state.has_linear_constraints() ? linear_jam_length : jam_length) &&
+  state.very_short_steps = length < very_short_length ? state.very_short_steps + 1 : 0;
+  if (length < (state.has_linear_constraints() ? linear_blocked_length : blocked_length) &&
       state.errors.infeasibility > slight_violation) {
-    ++state.jammed_steps;
+    ++state.blocked_steps;
   } else {
-    state.jammed_steps = length < free_length ? std::max(state.jammed_steps - 1, 0) : 0;
+    state.blocked_steps = length < free_length ? std::max(state.blocked_steps - 1, 0) : 0;
   }
 }
 
-// A reduced Hessian that is singular but for rounding passes as definite, and gives a step so long that even a tiny
+// A reduced Hessian that is singular except for rounding passes as definite, and gives a step so long that even a tiny
 // part of it leaves curved constraints far behind.
-bool tame_wild_step(State& state) {
+bool shift_if_step_is_huge(State& state) {
   if (state.system.shift().value() > 0 || state.errors.infeasibility <= state.options.tolerance) return false;
   const int n = state.form.first_slack();
-  const double longest = state.has_linear_constraints() ? swamping_step : wild_step;
+  const double longest = state.has_linear_constraints() ? huge_linear_step : huge_step;
   return max_norm(state.direction.x.head(n)) > longest * std::max(1.0, max_norm(state.point.x.head(n))) &&
          state.system.shift().raise(least_cautious_shift);
 }
 
 // First holds the barrier. Then, since restoration cannot help a feasible point, raises the shift.
 Next retry(State& state) {
-  if (state.kinks.watch(state.point, state.direction, 0, state.room, state.errors)) return Next::barrier;
+  if (state.kinks.watch(state.point, state.direction, 0, state.step_to_bounds, state.errors)) return Next::barrier;
   ++state.discarded_directions;
   if (state.barrier.hold(state.errors)) return Next::direction;
   if (!state.is_feasible() || meets_acceptable_tolerances(state.errors, state.options)) return Next::change_solver;
@@ -122,7 +122,7 @@ double next_required_share(State& state) {
   double& share = state.required_share;
   share = is_quick_return ? firm_share * share : usual_required_share;
   if (seeks_feasibility_first(state)) share = feasibility_first_share;
-  if (is_jammed(state)) share = std::min(share, firm_share);
+  if (is_blocked_by_bounds(state)) share = std::min(share, firm_share);
   return share;
 }
 

@@ -1,4 +1,4 @@
-#include "method/finish.hpp"
+#include "method/polish.hpp"
 
 #include <algorithm>
 
@@ -11,26 +11,26 @@ constexpr int step_limit = 4;
 constexpr double required_share = 0.1;
 constexpr double near_feasible = 1e-5;        // a relative violation from which old factors serve
 constexpr double unresolved = 1e-16;          // one that no step can cut
-constexpr double finishing_fraction = 0.999;  // of the way to a bound
+constexpr double polishing_fraction = 0.999;  // of the way to a bound
 constexpr double comfortable_share = 1e-2;    // of violation_tolerance
 constexpr double steady_share = 0.6;          // Newton's step leaves 1/4 at a double root, and under 1/e at any
 
-bool can_gain(const Errors& errors, const Options& options) {
+bool is_worth_polishing(const Errors& errors, const Options& options) {
   return std::max(errors.relative_stationarity, errors.relative_gap) <= options.tolerance &&
          errors.relative_violation <= near_feasible && errors.relative_violation >= unresolved;
 }
 
 }  // namespace
 
-bool finish_cleanly(State& state) {
+bool polish_feasibility(State& state) {
   StandardForm& form = state.form;
   Iterate& point = state.point;
   Errors& errors = state.errors;
   const Options& options = state.options;
   auto [trial, step] = state.search.spare_room();
   int taken = 0;
-  for (; taken < step_limit && can_gain(errors, options) && state.system.correct(point.h, step); ++taken) {
-    const double length = step_to_boundary(point.distance, step.distance, finishing_fraction);
+  for (; taken < step_limit && is_worth_polishing(errors, options) && state.system.correct(point.h, step); ++taken) {
+    const double length = step_to_boundary(point.distance, step.distance, polishing_fraction);
     if (!move_primal(form, point, step, length, trial) ||
         form.violation(trial) > required_share * errors.user_violation)
       break;
@@ -48,12 +48,12 @@ bool finish_cleanly(State& state) {
   return taken > 0;
 }
 
-void finish_with_new_factors(State& state) {
+void polish_with_new_factors(State& state) {
   const Errors& errors = state.errors;
   const bool is_worth_it = errors.user_violation > state.options.tolerance &&
-                           errors.relative_violation > row_rounding && can_gain(errors, state.options) &&
+                           errors.relative_violation > row_rounding && is_worth_polishing(errors, state.options) &&
                            !state.monitor.limit_reached();
-  if (!is_worth_it || !state.system.linearize(state.point) || !finish_cleanly(state)) return;
+  if (!is_worth_it || !state.system.linearize(state.point) || !polish_feasibility(state)) return;
   state.last_step = {.kind = StepRecord::Kind::corrected,
                      .solver = state.system.kind(),
                      .barrier = state.barrier.mu(),
@@ -62,7 +62,7 @@ void finish_with_new_factors(State& state) {
   state.report();
 }
 
-bool is_still_gaining(const State& state) {
+bool is_violation_still_falling(const State& state) {
   const double violation = state.errors.user_violation;
   return violation > comfortable_share * state.options.violation_tolerance &&
          violation < steady_share * state.last_violation && state.errors.relative_violation > row_rounding;
