@@ -7,7 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from bench.log_plot import Panel, log_plot
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
 from bench.page import figure, table
 from bench.results import Row, read_results, results_file, write_results
 from bench.section import ROOT, Facts, Settings, run_solvers
@@ -87,17 +89,8 @@ class Scaling:
             for family in FAMILIES
             for solver in SOLVERS
         }
-
-        def panel(family: Family, column: str, label: str) -> Panel:
-            series = {
-                f"eipa, {solver}": [(row.number("n"), row.number(column)) for row in runs[family, solver] if row.solved]
-                for solver in SOLVERS
-            }
-            return Panel(f"{family.name} ({family.kind})", "Variables", label, series)
-
-        measures = (("seconds", "Seconds"), ("peak_mb", "Peak memory, MiB"))
         picture = settings.images / f"{folder.name}.svg"
-        picture.write_text(log_plot([[panel(family, *measure) for family in FAMILIES] for measure in measures]))
+        plot(runs, picture)
         reaches = [(family.name, *(reach(runs[family, solver]) for solver in SOLVERS)) for family in FAMILIES]
         return [
             f"![Time and peak memory against size, for each step solver](images/{picture.name})",
@@ -105,6 +98,26 @@ class Scaling:
             "The most variables solved, and the time that took:",
             table(("Family", *(f"`{solver}`" for solver in SOLVERS)), reaches),
         ]
+
+
+def plot(runs: dict[tuple[Family, str], list[Row]], picture: Path) -> None:
+    measures = {"seconds": "Seconds", "peak_mb": "Peak memory, MiB"}
+    styles = (("#0072B2", "-"), ("#D55E00", "--"), ("#009E73", ":"))  # As in `eipa profile`.
+    drawing = Figure(figsize=(10, 6), layout="constrained")
+    grid = drawing.subplots(len(measures), len(FAMILIES), sharex=True, sharey="row")
+    for panels, (column, label) in zip(grid, measures.items(), strict=True):
+        for panel, family in zip(panels, FAMILIES, strict=True):
+            for solver, (colour, dashes) in zip(SOLVERS, styles, strict=True):
+                solved = [row for row in runs[family, solver] if row.solved]
+                sizes, values = ([row.number(key) for row in solved] for key in ("n", column))
+                panel.loglog(sizes, values, f".{dashes}", color=colour, label=f"eipa, {solver}")
+            panel.set(title=f"{family.name} ({family.kind})", xlabel="Variables", ylabel=label)
+            panel.grid(color="#ddd")
+            panel.label_outer()
+    drawing.legend(handles=grid[0, 0].get_lines(), loc="outside upper center", ncols=len(SOLVERS))
+    # The same results give the same file.
+    with rc_context({"svg.hashsalt": "eipa", "svg.fonttype": "none"}):
+        drawing.savefig(picture, metadata={"Date": None})
 
 
 def reach(rows: list[Row]) -> str:
