@@ -2,6 +2,8 @@ find_package(CLI11 2.1 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(ZLIB REQUIRED)
+find_path(EIPA_CSV_INCLUDE_DIR csv.h REQUIRED)
+find_library(EIPA_CSV_LIBRARY csv REQUIRED)
 # The AMPL Solver Library has process-wide state and may end the process, so only the programs link it.
 find_path(EIPA_ASL_INCLUDE_DIR asl.h PATH_SUFFIXES ampl-netlib-solvers asl REQUIRED)
 find_library(EIPA_ASL_LIBRARY NAMES amplsolver asl REQUIRED)
@@ -14,8 +16,8 @@ eipa_glob_sources(sources cli cli/ampl batch APART cli/ampl/nl_model.cpp)
 add_library(eipa_apps_support STATIC ${sources})
 target_include_directories(eipa_apps_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/lib")
 target_link_libraries(eipa_apps_support PUBLIC eipa_ipopt_objects eipa::eipa eipa::sif fmt::fmt ZLIB::ZLIB
-                                       PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-target_include_directories(eipa_apps_support SYSTEM PRIVATE "${EIPA_ASL_INCLUDE_DIR}")
+                                       PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json "${EIPA_CSV_LIBRARY}" ${CMAKE_DL_LIBS})
+target_include_directories(eipa_apps_support SYSTEM PRIVATE "${EIPA_ASL_INCLUDE_DIR}" "${EIPA_CSV_INCLUDE_DIR}")
 target_link_libraries(eipa_apps_support PRIVATE "${EIPA_ASL_LIBRARY}" m) # Debian's build does not name libm itself.
 
 # Builds the program `name` from the folder of that name, as the target `name`_program.

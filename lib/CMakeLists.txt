@@ -9,12 +9,15 @@ find_package(LAPACK REQUIRED)
 find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
+# Only headers, so no user of a static eipa needs it. The name of its CMake target differs between versions.
+find_path(EIPA_UTFCPP_INCLUDE_DIR utf8.h PATH_SUFFIXES utf8cpp REQUIRED)
 
 # Compiles the folders that follow, once, for both a library and the tests of its hidden symbols.
 function(eipa_add_objects name)
   eipa_glob_sources(sources ${ARGN})
   add_library(${name} OBJECT ${sources})
   target_include_directories(${name} PUBLIC "${PROJECT_SOURCE_DIR}/include" "${PROJECT_SOURCE_DIR}/lib")
+  target_include_directories(${name} SYSTEM PUBLIC "${EIPA_UTFCPP_INCLUDE_DIR}")
   target_link_libraries(${name} PUBLIC fmt::fmt)
 endfunction()
 

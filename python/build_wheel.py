@@ -15,7 +15,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 # Debian's packages of the libraries that are only headers. auditwheel knows nothing of them.
-COMPILED_IN = ("libeigen3-dev", "libspectra-dev", "libcli11-dev", "nlohmann-json3-dev")
+COMPILED_IN = ("libeigen3-dev", "libspectra-dev", "libutfcpp-dev", "libcli11-dev", "nlohmann-json3-dev")
 NOTICE = """\
 eipa's own code is under the BSD 3-Clause licence, in ../LICENSE. This wheel also holds the software below. SuiteSparse's
 SPQR and parts of CHOLMOD are under the GPL, version 2 or later, and METIS is under the Apache licence 2.0, which agrees

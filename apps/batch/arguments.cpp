@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
-#include <charconv>
 #include <optional>
 #include <string_view>
 
+#include "base/number.hpp"
 #include "batch/batch.hpp"
 #include "cli/user_error.hpp"
 
@@ -12,9 +12,8 @@ namespace {
 
 template <typename Number>
 std::optional<Number> positive(std::string_view text) {
-  Number value{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  return error == std::errc{} && end == text.data() + text.size() && value > 0 ? std::optional(value) : std::nullopt;
+  const std::optional<Number> value = text::parse_number<Number>(text);
+  return value > Number{0} ? value : std::nullopt;
 }
 
 template <typename Number>

@@ -101,7 +101,7 @@ Row row_of(std::string line) {
   const bool solved = status == to_string(Status::solved) || status == to_string(Status::acceptable);
   return {std::move(line), status,
           solved ? fmt::format("{}, {:.3g} s", counted(std::stoll(cell("iterations")), "iteration"),
-                               std::stod(cell("seconds")))
+                               table.number(0, table.column("seconds")))
                  : cell("message")};
 }
 

@@ -11,6 +11,7 @@
 #include <system_error>
 #include <utility>
 
+#include "base/columns.hpp"
 #include "base/decode.hpp"
 #include "base/file.hpp"
 #include "cli/output.hpp"
@@ -26,12 +27,7 @@ namespace fs = std::filesystem;
 constexpr std::uintmax_t most_list_bytes = 100'000'000;
 constexpr std::size_t most_path_and_parameter_bytes = 10'000;
 
-constexpr std::string_view blanks = " \t\f\v";
-
-std::string_view trim(std::string_view text) {
-  text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
-  return text.substr(0, text.find_last_not_of(blanks) + 1);
-}
+using text::trim;
 
 std::string_view before_comment(std::string_view text) { return trim(text.substr(0, text.find('#'))); }
 
@@ -46,7 +42,7 @@ std::size_t unquoted_path_length(std::string_view line) {
   std::size_t to_extension = 0;
   std::size_t to_assignment = 0;
   for (std::size_t end = 1; end <= line.size(); ++end) {
-    if (end < line.size() && blanks.find(line[end]) == std::string_view::npos) continue;
+    if (end < line.size() && !text::is_blank(line[end])) continue;
     const std::string_view path = line.substr(0, end);
     if (format_of(path)) to_extension = end;
     if (to_assignment == 0 || path.find('=') == std::string_view::npos) to_assignment = end;
@@ -94,14 +90,16 @@ std::string text_of_list(const fs::path& list) {
   }
 }
 
-/// A list from Windows has backslashes, which are ordinary letters here.
+/// A list from Windows has backslashes, which are ordinary letters here, and may spell in Latin-1 a name that is UTF-8
+/// here.
 fs::path beside(const fs::path& list, const fs::path& entry) {
   std::string with_slashes = entry.string();
   std::ranges::replace(with_slashes, '\\', '/');
-  const fs::path as_written = list.parent_path() / entry;
-  const fs::path as_meant = list.parent_path() / with_slashes;
-  std::error_code missing;
-  return !fs::exists(as_written, missing) && fs::exists(as_meant, missing) ? as_meant : as_written;
+  for (const std::string& spelling : {entry.string(), with_slashes, text::to_utf8(with_slashes)}) {
+    if (std::error_code missing; fs::exists(list.parent_path() / spelling, missing))
+      return list.parent_path() / spelling;
+  }
+  return list.parent_path() / entry;
 }
 
 /// A folder may hold a model in several forms, which would share a row. Two in the same form are left to be refused.

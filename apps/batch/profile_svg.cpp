@@ -29,7 +29,7 @@ constexpr double letter_width = 8.5;  // Generous, since the viewer chooses the 
 
 std::string escape(const std::string& bytes) {
   std::string escaped;
-  for (const char letter : text::detail::is_utf8(bytes) ? bytes : text::detail::from_latin1(bytes)) {
+  for (const char letter : text::to_utf8(bytes)) {
     if (letter == '&') {
       escaped += "&amp;";
     } else if (letter == '<') {

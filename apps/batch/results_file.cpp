@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <utf8.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -12,7 +13,6 @@
 #include <thread>
 #include <utility>
 
-#include "base/decode.hpp"
 #include "batch/problem_list.hpp"
 #include "batch/resaved_results.hpp"
 #include "cli/output.hpp"
@@ -27,36 +27,21 @@ namespace {
 constexpr std::size_t first_release_columns = 21;
 
 /// What follows the last line end that is outside quotes.
-struct Tail {
-  std::size_t start = 0;
-  std::size_t fields = 1;
-  bool in_quotes = false;
-};
-
-Tail find_tail(std::string_view bytes) {
-  Tail tail;
-  for (std::size_t at = 0; at < bytes.size(); ++at) {
-    if (bytes[at] == '"') tail.in_quotes = !tail.in_quotes;
-    if (tail.in_quotes) continue;
-    if (bytes[at] == ',') ++tail.fields;
-    if (bytes[at] == '\n') tail = {.start = at + 1};
-  }
-  return tail;
+CsvRow unended_row(std::string_view bytes, std::string_view source) {
+  CsvRow unended;
+  split_csv(bytes, ',', source, [&](CsvRow row) {
+    if (row.ends_in_quotes || !row.text.ends_with('\n')) unended = std::move(row);
+  });
+  return unended;
 }
 
-/// The whole lines of `rows`, each filled with empty cells up to `count`.
+/// Each of the whole `rows`, filled with empty cells up to `count`.
 std::string with_cells(std::string_view rows, std::size_t count) {
   std::string filled;
-  Tail row;
-  for (std::size_t at = 0; at < rows.size(); ++at) {
-    if (rows[at] == '"') row.in_quotes = !row.in_quotes;
-    if (rows[at] == ',' && !row.in_quotes) ++row.fields;
-    if (rows[at] != '\n' || row.in_quotes) continue;
-    std::string_view line = rows.substr(row.start, at - row.start);
-    if (line.ends_with('\r')) line.remove_suffix(1);
-    filled.append(line).append(line.empty() ? 0 : count - std::min(row.fields, count), ',').append("\r\n");
-    row = {.start = at + 1};
-  }
+  split_csv(rows, ',', "the results", [&](const CsvRow& row) {
+    filled.append(row.text.substr(0, row.text.find_last_not_of("\r\n") + 1));
+    filled.append(row.cells.empty() ? 0 : count - std::min(row.cells.size(), count), ',').append("\r\n");
+  });
   return filled;
 }
 
@@ -169,20 +154,18 @@ void ResultsFile::take_up(std::string_view bytes) {
     return restore_our_form(bytes);
   }
 
-  const Tail tail = find_tail(bytes);
-  const std::string_view unended = bytes.substr(tail.start);
+  const CsvRow tail = unended_row(bytes, path_.string());
+  const std::string_view unended = tail.text;
   // One write makes one row, so a kill cannot leave several lines unfinished.
-  if (std::ranges::count(unended, '\n') > 0) {
-    const auto line = std::ranges::count(bytes.substr(0, tail.start), '\n') + 1;
-    refuse_to_resume(fmt::format("a quote on line {} is never closed", line));
-  }
+  if (std::ranges::count(unended, '\n') > 0)
+    refuse_to_resume(fmt::format("a quote on line {} is never closed", tail.line));
   const std::string_view last_cell = unended.substr(unended.rfind(',') + 1);
   const bool has_cut_options = header == ours && unended.find(",crc32:") != std::string::npos &&
                                last_cell != options_ && options_.starts_with(last_cell);
   const bool torn = !unended.empty() &&
-                    (has_cut_options || tail.in_quotes || tail.fields < columns || !text::detail::is_utf8(unended));
-  const std::string_view kept = torn ? bytes.substr(0, tail.start) : bytes;
-  if (!text::detail::is_utf8(kept)) return restore_our_form(bytes);
+                    (has_cut_options || tail.ends_in_quotes || tail.cells.size() < columns || !utf8::is_valid(unended));
+  const std::string_view kept = torn ? bytes.substr(0, bytes.size() - unended.size()) : bytes;
+  if (!utf8::is_valid(kept)) return restore_our_form(bytes);
   const CsvTable table = parse_csv(kept, path_.string());
   if (table.decimal_mark != '.') return restore_our_form(bytes);
   note_rows(table);

@@ -3,15 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
-#include <charconv>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
-#include <system_error>
 #include <utility>
 
+#include "base/columns.hpp"
 #include "base/decode.hpp"
+#include "base/number.hpp"
 #include "cli/input.hpp"
 #include "cli/user_error.hpp"
 
@@ -21,15 +20,6 @@ namespace {
 constexpr auto npos = std::string_view::npos;
 constexpr char text_guard = '\'';
 constexpr std::string_view digits = "0123456789";
-
-std::optional<double> parse_number(std::string_view text) {
-  if (text.starts_with('+')) text.remove_prefix(1);
-  double value = 0;
-  const char* const end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, value);
-  if (error != std::errc{} || stop != end) return std::nullopt;
-  return value;
-}
 
 /// `text` as C writes numbers, if it is a number with this decimal mark. The other mark, spaces or apostrophes may
 /// group the thousands.
@@ -57,19 +47,7 @@ std::optional<std::string> plain_number(std::string_view text, char decimal_mark
   }
   if (text.find_first_of(".,") != npos) return std::nullopt;
   plain += text;
-  return parse_number(plain) ? std::optional(plain) : std::nullopt;
-}
-
-std::string_view trim(std::string_view text) {
-  constexpr std::string_view no_break_space = "\xC2\xA0";
-  for (std::size_t before = npos; before != text.size();) {
-    before = text.size();
-    for (const std::string_view blank : {std::string_view(" "), std::string_view("\t"), no_break_space}) {
-      if (text.starts_with(blank)) text.remove_prefix(blank.size());
-      if (text.ends_with(blank)) text.remove_suffix(blank.size());
-    }
-  }
-  return text;
+  return text::parse_number(plain) ? std::optional(plain) : std::nullopt;
 }
 
 /// True for a formula, for text such as 007 or 1e5 that would come back spelled as another number, and for text that
@@ -87,10 +65,9 @@ struct ToCell {
   std::string operator()(double number) const { return std::isfinite(number) ? fmt::format("{}", number) : ""; }
 
   std::string operator()(const std::string& bytes) const {
-    // One stray byte would make readers take the whole file for another encoding.
-    std::string cell = text::detail::is_utf8(bytes) ? bytes : text::detail::from_latin1(bytes);
+    std::string cell = text::to_utf8(bytes);
     if (needs_guard(cell)) cell.insert(cell.begin(), text_guard);
-    if (cell.find_first_of(",;|\"\t\r\n") == npos && trim(cell) == cell) return cell;
+    if (cell.find_first_of(",;|\"\t\r\n") == npos && trim_cell(cell) == cell) return cell;
     std::string quoted = "\"";
     for (const char letter : cell) quoted.append(letter == '"' ? 2 : 1, letter);
     return quoted + '"';
@@ -110,10 +87,6 @@ std::string join_cells(const Record& record, CellOf cell_of) {
     line += cell_of(field);
   }
   return line + "\r\n";
-}
-
-bool same_but_for_case(std::string_view a, std::string_view b) {
-  return std::ranges::equal(a, b, [](unsigned char x, unsigned char y) { return std::tolower(x) == std::tolower(y); });
 }
 
 /// The separator that a `sep=` line names, or else the one that the first lines hold most of outside quotes.
@@ -136,83 +109,22 @@ char find_separator(std::string_view text) {
   return best;
 }
 
-struct RawRow {
-  std::size_t line;
-  std::vector<std::string> cells;  ///< Up to the last that is not empty.
-};
-
-class Splitter {
- public:
-  Splitter(std::string_view text, std::string_view source)
-      : rest_(text), source_(source), separator_(find_separator(text)) {}
-
-  [[nodiscard]] char separator() const { return separator_; }
-
-  /// The rows that are not blank.
-  std::vector<RawRow> rows() {
-    std::vector<RawRow> found;
-    std::size_t widest = 0;
-    while (!rest_.empty()) {
-      RawRow row = next_row();
-      if (row.cells.empty()) continue;
-      widest = std::max(widest, row.cells.size());
-      if (widest * (found.size() + 1) > most_csv_cells) {
-        throw UserError(
-            fmt::format("{}:{}: the table is over the limit of {} cells", source_, row.line, most_csv_cells));
-      }
-      found.push_back(std::move(row));
-    }
-    return found;
-  }
-
- private:
-  RawRow next_row() {
-    RawRow row{line_++, {cell()}};
-    while (take(separator_)) {
-      if (row.cells.size() == most_csv_columns) {
-        throw UserError(
-            fmt::format("{}:{}: the row is over the limit of {} cells", source_, row.line, most_csv_columns));
-      }
-      row.cells.push_back(cell());
-    }
-    take('\n');
+/// The rows that are not blank, each up to its last cell that is not empty.
+std::vector<CsvRow> filled_rows(std::string_view text, char separator, std::string_view source) {
+  std::vector<CsvRow> rows;
+  std::size_t widest = 0;
+  split_csv(text, separator, source, [&](CsvRow row) {
+    if (row.ends_in_quotes) throw UserError(fmt::format("{}:{}: a quote is never closed", source, row.line));
     while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
+    if (row.cells.empty()) return;
     row.cells.shrink_to_fit();
-    return row;
-  }
-
-  bool take(char letter) {
-    if (!rest_.starts_with(letter)) return false;
-    rest_.remove_prefix(1);
-    return true;
-  }
-
-  std::string_view take_unquoted() {
-    const std::string_view text = rest_.substr(0, rest_.find_first_of(std::string{separator_, '\n'}));
-    rest_.remove_prefix(text.size());
-    return trim(text);
-  }
-
-  std::string cell() {
-    rest_.remove_prefix(std::min(rest_.find_first_not_of(' '), rest_.size()));
-    if (!take('"')) return std::string(take_unquoted());
-    const std::size_t opening_line = line_ - 1;
-    std::string text;
-    while (!take('"') || rest_.starts_with('"')) {  // A doubled quote stands for one.
-      if (rest_.empty()) throw UserError(fmt::format("{}:{}: a quote is never closed", source_, opening_line));
-      if (rest_.front() == '\n') ++line_;
-      text += rest_.front();
-      rest_.remove_prefix(1);
-    }
-    if (!take_unquoted().empty()) throw UserError(fmt::format("{}:{}: text after a closing quote", source_, line_ - 1));
-    return text;
-  }
-
-  std::string_view rest_;
-  std::string_view source_;
-  char separator_;
-  std::size_t line_ = 1;  ///< Of the next row.
-};
+    widest = std::max(widest, row.cells.size());
+    if (widest * (rows.size() + 1) > most_csv_cells)
+      throw UserError(fmt::format("{}:{}: the table is over the limit of {} cells", source, row.line, most_csv_cells));
+    rows.push_back(std::move(row));
+  });
+  return rows;
+}
 
 /// The mark for numbers that fit both, such as 1,234: the one that most others call for. A spreadsheet that takes
 /// 5.5e-17 for text leaves its point, so such cells count only where no other tells.
@@ -258,7 +170,9 @@ std::string csv_line(const Record& record) {
 }
 
 std::optional<std::size_t> CsvTable::find_column(std::string_view name) const {
-  const auto matches = [&](const std::string& heading) { return same_but_for_case(trim(heading), name); };
+  const auto matches = [&](const std::string& heading) {
+    return text::upper_case(trim_cell(heading)) == text::upper_case(name);
+  };
   const auto found = std::ranges::find_if(columns, matches);
   if (found == columns.end()) return std::nullopt;
   if (std::ranges::count_if(columns, matches) > 1) {
@@ -273,31 +187,31 @@ std::size_t CsvTable::column(std::string_view name) const {
 }
 
 double CsvTable::number(std::size_t row, std::size_t column) const {
-  const std::string_view cell = trim(rows[row][column]);
+  const std::string_view cell = trim_cell(rows[row][column]);
   if (cell.empty()) return std::numeric_limits<double>::quiet_NaN();
-  if (const auto value = parse_number(cell)) return *value;
+  if (const auto value = text::parse_number(cell)) return *value;
   throw UserError(fmt::format("{}: {} is \"{}\", which is not a number", place(row), columns[column], cell));
 }
 
 std::string CsvTable::place(std::size_t row) const { return fmt::format("{}:{}", source, lines[row]); }
 
 std::optional<double> finite_number(std::string_view cell) {
-  const std::optional<double> value = parse_number(trim(cell));
+  const std::optional<double> value = text::parse_number(trim_cell(cell));
   return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
 CsvTable parse_csv(std::string_view text, std::string_view name_for_messages) {
-  const std::string decoded = text::decode(std::string(text));
+  const std::string decoded = text::to_utf8(text::decode(std::string(text)));
   if (decoded.starts_with("PK\x03\x04")) {
     throw UserError(fmt::format("{}: this is a workbook or an archive; save it as CSV", name_for_messages));
   }
-  Splitter splitter(decoded, name_for_messages);
-  std::vector<RawRow> rows = splitter.rows();
+  const char separator = find_separator(decoded);
+  std::vector<CsvRow> rows = filled_rows(decoded, separator, name_for_messages);
   CsvTable table{.columns = {}, .rows = {}, .source = std::string(name_for_messages)};
   if (rows.empty()) return table;
 
   // A title, like a sep= line, fills one cell.
-  auto header = std::ranges::find_if(rows, [](const RawRow& row) { return row.cells.size() > 1; });
+  auto header = std::ranges::find_if(rows, [](const CsvRow& row) { return row.cells.size() > 1; });
   if (header == rows.end()) header = rows.begin();
   table.columns = header->cells;
   for (auto row = header + 1; row != rows.end(); ++row) {
@@ -310,7 +224,7 @@ CsvTable parse_csv(std::string_view text, std::string_view name_for_messages) {
     table.rows.push_back(std::move(row->cells));
     table.lines.push_back(row->line);
   }
-  table.decimal_mark = find_decimal_mark(table, splitter.separator());
+  table.decimal_mark = find_decimal_mark(table, separator);
   restore_cells(table);
   return table;
 }

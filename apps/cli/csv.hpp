@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "cli/csv_rows.hpp"
 #include "cli/record.hpp"
 
 namespace eipa::apps {
@@ -15,7 +16,6 @@ namespace eipa::apps {
 inline constexpr std::uintmax_t most_csv_bytes = 1'000'000'000;
 /// Rows times columns. Each cell costs memory, even one that its row leaves out.
 inline constexpr std::size_t most_csv_cells = 100'000'000;
-inline constexpr std::size_t most_csv_columns = 16'384;
 
 /// The record's keys as one line of RFC 4180, with its CRLF.
 [[nodiscard]] std::string csv_header(const Record& record);

@@ -81,7 +81,7 @@ ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesyste
                                    const ReadingOptions& reading, Index threads) {
   if (has_extension(without_gz(solution), ".SOL")) return load_ampl_solution(file, solution, reading);
   const std::string source = solution.string();
-  const JsonObject stored(text::decode(read_input(solution, most_bytes)), source);
+  const JsonObject stored(text::to_utf8(text::decode(read_input(solution, most_bytes))), source);
   if (const double version = stored.number("format_version").value_or(0); version > solution_format_version)
     throw UserError(fmt::format("{}: format_version {} is of a later release", source, version));
 

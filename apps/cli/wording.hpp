@@ -31,7 +31,7 @@ namespace eipa::apps {
 
 /// One line of UTF-8, whatever bytes a file's name or an error message holds. A line end becomes a blank.
 [[nodiscard]] inline std::string one_line(const std::string& bytes) {
-  std::string line = text::decode(bytes);
+  std::string line = text::with_plain_line_ends(text::to_utf8(bytes));
   std::ranges::replace(line, '\n', ' ');
   std::ranges::replace(line, '\0', ' ');
   return line;

@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/decode.hpp"
 #include "eipa/read.hpp"
 
 namespace eipa {
@@ -61,7 +62,7 @@ class Diagnostics {
   };
 
   [[nodiscard]] std::string locate(int line, std::string_view message) const {
-    return line > 0 ? fmt::format("{}:{}: {}", file_, line, message) : fmt::format("{}: {}", file_, message);
+    return fmt::format("{}: {}", line > 0 ? fmt::format("{}:{}", file_, line) : file_, text::to_utf8(message));
   }
 
   std::string file_;

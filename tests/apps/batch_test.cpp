@@ -38,6 +38,18 @@ TEST_F(Batch, ReadsAListAsAWindowsEditorSavesIt) {
   EXPECT_THAT(column("status"), ElementsAre("solved", "solved", "solved"));
 }
 
+TEST_F(Batch, AListFindsAnAccentedNameInEachEncodingWhateverItsOtherLinesHold) {
+  problem("é.SIF");
+  problem("\xFC.SIF");
+  for (const std::string& list : {std::string("é.SIF\n\xFC.SIF\n"), std::string("\xE9.SIF\r\xFC.SIF"),
+                                  std::string("\xEF\xBB\xBFé.SIF # \xFF\r\n\xFC.SIF")}) {
+    fs::remove(out());
+    run({"--list", write("list.txt", list)});
+    EXPECT_THAT(column("name"), ElementsAre("é", "ü")) << list;
+    EXPECT_THAT(column("status"), ElementsAre("solved", "solved")) << list;
+  }
+}
+
 TEST_F(Batch, RefusesBadUsageBeforeItCreatesTheFile) {
   expect_refusal(run({"--list", write("list.txt", "A.SIF\nB.SIF N\n")}), "list.txt:2: a parameter is given as");
   expect_refusal(run({"--list", path("absent.txt")}), "cannot read the list");

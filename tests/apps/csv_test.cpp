@@ -62,6 +62,11 @@ TEST(Csv, ReadsWhatSpreadsheetsSave) {
   }
 }
 
+TEST(Csv, AStrayByteOrQuoteChangesNoOtherCell) {
+  EXPECT_THAT(parse_csv("a,b\nMüller,M\xFCller\n5\" pipe,\"x\"\n", "a.csv").rows,
+              ElementsAre(ElementsAre("Müller", "Müller"), ElementsAre("5\" pipe", "x")));
+}
+
 TEST(Csv, OtherNumbersSettleAnAmbiguousOne) {
   EXPECT_EQ(parse_csv("a;b\n1.234;0,5\n", "a.csv").number(0, 0), 1234);
   EXPECT_EQ(parse_csv("a;b\n1.234;0.5\n", "a.csv").number(0, 0), 1.234);

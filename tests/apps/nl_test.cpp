@@ -165,10 +165,10 @@ TEST_F(Nl, GivesNoticeOfWhatItLeavesOut) {
 TEST_F(Nl, NamesLoseTheirEditorsMarks) {
   write("model.col",
         "\xEF\xBB\xBF"
-        "flow\r\nh\xC3\xB6he \r\n\r\nlevel");
+        "flow\r\nh\xC3\xB6he \r\n\r\nma\xDF");
   write("model.row", std::string("\xFF\xFEu\0p\0\r\0\n\0", 10));
   const apps::NlModel model(write("model.nl", text_model()));
-  EXPECT_THAT(model.problem().variable_names, ElementsAre("flow", "höhe", "level"));
+  EXPECT_THAT(model.problem().variable_names, ElementsAre("flow", "höhe", "maß"));
   EXPECT_THAT(model.problem().constraint_names, ElementsAre("up"));
   EXPECT_THAT(model.notices(), IsEmpty());
   write("model.col", "flow\n");

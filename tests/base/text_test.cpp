@@ -4,6 +4,7 @@
 #include "base/decode.hpp"
 #include "base/file.hpp"
 #include "base/nearest.hpp"
+#include "base/number.hpp"
 #include "io/sif/temporary_file.hpp"
 
 namespace eipa::text {
@@ -72,16 +73,32 @@ TEST(TextFile, SaysWhyItCannotOpen) {
               testing::StartsWith("refused: cannot open the file: No such file"));
 }
 
-TEST(Text, DecodesToUtf8WithPlainLineEnds) {
+TEST(Text, DecodesUtf16AndLineEndsAndLeavesOtherBytes) {
   EXPECT_EQ(decode("a\r\nb\rc\n\r\n"), "a\nb\nc\n\n");
   EXPECT_EQ(decode("\xEF\xBB\xBF\xC3\xA9"), "\xC3\xA9");
   EXPECT_EQ(decode("\xEF\xBB\xBF\xEF\xBB\xBF\xC3\xA9"), "\xC3\xA9");
   EXPECT_EQ(decode("\xFE\xFF\xFE\xFF\x20\xAC"), "€");
-  EXPECT_EQ(decode("caf\xE9"), "caf\xC3\xA9");
+  EXPECT_EQ(decode("\xEF\xBB\xBF# \xE9\ré"), "# \xE9\né");
+  EXPECT_EQ(decode("\xFF\xFE\x35\xD8"), "\xFF\xFE\x35\xD8");  // Half a surrogate pair.
   EXPECT_EQ(decode("x\0\r\0\n\0"s), "x\n");
   EXPECT_EQ(decode("\0x\0y"s), "xy");
   EXPECT_EQ(decode("\xFE\xFF\xD8\x35\xDC\x65"), "\xF0\x9D\x91\xA5");
   EXPECT_EQ(decode(""), "");
+}
+
+TEST(Text, AByteThatIsNotUtf8BecomesLatin1AndChangesNoOther) {
+  EXPECT_EQ(to_utf8("gr\xF6\xDF"s + "e, größe, €\xC3"), "größe, größe, €Ã");
+  EXPECT_EQ(to_utf8("\xED\xA0\xB0"), "í\u00A0°");  // UTF-8 has no surrogates.
+}
+
+TEST(Text, ANumberIsAWholeWord) {
+  EXPECT_EQ(parse_number("+1.5e3"), 1500);
+  EXPECT_EQ(parse_number<int>("+12"), 12);
+  EXPECT_EQ(parse_number<int>("12345678901", -1), -1);
+  EXPECT_EQ(parse_number("1d3"), std::nullopt);
+  EXPECT_EQ(parse_fortran_number("-2.5D-1"), -0.25);
+  for (const char* word : {"", "+", "+-1", "++1", " 1", "1 ", "1,5", "1d", "0x10", "1e999"})
+    EXPECT_EQ(parse_fortran_number(word), std::nullopt) << word;
 }
 
 TEST(Text, FindsTheNearestNameInAnyCase) {

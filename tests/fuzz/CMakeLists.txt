@@ -4,6 +4,8 @@ project(eipa_fuzz LANGUAGES CXX)
 
 find_package(fmt REQUIRED)
 find_package(ZLIB REQUIRED)
+find_path(utfcpp utf8.h PATH_SUFFIXES utf8cpp REQUIRED)
+include_directories(SYSTEM "${utfcpp}")
 cmake_path(SET checkout NORMALIZE "${PROJECT_SOURCE_DIR}/../..")
 set(sanitizers -fsanitize=fuzzer,address,undefined)
 

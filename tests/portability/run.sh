@@ -76,7 +76,7 @@ aarch64() {
     apt-get update -qq
     DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
       cmake ninja-build g++-aarch64-linux-gnu qemu-user libeigen3-dev libspectra-dev \
-      {libsuitesparse,libopenblas,libfmt,zlib1g,libgtest,libgmock}-dev:arm64 >/dev/null
+      {libsuitesparse,libopenblas,libfmt,zlib1g,libutfcpp,libgtest,libgmock}-dev:arm64 >/dev/null
     cmake --preset release --toolchain "$PWD/tests/portability/aarch64.cmake" -DEIPA_BUILD_PROGRAMS=OFF \
       -DEIPA_WARNINGS_AS_ERRORS=ON
     cmake --build --preset release --parallel "$(nproc)"

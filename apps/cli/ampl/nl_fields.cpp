@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <charconv>
 #include <cstdint>
 #include <cstdlib>
 #include <limits>
 
+#include "base/number.hpp"
 #include "cli/user_error.hpp"
 #include "cli/wording.hpp"
 
@@ -27,11 +27,7 @@ bool ends_fields(char byte) { return ends_line(byte) || byte == '#'; }
 /// A number beyond the type's range still is one, and reads as the largest.
 template <typename Number>
 std::optional<Number> parse(std::string_view word) {
-  if (word.starts_with('+') && !word.starts_with("+-")) word.remove_prefix(1);
-  Number value = std::numeric_limits<Number>::max();
-  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-  if (error == std::errc::invalid_argument || end != word.data() + word.size()) return std::nullopt;
-  return value;
+  return text::parse_number<Number>(word, std::numeric_limits<Number>::max());
 }
 
 }  // namespace

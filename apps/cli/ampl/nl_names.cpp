@@ -45,7 +45,7 @@ std::vector<std::string> names_in(const std::string& file, const NameFile& kind,
   Index found = 0;
   for (std::string line; std::getline(lines >> std::ws, line); ++found) {
     line.erase(line.find_last_not_of(" \t") + 1);
-    if (found < kind.count) names.push_back(std::move(line));
+    if (found < kind.count) names.push_back(text::to_utf8(line));
   }
   // Pyomo leaves empty files where it is not asked for names.
   if (found > 0 && (found < kind.count || found > kind.count + kind.further_names)) {

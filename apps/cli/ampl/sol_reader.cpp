@@ -2,12 +2,12 @@
 
 #include <fmt/format.h>
 
-#include <charconv>
 #include <cstdint>
 #include <cstring>
 #include <string_view>
 
 #include "base/decode.hpp"
+#include "base/number.hpp"
 #include "cli/user_error.hpp"
 
 namespace eipa::apps {
@@ -26,12 +26,8 @@ class TextFields {
   template <typename Number>
   Number number() {
     const std::string_view line = next_line("a number");
-    const std::string_view digits = line.substr(line.starts_with('+') ? 1 : 0);
-    Number value{};
-    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
-    if (error != std::errc() || end != digits.data() + digits.size())
-      fail(fmt::format("expected a number, and found '{:.40}'", line));
-    return value;
+    if (const std::optional<Number> value = text::parse_number<Number>(line)) return *value;
+    fail(fmt::format("expected a number, and found '{:.40}'", line));
   }
   void next_record() {}
   [[noreturn]] void fail(std::string_view cause) const {

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/decode.hpp"
 #include "io/matpower/matrix.hpp"
 
 namespace eipa::matpower {
@@ -35,7 +36,7 @@ struct CaseFile {
 
   /// "FILE:LINE: message".
   [[nodiscard]] std::string at(std::size_t line, std::string_view message) const {
-    return fmt::format("{}:{}: {}", source, line, message);
+    return fmt::format("{}:{}: {}", source, line, text::to_utf8(message));
   }
 };
 

@@ -4,8 +4,9 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <system_error>
+
+#include "base/number.hpp"
 
 namespace eipa::matpower {
 namespace {
@@ -150,11 +151,9 @@ void Tokens::take_number() {
     ++end;
   }
   current_ = take(end);
-  std::string digits(current_);
-  std::ranges::replace_if(
-      digits, [](char letter) { return letter == 'd' || letter == 'D'; }, 'e');
-  const std::errc error = std::from_chars(digits.data(), digits.data() + digits.size(), number_).ec;
-  kind_ = end == length && error == std::errc() ? Kind::number : Kind::mark;
+  const std::optional<double> value = text::parse_fortran_number(current_);
+  number_ = value.value_or(0);
+  kind_ = end == length && value ? Kind::number : Kind::mark;
 }
 
 /// A doubled quote stands for itself. A string that is not closed becomes a mark.

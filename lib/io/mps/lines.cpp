@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <string>
+
+#include "base/number.hpp"
 
 namespace eipa::mps {
 namespace {
@@ -71,19 +72,8 @@ void split_at_blanks(std::string_view text, std::vector<std::string_view>& words
 }  // namespace
 
 std::optional<double> parse_number(std::string_view word) {
-  if (word.starts_with('+') && !word.starts_with("+-")) word.remove_prefix(1);
-  std::string with_e;
-  if (const auto exponent = std::ranges::find_if(word, [](char c) { return c == 'D' || c == 'd'; });
-      exponent != word.end()) {
-    with_e = word;
-    with_e[static_cast<std::size_t>(exponent - word.begin())] = 'e';
-    word = with_e;
-  }
-  double value = 0;
-  const char* const last = word.data() + word.size();
-  const auto [end, error] = std::from_chars(word.data(), last, value);
-  if (error != std::errc{} || end != last || std::isnan(value)) return std::nullopt;
-  return value;
+  const std::optional<double> value = text::parse_fortran_number(word);
+  return value && !std::isnan(*value) ? value : std::nullopt;
 }
 
 double LineReader::number(std::size_t position) const {

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "base/decode.hpp"
 #include "io/mps/bounds.hpp"
 #include "io/mps/callbacks.hpp"
 #include "io/mps/sections.hpp"
@@ -34,12 +35,12 @@ void set_names_and_bounds(const Contents& contents, Diagnostics& diagnostics, Pr
   problem.variable_names.reserve(contents.columns.size());
   problem.variable_bounds.reserve(contents.columns.size());
   for (Id id = 0; id < contents.columns.size(); ++id) {
-    problem.variable_names.emplace_back(contents.column_names[id]);
+    problem.variable_names.push_back(text::to_utf8(contents.column_names[id]));
     problem.variable_bounds.push_back(bounds_of(contents.columns[id], contents.column_names[id], diagnostics));
   }
   for (Id id = 0; id < contents.rows.size(); ++id) {
     if (contents.rows[id].kind == 'N') continue;
-    problem.constraint_names.emplace_back(contents.row_names[id]);
+    problem.constraint_names.push_back(text::to_utf8(contents.row_names[id]));
     problem.constraint_bounds.push_back(bounds_of(contents.rows[id], contents.row_names[id], diagnostics));
   }
 }
@@ -58,7 +59,7 @@ FileProblem read(std::string text, const std::string& file, bool relax_integrali
   }
   std::string().swap(text);  // It can take more memory than the problem.
   FileProblem model;
-  model.name = contents.name;
+  model.name = text::to_utf8(contents.name);
   model.problem.sense = contents.sense;
   set_names_and_bounds(contents, diagnostics, model.problem);
   attach_callbacks(collect_terms(contents, diagnostics), model.problem);

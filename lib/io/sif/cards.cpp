@@ -1,8 +1,9 @@
 #include "io/sif/cards.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
+
+#include "base/number.hpp"
 
 namespace eipa::sif {
 namespace {
@@ -62,11 +63,8 @@ std::optional<double> parse_number(std::string_view text) {
     if (is_sign && !plain.empty() && plain.back() != 'e') plain += 'e';
     plain += std::string_view("DdE").find(letter) != npos ? 'e' : letter;
   }
-  const char* const last = plain.data() + plain.size();
-  double value = 0;
-  const auto [end, error] = std::from_chars(plain.data() + (plain.starts_with('+') ? 1 : 0), last, value);
-  if (error != std::errc{} || end != last || !std::isfinite(value)) return std::nullopt;
-  return value;
+  const std::optional<double> value = text::parse_number(plain);
+  return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
 std::string_view CardReader::take_line() {

@@ -51,6 +51,12 @@ TEST(MpsFormat, ReadsFixedFormatWithBlanksInNames) {
   EXPECT_THAT(problem.hessian.pattern, IsEmpty());
 }
 
+TEST(MpsFormat, ALetterOfLatin1FillsOneColumnAndNamesAndMessagesAreUtf8) {
+  const Model model = read_mps("NAME;* é;ROWS; N  C;COLUMNS;    \xD6L \xC0 \xC9T\xC9  C         1.0;ENDATA");
+  EXPECT_THAT(model.problem.variable_names, ElementsAre("ÖL À ÉTÉ"));
+  expect_errors({{with(" Z \xD6L 1"), "'ÖL'"}});
+}
+
 TEST(MpsFormat, FixedFormatTakesBlankNamesLongNumbersAndComments) {
   const Model model = read_mps(
       "NAME          A B;ROWS; N  MY COST;  L R         $ any text;COLUMNS;"
