@@ -72,7 +72,7 @@ target_link_libraries(eipa_sif PUBLIC eipa PRIVATE eipa_model Threads::Threads Z
 set_property(TARGET eipa_sif APPEND PROPERTY INSTALL_RPATH "$ORIGIN")
 
 # Its users write C, so it asks for no C++ standard. Its search path finds libeipa beside it, wherever that is.
-eipa_add_objects(eipa_ipopt_objects ipopt APART options/option_file.cpp options/option_names.cpp)
+eipa_add_objects(eipa_ipopt_objects ipopt APART options/option_file.cpp options/given_options.cpp)
 target_compile_options(eipa_ipopt_objects PRIVATE $<$<CONFIG:Release>:-O1>) # It compiles sooner, and has no loop that matters.
 string(REPLACE . , ipopt_numbers ${eipa_ipopt_version})
 target_compile_definitions(eipa_ipopt_objects PUBLIC EIPA_IPOPT_VERSION=${ipopt_numbers})

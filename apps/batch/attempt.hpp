@@ -15,7 +15,7 @@ namespace eipa::apps {
 /// A solver as a batch runs it. Each function runs in the problem's own process.
 struct BatchSolver {
   std::function<void()> prepare{};  ///< Optional. Runs before the problem is read.
-  ReadingOptions reading{};
+  DriverOptions reading{};
   std::function<Result(const Problem&)> solve{};
   std::function<void(const Problem&, Result&)> review{};  ///< Optional. Runs once the peak memory is taken.
   /// Optional. Runs last, and is told how many seconds the reading took.

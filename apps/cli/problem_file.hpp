@@ -32,6 +32,6 @@ struct ProblemFile {
 
 /// Reads the file in the format that its extension names, for an evaluator with `threads` threads.
 /// Throws UserError or ReadError.
-[[nodiscard]] FileProblem load(const ProblemFile& file, const ReadingOptions& reading, Index threads = 1);
+[[nodiscard]] FileProblem load(const ProblemFile& file, const DriverOptions& reading, Index threads = 1);
 
 }  // namespace eipa::apps

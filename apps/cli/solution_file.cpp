@@ -19,7 +19,7 @@ namespace {
 constexpr std::uintmax_t most_bytes = 2'000'000'000;
 
 ProblemAndPoint load_ampl_solution(const ProblemFile& file, const std::filesystem::path& solution,
-                                   const ReadingOptions& reading) {
+                                   const DriverOptions& reading) {
   if (format_of(file.path) != Format::nl)
     throw UserError(fmt::format("cannot use {}: a .sol file goes with a .nl file", solution.string()));
   ProblemAndPoint both{file, load(file, reading), {}, {}};
@@ -78,7 +78,7 @@ Result confirmed_result(const JsonObject& stored, const Problem& problem) {
 }  // namespace
 
 ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesystem::path& solution, Purpose purpose,
-                                   const ReadingOptions& reading, Index threads) {
+                                   const DriverOptions& reading, Index threads) {
   if (has_extension(without_gz(solution), ".SOL")) return load_ampl_solution(file, solution, reading);
   const std::string source = solution.string();
   const JsonObject stored(text::to_utf8(text::decode(read_input(solution, most_bytes))), source);

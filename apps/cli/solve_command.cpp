@@ -20,14 +20,14 @@
 #include "cli/solution_file.hpp"
 #include "cli/solution_keeper.hpp"
 #include "cli/user_error.hpp"
+#include "ipopt/outcome.hpp"
 
 namespace eipa::apps {
 namespace {
 
 struct SolveRequest {
   ProblemFile file;
-  Options options;
-  ReadingOptions reading;
+  GivenOptions options = options_with_log();
   Outputs outputs;
   std::optional<std::filesystem::path> start;
 };
@@ -53,15 +53,16 @@ void start_from_point(const std::filesystem::path& source, ProblemAndPoint& give
   problem.start_multipliers = std::move(given.multipliers);
 }
 
-ProblemAndPoint read_request(const SolveRequest& request) {
-  if (!request.start) return {request.file, load(request.file, request.reading, request.options.threads), {}, {}};
+ProblemAndPoint read_request(const SolveRequest& request, const Settings& settings) {
+  if (!request.start) return {request.file, load(request.file, settings.driver, settings.options.threads), {}, {}};
   ProblemAndPoint given =
-      load_with_solution(request.file, *request.start, Purpose::start, request.reading, request.options.threads);
+      load_with_solution(request.file, *request.start, Purpose::start, settings.driver, settings.options.threads);
   start_from_point(*request.start, given);
   return given;
 }
 
 Exit run_solve(const SolveRequest& request, const Solve& solve) {
+  const Settings settings = settle(request.options);
   if (std::error_code missing; std::filesystem::is_directory(request.file.path, missing)) {
     throw UserError(
         fmt::format("cannot read {}: it is a folder, which `eipa batch` takes", request.file.path.string()));
@@ -69,37 +70,44 @@ Exit run_solve(const SolveRequest& request, const Solve& solve) {
   if (request.outputs.solution) require_place_for_solution(*request.outputs.solution);
 
   const auto reading_began = std::chrono::steady_clock::now();
-  const ProblemAndPoint given = read_request(request);
+  const ProblemAndPoint given = read_request(request, settings);
   const std::chrono::duration<double> reading = std::chrono::steady_clock::now() - reading_began;
   print_notices(given.loaded.notices);
-  if (request.outputs.has_log()) {
+  if (request.outputs.has_log(settings.driver)) {
     const std::string parameters = given.file.parameters.empty() ? "" : " with " + given.file.assignments();
     print_line(fmt::format("Read {}{} in {:.2f} s", given.file.name(), parameters, reading.count()));
   }
-  return solve_and_report(given.file, given.loaded, request.options, request.outputs, solve, given.earlier);
+  return solve_and_report(given.file, given.loaded, settings, request.outputs, solve, given.earlier);
 }
 
 }  // namespace
 
-Exit solve_and_report(const ProblemFile& file, const FileProblem& loaded, Options options, const Outputs& outputs,
+Exit solve_and_report(const ProblemFile& file, const FileProblem& loaded, Settings settings, const Outputs& outputs,
                       const Solve& solve, Result earlier) {
+  Options& options = settings.options;
+  const bool has_log = outputs.has_log(settings.driver);
+  if (!has_log) settings.driver.print_level = 0;
+  ipopt::Output output(print_line);
+  output.follow(settings.driver);
   limit_blas_threads(blas_threads(options));
   options.stop_flag = &catch_interrupt();  // Until here there was no point to save, and a signal ended the process.
   catch_termination(/*also_closed_pipe=*/outputs.solution.has_value());
-  if (outputs.has_log()) options.log = print_line;
+  if (output.shows(ipopt::Level::log))
+    options.log = [&](std::string_view line) { output.write(ipopt::Level::log, line); };
   std::optional<SolutionKeeper> keeper;
   if (outputs.solution) keeper.emplace(*outputs.solution, file, loaded).follow(options);
   if (keeper) keeper->remember(std::move(earlier));
-  const Result result = solve(loaded.problem, options);
+  Result result = solve(loaded.problem, options);
+  if (!settings.driver.gives_fixed_multipliers) ipopt::clear_fixed_multipliers(loaded.problem, result);
 
   if (outputs.json) {
     print_line(to_json(result_record(file, loaded, result, peak_memory_mb())));
-  } else if (outputs.quiet && !result.solved()) {
+  } else if (!has_log && !result.solved()) {
     print_diagnostic(fmt::format("{}: {}", to_string(result.status), result.message));
   }
   if (keeper && !keeper->write(result)) {
     print_notices({fmt::format("the run reached no point, so {} stays as it was", outputs.solution->string())});
-  } else if (outputs.has_log()) {
+  } else if (has_log) {
     print_answer(loaded.problem, result, outputs.solution);
   }
   return result.solved() ? Exit::success : Exit::unsolved;
@@ -121,7 +129,8 @@ Command solve_command(Solve solve) {
                        .help = "Go on, warm, from a solution file or a .sol file",
                        .accept = [request](const std::string& path) { request->start = path; },
                        .synonyms = {"warm_start", "warm_start_init_point", "resume"}});
-  add_option_flags(arguments, request->options, &request->reading);
+  add_option_flags(arguments, request->options);
+  arguments.push_back(integrality_flag(request->options));
   return {"solve", "Solve a problem", std::move(arguments),
           [request, solve = std::move(solve)] { return run_solve(*request, solve); }};
 }

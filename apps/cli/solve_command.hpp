@@ -7,10 +7,14 @@
 #include "cli/command.hpp"
 #include "cli/problem_file.hpp"
 #include "eipa/result.hpp"
+#include "ipopt/output.hpp"
 
 namespace eipa::apps {
 
 using Solve = std::function<Result(const Problem&, const Options&)>;
+
+/// The options of a program that prints a log, before any is given.
+[[nodiscard]] inline GivenOptions options_with_log() { return GivenOptions(Reach::output, {.print_level = 5}); }
 
 /// Where the outcome of a solve goes.
 struct Outputs {
@@ -18,11 +22,13 @@ struct Outputs {
   bool json = false;
   bool quiet = false;
 
-  [[nodiscard]] bool has_log() const { return !json && !quiet; }
+  [[nodiscard]] bool has_log(const DriverOptions& driver) const {
+    return !json && !quiet && !driver.is_silent && driver.print_level >= static_cast<Index>(ipopt::Level::log);
+  }
 };
 
 /// Solves until it ends or a signal asks it to, and then saves and prints the result. Throws UserError.
-[[nodiscard]] Exit solve_and_report(const ProblemFile& file, const FileProblem& loaded, Options options,
+[[nodiscard]] Exit solve_and_report(const ProblemFile& file, const FileProblem& loaded, Settings settings,
                                     const Outputs& outputs, const Solve& solve, Result earlier = {});
 
 /// The command `solve`, which reads a file and reports what this function makes of it.

@@ -9,8 +9,8 @@
 
 #include "base/nearest.hpp"
 #include "cli/wording.hpp"
+#include "options/given_options.hpp"
 #include "options/ignored_options.hpp"
-#include "options/option_names.hpp"
 
 namespace eipa::apps {
 namespace {
@@ -69,10 +69,6 @@ std::string commands_with(std::string_view flag, const std::vector<Command>& com
   return names;
 }
 
-bool is_ipopt_option(const std::string& word) {
-  return std::ranges::count(ipopt::honoured_options(ipopt::Name::eipa), word) > 0;
-}
-
 }  // namespace
 
 std::string advice_on_flag(std::string_view flag, const std::vector<Argument>& arguments,
@@ -89,7 +85,7 @@ std::string advice_on_flag(std::string_view flag, const std::vector<Argument>& a
     return "; it goes after the command " + owners;
   }
   const bool takes_options = find_word("option_file", spellings).has_value();
-  if (takes_options && is_ipopt_option(word))
+  if (takes_options && ipopt::honoured_options(ipopt::Name::eipa).contains(word))
     return fmt::format("; Ipopt's option {} can go in an --option-file", word);
   const std::optional<Spelling> slip = find_slip(word, spellings);
   // Ipopt has whole families of options that resemble ours, so only a very near miss goes before them.

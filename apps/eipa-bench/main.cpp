@@ -21,7 +21,7 @@ namespace {
 
 struct BenchRequest {
   BatchSettings settings;
-  Options options;
+  GivenOptions options{Reach::solver};
   std::filesystem::path folder;
   std::vector<std::string> solvers;
   Measure measure = Measure::seconds;
@@ -41,11 +41,12 @@ void add_solvers(std::vector<std::string>& solvers, const std::string& list) {
 Exit run_bench(BenchRequest& request) {
   if (request.folder.empty()) throw UserError("--out FOLDER is required");
   if (request.solvers.empty()) request.solvers = {"auto", "ipopt"};
+  const Options options = settle(request.options).options;
   std::vector<Contender> contenders;
   std::vector<std::filesystem::path> results;
   for (const std::string& name : request.solvers) {
     results.push_back(request.folder / (name + ".csv"));
-    contenders.push_back({name, make_solver(name, request.options), results.back()});
+    contenders.push_back({name, make_solver(name, options), results.back()});
   }
 
   std::error_code error;

@@ -15,13 +15,14 @@
 #include "eipa/solver.hpp"
 #include "io/matpower/matpower.hpp"
 #include "io/matpower/model.hpp"
+#include "ipopt/restatement.hpp"
 
 namespace eipa::apps {
 namespace {
 
 struct OpfRequest {
   ProblemFile file;
-  Options options;
+  GivenOptions options = options_with_log();
   Outputs outputs;
 };
 
@@ -38,15 +39,17 @@ matpower::Grid read_grid(const std::filesystem::path& file) {
 
 Exit run_opf(const OpfRequest& request) {
   const ProblemFile& file = request.file;
+  const Settings settings = settle(request.options);
   if (request.outputs.solution) require_place_for_solution(*request.outputs.solution);
   const matpower::Grid grid = read_grid(file.path);
   print_notices(grid.notices);
-  if (request.outputs.has_log()) {
+  if (request.outputs.has_log(settings.driver)) {
     print_line(fmt::format("Read {}. In service: buses {}, generators {}, branches {}. Base: {:g} MVA", file.name(),
                            grid.buses.size(), grid.generators.size(), grid.branches.size(), grid.base_mva));
   }
-  return solve_and_report(file, {file.name(), matpower::optimal_power_flow(grid), {}, grid.notices}, request.options,
-                          request.outputs, solve);
+  FileProblem loaded{file.name(), matpower::optimal_power_flow(grid), {}, grid.notices};
+  ipopt::restate(loaded.problem, settings.driver);
+  return solve_and_report(file, loaded, settings, request.outputs, solve);
 }
 
 Program opf_program(OpfRequest& request) {

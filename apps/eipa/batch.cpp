@@ -15,20 +15,20 @@ namespace {
 
 struct BatchRequest {
   BatchSettings settings;
-  Options options;
-  ReadingOptions reading;
+  GivenOptions options{Reach::problem};
   std::filesystem::path out;
 };
 
 Exit run_batch_command(const BatchRequest& request) {
   if (request.out.empty()) throw UserError("--out OUT.csv is required");
-  const BatchSolver solver{.reading = request.reading,
-                           .solve = [&](const Problem& problem) { return solve(problem, request.options); },
-                           .time_limit = request.options.time_limit,
-                           .cpu_time_limit = request.options.cpu_time_limit,
-                           .threads = request.options.threads,
-                           .blas_threads = blas_threads(request.options),
-                           .options = describe_changes(request.options, request.reading)};
+  const Settings settings = settle(request.options);
+  const BatchSolver solver{.reading = settings.driver,
+                           .solve = [&](const Problem& problem) { return solve(problem, settings.options); },
+                           .time_limit = settings.options.time_limit,
+                           .cpu_time_limit = settings.options.cpu_time_limit,
+                           .threads = settings.options.threads,
+                           .blas_threads = blas_threads(settings.options),
+                           .options = describe_changes(settings.options, settings.driver)};
   run_batch(request.settings, {{.name = "", .solver = solver, .results = request.out}});
   return Exit::success;
 }
@@ -43,7 +43,8 @@ Command batch_command() {
                        .help = "The results file, with a row for each problem (required)",
                        .accept = [request](const std::string& path) { request->out = path; },
                        .synonyms = {"o", "output"}});
-  add_option_flags(arguments, request->options, &request->reading);
+  add_option_flags(arguments, request->options);
+  arguments.push_back(integrality_flag(request->options));
   return {"batch", "Solve many problems, each in its own process", std::move(arguments),
           [request] { return run_batch_command(*request); }};
 }

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "cli/command_line.hpp"
 
 namespace eipa::apps {
@@ -13,9 +10,5 @@ namespace eipa::apps {
 [[nodiscard]] Command profile_command();
 [[nodiscard]] Command options_command();
 [[nodiscard]] Command as_ipopt_command();
-
-/// `eipa STUB -AMPL [key=value]...` follows AMPL's conventions and not a command's, so it reads its own arguments.
-[[nodiscard]] bool is_ampl_call(const std::vector<std::string>& arguments);
-[[nodiscard]] Exit run_ampl(std::vector<std::string> arguments);
 
 }  // namespace eipa::apps

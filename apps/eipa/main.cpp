@@ -1,10 +1,12 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <string>
 #include <system_error>
 #include <vector>
 
+#include "cli/ampl/driver.hpp"
 #include "cli/command_line.hpp"
 #include "cli/process.hpp"
 #include "cli/solve_command.hpp"
@@ -37,8 +39,8 @@ int main(int argc, char** argv) {
   namespace apps = eipa::apps;
   apps::limit_blas_threads(1);
   const std::vector<std::string> arguments(argv + 1, argv + argc);
-  if (apps::is_ampl_call(arguments)) {
-    return apps::run_and_report("eipa", [&] { return apps::run_ampl(arguments); });
+  if (std::ranges::count(arguments, "-AMPL") > 0) {  // That follows AMPL's conventions, and not a command's.
+    return apps::run_and_report("eipa", [&] { return apps::run_ampl(eipa::ipopt::Name::eipa, arguments); });
   }
   const apps::Program program{
       .name = "eipa",

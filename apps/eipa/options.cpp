@@ -1,5 +1,3 @@
-#include "eipa/options.hpp"
-
 #include <fmt/format.h>
 
 #include <cstddef>
@@ -11,6 +9,7 @@
 #include "cli/option_flags.hpp"
 #include "cli/output.hpp"
 #include "commands.hpp"
+#include "options/own_names.hpp"
 
 namespace eipa::apps {
 namespace {
@@ -20,27 +19,16 @@ constexpr std::string_view markdown_heading = R"(# Options
 <!-- The output of `eipa options --markdown`. Regenerate it with `./dev docs`. -->
 
 An option such as `time_limit` is the member `eipa::Options::time_limit`, the name `"time_limit"` in
-`eipa::set_option`, and the flag `--time-limit` of `eipa solve`.
+`eipa::set_option`, and the flag `--time-limit` of `eipa solve`. Most problems need no option, and few need more than the
+everyday ones. [Ipopt's names](from-ipopt.md#options) and [SciPy's](scipy.md#options) have their own pages.
 
-| Option | Default | Values | Meaning |
-|---|---|---|---|)";
-
-std::string table_cell(std::string_view text) {
-  std::string cell;
-  for (const char letter : text) {
-    if (letter == '|') cell += '\\';
-    cell += letter;
-  }
-  return cell;
-}
-
-void print_markdown() {
-  print_line(markdown_heading);
-  for (const OptionDescription& option : describe_options()) {
-    print_line(fmt::format("| `{}` | `{}` | {} | {} |", option.name, option.default_value, table_cell(option.range),
-                           table_cell(option.help)));
-  }
-}
+- The solver [scales the problem](scaling.md), from an estimate of each variable's *typical magnitude*. *Unscaled* means
+  in the units in which you wrote it.
+- A *relative error* is a residual of the optimality conditions divided by the magnitude of its terms.
+  [statuses.md](statuses.md#solved-and-acceptable) has the formulas, and explains each status.
+- A *complementarity product* is a multiplier times the distance to its bound.
+- A *warm start* is given multipliers as well as a point, and a *cold start* only the point.
+- *The paper* is the publication of EIPA that [paper.md](paper.md) describes.)";
 
 void print_indented_paragraph(const std::string& text) {
   constexpr std::size_t width = 76;
@@ -56,20 +44,25 @@ void print_indented_paragraph(const std::string& text) {
   print_line("    " + line);
 }
 
-void print_text() {
-  for (const OptionDescription& option : describe_options()) {
-    print_line(fmt::format("{} ({})", option.name, flag_of(option)));
-    print_indented_paragraph(option.help);
-    print_indented_paragraph(fmt::format("Values: {}. Default: {}.", option.range, option.default_value));
-    print_line("");
+void print_option(const registry::Declaration& option, bool markdown) {
+  const std::string usual = text_of(option, {});
+  if (markdown) {
+    print_line(fmt::format("| `{}` | `{}` | {} | {} |", option.name, usual, rule_of(option.values), option.help));
+  } else {
+    print_line(fmt::format("\n{} ({})", option.name, flag_of(option.name)));
+    print_indented_paragraph(std::string(option.help));
+    print_indented_paragraph(fmt::format("Values: {}. Default: {}.", rule_of(option.values), usual));
   }
 }
 
 Exit run_options(bool markdown) {
-  if (markdown) {
-    print_markdown();
-  } else {
-    print_text();
+  print_line(markdown ? markdown_heading : "Most problems need no option, and few need more than the everyday ones.");
+  for (const std::string_view topic : registry::topics) {
+    print_line(fmt::format("\n## {}", topic));
+    if (markdown) print_line("\n| Option | Default | Values | Meaning |\n|---|---|---|---|");
+    for (const registry::Declaration& option : registry::own_options) {
+      if (option.topic == topic) print_option(option, markdown);
+    }
   }
   return Exit::success;
 }

@@ -19,8 +19,7 @@ namespace {
 struct VerifyRequest {
   ProblemFile file;
   std::filesystem::path solution;
-  Options options;
-  ReadingOptions reading;
+  GivenOptions options{Reach::problem};
   bool json = false;
 };
 
@@ -57,10 +56,11 @@ Exit run_verify(const VerifyRequest& request) {
     throw UserError(fmt::format("the problem comes first; try `eipa verify {} {}`", request.solution.string(),
                                 request.file.path.string()));
   }
+  const Settings settings = settle(request.options);
   const ProblemAndPoint given =
-      load_with_solution(request.file, request.solution, Purpose::verify, request.reading, request.options.threads);
+      load_with_solution(request.file, request.solution, Purpose::verify, settings.driver, settings.options.threads);
   print_notices(given.loaded.notices);
-  const Verification found = verify(given.loaded.problem, given.x, given.multipliers, request.options);
+  const Verification found = verify(given.loaded.problem, given.x, given.multipliers, settings.options);
   if (found.status == Status::invalid_problem) {
     throw UserError(fmt::format("cannot verify {} for {}: {}", request.solution.string(), request.file.path.string(),
                                 found.message));
@@ -82,7 +82,8 @@ Command verify_command() {
                        .help = "The point: a solution file of eipa's (.json), or any solver's .sol file for a .nl file",
                        .accept = [request](const std::string& path) { request->solution = path; }});
   arguments.push_back(switch_flag("--json", "Print one JSON object", request->json));
-  add_option_flags(arguments, request->options, &request->reading);
+  add_option_flags(arguments, request->options);
+  arguments.push_back(integrality_flag(request->options));
   return {"verify", "Apply the certificate of a local optimum to a point; exit with 0 if it passes, and with 1 if not",
           std::move(arguments), [request] { return run_verify(*request); }};
 }

@@ -14,7 +14,7 @@
 #include "ipopt/current_iterate.hpp"
 #include "ipopt/output.hpp"
 #include "ipopt/scaling.hpp"
-#include "options/driver_options.hpp"
+#include "options/given_options.hpp"
 
 namespace eipa::ipopt {
 
@@ -40,10 +40,12 @@ struct Request {
   std::function<Multipliers()> read_multipliers;
   UserDataPtr user_data = nullptr;  ///< For the intermediate callback.
   const std::atomic<bool>* stop_flag = nullptr;
+  /// The functions of a file need no order of calls, and eipa's log of it is unscaled.
+  bool is_from_file = false;
 };
 
 /// Solves as Ipopt would, with its options, scaling, signs and levels of output. It stands behind an IpoptProblem,
-/// Python's `eipa.Problem`, and the program `ipopt`.
+/// Python's `eipa.Problem`, and the programs' AMPL mode.
 class Driver {
  public:
   explicit Driver(Name name, Output::Console console = Output::write_to_stdout);
@@ -53,9 +55,10 @@ class Driver {
   bool set_scaling(Scaling scaling);
   void set_intermediate_callback(Intermediate_CB callback) { intermediate_ = callback; }
 
-  void add_notice(std::string notice) { notices_.push_back(std::move(notice)); }
-
+  /// With the options of `set_option`, overridden by the option file.
   Answer solve(const Request& request);
+  /// With these in their place. Throws OptionError and PatternError.
+  Answer run(Settings settings, const Request& request);
 
   /// Why the last call that failed did so.
   [[nodiscard]] const std::string& last_fault() const { return last_fault_; }
@@ -63,23 +66,13 @@ class Driver {
   [[nodiscard]] const CurrentIterate* current_iterate() const { return current_; }
 
  private:
-  struct Settings {
-    Options options;
-    DriverOptions driver;
-  };
-
-  /// The settings of one solve: those of the calls, overridden by the option file. Nothing if that has a fault.
-  std::optional<Settings> read_settings();
-  Answer run(Settings settings, const Request& request);
-  /// Gives the problem its sense and its scales.
-  [[nodiscard]] Scaling apply_scaling(const Settings& settings, Problem& problem) const;
   bool call_intermediate(const CurrentIterate& iterate, double step_norm, UserDataPtr user_data);
-  void set_levels(const DriverOptions& driver);
+  void add_notices(const std::vector<std::string>& notices);
   /// Records a fault, and returns false.
   bool refuse(std::string fault);
   void write_messages();
 
-  Settings settings_;
+  GivenOptions given_;
   Scaling user_scaling_;
   Intermediate_CB intermediate_ = nullptr;
   const CurrentIterate* current_ = nullptr;

@@ -6,7 +6,6 @@
 #include <chrono>
 #include <cmath>
 
-#include "base/log_row.hpp"
 #include "eipa/solver.hpp"
 #include "ipopt/outcome.hpp"
 #include "ipopt/version.hpp"
@@ -20,35 +19,38 @@ void write_outcome(Output& output, const Result& result) {
                fmt::format("eipa: {}: {}", to_string(result.status), result.message));
 }
 
-class OwnLog final : public Log {
+class OwnLog final : public Log, private TextLog {
  public:
-  OwnLog(Output& output, const Scaling& scaling, Options& options)
-      : output_(output), rescales_(output.shows(Level::log) && !scaling.is_identity()) {
-    if (!output.shows(Level::log)) return;
-    options.log = [this](std::string_view line) {
-      if (rescales_ && text::log_row_tail(line)) {
-        row_ = line;
-      } else {
-        output_.write(Level::log, line);
-      }
-    };
-  }
+  OwnLog(Output& output, bool rescales)
+      : TextLog([&output](std::string_view line) { output.write(Level::log, line); }),
+        output_(output),
+        rescales_(rescales && output.shows(Level::log)) {}
 
+  [[nodiscard]] Observer* observer() override { return output_.shows(Level::log) ? this : nullptr; }
   [[nodiscard]] bool needs_iterates() const override { return rescales_; }
 
   void write_row(const CurrentIterate& iterate, double /*step_norm*/) override {
-    const auto tail = text::log_row_tail(row_);
-    if (!tail) return;
-    const auto [objective, violation, stationarity] = iterate.scaled_measures();
-    output_.write(Level::log, text::log_row_head(iterate.iteration.number, objective, violation, stationarity) + *tail);
+    if (!rescales_) return;
+    const Measures& scaled = iterate.scaled_measures();
+    Iteration row = iterate.iteration;
+    row.objective = scaled.objective;
+    row.violation = scaled.violation;
+    row.stationarity = scaled.stationarity;
+    TextLog::on_iterate(row, kind_);
   }
 
   void finish(const Result& result, ApplicationReturnStatus /*code*/) override { write_outcome(output_, result); }
 
  private:
+  /// To rescale a row takes its point, which `write_row` gets next.
+  void on_iterate(const Iteration& iteration, StepKind kind) override {
+    kind_ = kind;
+    if (!rescales_) TextLog::on_iterate(iteration, kind);
+  }
+
   Output& output_;
   bool rescales_;
-  std::string row_;  // waits for its iterate, which follows at once
+  StepKind kind_ = StepKind::start;
 };
 
 // Clients take every line that begins with a digit for a row, and every line between the heading and the count of the
@@ -175,9 +177,7 @@ class IpoptsLog final : public Log {
 
 }  // namespace
 
-std::unique_ptr<Log> start_own_log(Output& output, const Scaling& scaling, Options& options) {
-  return std::make_unique<OwnLog>(output, scaling, options);
-}
+std::unique_ptr<Log> start_own_log(Output& output, bool rescales) { return std::make_unique<OwnLog>(output, rescales); }
 
 std::unique_ptr<Log> start_ipopts_log(Output& output, const DriverOptions& driver, const Problem& problem,
                                       Sense stated_sense, const Scaling& scaling, double final_barrier) {

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "eipa/ipopt.h"
+#include "eipa/observer.hpp"
 #include "eipa/result.hpp"
 #include "ipopt/current_iterate.hpp"
 #include "ipopt/output.hpp"
@@ -15,13 +16,15 @@ class Log {
  public:
   virtual ~Log() = default;
 
+  /// What takes the solver's events, if anything.
+  [[nodiscard]] virtual Observer* observer() { return nullptr; }
   [[nodiscard]] virtual bool needs_iterates() const = 0;
   virtual void write_row(const CurrentIterate& iterate, double step_norm) = 0;
   virtual void finish(const Result& result, ApplicationReturnStatus code) = 0;
 };
 
-/// eipa's own, with the rows in the user's scaling. It sets the sink of the options.
-[[nodiscard]] std::unique_ptr<Log> start_own_log(Output& output, const Scaling& scaling, Options& options);
+/// eipa's own, which may give its rows in the user's scaling.
+[[nodiscard]] std::unique_ptr<Log> start_own_log(Output& output, bool rescales);
 
 /// In the form that Ipopt's clients parse.
 [[nodiscard]] std::unique_ptr<Log> start_ipopts_log(Output& output, const DriverOptions& driver, const Problem& problem,

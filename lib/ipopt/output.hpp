@@ -7,6 +7,8 @@
 #include <string>
 #include <string_view>
 
+#include "options/driver_options.hpp"
+
 namespace eipa::ipopt {
 
 /// The least print_level at which a line appears.
@@ -25,18 +27,25 @@ class Output {
 
   explicit Output(Console console) : console_(std::move(console)) {}
 
-  void set_console_level(int level) { console_level_ = level; }
-  void set_silent(bool is_silent) { is_silent_ = is_silent; }
+  void set_levels(const DriverOptions& driver) {
+    console_level_ = driver.print_level;
+    is_silent_ = driver.is_silent;
+  }
 
-  /// Replaces the file, and returns false if it cannot be written.
-  bool open_file(const std::string& name, int level, bool appends) {
+  /// Sets the levels, and opens the output file unless it is open. Throws OptionError.
+  void follow(const DriverOptions& driver) {
+    set_levels(driver);
+    if (driver.output_file.empty() || driver.output_file == file_name_) return;
+    open_file(driver.output_file, driver.file_print_level, driver.appends_to_file);
+  }
+
+  /// Replaces the file. Throws OptionError.
+  void open_file(const std::string& name, Index level, bool appends) {
     file_ = std::ofstream(name, appends ? std::ios::app : std::ios::out);
     file_name_ = file_ ? name : "";
     file_level_ = file_ ? level : 0;
-    return file_.is_open();
+    if (!file_) throw OptionError(name + ": cannot write the output file");
   }
-
-  [[nodiscard]] const std::string& file_name() const { return file_name_; }
 
   [[nodiscard]] bool shows(Level level) const {
     return !is_silent_ && std::max(console_level_, file_level_) >= static_cast<int>(level);
@@ -51,8 +60,8 @@ class Output {
  private:
   Console console_;
   bool is_silent_ = false;
-  int console_level_ = 0;
-  int file_level_ = 0;
+  Index console_level_ = 0;
+  Index file_level_ = 0;
   std::string file_name_;
   std::ofstream file_;
 };

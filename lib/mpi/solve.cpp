@@ -11,7 +11,6 @@
 #include "mpi/distributed_factor.hpp"
 #include "mpi/shared_result.hpp"
 #include "solver/engine.hpp"
-#include "solver/log.hpp"
 
 namespace eipa::mpi {
 namespace {
@@ -107,7 +106,7 @@ Result solve(MPI_Comm communicator, const Problem& problem, const Options& optio
   Storage agreed = storage;
   if (std::optional<std::string> fault = agree_on(ranks, agreed)) {
     result = refusal(std::move(*fault));
-    log_on_first(ranks, options, [&] { log_summary(options, result); });
+    log_on_first(ranks, options, [&] { TextLog(options.log).on_result(result); });
   } else {
     Crew crew(ranks, std::move(agreed), options.stop_flag);
     if (ranks.is_first()) {

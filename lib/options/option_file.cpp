@@ -8,7 +8,7 @@
 #include <system_error>
 
 #include "base/decode.hpp"
-#include "options/setting.hpp"
+#include "options/declaration.hpp"
 
 namespace eipa::ipopt {
 namespace {
@@ -54,7 +54,7 @@ class Words {
 
 /// Elsewhere Ipopt would refuse a # inside a word, so there it can start a comment.
 bool names_a_file(std::string_view option) {
-  const std::string name = lower_case(option);
+  const std::string name = registry::lower_case(option);
   return name.ends_with("_file") || name.ends_with("_file_name") || name.ends_with("lib");
 }
 

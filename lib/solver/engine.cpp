@@ -14,7 +14,6 @@
 #include "problem/extra_variables.hpp"
 #include "problem/validation.hpp"
 #include "solver/attempts.hpp"
-#include "solver/log.hpp"
 #include "solver/verification.hpp"
 
 namespace eipa {
@@ -25,6 +24,36 @@ std::string summarize(const std::vector<DerivativeError>& errors) {
   std::string text = errors.front().message;
   for (std::size_t k = 1; k < std::min(errors.size(), named); ++k) text += "; " + errors[k].message;
   return errors.size() > named ? fmt::format("{}; and {} more", text, errors.size() - named) : text;
+}
+
+StepKind kind_of(const StepRecord& step) {
+  switch (step.kind) {
+    case StepRecord::Kind::start:
+      return StepKind::start;
+    case StepRecord::Kind::corrected:
+      return StepKind::corrected;
+    case StepRecord::Kind::unchecked:
+      return StepKind::unchecked;
+    case StepRecord::Kind::restoration:
+      return StepKind::restoration;
+    case StepRecord::Kind::refutation:
+      return StepKind::jump;
+    case StepRecord::Kind::newton:
+      break;
+  }
+  return StepKind::newton;
+}
+
+Setup setup_of(const Problem& problem, const StandardForm& form, const Options& options) {
+  const Index inequalities = form.variables() - form.first_slack();
+  return {.method = options.method,
+          .step = options.step,
+          .variables = std::ssize(problem.start),
+          .fixed_variables = std::ssize(problem.start) - form.first_slack(),
+          .equalities = form.constraints() - inequalities,
+          .inequalities = inequalities,
+          .jacobian_entries = std::ssize(problem.jacobian.pattern),
+          .hessian_entries = std::ssize(problem.hessian.pattern)};
 }
 
 /// Runs a part of the solve. What it throws becomes the result's status.
@@ -65,7 +94,14 @@ bool survive(auto& result, const Context& context, const Options& options, const
 
 }  // namespace
 
-Result Engine::solve(const Options& user_options) {
+template <typename... Parameters>
+void Engine::tell(void (Observer::*event)(Parameters...), const std::type_identity_t<Parameters>&... arguments) {
+  if (observer_ != nullptr) guarded("log", [&] { (observer_->*event)(arguments...); });
+}
+
+Result Engine::solve(const Options& user_options, Observer* observer) {
+  TextLog log(std::cref(user_options.log));
+  observer_ = observer == nullptr && user_options.log ? &log : observer;
   context_.reset();
   Result result;
   Options options;
@@ -74,9 +110,7 @@ Result Engine::solve(const Options& user_options) {
 
   bool is_intact = survive(result, context_, options, [&] {
     options = user_options;
-    if (user_options.log) {
-      options.log = [&](std::string_view line) { guarded("log", [&] { user_options.log(line); }); };
-    }
+    if (observer_ != nullptr) context_.notes.sink = [this](std::string_view note) { tell(&Observer::on_note, note); };
     const Stopwatch::Scope scope(context_.stopwatch, Phase::other);
     result.origin = problem_.source ? problem_.source->origin() : std::make_shared<const ResultOrigin>();
     Outcome outcome = run(options, monitor);
@@ -99,10 +133,9 @@ Result Engine::solve(const Options& user_options) {
   }
   context_.team.resize(1);  // no thread outlives the call
   write_costs(result);
-  if (options.log) {
-    Result unused;  // a sink that fails now must not cost the answer
-    survive(unused, context_, options, [&] { log_summary(options, result); });
-  }
+  Result unused;  // an observer that fails now must not cost the answer
+  survive(unused, context_, options, [&] { tell(&Observer::on_result, result); });
+  observer_ = nullptr;
   monitor.reset();
   context_.notes.sink = nullptr;
   if (!is_intact) workspace_.reset();  // an exception may have left it half built
@@ -114,7 +147,6 @@ Verification Engine::verify(const std::vector<double>& x, const Multipliers& mul
   context_.reset();
   Verification verification;
   survive(verification, context_, options, [&] {
-    options.log = nullptr;
     options.method = Method::primal_dual;
     std::optional<std::string> fault = prepare(options);
     if (!fault) fault = find_point_fault(problem_, x, multipliers);
@@ -154,7 +186,6 @@ std::optional<std::string> Engine::prepare(Options& options) {
       Interruption(options.time_limit - context_.stopwatch.elapsed(), options.stop_flag, options.cpu_time_limit);
   const Index processors = options.threads > 1 ? std::max(std::thread::hardware_concurrency(), 1U) : 1;
   context_.team.resize(static_cast<int>(std::min(options.threads, processors)));
-  context_.notes.sink = options.log;
 
   if (options.check_derivatives) {
     const std::vector<DerivativeError> errors = find_derivative_errors(problem_, usual_derivative_tolerance, context_);
@@ -171,7 +202,7 @@ std::optional<std::string> Engine::prepare(Options& options) {
 
 Outcome Engine::run(Options& options, std::optional<Monitor>& monitor) {
   if (std::optional<std::string> fault = prepare(options)) return {Status::invalid_problem, *fault};
-  if (options.log) log_problem(options, problem_, workspace_->form);
+  tell(&Observer::on_setup, setup_of(problem_, workspace_->form, options));
   if (const auto oversight = find_oversight(problem_)) context_.notes.write(*oversight);
   monitor.emplace(workspace_->form, options, context_,
                   [this, &options](const Progress& progress) { return report(options, progress); });
@@ -187,7 +218,7 @@ bool Engine::report(const Options& options, const Progress& progress) {
   // The method's figures are not those of a model with extra variables.
   const bool has_extras = extra_count(problem_) > 0;
   UserPoint& point = reported_.point;
-  if (options.on_iteration || (options.log && has_extras)) {
+  if (options.on_iteration || (observer_ != nullptr && has_extras)) {
     if (has_extras) {
       workspace_->form.write_answer(progress.point, reported_);
     } else {
@@ -195,26 +226,24 @@ bool Engine::report(const Options& options, const Progress& progress) {
     }
     measure_stationarity(point);
   }
-  const double objective = has_extras ? reported_.objective : progress.point.user_objective;
-  Progress logged = progress;
-  if (has_extras) logged.stationarity = point.stationarity;
-  if (options.log) log_iteration(options, logged, objective);
+  Iteration iteration{.number = progress.iteration,
+                      .restoration = progress.step.kind == StepRecord::Kind::restoration,
+                      .objective = has_extras ? reported_.objective : progress.point.user_objective,
+                      .violation = progress.violation,
+                      .stationarity = has_extras ? point.stationarity : progress.stationarity,
+                      .barrier = progress.step.barrier,
+                      .shift = progress.step.shift,
+                      .step_length = progress.step.length,
+                      .cg_products = progress.cg_products,
+                      .dual_step_length = progress.step.dual_length,
+                      .trials = progress.trials};
+  tell(&Observer::on_iterate, iteration, kind_of(progress.step));
   if (!options.on_iteration) return true;
-  const Iteration iteration{.number = progress.iteration,
-                            .restoration = progress.step.kind == StepRecord::Kind::restoration,
-                            .x = view(point.x),
-                            .y = view(point.y),
-                            .zl = view(point.zl),
-                            .zu = view(point.zu),
-                            .objective = objective,
-                            .violation = progress.violation,
-                            .stationarity = point.stationarity,
-                            .barrier = progress.step.barrier,
-                            .shift = progress.step.shift,
-                            .step_length = progress.step.length,
-                            .cg_products = progress.cg_products,
-                            .dual_step_length = progress.step.dual_length,
-                            .trials = progress.trials};
+  iteration.x = view(point.x);
+  iteration.y = view(point.y);
+  iteration.zl = view(point.zl);
+  iteration.zu = view(point.zu);
+  iteration.stationarity = point.stationarity;
   return guarded("iteration", [&] { return options.on_iteration(iteration); });
 }
 

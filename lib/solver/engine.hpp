@@ -1,8 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <type_traits>
 #include <utility>
 
+#include "eipa/observer.hpp"
 #include "eipa/result.hpp"
 #include "eipa/verify.hpp"
 #include "method/monitor.hpp"
@@ -20,7 +22,8 @@ class Engine {
     context_.make_kkt_factor = std::move(make_kkt_factor);
   }
 
-  Result solve(const Options& options);
+  /// Without an observer, `options.log` gets the log.
+  Result solve(const Options& options, Observer* observer = nullptr);
   /// Where multipliers that are absent come from: the certificate's least squares, or a short solve from the point.
   enum class Estimate { by_fitting, by_solving };
   Verification verify(const std::vector<double>& x, const Multipliers& multipliers, Options options,
@@ -32,6 +35,8 @@ class Engine {
   std::optional<std::string> prepare(Options& options);
   Outcome run(Options& options, std::optional<Monitor>& monitor);
   bool report(const Options& options, const Progress& progress);
+  template <typename... Parameters>
+  void tell(void (Observer::*event)(Parameters...), const std::type_identity_t<Parameters>&... arguments);
   void measure_stationarity(UserPoint& point);
   void write_point(Answer answer, const Options& options, Result& result);
   void write_costs(Result& result);
@@ -42,6 +47,7 @@ class Engine {
   Context context_;
   std::unique_ptr<Workspace> workspace_;
   Answer reported_;
+  Observer* observer_ = nullptr;  ///< During a solve that has one.
 };
 
 }  // namespace eipa

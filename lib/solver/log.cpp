@@ -1,10 +1,8 @@
-#include "solver/log.hpp"
-
 #include <fmt/format.h>
 
 #include <cmath>
 
-#include "base/log_row.hpp"
+#include "eipa/observer.hpp"
 #include "eipa/solver.hpp"
 
 namespace eipa {
@@ -12,18 +10,18 @@ namespace {
 
 constexpr Index lines_per_heading = 25;
 
-char mark(StepRecord::Kind kind) {
+char mark(StepKind kind) {
   switch (kind) {
-    case StepRecord::Kind::corrected:
+    case StepKind::corrected:
       return 'c';
-    case StepRecord::Kind::unchecked:
+    case StepKind::unchecked:
       return 'u';
-    case StepRecord::Kind::restoration:
+    case StepKind::restoration:
       return 'r';
-    case StepRecord::Kind::refutation:
+    case StepKind::jump:
       return 'n';
-    case StepRecord::Kind::start:
-    case StepRecord::Kind::newton:
+    case StepKind::start:
+    case StepKind::newton:
       break;
   }
   return ' ';
@@ -44,36 +42,35 @@ std::string counted(Index count, std::string noun) {
 
 }  // namespace
 
-void log_problem(const Options& options, const Problem& problem, const StandardForm& form) {
-  const int inequalities = form.variables() - form.first_slack();
-  options.log(
-      fmt::format("eipa {}, method {}, step {}", version(), to_string(options.method), to_string(options.step)));
-  options.log(fmt::format("{} ({} fixed), {}, {}; {} Jacobian and {}", counted(std::ssize(problem.start), "variable"),
-                          std::ssize(problem.start) - form.first_slack(),
-                          counted(form.constraints() - inequalities, "equality"), counted(inequalities, "inequality"),
-                          problem.jacobian.pattern.size(),
-                          counted(std::ssize(problem.hessian.pattern), "Hessian entry")));
+void TextLog::on_setup(const Setup& setup) {
+  write_(fmt::format("eipa {}, method {}, step {}", version(), to_string(setup.method), to_string(setup.step)));
+  write_(fmt::format("{} ({} fixed), {}, {}; {} Jacobian and {}", counted(setup.variables, "variable"),
+                     setup.fixed_variables, counted(setup.equalities, "equality"),
+                     counted(setup.inequalities, "inequality"), setup.jacobian_entries,
+                     counted(setup.hessian_entries, "Hessian entry")));
 }
 
-void log_iteration(const Options& options, const Progress& progress, double objective) {
-  if (progress.iteration % lines_per_heading == 0 || progress.step.kind == StepRecord::Kind::start) {
-    options.log(fmt::format("{:>5}  {:>15}  {:>9}  {:>12}  {:>8}  {:>8}  {:>5}  {:>8}", "iter", "objective",
-                            "violation", "stationarity", "barrier", "shift", "cg", "step"));
+void TextLog::on_note(std::string_view note) { write_(note); }
+
+void TextLog::on_iterate(const Iteration& iteration, StepKind kind) {
+  if (iteration.number % lines_per_heading == 0 || kind == StepKind::start) {
+    write_(fmt::format("{:>5}  {:>15}  {:>9}  {:>12}  {:>8}  {:>8}  {:>5}  {:>8}", "iter", "objective", "violation",
+                       "stationarity", "barrier", "shift", "cg", "step"));
   }
-  const StepRecord& step = progress.step;
-  std::string line = text::log_row_head(progress.iteration, printable(objective), printable(progress.violation),
-                                        printable(progress.stationarity)) +
-                     fmt::format("  {:>8}  {:>8}  {:>5}  {:>8}", unless_zero(step.barrier), unless_zero(step.shift),
-                                 progress.cg_products, unless_zero(step.length));
-  if (mark(step.kind) != ' ') line += fmt::format(" {}", mark(step.kind));
-  options.log(line);
+  std::string line =
+      fmt::format("{:>5}  {:>15.8e}  {:>9.2e}  {:>12.2e}  {:>8}  {:>8}  {:>5}  {:>8}", iteration.number,
+                  printable(iteration.objective), printable(iteration.violation), printable(iteration.stationarity),
+                  unless_zero(iteration.barrier), unless_zero(iteration.shift), iteration.cg_products,
+                  unless_zero(iteration.step_length));
+  if (mark(kind) != ' ') line += fmt::format(" {}", mark(kind));
+  write_(line);
 }
 
-void log_summary(const Options& options, const Result& result) {
+void TextLog::on_result(const Result& result) {
   const auto row = [&](std::string_view label, const std::string& text) {
-    options.log(fmt::format("{:<17}{}", label, text));
+    write_(fmt::format("{:<17}{}", label, text));
   };
-  options.log("");
+  write_("");
   row("status", fmt::format("{}: {}", to_string(result.status), result.message));
   if (result.x.empty()) return;
   row("objective", std::isnan(result.objective) ? brief(result.objective) : fmt::format("{:.12g}", result.objective));

@@ -66,6 +66,10 @@ Verification verify_complete(const Problem& problem, const std::vector<double>& 
 
 Result solve(const Problem& problem, const Options& options) { return Engine(problem).solve(options); }
 
+Result solve_observed(const Problem& problem, const Options& options, Observer& observer) {
+  return Engine(problem).solve(options, &observer);
+}
+
 Verification verify(const Problem& problem, const std::vector<double>& x, const Multipliers& multipliers,
                     const Options& options) try {
   if (extra_count(problem) == 0) return verify_complete(problem, x, multipliers, options);

@@ -104,8 +104,7 @@ class Driver {
 };
 
 void check_ipopt_option(const std::string& name, const std::string& value) {
-  ipopt::Driver driver(ipopt::Name::eipa, [](std::string_view /*line*/) {});
-  if (!driver.set_option(name, value)) throw std::invalid_argument(driver.last_fault());
+  ipopt::GivenOptions(ipopt::Reach::output).set(name, value);
 }
 
 }  // namespace

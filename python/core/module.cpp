@@ -3,6 +3,7 @@
 #include "bindings.hpp"
 #include "eipa/model.hpp"
 #include "eipa/read.hpp"
+#include "options/other_names.hpp"
 #include "session.hpp"
 
 NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
@@ -14,6 +15,9 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   module.attr("default_limits") = nb::dict();
   module.attr("default_limits")["iteration_limit"] = Options().iteration_limit;
   module.attr("default_limits")["time_limit"] = Options().time_limit;
+  nb::dict scipy_names;
+  for (const auto& [theirs, ours] : registry::scipy_names) scipy_names[to_text(theirs)] = to_text(ours);
+  module.attr("scipy_names") = scipy_names;
   module.def("option_names", [] {
     nb::list names;
     for (const OptionDescription& option : describe_options()) names.append(option.name);

@@ -8,6 +8,7 @@ from eipa._arrays import Array, Indices, Pattern, Shape
 version: str
 relative_step: float
 default_limits: dict[str, float]
+scipy_names: dict[str, str]
 
 def option_names() -> list[str]: ...
 def check_ipopt_option(name: str, value: str, /) -> None: ...

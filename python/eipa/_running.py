@@ -24,13 +24,6 @@ SMALL = 1000
 """Up to so many variables and constraints, an iteration is short even if all is dense."""
 POLL_SECONDS = 0.1
 GRACE_SECONDS = 0.2
-OTHERS_NAMES = {
-    "tol": "tolerance",
-    **dict.fromkeys(("max_iter", "maxiter"), "iteration_limit"),
-    "max_cpu_time": "cpu_time_limit",
-    "max_wall_time": "time_limit",
-    **dict.fromkeys(("disp", "print_level", "tee", "verbose"), "log=True"),
-}
 
 
 class Writable(Protocol):
@@ -51,9 +44,9 @@ def option_text(name: str, value: object) -> str:
 
 
 def own_options(options: Mapping[str, Option]) -> Mapping[str, Option]:
-    """The library would suggest a name that is spelt alike, which for other solvers' is of no help."""
-    for theirs in OTHERS_NAMES.keys() & options.keys():
-        raise ValueError(f"there is no option '{theirs}'; use {OTHERS_NAMES[theirs]}")
+    """Other solvers ask for their log by an option, and here it is an argument."""
+    for theirs in options.keys() & {"disp", "print_level", "tee", "verbose"}:
+        raise ValueError(f"there is no option '{theirs}'; use log=True")
     return options
 
 

@@ -8,17 +8,6 @@ from typing import Any
 from eipa._library import core
 from eipa._running import option_text
 
-# From the weakest to the strongest, where two mean the same.
-RENAMED = {
-    "tol": "tolerance",
-    "ftol": "tolerance",
-    "gtol": "tolerance",
-    "maxiter": "iteration_limit",
-    "maxit": "iteration_limit",
-    "max_iter": "iteration_limit",
-    "maxcor": "quasi_newton_memory",
-    "initial_barrier_parameter": "initial_barrier",
-}
 WITHOUT_EFFECT = """xtol barrier_tol workers maxls initial_constr_penalty initial_tr_radius initial_barrier_tolerance
     factorization_method""".split()
 """They tune parts of SciPy's methods that eipa lacks."""
@@ -68,7 +57,7 @@ def to_options(tol: Any, options: Mapping[Any, Any] | None, keywords: dict[str, 
     maxfun, sparse_jacobian = float(given.pop("maxfun", math.inf)), given.pop("sparse_jacobian", None)
 
     renamed = {}
-    for theirs, ours in RENAMED.items():
+    for theirs, ours in core.scipy_names.items():
         # In SciPy, a tolerance of 0 switches one of several tests off.
         if theirs in given and ((value := given.pop(theirs)) != 0 or ours != "tolerance"):
             renamed[ours] = value

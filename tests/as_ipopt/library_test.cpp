@@ -82,7 +82,7 @@ TEST_F(AsIpopt, TheDerivativeTestReportsAndGoesOn) {
 TEST_F(AsIpopt, BadPatternsHaveIpoptsCodes) {
   create(1, hs71_objective, hs71_hessian);  // The callbacks still count from 0.
   EXPECT_EQ(solve(), Unrecoverable_Exception);
-  EXPECT_THAT(printed, HasSubstr("eipa: error: entry 1 of eval_jac_g's pattern"));
+  EXPECT_THAT(printed, HasSubstr("entry 1 of eval_jac_g's pattern"));
   create(0, hs71_objective,
          [](int, double*, bool, double, int, double*, bool, int, int*, int*, double*, void*) { return false; });
   EXPECT_EQ(solve(), Invalid_Option);

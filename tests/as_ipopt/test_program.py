@@ -118,7 +118,8 @@ def test_pushes_are_in_ipopts_units(program):
         assert answer(*warm, "bound_push=0.2")[0] == pytest.approx(0.2)
 
 
-def test_the_objectives_own_factor_counts_for_its_sense_and_the_barrier():
+@both_names
+def test_the_objectives_own_factor_counts_for_its_sense_and_the_barrier(program):
     model = pyo.ConcreteModel()
     model.x = pyo.Var(bounds=(None, 0), initialize=-1)
     model.goal = pyo.Objective(expr=model.x)
@@ -126,8 +127,27 @@ def test_the_objectives_own_factor_counts_for_its_sense_and_the_barrier():
     model.scaling_factor[model.goal] = -4
     model.write("m.nl")
     # -4x - log(-x) is least at -1/4.
-    assert answer("nlp_scaling_method=user-scaling", "mu_target=1") == (pytest.approx(-0.25), 0)
-    assert answer("obj_scaling_factor=-4", "mu_target=1") == (pytest.approx(-0.25), 0)
+    assert answer("nlp_scaling_method=user-scaling", "mu_target=1", program=program) == (pytest.approx(-0.25), 0)
+    assert answer("obj_scaling_factor=-4", "mu_target=1", program=program) == (pytest.approx(-0.25), 0)
+
+
+@pytest.mark.parametrize(
+    "options, x",
+    [("", 10), ("nlp_upper_bound_inf 5", 12), ("obj_scaling_factor -1", 0)],
+)
+def test_an_option_file_means_the_same_on_every_route(options, x):
+    write(lambda x: (x - 12) ** 2, bounds=(0, 10), initialize=1)
+    Path("my.opt").write_text(f"{options}\nprint_level 0\noutput_file run.log")
+    for route in (["ipopt", "m", "-s"], [EIPA, "m", "-AMPL"], [EIPA, "solve", "m.nl", "--solution", "m.json"]):
+        is_solve = "solve" in route
+        assert run(*route, "--option-file=my.opt" if is_solve else "option_file_name=my.opt").stdout == ""
+        found = re.search(
+            r'"x":\s*\[\s*([^\s\]]+)' if is_solve else r"(\S+)\nobjno",
+            Path("m.json" if is_solve else "m.sol").read_text(),
+        )
+        assert float(found[1]) == pytest.approx(x, abs=1e-6)
+        assert "solved" in Path("run.log").read_text()
+        Path("run.log").unlink()
 
 
 def test_a_slip_among_the_ignored_options_is_pointed_out():
@@ -214,13 +234,14 @@ def test_each_time_limit_has_its_own_code():
     assert answer("max_wall_time=1e-9", "max_cpu_time=100")[1] == 402
 
 
-def test_an_equality_stays_one_beyond_the_bound_that_counts_as_infinite():
+@both_names
+def test_an_equality_stays_one_beyond_the_bound_that_counts_as_infinite(program):
     model = pyo.ConcreteModel()
     model.x = pyo.Var()
     model.goal = pyo.Objective(expr=(model.x - 300) ** 2)
     model.pin = pyo.Constraint(expr=2 * model.x == 200)
     model.write("m.nl")
-    assert answer("nlp_upper_bound_inf=50") == (pytest.approx(100), 0)
+    assert answer("nlp_upper_bound_inf=50", program=program) == (pytest.approx(100), 0)
 
 
 def test_a_bound_that_is_called_finite_and_cannot_be_held_is_refused():

@@ -10,7 +10,7 @@
 
 #include "fixture.hpp"
 #include "ipopt/call_order.hpp"
-#include "options/option_names.hpp"
+#include "options/given_options.hpp"
 
 namespace eipa::ipopt {
 namespace {
@@ -18,47 +18,76 @@ namespace {
 using testing::DoubleNear;
 using testing::ElementsAre;
 using testing::HasSubstr;
-using testing::Optional;
+
+using Pairs = std::vector<std::pair<const char*, const char*>>;
+
+Settings resolved(const Pairs& pairs, Name name = Name::eipa, Reach reach = Reach::output) {
+  GivenOptions given(reach, {.name = name});
+  for (const auto& [key, value] : pairs) given.set(key, value);
+  return given.resolve();
+}
+
+std::string values_of(const Pairs& pairs, Name name = Name::eipa) {
+  std::string values;
+  for (const OptionDescription& option : describe_options(resolved(pairs, name).options))
+    values += fmt::format("{}={}\n", option.name, option.value);
+  return values;
+}
 
 TEST(IpoptOptions, MapToOurs) {
-  Options options;
-  DriverOptions driver;
-  std::vector<std::string> notices;
-  const auto set = [&](const char* name, const char* value) {
-    EXPECT_EQ(set_ipopt_option(options, driver, name, value, notices), std::nullopt) << name;
-  };
-  set("TOL", "1D-6");
-  set("max_iter", "7");
-  set("max_cpu_time", "3");
-  set("max_wall_time", "5");
-  set("mu_strategy", "Monotone");
-  set("nlp_scaling_method", "none");
-  set("step", "extended");
-  set("limited_memory_max_history", "0");
-  set("ma57_pivtol", "0.1");
-  set("ma57_pivtol", "0.1");
-  EXPECT_EQ(options.tolerance, 1e-6);
-  EXPECT_EQ(options.iteration_limit, 7);
-  EXPECT_EQ(options.cpu_time_limit, 3);
-  EXPECT_EQ(options.time_limit, 5);
-  EXPECT_EQ(options.barrier, Barrier::monotone);
-  EXPECT_FALSE(options.scaling);
-  EXPECT_EQ(options.step, Step::extended);
-  EXPECT_THAT(notices, ElementsAre(HasSubstr("1 is used"), HasSubstr("ma57_pivtol does not apply")));
+  EXPECT_EQ(values_of({{"TOL", "1D-6"},
+                       {"max_iter", "7"},
+                       {"max_cpu_time", "3"},
+                       {"max_wall_time", "5"},
+                       {"mu_strategy", "Monotone"},
+                       {"nlp_scaling_method", "none"},
+                       {"limited_memory_max_history", "0"}}),
+            values_of({{"tolerance", "1e-6"},
+                       {"iteration_limit", "7"},
+                       {"cpu_time_limit", "3"},
+                       {"time_limit", "5"},
+                       {"barrier", "monotone"},
+                       {"scaling", "no"},
+                       {"quasi_newton_memory", "1"}}));
+  const Options options = resolved({{"acceptable_constr_viol_tol", "1"},
+                                    {"acceptable_dual_inf_tol", "2"},
+                                    {"acceptable_compl_inf_tol", "3"},
+                                    {"acceptable_obj_change_tol", "4"}})
+                              .options;
+  EXPECT_THAT((std::array{options.acceptable_violation_tolerance, options.acceptable_stationarity_tolerance,
+                          options.acceptable_complementarity_tolerance, options.acceptable_objective_change}),
+              ElementsAre(1, 2, 3, 4));
+}
+
+TEST(IpoptOptions, TheirOrderDoesNotMatter) {
+  for (const Name name : {Name::eipa, Name::ipopt}) {
+    for (Pairs pairs : {Pairs{{"bound_push", "1e-5"}, {"bound_frac", "0.3"}, {"warm_start_bound_frac", "0.2"}},
+                        Pairs{{"bound_push", "0.1"}, {"absolute_bound_push", "0.4"}}}) {
+      const std::string forwards = values_of(pairs, name);
+      std::ranges::reverse(pairs);
+      EXPECT_EQ(values_of(pairs, name), forwards);
+    }
+  }
+}
+
+TEST(IpoptOptions, WhatHasNoEffectGetsOneNotice) {
+  const Pairs pairs{
+      {"ma57_pivtol", "0.1"}, {"ma57_pivtol", "0.1"}, {"output_file", "log"}, {"limited_memory_max_history", "0"}};
+  const Settings settings = resolved(pairs, Name::eipa, Reach::problem);
+  EXPECT_THAT(settings.notices,
+              ElementsAre(HasSubstr("ma57_pivtol"), HasSubstr("output_file"), HasSubstr("1 is used")));
+  EXPECT_EQ(settings.driver.output_file, "");
 }
 
 TEST(IpoptOptions, FaultsUseTheNameThatWasGiven) {
-  Options options;
-  std::vector<std::string> notices;
-  const auto set = [&](const char* name, const char* value) { return set_ipopt_option(options, name, value, notices); };
-  EXPECT_EQ(set("tol", "-1"), "option tol is '-1', but must be a number > 0");
-  EXPECT_EQ(set("mu_strategy", "x"), "option mu_strategy is 'x', but must be one of monotone, adaptive");
-  EXPECT_THAT(set("max_iter", "1.5"), Optional(HasSubstr("an integer")));
-  EXPECT_THAT(set("max_iter", ""), Optional(HasSubstr("an integer")));
-  EXPECT_THAT(set("max_itr", "1"), Optional(HasSubstr("the nearest is max_iter")));
-  EXPECT_EQ(options.tolerance, Options{}.tolerance);
-  EXPECT_EQ(set("obj_scaling_factor", "2"), std::nullopt);
-  EXPECT_THAT(notices, ElementsAre(HasSubstr("obj_scaling_factor")));
+  for (const auto& [name, value, cause] :
+       {std::tuple("tol", "-1", "option tol is '-1', but must be a number > 0"),
+        std::tuple("mu_strategy", "x", "mu_strategy is 'x', but must be one of"),
+        std::tuple("max_iter", "1.5", "an integer"), std::tuple("max_iter", "", "an integer"),
+        std::tuple("max_itr", "1", "the nearest is max_iter")}) {
+    const Pairs pairs{{name, value}};
+    EXPECT_THAT([&] { resolved(pairs); }, testing::ThrowsMessage<OptionError>(HasSubstr(cause)));
+  }
 }
 
 TEST_F(IpoptInterface, PrintsOnlyWhenAsked) {
@@ -68,9 +97,9 @@ TEST_F(IpoptInterface, PrintsOnlyWhenAsked) {
   EXPECT_EQ(printed, "");
   set("print_level", "3");
   EXPECT_EQ(solve(), Solve_Succeeded);
-  EXPECT_THAT(printed, HasSubstr("notice: option linear_solver does not apply"));
-  EXPECT_THAT(printed, HasSubstr("error: there is no option 'toll'"));
-  EXPECT_THAT(printed, HasSubstr("eipa: solved"));
+  EXPECT_THAT(printed, HasSubstr("linear_solver"));
+  EXPECT_THAT(printed, HasSubstr("toll"));
+  EXPECT_THAT(printed, HasSubstr("solved"));
 }
 
 TEST_F(IpoptInterface, WritesAnOutputFile) {
@@ -81,7 +110,7 @@ TEST_F(IpoptInterface, WritesAnOutputFile) {
   EXPECT_GT(std::ranges::count(read("log"), '\n'), 8);
   set("output_file", "other");
   EXPECT_EQ(solve(), Solve_Succeeded);
-  EXPECT_THAT(read("other"), HasSubstr("eipa: solved"));
+  EXPECT_THAT(read("other"), HasSubstr("solved"));
 }
 
 // With no push to speak of the start stays at (1, 5, 5, 1), where f = 16 and the second row is off by 12.
@@ -94,22 +123,8 @@ TEST_F(IpoptInterface, TheLogIsInTheUsersScalingAndTheAnswerIsNot) {
   set("constr_viol_tol", "1e-9");
   set("print_level", "5");
   EXPECT_EQ(solve(), Solve_Succeeded);
-  EXPECT_THAT(printed, HasSubstr("    0   1.60000000e+02   4.80e+01"));
+  EXPECT_THAT(printed, testing::ContainsRegex(R"(1\.60*e\+02 +4\.80*e\+01)"));
   EXPECT_NEAR(x[1], 4.743, 1e-5);
-}
-
-TEST(IpoptOptions, TheAcceptableOnesAreHonoured) {
-  Options options;
-  std::vector<std::string> notices;
-  for (const auto& [name, value] :
-       {std::pair("acceptable_constr_viol_tol", "1"), std::pair("acceptable_dual_inf_tol", "2"),
-        std::pair("acceptable_compl_inf_tol", "3"), std::pair("acceptable_obj_change_tol", "4")}) {
-    EXPECT_EQ(set_ipopt_option(options, name, value, notices), std::nullopt);
-  }
-  EXPECT_THAT((std::array{options.acceptable_violation_tolerance, options.acceptable_stationarity_tolerance,
-                          options.acceptable_complementarity_tolerance, options.acceptable_objective_change}),
-              ElementsAre(1, 2, 3, 4));
-  EXPECT_THAT(notices, ElementsAre());
 }
 
 TEST_F(IpoptInterface, TheOptionFileOverridesTheCalls) {

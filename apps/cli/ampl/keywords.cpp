@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <string_view>
 #include <utility>
 
-#include "cli/option_flags.hpp"
 #include "cli/user_error.hpp"
 
 namespace eipa::apps {
@@ -40,44 +40,22 @@ std::string take_value(std::string_view& text, const std::string& name, std::str
 
 }  // namespace
 
-std::vector<Keyword> parse_keywords(std::string_view text) {
+std::vector<Keyword> read_keywords(const char* variable, std::span<const std::string> arguments) {
   std::vector<Keyword> keywords;
-  for (skip(text, blanks); !text.empty(); skip(text, blanks)) {
-    std::string name = take_until(text, separators);
-    std::string value = take_value(text, name, blanks);
+  const char* environment = std::getenv(variable);
+  std::string_view text = environment != nullptr ? environment : "";
+  const auto add = [&](std::string name, std::string_view ends) {
+    std::string value = take_value(text, name, ends);
+    // Pyomo's mark of an option for Ipopt's option file, which only its interface to Ipopt takes off.
+    if (name.starts_with("OF_")) name.erase(0, 3);
     keywords.push_back({std::move(name), std::move(value)});
-  }
-  return keywords;
-}
-
-std::vector<Keyword> parse_keyword_arguments(std::span<const std::string> arguments) {
-  std::vector<Keyword> keywords;
+  };
+  for (skip(text, blanks); !text.empty(); skip(text, blanks)) add(take_until(text, separators), blanks);
   for (std::size_t k = 0; k < arguments.size(); ++k) {
-    std::string_view text = arguments[k];
+    text = arguments[k];
     std::string name = take_until(text, separators);
     if (text.empty() && k + 1 < arguments.size()) text = arguments[++k];
-    std::string value = take_value(text, name, "");
-    keywords.push_back({std::move(name), std::move(value)});
-  }
-  return keywords;
-}
-
-AmplKeywords read_ampl_keywords(const char* variable, std::span<const std::string> arguments) {
-  const char* text = std::getenv(variable);
-  std::vector<Keyword> all = parse_keywords(text != nullptr ? text : "");
-  for (const Keyword& keyword : parse_keyword_arguments(arguments)) all.push_back(keyword);
-
-  AmplKeywords keywords;
-  for (Keyword& keyword : all) {
-    // Pyomo's mark of an option for Ipopt's option file, which only its interface to Ipopt takes off.
-    if (keyword.name.starts_with("OF_")) keyword.name.erase(0, 3);
-    if (keyword.name == "wantsol") {
-      keywords.wantsol = keyword.value;
-    } else if (keyword.name == "halt_on_ampl_error") {
-      keywords.halts_on_error = to_truth(keyword.name, keyword.value);
-    } else {
-      keywords.options.push_back(std::move(keyword));
-    }
+    add(std::move(name), "");
   }
   return keywords;
 }

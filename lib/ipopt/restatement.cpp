@@ -1,0 +1,47 @@
+#include "ipopt/restatement.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <vector>
+
+namespace eipa::ipopt {
+namespace {
+
+void drop_infinite_bounds(std::vector<Bounds>& ranges, std::string_view kind, const DriverOptions& driver) {
+  constexpr double absent = 1e19;
+  for (Bounds& range : ranges) {
+    if (range.lower == range.upper) continue;
+    if (range.lower <= driver.lower_infinity) range.lower = -inf;
+    if (range.upper >= driver.upper_infinity) range.upper = inf;
+    for (const double bound : {-range.lower, range.upper}) {
+      if (!std::isfinite(bound) || bound < absent) continue;
+      throw OptionError(
+          fmt::format("{} {} has a bound of size {}, which nlp_lower_bound_inf or nlp_upper_bound_inf makes finite, "
+                      "but eipa holds none of {} or more; state it in a larger unit",
+                      kind, &range - ranges.data(), bound, absent));
+    }
+  }
+}
+
+}  // namespace
+
+Scaling restate(Problem& problem, const DriverOptions& driver, const Scaling* given) {
+  drop_infinite_bounds(problem.variable_bounds, "variable", driver);
+  drop_infinite_bounds(problem.constraint_bounds, "constraint", driver);
+  if (driver.difference_gradient) problem.gradient = nullptr;
+  if (driver.difference_jacobian) problem.jacobian.values = nullptr;
+
+  Scaling scaling = driver.user_scaling && given != nullptr ? *given : Scaling{};
+  scaling.objective *= problem.sense == Sense::maximize ? -driver.objective_scale : driver.objective_scale;
+  if (driver.user_scaling && !problem.scales.variables.empty()) {
+    double& factor = problem.scales.objective;  // 0 if there is none
+    if (factor != 0) factor = std::abs(scaling.objective *= factor);
+  } else {
+    problem.scales = scaling.scales(driver.scales_objective && (given != nullptr || !scaling.is_identity()));
+  }
+  problem.sense = scaling.objective < 0 ? Sense::maximize : Sense::minimize;
+  return scaling;
+}
+
+}  // namespace eipa::ipopt
