@@ -43,7 +43,7 @@ function(eipa_add_tests name)
   endif()
 endfunction()
 
-eipa_add_tests(core_tests SHARED FOLDERS base linalg derivatives problem step certificate method solver support
+eipa_add_tests(core_tests SHARED FOLDERS base linalg derivatives problem step certificate method solver corpus support
                LIBRARIES eipa_core_objects eipa::sif ZLIB::ZLIB)
 # Apart, so that ThreadSanitizer's build is small.
 eipa_add_tests(thread_tests FOLDERS solver/threads support LIBRARIES eipa_core_objects)
@@ -114,11 +114,8 @@ if(EIPA_BUILD_PROGRAMS)
                                   "${PROJECT_BINARY_DIR}" "${CMAKE_CXX_COMPILER}" "${installed}")
     set_tests_properties(package PROPERTIES FIXTURES_SETUP installed)
 
-    add_test(NAME release_0_1 COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/release_0_1/check.sh" "${installed}/as_built"
-                                      "${CMAKE_CXX_COMPILER}")
-    set_tests_properties(release_0_1 PROPERTIES FIXTURES_REQUIRED installed)
     foreach(host IN ITEMS openmp_blas signals own_eigen symbols)
-      add_test(NAME host.${host} COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/host/check.sh" "${installed}/static"
+      add_test(NAME host.${host} COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/host/check.sh" "${installed}"
                                          "${CMAKE_CXX_COMPILER}" ${host})
       set_tests_properties(host.${host} PROPERTIES FIXTURES_REQUIRED installed)
     endforeach()

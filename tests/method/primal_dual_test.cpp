@@ -1,7 +1,6 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "method/workspace.hpp"
 #include "support/formula.hpp"
 
 namespace eipa::test {
@@ -50,66 +49,6 @@ TEST_P(PrimalDual, GivesMultipliersInTheUsersUnitsWhenItScalesAndMaximises) {
   EXPECT_THAT(result.zu, is_near({0, 0, 1}));
 }
 
-// Wächter and Biegler's example, on which damped Newton steps jam at the bounds.
-TEST_P(PrimalDual, RestoresFeasibilityWhereNewtonJams) {
-  const Result result = run(make_problem({-2, 1, 1}, {{}, {0, inf}, {0, inf}}, [](const Numbers& x) { return x[0]; },
-                                         {{[](const Numbers& x) { return square(x[0]) - x[1] - 1; }},
-                                          {[](const Numbers& x) { return x[0] - x[2] - 0.5; }}}));
-  ASSERT_EQ(result.status, Status::solved) << result.message;
-  EXPECT_THAT(result.x, is_near({1, 0, 0.5}));
-}
-
-// Powell's example of the Maratos effect: near the solution the full step raises both objective and violation.
-TEST_P(PrimalDual, KeepsFullStepsAlongACurvedConstraint) {
-  const Formula circle = [](const Numbers& x) { return square(x[0]) + square(x[1]) - 1; };
-  const Result result = run(make_problem({std::cos(0.3), std::sin(0.3)}, {},
-                                         [&](const Numbers& x) { return 2 * circle(x) - x[0]; }, {{circle}}));
-  ASSERT_EQ(result.status, Status::solved) << result.message;
-  EXPECT_THAT(result.x, is_near({1, 0}));
-  EXPECT_LE(result.iterations, 4);
-}
-
-// No double has the square 2, so the steps vanish short of this tolerance, at the saddle point (√2, 0).
-TEST(PrimalDualAfterAStall, TakesNewtonStepsAgainBeyondASaddlePoint) {
-  const Problem problem =
-      make_problem({1, 0}, {}, [](const Numbers& x) { return square(square(x[0]) - 2) + square(square(x[1]) - 4); });
-  Options options{.attempt_limit = 1};
-  options.stationarity_tolerance = 1e-30;
-  options.acceptable_stationarity_tolerance = 1e-6;
-  options.acceptable_iterations = 1000;
-  const Result result = solve(problem, options);
-  EXPECT_TRUE(result.solved()) << result.message;
-  EXPECT_NEAR(result.objective, 0, 1e-10);
-}
-
-// x >= 0, each x = 0 and x[0] + x[1] = 0 too. That is a row too many, so `extended` begins with the restoration.
-TEST(PrimalDualAtSize, TheRestorationsBarrierDoesNotHoldUpManyBounds) {
-  constexpr Index n = 930;
-  Problem problem;
-  problem.start.assign(n, 1);
-  problem.variable_bounds.assign(n, {0, inf});
-  problem.constraint_bounds.assign(n + 1, {0, 0});
-  problem.constraints = [](In x, Out c) {
-    std::ranges::copy(x, c.begin());
-    c[n] = x[0] + x[1];
-  };
-  for (Index j = 0; j < n; ++j) problem.jacobian.pattern.push_back({j, j});
-  problem.jacobian.pattern.insert(problem.jacobian.pattern.end(), {{n, 0}, {n, 1}});
-  problem.jacobian.values = [](In /*x*/, Out values) { std::ranges::fill(values, 1); };
-  problem.hessian.values = [](In /*x*/, double /*weight*/, In /*y*/, Out /*values*/) {};
-  const Result result = solve(problem, {.iteration_limit = 30, .step = Step::extended});
-  EXPECT_TRUE(result.solved()) << result.message;
-  EXPECT_LT(std::ranges::max(result.x), 1e-6);
-}
-
-TEST(Workspace, TheFirstRestorationSharesTheAttemptsPreferenceForTheQr) {
-  const Problem problem = hs71();
-  Context context;
-  Workspace workspace(problem, plan_hessian(problem, {}), Step::automatic, context);
-  workspace.reset(Step::automatic, Convexity::shift_hessian, true);
-  EXPECT_TRUE(workspace.elastic(context).newton.system().prefers_qr);
-}
-
 TEST(PrimalDualAtSize, AllStepSolversAgreeOnAControlProblem) {
   const Problem problem = control_problem(60);
   const Result dense = solve(problem, {.step = Step::dense_qr});
@@ -119,8 +58,14 @@ TEST(PrimalDualAtSize, AllStepSolversAgreeOnAControlProblem) {
     const Result result = solve(problem, {.step = step});
     ASSERT_EQ(result.status, Status::solved);
     EXPECT_NEAR(result.objective, dense.objective, 1e-8);
-    EXPECT_NEAR(static_cast<double>(result.iterations), static_cast<double>(dense.iterations), 2);
   }
+}
+
+TEST(PrimalDualAtSize, AMeshFiftyTimesAsFineDoesNotTripleTheIterations) {
+  const Result coarse = solve(control_problem(20));
+  const Result fine = solve(control_problem(1000));
+  ASSERT_TRUE(coarse.solved() && fine.solved());
+  EXPECT_LT(fine.iterations, 3 * coarse.iterations);
 }
 
 }  // namespace

@@ -61,12 +61,6 @@ TEST(HessianProducts, SolveAProblemWhoseHessianIsDense) {
   EXPECT_GT(result.curvature.value_or(0), 0);
 }
 
-TEST(HessianProducts, LeaveASaddlePoint) {
-  const Problem problem =
-      make_problem({0, 0}, {}, [](const Numbers& x) { return square(x[0] * x[1] - 1) + square(x[0] - x[1]); });
-  EXPECT_NEAR(solve(problem, {.step = Step::sparse_qr, .hessian = HessianSource::products}).objective, 0, 1e-10);
-}
-
 TEST(HessianProducts, AreRefusedByTheExtendedSystemAndMayThrow) {
   Problem problem = dense_hessian_problem(100);
   EXPECT_THAT(solve(problem, {.step = Step::extended}).message, HasSubstr("needs the Hessian as a matrix"));

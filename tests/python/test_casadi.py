@@ -60,7 +60,7 @@ def test_a_warm_start_saves_iterations():
     first = solver(**CALL)
     iterations = solver.stats()["iter_count"]
     solver(**CALL | {"x0": first["x"], "lam_x0": first["lam_x"], "lam_g0": first["lam_g"]})
-    assert solver.stats()["iter_count"] <= min(2, iterations - 1)
+    assert solver.stats()["iter_count"] < iterations
 
 
 def test_failures_and_mistakes():

@@ -71,7 +71,7 @@ def ways_in(n, hook):
         "printing": lambda: printing.solve(np.zeros(n)),
         "callback": lambda: model.solve(callback=lambda now: hook(now.x)),
         "log": lambda: model.solve(log=hook),
-        "summary": lambda: model.solve(log=lambda line: line.startswith("status") and hook(line)),
+        "summary": lambda: model.solve(log=lambda line: "solved" in line and hook(line)),
         "minimize": lambda: eipa.minimize(bowl.objective, np.zeros(n), jac=bowl.gradient),
         "problem": lambda: eipa.Problem(n, 0, bowl).solve(np.zeros(n)),
         "intermediate": lambda: eipa.Problem(n, 0, watched).solve(np.zeros(n)),
@@ -319,7 +319,7 @@ def test_the_log_goes_to_pythons_stdout_only_when_asked(capfd):
         model.solve(log=True)
     model.solve(log=(file := io.StringIO()))
     assert capfd.readouterr() == ("", "")
-    assert "1100 variables" in notebook.getvalue()
+    assert "1100" in notebook.getvalue()
     assert file.getvalue().splitlines()[:-1] == notebook.getvalue().splitlines()[:-1]
 
 

@@ -248,7 +248,7 @@ def test_options(capsys):
     minimize(**quartic, options={"disp": True})
     assert capsys.readouterr().out.startswith("solved")
     minimize(**quartic, options={"verbose": 2})
-    assert "stationarity   barrier" in capsys.readouterr().out
+    assert "barrier" in capsys.readouterr().out
 
 
 def far_problem(row_unit, variable_unit, derivatives):

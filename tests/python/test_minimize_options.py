@@ -126,7 +126,7 @@ def test_files_are_read_and_written_only_by_name(tmp_path, monkeypatch):
     assert eipa.minimize(rosen, [0, 0], option_file_name="ipopt.opt").nit == 1
     far = LinearConstraint([[6e23]], ub=6e23)
     eipa.minimize(lambda x: (x[0] - 5) ** 2, [0], constraints=far, output_file="run.log")
-    assert len(re.findall(r"^status", (tmp_path / "run.log").read_text(), re.MULTILINE)) == 2
+    assert len(re.findall(r"^ *0 ", (tmp_path / "run.log").read_text(), re.MULTILINE)) == 2  # Two starts.
 
 
 @pytest.mark.parametrize("is_paired", [False, True])

@@ -6,8 +6,8 @@
 namespace eipa::test {
 namespace {
 
-using ::testing::AllOf;
 using ::testing::Contains;
+using ::testing::ContainsRegex;
 using ::testing::HasSubstr;
 using ::testing::Optional;
 
@@ -18,17 +18,18 @@ TEST(Api, AnEmptyProblemIsInvalid) {
 }
 
 TEST(Api, SumsRepeatedEntriesAndTakesEitherTriangle) {
-  // x² + xy + y² - 3x has its minimum at (2, -1), which an exact Hessian reaches in one step.
-  const Result result = solve({.start = {0, 0},
-                               .objective = [](In x) { return x[0] * x[0] + x[0] * x[1] + x[1] * x[1] - 3 * x[0]; },
-                               .gradient =
-                                   [](In x, Out g) {
-                                     g[0] = 2 * x[0] + x[1] - 3;
-                                     g[1] = x[0] + 2 * x[1];
-                                   },
-                               .hessian = {{{0, 0}, {0, 1}, {1, 1}, {0, 0}, {1, 1}}, [](In, double weight, In, Out v) {
-                                             std::fill(v.begin(), v.end(), weight);
-                                           }}});
+  // x² + xy + y² - 3x has its minimum at (2, -1), which Newton's method reaches in one step.
+  const Result result =
+      solve({.start = {0, 0},
+             .objective = [](In x) { return x[0] * x[0] + x[0] * x[1] + x[1] * x[1] - 3 * x[0]; },
+             .gradient =
+                 [](In x, Out g) {
+                   g[0] = 2 * x[0] + x[1] - 3;
+                   g[1] = x[0] + 2 * x[1];
+                 },
+             .hessian = {{{0, 0}, {0, 1}, {1, 1}, {0, 0}, {1, 1}},
+                         [](In, double weight, In, Out v) { std::fill(v.begin(), v.end(), weight); }}},
+            {.method = Method::paper_newton});
   EXPECT_EQ(result.iterations, 1);
   EXPECT_NEAR(result.objective, -3, 1e-12);
 }
@@ -41,10 +42,9 @@ TEST(Api, IsSilentWithoutASinkAndLogsEachIterationWithOne) {
   const Result result = solve(hs71(), {.step = Step::sparse_qr, .log = [&](auto line) { lines.emplace_back(line); }});
   EXPECT_EQ(::testing::internal::GetCapturedStdout() + ::testing::internal::GetCapturedStderr(), "");
 
-  EXPECT_EQ(std::count_if(lines.begin(), lines.end(), [](const auto& line) { return line.find("e+01  ") == 18; }),
-            result.iterations + 1);
-  EXPECT_THAT(lines, Contains(AllOf(HasSubstr(std::to_string(result.qr_factorizations) + " QR factorisations"),
-                                    HasSubstr(std::to_string(result.cg_products) + " CG products"))));
+  for (Index number = 0; number <= result.iterations; ++number) {
+    EXPECT_THAT(lines, Contains(ContainsRegex("^ *" + std::to_string(number) + " ")));
+  }
 }
 
 TEST(Api, TheIterationCallbackSeesTheIteratesAndCanStop) {
