@@ -25,18 +25,16 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
-if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  # Without errno, loops over sqrt vectorise. -ffast-math is ruled out: NaN is how a callback reports failure.
-  add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-math-errno)
-  # GCC takes each included file for a header, which could have several copies of a type.
-  add_compile_options($<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>)
-  if(EIPA_WARNINGS_AS_ERRORS)
-    add_compile_options(-Werror)
-  endif()
-  if(EIPA_SANITIZERS)
-    add_compile_options(-fsanitize=${EIPA_SANITIZERS} -fno-sanitize-recover=all -fno-omit-frame-pointer)
-    add_link_options(-fsanitize=${EIPA_SANITIZERS})
-  endif()
+# Without errno, loops over sqrt vectorise. -ffast-math is ruled out: NaN is how a callback reports failure.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -fno-math-errno)
+# GCC takes each included file for a header, which could have several copies of a type.
+add_compile_options($<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>)
+if(EIPA_WARNINGS_AS_ERRORS)
+  add_compile_options(-Werror)
+endif()
+if(EIPA_SANITIZERS)
+  add_compile_options(-fsanitize=${EIPA_SANITIZERS} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${EIPA_SANITIZERS})
 endif()
 
 # Sets `result` to the .cpp files of the folders that follow. The build notices a new file by itself.

@@ -33,7 +33,7 @@ In view(const double* values, int count) { return {values, static_cast<std::size
 
 /// Runs one of the problem's callbacks on zeroed output, timed. No exception may cross the C interface.
 template <typename Callback>
-int evaluate(void* user, double* values, int count, const Callback& callback) {
+bool evaluate(void* user, double* values, int count, const Callback& callback) {
   Session& session = *static_cast<Session*>(user);
   const auto began = Clock::now();
   std::fill_n(values, count, 0.0);
@@ -45,31 +45,31 @@ int evaluate(void* user, double* values, int count, const Callback& callback) {
     session.exception_text = "A callback threw.";
   }
   session.result.evaluation_seconds += seconds_since(began);
-  return static_cast<int>(session.exception_text.empty());
+  return session.exception_text.empty();
 }
 
-int objective(int n, double* x, bool /*new_x*/, double* value, void* user) {
+bool objective(int n, double* x, bool /*new_x*/, double* value, void* user) {
   return evaluate(user, value, 1, [&](Session& session, Out out) {
     ++session.result.evaluations;
     if (session.problem.objective) out[0] = session.sign * session.problem.objective(view(x, n));
   });
 }
 
-int gradient(int n, double* x, bool /*new_x*/, double* values, void* user) {
+bool gradient(int n, double* x, bool /*new_x*/, double* values, void* user) {
   return evaluate(user, values, n, [&](Session& session, Out out) {
     if (session.problem.gradient) session.problem.gradient(view(x, n), out);
     if (session.sign < 0) std::ranges::transform(out, out.begin(), std::negate{});
   });
 }
 
-int constraints(int n, double* x, bool /*new_x*/, int m, double* values, void* user) {
+bool constraints(int n, double* x, bool /*new_x*/, int m, double* values, void* user) {
   return evaluate(user, values, m, [&](Session& session, Out out) {
     if (m > 0) session.problem.constraints(view(x, n), out);
   });
 }
 
-int jacobian(int n, double* x, bool /*new_x*/, int /*m*/, int count, int* rows, int* columns, double* values,
-             void* user) {
+bool jacobian(int n, double* x, bool /*new_x*/, int /*m*/, int count, int* rows, int* columns, double* values,
+              void* user) {
   const Jacobian& matrix = static_cast<Session*>(user)->problem.jacobian;
   if (values != nullptr) {
     return evaluate(user, values, count, [&](Session&, Out out) {
@@ -81,11 +81,11 @@ int jacobian(int n, double* x, bool /*new_x*/, int /*m*/, int count, int* rows, 
     rows[k] = static_cast<int>(entry.row);
     columns[k] = static_cast<int>(entry.column);
   }
-  return 1;
+  return true;
 }
 
-int hessian(int n, double* x, bool /*new_x*/, double weight, int m, double* y, bool /*new_y*/, int count, int* rows,
-            int* columns, double* values, void* user) {
+bool hessian(int n, double* x, bool /*new_x*/, double weight, int m, double* y, bool /*new_y*/, int count, int* rows,
+             int* columns, double* values, void* user) {
   const Hessian& matrix = static_cast<Session*>(user)->problem.hessian;
   if (values != nullptr) {
     return evaluate(user, values, count, [&](Session& session, Out out) {
@@ -97,14 +97,14 @@ int hessian(int n, double* x, bool /*new_x*/, double weight, int m, double* y, b
     rows[k] = static_cast<int>(std::max(row, column));
     columns[k] = static_cast<int>(std::min(row, column));
   }
-  return 1;
+  return true;
 }
 
-int count_iteration(int /*mode*/, int iteration, double, double, double, double, double, double, double, double, int,
-                    void* user) {
+bool count_iteration(int /*mode*/, int iteration, double, double, double, double, double, double, double, double, int,
+                     void* user) {
   Session& session = *static_cast<Session*>(user);
   session.result.iterations = iteration;
-  return static_cast<int>(session.exception_text.empty());
+  return session.exception_text.empty();
 }
 
 struct Ending {
@@ -181,10 +181,8 @@ void set_options(const IpoptLibrary& ipopt, IpoptLibrary::Handle handle, const P
   ipopt.set_text(handle, "sb", "yes");
   ipopt.set_text(handle, "option_file_name", "");  // A stray ipopt.opt must not change the benchmark.
   if (!problem.hessian.values) ipopt.set_text(handle, "hessian_approximation", "limited-memory");
-  const double seconds = std::max(time_limit, 1e-9);  // Ipopt refuses 0.
-  if (std::isfinite(seconds) && !ipopt.set_number(handle, "max_wall_time", seconds)) {
-    ipopt.set_number(handle, "max_cpu_time", seconds);  // Before 3.14.
-  }
+  // Ipopt refuses a limit of 0.
+  if (std::isfinite(time_limit)) ipopt.set_number(handle, "max_wall_time", std::max(time_limit, 1e-9));
   for (const auto& [name, value] : options) set_from_text(ipopt, handle, name, value);
 }
 

@@ -6,7 +6,6 @@
 #include <cstdlib>
 #include <filesystem>
 #include <system_error>
-#include <vector>
 
 #include "cli/user_error.hpp"
 
@@ -15,16 +14,16 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The library that the user or `./dev bench-setup` chose, or else the names that the system's may have.
-std::vector<std::string> candidates() {
-  if (const char* chosen = std::getenv("EIPA_IPOPT_LIBRARY"); chosen != nullptr && *chosen != '\0') return {chosen};
+/// The library that the user or `./dev bench-setup` chose, or else the system's.
+std::string library_path() {
+  if (const char* chosen = std::getenv("EIPA_IPOPT_LIBRARY"); chosen != nullptr && *chosen != '\0') return chosen;
   std::error_code missing;
   const fs::path own_build = fs::read_symlink("/proc/self/exe", missing).parent_path().parent_path();
   for (const fs::path& build : {own_build, fs::path(EIPA_CHECKOUT_BUILD_DIR)}) {
     const fs::path library = build / "ipopt/casadi/libipopt.so.3";
-    if (fs::exists(library, missing)) return {library.string()};
+    if (fs::exists(library, missing)) return library.string();
   }
-  return {"libipopt.so.3", "libipopt.so.1", "libipopt.so"};
+  return "libipopt.so.3";
 }
 
 /// Ipopt must call the METIS and the BLAS that it came with, and not those of the same names that SuiteSparse has
@@ -57,13 +56,9 @@ IpoptLibrary bind_functions(void* handle, const std::string& path) {
 IpoptLibrary load_library() {
   // Its own OpenBLAS and OpenMP read these as they load.
   for (const char* name : {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OMP_THREAD_LIMIT"}) setenv(name, "1", 1);
-  std::string first_error;
-  for (const std::string& path : candidates()) {
-    if (void* handle = open_with_own_dependencies(path)) return bind_functions(handle, path);
-    if (first_error.empty()) first_error = dlerror();
-  }
-  throw UserError(
-      fmt::format("cannot load Ipopt: {}\nRun `./dev bench-setup`, or set EIPA_IPOPT_LIBRARY.", first_error));
+  const std::string path = library_path();
+  if (void* handle = open_with_own_dependencies(path)) return bind_functions(handle, path);
+  throw UserError(fmt::format("cannot load Ipopt: {}\nRun `./dev bench-setup`, or set EIPA_IPOPT_LIBRARY.", dlerror()));
 }
 
 }  // namespace

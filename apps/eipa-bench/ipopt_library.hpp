@@ -4,20 +4,19 @@
 
 namespace eipa::apps {
 
-/// The part of Ipopt's C interface that we call, with the default `int` indices and `double` numbers.
-/// Truth values are `bool` from Ipopt 3.14 and `int` before. Callbacks that return `int` suit both.
+/// The part of Ipopt 3.14's C interface that we call, with the default `int` indices and `double` numbers.
 struct IpoptLibrary {
   using Handle = void*;
-  using Objective = int (*)(int n, double* x, bool new_x, double* value, void* user);
+  using Objective = bool (*)(int n, double* x, bool new_x, double* value, void* user);
   using Gradient = Objective;
-  using Constraints = int (*)(int n, double* x, bool new_x, int m, double* values, void* user);
-  using Jacobian = int (*)(int n, double* x, bool new_x, int m, int count, int* rows, int* columns, double* values,
-                           void* user);
-  using Hessian = int (*)(int n, double* x, bool new_x, double weight, int m, double* y, bool new_y, int count,
-                          int* rows, int* columns, double* values, void* user);
-  using Intermediate = int (*)(int mode, int iteration, double objective, double violation, double stationarity,
-                               double barrier, double step_norm, double shift, double dual_step, double primal_step,
-                               int trials, void* user);
+  using Constraints = bool (*)(int n, double* x, bool new_x, int m, double* values, void* user);
+  using Jacobian = bool (*)(int n, double* x, bool new_x, int m, int count, int* rows, int* columns, double* values,
+                            void* user);
+  using Hessian = bool (*)(int n, double* x, bool new_x, double weight, int m, double* y, bool new_y, int count,
+                           int* rows, int* columns, double* values, void* user);
+  using Intermediate = bool (*)(int mode, int iteration, double objective, double violation, double stationarity,
+                                double barrier, double step_norm, double shift, double dual_step, double primal_step,
+                                int trials, void* user);
 
   Handle (*create)(int n, double* x_lower, double* x_upper, int m, double* c_lower, double* c_upper, int jacobian_count,
                    int hessian_count, int first_index, Objective, Constraints, Gradient, Jacobian, Hessian) = nullptr;

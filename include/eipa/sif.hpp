@@ -9,6 +9,5 @@ using eipa::read;
 using eipa::ReadError;
 using eipa::ReadOptions;
 using Model = FileProblem;
-using Parameter = FileParameter;
 
 }  // namespace eipa::sif

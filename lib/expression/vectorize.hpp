@@ -2,7 +2,7 @@
 
 namespace eipa::expression {
 
-#if defined(__x86_64__) && defined(__GNUC__)
+#ifdef __x86_64__
 
 template <class Loops>
 [[gnu::target("avx2"), gnu::flatten]] void run_with_avx2(const Loops& loops) {

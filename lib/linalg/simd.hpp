@@ -41,11 +41,7 @@ struct [[gnu::may_alias]] TwinGroups {
 
   template <int... From>
   [[nodiscard]] EIPA_INLINE TwinGroups shuffled() const {
-#if __has_builtin(__builtin_shufflevector)
     return {__builtin_shufflevector(all, all, From...)};
-#else  // GCC 11
-    return {__builtin_shuffle(all, decltype(all < all){From...})};
-#endif
   }
   /// Each group filled with one of its own lanes.
   template <int Lane>

@@ -1,5 +1,5 @@
-// What an earlier release wrote or took still opens, whole. Each wrote the results in its tests/release_*/stored, from
-// the inputs in that of 0.1:
+// What an earlier release wrote or took still opens, whole. Each wrote the results in its folder of tests/stored,
+// from the inputs in that of 0.1:
 //
 //   eipa batch --list list.txt --option-file options.opt --out results.csv
 //   eipa solve VANDERPOL.SIF -p N=5 --option-file options.opt --json --solution solution.json >result.json
@@ -22,10 +22,10 @@ using testing::HasSubstr;
 using FirstRelease = ProgramTest;
 
 class EachRelease : public ProgramTest, public testing::WithParamInterface<const char*> {};
-INSTANTIATE_TEST_SUITE_P(Stored, EachRelease, testing::Values("0_1", "0_2"));
+INSTANTIATE_TEST_SUITE_P(Stored, EachRelease, testing::Values("0.1", "0.2"));
 
-std::string stored(const std::string& name, const std::string& release = "0_1") {
-  return EIPA_SOURCE_DIR "/tests/release_" + release + "/stored/" + name;
+std::string stored(const std::string& name, const std::string& release = "0.1") {
+  return EIPA_SOURCE_DIR "/tests/stored/" + release + "/" + name;
 }
 
 Outcome solve_stored_problem(std::vector<std::string> flags) {

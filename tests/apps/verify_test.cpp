@@ -27,7 +27,7 @@ TEST_F(VerifyCommand, PassesASolutionFileWithTheParametersThatItRecords) {
 }
 
 TEST_F(VerifyCommand, PassesTheSolutionFileOfRelease01) {
-  const std::string folder = EIPA_SOURCE_DIR "/tests/release_0_1/stored/";
+  const std::string folder = EIPA_SOURCE_DIR "/tests/stored/0.1/";
   EXPECT_EQ(run_eipa({"verify", folder + "VANDERPOL.SIF", folder + "solution.json"}).exit_code, 0);
 }
 

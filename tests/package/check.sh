@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Links eipa from outside the checkout in each way that docs/install.md gives, and runs the programs.
-# It leaves two installations for other tests in KEPT_FOLDER: as_built and static.
+# It leaves a static installation for other tests in KEPT_FOLDER.
 # Usage: check.sh SOURCE_FOLDER BUILD_FOLDER CXX_COMPILER KEPT_FOLDER
 set -euo pipefail
 readonly source=$1 build=$2 compiler=$3 kept=$4
@@ -171,6 +171,4 @@ check_installed
 if command -v dpkg-deb >/dev/null; then check_debian_package; fi
 check_fetched
 rm -rf "$kept"
-mkdir -p "$kept"
-mv "moved prefix" "$kept/as_built"
 mv static "$kept"

@@ -62,7 +62,7 @@ debian13() {
   # Projects that enable only C++ get SuiteSparse from its own packages: eipa without its tests, and a static one's host.
   inside debian13 '
     cmake -S . -B /tmp/alone -DEIPA_BUILD_TESTS=OFF -DEIPA_BUILD_PROGRAMS=OFF >/dev/null
-    cmake -S tests/host -B /tmp/host -DCMAKE_PREFIX_PATH="$PWD/build/tests/installed/static" >/dev/null
+    cmake -S tests/host -B /tmp/host -DCMAKE_PREFIX_PATH="$PWD/build/tests/installed" >/dev/null
     for cache in /tmp/{alone,host}/CMakeCache.txt; do
       grep "^CHOLMOD_DIR:PATH=/" "$cache"
       if grep -e ^CMAKE_C_COMPILER: -e ^EipaSuiteSparse_INCLUDE_DIR "$cache"; then exit 1; fi

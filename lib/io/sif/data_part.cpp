@@ -48,7 +48,7 @@ class Interpreter {
   Interpreter(CardReader& cards, const ReadOptions& options)
       : cards_(cards), parameters_(cards, options), sections_(cards, parameters_) {}
 
-  Description read(std::vector<Parameter>& settable) {
+  Description read(std::vector<FileParameter>& settable) {
     std::optional<Card> card = cards_.next();
     if (!card) cards_.diagnostics().fail(0, "expected a NAME card, but the file is empty or all comments");
     if (card->indicator != "NAME") cards_.fail(*card, "expected NAME in column 1 of the first card");
@@ -234,7 +234,7 @@ void check_option_names(CardReader cards, const ReadOptions& options) {
 
 }  // namespace
 
-Description read_data_part(CardReader& cards, const ReadOptions& options, std::vector<Parameter>& settable) {
+Description read_data_part(CardReader& cards, const ReadOptions& options, std::vector<FileParameter>& settable) {
   check_option_names(cards, options);
   return Interpreter(cards, options).read(settable);
 }

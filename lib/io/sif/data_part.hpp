@@ -9,6 +9,6 @@
 namespace eipa::sif {
 
 /// Reads from NAME to the first ENDATA, running the loops, and lists the parameters that the options may set.
-Description read_data_part(CardReader& cards, const ReadOptions& options, std::vector<Parameter>& settable);
+Description read_data_part(CardReader& cards, const ReadOptions& options, std::vector<FileParameter>& settable);
 
 }  // namespace eipa::sif

@@ -52,7 +52,7 @@ class Parameters {
   [[nodiscard]] std::size_t real_count() const { return reals_.size(); }
 
   /// The parameters marked with $-PARAMETER.
-  [[nodiscard]] const std::vector<Parameter>& settable() const { return settable_; }
+  [[nodiscard]] const std::vector<FileParameter>& settable() const { return settable_; }
 
   /// Refuses options that name none of the given parameters.
   void check_options(const std::vector<std::string>& names) const;
@@ -68,7 +68,7 @@ class Parameters {
   NameTable integer_names_, real_names_, settable_names_;
   std::vector<std::optional<std::int64_t>> integers_;
   std::vector<std::optional<double>> reals_;
-  std::vector<Parameter> settable_;
+  std::vector<FileParameter> settable_;
   std::array<char, 160> expanded_{};
 };
 

@@ -12,7 +12,8 @@ namespace eipa::sif {
 namespace {
 
 std::pair<Description, expression::Programs> read_parts(std::string_view text, const ReadOptions& options,
-                                                        Diagnostics& diagnostics, std::vector<Parameter>& settable) {
+                                                        Diagnostics& diagnostics,
+                                                        std::vector<FileParameter>& settable) {
   CardReader cards(text, diagnostics);
   Description description = read_data_part(cards, options, settable);
   expression::Programs programs = read_function_parts(cards, description);

@@ -1,5 +1,0 @@
-cmake_minimum_required(VERSION 3.22)
-project(first_problem LANGUAGES CXX)
-find_package(eipa 0.1 REQUIRED)
-add_executable(first_problem first_problem.cpp)
-target_link_libraries(first_problem PRIVATE eipa::eipa)
