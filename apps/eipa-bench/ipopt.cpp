@@ -4,13 +4,13 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <chrono>
 #include <cmath>
 #include <iterator>
 #include <memory>
 #include <string_view>
 
+#include "base/number.hpp"
 #include "cli/user_error.hpp"
 #include "ipopt_library.hpp"
 
@@ -159,17 +159,12 @@ IpoptLibrary::Handle create(const IpoptLibrary& ipopt, const Problem& problem) {
                       /*first_index=*/0, objective, constraints, gradient, jacobian, hessian);
 }
 
-template <typename Number>
-bool parse(const std::string& text, Number& value) {
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  return error == std::errc{} && end == text.data() + text.size();
-}
-
 /// The interface does not tell an option's type, so each type that the text can have is tried.
 void set_from_text(const IpoptLibrary& ipopt, IpoptLibrary::Handle handle, const std::string& name,
                    const std::string& value) {
-  if (int integer = 0; parse(value, integer) && ipopt.set_integer(handle, name.c_str(), integer)) return;
-  if (double number = 0; parse(value, number) && ipopt.set_number(handle, name.c_str(), number)) return;
+  if (const auto integer = text::parse_number<int>(value); integer && ipopt.set_integer(handle, name.c_str(), *integer))
+    return;
+  if (const auto number = text::parse_number(value); number && ipopt.set_number(handle, name.c_str(), *number)) return;
   if (!ipopt.set_text(handle, name.c_str(), value.c_str())) {
     throw UserError(fmt::format("Ipopt refuses the option {}={}", name, value));
   }

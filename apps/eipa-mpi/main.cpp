@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <charconv>
 #include <csignal>
 #include <cstdlib>
 #include <string>
 
+#include "base/number.hpp"
 #include "cli/command_line.hpp"
 #include "cli/process.hpp"
 #include "cli/solve_command.hpp"
@@ -29,8 +29,8 @@ int pass_on(int order = 0) {
 
 std::vector<Argument> storage_flags(mpi::Storage& storage) {
   const auto set_limit = [&storage](const std::string& text) {
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), storage.memory_limit_mb);
-    if (error != std::errc{} || end != text.data() + text.size() || storage.memory_limit_mb < 1)
+    storage.memory_limit_mb = text::parse_number<int>(text).value_or(0);
+    if (storage.memory_limit_mb < 1)
       throw UserError(fmt::format("--memory-limit is '{}', but must be an integer > 0", text));
   };
   const auto set_folder = [&storage](const std::string& path) {

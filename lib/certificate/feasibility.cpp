@@ -8,9 +8,6 @@
 namespace eipa::certificate {
 namespace {
 
-// A row whose variables are all zero has no terms to be judged by. These are in the variables' units.
-constexpr double least_magnitude = 1e-10;
-
 /// Drops the rows that hold once the variables under `vanishing` units are set to zero. A row such as x·y = 0 then
 /// holds exactly, and x·y = 1e-14 does not.
 void excuse_vanishing_rows(SlackForm& form, const Iterate& point, double tolerance, double vanishing,
@@ -45,9 +42,7 @@ Feasibility::Feasibility(SlackForm& form, const Iterate& point, const Tolerances
     : terms(form.row_terms(point, point.jacobian)), allowed(form.rows()) {
   const Vector slopes = form.row_sums(point.jacobian, form.units());
   const double tolerance = std::max(tolerances.relative, rounding_share);
-  const auto own_limit = [&](int i) {
-    return std::min(tolerance * (terms[i] + least_magnitude * slopes[i]), allowed[i]);
-  };
+  const auto own_limit = [&](int i) { return std::min(tolerance * terms[i], allowed[i]); };
   std::vector<int> failed;
   std::vector<int> borderline;
   for (int i = 0; i < form.rows(); ++i) {

@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <span>
 #include <string>
@@ -15,6 +14,7 @@
 #include <type_traits>
 #include <variant>
 
+#include "base/number.hpp"
 #include "eipa/options.hpp"
 #include "options/driver_options.hpp"
 
@@ -76,15 +76,6 @@ inline std::string lower_case(std::string_view word) {
   return lowered;
 }
 
-/// Gives NaN for what is no number. Ipopt takes Fortran's exponents too, as in 1d-8.
-inline double to_number(std::string_view word) {
-  std::string digits = lower_case(word.substr(word.starts_with('+') ? 1 : 0));
-  std::ranges::replace(digits, 'd', 'e');
-  double number = 0;
-  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), number);
-  return error == std::errc{} && end == digits.data() + digits.size() ? number : std::nan("");
-}
-
 inline std::string rule_of(const Values& values) {
   if (!values.rule.empty()) return std::string(values.rule);
   std::string rule;
@@ -127,7 +118,7 @@ inline Fault assign(const Declaration& option, std::string_view text, Options& o
           if (word == option.values.words.end()) return complaint(option, text);
           value = static_cast<Value>(word->value);
         } else {
-          const double number = to_number(text);
+          const double number = text::parse_fortran_number(text).value_or(std::nan(""));
           const bool fits = std::is_floating_point_v<Value> || (number == std::floor(number) && number <= 1e18);
           if (!fits || !option.values.admits(number)) return complaint(option, text);
           value = static_cast<Value>(number);

@@ -73,7 +73,7 @@ Fault read_option_file(const std::filesystem::path& file,
   bytes.resize(static_cast<std::size_t>(stream.gcount()));
   if (bytes.size() > size_limit) return fmt::format("{}: an option file may have 1 MiB at most", file.string());
 
-  const std::string content = text::decode(std::move(bytes));
+  const std::string content = text::to_utf8(text::decode(std::move(bytes)));
   for (Words words(content); words.has_more();) {
     const auto here = [&, line = words.line()](std::string_view cause) {
       return fmt::format("{}:{}: {}", file.string(), line, cause);

@@ -60,11 +60,12 @@ void add_scaled_variables(Table& table) {
                           {[](X x) { return x[2] + 20 * x[0]; }, {0.07, 0.07}},
                           {[](X x) { return log(x[3]); }, {-20, -20}}}),
             {solved, 0, {1e-3, 50, 0.05, std::exp(-20)}, 2e-8});
-  table.add(
-      "a variable ends 1e16 times under its start, and its row's side is 0",
-      make_problem({1, 1}, {}, [](X) { return Number(0); },
-                   {{[](X x) { return 1e-6 * (square(x[0]) * x[1] - 4); }}, {[](X x) { return 1e-8 * x[0]; }, {1, 1}}}),
-      {success, 0, {1e8, 4e-16}, 4e-6});
+  for (int ulps = 0; ulps < 4; ++ulps)
+    table.add("a variable ends 1e16 times under its start, and its row's side is 0",
+              make_problem(
+                  {1, 1 + ulps * 0x1p-52}, {}, [](X) { return Number(0); },
+                  {{[](X x) { return 1e-6 * (square(x[0]) * x[1] - 4); }}, {[](X x) { return 1e-8 * x[0]; }, {1, 1}}}),
+              {success, 0, {1e8, 4e-16}, 4e-6});
 }
 
 void add_scaled_rows(Table& table) {

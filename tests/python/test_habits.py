@@ -274,6 +274,7 @@ def bytes_in_use():
     mallinfo = ctypes.CDLL(None).mallinfo2
     mallinfo.restype = Counts
     gc.collect()
+    sys._clear_type_cache()  # It holds up to 4,096 names of attributes, and fills slowly.
     counts = mallinfo().fields
     return counts[4] + counts[7] + 16 * sys.getallocatedblocks()  # Mapped, from the heap, and Python's own.
 
