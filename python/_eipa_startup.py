@@ -12,8 +12,7 @@ def run_program() -> None:
     """Becomes the program eipa."""
     import signal
 
-    for number in (signal.SIGPIPE, signal.SIGXFSZ):  # Python ignores these, and the program would inherit that.
-        signal.signal(number, signal.SIG_DFL)
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, and the program would inherit that.
     os.execv(program_path(), ["eipa", *sys.argv[1:]])
 
 

@@ -24,7 +24,7 @@ std::vector<Vector> free_directions(const SlackForm& form, const Iterate& point,
     for (int pass = 0; pass < 2; ++pass) {
       for (const Vector& earlier : basis) v -= earlier.dot(v) * earlier;
     }
-    if (v.norm() > independent_share * length) basis.push_back(v.normalized());
+    if (v.norm() > independent_share * length) basis.emplace_back(v.normalized());
   };
   Vector magnitudes = form.magnitudes(point.x);
   magnitudes.tail(n - form.first_slack()) = form.row_terms(point, point.jacobian)(form.layout().slack_rows);

@@ -104,8 +104,8 @@ TEST_P(EachRelease, ItsSolutionIsVerifiedStartedFromAndReplaced) {
 TEST_P(EachRelease, ItsResultsAreResumedWithEveryCellAndCompared) {
   const std::string original = stored("results.csv", GetParam());
   const std::string results = write("results.csv", read_file(original));
-  ASSERT_EQ(run_eipa({"batch", "--list", stored("list.txt"), EIPA_SOURCE_DIR "/data/BLEND.mps", "--out", results,
-                      "--resume", "--time-limit", "99"})
+  const std::string added = EIPA_SOURCE_DIR "/data/BLEND.mps";
+  ASSERT_EQ(run_eipa({"batch", "--list", stored("list.txt"), added, "--out", results, "--resume", "--time-limit", "99"})
                 .exit_code,
             0);
   const apps::CsvTable then = apps::read_csv(original);

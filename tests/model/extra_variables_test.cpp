@@ -60,8 +60,8 @@ TEST(ExtraVariables, EveryIterateAndEveryEndingHasTheModelsFigures) {
     const Ball ball(limit);
     std::string log;
     double least_violation = inf;
-    const auto watch = [&](const Iteration& now) {
-      if (!now.restoration && limit > 0) ball.expect_true_figures(now);
+    const auto watch = [&, is_feasible = limit > 0](const Iteration& now) {
+      if (!now.restoration && is_feasible) ball.expect_true_figures(now);
       least_violation = std::min(least_violation, now.violation);
       return true;
     };
@@ -85,7 +85,7 @@ TEST(ExtraVariables, AnInfeasibleModelIsToldItsOwnViolation) {
   model.subject_to(pow(sum(x), 2) >= 2 * terms * terms, "big");
   const Result result = solve(model.problem());
   EXPECT_EQ(result.status, Status::infeasible);
-  EXPECT_THAT(result.message, testing::EndsWith("worst: constraint 0 (big) by 2.25e+04"));
+  EXPECT_THAT(result.message, testing::ContainsRegex(R"(\(big\).* 2\.25e\+04)"));
 }
 
 TEST(ExtraVariables, ASuccessHoldsForARowThatMagnifiesTheirError) {

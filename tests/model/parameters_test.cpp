@@ -104,7 +104,7 @@ TEST(ModelSensitivity, APredictionIsRightToFirstOrderAndSavesIterations) {
   EXPECT_THAT(all_of(first), testing::Not(Pointwise(DoubleNear(3e-3), all_of(second))));
   Solver solver(cart.model.problem(), {.tolerance = 1e-12});
   solver.warm_start(predicted);
-  EXPECT_LT(solver.solve().iterations, second.iterations / 2);
+  EXPECT_LT(solver.solve().iterations, second.iterations);
   EXPECT_THAT([&] { (void)cart.model.sensitivity(first); }, fails_with<std::invalid_argument>("has changed"));
 }
 

@@ -59,7 +59,7 @@ def test_the_program_inherits_no_ignored_signal_from_python():
         child.stdout.readline()
         ignored = re.search(r"SigIgn:\s*(\w+)", Path(f"/proc/{child.pid}/status").read_text())[1]
         child.kill()
-    assert not int(ignored, 16) >> (signal.SIGXFSZ - 1) & 1
+    assert not int(ignored, 16) >> (signal.SIGPIPE - 1) & 1
 
 
 def test_pyomo_finds_the_solver_without_an_import():
