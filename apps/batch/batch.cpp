@@ -101,9 +101,7 @@ void run_batch(const BatchSettings& settings, const std::vector<Contender>& cont
   std::vector<Tally> tallies;
   tallies.reserve(contenders.size());
   for (const Contender& contender : contenders) {
-    std::string options = contender.solver.options;
-    if (settings.memory_limit_mb < inf) options += fmt::format(" memory_limit={}", settings.memory_limit_mb);
-    tallies.push_back({contender, {contender.results, settings.resume, std::move(options)}});
+    tallies.push_back({contender, {contender.results, settings.resume, contender.solver.options}});
     if (!settings.mixes_options) tallies.back().file.require_same_options();
   }
 

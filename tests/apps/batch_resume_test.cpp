@@ -118,6 +118,12 @@ TEST_F(Batch, ResumeMixesOptionsOnlyIfAsked) {
   EXPECT_THAT(column("options"), ElementsAre("tolerance=1e-06", "tolerance=1e-06", "defaults"));
 }
 
+TEST_F(Batch, ResumeTakesAnotherMemoryLimit) {
+  run({problem("A.SIF"), "--memory-limit", "1e9"});
+  EXPECT_EQ(run({problem("B.SIF"), "--resume"}).exit_code, 0);
+  EXPECT_THAT(column("options"), ElementsAre("defaults", "defaults"));
+}
+
 class EditedBatch : public Batch {
  protected:
   /// Makes the change while the second of three problems waits to be read.
