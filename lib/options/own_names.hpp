@@ -38,7 +38,7 @@ inline constexpr Values from_one{"a number >= 1", [](double x) { return x >= 1 &
 /// Results files name their options in this order, and a batch that resumes compares the text.
 inline constexpr auto own_options = std::to_array<Declaration>({
     {"tolerance", &Options::tolerance, positive, everyday,
-     "The largest relative error in the optimality conditions at which a point counts as solved."},
+     "The largest relative error in each constraint and in the objective at which a point counts as solved."},
     {"iteration_limit", &Options::iteration_limit, whole_from_zero, everyday,
      "The limit on iterations, including those of feasibility restoration and of restarts."},
     {"time_limit", &Options::time_limit, from_zero_or_inf, everyday,
@@ -47,7 +47,7 @@ inline constexpr auto own_options = std::to_array<Declaration>({
      "The limit on CPU time, in seconds, summed over all threads of the process."},
     {"attempt_limit", &Options::attempt_limit, whole_from_one, stopping,
      "When the default method stalls or finds the problem locally infeasible, it restarts with other settings. This "
-     "limits the number of runs, the first included; it needs at most 7. With 1 it never restarts."},
+     "limits the number of attempts, the first included; it needs at most 7. With 1 it never restarts."},
     {"divergence_limit", &Options::divergence_limit, positive_or_inf, stopping,
      "The default method stops once a variable's absolute value exceeds this. The status is `unbounded` if the point "
      "is feasible, and otherwise `no_progress`."},
@@ -57,23 +57,23 @@ inline constexpr auto own_options = std::to_array<Declaration>({
     {"step", &Options::step, Values{.words = steps}, algorithm,
      "How each Newton system is solved. `sparse_qr` and `dense_qr` are null-space methods on a QR factorisation of "
      "the constraint Jacobian. `extended` factorises the whole KKT matrix. `auto` chooses, and may switch during the "
-     "run."},
+     "solve."},
     {"threads", &Options::threads, thread_counts, everyday,
-     "The largest number of threads that a solve uses. In the programs it also limits BLAS and the evaluation of SIF "
-     "files."},
+     "The largest number of threads that a solve uses. In the command-line programs it also limits BLAS and the "
+     "evaluation of the problem's functions."},
     {"violation_tolerance", &Options::violation_tolerance, positive, everyday,
-     "The largest unscaled constraint violation at which a point counts as feasible."},
+     "The largest unscaled constraint violation at a solved point. `tolerance` limits it too."},
     {"stationarity_tolerance", &Options::stationarity_tolerance, positive, stopping,
      "The largest unscaled entry of the Lagrangian's gradient at a solved point."},
     {"complementarity_tolerance", &Options::complementarity_tolerance, positive, stopping,
      "The largest unscaled complementarity product at a solved point."},
     {"complementarity_goal", &Options::complementarity_goal, from_zero, stopping,
-     "If a solved point has a complementarity product above this, a few more steps try to reduce it. The run is "
-     "solved even if they fail. 0 turns this off."},
+     "If a solved point has a complementarity product above this, a few more steps try to reduce it. The status is "
+     "`solved` even if they fail. 0 turns this off."},
     {"acceptable_tolerance", &Options::acceptable_tolerance, positive, stopping,
-     "A looser `tolerance`. A run that stalls at a point which meets it ends with the status `acceptable`."},
+     "A looser `tolerance`. A solve that stalls at a point which meets it ends with the status `acceptable`."},
     {"acceptable_iterations", &Options::acceptable_iterations, whole_from_one, stopping,
-     "Once a point has been acceptable, the run has stalled when this many iterations in a row fail to halve the "
+     "Once a point has been acceptable, the solve has stalled when this many iterations in a row fail to halve the "
      "smallest error since then. Those iterates need not be acceptable themselves."},
     {"acceptable_violation_tolerance", &Options::acceptable_violation_tolerance, from_zero_or_inf, stopping,
      "The largest unscaled constraint violation at an acceptable point. 0 means `violation_tolerance`, or 100 times "
@@ -90,10 +90,10 @@ inline constexpr auto own_options = std::to_array<Declaration>({
      "How the barrier parameter is updated. `adaptive` chooses it in each iteration, by a predictor-corrector rule. "
      "`monotone` reduces it each time that the barrier problem is solved well enough."},
     {"initial_barrier", &Options::initial_barrier, positive, algorithm,
-     "The first barrier parameter of the scaled problem, relative to the objective's gradient. A warm start uses at "
-     "most 1e-6."},
+     "The first barrier parameter of the scaled problem. It is reduced where there are very many bounds, and a warm "
+     "start uses at most 1e-6."},
     {"final_barrier", &Options::final_barrier, from_zero, algorithm,
-     "If above 0, the run ends on the central path, where each unscaled complementarity product equals this. The "
+     "If above 0, the solve ends on the central path, where each unscaled complementarity product equals this. The "
      "barrier update is then `monotone`."},
     {"bound_push", &Options::bound_push, positive, starting,
      "How far each variable starts inside its bounds, as a fraction of its typical magnitude."},
