@@ -1,8 +1,4 @@
-"""Arrays of formulas, and their operators.
-
-An expression keeps its *entries* in a NumPy array of doubles, in which a formula is a NaN that carries its number. So
-NumPy itself does all the indexing, broadcasting and joining, and the compiled module does the arithmetic.
-"""
+"""Arrays of formulas, with the operators and methods of NumPy's arrays."""
 
 from __future__ import annotations
 
@@ -14,7 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eipa._arrays import Array, Shape, Unsupported, is_sparse, numbers, unless_plain
+from eipa._arrays import Array, Shape, Unsupported
 from eipa._callers import check_masked_call, check_pandas_call, is_called_from
 from eipa._errors import ModelError
 from eipa._labels import (
@@ -23,11 +19,19 @@ from eipa._labels import (
     after_move,
     common_labels,
     for_each_axis,
-    is_pandas,
     labels_of,
     matched,
 )
 from eipa._library import core
+from eipa._operands import (
+    Operand,
+    common_shape,
+    entries_of,
+    first_expression,
+    keeps_two_axes,
+    model_of,
+    refuse_matrices,
+)
 
 Axis = int | tuple[int, ...] | None
 Operator = Callable[["Expression", Any], "Expression"]
@@ -39,7 +43,6 @@ COMPOSITE_UFUNCS: dict[str, Callable[..., Any]] = {}
 UFUNC_METHODS: dict[str, Callable[..., Any]] = {}
 FUNCTIONS: dict[Any, Callable[..., Any]] = {}
 
-NO_SETTING = "an expression may be an operand here, but no index, axis or other setting"
 SIGNS = {"equal": "==", "less_equal": "<=", "greater_equal": ">=", "less": "<", "greater": ">", "not_equal": "!="}
 
 
@@ -64,7 +67,7 @@ def _operators(name: str) -> tuple[Operator, Operator, Operator]:
     return lambda left, right: apply(name, left, right), lambda right, left: apply(name, left, right), update
 
 
-class Expression:
+class Expression(Operand):
     """An array of variables, parameters, numbers or formulas of them. A single one has the shape ().
 
     It has NumPy's operators, indexing and broadcasting, and NumPy's functions take it: `numpy.sin(x)`,
@@ -72,7 +75,7 @@ class Expression:
     Read its value as `result[expression]`.
     """
 
-    __slots__ = ("_axis_labels", "_model", "_stored")  # So that `p.value = 5` is an error.
+    __slots__ = ("_axis_labels", "_stored")  # So that `p.value = 5` is an error.
     __pandas_priority__ = 5000  # A Series leaves its operators to us.
     __hash__ = None  # type: ignore[assignment]
 
@@ -127,7 +130,7 @@ class Expression:
         try:
             entries = self._entries[key]
         except IndexError:
-            if _first_expression(key) is not None:
+            if first_expression(key) is not None:
                 raise TypeError("an expression is no index, since it has no value yet; use numpy.where") from None
             raise
         return self._with(entries, after_indexing(self._axis_labels, self.shape, key) if entries.ndim else ())
@@ -319,7 +322,7 @@ class Expression:
         if not _is_known(ufunc):
             raise TypeError(f"eipa's expressions take NumPy's and SciPy's ufuncs, but not this {ufunc.__name__}")
         if method != "__call__":
-            _refuse_matrices(inputs, f"numpy.{ufunc.__name__}.{method}")
+            refuse_matrices(inputs, f"numpy.{ufunc.__name__}.{method}")
         if method in UFUNC_METHODS:
             return UFUNC_METHODS[method](ufunc.__name__, *inputs, **keywords)
         if method != "__call__" or keywords:
@@ -329,7 +332,7 @@ class Expression:
     def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
         if function not in FUNCTIONS:
             raise TypeError(f"{function.__module__}.{function.__name__} does not take eipa's expressions")
-        _refuse_matrices([arguments, list(keywords.values())], f"numpy.{function.__name__}")
+        refuse_matrices([arguments, list(keywords.values())], f"numpy.{function.__name__}")
         return FUNCTIONS[function](*arguments, **keywords)
 
 
@@ -340,15 +343,15 @@ class Relation(Expression):
 
     def __init__(self, name: str, left: Any, right: Any) -> None:
         """Relations come from comparing expressions."""
-        if np.matrix in (type(left), type(right)) and not _keeps_two_axes(name, (left, right)):
-            _refuse_matrices((left, right), SIGNS[name])
+        if np.matrix in (type(left), type(right)) and not keeps_two_axes(name, (left, right)):
+            refuse_matrices((left, right), SIGNS[name])
         self._model = model_of([left, right])
         self._name = name
         # Copies, since the operands may be assigned to before this is used.
         self._sides = [entries_of(side, self._model).copy() for side in (left, right)]
         for side in self._sides:
             self._model.hold(side)
-        self._varies = [_first_expression(side) is not None for side in (left, right)]
+        self._varies = [first_expression(side) is not None for side in (left, right)]
         self._shape = common_shape(self._sides)
         self._axis_labels = common_labels(self._shape, left, right)
         self._truth: Array | None = None
@@ -386,91 +389,10 @@ def _objects(parts: list[Expression]) -> np.ndarray[Any, Any]:
     return np.fromiter(parts, object, len(parts))
 
 
-def _holds_objects(value: Any) -> bool:
-    if hasattr(value, "dtypes"):  # pandas has one for each column.
-        return np.dtype(object) in np.ravel(value.dtypes).tolist()
-    return getattr(value, "dtype", None) == np.dtype(object)
-
-
-def _refuse_matrices(value: Any, operation: str) -> None:
-    """NumPy forces two axes on whatever a numpy.matrix enters, and makes * a matrix product."""
-    if type(value) is np.matrix:
-        raise TypeError(
-            f"with a numpy.matrix, {operation} is ambiguous: use numpy.asarray(matrix), and for a product use @"
-        )
-    if type(value) in (list, tuple):
-        for item in unless_plain(value):
-            _refuse_matrices(item, operation)
-
-
-def _first_expression(value: Any) -> Expression | None:
-    if isinstance(value, Expression):
-        return value
-    is_list = isinstance(value, list | tuple)
-    if is_list or _holds_objects(value):
-        items: Any = value if is_list else np.asarray(value).flat
-        for item in items:
-            if type(item) not in (float, int) and (found := _first_expression(item)) is not None:
-                return found
-    return None
-
-
-def model_of(values: Any) -> core.Model:
-    found = _first_expression(values)
-    if found is None:
-        raise TypeError(NO_SETTING)
-    return found._model
-
-
-def require_no_expression(settings: Any) -> None:
-    if _first_expression(settings) is not None:
-        raise TypeError(NO_SETTING)
-
-
-def entries_of(value: Any, model: core.Model) -> Array:
-    """Of an expression, of numbers, or of nested lists of both."""
-    if isinstance(value, Expression):
-        if value._model is not model:
-            raise ModelError("the expression belongs to another model")
-        return value._entries
-    if _first_expression(value) is None:
-        if is_sparse(value):
-            raise TypeError("a sparse matrix and an expression can only be multiplied, with @")
-        return _constants(value)
-    if is_pandas(value):
-        value = value.to_numpy()
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        return entries_of(value.item(), model)
-    parts = [entries_of(item, model) for item in value]
-    for part in parts:
-        if part.shape != parts[0].shape:
-            raise ValueError(f"a list mixes the shapes {parts[0].shape} and {part.shape}")
-    return np.stack(parts)
-
-
-def _constants(value: Any) -> Array:
-    entries = numbers(value, "an operand that is no expression")
-    if entries.ndim and (given := np.asarray(value)).dtype == object:
-        for item in given.flat:
-            if item is None or isinstance(item, str | bytes):  # NumPy has made NaN of the one, and read the others.
-                raise TypeError(f"an operand that is no expression must be real numbers, not {item!r}")
-    return entries
-
-
 def expressions(*values: Any) -> list[Expression]:
     """All as expressions of the model that at least one belongs to."""
     model = model_of(values)
     return [Expression(model, entries_of(value, model), labels_of(value)) for value in values]
-
-
-def common_shape(operands: list[Array]) -> Shape:
-    shapes = [operand.shape for operand in operands if operand.shape]
-    if all(shape == shapes[0] for shape in shapes):
-        return shapes[0] if shapes else ()
-    try:
-        return np.broadcast_shapes(*shapes)
-    except ValueError:
-        raise ValueError(f"the shapes {' and '.join(map(str, shapes))} do not broadcast together") from None
 
 
 def _compute(model: core.Model, name: str, operands: list[Array]) -> Array:
@@ -484,16 +406,10 @@ def _compute(model: core.Model, name: str, operands: list[Array]) -> Array:
     return (model.unary(name, *flats) if len(flats) == 1 else model.binary(name, *flats)).reshape(shape)
 
 
-def _keeps_two_axes(name: str, operands: Any) -> bool:
-    """Whether NumPy gives the same for a numpy.matrix among these as for a plain array."""
-    ndims = {np.ndim(each) for each in operands}
-    return ndims == {2} if name == "matmul" else name not in ("multiply", "power", "vecdot") and max(ndims) == 2
-
-
 def apply(name: str, *operands: Any) -> Expression:
     """The ufunc of that name, or `where`."""
-    if np.matrix in map(type, operands) and not _keeps_two_axes(name, operands):
-        _refuse_matrices(operands, f"numpy.{name}")
+    if np.matrix in map(type, operands) and not keeps_two_axes(name, operands):
+        refuse_matrices(operands, f"numpy.{name}")
     if name in COMPOSITE_UFUNCS:
         return COMPOSITE_UFUNCS[name](*operands)  # type: ignore[no-any-return]
     if name in SIGNS:

@@ -9,8 +9,9 @@ import numpy as np
 
 from eipa import _moves  # noqa: F401 - It adds the functions that only move entries.
 from eipa._arrays import Unsupported
-from eipa._expression import FUNCTIONS, Axis, Expression, apply, expressions, require_no_expression
+from eipa._expression import FUNCTIONS, Axis, Expression, apply, expressions
 from eipa._labels import common_labels, require_same_labels
+from eipa._operands import require_no_expression
 from eipa._products import accumulate, dot, einsum, reduce, scatter, tensordot
 from eipa._ufuncs import on_expressions
 

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from eipa._arrays import Array, Shape, numbers, sides, stretched
 from eipa._errors import ModelError
-from eipa._expression import Expression, Formula, Relation, entries_of
+from eipa._expression import Expression, Formula, Relation
 from eipa._labels import Labels, common_labels, require_same_labels
 from eipa._library import core
+from eipa._operands import entries_of
 from eipa._result import Callback, Constraint, Fields, Origin, Result, on_fields, to_result, warm_start_from
 from eipa._running import Log, Option, Run, own_options
 from eipa._sensitivity import Sensitivity

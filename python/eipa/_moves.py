@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from eipa._arrays import Array
-from eipa._expression import FUNCTIONS, Expression, entries_of, model_of, require_no_expression
+from eipa._expression import FUNCTIONS, Expression
 from eipa._labels import AxisLabels, after_move, labels_of
+from eipa._operands import entries_of, model_of, require_no_expression
 
 
 def _rearrange(move: Callable[..., Any], operands: Sequence[Any], *settings: Any) -> Any:

@@ -12,9 +12,10 @@ import numpy as np
 
 from eipa._arrays import Array, Indices, Shape
 from eipa._errors import ModelError
-from eipa._expression import Expression, Formula, entries_of, model_of
+from eipa._expression import Expression, Formula
 from eipa._labels import Labels, after_indexing
 from eipa._library import core
+from eipa._operands import entries_of, model_of
 
 Status = Literal[
     "solved",

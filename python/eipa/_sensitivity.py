@@ -7,8 +7,9 @@ import numpy as np
 
 from eipa._arrays import Array
 from eipa._errors import ModelError
-from eipa._expression import Expression, Formula, entries_of
+from eipa._expression import Expression, Formula
 from eipa._library import core
+from eipa._operands import entries_of
 from eipa._result import Constraint, Origin, Result, plain, to_result
 from eipa._running import Run
 

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from eipa._expression import COMPOSITE_UFUNCS, UFUNC_METHODS, Expression, apply, entries_of, expressions
+from eipa._expression import COMPOSITE_UFUNCS, UFUNC_METHODS, Expression, apply, expressions
 from eipa._labels import require_same_labels
+from eipa._operands import entries_of
 from eipa._products import accumulate, matmul, reduce, scatter
 
 LARGEST = sys.float_info.max
