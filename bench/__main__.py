@@ -31,7 +31,7 @@ SECTIONS: dict[str, Section] = {
     "opf": PowerFlow(time_limit=300),
     "models": Models(),
     "python": WholeScripts(),
-    "cluster": Cluster(size=46, smaller_sizes=(16, 23, 32), time_limit=60),
+    "cluster": Cluster(size=46, time_limit=60),
 }
 
 

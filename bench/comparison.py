@@ -29,8 +29,8 @@ class Comparison:
     def render(self, folder: Path, settings: Settings) -> list[str]:
         files = [results_file(folder, solver) for solver in self.solvers]
         picture = settings.images / f"profile-{folder.name}.svg"
-        run_program(settings.programs / "eipa", ["profile", *files, "--out", picture], echo=False)
-        results = {solver: read_results(file) for solver, file in zip(self.solvers, files, strict=True)}
+        run_program(settings.programs / "eipa", "profile", *files, "--out", picture)
+        results = {solver: read_results(folder, solver) for solver in self.solvers}
         *ours, reference = self.solvers
         blocks = [
             f"![Performance profile of the time of {', '.join(self.solvers)}](images/{picture.name})",

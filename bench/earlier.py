@@ -25,7 +25,7 @@ def solved_by_auto(settings: Settings) -> Iterator[tuple[Row, str]]:
         earlier = results_file(settings.results / section, "auto")
         if not earlier.exists():
             raise BenchError(f"this section takes its problems from the results of `./dev bench {section}`")
-        rows = [row for row in read_results(earlier).values() if row.solved]
+        rows = [row for row in read_results(settings.results / section, "auto").values() if row.solved]
         lines = entries(settings.lists / f"{section}.txt")
         if any(row.problem not in lines for row in rows):
             raise BenchError(f"{earlier} comes from another list; run `./dev bench {section}` again")

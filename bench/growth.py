@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bench.page import figure, table
-from bench.phases import read_phases
-from bench.results import Results, Row, read_results, results_file
+from bench.results import Results, Row, read_results
 from bench.section import Facts, Settings, run_solvers
 
 SOLVER = "sparse_qr"
@@ -28,8 +27,8 @@ class Growth:
         return run_solvers(settings, folder / "list.txt", folder, [SOLVER], settings.time_limit or self.time_limit)
 
     def render(self, folder: Path, settings: Settings) -> list[str]:
-        rows = list(read_results(results_file(folder, SOLVER)).values())
-        phases = read_phases(folder, SOLVER)
+        rows = list(read_results(folder, SOLVER).values())
+        phases = read_results(folder / "phases", SOLVER)  # A run that was killed has no row.
         lines = []
         for small, large in zip(rows[::2], rows[1::2], strict=True):
             growth = (after / before for before, after in zip(costs(small, phases), costs(large, phases), strict=True))

@@ -26,8 +26,7 @@ class Kernel:
         rows = {}
         for line in OWN_PROBLEMS if settings.has_own_lists else CUTEST_PROBLEMS:
             file, *parameters = line.split()
-            program = ["OPENBLAS_NUM_THREADS=1", str(settings.programs / "qr-kernel"), str(settings.lists / file)]
-            output = run_program(Path("env"), [*program, *parameters], echo=False)
+            output = run_program(settings.programs / "qr-kernel", settings.lists / file, *parameters)
             rows[" ".join((Path(file).stem, *parameters))] = [float(word) for word in output.split()]
         (folder / "times.json").write_text(json.dumps(rows), "utf-8")
         return {}

@@ -7,47 +7,33 @@ from pathlib import Path
 from typing import Any
 
 from bench.page import figure, table
-from bench.section import ROOT, BenchError, Facts, Settings, run_program
+from bench.section import PYTHON, ROOT, BenchError, Facts, Settings, run_program
 
 # Each family's N for 100,000 variables, and for a million.
 FAMILIES = {"VANDERPOL": (33_333, 333_333), "PURSUIT": (50_000, 500_000), "SEMILINEAR": (224, 707)}
 GRID = "pglib_opf_case10000_goc.m"
 RUNS = 3
+PEERS = PYTHON, "-P", ROOT / "bench/peers.py"
 
 Figures = dict[str, Any]
 
 
-def run_peer(*arguments: str | Path) -> str:
-    python = ROOT / "build/venv/bin/python"
-    command: list[str | Path] = [
-        f"PYTHONPATH={ROOT / 'build/ipopt'}",
-        python,
-        "-P",
-        ROOT / "bench/peers.py",
-        *arguments,
-    ]
-    return run_program(Path("env"), command, echo=False)
-
-
-def fastest(outputs: list[str]) -> Figures:
+def fastest(*command: str | Path) -> Figures:
     """Each time's least value, beside the first run's other figures."""
-    runs: list[Figures] = [json.loads(output) for output in outputs]
+    runs: list[Figures] = [json.loads(run_program(*command)) for _ in range(RUNS)]
     return runs[0] | {key: min(run[key] for run in runs) for key in ("setup", "evaluation") if key in runs[0]}
 
 
-def measure_ours(settings: Settings, *arguments: str | Path) -> Figures:
-    return fastest([run_program(settings.programs / "model-times", arguments, echo=False) for _ in range(RUNS)])
-
-
 def compare(settings: Settings, file: Path, size: str) -> Figures:
-    ours = measure_ours(settings, "build", file, size) | measure_ours(settings, "evaluate", file, size)
+    program = settings.programs / "model-times"
+    ours = fastest(program, "build", file, size) | fastest(program, "evaluate", file, size)
     with tempfile.TemporaryDirectory() as work:
         data, nl = Path(work, "data.json"), Path(work, "model.nl")
-        data.write_text(run_program(settings.programs / "model-times", ["describe", file, size], echo=False), "utf-8")
-        run_peer("pyomo", file.stem, data, nl)
+        data.write_text(run_program(program, "describe", file, size), "utf-8")
+        run_program(*PEERS, "pyomo", file.stem, data, nl)
         peers = {
-            "asl": fastest([run_program(settings.programs / "asl-times", [nl], echo=False) for _ in range(RUNS)]),
-            "casadi": fastest([run_peer("casadi", file.stem, data) for _ in range(RUNS)]),
+            "asl": fastest(settings.programs / "asl-times", nl),
+            "casadi": fastest(*PEERS, "casadi", file.stem, data),
         }
     for name, peer in peers.items():
         if not all(math.isclose(a, b, rel_tol=1e-9) for a, b in zip(ours["sums"], peer["sums"], strict=True)):
@@ -61,9 +47,10 @@ class Models:
         if (settings.grids / GRID).exists():
             problems[settings.grids / GRID] = "0"
         peers = {file.stem: compare(settings, file, size) for file, size in problems.items()}
+        program = settings.programs / "model-times"
         growth = {
             f"{name} N={size}": [
-                measure_ours(settings, command, ROOT / f"data/{name}.SIF", str(size)) for command in ("build", "read")
+                fastest(program, command, ROOT / f"data/{name}.SIF", str(size)) for command in ("build", "read")
             ]
             for name, sizes in FAMILIES.items()
             for size in sizes

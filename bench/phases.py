@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from bench.page import table
-from bench.results import Results, read_results, results_file
+from bench.results import read_results
 
 HEADINGS = {
     "evaluation": "Evaluation",
@@ -18,14 +18,9 @@ HEADINGS = {
 }
 
 
-def read_phases(folder: Path, solver: str) -> Results:
-    """A run that was killed has no row."""
-    return read_results(results_file(folder / "phases", solver))
-
-
 def mean_shares(folder: Path, solver: str) -> list[str]:
-    phases = read_phases(folder, solver)
-    solved = [row for row in read_results(results_file(folder, solver)).values() if row.solved]
+    phases = read_results(folder / "phases", solver)
+    solved = [row for row in read_results(folder, solver).values() if row.solved]
     if not solved:
         return ["-"] * len(HEADINGS)
     return [

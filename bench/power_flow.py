@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bench.comparison import problem_table, shortfalls, summary
 from bench.page import table
-from bench.results import Row, read_results, results_file
+from bench.results import Row, read_results
 from bench.section import BenchError, Facts, Settings, run_solvers
 
 SOLVERS = ("auto", "ipopt")
@@ -40,7 +40,7 @@ class PowerFlow:
         return run_solvers(settings, folder / "list.txt", folder, SOLVERS, settings.time_limit or self.time_limit)
 
     def render(self, folder: Path, settings: Settings) -> list[str]:
-        results = {solver: read_results(results_file(folder, solver)) for solver in SOLVERS}
+        results = {solver: read_results(folder, solver) for solver in SOLVERS}
         objectives = [
             (name, f"{published:.4e}", *(objective(rows[name], published) for rows in results.values()))
             for name, published in read_published(folder).items()

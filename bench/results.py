@@ -42,8 +42,8 @@ def results_file(folder: Path, solver: str) -> Path:
     return folder / f"{solver}.csv"
 
 
-def read_results(file: Path) -> Results:
-    with file.open(newline="", encoding="utf-8-sig") as stream:
+def read_results(folder: Path, solver: str) -> Results:
+    with results_file(folder, solver).open(newline="", encoding="utf-8-sig") as stream:
         return {row.problem: row for row in map(Row, csv.DictReader(stream))}
 
 

@@ -1,7 +1,6 @@
 """The section that takes each step solver up the sizes of each family, as far as a time budget allows."""
 
 import math
-import shutil
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -43,10 +42,9 @@ def solve(problem: str, solver: str, time_limit: float, settings: Settings) -> R
     name, parameter = problem.split()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        shutil.copy(ROOT / "data" / f"{name}.SIF", folder)
-        (folder / "list.txt").write_text(f"{name}.SIF {parameter}\n")
+        (folder / "list.txt").write_text(f'"{ROOT}/data/{name}.SIF" {parameter}\n', "utf-8")
         run_solvers(settings, folder / "list.txt", folder / "out", [solver], time_limit, echo=False)
-        row = read_results(results_file(folder / "out", solver))[problem]
+        row = read_results(folder / "out", solver)[problem]
     print(f"{problem:<22} {solver:<10} {row.cells['status']:<12} {figure(row.number('seconds'))} s", flush=True)
     return row
 
@@ -83,7 +81,7 @@ class Scaling:
         return {"Budget": f"{budget:g} s a solve, and {HEADLINE_TIME_LIMIT} s for {HEADLINE_PROBLEM}"}
 
     def render(self, folder: Path, settings: Settings) -> list[str]:
-        results = {solver: read_results(results_file(folder, solver)) for solver in SOLVERS}
+        results = {solver: read_results(folder, solver) for solver in SOLVERS}
         runs = {
             (family, solver): [row for row in results[solver].values() if row.cells["name"] == family.name]
             for family in FAMILIES

@@ -13,6 +13,9 @@ from pathlib import Path
 from typing import Protocol
 
 ROOT = Path(__file__).resolve().parent.parent
+PYTHON = ROOT / "build/venv/bin/python"
+PACKAGES = f"{ROOT / 'build/bench/wheel/installed'}:{ROOT / 'build/ipopt'}"
+"""Where `./dev bench` puts eipa's wheel and CasADi."""
 
 
 class BenchError(Exception):
@@ -46,11 +49,13 @@ class Section(Protocol):
         """Draws the pictures from the results in `folder`, and returns blocks of Markdown."""
 
 
-def run_program(program: Path, arguments: Sequence[str | Path], echo: bool = True) -> str:
+def run_program(*words: str | Path, echo: bool = False) -> str:
     """Returns all that the program printed."""
-    command = [str(word) for word in (program, *arguments)]
-    output = ""
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
+    command, output = list(map(str, words)), ""
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": PACKAGES}
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=environment
+    ) as process:
         for line in process.stdout or ():
             output += line
             if echo:
@@ -65,7 +70,7 @@ def run_solvers(
 ) -> Facts:
     """Runs eipa-bench, which writes a CSV file for each solver into `folder`."""
     flags = ["--solvers", ",".join(solvers), "--time-limit", f"{time_limit:g}"]
-    output = run_program(settings.programs / "eipa-bench", ["--list", problem_list, "--out", folder, *flags], echo)
+    output = run_program(settings.programs / "eipa-bench", "--list", problem_list, "--out", folder, *flags, echo=echo)
     facts = {"Solvers": f"`eipa-bench {shlex.join(flags)}`"}
     if ipopt := re.search(r"^(Ipopt .*?), from ", output, re.MULTILINE):  # The library's path follows.
         facts["Reference"] = ipopt[1]
@@ -88,7 +93,7 @@ def measure(name: str, section: Section, settings: Settings) -> None:
     unfinished.mkdir(parents=True)
     limit = "" if settings.time_limit is None else f" --time-limit {settings.time_limit:g}"
     facts = {"Command": f"`./dev bench {name}{limit}`", **section.measure(unfinished, settings)}
-    facts["Version"] = run_program(settings.programs / "eipa", ["--version"], echo=False).strip()
+    facts["Version"] = run_program(settings.programs / "eipa", "--version").strip()
     facts["Hardware"] = hardware()
     (unfinished / "run.json").write_text(json.dumps(facts, indent=2) + "\n")
     shutil.rmtree(settings.results / name, ignore_errors=True)

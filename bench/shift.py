@@ -1,16 +1,19 @@
 """The section that counts the KKT factorisations of the problems that need a shift."""
 
 import json
-import re
 import shlex
 import statistics
 from pathlib import Path
 
 from bench.earlier import solved_by_auto
 from bench.page import figure, table
-from bench.section import Facts, Settings, run_program
+from bench.section import PYTHON, Facts, Settings, run_program
 
-SHIFTED_STEP = re.compile(r"^ *\d+(?: +\S+){4} +\d", re.MULTILINE)  # The log's sixth column is the shift, or a dash.
+COUNT_SHIFTED_STEPS = """
+import sys, eipa
+problem = eipa.read(sys.argv[1], **dict(pair.split("=") for pair in sys.argv[2:]))
+print((eipa.solve(problem).history["shift"] > 0).sum())
+"""
 HEADINGS = ("Problem", "Iterations", "Shifted", "Factorisations", "An iteration")
 
 
@@ -21,10 +24,7 @@ class Shift:
             iterations, factorizations = int(row.cells["iterations"]), int(row.cells["cholmod_factorizations"])
             if 2 * factorizations <= iterations:
                 continue
-            file, *parameters = shlex.split(line)
-            flags = [word for parameter in parameters for word in ("-p", parameter)]
-            log = run_program(settings.programs / "eipa", ["solve", file, *flags], echo=False)
-            if shifted := len(SHIFTED_STEP.findall(log)):
+            if shifted := int(run_program(PYTHON, "-Wignore", "-c", COUNT_SHIFTED_STEPS, *shlex.split(line))):
                 counts[row.problem] = (iterations, shifted, factorizations)
         (folder / "counts.json").write_text(json.dumps(counts, indent=2) + "\n")
         return {}

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from bench.comparison import problem_table, summary
 from bench.earlier import solved_by_auto
-from bench.results import read_results, results_file
+from bench.results import read_results
 from bench.section import Facts, Settings, run_solvers
 
 SOLVERS = ("auto:threads=2", "auto")
@@ -30,5 +30,5 @@ class Threads:
     def render(self, folder: Path, settings: Settings) -> list[str]:
         if not (folder / "list.txt").exists():
             return ["No problem was slow enough to compare."]
-        results = {solver: read_results(results_file(folder, solver)) for solver in SOLVERS}
+        results = {solver: read_results(folder, solver) for solver in SOLVERS}
         return [summary(results, "auto"), problem_table(results, "auto")]

@@ -7,19 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from bench.page import figure, table
-from bench.section import ROOT, BenchError, Facts, Settings, run_program
+from bench.section import PYTHON, ROOT, BenchError, Facts, Settings, run_program
 
 SIZES = {"control": 33_333, "pde": 224}
 OURS = "eipa.Model"
 ROUNDS = 9
 PATIENCE = 30
 """A script is not run again once it has had so many seconds."""
-SEARCH_PATH = f"{ROOT / 'build/bench/wheel/installed'}:{ROOT / 'build/ipopt'}"
 
 
 def commands(problem: str, settings: Settings) -> dict[str, list[str | Path]]:
     def script(name: str, *arguments: str) -> list[str | Path]:
-        return [ROOT / "build/venv/bin/python", ROOT / f"bench/scripts/with_{name}.py", *words, *arguments]
+        return [PYTHON, ROOT / f"bench/scripts/with_{name}.py", *words, *arguments]
 
     words = problem, str(SIZES[problem])
     solvers = ("Ipopt", "Fatrop") if problem == "control" else ("Ipopt",)
@@ -33,7 +32,7 @@ def commands(problem: str, settings: Settings) -> dict[str, list[str | Path]]:
 
 def time_script(command: list[str | Path]) -> dict[str, float]:
     began = time.perf_counter()
-    output = run_program(Path("env"), ["OPENBLAS_NUM_THREADS=1", f"PYTHONPATH={SEARCH_PATH}", *command], echo=False)
+    output = run_program(*command)
     seconds = time.perf_counter() - began
     success, objective, iterations, solver_seconds = map(float, output.splitlines()[-1].split())
     if not success:
@@ -64,8 +63,7 @@ class WholeScripts:
         (folder / "times.json").write_text(json.dumps(times), "utf-8")
         names = "casadi", "pyomo", "numpy"
         code = f"from importlib.metadata import version; print(', '.join(f'{{n}} {{version(n)}}' for n in {names}))"
-        python = [f"PYTHONPATH={SEARCH_PATH}", ROOT / "build/venv/bin/python"]
-        return {"Reference": run_program(Path("env"), [*map(str, python), "-c", code], echo=False).strip()}
+        return {"Reference": run_program(PYTHON, "-c", code).strip()}
 
     def render(self, folder: Path, settings: Settings) -> list[str]:
         times: dict[str, Any] = json.loads((folder / "times.json").read_text("utf-8"))
