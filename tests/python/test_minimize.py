@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import optimize, sparse
-from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, rosen, rosen_der, rosen_hess, rosen_hess_prod
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, rosen, rosen_der
 from scipy.sparse.linalg import aslinearoperator
 
 import eipa
@@ -13,26 +13,17 @@ def minimize(*arguments, **keywords):
     return optimize.minimize(*arguments, method=eipa.minimize, **keywords)
 
 
-def nonlinear(jac="2-point", hess=None, **keywords):
-    return NonlinearConstraint(hs71.constraints, [25, 40], [np.inf, 40], jac, hess, **keywords)
+def nonlinear(jac, hess=None):
+    return NonlinearConstraint(hs71.constraints, [25, 40], [np.inf, 40], jac, hess)
 
 
 def as_kind(kind, function):
     return lambda *arguments: kind(function(*arguments))
 
 
-PRODUCT = {"type": "ineq", "fun": lambda x, floor: np.prod(x) - floor, "args": (25,)}
-SPHERE = {"type": "EQ", "fun": lambda x: x @ x - 40, "jac": lambda x: 2 * x}
 EXACT = {"jac": hs71.gradient, "hess": hs71.objective_hessian}
 FORMS = {
-    "no derivatives": {"constraints": nonlinear()},
-    "names of differences": {"jac": "3-point", "hess": optimize.SR1(), "constraints": [nonlinear("cs")]},
-    "a pattern for the differences": {
-        "constraints": nonlinear(finite_diff_jac_sparsity=sparse.csr_array(np.ones((2, 4))))
-    },
-    "dictionaries, one with a Jacobian": {**EXACT, "constraints": (PRODUCT, SPHERE)},
-    "dense": {**EXACT, "constraints": nonlinear(hs71.jacobian, hs71.constraint_hessian)},
-    "lists": {"jac": as_kind(list, hs71.gradient), "constraints": nonlinear(lambda x: hs71.jacobian(x).tolist())},
+    "dense": {**EXACT, "constraints": nonlinear(lambda x: hs71.jacobian(x).tolist(), hs71.constraint_hessian)},
     "sparse": {
         "jac": hs71.gradient,
         "hess": as_kind(sparse.csc_matrix, hs71.objective_hessian),
@@ -52,79 +43,30 @@ FORMS = {
 }
 
 
-@pytest.mark.parametrize("bounds", [Bounds(1, 5), [(1, 5), (1, None), (None, 5), (1, np.inf)]])
 @pytest.mark.parametrize("form", FORMS)
-def test_every_form_reaches_the_published_optimum(form, bounds):
-    answer = minimize(hs71.objective, hs71.START, bounds=bounds, **FORMS[form])
-    assert isinstance(answer, optimize.OptimizeResult) and answer.success and answer.status == 0
-    assert answer.fun == approx(hs71.OBJECTIVE) and answer.x == approx(hs71.X, abs=1e-5)
-    assert np.concatenate(answer.v[:-1]) == approx(hs71.Y, abs=1e-5)
-    assert -answer.v[-1] == approx(hs71.ZL, abs=1e-5)
-    assert answer.grad == approx(hs71.gradient(answer.x))
-    assert (answer.nhev > 0) == (form in ("dense", "sparse", "an operator", "products"))
-
-
-@pytest.mark.parametrize("form", ["dense", "sparse", "an operator", "products"])
 def test_the_derivatives_that_reach_the_solver_are_right(form):
-    options = {"check_derivatives": True}
-    assert minimize(hs71.objective, hs71.START, bounds=Bounds(1, 5), options=options, **FORMS[form]).success
+    call = FORMS[form] | {"bounds": Bounds(1, 5), "options": {"check_derivatives": True}}
+    answer = minimize(hs71.objective, hs71.START, **call)
+    assert answer.status == 0 and answer.x == approx(hs71.X, abs=1e-5) and answer.nhev > 0
     with pytest.raises(ValueError, match="Hessian"):
-        wrong = FORMS[form] | {"hess": lambda x: 2 * hs71.objective_hessian(x)}
-        minimize(hs71.objective, hs71.START, bounds=Bounds(1, 5), options=options, **wrong)
+        minimize(hs71.objective, hs71.START, **call | {"hess": lambda x: 2 * hs71.objective_hessian(x)})
 
 
-@pytest.mark.parametrize("solve", [minimize, eipa.minimize])
-def test_args_reach_every_function_and_jac_may_be_true(solve):
-    def both(x, shift):
-        return rosen(x - shift), rosen_der(x - shift)
-
-    for second in ({"hess": lambda x, s: rosen_hess(x - s)}, {"hessp": lambda x, p, s: rosen_hess_prod(x - s, p)}):
-        answer = solve(both, np.zeros(3, int), args=2, jac=True, **second)
-        assert answer.x == approx([3, 3, 3]) and answer.nhev > 0
-
-
-@pytest.mark.filterwarnings("ignore:Equality and inequality")
-def test_the_multipliers_are_those_of_scipys_methods():
-    target = np.array([3.0, -3, 3, -3, 0])
-    constraints = [
-        LinearConstraint(np.eye(5)[:2], [1, -1], [1, 2]),
-        {"type": "ineq", "fun": lambda x: 0.5 - x[2]},
-        LinearConstraint(sparse.csr_array(np.eye(5)[3:]), [-2, 1], [2, np.inf]),
-    ]
-    answer = minimize(lambda x: (x - target) @ (x - target) / 2, np.zeros(5), constraints=constraints)
-    assert answer.x == approx([1, -1, 0.5, -2, 1])
-    assert [part.tolist() for part in answer.v] == [approx([2, -2]), approx([-2.5]), approx([-1, -1])]
-    assert answer.multipliers == approx([-2, 2.5, 1, 1, 0, 2, 0], abs=1e-6)
-    theirs = optimize.minimize(
-        lambda x: (x - target) @ (x - target) / 2, np.zeros(5), constraints=constraints, tol=1e-12
-    )
-    assert answer.multipliers == approx(theirs.multipliers, abs=1e-5)
-
-
-@pytest.mark.parametrize("kind", [sparse.csr_array, np.array])
-@pytest.mark.parametrize("n", [30, 600])
+@pytest.mark.parametrize(("kind", "n"), [(np.array, 30), (sparse.csr_array, 30), (sparse.csr_array, 600)])
 def test_a_pattern_that_changes_gives_the_right_answer(kind, n):
     """The rows y = max(x - 1, 0)³ have no slope in x near the start, nor has the penalty any curvature."""
-    if kind is np.array and n > 100:
-        n = 60
 
     def excess(z):
         return np.maximum(z[:n] - 1, 0)
 
-    def diagonal(first, second):
-        matrix = sparse.diags(np.concatenate([first, second])).tocsr()
-        matrix.eliminate_zeros()
-        return matrix
-
-    def give(matrix):
-        return matrix.toarray() if kind is np.array else sparse.csr_array(matrix)
+    def curvature(of_x):
+        return kind(np.diag(np.concatenate([of_x, np.zeros(n)])))
 
     def jacobian(z):
-        slopes = diagonal(-3 * excess(z) ** 2, np.ones(n))
-        return give(sparse.hstack([slopes[:n, :n], slopes[n:, n:]]))
+        return kind(np.hstack([np.diag(-3 * excess(z) ** 2), np.eye(n)]))
 
     rows = NonlinearConstraint(
-        lambda z: z[n:] - excess(z) ** 3, 0, 0, jacobian, lambda z, v: give(diagonal(-6 * excess(z) * v, np.zeros(n)))
+        lambda z: z[n:] - excess(z) ** 3, 0, 0, jacobian, lambda z, v: curvature(-6 * excess(z) * v)
     )
     solution = np.linspace(0, 2, n)
     target = solution + 3 * excess(solution) ** 2
@@ -133,7 +75,7 @@ def test_a_pattern_that_changes_gives_the_right_answer(kind, n):
         lambda z: (z[:n] - target) @ (z[:n] - target) / 2 + z[n:].sum(),
         np.zeros(2 * n),
         jac=lambda z: np.concatenate([z[:n] - target, np.ones(n)]),
-        hess=lambda z: give(diagonal(np.ones(n), np.zeros(n))),
+        hess=lambda z: curvature(np.ones(n)),
         constraints=rows,
         callback=lambda intermediate_result: numbers.append(intermediate_result.nit),
     )
@@ -218,39 +160,6 @@ def test_functions_see_only_points_within_the_bounds_and_may_spoil_them():
     assert np.min(seen) >= 0 and {x[2] for x in seen} == {0.5}
 
 
-def test_the_three_forms_of_callback():
-    plain, results, states = [], [], []
-    answer = minimize(rosen, [0, 0], callback=plain.append)
-    minimize(rosen, [0, 0], callback=lambda intermediate_result: results.append(intermediate_result))
-    minimize(rosen, [0, 0], callback=lambda xk, state: states.append((xk, state.nit)))
-    assert len(plain) == answer.nit and plain[-1] == approx(answer.x)
-    assert [each.fun for each in results] == approx([rosen(x) for x in plain])
-    assert [nit for _, nit in states] == list(range(1, answer.nit + 1)) and states[0][0] == approx(plain[0])
-
-
-def stop(_):
-    raise StopIteration
-
-
-@pytest.mark.parametrize("callback", [stop, lambda intermediate_result: stop(0), lambda xk, state: True])
-def test_a_callback_may_stop(callback):
-    answer = minimize(rosen, [0, 0], callback=callback)
-    assert (answer.success, answer.status, answer.nit) == (False, 99, 1)
-
-
-def test_options(capsys):
-    assert minimize(rosen, [0, 0], options={"maxiter": 3}).nit == 3
-    assert not minimize(rosen, [0, 0], options={"iteration_limit": 3}).success
-    quartic = {"fun": lambda x: (x[0] - 1) ** 4, "x0": 0}
-    assert minimize(**quartic, tol=1e-2).nit < minimize(**quartic).nit
-    assert minimize(**quartic, tol=1e-2, options={"gtol": 1e-8, "xtol": 0, "workers": 1}).nit == minimize(**quartic).nit
-    assert capsys.readouterr().out == ""
-    minimize(**quartic, options={"disp": True})
-    assert capsys.readouterr().out.startswith("solved")
-    minimize(**quartic, options={"verbose": 2})
-    assert "barrier" in capsys.readouterr().out
-
-
 def far_problem(row_unit, variable_unit, derivatives):
     """The point of the disc u'u <= 2 with u[0] <= 0.2 that is nearest to (3, 4) is (0.2, 1.4)."""
     units = np.array([variable_unit, 1])
@@ -302,11 +211,13 @@ def test_each_kind_of_far_side(factor, lower, upper, x):
     assert answer.success and answer.x == approx([x])
 
 
-def test_a_far_side_stops_a_fall_and_no_function_sees_a_point_beyond_a_far_bound():
+@pytest.mark.parametrize("far", [1e22, 1e50, 1e100])  # At the last two, a run first seems unbounded.
+def test_a_far_side_stops_a_fall_and_no_function_sees_a_point_beyond_a_far_bound(far):
     assert minimize(lambda x: -x[0], [0], constraints=LinearConstraint([[6e23]], 0, 6e23)).x == approx([1])
     seen = []
-    answer = minimize(lambda x: seen.append(x[0]) or -x[0], [1], jac=lambda x: -1, bounds=[(0, 1e22)])
-    assert answer.x == approx([1e22]) and max(seen) <= 1e22
+    call = {"jac": lambda x: [-1], "bounds": [(0, far)], "options": {"maxiter": np.inf}}
+    answer = minimize(lambda x: seen.append(x[0]) or -x[0], [0], **call)
+    assert answer.success and answer.x == approx([far]) and max(seen) <= far
 
 
 def test_a_run_that_ends_beyond_a_far_side_is_no_success():
@@ -357,9 +268,3 @@ def test_no_solution_is_no_success():
 def test_a_mistake_is_explained(keywords, kind, words):
     with pytest.raises(kind, match=words):
         minimize(rosen, [0, 0], **keywords)
-
-
-@pytest.mark.parametrize("bound", [1e50, 1e100])
-def test_a_bound_beyond_where_a_run_seems_unbounded_still_stops_it(bound):
-    answer = eipa.minimize(lambda x: -x[0], [0.0], jac=lambda x: [-1], bounds=[(0, bound)], options={"maxiter": np.inf})
-    assert answer.success and answer.x[0] == pytest.approx(bound, rel=1e-6)

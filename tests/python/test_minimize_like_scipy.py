@@ -18,6 +18,7 @@ TIGHT = {
     "SLSQP": {"ftol": 1e-13},
     "L-BFGS-B": {"ftol": 1e-15, "gtol": 1e-9},
 }
+COMPARED = set("x fun jac grad lagrangian_grad v multipliers constr constr_violation optimality".split())
 INTERNALS = {"method", "tr_radius", "constr_penalty", "barrier_tolerance", "cg_niter", "cg_stop_cond", "hess_inv"}
 
 
@@ -130,7 +131,7 @@ class Drawn:
         lower, upper = self.side(row, "lower", "equal", "slack")
         floor = row @ self.x + lower
         forms = {"fun": lambda x: row @ x - floor}, {"fun": lambda x, floor: [row @ x - floor], "args": [floor]}
-        return {"type": "eq" if upper == 0 else "ineq"} | self.pick(*forms) | self.pick({}, {"jac": lambda x, *_: row})
+        return {"type": "EQ" if upper == 0 else "ineq"} | self.pick(*forms) | self.pick({}, {"jac": lambda x, *_: row})
 
 
 def dense(value):
@@ -154,23 +155,11 @@ def test_the_answer_is_scipys(method, seed):
     got, wanted = ours(seed % 2, **drawn.call), theirs(method, **drawn.call)
     assert got.success is True and got.x == approx(drawn.x, abs=1e-5)
     assert set(wanted) - INTERNALS <= set(got)
-    names = {
-        "x",
-        "fun",
-        "jac",
-        "grad",
-        "lagrangian_grad",
-        "v",
-        "multipliers",
-        "constr",
-        "constr_violation",
-        "optimality",
-    }
     if method == "SLSQP" and isinstance(got.jac, list):  # The call is in the form of trust-constr's.
         got.jac = got.grad
     if "constr" in wanted and drawn.call["bounds"] is not None:
         wanted.constr[-1] = wanted.x  # SciPy leaves the start there if all the bounds are infinite.
-    for name in names & set(wanted):
+    for name in COMPARED & set(wanted):
         assert_alike(got[name], wanted[name], name, 1e-3)
     for name in {"constr_nfev", "constr_njev", "constr_nhev"} & set(wanted):
         assert len(got[name]) == len(wanted[name])
@@ -213,6 +202,7 @@ def test_a_callback_gets_and_does_what_it_does_in_scipy(form, reply, is_direct):
         callback = callbacks(lambda *given: calls.append(given) or (reply() if len(calls) == 3 else None))[form]
         answer = solve(*how, **ROSEN, constraints=DISC, callback=callback, options={})
         kinds = [(isinstance(each, optimize.OptimizeResult), np.shape(getattr(each, "x", each))) for each in calls[0]]
+        assert solve is theirs or (answer.nit, answer.status) == (len(calls), 0 if answer.success else 99)
         return kinds, bool(answer.success), len(calls) == 3
 
     method = "SLSQP" if form in ("one", "a bound default") else "trust-constr"

@@ -71,8 +71,9 @@ def test_an_option_has_an_effect(name):
 def test_an_option_prints(options, capsys):
     solve(sb="yes")
     assert capsys.readouterr().out == ""
-    solve(**options)
-    assert "solved" in capsys.readouterr().out
+    points, *_ = solve(**options)
+    is_summary = options in (PRINTING["disp"], PRINTING["verbose"])
+    assert "solved" in (printed := capsys.readouterr().out) and (printed.count("\n") < len(points)) == is_summary
 
 
 @pytest.mark.parametrize("name", INTERNAL)
@@ -104,6 +105,7 @@ def test_the_more_special_of_two_names_counts():
     assert eipa.minimize(rosen, [0, 0], options={"iteration_limit": 3, "max_iter": 2, "sb": "yes"}).nit == 3
     quartic = {"fun": lambda x: (x[0] - 1) ** 4, "x0": 0}
     assert eipa.minimize(**quartic, tol=1e-2, options={"tol": 1e-8}).nit == eipa.minimize(**quartic).nit
+    assert eipa.minimize(**quartic, tol=1e-2).nit < eipa.minimize(**quartic).nit
 
 
 def test_maxfun_is_a_limit():
@@ -126,7 +128,7 @@ def test_files_are_read_and_written_only_by_name(tmp_path, monkeypatch):
     assert eipa.minimize(rosen, [0, 0], option_file_name="ipopt.opt").nit == 1
     far = LinearConstraint([[6e23]], ub=6e23)
     eipa.minimize(lambda x: (x[0] - 5) ** 2, [0], constraints=far, output_file="run.log")
-    assert len(re.findall(r"^ *0 ", (tmp_path / "run.log").read_text(), re.MULTILINE)) == 2  # Two starts.
+    assert (tmp_path / "run.log").read_text().count(eipa.__version__) == 2  # The second run appends.
 
 
 @pytest.mark.parametrize("is_paired", [False, True])
@@ -160,7 +162,7 @@ def test_any_other_key_is_refused(key):
 
 
 def test_no_attribute_of_scipys_classes_is_left_out():
-    """test_minimize.py tests these, and the next test keep_feasible."""
+    """The other test_minimize files test these, and the next test keep_feasible."""
     assert set(vars(Bounds())) == {"lb", "ub", "keep_feasible"}
     assert set(vars(LinearConstraint([1]))) == {"A", "lb", "ub", "keep_feasible"}
     differences = {"finite_diff_rel_step", "finite_diff_jac_sparsity"}
