@@ -17,6 +17,14 @@ SHAPES = [(), (0,), (1,), (3,), (3,), (3,), (4,), (3, 3), (3, 3), (2, 3), (3, 1)
 OTHER_KINDS = ["array", "array", "list", "integers", "objects", "unmasked", "masked", "matrix", "sparse", "pandas"]
 
 
+def as_variables(*arrays):
+    """A result, and each array as variables that are fixed at it."""
+    model = eipa.Model()
+    variables = [model.variables(array.shape, array, array) for array in arrays]
+    model.minimize(model.variable() ** 2)
+    return model.solve(), *variables
+
+
 @dataclass
 class Operand:
     places: np.ndarray
@@ -54,10 +62,7 @@ class Operand:
 class Trials:
     def __init__(self, seed):
         self.random = random.Random(zlib.crc32(seed.encode()))
-        model = eipa.Model()
-        self.variables = model.variables(len(VALUES), VALUES, VALUES)
-        model.minimize(model.variable() ** 2)
-        self.result = model.solve()
+        self.result, self.variables = as_variables(VALUES)
         self.divides = "div" in seed  # A model takes the number 0 over x for 0, at x = 0 too.
         self.agreements = 0
         self.faults = []

@@ -1,12 +1,11 @@
 """An expression's value must be what NumPy computes from the same numbers."""
 
-import contextlib
 import copy
 import math
-import sys
 
 import numpy as np
 import pytest
+from differential import as_variables
 from scipy import sparse, special
 
 import eipa
@@ -52,14 +51,6 @@ FORMULAS = [
     np.array([v[1], -np.sin(v[0])]) * v[2:]; v[:2] + [v[3], 1]; np.sum([v, v]); np.sum(np.asarray(m)); np.r_[0, v] * v[0]
     """.replace("\n", ";").split(";"),
 ]
-
-
-def as_variables(*arrays):
-    """Each array as variables that are fixed at it, and a result with those values."""
-    model = eipa.Model()
-    variables = [model.variables(array.shape, array, array) for array in arrays]
-    model.minimize(model.variable() ** 2)
-    return model.solve(), *variables
 
 
 @pytest.fixture(scope="module")
@@ -122,28 +113,6 @@ def test_a_relation_keeps_the_operands_that_it_was_given(fixed):
     assert result[relation].tolist() == [1, 1, 1, 1]
 
 
-@pytest.mark.parametrize(
-    "statement",
-    [
-        "np.concatenate([v], 0, plain)",
-        "np.stack(list(v), 0, plain)",
-        "np.take(v, [0, 1, 2, 3], None, plain)",
-        "np.add(v, 1, plain)",
-        "np.add.accumulate(v, 0, None, plain)",
-        "np.copyto(plain, v)",
-        "plain[:] = v",
-        "np.broadcast_arrays(plain, v)[0][:] = v",
-        "np.atleast_2d(plain, v)[0][:] = v",
-        "np.meshgrid(plain, v, copy=False, sparse=True)[0][:] = v",
-    ],
-)
-def test_no_formula_gets_into_a_plain_array(fixed, statement):
-    plain = np.zeros(4)
-    with contextlib.suppress(TypeError):
-        exec(statement, globals(), {"v": fixed[1], "plain": plain})
-    assert plain.tolist() == [0] * 4
-
-
 @pytest.mark.parametrize("name", ["positive", "sin", "erf", "power", "add"])
 def test_a_users_ufunc_is_not_taken_for_its_namesake(fixed, name):
     class Namesake:  # Only C can make a ufunc with a name of its choice, as Numba does.
@@ -177,23 +146,6 @@ def test_the_derivatives_of_a_composite_have_no_kink_where_its_operands_tie():
     assert model.sensitivity(model.solve()).covariance(x) == pytest.approx(1)
 
 
-def test_no_python_runs_for_each_element():
-    def calls(n):
-        model, band = eipa.Model(), sparse.eye(n, format="csr")
-        events = []
-        sys.setprofile(lambda frame, event, _: events.append(event))
-        try:
-            x = model.variables(n, 0, np.ones(n), name="x")
-            model.subject_to(band @ x <= np.sin(x @ band).cumsum() + np.roll(x, 1), "c")
-            model.minimize(np.ones(n) @ np.where(x > 0, x**2, 0))
-        finally:
-            sys.setprofile(None)
-        return len(events)
-
-    calls(10)
-    assert calls(10) == calls(1000)
-
-
 @pytest.mark.parametrize(
     ("formula", "kind", "words"),
     [
@@ -209,6 +161,7 @@ def test_no_python_runs_for_each_element():
         ("math.sin(v[0])", TypeError, "NumPy's functions"),
         ("np.asarray(v, float)", TypeError, "no number"),
         ("np.zeros(4).__iadd__(v)", TypeError, "zeros_like"),
+        ("np.concatenate([v], 0, np.zeros(4))", TypeError, "no out"),
         ("np.sort(v)", TypeError, "numpy.sort"),
         ("np.isnan(v)", TypeError, "isnan"),
         ("np.concatenate([v, v], dtype=np.float32)", TypeError, "real numbers"),

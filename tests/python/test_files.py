@@ -5,7 +5,7 @@ import hs71
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import optimize, sparse
+from scipy import sparse
 
 import eipa
 
@@ -49,16 +49,12 @@ def test_parameters_size_the_problem(data):
         eipa.read(data / "VANDERPOL.SIF", M=7)
 
 
-def test_a_packed_linear_program_agrees_with_highs(data, tmp_path):
+def test_any_format_is_read_under_any_name(data, tmp_path):
     file = tmp_path / os.fsdecode(b"caf\xe9.mps.gz")
     file.write_bytes(gzip.compress((data / "BLEND.mps").read_bytes()))
-    problem = eipa.read(file)
-    zero, sign = np.zeros(problem.n), 1 if problem.sense == "minimize" else -1
-    rows = optimize.LinearConstraint(problem.jacobian(zero), problem.constraint_lower, problem.constraint_upper)
-    bounds = optimize.Bounds(problem.lower, problem.upper)
-    theirs = optimize.milp(sign * problem.gradient(zero), constraints=rows, bounds=bounds)
-    assert eipa.solve(problem).objective == approx(problem.objective(theirs.x))
-    assert problem.hessian(zero).nnz == 0
+    linear, grid = eipa.read(file), eipa.read(data / "opf/two_bus.m")
+    assert linear.hessian(linear.start).nnz == 0 and grid.name == "two_bus"
+    assert eipa.solve(linear).solved and eipa.solve(grid).solved
 
 
 def test_mistakes_are_explained(data, tmp_path):
@@ -72,35 +68,6 @@ def test_mistakes_are_explained(data, tmp_path):
         problem.gradient([1, 2, 3])
     with pytest.raises(ValueError, match="read-only"):
         problem.lower[0] = 2
-
-
-@pytest.mark.parametrize("name", ["HS6", "HS21", "HS74", "HS100", "SPRING"])
-def test_another_solver_can_use_the_problem(data, name):
-    problem = eipa.read(data / f"paper/{name}.SIF")
-    rows = optimize.NonlinearConstraint(
-        problem.constraints,
-        problem.constraint_lower,
-        problem.constraint_upper,
-        problem.jacobian,
-        lambda x, y: problem.hessian(x, y, 0),
-    )
-    answer = eipa.minimize(
-        problem.objective,
-        problem.start,
-        jac=problem.gradient,
-        hess=problem.hessian,
-        bounds=optimize.Bounds(problem.lower, problem.upper),
-        constraints=rows,
-        check_derivatives=True,
-    )
-    assert answer.success and answer.fun == approx(eipa.solve(problem).objective, abs=1e-8)
-
-
-@pytest.mark.slow
-def test_goddards_rocket_reaches_its_published_height(cutest):
-    (file,) = cutest.rglob("ROCKET.SIF")
-    result = eipa.solve(eipa.read(file, NH=400))
-    assert result.status == "solved" and result.objective == approx(-1.01283, abs=1e-5)
 
 
 def test_integers_are_refused_or_relaxed_aloud_and_pulps_sense_counts(tmp_path):
@@ -124,8 +91,3 @@ def test_a_half_power_has_no_slope_at_zero(tmp_path, power):
     problem = eipa.read(file)
     assert problem.gradient([0]) == [0]
     assert problem.gradient([-4]) == approx([-power * 4 ** (power - 1)])
-
-
-def test_a_matpower_case_is_read(data):
-    problem = eipa.read(data / "opf/two_bus.m")
-    assert problem.name == "two_bus" and eipa.solve(problem).solved

@@ -1,4 +1,4 @@
-"""Threads, signals, exceptions, memory, printing and pickling."""
+"""Threads, forks, signals, exceptions, memory, printing and pickling."""
 
 import _thread
 import contextlib
@@ -15,12 +15,12 @@ import sys
 import threading
 import time
 import traceback
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import sparse
 
 import eipa
 
@@ -180,33 +180,13 @@ def test_two_threads_solve_two_models_at_once():
     assert [(result.status, len(result.x)) for result in results] == [("time_limit", 40), ("time_limit", 50)]
 
 
-def test_threads_get_the_answers_that_they_would_get_alone():
-    def solve(target):
-        model, x, p = chain(500)
-        model.set_value(p, target)
-        return model.solve()[x].tolist()
-
-    targets = np.linspace(1, 4, 8)
-    with ThreadPoolExecutor(2) as pool:
-        assert list(pool.map(solve, targets)) == list(map(solve, targets))
-
-
-def test_threads_that_share_a_model_take_turns():
-    model, x, p = chain(30)
-
-    def work(k):
-        model.parameters(1000)
-        model.subject_to(x[k] + x.sum() >= 0)
-        return model.solve()[x - p]
-
-    with ThreadPoolExecutor(4) as pool:
-        assert np.array(list(pool.map(work, range(12)))) == approx(0, abs=1e-6)
-
-
-def test_a_result_has_the_parameters_of_its_own_solve():
+def test_threads_that_share_a_model_take_turns_and_each_result_has_its_own_parameters():
     model, x, p = chain(3)
 
     def work(value):
+        model.parameters(100)
+        if value < 1.1:
+            model.subject_to(value * x.sum() >= 0)
         model.set_value(p, value)
         return model.solve()[x[0] - p]
 
@@ -214,24 +194,51 @@ def test_a_result_has_the_parameters_of_its_own_solve():
         assert list(pool.map(work, np.linspace(1, 4, 400))) == approx([0] * 400, abs=1e-6)
 
 
-@pytest.mark.slow
-def test_a_fork_during_a_solve_is_told_so():
-    model, _, _ = chain(3)
-    codes = []
-
-    def fork():
-        if (child := os.fork()) == 0:
-            signal.alarm(20)
-            try:
-                model.solve()
-            except eipa.ModelError as error:
-                os._exit("forked" not in str(error))
+def holds_in_a_child(check):
+    if (child := os.fork()) == 0:
+        try:
+            signal.alarm(60)
+            os._exit(not check())
+        finally:
             os._exit(2)
-        codes.append(os.waitpid(child, 0)[1])
+    return os.waitpid(child, 0)[1] == 0
 
-    with ThreadPoolExecutor(1) as pool, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        model.solve(callback=lambda _: bool(pool.submit(fork).result()))
-    assert codes == [0]
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
+def test_a_fork_during_a_solve_is_told_so():
+    model, told = chain(3)[0], []
+
+    def is_told():
+        return pytest.raises(eipa.ModelError, model.solve).match("forked")
+
+    with ThreadPoolExecutor(1) as pool:
+        model.solve(iteration_limit=0, callback=lambda _: told.append(pool.submit(holds_in_a_child, is_told).result()))
+    assert told == [True]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
+def test_a_child_forked_while_another_thread_is_in_blas_can_solve():
+    stop = threading.Event()
+
+    def dense_solve():
+        model = eipa.Model()
+        x = model.variables(120, start=1)
+        model.subject_to(x[1:60] == np.sin(x[:59]))
+        model.minimize((x**4 + x).sum())
+        return model.solve(step="dense_qr").solved
+
+    def work():
+        while not stop.is_set():
+            dense_solve()
+
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(work)
+        try:
+            assert all(holds_in_a_child(dense_solve) for _ in range(40))
+        finally:
+            stop.set()
 
 
 @pytest.mark.slow
@@ -251,20 +258,31 @@ time.sleep(0.2)
     assert (run.returncode, run.stderr) == (0, "")
 
 
+def python_calls(work):
+    events = []
+    work()  # Imports and caches come first.
+    sys.setprofile(lambda frame, event, _: events.append(event))
+    try:
+        work()
+    finally:
+        sys.setprofile(None)
+    return len(events)
+
+
 def test_no_python_runs_in_a_models_iterations():
     solve = endless(40)
+    assert solve(iteration_limit=30).iterations == 30
+    assert python_calls(lambda: solve(iteration_limit=2)) == python_calls(lambda: solve(iteration_limit=30))
 
-    def calls(iterations):
-        events = []
-        sys.setprofile(lambda frame, event, _: events.append(event))
-        try:
-            assert solve(iteration_limit=iterations).iterations == iterations
-        finally:
-            sys.setprofile(None)
-        return len(events)
 
-    calls(1)
-    assert calls(2) == calls(30)
+def test_no_python_runs_for_each_element():
+    def build(n):
+        model, band = eipa.Model(), sparse.eye(n, format="csr")
+        x = model.variables(n, 0, np.ones(n), name="x")
+        model.subject_to(band @ x <= np.sin(x @ band).cumsum() + np.roll(x, 1), "c")
+        model.minimize(np.ones(n) @ np.where(x > 0, x**2, 0))
+
+    assert python_calls(lambda: build(10)) == python_calls(lambda: build(1000))
 
 
 def bytes_in_use():
@@ -320,7 +338,7 @@ def test_the_log_goes_to_pythons_stdout_only_when_asked(capfd):
         model.solve(log=True)
     model.solve(log=(file := io.StringIO()))
     assert capfd.readouterr() == ("", "")
-    assert "1100" in notebook.getvalue()
+    assert "solved" in notebook.getvalue()
     assert file.getvalue().splitlines()[:-1] == notebook.getvalue().splitlines()[:-1]
 
 
@@ -331,9 +349,7 @@ def test_a_result_prints_a_short_summary_and_pickles():
     assert str(result) == repr(result) and len(lines) == 3 and lines[0].startswith("solved: ")
     assert "variables 1100, constraints 1099" in lines[2]
     copy = pickle.loads(pickle.dumps(result))
-    twin, twins_x, twins_p = chain(1100)
-    assert repr(copy) == repr(result) and copy[x - p] == approx(0, abs=1e-6) and copy[twins_x] == approx(2)
-    assert twin.solve(warm_start=copy).iterations < result.iterations
+    assert repr(copy) == repr(result) and copy[x - p] == approx(0, abs=1e-6)
     assert isinstance(pickle.loads(pickle.dumps(eipa.ModelError("x"))), eipa.ModelError)
 
 

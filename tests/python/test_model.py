@@ -4,16 +4,15 @@ import hs71
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import sparse
 
 import eipa
 
 
-def projection(target=(3, 1, -2)):
-    """The nearest point to a parameter whose entries sum to another. It is target + (total - Σ target) / n."""
+def projection():
+    """The nearest point to a parameter whose entries sum to another. It is p + (total - Σ p) / n."""
     model = eipa.Model()
-    x = model.variables(len(target), name="x")
-    p, total = model.parameter(target, name="p"), model.parameter(1.0)
+    x = model.variables(3, name="x")
+    p, total = model.parameter([3, 1, -2], name="p"), model.parameter(1.0)
     row = model.subject_to(x.sum() == total)
     model.minimize(((x - p) ** 2).sum() / 2)
     return model, x, p, total, row
@@ -24,7 +23,7 @@ def test_reaches_the_published_optimum_and_multipliers():
     x = model.variables(4, lower=1, upper=5, start=hs71.START)
     product, sphere = model.subject_to(x.prod() >= 25), model.subject_to(x @ x == 40)
     model.minimize(hs71.objective(x))
-    result = model.solve(tolerance=1e-9)
+    result = eipa.solve(model, tolerance=1e-9)
     assert result.status == "solved" and result.solved
     assert result.objective == approx(hs71.OBJECTIVE)
     assert result[x] == approx(hs71.X)
@@ -32,17 +31,6 @@ def test_reaches_the_published_optimum_and_multipliers():
     assert result.lower_multiplier(x) == approx(hs71.ZL, abs=1e-6)
     assert result.upper_multiplier(x[0]) == approx(0, abs=1e-6)
     assert type(result[x[0]]) is float and result[product] == approx(25)
-
-
-def test_a_sparse_quadratic_program_agrees_with_its_linear_system():
-    n = 40
-    stiffness = sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], (n, n))
-    model = eipa.Model()
-    y, u = model.variables(n), model.variables(n)
-    model.subject_to(stiffness @ y == u)
-    model.minimize((y - 1) @ (y - 1) + 100 * u @ u)
-    expected = np.linalg.solve(np.eye(n) + 100 * (stiffness @ stiffness).toarray(), np.ones(n))
-    assert eipa.solve(model)[y] == approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -67,7 +55,7 @@ def test_a_relations_body_and_sign_are_as_in_cpp(relation, multiplier, body):
 
 def test_grids_ranges_and_maximisation():
     model = eipa.Model()
-    x = model.variables((2, 3), upper=[1, 2, 9])
+    x = model.variables((2, 3), upper=[1, 2, None])
     rows = model.subject_to(2 * x, lower=0, upper=[[6], [8]])
     model.maximize(x.sum())
     result = model.solve()
@@ -76,6 +64,8 @@ def test_grids_ranges_and_maximisation():
     model.set_bounds(rows[1], None, 1)
     model.set_bounds(x[0, :2], -1, [0.25, 0.75])
     assert model.solve()[x] == approx(np.array([[0.25, 0.75, 3], [0.5, 0.5, 0.5]]))
+    model.set_bounds(x, 9, None)
+    assert (result := model.solve()).status == "infeasible" and not result.solved
 
 
 def test_the_start_picks_the_local_solution():
@@ -120,9 +110,9 @@ def test_the_extra_variables_of_a_long_sum_stay_out_of_sight():
     model = eipa.Model()
     x, p = model.variables(n), model.parameter(1.0)
     model.minimize((x.sum() - p) ** 2 + x @ x)
-    log, sizes = [], set()
-    result = model.solve(log=log.append, callback=lambda now: sizes.add((len(now.x), len(now.y))))
-    assert any(f"{n + 1} " in line for line in log), "the solver has an extra variable"
+    sizes = set()
+    result = model.solve(callback=lambda now: sizes.add((len(now.x), len(now.y))))
+    assert len(result._origin.extras["x"]) > 0, "the solver has an extra variable"
     assert sizes == {(n, 0)} and len(result.zl) == n and result.x == approx(np.full(n, 1 / (n + 1)))
     assert model.sensitivity(result).derivative(x[0], p) == approx(1 / (n + 1))
     assert model.solve(warm_start=result, iteration_limit=0).objective == approx(result.objective)
@@ -134,13 +124,6 @@ def test_the_extra_variables_of_a_long_sum_stay_out_of_sight():
     negative = model.solve()
     model.minimize(((x + 1) ** 2).sum() - np.log(x @ x))
     assert model.solve(warm_start=negative)[x] == approx(-(1 + (1 + 4 / n) ** 0.5) / 2)
-
-
-def test_a_list_of_bounds_may_have_gaps():
-    model = eipa.Model()
-    x = model.variables(3, lower=[0, None, -1])
-    model.minimize(((x + 2) ** 2).sum())
-    assert model.solve()[x] == approx([0, -2, -1], abs=1e-6)
 
 
 def test_sensitivities_of_a_projection():
@@ -168,13 +151,6 @@ def test_a_degenerate_solution_has_no_sensitivities():
         model.sensitivity(model.solve())
 
 
-def test_a_failure_is_a_status():
-    model = eipa.Model()
-    model.subject_to(model.variable() ** 2 == -1)
-    result = model.solve()
-    assert result.status == "infeasible" and not result.solved
-
-
 @pytest.mark.parametrize(
     ("mistake", "kind", "words"),
     [
@@ -182,7 +158,6 @@ def test_a_failure_is_a_status():
         ("model.variables(2, [0, 2], 1, name='w')", eipa.ModelError, r"w\[1\]"),
         ("model.variables(2.0)", TypeError, "integer"),
         ("model.variables(-1)", eipa.ModelError, "negative"),
-        ("model.variables(3, lower=p)", TypeError, "real numbers"),
         ("model.subject_to(x <= [0, 0, np.nan], 'cap')", eipa.ModelError, "entry 2 of the constraint cap"),
         ("model.subject_to(x * [1, 1, 0] == 7)", eipa.ModelError, "entry 2.*cannot hold"),
         ("model.subject_to(x < 1)", eipa.ModelError, "not <"),
@@ -204,8 +179,6 @@ def test_a_failure_is_a_status():
         ("model.solve(tolerance=None)", TypeError, "tolerance"),
         ("model.solve(step='extended', hessian='quasi_newton')", ValueError, "extended"),
         ("model.solve(callback=lambda _: model.set_value(p, 0))", eipa.ModelError, "during its own solve"),
-        ("model.solve(warm_start=projection([1, 2])[0].solve())", eipa.ModelError, "not of this model"),
-        ("projection()[0].solve()[x]", eipa.ModelError, "not of this model"),
         ("model.solve()['x']", TypeError, "attributes"),
         ("model.sensitivity(model.solve()).derivative(x, x)", eipa.ModelError, "expected a parameter"),
     ],

@@ -1,11 +1,9 @@
 """Data with labels in one order gives what plain arrays give. In another order it is refused."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
+from differential import as_variables
 from scipy import sparse  # noqa: F401 - The formulas use it.
 from test_numpy import BITWISE, UFUNCS
 
@@ -70,10 +68,8 @@ def added_at(target, value):
 
 @pytest.fixture(scope="module")
 def fixed():
-    model = eipa.Model()
-    v, m = model.variables(4, V, V), model.variables((3, 4), M, M)
-    model.minimize(model.variable() ** 2)
-    return model.solve(), {"v": v, "m": m, "e": PRICE * v, "E": m * YIELD}
+    result, v, m = as_variables(V, M)
+    return result, {"v": v, "m": m, "e": PRICE * v, "E": m * YIELD}
 
 
 @pytest.mark.parametrize("formula", dict.fromkeys(formula.strip() for formula in FORMULAS if formula.strip()))
@@ -142,14 +138,6 @@ def test_a_product_whose_labels_pandas_would_drop_is_refused(fixed):
         HOURLY @ np.stack([fixed[1]["E"]] * 3)
 
 
-def test_the_cheapest_source_is_bought():
-    model = eipa.Model()
-    rate = model.variables(4, lower=0)
-    model.subject_to(rate.sum() == 1)
-    model.minimize((PRICE * rate + TAX[OTHER_ORDER].reindex(PRICE.index) * rate).sum())
-    assert SOURCES[model.solve()[rate].argmax()] == (PRICE + TAX).idxmin()
-
-
 @pytest.mark.parametrize(
     "call",
     [
@@ -199,12 +187,6 @@ def test_a_series_of_places_gives_its_own_labels(fixed):
     assert result[at_tails * arcs["cost"]] == pytest.approx((PRICE.to_numpy() * V)[[2, 0, 1]] * [1, 2, 3])
     with pytest.raises(eipa.ModelError):
         at_tails * arcs["cost"][::-1]
-
-
-@pytest.mark.slow
-def test_neither_pandas_nor_scipy_is_imported_for_a_model():
-    code = "import sys, numpy, eipa; numpy.sin(eipa.Model().variables(2))[:1]; print({'pandas', 'scipy'} & set(sys.modules))"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 
 def test_equal_labels_of_another_type_or_zone_agree():

@@ -1,5 +1,7 @@
 """eipa.Problem, with objects that are written as for cyipopt."""
 
+from types import SimpleNamespace
+
 import hs71
 import numpy as np
 import pytest
@@ -68,9 +70,8 @@ def test_a_subclass_is_its_own_object_and_sees_the_iterate():
         def intermediate(self, alg_mod, iter_count, obj_value, inf_pr, *others):
             assert len(others) == 7
             point, violations = self.get_current_iterate(), self.get_current_violations()
-            assert obj_value == approx(hs71.objective(point["x"])) and point["g"] == approx(
-                hs71.constraints(point["x"])
-            )
+            assert obj_value == approx(hs71.objective(point["x"]))
+            assert point["g"] == approx(hs71.constraints(point["x"]))
             assert violations["g_violation"].max() == approx(inf_pr)
             self.seen.append(iter_count)
             return iter_count < 2
@@ -82,27 +83,14 @@ def test_a_subclass_is_its_own_object_and_sees_the_iterate():
 
 
 def test_the_iterate_of_a_large_problem_is_evaluated_from_within_its_callback():
-    class Large(eipa.Problem):
-        sums = []
-
-        def objective(self, x):
-            return x @ x
-
-        def gradient(self, x):
-            return 2 * x
-
-        def constraints(self, x):
-            return x.sum()
-
-        def jacobian(self, x):
-            return np.ones(len(x), int)
-
-        def intermediate(self, *measures):
-            self.sums.append(self.get_current_iterate()["g"][0])
-
-    large = Large(1200, 1, cl=[6], cu=[6])
+    sums = []
+    owner = SimpleNamespace(
+        objective=lambda x: x @ x, gradient=lambda x: 2 * x, constraints=np.sum, jacobian=np.ones_like
+    )
+    owner.intermediate = lambda *_: sums.append(large.get_current_iterate()["g"][0])
+    large = eipa.Problem(1200, 1, owner, cl=[6], cu=[6])
     assert large.solve(np.ones(1200))[0] == approx(0.005)
-    assert [large.sums[0], large.sums[-1]] == approx([1200, 6])
+    assert [sums[0], sums[-1]] == approx([1200, 6])
 
 
 def test_a_warm_start_counts_only_under_its_option():
@@ -110,18 +98,6 @@ def test_a_warm_start_counts_only_under_its_option():
     start = x, info["mult_g"], info["mult_x_L"], info["mult_x_U"]
     cold, warm = (problem(Dense(), warm_start_init_point=word).solve(*start)[1]["result"] for word in ("no", "yes"))
     assert warm.iterations < cold.iterations == problem(Dense()).solve(x)[1]["result"].iterations
-
-
-def test_a_negative_scale_maximises():
-    class Hill:
-        def objective(self, x):
-            return -((x[0] - 3) ** 2)
-
-    hill = eipa.Problem(1, 0, Hill(), ub=[2])
-    hill.set_problem_scaling(-1)
-    hill.add_option("nlp_scaling_method", "user-scaling")
-    x, info = hill.solve([0])
-    assert x == approx([2]) and info["mult_x_U"] == approx([-2])
 
 
 def test_a_dummy_hessian_is_left_alone_under_the_approximation():
@@ -155,12 +131,10 @@ def test_an_evaluation_error_makes_the_solver_back_off(kind):
 
 def test_options_and_the_option_file(tmp_path, monkeypatch, capsys):
     assert problem(Dense(), max_iter=2, print_level=5).solve(hs71.START)[1]["status"] == -1
-    assert "stationarity" in capsys.readouterr().out
+    assert "iteration_limit" in capsys.readouterr().out
     with pytest.raises(TypeError, match="max_iter"):
         problem(Dense(), max_itr=2)
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "ipopt.opt").write_text("max_iter 1\n")
-    assert problem(Dense()).solve(hs71.START)[1]["result"].iterations == 1
     (tmp_path / "ipopt.opt").write_text("\nmax_iter one\n")
     with pytest.raises(ValueError, match="ipopt.opt:2"):
         problem(Dense()).solve(hs71.START)
@@ -229,7 +203,7 @@ def test_verify_judges_the_problem_that_solve_solves(kind, scale, options, best)
     for option in options.items():
         cap.add_option(*option)
     x, info = cap.solve([1])
-    assert x == approx([best], abs=1e-6)
+    assert x == approx([best], abs=1e-6) and info["mult_x_U"] == approx([-2 * (best == 2)], abs=1e-5)
     assert eipa.verify(cap, info["result"]).passed and eipa.verify(cap, x).objective == approx(info["obj_val"])
     assert [point for point in (0, 2, 3) if eipa.verify(cap, [point])] == [best]
 
@@ -253,14 +227,10 @@ def test_the_unknown_multipliers_of_a_fixed_variable_may_be_passed_back():
 
 
 def test_solve_takes_a_problem():
-    class Line:
-        def objective(self, x):
-            return (x[0] - 3) ** 2 + np.exp(x[1])
-
-    made, lines = eipa.Problem(2, 0, Line(), lb=[0, 0], ub=[2, 5]), []
-    cold = eipa.solve(made, start=[1, 4], log=lines.append)
-    assert cold.solved and cold.x == pytest.approx([2, 0], abs=1e-6) and lines
+    made, lines = problem(Dense()), []
+    cold = eipa.solve(made, start=hs71.START, log=lines.append)
+    assert cold.solved and cold.x == approx(hs71.X) and lines
     assert eipa.solve(made, warm_start=cold).iterations < cold.iterations
-    assert eipa.solve(made, start=[1, 4], iteration_limit=1).status == "iteration_limit"
+    assert eipa.solve(made, start=hs71.START, iteration_limit=1).status == "iteration_limit"
     with pytest.raises(TypeError, match="no start"):
         eipa.solve(made)

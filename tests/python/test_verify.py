@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 
@@ -6,6 +5,7 @@ import hs71
 import numpy as np
 import pytest
 from pytest import approx
+from test_problem import BOUNDS, Values, with_methods
 
 import eipa
 
@@ -38,14 +38,7 @@ def test_a_point_is_judged_with_multipliers_or_without():
 
 
 def test_files_and_callbacks(data):
-    class Callbacks:
-        objective = staticmethod(hs71.objective)
-        constraints = staticmethod(hs71.constraints)
-
-    for problem in (
-        eipa.read(data / "paper/HS71.SIF"),
-        eipa.Problem(4, 2, Callbacks, [1] * 4, [5] * 4, [25, 40], [np.inf, 40]),
-    ):
+    for problem in (eipa.read(data / "paper/HS71.SIF"), eipa.Problem(4, 2, Values, **BOUNDS)):
         assert eipa.verify(problem, hs71.X, hs71.Y, hs71.ZL)
         assert not eipa.verify(problem, hs71.START)
 
@@ -60,18 +53,13 @@ def test_bad_input_raises():
         eipa.verify(model, model.solve(), y=[3])
     with pytest.raises(TypeError, match="verify takes a Model"):
         eipa.verify(np.sin, [1])
-
-    class Broken:
-        def objective(self, x):
-            raise KeyError("no steam")
-
-    with pytest.raises(KeyError, match="no steam"):
-        eipa.verify(eipa.Problem(1, 0, Broken()), [1])
+    with pytest.raises(ZeroDivisionError):
+        eipa.verify(eipa.Problem(4, 0, with_methods(objective=lambda x: 1 / 0)), hs71.X)
 
 
 def test_the_reference_scripts_claim_nothing_false(cutest):
     scripts = sorted((cutest.parent / "claims/scripts").glob("*.py"))
     assert scripts
     for script in scripts:
-        done = subprocess.run([sys.executable, script], capture_output=True, text=True, env=os.environ, check=False)
+        done = subprocess.run([sys.executable, script], capture_output=True, text=True)
         assert done.returncode == 0, f"{script.name}: {done.stdout}{done.stderr}"

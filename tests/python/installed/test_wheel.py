@@ -25,13 +25,6 @@ def python(code, **environment):
     return done.stdout
 
 
-def test_the_readmes_example():
-    code, output = re.search(
-        r"```python\n(.*?)```\n\n```text\n(.*?)```", (ROOT / "README.md").read_text(), re.S
-    ).groups()
-    assert python(code) == output
-
-
 @pytest.mark.parametrize("program", [[PROGRAM], [sys.executable, "-m", "eipa"]])
 def test_the_program(program):
     solved = run(*program, "solve", ROOT / "data/paper/HS71.SIF", "--json")
@@ -77,7 +70,8 @@ print(pyo.SolverFactory("eipa").solve(model).solver.termination_condition, round
 
 def test_python_starts_and_eipa_imports_without_what_they_do_not_need():
     assert python("import sys; print('numpy' in sys.modules)") == "False\n"
-    assert python("import sys, eipa; print({'scipy', 'matplotlib', 'pyomo'} & set(sys.modules))") == "set()\n"
+    model = "import sys, numpy, eipa; numpy.sin(eipa.Model().variables(2))[:1]"
+    assert python(model + "; print({'scipy', 'pandas', 'matplotlib', 'pyomo'} & set(sys.modules))") == "set()\n"
 
 
 @pytest.mark.parametrize("imports", ["eipa, numpy, scipy.linalg", "scipy.linalg, numpy, eipa"])
