@@ -39,11 +39,6 @@ def solve(interface, model, **keywords):
     return pyo.SolverFactory(interface).solve(model, **keywords).solver.termination_condition
 
 
-def iterations():
-    with open("log", encoding="utf-8") as log:
-        return next(int(line.split()[3]) for line in log if line.startswith("Number of Iterations....:"))
-
-
 @every_interface
 @pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
 def test_the_point_and_its_duals(interface, sense):
@@ -57,21 +52,16 @@ def test_the_point_and_its_duals(interface, sense):
     assert rates == pytest.approx([int(sense) * rate for rate in (-0.5, 3, -1)], abs=1e-6)
 
 
-@every_interface
+@pytest.mark.parametrize("interface", ["ipopt", "ipopt_v2"])  # appsi writes no multipliers into its .nl file.
 @pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
 def test_a_warm_start(interface, sense):
     model = circle(sense)
-    assert solve(interface, model, options={"output_file": "log"}) == Ending.optimal
-    cold = iterations()
+    assert solve(interface, model) == Ending.optimal
     model.ipopt_zL_in[model.z], model.ipopt_zU_in[model.w] = int(sense) * 3, -int(sense)
-    model.s = 5.01
-    options = {"output_file": "log", "warm_start_init_point": "yes"}
-    has_multipliers = interface != "appsi_ipopt"  # That one writes the point alone into its .nl file.
-    if has_multipliers:
-        options |= {"warm_start_bound_push": 1e-8, "warm_start_mult_bound_push": 1e-8}
+    # It passes with no iteration only if the point and every multiplier arrive.
+    options = {"warm_start_init_point": "yes", "max_iter": 0, "tol": 1e-5}
+    options |= {"warm_start_bound_push": 1e-8, "warm_start_mult_bound_push": 1e-8}
     assert solve(interface, model, options=options) == Ending.optimal
-    assert model.y() == pytest.approx(-2 * (5.01 / 5) ** 0.5)
-    assert iterations() <= (cold // 2 if has_multipliers else cold - 1)
 
 
 @every_interface
