@@ -6,9 +6,14 @@
 
 #include "bindings.hpp"
 #include "callbacks.hpp"
+#include "ipopt/restatement.hpp"
 
 namespace eipa::python {
 namespace {
+
+ipopt::Scaling to_scaling(nb::handle factors) {
+  return {nb::cast<double>(factors[0]), to_vector(factors[1]), to_vector(factors[2])};
+}
 
 /// Serves one solve.
 class Driver {
@@ -19,8 +24,7 @@ class Driver {
     for (const auto [name, value] : nb::cast<nb::dict>(run.attr("options"))) {
       if (!driver.set_option(nb::cast<std::string>(name), nb::cast<std::string>(value))) refuse(driver);
     }
-    if (!driver.set_scaling({nb::cast<double>(scaling[0]), to_vector(scaling[1]), to_vector(scaling[2])}))
-      refuse(driver);
+    if (!driver.set_scaling(to_scaling(scaling))) refuse(driver);
 
     const Start given = to_start(start);
     nb::object callbacks;
@@ -103,6 +107,30 @@ class Driver {
   const ipopt::CurrentIterate* current_ = nullptr;  // Only while Python's intermediate callback runs.
 };
 
+/// Judges a point of the problem that `Driver::solve` would solve. The tolerances are the run's alone.
+nb::dict verify_callbacks(nb::handle run, nb::handle describe, nb::handle point, nb::handle scaling,
+                          nb::handle ipopts_options) {
+  Session session(run);
+  const Options options = session.options();
+  ipopt::GivenOptions given(ipopt::Reach::output);
+  const auto take = [&](nb::handle texts) {
+    for (const auto [name, value] : nb::cast<nb::dict>(texts))
+      given.set(nb::cast<std::string>(name), nb::cast<std::string>(value));
+  };
+  take(ipopts_options);
+  given.read_ipopts_file();
+  take(run.attr("options"));
+  const ipopt::Settings settings = given.resolve();
+
+  const nb::object callbacks = describe(settings.options.hessian != HessianSource::quasi_newton);
+  Problem problem = to_problem(callbacks, session);
+  const Start at = to_start(point);
+  problem.start = at.x;
+  const ipopt::Scaling factors = to_scaling(scaling);
+  ipopt::restate(problem, settings.driver, &factors);
+  return session.report(without_gil([&] { return verify(problem, at.x, at.multipliers, options); }));
+}
+
 void check_ipopt_option(const std::string& name, const std::string& value) {
   ipopt::GivenOptions(ipopt::Reach::output).set(name, value);
 }
@@ -111,6 +139,7 @@ void check_ipopt_option(const std::string& name, const std::string& value) {
 
 void bind_driver(nb::module_& module) {
   module.def("check_ipopt_option", &check_ipopt_option);
+  module.def("verify_callbacks", &verify_callbacks);
   nb::class_<Driver>(module, "Driver")
       .def(nb::init())
       .def("solve", &Driver::solve)

@@ -32,23 +32,6 @@ class Callbacks:
     hessian_product: Function | None = None
     """Of those and a vector."""
 
-    def negated(self) -> "Callbacks":
-        """With -f as the objective."""
-
-        def of_x(function: Function | None) -> Function | None:
-            return function and (lambda x: np.asarray(-function(x)))
-
-        def weighted(function: Function | None) -> Function | None:
-            return function and (lambda x, y, weight, *vector: function(x, y, -weight, *vector))
-
-        return dataclasses.replace(
-            self,
-            objective=of_x(self.objective),
-            gradient=of_x(self.gradient),
-            hessian=weighted(self.hessian),
-            hessian_product=weighted(self.hessian_product),
-        )
-
     def for_run(self, run: Run) -> "Callbacks":
         sizes = {
             "objective": 1,

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from eipa._arrays import Array, Pattern, Shape, dense_pattern, numbers, shaped, sides
 from eipa._callbacks import Callbacks
-from eipa._far_sides import FAR
 from eipa._library import core
 from eipa._result import Fields, to_result
 from eipa._running import Log, Option, Run, option_text
@@ -109,7 +108,6 @@ class Problem:
         """`given` has x and the three multipliers. The options override those of `add_option`."""
         n, m = self.__n, self.__m
         x, lagrange, zl, zu = given
-        self.__refuse_far_sides()
         of_bounds = (self.__where_free(_multipliers(z, n, name)) for z, name in ((zl, "zl"), (zu, "zu")))
         start = shaped(x, (n,), "x"), _multipliers(lagrange, m, "lagrange"), *of_bounds
         run = Run(n + m, {**self.__options, **options}, log=log, callback=self.__method("intermediate"))
@@ -150,46 +148,11 @@ class Problem:
 
     def _verify(self, point: tuple[Array, ...], options: Mapping[str, Option]) -> Fields:
         """Of the options, those count that say which problem is solved, and with which derivatives."""
-        self.__refuse_far_sides()
         x, y, zl, zu = point
         given = shaped(x, (self.__n,), "x"), y, self.__where_free(zl), self.__where_free(zu)
-        is_approximate = self.__word("hessian_approximation") == "limited-memory"
-        callbacks = self.__callbacks(
-            options.get("hessian", self.__word("hessian")) != "quasi_newton" and not is_approximate
-        )
-        for name in ("gradient", "jacobian"):
-            if self.__word(f"{name}_approximation") == "finite-difference-values":
-                setattr(callbacks, name, None)
-        lowest, highest = self.__infinities()
-        for lower, upper in (("lower", "upper"), ("constraint_lower", "constraint_upper")):
-            lows, highs = getattr(callbacks, lower), getattr(callbacks, upper)
-            setattr(callbacks, lower, np.where((lows <= lowest) & (lows < highs), -np.inf, lows))
-            setattr(callbacks, upper, np.where((highs >= highest) & (lows < highs), np.inf, highs))
-        factor = self.__scaling[0] if self.__word("nlp_scaling_method") == "user-scaling" else 1
-        maximises = factor * self.__number("obj_scaling_factor", 1) < 0
         run = Run(self.__n + self.__m, options)
-        relayed = (callbacks.negated() if maximises else callbacks).for_run(run)
-        fields = run.call(lambda: core.verify_callbacks(run, relayed, given))
-        return fields | {"objective": -fields["objective"]} if maximises else fields
-
-    def __word(self, option: str) -> str:
-        return self.__options.get(option, "").lower()
-
-    def __number(self, option: str, default: float) -> float:
-        return float(self.__word(option).replace("d", "e") or default)  # Ipopt takes Fortran's 1d20.
-
-    def __infinities(self) -> tuple[float, float]:
-        return self.__number("nlp_lower_bound_inf", -FAR), self.__number("nlp_upper_bound_inf", FAR)
-
-    def __refuse_far_sides(self) -> None:
-        """Ipopt would keep a side that its options call finite."""
-        lowest, highest = self.__infinities()
-        for name, side in zip(("lb", "ub", "cl", "cu"), self.__bounds, strict=True):
-            for k in np.flatnonzero((abs(side) >= FAR) & (lowest < side) & (side < highest)):
-                raise ValueError(
-                    f"{name}[{k}] is {side[k]:g}, which nlp_lower_bound_inf or nlp_upper_bound_inf makes finite, but "
-                    f"eipa holds no bound of {FAR:g} or more; state it in a larger unit"
-                )
+        describe = run.relayed(lambda wants_hessian: self.__callbacks(wants_hessian).for_run(run))
+        return run.call(lambda: core.verify_callbacks(run, describe, given, self.__scaling, self.__options))
 
     def __where_free(self, multipliers: Array) -> Array:
         """Finite differences give NaN for those of a fixed variable, and the solver needs none."""

@@ -208,9 +208,15 @@ def test_verify_judges_the_problem_that_solve_solves(kind, scale, options, best)
     assert [point for point in (0, 2, 3) if eipa.verify(cap, [point])] == [best]
 
 
+def test_verify_reads_the_option_file_as_solve_does(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ipopt.opt").write_text("obj_scaling_factor -1\n")
+    assert eipa.verify(eipa.Problem(1, 0, Cap()), [3])
+
+
 def test_a_far_bound_that_an_option_calls_finite_is_refused():
     made = problem(Dense(), nlp_upper_bound_inf=1e30)
-    with pytest.raises(ValueError, match=r"cu\[0\] is 2e\+19.*larger unit"):
+    with pytest.raises(ValueError, match=r"constraint 0 .*2e\+19.*larger unit"):
         made.solve(hs71.START)
     made.add_option("nlp_upper_bound_inf", 2e19)
     assert made.solve(hs71.START)[0] == approx(hs71.X)
