@@ -85,16 +85,6 @@ if(EIPA_BUILD_PROGRAMS)
   add_dependencies(app_tests eipa_program eipa-bench_program eipa-opf_program eipa-paper_program)
   target_sources(app_tests PRIVATE "${PROJECT_SOURCE_DIR}/apps/eipa-bench/judge.cpp")
 
-  # `./dev test` installs Pyomo into this virtual environment.
-  find_program(pyomo_python python3 HINTS "${PROJECT_SOURCE_DIR}/build/venv/bin" NO_CACHE)
-  if(pyomo_python)
-    add_test(NAME pyomo COMMAND "${pyomo_python}" "${CMAKE_CURRENT_SOURCE_DIR}/pyomo/pyomo_test.py")
-    set_tests_properties(pyomo PROPERTIES ENVIRONMENT_MODIFICATION "PATH=path_list_prepend:$<TARGET_FILE_DIR:eipa_program>")
-    if(NOT EIPA_FAIL_SKIPPED_TESTS)
-      set_tests_properties(pyomo PROPERTIES SKIP_RETURN_CODE 77)
-    endif()
-  endif()
-
   add_subdirectory(as_ipopt)
 
   add_test(NAME replay COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/replay/check.sh" "$<TARGET_FILE:eipa_program>"

@@ -16,12 +16,14 @@ double triangle(std::size_t length) { return 0.5 * static_cast<double>(length) *
 
 class HessianPlanner {
  public:
-  explicit HessianPlanner(Plan& plan) : plan_(plan) {}
+  HessianPlanner(Plan& plan, const Interruption& interruption) : plan_(plan), interruption_(interruption) {}
 
   std::vector<Entry> plan() {
     sort_outers();
     check_size();
+    interruption_.enforce();
     request_slots();
+    interruption_.enforce();
     return lay_out_columns();
   }
 
@@ -123,6 +125,7 @@ class HessianPlanner {
     Array<Id> starts{0};
     Array<Id> slot_of(size_, no_id);  // By row, in the latest column that has the row.
     for (Id column = 0; column < size_; ++column) {
+      interruption_.enforce_at(column);
       const Id start = starts.back();
       const auto include = [&](Id row) {
         if (slot_of[row] != no_id && slot_of[row] >= start) return;
@@ -148,6 +151,7 @@ class HessianPlanner {
   }
 
   Plan& plan_;
+  const Interruption& interruption_;
   const Id size_ = plan_.column_count();
   Array<Request> requests_;  // In the order of Plan::slots.
   std::size_t run_count_ = 0;
@@ -155,6 +159,8 @@ class HessianPlanner {
 
 }  // namespace
 
-std::vector<Entry> plan_hessian(Plan& plan) { return HessianPlanner(plan).plan(); }
+std::vector<Entry> plan_hessian(Plan& plan, const Interruption& interruption) {
+  return HessianPlanner(plan, interruption).plan();
+}
 
 }  // namespace eipa::expression

@@ -36,13 +36,15 @@ void merge(Array<Term>& coefficients, std::size_t row_count) {
 
 class RowPlanner {
  public:
-  explicit RowPlanner(Structure& structure) : structure_(structure) {}
+  RowPlanner(Structure& structure, const Interruption& interruption)
+      : structure_(structure), interruption_(interruption) {}
 
   Plan plan(Id n, Programs& programs) {
     plan_.n = n;
     plan_.definitions = structure_.definitions;
     assign_rows();
     plan_.work_size = std::size_t{plan_.n} + plan_.row_count();
+    interruption_.enforce();
     batch_elements(programs.elements);
     batch_groups(programs.groups);
     plan_stages();
@@ -84,6 +86,7 @@ class RowPlanner {
     for (Id id = 0; id < groups.size(); ++id) plan_.row_constants[row_of_[id]] -= groups[id].constant / divisor(id);
     for (Array<Coefficient>* list : {&structure_.linear, &structure_.weights}) {
       for (Coefficient& entry : *list) entry = {row_of_[entry.row], entry.column, entry.value / divisor(entry.row)};
+      interruption_.enforce();
       merge(*list, plan_.row_count());
     }
     plan_.products = std::move(structure_.products);
@@ -221,7 +224,10 @@ class RowPlanner {
       while (count < rest.size() && rest[count].row == row) ++count;
       return std::exchange(rest, rest.subspan(count)).first(count);
     };
-    for (Id row = 0; row < plan_.row_count(); ++row) visit(take(linear, row), take(products, row), take(weights, row));
+    for (Id row = 0; row < plan_.row_count(); ++row) {
+      interruption_.enforce_at(row);
+      visit(take(linear, row), take(products, row), take(weights, row));
+    }
   }
 
   void plan_arguments() {
@@ -330,6 +336,7 @@ class RowPlanner {
   }
 
   Structure& structure_;
+  const Interruption& interruption_;
   Plan plan_;
   Array<Id> row_of_;       // By group.
   Array<Member> members_;  // By element.
@@ -337,7 +344,9 @@ class RowPlanner {
 
 }  // namespace
 
-Plan plan_rows(Id n, Structure structure, Programs programs) { return RowPlanner(structure).plan(n, programs); }
+Plan plan_rows(Id n, Structure structure, Programs programs, const Interruption& interruption) {
+  return RowPlanner(structure, interruption).plan(n, programs);
+}
 
 std::vector<Entry> jacobian_pattern(const Plan& plan) {
   std::vector<Entry> pattern;

@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include "base/interruption.hpp"
 #include "eipa/model.hpp"
 #include "model/tape.hpp"
 
@@ -15,6 +16,8 @@ struct Access {
   static Tape* tape(const Expression& a) { return a.pin_ ? a.pin_->tape.get() : nullptr; }
   static const std::shared_ptr<Tape>& tape(const Constraint& row) { return row.tape_; }
   static const std::shared_ptr<Tape>& tape(const Model& model);
+  /// Unless the model has its analysis. Throws Interrupted.
+  static void analyze(const Model& model, const Interruption& interruption);
   static auto& middle(std::convertible_to<Constraint> auto& row) { return row.middle_; }
   static Id node(const Expression& a) { return a.pin_->first + a.offset_; }
   static std::optional<double> number(const Expression& a) {

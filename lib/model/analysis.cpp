@@ -10,14 +10,15 @@ namespace {
 using expression::Plan;
 
 /// Returns the local Hessian's pattern too.
-std::pair<Plan, std::vector<Entry>> plan_with_lifting(const Tape& tape, Functions& functions) {
-  Split first = split(tape, functions);
-  std::vector<Entry> hessian = plan_hessian(first.plan);
+std::pair<Plan, std::vector<Entry>> plan_with_lifting(const Tape& tape, Functions& functions,
+                                                      const Interruption& interruption) {
+  Split first = split(tape, functions, interruption);
+  std::vector<Entry> hessian = plan_hessian(first.plan, interruption);
   functions.lifted = nodes_to_lift(tape, functions.roots, first, hessian);
   if (functions.lifted.empty()) return {std::move(first.plan), std::move(hessian)};
   first = {};
-  Plan plan = split(tape, functions).plan;
-  hessian = plan_hessian(plan);
+  Plan plan = split(tape, functions, interruption).plan;
+  hessian = plan_hessian(plan, interruption);
   return {std::move(plan), std::move(hessian)};
 }
 
@@ -39,7 +40,7 @@ std::function<void(In, Out)> extras_function(const Tape& tape, const Functions& 
     lengths.push_back(length);
   }
   parts.roots.push_back(functions.lifted.front().node);  // In the objective's place.
-  Plan plan = split(tape, parts).plan;
+  Plan plan = split(tape, parts, Interruption()).plan;
   plan_hessian(plan);
   Problem evaluated;
   attach_callbacks(std::move(plan), 1, evaluated);
@@ -76,8 +77,8 @@ Functions PinnedFunctions::now() const {
   return functions;
 }
 
-Analysis analyze(Tape& tape, Functions functions) try {
-  auto [plan, hessian] = plan_with_lifting(tape, functions);
+Analysis analyze(Tape& tape, Functions functions, const Interruption& interruption) try {
+  auto [plan, hessian] = plan_with_lifting(tape, functions, interruption);
   std::vector<std::pair<Id, double>> constant_rows = find_constant_rows(plan);
   Problem problem;
   problem.hessian.pattern = plan.definitions.varying > 0 ? plan_chain(plan, hessian) : std::move(hessian);

@@ -33,7 +33,7 @@ inline ModelError too_large(const expression::ExpressionError& error) {
   return ModelError(std::string("the model is too large: ") + error.what());
 }
 
-/// Throws ModelError beyond a limit.
-Analysis analyze(Tape& tape, Functions functions);
+/// Throws ModelError beyond a limit of size, and Interrupted.
+Analysis analyze(Tape& tape, Functions functions, const Interruption& interruption);
 
 }  // namespace eipa::modelling

@@ -33,10 +33,13 @@ class Cutter {
   Cutter(const Tape& tape, std::span<const Id> roots)
       : tape_(tape), roots_(roots), cuts_(tape.size()), sizes_(tape.size()) {}
 
-  Cuts cut() {
+  Cuts cut(const Interruption& interruption) {
+    interruption.enforce();
     cut_shared();
+    interruption.enforce();
     // The pieces of a large element may share what the whole had to itself.
     if (cut_large()) cut_shared();
+    interruption.enforce();
     uses_ = Array<Use>();
     sizes_ = Array<Size>();
     return join_clusters(tape_, roots_, cuts_);
@@ -101,6 +104,8 @@ class Cutter {
 
 }  // namespace
 
-Cuts find_cuts(const Tape& tape, std::span<const Id> roots) { return Cutter(tape, roots).cut(); }
+Cuts find_cuts(const Tape& tape, std::span<const Id> roots, const Interruption& interruption) {
+  return Cutter(tape, roots).cut(interruption);
+}
 
 }  // namespace eipa::modelling

@@ -33,14 +33,19 @@ void fill_up(std::vector<Item>& items, std::size_t size) {
 
 }  // namespace
 
-const modelling::Analysis& Model::State::analyzed() {
+const modelling::Analysis& Model::State::analyzed(const Interruption& interruption) {
   if (analysis) return *analysis;
   if (data.start.empty()) throw ModelError("the model has no variables");
   tape->collect_if_automatic();  // The analysis takes time for every node.
   modelling::Functions functions{static_cast<Id>(data.start.size()), tape->rows};
   functions.roots.push_back(modelling::Access::node_on(*tape, objective.value_or(0)));
-  analysis = analyze(*tape, std::move(functions));
+  analysis = analyze(*tape, std::move(functions), interruption);
+  interruption.enforce();  // The solver's set-up would add as much again.
   return *analysis;
+}
+
+void modelling::Access::analyze(const Model& model, const Interruption& interruption) {
+  model.state_->analyzed(interruption);
 }
 
 Problem Model::problem() const {

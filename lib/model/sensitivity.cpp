@@ -26,7 +26,7 @@ class Derivatives {
   /// The point has x and then the parameters. With a weight of 0 the Hessian is left out.
   Derivatives(const modelling::Tape& tape, const modelling::Functions& functions, Doubles point, double weight,
               In y) try
-      : plan_(split(tape, functions, /*by_parameters=*/true).plan),
+      : plan_(split(tape, functions, Interruption(), /*by_parameters=*/true).plan),
         pattern_(plan_hessian(plan_)),
         hessian_(pattern_.size()) {
     const Doubles& present = *tape.parameters;  // Those that are newer than the solution are missing.

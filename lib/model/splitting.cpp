@@ -20,11 +20,12 @@ struct Term {
 
 class Splitter {
  public:
-  Splitter(const Tape& tape, const Functions& functions, bool by_parameters)
+  Splitter(const Tape& tape, const Functions& functions, const Interruption& interruption, bool by_parameters)
       : tape_(tape),
         functions_(functions),
+        interruption_(interruption),
         by_parameters_(by_parameters),
-        cuts_(find_cuts(tape, functions.roots)),
+        cuts_(find_cuts(tape, functions.roots, interruption)),
         place_(tape.size(), no_id),
         cluster_elements_(cuts_.cluster_values.size(), no_id),
         positions_(tape.size()) {}
@@ -56,7 +57,7 @@ class Splitter {
     place_ = Array<Id>();
     cuts_ = Cuts();
     positions_ = Array<std::uint8_t>();
-    return {plan_rows(n_, std::move(structure_), std::move(programs_)), std::move(definitions)};
+    return {plan_rows(n_, std::move(structure_), std::move(programs_), interruption_), std::move(definitions)};
   }
 
  private:
@@ -124,6 +125,7 @@ class Splitter {
 
   void add_waiting_terms(Id group) {
     while (!waiting_.empty()) {
+      interruption_.enforce_at(++steps_);
       const Term term = waiting_.back();
       waiting_.pop_back();
       if (is_input(term.node)) {
@@ -191,6 +193,7 @@ class Splitter {
 
   /// The roots rise. Returns the element of the first, and those of the others follow.
   Id add_element(std::span<const Id> roots) {
+    interruption_.enforce_at(++steps_);
     const auto first_variable = static_cast<Id>(structure_.element_variables.size());
     const auto first_parameter = static_cast<Id>(structure_.parameter_values.size());
     type_.clear();
@@ -257,6 +260,8 @@ class Splitter {
 
   const Tape& tape_;
   const Functions& functions_;
+  const Interruption& interruption_;
+  std::size_t steps_ = 0;
   const bool by_parameters_;
   Cuts cuts_;
   Array<Id> place_;                    // By node: a cut's column, or the element that another node is the root of.
@@ -277,8 +282,8 @@ class Splitter {
 
 }  // namespace
 
-Split split(const Tape& tape, const Functions& functions, bool by_parameters) {
-  return Splitter(tape, functions, by_parameters).split();
+Split split(const Tape& tape, const Functions& functions, const Interruption& interruption, bool by_parameters) {
+  return Splitter(tape, functions, interruption, by_parameters).split();
 }
 
 }  // namespace eipa::modelling

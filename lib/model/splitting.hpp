@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "base/interruption.hpp"
 #include "expression/plan.hpp"
 #include "model/tape.hpp"
 
@@ -32,6 +33,6 @@ struct Split {
 
 /// Splits each function at its sums, into linear terms, products and elements, and gives equal elements one type.
 /// With `by_parameters`, the parameters are variables too, after all others.
-Split split(const Tape& tape, const Functions& functions, bool by_parameters = false);
+Split split(const Tape& tape, const Functions& functions, const Interruption& interruption, bool by_parameters = false);
 
 }  // namespace eipa::modelling

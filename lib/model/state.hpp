@@ -23,7 +23,7 @@ struct Model::State {
   ~State() { tape->lose_model(); }
 
   /// The analysis of the model as it stands.
-  [[gnu::visibility("hidden")]] const modelling::Analysis& analyzed();
+  [[gnu::visibility("hidden")]] const modelling::Analysis& analyzed(const Interruption& interruption = Interruption());
   /// After a change of the structure, which the solvers of the old one are told of.
   void drop_analysis() {
     if (!analysis) return;

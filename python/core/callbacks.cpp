@@ -36,15 +36,6 @@ nb::dict solve_callbacks(nb::handle run, nb::handle callbacks, nb::handle start)
   return session.report(without_gil([&] { return solve(problem, options); }));
 }
 
-nb::dict verify_callbacks(nb::handle run, nb::handle callbacks, nb::handle point) {
-  Session session(run);
-  Problem problem = to_problem(callbacks, session);
-  const Start given = to_start(point);
-  problem.start = given.x;
-  const Options options = session.options();
-  return session.report(without_gil([&] { return verify(problem, given.x, given.multipliers, options); }));
-}
-
 /// The solver's finite differences, for one block of constraints among others, or with the user's steps.
 class Differences {
  public:
@@ -118,7 +109,6 @@ Problem to_problem(nb::handle callbacks, Session& session) {
 void bind_callbacks(nb::module_& module) {
   module.attr("relative_step") = FiniteDifferences::relative_step;
   module.def("solve_callbacks", &solve_callbacks);
-  module.def("verify_callbacks", &verify_callbacks);
   nb::class_<Differences>(module, "Differences")
       .def(nb::init<nb::handle, nb::handle, Index, nb::handle>())
       .def("jacobian", &Differences::jacobian);

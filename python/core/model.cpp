@@ -12,7 +12,7 @@
 #include "bindings.hpp"
 #include "formulas.hpp"
 #include "model/checks.hpp"
-#include "preparation.hpp"
+#include "model/preparation.hpp"
 #include "session.hpp"
 #include "signature.hpp"
 
@@ -155,22 +155,21 @@ class ArrayModel {
   }
 
   /// A start may be shorter than the problem. Variables that it lacks have their own start.
-  nb::dict solve(nb::handle run, nb::handle start) {
+  nb::dict solve(nb::handle run, nb::handle start, double spent) {
     Session session(run);
     const Options options = session.options();
-    const Preparation preparation;
+    const modelling::Preparation preparation(options, spent);
     const Start given = to_start(start);
     change([&] {
       if (!solver_) formulas_.collect(held_);  // The analysis takes time for every node.
     });
     return session.report(without_gil([&] {
-      prepare_solver(given);
-      solver_->options() = preparation.deducted_from(options);
-      Result result = solver_->solve();
-      // The solver would name what was left of the limit.
-      if (result.status == Status::time_limit) result.message = "the time limit has passed";
-      solver_->options() = {};
-      return result;
+      std::unique_lock lock(tape_mutex_);
+      if (std::optional<Result> cut_short = preparation.analyze(model_)) return *std::move(cut_short);
+      Problem problem = model_.problem();
+      lock.unlock();
+      prepare_solver(std::move(problem), given);
+      return preparation.solve(*solver_);
     }));
   }
 
@@ -256,10 +255,7 @@ class ArrayModel {
   }
 
   /// Keeps the solver, and so its analysis, until the model grows.
-  void prepare_solver(const Start& given) {
-    std::unique_lock lock(tape_mutex_);
-    Problem problem = model_.problem();
-    lock.unlock();
+  void prepare_solver(Problem problem, const Start& given) {
     problem.start = overlaid(std::move(problem.start), given.x);
     const auto& [y, zl, zu] = given.multipliers;
     const std::size_t n = problem.start.size();
@@ -373,7 +369,7 @@ void bind_model(nb::module_& module) {
       .def("sizes", &ArrayModel::sizes)
       .def_ro("token", &ArrayModel::token)
       .def("verify", &ArrayModel::verify)
-      .def("solve", &ArrayModel::solve, nb::arg(), nb::arg().none());
+      .def("solve", &ArrayModel::solve, nb::arg(), nb::arg().none(), nb::arg());
   nb::class_<ArraySensitivity>(module, "Sensitivity")
       .def(nb::init<ArrayModel&, const nb::dict&, const GivenDoubles&>(), nb::keep_alive<1, 2>())
       .def("forward", &ArraySensitivity::forward)

@@ -3,6 +3,7 @@
 import operator
 import os
 import threading
+import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NoReturn, TypeVar
 
@@ -210,14 +211,17 @@ class Model:
                 `eipa options` lists them.
         """
         self._require_idle()
+        began = time.monotonic()
         origin = self._origin()
+        spent = time.monotonic() - began
         run = Run(self._size(), own_options(options), log, on_fields(callback, lambda: origin))
 
         def work() -> Fields:
             nonlocal origin
             with self._turn:
                 origin = self._origin()  # Another thread may have had its turn first.
-                return self._core.solve(run, None if warm_start is None else self._start_from(warm_start, origin))
+                start = None if warm_start is None else self._start_from(warm_start, origin)
+                return self._core.solve(run, start, spent)
 
         self._solving_threads.add(threading.get_ident())
         try:

@@ -14,6 +14,7 @@ import subprocess
 import sys
 import threading
 import time
+import types
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 
@@ -157,6 +158,18 @@ def test_ctrl_c_does_not_wait_for_a_long_step():
     finally:
         release.set()
         signal.signal(signal.SIGINT, previous)
+
+
+def test_the_time_limit_cuts_the_analysis_of_a_model_short_and_the_next_solve_is_whole(monkeypatch):
+    model, x, _ = chain(10)
+    with monkeypatch.context() as patch:
+        patch.setattr(eipa._model, "time", types.SimpleNamespace(monotonic=iter([0.0, 9.0]).__next__))
+        late = model.solve(time_limit=1)
+    assert (late.status, len(late.x)) == ("time_limit", 0)
+    assert "analysis" in late.message
+    with pytest.raises(eipa.ModelError, match="no point"):
+        late[x]
+    assert model.solve(warm_start=late)[x] == approx(2)
 
 
 def test_a_signal_whose_handler_returns_does_not_end_the_solve():
