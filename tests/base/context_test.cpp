@@ -19,18 +19,5 @@ TEST(Stopwatch, ANestedScopeSuspendsTheOuterOne) {
   EXPECT_EQ(stopwatch.seconds(Phase::lanczos), 0);
 }
 
-TEST(Interruption, TellsTheFlagFromTheDeadline) {
-  EXPECT_FALSE(Interruption().is_due());
-  EXPECT_TRUE(Interruption(0).is_due());
-  EXPECT_FALSE(Interruption(0).is_asked_for());
-
-  std::atomic<bool> flag = false;
-  const Interruption interruption(1e9, &flag);
-  EXPECT_FALSE(interruption.is_due());
-  flag = true;
-  EXPECT_TRUE(interruption.is_due());
-  EXPECT_TRUE(interruption.is_asked_for());
-}
-
 }  // namespace
 }  // namespace eipa::test

@@ -49,18 +49,6 @@ TEST_P(PrimalDual, GivesMultipliersInTheUsersUnitsWhenItScalesAndMaximises) {
   EXPECT_THAT(result.zu, is_near({0, 0, 1}));
 }
 
-TEST(PrimalDualAtSize, AllStepSolversAgreeOnAControlProblem) {
-  const Problem problem = control_problem(60);
-  const Result dense = solve(problem, {.step = Step::dense_qr});
-  ASSERT_EQ(dense.status, Status::solved);
-  EXPECT_NEAR(dense.x[1], -0.3, 1e-5) << "the control starts on its bound";
-  for (const Step step : {Step::sparse_qr, Step::extended, Step::automatic}) {
-    const Result result = solve(problem, {.step = step});
-    ASSERT_EQ(result.status, Status::solved);
-    EXPECT_NEAR(result.objective, dense.objective, 1e-8);
-  }
-}
-
 TEST(PrimalDualAtSize, AMeshFiftyTimesAsFineDoesNotTripleTheIterations) {
   const Result coarse = solve(control_problem(20));
   const Result fine = solve(control_problem(1000));

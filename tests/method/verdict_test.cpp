@@ -4,7 +4,6 @@
 #include <gtest/gtest.h>
 
 #include <atomic>
-#include <stdexcept>
 
 #include "support/formula.hpp"
 
@@ -116,19 +115,6 @@ TEST(Verdict, WithoutASuccessNoFeasibleIterateIsBetterThanTheAnswer) {
                               }});
   ASSERT_FALSE(result.solved());
   EXPECT_EQ(result.objective, best);
-}
-
-TEST(Verdict, TheExceptionOfACallbackComesBack) {
-  struct Shortage : std::runtime_error {
-    using std::runtime_error::runtime_error;
-  };
-  Problem problem = hs71();
-  EXPECT_EQ(solve(problem).exception, nullptr);
-  problem.constraints = [](In, Out) { throw Shortage("no steam"); };
-  const Result result = solve(problem);
-  EXPECT_EQ(result.status, Status::evaluation_error);
-  ASSERT_NE(result.exception, nullptr);
-  EXPECT_THROW(std::rethrow_exception(result.exception), Shortage);
 }
 
 TEST(Verdict, ConstraintsWithoutBoundsAreReportedAsIgnored) {

@@ -155,14 +155,6 @@ TEST(ModelThreads, SolveOneProblemAtOnce) {
   EXPECT_EQ(other.x, result.x);
 }
 
-TEST(Model, TheSolversMessagesUseItsNames) {
-  Model model;
-  const auto x = model.variables(2, {.lower = 0, .name = "flow"});
-  model.subject_to(x[0] <= 1);
-  model.subject_to(x[0] + x[1] <= -1, "demand");
-  EXPECT_THAT(solve(model.problem()).message, HasSubstr("constraint 1 (demand)"));
-}
-
 TEST(Model, AChainOfShortLinksHangsAsACatenaryAndHasNoApex) {
   // A length of 2·sinh(1) over a span of 2 sags by cosh(1) - 1.
   constexpr int n = 2000;

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "support/formula.hpp"
+#include "support/promises.hpp"
 
 namespace eipa::test {
 namespace {
@@ -98,16 +99,7 @@ TEST(FiniteDifferences, StayInsideTheBounds) {
   problem.jacobian.values = nullptr;
   problem.jacobian.pattern.push_back({0, 0});  // a repeated entry must not count twice
   problem.hessian = {};
-  const auto check = [](In x) { EXPECT_THAT(std::vector(x.begin(), x.end()), ::testing::Each(DoubleNear(3, 2))); };
-  problem.objective = [&, objective = problem.objective](In x) {
-    check(x);
-    return objective(x);
-  };
-  problem.constraints = [&, constraints = problem.constraints](In x, Out c) {
-    check(x);
-    constraints(x, c);
-  };
-  const Result result = solve(problem);
+  const Result result = solve_within_bounds(problem, {});
   ASSERT_TRUE(result.solved()) << result.message;
   EXPECT_NEAR(result.objective, hs71_objective, 1e-6);
   EXPECT_THAT(result.y, Pointwise(DoubleNear(1e-5), {-0.5522937, 0.1614686}));

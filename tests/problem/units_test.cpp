@@ -170,18 +170,5 @@ TEST(Units, TheUsersScalesApplyWithOrWithoutTheAutomaticOnes) {
   EXPECT_NEAR(pushed_start({.objective = 1e3, .variables = {50}}, false), 2e-4, 1e-12);
 }
 
-TEST(Units, BadScalesAreRefusedByName) {
-  const auto message_for = [](const Scales& scales) {
-    Problem problem = hs71();
-    problem.scales = scales;
-    const Result result = solve(problem);
-    EXPECT_EQ(result.status, Status::invalid_problem);
-    return result.message;
-  };
-  EXPECT_THAT(message_for({.objective = -1}), HasSubstr("scales.objective is -1"));
-  EXPECT_THAT(message_for({.variables = {1, 1}}), HasSubstr("scales.variables has 2 entries"));
-  EXPECT_THAT(message_for({.constraints = {1, inf}}), HasSubstr("entry 1 of scales.constraints is inf"));
-}
-
 }  // namespace
 }  // namespace eipa::test

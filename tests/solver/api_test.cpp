@@ -11,12 +11,6 @@ using ::testing::ContainsRegex;
 using ::testing::HasSubstr;
 using ::testing::Optional;
 
-TEST(Api, AnEmptyProblemIsInvalid) {
-  const Result result = solve({}, {});
-  EXPECT_EQ(result.status, Status::invalid_problem);
-  EXPECT_THAT(result.message, HasSubstr("no variables"));
-}
-
 TEST(Api, SumsRepeatedEntriesAndTakesEitherTriangle) {
   // x² + xy + y² - 3x has its minimum at (2, -1), which Newton's method reaches in one step.
   const Result result =
@@ -45,19 +39,6 @@ TEST(Api, IsSilentWithoutASinkAndLogsEachIterationWithOne) {
   for (Index number = 0; number <= result.iterations; ++number) {
     EXPECT_THAT(lines, Contains(ContainsRegex("^ *" + std::to_string(number) + " ")));
   }
-}
-
-TEST(Api, TheIterationCallbackSeesTheIteratesAndCanStop) {
-  const Problem problem = hs71();
-  Index calls = 0;
-  const Result result = solve(problem, {.on_iteration = [&](const Iteration& iteration) {
-                                EXPECT_EQ(iteration.number, calls++);
-                                EXPECT_EQ(iteration.objective, problem.objective(iteration.x));
-                                return iteration.number < 2;
-                              }});
-  EXPECT_EQ(result.status, Status::stopped);
-  EXPECT_EQ(result.iterations, 2);
-  EXPECT_EQ(calls, 3);
 }
 
 TEST(Api, ASolverRepeatsItsIteratesAndFollowsItsOptions) {

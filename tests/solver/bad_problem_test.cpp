@@ -38,6 +38,12 @@ TEST(BadProblem, IsRefusedWithTheIndexBeforeAnyCallbackRuns) {
        [](Problem& p) {
          p.hessian.pattern.push_back({0, 1});
        }},
+      {"scales.objective is -1", [](Problem& p) { p.scales.objective = -1; }},
+      {"scales.variables has 2 entries", [](Problem& p) { p.scales.variables.assign(2, 1); }},
+      {"entry 1 of scales.constraints is inf",
+       [](Problem& p) {
+         p.scales.constraints = std::vector{1.0, inf};
+       }},
       {"no constraints callback", [](Problem& p) { p.constraints = nullptr; }},
       {"no objective", [](Problem& p) { p.objective = nullptr; }}};
   for (const auto& [message, spoil] : faults) {
@@ -115,11 +121,14 @@ TEST_P(ThrowingCallback, EndsTheRunWithItsTextAndLeavesTheSolverUsable) {
   }
 }
 
-TEST_P(ThrowingCallback, MayThrowWhatIsNoException) {
+TEST_P(ThrowingCallback, MayThrowAnythingWhichComesBackInTheResult) {
   fail = [] { throw 42; };
   const Result result = solve(problem, options);
   EXPECT_EQ(result.status, Status::evaluation_error);
   EXPECT_THAT(result.message, HasSubstr("the " + GetParam() + " callback threw"));
+  ASSERT_NE(result.exception, nullptr);
+  EXPECT_THROW(std::rethrow_exception(result.exception), int);
+  EXPECT_EQ(solve(problem, options).exception, nullptr);
 }
 
 TEST_P(ThrowingCallback, ThatRunsOutOfMemorySaysSo) {

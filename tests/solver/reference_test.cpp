@@ -83,5 +83,14 @@ TEST_F(SharedReference, ProblemsThatWereSolvedStaySolvedAtTheirObjectives) {
   EXPECT_GT(count, 0);
 }
 
+TEST_F(SharedReference, SolvesTheRocketOnTheSparseQrPath) {
+  const Result result = solve(sif::read(folder / "cutest/sif/ROCKET.SIF").problem, {.step = Step::sparse_qr});
+  ASSERT_EQ(result.status, Status::solved);
+  EXPECT_NEAR(result.objective, -1.0128, 1e-4);  // the value that the file quotes from COPS
+  EXPECT_GT(result.qr_factorizations, 0);
+  EXPECT_GT(result.lanczos_products, 0);
+  EXPECT_GT(result.cg_products, 0);
+}
+
 }  // namespace
 }  // namespace eipa::test

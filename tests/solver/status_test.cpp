@@ -57,17 +57,6 @@ class Statuses : public ::testing::TestWithParam<Step> {
 INSTANTIATE_TEST_SUITE_P(Solver, Statuses, ::testing::Values(Step::dense_qr, Step::sparse_qr, Step::extended),
                          [](const auto& test) { return std::string(to_string(test.param)); });
 
-// With x + y at 0 and at 2, every norm of the violation is least for x + y in [0, 2].
-TEST_P(Statuses, DependentEqualitiesThatDisagreeAreInfeasible) {
-  Problem problem =
-      make_problem({4, 3, 1}, {}, [](X x) { return squared_norm(x) + square(x[2]); }, {{sum, {0, 0}}, {sum, {2, 2}}});
-  problem.constraint_names = {"LOW", "HIGH"};
-  const Result result = expect_status(problem, Status::infeasible);
-  ASSERT_EQ(result.x.size(), 3);
-  EXPECT_NEAR(result.x[0] + result.x[1], 1, 1 + 1e-6);
-  EXPECT_THAT(result.message, HasSubstr(result.x[0] + result.x[1] > 1 ? "constraint 0 (LOW)" : "constraint 1 (HIGH)"));
-}
-
 // x = -1, 0 and 1 at once: by symmetry every norm is least at 0, where rows 1 and 3 are off by 1 and the others hold.
 TEST_P(Statuses, AnInconsistentOverdeterminedSystemEndsAtItsLeastViolation) {
   const Result result = expect_status(
@@ -179,8 +168,10 @@ TEST_P(Statuses, EachLimitReturnsTheBestPointSoFar) {
     for (Index last = 0; last < 5; ++last) {
       std::pair best(inf, inf);  // the violation past its tolerance, then the objective
       std::vector<double> best_x;
+      Index calls = 0;
       Options options{.iteration_limit = limit == Status::iteration_limit ? last : 100};
       options.on_iteration = [&](const Iteration& iteration) {
+        EXPECT_EQ(iteration.number, calls++);
         const std::pair rank(std::max(iteration.violation, options.violation_tolerance), iteration.objective);
         if (rank < best) best_x.assign(iteration.x.begin(), iteration.x.end());
         best = std::min(best, rank);

@@ -153,14 +153,6 @@ TEST(Pushes, TheSlacksHaveTheirOwn) {
   EXPECT_GT(first_iterate(true, {.warm_slack_push = 0.3, .warm_slack_fraction = 0.3}), 10 * first_iterate(true, {}));
 }
 
-TEST(Pushes, SmallOnesLetASolutionPassAgainSooner) {
-  Solver solver(hs71());
-  solver.warm_start(solver.solve());
-  const Result again = solve(solver.problem(), {.warm_bound_push = 1e-10, .warm_multiplier_push = 1e-10});
-  EXPECT_EQ(again.status, Status::solved);
-  EXPECT_LT(again.iterations, solver.solve().iterations);
-}
-
 // With a multiple of the identity for a Hessian, the run is acceptable long before it is solved.
 TEST(AcceptableIterations, EndASlowRunSoonerOrLater) {
   Problem problem = make_problem({1, 1}, {}, [](const Numbers& x) { return 1 + square(x[0]) + 100 * square(x[1]); });

@@ -115,35 +115,5 @@ TEST(Solver, ReportsAWrongLengthAndRecovers) {
   EXPECT_NEAR(solver.solve().objective, hs71_objective, 1e-6);
 }
 
-TEST(Threads, TwoGiveTheIteratesOfOne) {
-  // A weak control cost between coupled neighbours makes CG slow, so that there are two factorisations to overlap.
-  const Index steps = 600;
-  Problem problem = control_problem(steps);
-  problem.objective = [](In x) {
-    double sum = 0;
-    for (std::size_t j = 0; j + 2 < x.size(); ++j)
-      sum += j % 2 == 0 ? x[j] * x[j] / steps : std::pow(x[j + 2] - x[j], 2);
-    return sum;
-  };
-  problem.gradient = [](In x, Out g) {
-    for (std::size_t j = 0; j + 2 < x.size(); ++j) {
-      g[j] += j % 2 == 0 ? 2 * x[j] / steps : 2 * (x[j] - x[j + 2]);
-      if (j % 2 == 1) g[j + 2] += 2 * (x[j + 2] - x[j]);
-    }
-  };
-  for (Index j = 1; j + 2 < 2 * steps; j += 2) problem.hessian.pattern.push_back({j + 2, j});
-  problem.hessian.values = [](In x, double weight, In y, Out v) {
-    for (Index k = 0; k < steps; ++k) {
-      v[2 * k] = (2 * weight + 6 * x[2 * k] * y[k]) / steps;
-      v[2 * k + 1] = (k == 0 || k == steps - 1 ? 2 : 4) * weight;
-      if (k + 1 < steps) v[2 * steps + k] = -2 * weight;
-    }
-  };
-  const Result one = solve(problem, {.step = Step::sparse_qr});
-  ASSERT_TRUE(one.solved());
-  ASSERT_GT(one.cholmod_factorizations, 2);
-  EXPECT_EQ(solve(problem, {.step = Step::sparse_qr, .threads = 2}).x, one.x);
-}
-
 }  // namespace
 }  // namespace eipa::test

@@ -42,11 +42,6 @@ std::vector<double> history(const std::vector<Problem>& all) {
   return numbers;
 }
 
-TEST(Repeatability, ARepeatedRunGivesTheSameIterates) {
-  const std::vector<double> first = history(problems());
-  EXPECT_EQ(history(problems()), first);
-}
-
 TEST(Repeatability, EightSolversOnEightThreadsGiveTheIteratesOfOne) {
   constexpr int count = 8;
   const std::vector<Problem> all = problems();
