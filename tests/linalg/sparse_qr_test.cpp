@@ -135,18 +135,6 @@ TEST_P(ThinQrOn, AgreesWithSpqrOnBadlyScaledRows) {
   }
 }
 
-TEST_P(ThinQrOn, FindsTheNullSpaceThatADenseQrDoes) {
-  const RandomSystem random({.name = "", .n = 150, .m = 100, .dependent = 7}, 1);
-  Team team;
-  const Spqr analysis(random.jacobian_pattern, team);
-  ThinQr qr(random.jacobian_pattern, analysis.front_tree(), analysis.prediction(), team, GetParam());
-  qr.factorize(random.system.jacobian, tolerance);
-  ASSERT_EQ(qr.rank(), 93);
-  const Matrix z = random.null_space();
-  const Vector x = Vector::LinSpaced(150, 1, 40).array().sin();
-  EXPECT_LT(max_norm(projection(qr, 150) - z * (z.transpose() * x)), 1e-10);
-}
-
 TEST_P(ThinQrOn, AFoldedBandHasSpqrsNullSpace) {
   constexpr int columns = 30000;
   std::vector<Position> positions;

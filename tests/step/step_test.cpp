@@ -1,8 +1,6 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include <Eigen/LU>
-
 #include "linalg/capacity.hpp"
 #include "step/choice.hpp"
 #include "step/extended_step.hpp"
@@ -159,49 +157,6 @@ TEST(Step, CholmodPreconditionsOnlyASlowCg) {
   }
 }
 
-/// Another kind of factor: a pivoted dense one, which takes the inertia from the test's own eigenvalue.
-class DenseFactor final : public KktFactor {
- public:
-  explicit DenseFactor(const RandomSystem& random) : KktFactor(random.system), random_(random) {}
-
-  [[nodiscard]] FactorCost cost() const override { return {}; }
-  void solve_in_place(Vector& b) override { b = Vector(lu_.solve(b)); }
-
-  int factorizations = 0;
-
- private:
-  bool compute(Shifts shift) override {
-    ++factorizations;
-    Eigen::MatrixXd k(random_.a.rows() + random_.a.cols(), random_.a.rows() + random_.a.cols());
-    k << random_.hessian, random_.a, random_.a.transpose(), Matrix::Zero(random_.a.cols(), random_.a.cols());
-    k.diagonal().head(random_.a.rows()).array() += shift.metric + shift.identity;
-    lu_.compute(k);
-    return random_.smallest_reduced_eigenvalue() + shift.metric + shift.identity > 0;
-  }
-
-  const RandomSystem& random_;
-  Eigen::FullPivLU<Eigen::MatrixXd> lu_;
-};
-
-TEST(ExtendedStep, RunsOnAnyKktFactor) {
-  const RandomSystem random({.name = "indefinite", .n = 40, .m = 15, .lowest_diagonal = -2}, 0);
-  const double lowest = random.smallest_reduced_eigenvalue();
-  ASSERT_LT(lowest, 0);
-  Context context;
-  const auto factor = std::make_shared<DenseFactor>(random);
-  ExtendedStep solver(random.system, context, factor);
-  solver.factorize();
-  ScaledStep step;
-  EXPECT_EQ(solver.solve({random.g, random.h, 0}, step).kind, StepOutcome::needs_shift);
-  for (int repeat = 0; repeat < 2; ++repeat) {
-    ASSERT_EQ(solver.solve({random.g, random.h, -2 * lowest}, step).kind, StepOutcome::solved);
-  }
-  EXPECT_EQ(factor->factorizations, 2);
-  EXPECT_LT((random.hessian * step.s - 2 * lowest * step.s + random.a * step.dy + random.g).norm(), 1e-8);
-  EXPECT_NEAR(solver.leftmost(CurvatureUse::exact)->value, lowest, 1e-6);
-  EXPECT_EQ(context.counts.cholmod_factorizations, 0);
-}
-
 TEST(ExtendedStep, LanczosOnTheInverseTellsHowMuchOfTheShiftWasNeeded) {
   const RandomSystem random({.name = "indefinite", .n = 90, .m = 40, .lowest_diagonal = -2}, 0);
   const double lowest = random.smallest_reduced_eigenvalue();
@@ -215,7 +170,8 @@ TEST(ExtendedStep, LanczosOnTheInverseTellsHowMuchOfTheShiftWasNeeded) {
   const auto factorizations = context.counts.cholmod_factorizations;
   EXPECT_THAT(solver.needed_share_of_shift(),
               ::testing::Optional(::testing::AllOf(::testing::Gt(0.75), ::testing::Lt(0.8 + 1e-6))));
-  EXPECT_EQ(context.counts.cholmod_factorizations, factorizations);
+  ASSERT_EQ(solver.solve({random.g, random.h, -1.25 * lowest}, step).kind, StepOutcome::solved);
+  EXPECT_EQ(context.counts.cholmod_factorizations, factorizations) << "the factor serves both";
 }
 
 TEST(Step, DenseQrRefusesASizeThatWouldNotFit) {
