@@ -86,7 +86,7 @@ TEST_F(Formats, EachReaderRefusesAHugeFileByItsSize) {
   for (const Sample& sample : samples()) {
     const std::string file = write(sample.name + sample.extension, sample.contents);
     std::filesystem::resize_file(file, 2'000'000'001);  // A hole, which takes no space.
-    expect_refusal(run_eipa({"solve", file}), "over the limit of ");
+    expect_refusal(run_eipa({"solve", file}), file + ": the file is over the limit of ");
   }
   const std::string huge = path("cards.SIF");
   expect_refusal(run_eipa({"batch", "--list", huge, "--out", path("out.csv")}), "over the limit of ");

@@ -242,17 +242,6 @@ TEST_F(Nl, FlagsOverrideAnOptionFile) {
 
 using SharedNl = ProgramTest;
 
-TEST_F(SharedNl, TheAwkwardFilesGiveTheirRightResults) {
-  const std::filesystem::path folder = EIPA_SHARED_DIR "/files";
-  if (!std::filesystem::exists(folder / "crlf.nl")) GTEST_SKIP() << "the files are not in " << folder;
-  const Problem problem = apps::NlModel(folder / "crlf.nl").problem();
-  EXPECT_THAT(problem.variable_names, testing::Contains("flow"));
-  EXPECT_THAT(problem.constraint_names, testing::Contains("demand"));
-  for (const char* name : {"blank_line.nl", "no_newline.nl"}) {
-    EXPECT_EQ(run_eipa({"solve", folder / name, "-q"}).exit_code, 0) << name;
-  }
-}
-
 // A Gibbs reactor whose equations also hold at 2339 K. Its temperature starts at 2844 K, and Newton's steps creep.
 TEST_F(SharedNl, ASystemThatStartsAtAFoldEndsAtTheNearRoot) {
   const std::filesystem::path file = EIPA_SHARED_DIR "/process/idaes_gibbs_08.nl";

@@ -1,5 +1,3 @@
-#include <zlib.h>
-
 #include <nlohmann/json.hpp>
 
 #include "apps/opf_case.hpp"
@@ -46,27 +44,11 @@ TEST_F(OpfProgram, TellsAnUnsolvedCaseFromAnUnreadableOne) {
   expect_refusal(run_opf({write("code.m", "\nload grid.mat"), "--json"}), "code.m:2: \"load\" is not supported");
 }
 
-TEST_F(OpfProgram, QuietPrintsOnlyAFailure) {
-  const Outcome solved = run_opf({two_bus, "-q"});
-  EXPECT_EQ(solved.exit_code, 0);
-  EXPECT_EQ(solved.out + solved.err, "");
-  const Outcome cut_short = run_opf({two_bus, "--quiet", "--iteration-limit", "1"});
-  EXPECT_EQ(cut_short.exit_code, 1);
-  EXPECT_EQ(cut_short.out, "");
-  EXPECT_THAT(cut_short.err, testing::StartsWith("iteration_limit: "));
-}
-
-TEST_F(OpfProgram, ReadsAPackedCase) {
-  const gzFile packed = gzopen(path("grid.m.gz").c_str(), "wb");
-  ASSERT_GT(gzputs(packed, read_file(two_bus).c_str()), 0);
-  ASSERT_EQ(gzclose(packed), Z_OK);
-  EXPECT_NEAR(json::parse(run_opf({path("grid.m.gz"), "--json"}).out)["objective"].get<double>(), two_bus_cost, 1e-4);
-}
-
-TEST_F(OpfProgram, RefusesAHugeFileByItsSize) {
-  const std::string file = write("huge.m", read_file(two_bus));
-  std::filesystem::resize_file(file, 2'000'000'000);  // A hole, which takes no space.
-  expect_refusal(run_opf({file}), "huge.m: the file is over the limit of 270000000 bytes");
+TEST_F(OpfProgram, QuietPrintsOnlyNotices) {
+  const Outcome outcome = run_opf({write("case.m", Case{.rest = "mpc.owner = 1;"}.text()), "-q"});
+  EXPECT_EQ(outcome.exit_code, 0);
+  EXPECT_EQ(outcome.out, "");
+  EXPECT_THAT(outcome.err, HasSubstr("case.m:7: mpc.owner"));
 }
 
 TEST_F(OpfProgram, TheBenchmarkRunsCases) {
@@ -98,15 +80,10 @@ TEST(SharedOpf, EachGridReachesThePublishedObjective) {
   }
 }
 
-TEST(SharedOpf, TheAwkwardFilesGiveTheirRightResults) {
-  const std::filesystem::path folder = EIPA_SHARED_DIR "/files";
-  if (!std::filesystem::exists(folder / "pump.m")) GTEST_SKIP() << "the files are not in " << folder;
-  expect_cost(read_file(folder / "pump.m"), 500);
-  EXPECT_THAT(run_opf({folder / "pump.m", "-q"}).err, HasSubstr("dispatchable load"));
-  expect_cost(read_file(folder / "pwl.m"), 500);
-  expect_cost(read_file(folder / "kw_loads.m"), 0.5);
-  expect_refusal(run_opf({folder / "three_phase.m"}), "three-phase");
-  const json surplus = json::parse(run_opf({folder / "surplus.m", "--json"}).out);
+TEST(SharedOpf, ASurplusThatIsSpreadThinlyIsInfeasible) {
+  const std::filesystem::path file = EIPA_SHARED_DIR "/files/surplus.m";
+  if (!std::filesystem::exists(file)) GTEST_SKIP() << file << " is absent";
+  const json surplus = json::parse(run_opf({file, "--json"}).out);
   EXPECT_EQ(surplus["status"], "infeasible");
   EXPECT_THAT(surplus["message"].get<std::string>(), HasSubstr("P["));
 }

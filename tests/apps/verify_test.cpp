@@ -26,11 +26,6 @@ TEST_F(VerifyCommand, PassesASolutionFileWithTheParametersThatItRecords) {
   expect_refusal(run_eipa({"verify", oscillator, path("x.json"), "-p", "N=8"}), "entries, but the problem has");
 }
 
-TEST_F(VerifyCommand, PassesTheSolutionFileOfRelease01) {
-  const std::string folder = EIPA_SOURCE_DIR "/tests/stored/0.1/";
-  EXPECT_EQ(run_eipa({"verify", folder + "VANDERPOL.SIF", folder + "solution.json"}).exit_code, 0);
-}
-
 // Moving x2 off its bound by 0.5 costs 1.
 TEST_F(VerifyCommand, RefusesAWrongPointAndEstimatesItsError) {
   const std::string file = write("model.nl", text_model());

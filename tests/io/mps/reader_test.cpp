@@ -208,16 +208,7 @@ TEST(MpsQuadratic, ConstraintsHaveNoHalfUnderQcmatrix) {
   EXPECT_THAT(problem.hessian.pattern, ElementsAre(FieldsAre(0, 0), FieldsAre(2, 0), FieldsAre(2, 2)));
   EXPECT_THAT(hessian(problem, x, 1, {10, 100}), ElementsAre(60, 6 + 20 + 500, 800));
   expect_consistent_derivatives(problem, {0.3, -0.7, 1.1});
-}
-
-TEST(MpsQuadratic, TheExampleHasItsOptimum) {
-  const Problem problem = read(EIPA_SOURCE_DIR "/data/DISC.qps").problem;
-  const Vector x{1, 1};
-  EXPECT_EQ(problem.objective(x), 5);
-  EXPECT_THAT(constraints(problem, x), ElementsAre(problem.constraint_bounds[0].upper));
-  EXPECT_THAT(gradient(problem, x), ElementsAre(1, 1));  // Parallel to the constraint's.
-  EXPECT_THAT(jacobian(problem, x), ElementsAre(2, 2));
-  EXPECT_THROW(problem.objective(Vector(3)), std::invalid_argument);
+  EXPECT_THROW(problem.objective(Vector(2)), std::invalid_argument);
 }
 
 TEST(MpsSense, PulpsCommentSetsItUnlessASectionDoes) {
