@@ -3,6 +3,7 @@
 
 #include "apps/opf_case.hpp"
 #include "apps/program_test.hpp"
+#include "support/evaluation.hpp"
 
 namespace eipa::test {
 namespace {
@@ -163,64 +164,6 @@ TEST(OpfModel, DemandThatNothingReachesIsInfeasible) {
   EXPECT_THAT(result.message, testing::HasSubstr("P[8]"));
 }
 
-using Vector = std::vector<double>;
-
-/// J'y, plus weight·∇f.
-Vector lagrangian_gradient(const Problem& problem, const Vector& x, double weight, const Vector& y) {
-  Vector gradient(x.size());
-  problem.gradient(x, gradient);
-  for (double& entry : gradient) entry *= weight;
-  const std::vector<Entry>& pattern = problem.jacobian.pattern;
-  Vector values(pattern.size());
-  problem.jacobian.values(x, values);
-  for (std::size_t k = 0; k < values.size(); ++k) gradient[pattern[k].column] += y[pattern[k].row] * values[k];
-  return gradient;
-}
-
-double lagrangian(const Problem& problem, const Vector& x, double weight, const Vector& y) {
-  Vector values(y.size());
-  problem.constraints(x, values);
-  double sum = weight * problem.objective(x);
-  for (std::size_t row = 0; row < y.size(); ++row) sum += y[row] * values[row];
-  return sum;
-}
-
-Vector hessian_column(const Problem& problem, const Vector& x, double weight, const Vector& y, Index column) {
-  Vector values(problem.hessian.pattern.size());
-  problem.hessian.values(x, weight, y, values);
-  Vector entries(x.size());
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    const Entry entry = problem.hessian.pattern[k];
-    if (entry.column == column) {
-      entries[entry.row] += values[k];
-    } else if (entry.row == column) {
-      entries[entry.column] += values[k];
-    }
-  }
-  return entries;
-}
-
-void expect_derivatives_match_differences(const Problem& problem, const Vector& x, double weight, const Vector& y) {
-  constexpr double step = 1e-6;
-  const Vector gradient = lagrangian_gradient(problem, x, weight, y);
-  for (Index column = 0; column < std::ssize(x); ++column) {
-    SCOPED_TRACE(problem.variable_names[column]);
-    Vector ahead = x;
-    Vector behind = x;
-    ahead[column] += step;
-    behind[column] -= step;
-    const double rise = lagrangian(problem, ahead, weight, y) - lagrangian(problem, behind, weight, y);
-    EXPECT_NEAR(gradient[column], rise / (2 * step), 1e-6);
-
-    const Vector exact = hessian_column(problem, x, weight, y, column);
-    const Vector gradient_ahead = lagrangian_gradient(problem, ahead, weight, y);
-    const Vector gradient_behind = lagrangian_gradient(problem, behind, weight, y);
-    for (std::size_t row = 0; row < x.size(); ++row) {
-      EXPECT_NEAR(exact[row], (gradient_ahead[row] - gradient_behind[row]) / (2 * step), 1e-6);
-    }
-  }
-}
-
 TEST(OpfModel, DerivativesMatchFiniteDifferences) {
   const Case meshed{
       .bus = "10 3 5 2 3 -4 1 1 0 230 1 1.1 0.9; 70 2 90 30 0 19 1 1 0 230 1 1.1 0.9; 4 1 9 1 2 0 1 1 0 230 1 1.1 0.9",
@@ -229,17 +172,9 @@ TEST(OpfModel, DerivativesMatchFiniteDifferences) {
           "4 70 0.1 -0.5 0 0 0 0 1.1 4 1 -20 360; 10 4 0.2 0.6 0.3 70 0 0 0 0 1 0 0",
       .gencost = "2 0 0 4 1e-4 0.02 10 5; 2 0 0 3 0.1 30 0; 2 0 0 3 0.03 1 0; 1 0 0 3 -9 5 1 0 9 20"};
   const Problem problem = opf::optimal_power_flow(grid_in(meshed.text()));
-  Vector x = problem.start;
+  Doubles x = problem.start;
   for (std::size_t k = 0; k < x.size(); ++k) x[k] += 0.2 * std::sin(static_cast<double>(k) + 1);
-
-  const Vector none(problem.constraint_bounds.size());
-  expect_derivatives_match_differences(problem, x, 0.01, none);
-  for (std::size_t row = 0; row < none.size(); ++row) {
-    SCOPED_TRACE(problem.constraint_names[row]);
-    Vector y = none;
-    y[row] = -1.5;
-    expect_derivatives_match_differences(problem, x, 0, y);
-  }
+  expect_right_derivatives(problem, x);
 }
 
 }  // namespace

@@ -2,7 +2,7 @@
 
 #include <thread>
 
-#include "model/evaluation.hpp"
+#include "support/evaluation.hpp"
 
 namespace eipa::test {
 namespace {

@@ -1,7 +1,7 @@
 #include <numbers>
 #include <random>
 
-#include "model/evaluation.hpp"
+#include "support/evaluation.hpp"
 
 // These templates stand where a user's would, outside the library's namespace.
 namespace {

@@ -4,7 +4,7 @@
 #include <Eigen/LU>
 #include <Eigen/SparseCore>
 
-#include "model/evaluation.hpp"
+#include "support/evaluation.hpp"
 
 namespace eipa::test {
 namespace {

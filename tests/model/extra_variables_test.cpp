@@ -1,6 +1,6 @@
 // What is said of a model with extra variables is true of the model as it was written.
 
-#include "model/evaluation.hpp"
+#include "support/evaluation.hpp"
 
 namespace eipa::test {
 namespace {

@@ -4,7 +4,7 @@
 #include <eipa/eigen.hpp>
 #include <sstream>
 
-#include "model/evaluation.hpp"
+#include "support/evaluation.hpp"
 
 namespace eipa::test {
 namespace {
@@ -49,9 +49,9 @@ TEST(Habits, EigensVectorsAndBlocksOfParametersMakeConstraints) {
 TEST(Habits, AMistakeInOneEntryChangesNone) {
   Model model;
   const Variables x = model.variables(2, {.name = "x"});
-  EXPECT_THAT([&] { model.set_bounds(x, {0, 2}, 1); }, ThrowsMessage<ModelError>(HasSubstr("x[1]")));
-  EXPECT_THAT([&] { model.subject_to(x, {0, 2}, 1); }, ThrowsMessage<ModelError>(HasSubstr("constraint 1")));
-  EXPECT_THAT([&] { model.subject_to(x <= Doubles{1}); }, ThrowsMessage<ModelError>(HasSubstr("x has 2 entries")));
+  EXPECT_THAT([&] { model.set_bounds(x, {0, 2}, 1); }, fails_with("x[1]"));
+  EXPECT_THAT([&] { model.subject_to(x, {0, 2}, 1); }, fails_with("constraint 1"));
+  EXPECT_THAT([&] { model.subject_to(x <= Doubles{1}); }, fails_with("x has 2 entries"));
   EXPECT_EQ(model.problem().variable_bounds[0].upper, inf);
   EXPECT_TRUE(model.problem().constraint_bounds.empty());
 }

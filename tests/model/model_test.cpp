@@ -1,6 +1,6 @@
 #include <thread>
 
-#include "model/evaluation.hpp"
+#include "support/evaluation.hpp"
 
 namespace eipa::test {
 namespace {

@@ -1,6 +1,6 @@
 // A model's sensitivities to its parameters.
 
-#include "model/evaluation.hpp"
+#include "support/evaluation.hpp"
 
 namespace eipa::test {
 namespace {

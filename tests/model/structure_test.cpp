@@ -2,7 +2,7 @@
 
 #include "bench/families.hpp"
 #include "eipa/sif.hpp"
-#include "model/evaluation.hpp"
+#include "support/evaluation.hpp"
 
 namespace eipa::test {
 namespace {

@@ -1,5 +1,5 @@
 #include "bench/families.hpp"
-#include "model/evaluation.hpp"
+#include "support/evaluation.hpp"
 
 namespace eipa::test {
 namespace {

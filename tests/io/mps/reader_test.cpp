@@ -6,8 +6,8 @@
 #include <string>
 
 #include "eipa/sif.hpp"
-#include "io/sif/evaluation.hpp"
 #include "io/sif/temporary_file.hpp"
+#include "support/evaluation.hpp"
 
 namespace eipa::sif {
 namespace {
@@ -45,9 +45,9 @@ TEST(MpsFormat, ReadsFixedFormatWithBlanksInNames) {
   EXPECT_THAT(problem.constraint_names, ElementsAre("TONNES", "PROTEIN", "FIBRE"));
   EXPECT_THAT(problem.variable_bounds, ElementsAre(FieldsAre(20, 20), FieldsAre(5, inf), FieldsAre(0, 80)));
   EXPECT_THAT(problem.constraint_bounds, ElementsAre(FieldsAre(100, 100), FieldsAre(18, 22), FieldsAre(-inf, 6)));
-  const Vector x{20, 25, 55};
+  const Doubles x{20, 25, 55};
   EXPECT_EQ(problem.objective(x), 2550);
-  EXPECT_THAT(constraints(problem, x), testing::Pointwise(testing::DoubleEq(), Vector{100, 18, 5}));
+  EXPECT_THAT(constraints_at(problem, x), testing::Pointwise(testing::DoubleEq(), Doubles{100, 18, 5}));
   EXPECT_THAT(problem.hessian.pattern, IsEmpty());
 }
 
@@ -67,8 +67,8 @@ TEST(MpsFormat, FixedFormatTakesBlankNamesLongNumbersAndComments) {
       "              R         4.0                                             00000110;"
       "ENDATA");
   EXPECT_EQ(model.name, "A B");
-  EXPECT_THAT(gradient(model.problem, {0}), ElementsAre(0.12345678901234568));
-  EXPECT_THAT(jacobian(model.problem, {0}), ElementsAre(2));
+  EXPECT_THAT(gradient_at(model.problem, {0}), ElementsAre(0.12345678901234568));
+  EXPECT_THAT(jacobian_values(model.problem, {0}), ElementsAre(2));
   EXPECT_THAT(model.problem.constraint_bounds, ElementsAre(FieldsAre(-inf, 4)));
   EXPECT_THAT(model.notices, ElementsAre(HasSubstr(":10: '00000110' lies past the last field")));
 }
@@ -78,8 +78,8 @@ TEST(MpsFormat, FreeFormatTakesAnyLayout) {
       "* no NAME;rows;n cost;\tl\tRHS;  COLUMNS;a_long_name[1,2] cost +1.5D1 RHS -.5d-1 $ why;; * why;"
       "$y RHS 1E0;RHS;RHS RHS 7;BOUNDS; up BND $y 2;endata");
   EXPECT_THAT(model.problem.variable_names, ElementsAre("a_long_name[1,2]", "$y"));
-  EXPECT_THAT(gradient(model.problem, {0, 0}), ElementsAre(15, 0));
-  EXPECT_THAT(jacobian(model.problem, {0, 0}), ElementsAre(-0.05, 1));
+  EXPECT_THAT(gradient_at(model.problem, {0, 0}), ElementsAre(15, 0));
+  EXPECT_THAT(jacobian_values(model.problem, {0, 0}), ElementsAre(-0.05, 1));
   EXPECT_THAT(model.problem.constraint_bounds, ElementsAre(FieldsAre(-inf, 7)));
   EXPECT_THAT(model.problem.variable_bounds, ElementsAre(FieldsAre(0, inf), FieldsAre(0, 2)));
   EXPECT_THAT(model.notices, IsEmpty());
@@ -90,7 +90,7 @@ TEST(MpsFormat, IsChosenByTheName) {
   const std::string text =
       "NAME\nROWS\n N  A\n N  B\nCOLUMNS\n    X         A         1.0            B         2.0\nENDATA\n";
   const auto slope = [](const std::string& ending, const std::string& bytes) {
-    return gradient(read(TemporaryFile(ending, bytes).path).problem, {0})[0];
+    return gradient_at(read(TemporaryFile(ending, bytes).path).problem, {0})[0];
   };
   for (const std::string ending : {".mps", ".MPS", ".qps", ".Qps"}) {
     EXPECT_EQ(slope(ending, text), 1) << ending;
@@ -106,19 +106,19 @@ TEST(MpsObjective, TakesItsSenseInEitherForm) {
   for (const std::string lines : {"OBJSENSE MAX;", "OBJSENSE;    MAX;", "OBJSENSE;MAXIMIZE;", "objsense  max;"}) {
     const Problem problem = read_mps(lines + with("")).problem;
     EXPECT_EQ(problem.sense, Sense::maximize) << lines;
-    EXPECT_EQ(problem.objective(Vector{1, 1}), 4);
+    EXPECT_EQ(problem.objective(Doubles{1, 1}), 4);
   }
 }
 
 TEST(MpsObjective, IsTheFirstNRowOrTheNamedOne) {
   const std::string rest = "ROWS; N A; N B;COLUMNS; X A 1 B 2;RHS; S A 10 B 20;QSECTION B; X X 6;ENDATA";
   const Model first = read_mps(rest);
-  EXPECT_EQ(first.problem.objective(Vector{1}), 1 - 10);
+  EXPECT_EQ(first.problem.objective(Doubles{1}), 1 - 10);
   EXPECT_THAT(first.problem.constraint_bounds, IsEmpty());
   EXPECT_THAT(first.notices, ElementsAre(HasSubstr("the N row 'B' is ignored; the objective is 'A'")));
   for (const std::string lines : {"OBJNAME B;", "OBJNAME; B;"})
-    EXPECT_EQ(read_mps(lines + rest).problem.objective(Vector{1}), 2 - 20 + 3);
-  EXPECT_EQ(read_mps("ROWS; E R;COLUMNS; X R 1;ENDATA").problem.objective(Vector{1}), 0);
+    EXPECT_EQ(read_mps(lines + rest).problem.objective(Doubles{1}), 2 - 20 + 3);
+  EXPECT_EQ(read_mps("ROWS; E R;COLUMNS; X R 1;ENDATA").problem.objective(Doubles{1}), 0);
 }
 
 TEST(MpsRows, TakeRangesOfEitherSign) {
@@ -185,11 +185,11 @@ TEST(MpsQuadratic, EverySectionGivesTheSameObjective) {
                                   "QMATRIX; X X 2; X Y 5; Y X 5; Y Y 4", "QCMATRIX C; X X 2; X Y 5; Y X 5; Y Y 4"}) {
     SCOPED_TRACE(lines);
     const Model model = read_mps(with(lines));
-    const Vector x{1, 10};
+    const Doubles x{1, 10};
     EXPECT_EQ(model.problem.objective(x), 31 + 1 + 50 + 200);
-    EXPECT_THAT(gradient(model.problem, x), ElementsAre(1 + 2 + 50, 3 + 5 + 40));
+    EXPECT_THAT(gradient_at(model.problem, x), ElementsAre(1 + 2 + 50, 3 + 5 + 40));
     EXPECT_THAT(model.problem.hessian.pattern, ElementsAre(FieldsAre(0, 0), FieldsAre(1, 0), FieldsAre(1, 1)));
-    EXPECT_THAT(hessian(model.problem, x, -2, {7}), ElementsAre(-4, -10, -8));
+    EXPECT_THAT(hessian_values(model.problem, x, -2, {7}), ElementsAre(-4, -10, -8));
     EXPECT_THAT(model.notices, IsEmpty());
   }
 }
@@ -200,15 +200,15 @@ TEST(MpsQuadratic, ConstraintsHaveNoHalfUnderQcmatrix) {
                               "ROWS; L A; N C; G B;COLUMNS; X B 1; Y A 2 B 0; Z C 0;QSECTION B; Z Z 8; X Z 5; Y Y 0;"
                               "QUADOBJ; Z X 6;QCMATRIX A; Z X 1; X X 3; X Z 1;ENDATA")
                               .problem;
-  const Vector x{1, 10, 100};
-  EXPECT_THAT(constraints(problem, x), ElementsAre(20 + 3 + 200, 1 + 40000 + 500));
+  const Doubles x{1, 10, 100};
+  EXPECT_THAT(constraints_at(problem, x), ElementsAre(20 + 3 + 200, 1 + 40000 + 500));
   EXPECT_THAT(problem.jacobian.pattern,
               ElementsAre(FieldsAre(0, 0), FieldsAre(0, 1), FieldsAre(0, 2), FieldsAre(1, 0), FieldsAre(1, 2)));
-  EXPECT_THAT(jacobian(problem, x), ElementsAre(206, 2, 2, 501, 805));
+  EXPECT_THAT(jacobian_values(problem, x), ElementsAre(206, 2, 2, 501, 805));
   EXPECT_THAT(problem.hessian.pattern, ElementsAre(FieldsAre(0, 0), FieldsAre(2, 0), FieldsAre(2, 2)));
-  EXPECT_THAT(hessian(problem, x, 1, {10, 100}), ElementsAre(60, 6 + 20 + 500, 800));
-  expect_consistent_derivatives(problem, {0.3, -0.7, 1.1});
-  EXPECT_THROW(problem.objective(Vector(2)), std::invalid_argument);
+  EXPECT_THAT(hessian_values(problem, x, 1, {10, 100}), ElementsAre(60, 6 + 20 + 500, 800));
+  expect_right_derivatives(problem, {0.3, -0.7, 1.1});
+  EXPECT_THROW(problem.objective(Doubles(2)), std::invalid_argument);
 }
 
 TEST(MpsSense, PulpsCommentSetsItUnlessASectionDoes) {
@@ -236,7 +236,7 @@ TEST(MpsNotices, NameTheLineOfWhatIsIgnoredOrSummed) {
       {"ENDATA;* fine;QUADOBJ; X X 2", 4, ":10: the text from here on follows ENDATA"}};
   for (const auto& [lines, objective, notice] : cases) {
     const Model model = read_mps(with(lines));
-    EXPECT_EQ(model.problem.objective(Vector{1, 1}), objective) << lines;
+    EXPECT_EQ(model.problem.objective(Doubles{1, 1}), objective) << lines;
     EXPECT_THAT(model.notices, ElementsAre(HasSubstr(notice))) << lines;
   }
 }
@@ -244,7 +244,7 @@ TEST(MpsNotices, NameTheLineOfWhatIsIgnoredOrSummed) {
 TEST(MpsNotices, NameAColumnThatIsSplitOrLate) {
   const Model model = read_mps("ROWS; N C; E R;COLUMNS; X C 1; Y R 2; X R 3;BOUNDS; FR B Z;ENDATA");
   EXPECT_THAT(model.problem.variable_names, ElementsAre("X", "Y", "Z"));
-  EXPECT_THAT(jacobian(model.problem, {0, 0, 0}), ElementsAre(3, 2));
+  EXPECT_THAT(jacobian_values(model.problem, {0, 0, 0}), ElementsAre(3, 2));
   EXPECT_THAT(model.notices, ElementsAre(HasSubstr(":7: the entries of 'X' are not together"),
                                          HasSubstr(":9: 'Z' is not in COLUMNS")));
 }
@@ -311,8 +311,8 @@ TEST(MpsSize, ManyQuadraticRowsAreReadInOnePass) {
     squares += fmt::format("QCMATRIX R{0}; X{1} X{1} 1;", j, n - 1 - j);
   }
   const Problem problem = read_mps(rows + columns + squares + "ENDATA").problem;
-  EXPECT_EQ(problem.objective(Vector(n, 3)), 3 * n);
-  EXPECT_EQ(jacobian(problem, Vector(n, 3)), Vector(n, 6));
+  EXPECT_EQ(problem.objective(Doubles(n, 3)), 3 * n);
+  EXPECT_EQ(jacobian_values(problem, Doubles(n, 3)), Doubles(n, 6));
   EXPECT_EQ(problem.jacobian.pattern.front().column, n - 1);
 }
 

@@ -6,8 +6,8 @@
 #include <thread>
 
 #include "eipa/sif.hpp"
-#include "io/sif/evaluation.hpp"
 #include "io/sif/sketch.hpp"
+#include "support/evaluation.hpp"
 
 namespace eipa::sif {
 namespace {
@@ -21,7 +21,7 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 
 double value_of(const std::string& expression) {
-  return read_sketch(one_element("F|||" + expression)).problem.objective(Vector{2, 3});
+  return read_sketch(one_element("F|||" + expression)).problem.objective(Doubles{2, 3});
 }
 
 const std::string sized =
@@ -58,11 +58,11 @@ TEST(SifData, ReadsAnMpsFile) {
   EXPECT_THAT(problem.constraint_names, ElementsAre("CAP", "NEED", "MIX", "SUM"));
   EXPECT_THAT(problem.constraint_bounds,
               ElementsAre(FieldsAre(-3, 0), FieldsAre(0, inf), FieldsAre(-2, 0), FieldsAre(0, 0)));
-  const Vector x{1, 10};
+  const Doubles x{1, 10};
   EXPECT_EQ(problem.objective(x), 6);
-  EXPECT_THAT(constraints(problem, x), ElementsAre(34, 1, -10, 44));
-  EXPECT_THAT(jacobian(problem, x), ElementsAre(2, 4, 1, -1, 4, 4));
-  EXPECT_THAT(hessian(problem, x, 1, Vector(4)), IsEmpty());
+  EXPECT_THAT(constraints_at(problem, x), ElementsAre(34, 1, -10, 44));
+  EXPECT_THAT(jacobian_values(problem, x), ElementsAre(2, 4, 1, -1, 4, 4));
+  EXPECT_THAT(hessian_values(problem, x, 1, Doubles(4)), IsEmpty());
   EXPECT_THAT(model.notices, ElementsAre(HasSubstr("'OTHER' is ignored")));
 }
 
@@ -84,8 +84,8 @@ TEST(SifData, AppliesScalesDefaultsAndQuadraticTerms) {
                               .problem;
   EXPECT_THAT(problem.start, ElementsAre(3, 5));
   EXPECT_EQ(problem.objective(problem.start), 5.5 + 9 + 22.5);
-  EXPECT_THAT(constraints(problem, problem.start), ElementsAre(8));
-  EXPECT_THAT(hessian(problem, problem.start, 2, {1}), ElementsAre(4, 3));
+  EXPECT_THAT(constraints_at(problem, problem.start), ElementsAre(8));
+  EXPECT_THAT(hessian_values(problem, problem.start, 2, {1}), ElementsAre(4, 3));
 }
 
 TEST(SifData, RunsLoopsAndArrayParameters) {
@@ -110,7 +110,7 @@ TEST(SifData, ReadsFreeFormat) {
           "NAME FREE\nFREE FORMAT\nVARIABLES; _X; _Y $ two\nGROUPS; N OBJ X 2.0 Y -1.0\nGROUP TYPE; GV SQ T\n"
           "GROUP USES; T OBJ SQ\nENDATA\nGROUPS FREE\nFREE FORMAT\nINDIVIDUALS; T SQ; F__T * T\nENDATA")
           .problem;
-  EXPECT_EQ(problem.objective(Vector{2, 1}), 9);
+  EXPECT_EQ(problem.objective(Doubles{2, 1}), 9);
 }
 
 TEST(SifData, AcceptsOtherEncodingsAndLineEnds) {
@@ -166,9 +166,9 @@ TEST(SifExpressions, UseGlobalsConditionalsAndContinuations) {
       read_sketch(one_element("A|POS||X .GT. 0.0;A|K||Y;I|POS|V|SQRT(X) *;I+|||TEN;E|POS|V|-X;F|||V + K",
                               "TEMPORARIES;R|TEN;R|V;I|K;L|POS;M|SQRT;GLOBALS;A|TEN||2 * 5;"))
           .problem;
-  EXPECT_EQ(problem.objective(Vector{4, 1.9}), 21);
-  EXPECT_EQ(problem.objective(Vector{-4, 1.9}), 5);
-  EXPECT_THAT(gradient(problem, {-4, 1.9}), ElementsAre(-1, 0));
+  EXPECT_EQ(problem.objective(Doubles{4, 1.9}), 21);
+  EXPECT_EQ(problem.objective(Doubles{-4, 1.9}), 5);
+  EXPECT_THAT(gradient_at(problem, {-4, 1.9}), ElementsAre(-1, 0));
 }
 
 TEST(SifDerivatives, AreWorkedOutWhereTheFileGivesNone) {
@@ -177,22 +177,22 @@ TEST(SifDerivatives, AreWorkedOutWhereTheFileGivesNone) {
                                        "MAX(X, Y)**3 * MIN(X, Y)", "ABS(-X)**2.5 * SIGN(Y, -X)", "MOD(Y, X)**2",
                                        "ERF(X) * ERFC(Y) * ASINH(X)", "ACOSH(1 + X) * ATANH(Y)", "HYPOT(X, Y)"}) {
     SCOPED_TRACE(expression);
-    expect_consistent_derivatives(read_sketch(one_element("F|||" + expression)).problem, {0.3, 0.7});
+    expect_right_derivatives(read_sketch(one_element("F|||" + expression)).problem, {0.3, 0.7});
   }
 }
 
 TEST(SifDerivatives, LeaveOutStructuralZeros) {
   const Problem problem = read_sketch(one_element("F|||X * Y;G|X||Y;G|Y||X;H|X|X|0.0;H|Y|X|1.0")).problem;
   EXPECT_THAT(problem.hessian.pattern, ElementsAre(FieldsAre(1, 0)));
-  EXPECT_THAT(hessian(problem, {2, 3}, 5), ElementsAre(5));
+  EXPECT_THAT(hessian_values(problem, {2, 3}, 5), ElementsAre(5));
 }
 
 TEST(SifDerivatives, CountAVariableThatAnElementUsesTwice) {
   std::string sketch = one_element("F|||X * Y");
   sketch.replace(sketch.find("V|E|Y||Y"), 8, "V|E|Y||X");
   const Problem problem = read_sketch(sketch).problem;
-  EXPECT_THAT(gradient(problem, {3, 0}), ElementsAre(6, 0));
-  EXPECT_THAT(hessian(problem, {3, 0}), ElementsAre(2));
+  EXPECT_THAT(gradient_at(problem, {3, 0}), ElementsAre(6, 0));
+  EXPECT_THAT(hessian_values(problem, {3, 0}), ElementsAre(2));
 }
 
 TEST(SifDerivatives, AZeroMultiplierHidesAnInfiniteTerm) {
@@ -202,37 +202,57 @@ TEST(SifDerivatives, AZeroMultiplierHidesAnInfiniteTerm) {
           "GROUP USES;T|C|LOG;E|C|E;QUADRATIC;|X|X|3.0;ENDATA;ELEMENTS;INDIVIDUALS;T|ROOT;F|||SQRT(V);ENDATA;"
           "GROUPS;INDIVIDUALS;T|LOG;F|||LOG(T);ENDATA")
           .problem;
-  EXPECT_THAT(hessian(problem, {0}, 1, {0}), ElementsAre(3));
-  EXPECT_FALSE(std::isfinite(hessian(problem, {0}, 1, {1})[0]));
+  EXPECT_THAT(hessian_values(problem, {0}, 1, {0}), ElementsAre(3));
+  EXPECT_FALSE(std::isfinite(hessian_values(problem, {0}, 1, {1})[0]));
 }
 
 TEST(SifDerivatives, AgreeWithDifferencesOnLongGroupsAndManyElements) {
   const Problem problem = read_sketch(mixed).problem;
-  expect_consistent_derivatives(problem, problem.start);
+  expect_right_derivatives(problem, problem.start);
 }
 
-TEST(SifCallbacks, GiveTheSameBitsOnEveryThread) {
+TEST(SifThreads, ThatCallAtOnceGetTheSameBits) {
   const Problem problem = read_sketch(mixed).problem;
-  const Vector y(problem.constraint_bounds.size(), 0.5);
-  std::vector<Vector> points;
-  std::vector<Vector> expected;
+  const Doubles y(problem.constraint_bounds.size(), 0.5);
+  std::vector<Doubles> points;
+  std::vector<Doubles> expected;
   for (const double shift : {0.1, 0.2, 0.3, 0.4}) {
     points.emplace_back(problem.start.size(), shift);
-    expected.push_back(hessian(problem, points.back(), 1, y));
+    expected.push_back(hessian_values(problem, points.back(), 1, y));
   }
   std::atomic<int> differences = 0;
   std::vector<std::jthread> threads;
   for (std::size_t k = 0; k < points.size(); ++k) {
     threads.emplace_back([&, k, copy = problem] {
-      for (int round = 0; round < 200; ++round) differences += hessian(copy, points[k], 1, y) != expected[k];
+      for (int round = 0; round < 200; ++round) differences += hessian_values(copy, points[k], 1, y) != expected[k];
     });
   }
   threads.clear();
   EXPECT_EQ(differences, 0);
 }
 
+// A problem large enough to be split takes minutes to read in the unoptimised sanitizer build.
+#ifdef NDEBUG
+TEST(SifThreads, GiveTheBitsOfOneThread) {
+  for (const char* file : {EIPA_SOURCE_DIR "/data/VANDERPOL.SIF", EIPA_SOURCE_DIR "/data/PURSUIT.SIF"}) {
+    const auto evaluate = [&](Index threads) {
+      const Problem problem = read(file, {.parameters = {{"N", "150001"}}, .threads = threads}).problem;
+      Doubles x(problem.start.size());
+      for (std::size_t k = 0; k < x.size(); ++k) x[k] = std::sin(static_cast<double>(k));
+      const Doubles rows = constraints_at(problem, x);
+      return std::vector{Doubles{problem.objective(x)}, gradient_at(problem, x), rows, jacobian_values(problem, x),
+                         hessian_values(problem, x, 0.5, rows)};
+    };
+    const std::vector<Doubles> expected = evaluate(1);
+    for (const Index threads : {2, 3}) EXPECT_TRUE(evaluate(threads) == expected) << file << threads;
+  }
+}
+#endif
+
+TEST(SifThreads, MustBeAtLeastOne) { EXPECT_THROW(read_sketch(sized, {.threads = 0}), ReadError); }
+
 TEST(SifCallbacks, RefuseAPointOfTheWrongLength) {
-  EXPECT_THROW(read_sketch(sized).problem.objective(Vector(2)), std::invalid_argument);
+  EXPECT_THROW(read_sketch(sized).problem.objective(Doubles(2)), std::invalid_argument);
 }
 
 TEST(SifErrors, NameTheLineAndTheCause) {

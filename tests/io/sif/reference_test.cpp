@@ -10,6 +10,7 @@
 #include <sstream>
 
 #include "eipa/sif.hpp"
+#include "support/evaluation.hpp"
 
 namespace eipa::sif {
 namespace {
@@ -30,21 +31,16 @@ double norm(const std::vector<double>& values) {
 }
 
 void append_values(const Problem& problem, const std::vector<double>& x, std::vector<double>& row) {
-  std::vector<double> gradient(x.size());
-  std::vector<double> violation(problem.constraint_bounds.size());
-  std::vector<double> jacobian(problem.jacobian.pattern.size());
-  std::vector<double> hessian(problem.hessian.pattern.size());
-  problem.gradient(x, gradient);
-  problem.constraints(x, violation);
-  problem.jacobian.values(x, jacobian);
-  problem.hessian.values(x, 1, std::vector<double>(violation.size(), 1), hessian);
+  std::vector<double> violation = test::constraints_at(problem, x);
+  std::vector<double> hessian = test::hessian_values(problem, x);
   for (std::size_t i = 0; i < violation.size(); ++i) {
     violation[i] -= std::clamp(violation[i], problem.constraint_bounds[i].lower, problem.constraint_bounds[i].upper);
   }
   for (std::size_t k = 0; k < hessian.size(); ++k) {
     if (problem.hessian.pattern[k].row != problem.hessian.pattern[k].column) hessian[k] *= std::sqrt(2.0);
   }
-  row.insert(row.end(), {problem.objective(x), norm(gradient), norm(violation), norm(jacobian), norm(hessian)});
+  row.insert(row.end(), {problem.objective(x), norm(test::gradient_at(problem, x)), norm(violation),
+                         norm(test::jacobian_values(problem, x)), norm(hessian)});
 }
 
 std::vector<double> summarise(const Problem& problem) {

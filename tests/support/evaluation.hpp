@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <vector>
@@ -14,36 +15,56 @@ namespace eipa::test {
 using Doubles = std::vector<double>;
 using Sparse = std::map<std::pair<Index, Index>, double>;
 
+// The outputs start dirty, since the evaluator's callbacks may not rely on zeros.
 inline Doubles constraints_at(const Problem& problem, const Doubles& x) {
-  Doubles values(problem.constraint_bounds.size());
+  Doubles values(problem.constraint_bounds.size(), 7);
   problem.constraints(x, values);
   return values;
 }
 
 inline Doubles gradient_at(const Problem& problem, const Doubles& x) {
-  Doubles gradient(x.size());
-  if (problem.gradient) problem.gradient(x, gradient);
-  return gradient;
+  if (!problem.gradient) return Doubles(x.size());
+  Doubles values(x.size(), 7);
+  problem.gradient(x, values);
+  return values;
+}
+
+inline Doubles jacobian_values(const Problem& problem, const Doubles& x) {
+  Doubles values(problem.jacobian.pattern.size(), 7);
+  problem.jacobian.values(x, values);
+  return values;
+}
+
+/// Each multiplier that is not given is 1.
+inline Doubles hessian_values(const Problem& problem, const Doubles& x, double weight = 1, Doubles y = {}) {
+  y.resize(problem.constraint_bounds.size(), 1);
+  Doubles values(problem.hessian.pattern.size(), 7);
+  problem.hessian.values(x, weight, y, values);
+  return values;
 }
 
 inline Sparse sparse(const std::vector<Entry>& pattern, const Doubles& values) {
   Sparse matrix;
-  for (std::size_t k = 0; k < pattern.size(); ++k) matrix[{pattern[k].row, pattern[k].column}] += values[k];
-  EXPECT_EQ(matrix.size(), pattern.size()) << "a position is repeated";
+  for (std::size_t k = 0; k < pattern.size(); ++k) matrix[{pattern[k].row, pattern[k].column}] = values[k];
   return matrix;
 }
 
 inline Sparse jacobian_at(const Problem& problem, const Doubles& x) {
-  Doubles values(problem.jacobian.pattern.size());
-  problem.jacobian.values(x, values);
-  return sparse(problem.jacobian.pattern, values);
+  return sparse(problem.jacobian.pattern, jacobian_values(problem, x));
 }
 
-inline Sparse hessian_at(const Problem& problem, const Doubles& x, double weight = 1, Doubles y = {}) {
-  y.resize(problem.constraint_bounds.size(), 1);
-  Doubles values(problem.hessian.pattern.size());
-  problem.hessian.values(x, weight, y, values);
-  return sparse(problem.hessian.pattern, values);
+inline Sparse hessian_at(const Problem& problem, const Doubles& x) {
+  return sparse(problem.hessian.pattern, hessian_values(problem, x));
+}
+
+/// The Jacobian goes by rows and the Hessian's lower triangle by columns, both without repeats.
+inline void expect_ordered_patterns(const Problem& problem) {
+  const auto ascends = [](const std::vector<Entry>& pattern, auto key) {
+    return std::ranges::adjacent_find(pattern, std::ranges::greater_equal{}, key) == pattern.end();
+  };
+  EXPECT_TRUE(ascends(problem.jacobian.pattern, [](Entry entry) { return std::pair(entry.row, entry.column); }));
+  EXPECT_TRUE(ascends(problem.hessian.pattern, [](Entry entry) { return std::pair(entry.column, entry.row); }));
+  for (const auto [row, column] : problem.hessian.pattern) EXPECT_GE(row, column);
 }
 
 /// The derivative at 0 of a function that gives a vector, by differences of the fourth order.
@@ -58,19 +79,22 @@ inline Doubles slopes_of(const std::function<Doubles(double)>& function, double 
 }
 
 /// Compares every first and second derivative, in the patterns or not, with differences.
-inline void expect_right_derivatives(const Problem& problem, const Doubles& x, double tolerance = 1e-6) {
+inline void expect_right_derivatives(const Problem& problem, const Doubles& x) {
+  expect_ordered_patterns(problem);
   constexpr double weight = 0.7;
   Doubles y(problem.constraint_bounds.size());
   for (std::size_t row = 0; row < y.size(); ++row) y[row] = std::cos(static_cast<double>(row));
   const auto lagrangian_gradient = [&](const Doubles& at) {
     Doubles gradient = gradient_at(problem, at);
     for (double& entry : gradient) entry *= weight;
-    for (const auto& [place, value] : jacobian_at(problem, at)) gradient[place.second] += y[place.first] * value;
+    const Doubles values = jacobian_values(problem, at);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      gradient[problem.jacobian.pattern[k].column] += y[problem.jacobian.pattern[k].row] * values[k];
     return gradient;
   };
   const Doubles gradient = gradient_at(problem, x);
   Sparse jacobian = jacobian_at(problem, x);
-  Sparse hessian = hessian_at(problem, x, weight, y);
+  Sparse hessian = sparse(problem.hessian.pattern, hessian_values(problem, x, weight, y));
   for (Index j = 0; j < std::ssize(x); ++j) {
     const auto along = [&](const auto& function) {
       const auto moved = [&](double step) {
@@ -81,7 +105,7 @@ inline void expect_right_derivatives(const Problem& problem, const Doubles& x, d
       return slopes_of(moved, 1e-4);
     };
     const auto expect = [&](double given, double estimate, const char* what, Index row) {
-      EXPECT_NEAR(given, estimate, tolerance * (1 + std::abs(estimate))) << what << " at " << row << ", " << j;
+      EXPECT_NEAR(given, estimate, 1e-6 * (1 + std::abs(estimate))) << what << " at " << row << ", " << j;
     };
     if (problem.objective)
       expect(gradient[j], along([&](const Doubles& at) { return Doubles{problem.objective(at)}; })[0], "gradient", 0);
