@@ -26,7 +26,7 @@ function(eipa_add_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "SHARED" "" "FOLDERS;LIBRARIES")
   eipa_glob_sources(sources ${arg_FOLDERS})
   add_executable(${name} ${sources})
-  target_include_directories(${name} PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
+  target_include_directories(${name} PRIVATE "${PROJECT_SOURCE_DIR}/tests")
   target_compile_definitions(${name} PRIVATE EIPA_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                              EIPA_SHARED_DIR="${EIPA_SHARED_DIR}")
   target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} GTest::gmock GTest::gmock_main)

@@ -38,7 +38,7 @@ struct Sol {
   std::map<std::string, std::vector<double>> suffixes;
 };
 
-using Ampl = ProgramTest;
+using Ampl = FolderTest;
 
 TEST_F(Ampl, IntegersAndOrderedSetsAreDroppedOnlyIfAskedAndThenItSaysSo) {
   for (const auto& [model, notice] :

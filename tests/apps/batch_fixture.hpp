@@ -39,7 +39,7 @@ inline bool comes_to_an_end(pid_t id) {
   return false;
 }
 
-class Batch : public ProgramTest {
+class Batch : public FolderTest {
  protected:
   std::string problem(std::string_view name) const {
     std::filesystem::remove(path(name));

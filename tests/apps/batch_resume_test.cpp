@@ -102,7 +102,6 @@ TEST_F(Batch, ResumeLeavesAnotherTableAlone) {
 }
 
 TEST_F(Batch, ResumeKnowsAFileByItsContents) {
-  fs::create_directory(path("moved"));
   run({problem("A.SIF")});
   const std::string first = read_file(out());
   EXPECT_EQ(run({problem("moved/A.SIF"), "--resume"}).exit_code, 0);

@@ -25,14 +25,9 @@ TEST_F(Batch, SolvesAFolderInOrderAndCountsTheStatuses) {
 TEST_F(Batch, ReadsAListAsAWindowsEditorSavesIt) {
   problem("two words.SIF");
   problem("no #1.SIF");
-  fs::create_directory(path("more"));
   problem("more/below.SIF");
-  std::string utf16 = "\xFF\xFE";
-  for (const char letter :
-       std::string("# sizes\r\ntwo words.SIF N=5  \r\n\r\n\"no #1.SIF\"\tN=6 # small\r\nmore\\below.SIF N=7")) {
-    utf16 += {letter, '\0'};
-  }
-  EXPECT_EQ(run({"--list", write("list.txt", utf16)}).exit_code, 0);
+  const std::string list = "# sizes\ntwo words.SIF N=5  \n\n\"no #1.SIF\"\tN=6 # small\nmore\\below.SIF N=7";
+  EXPECT_EQ(run({"--list", write("list.txt", windows_utf16(list))}).exit_code, 0);
   EXPECT_THAT(column("name"), ElementsAre("two words", "no #1", "below"));
   EXPECT_THAT(column("parameters"), ElementsAre("N=5", "N=6", "N=7"));
   EXPECT_THAT(column("status"), ElementsAre("solved", "solved", "solved"));

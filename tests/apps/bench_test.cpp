@@ -10,7 +10,7 @@ namespace {
 using testing::ContainsRegex;
 using testing::HasSubstr;
 
-class Bench : public ProgramTest {
+class Bench : public FolderTest {
  protected:
   Outcome run(const std::string& solvers, std::vector<std::string> arguments = {}) const {
     write("A.SIF", read_file(oscillator));

@@ -6,14 +6,13 @@
 
 #include "apps/program_test.hpp"
 #include "cli/csv.hpp"
-#include "io/sif/temporary_file.hpp"
 
 namespace eipa::test {
 namespace {
 
 using nlohmann::json;
 using testing::HasSubstr;
-using Formats = ProgramTest;
+using Formats = FolderTest;
 
 struct Sample {
   std::string name;

@@ -32,7 +32,7 @@ Outcome run_in_shell(const std::string& script, std::vector<std::string> argumen
   return ChildProcess("/bin/sh", std::move(arguments)).wait();
 }
 
-class Keeping : public ProgramTest {
+class Keeping : public FolderTest {
  protected:
   [[nodiscard]] std::string out() const { return path("out.json"); }
   [[nodiscard]] Json stored() const { return Json::parse(read_file(out())); }

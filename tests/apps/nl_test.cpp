@@ -12,7 +12,6 @@
 #include "cli/csv.hpp"
 #include "cli/user_error.hpp"
 #include "eipa/solver.hpp"
-#include "io/sif/temporary_file.hpp"
 
 namespace eipa::test {
 namespace {
@@ -44,7 +43,7 @@ std::string binary_model() {
   return bytes;
 }
 
-class Nl : public ProgramTest {
+class Nl : public FolderTest {
  protected:
   void expect_unreadable(const std::string& model, const std::string& cause) const {
     const std::string file = write("bad.nl", model);
@@ -240,7 +239,7 @@ TEST_F(Nl, FlagsOverrideAnOptionFile) {
   expect_refusal(run_eipa({"solve", model, "--option-file", write("bad.opt", "\ntol -1\n")}), "bad.opt:2");
 }
 
-using SharedNl = ProgramTest;
+using SharedNl = FolderTest;
 
 // A Gibbs reactor whose equations also hold at 2339 K. Its temperature starts at 2844 K, and Newton's steps creep.
 TEST_F(SharedNl, ASystemThatStartsAtAFoldEndsAtTheNearRoot) {

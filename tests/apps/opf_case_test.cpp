@@ -20,13 +20,7 @@ TEST(OpfCase, ReadsMatlabsWaysOfWritingData) {
       "grid.bus_name = {\n 'St John''s 50% }';\n 'M\xFCnster' };\ngrid.A = [];\ngrid.owner = 'us';\nend\n";
   expect_cost(text, 1000);
   EXPECT_THAT(grid_in(text).notices, ElementsAre("case.m:22: mpc.owner is not part of the model"));
-
-  std::string utf16_with_crlf = "\xFF\xFE";
-  for (const char letter : text) {
-    if (letter == '\n') utf16_with_crlf += {'\r', '\0'};
-    utf16_with_crlf += {letter, '\0'};
-  }
-  expect_cost(utf16_with_crlf, 1000);
+  expect_cost(windows_utf16(text), 1000);
 }
 
 TEST(OpfCase, RefusesByNameWhatItCannotModel) {

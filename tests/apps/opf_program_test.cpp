@@ -14,7 +14,7 @@ Outcome run_opf(std::vector<std::string> arguments) {
   return ChildProcess(EIPA_OPF_PROGRAM, std::move(arguments)).wait();
 }
 
-using OpfProgram = ProgramTest;
+using OpfProgram = FolderTest;
 
 TEST_F(OpfProgram, GivesTheCostTheDispatchAndThePrices) {
   const Outcome outcome = run_opf({two_bus, "--json", "--solution", path("out.json")});

@@ -8,7 +8,7 @@ namespace {
 using testing::ContainsRegex;
 using testing::HasSubstr;
 
-class Profile : public ProgramTest {
+class Profile : public FolderTest {
  protected:
   std::string results(std::string_view name, const std::string& rows) const {
     return write(name, "name,parameters,status,violation,seconds,iterations\n" + rows);

@@ -10,7 +10,7 @@ using Json = nlohmann::ordered_json;
 using testing::AllOf;
 using testing::ElementsAre;
 using testing::HasSubstr;
-using Solve = ProgramTest;
+using Solve = FolderTest;
 
 // Minimise 3a + b subject to a + b = 2, with a >= 0.5 and b >= 0. The optimum is (0.5, 1.5).
 constexpr const char* linear_program = R"(NAME          LINEAR

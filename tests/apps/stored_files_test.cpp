@@ -19,9 +19,9 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 using testing::HasSubstr;
-using FirstRelease = ProgramTest;
+using FirstRelease = FolderTest;
 
-class EachRelease : public ProgramTest, public testing::WithParamInterface<const char*> {};
+class EachRelease : public FolderTest, public testing::WithParamInterface<const char*> {};
 INSTANTIATE_TEST_SUITE_P(Stored, EachRelease, testing::Values("0.1", "0.2"));
 
 std::string stored(const std::string& name, const std::string& release = "0.1") {

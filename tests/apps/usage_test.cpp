@@ -9,7 +9,7 @@ namespace {
 
 using testing::AllOf;
 using testing::HasSubstr;
-using Usage = ProgramTest;
+using Usage = FolderTest;
 
 TEST_F(Usage, PrintsTheLibrarysVersion) {
   const Outcome outcome = run_eipa({"--version"});

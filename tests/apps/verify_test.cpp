@@ -9,7 +9,7 @@ namespace eipa::test {
 namespace {
 
 using testing::HasSubstr;
-using VerifyCommand = ProgramTest;
+using VerifyCommand = FolderTest;
 
 /// As a solver of AMPL's writes it for `text_model`.
 std::string sol_file(const std::string& dual, const std::string& x) {
@@ -67,13 +67,8 @@ TEST_F(VerifyCommand, ReadsABinarySolFile) {
 
 TEST_F(VerifyCommand, ReadsFilesAsWindowsSavesThem) {
   const std::string file = write("model.nl", text_model());
-  const auto as_utf16 = [](const std::string& text) {
-    std::string bytes = "\xFF\xFE";
-    for (const char letter : text) bytes += letter == '\n' ? std::string("\r\0\n\0", 4) : std::string{letter, '\0'};
-    return bytes;
-  };
-  EXPECT_EQ(run_eipa({"verify", file, write("x.SOL", as_utf16(sol_file("-1\n", "1\n2.5\n2\n")))}).exit_code, 0);
-  EXPECT_EQ(run_eipa({"verify", file, write("x.json", as_utf16("{\"x\": [1, 2.5, 2]}\n"))}).exit_code, 0);
+  EXPECT_EQ(run_eipa({"verify", file, write("x.SOL", windows_utf16(sol_file("-1\n", "1\n2.5\n2\n")))}).exit_code, 0);
+  EXPECT_EQ(run_eipa({"verify", file, write("x.json", windows_utf16("{\"x\": [1, 2.5, 2]}\n"))}).exit_code, 0);
 }
 
 TEST_F(VerifyCommand, NamesWhatIsWrongWithItsInput) {

@@ -56,7 +56,7 @@ TEST_F(AsIpopt, ThinsItsLogAndAppendsToAFile) {
   set("file_append", "yes");
   set("print_frequency_iter", "2");
   solve();
-  EXPECT_EQ(read("log"), "earlier\n" + printed);
+  EXPECT_EQ(test::read_file("log"), "earlier\n" + printed);
   EXPECT_THAT(printed, AllOf(HasSubstr("\n   2 "), Not(HasSubstr("\n   3 "))));
 }
 

@@ -5,7 +5,7 @@
 #include "base/file.hpp"
 #include "base/nearest.hpp"
 #include "base/number.hpp"
-#include "io/sif/temporary_file.hpp"
+#include "support/files.hpp"
 
 namespace eipa::text {
 namespace {

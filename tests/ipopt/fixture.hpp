@@ -3,31 +3,27 @@
 #include <gtest/gtest.h>
 
 #include <array>
-#include <cstdlib>
 #include <filesystem>
-#include <fstream>
-#include <sstream>
 #include <string>
 
 #include "hs71.h"
+#include "support/files.hpp"
 
 namespace eipa::ipopt {
 
 /// Runs in an empty folder, since ipopt.opt is read from the current one.
-class IpoptInterface : public testing::Test {
+class IpoptInterface : public test::FolderTest {
  protected:
   void SetUp() override {
-    std::string name = testing::TempDir() + "eipa-ipopt-XXXXXX";
-    ASSERT_NE(mkdtemp(name.data()), nullptr);
-    folder = name;
-    std::filesystem::current_path(folder);
+    FolderTest::SetUp();
+    std::filesystem::current_path(path(""));
     create(0, hs71_objective, hs71_hessian);
   }
 
   void TearDown() override {
     FreeIpoptProblem(model.problem);
     std::filesystem::current_path(original_folder);
-    std::filesystem::remove_all(folder);
+    FolderTest::TearDown();
   }
 
   void create(int index_style, Eval_F_CB objective, Eval_H_CB hessian) {
@@ -45,10 +41,7 @@ class IpoptInterface : public testing::Test {
 
   void set(const char* name, const char* value) const { ASSERT_TRUE(AddIpoptStrOption(model.problem, name, value)); }
 
-  static std::string read(const char* file) { return (std::ostringstream() << std::ifstream(file).rdbuf()).str(); }
-
   std::filesystem::path original_folder = std::filesystem::current_path();
-  std::filesystem::path folder;
   Hs71 model{0, 1, nullptr, {}, 0};
   std::array<double, 4> x{};
   std::string printed;

@@ -107,10 +107,10 @@ TEST_F(IpoptInterface, WritesAnOutputFile) {
   ASSERT_TRUE(OpenIpoptOutputFile(model.problem, "log", 5));
   EXPECT_EQ(solve(), Solve_Succeeded);
   EXPECT_EQ(printed, "");
-  EXPECT_GT(std::ranges::count(read("log"), '\n'), 8);
+  EXPECT_GT(std::ranges::count(test::read_file("log"), '\n'), 8);
   set("output_file", "other");
   EXPECT_EQ(solve(), Solve_Succeeded);
-  EXPECT_THAT(read("other"), HasSubstr("solved"));
+  EXPECT_THAT(test::read_file("other"), HasSubstr("solved"));
 }
 
 // With no push to speak of the start stays at (1, 5, 5, 1), where f = 16 and the second row is off by 12.

@@ -5,12 +5,12 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <cstdlib>
 #include <fstream>
 #include <random>
 
 #include "eipa/eipa.hpp"
 #include "step/paired_factor.hpp"
+#include "support/files.hpp"
 
 namespace eipa::test {
 namespace {
@@ -34,39 +34,29 @@ TEST(CheckedCount, ComesBeforeTheKktMatrixIsAssembled) {
               ThrowsMessage<TooLarge>(HasSubstr("the KKT matrix would have 2500000001 entries")));
 }
 
-class AvailableBytes : public testing::Test {
+class AvailableBytes : public FolderTest {
  protected:
   void SetUp() override {
-    std::string name = std::filesystem::temp_directory_path() / "eipa-root-XXXXXX";
-    ASSERT_NE(mkdtemp(name.data()), nullptr);
-    root = name;
+    FolderTest::SetUp();
     write("proc/meminfo", "MemTotal:  9000 kB\nMemFree:  100 kB\nMemAvailable:    8000 kB\nSwapFree: 70000 kB\n");
   }
-  void TearDown() override { std::filesystem::remove_all(root); }
-
-  void write(const std::string& name, const std::string& text) const {
-    std::filesystem::create_directories((root / name).parent_path());
-    std::ofstream(root / name) << text;
-  }
-
-  std::filesystem::path root;
 };
 
-TEST_F(AvailableBytes, LeaveOutTheSwap) { EXPECT_EQ(available_bytes(root), 8000 * 1024); }
+TEST_F(AvailableBytes, LeaveOutTheSwap) { EXPECT_EQ(available_bytes(path("")), 8000 * 1024); }
 
 TEST_F(AvailableBytes, KeepTheTightestLimitAboveTheProcess) {
   write("proc/self/cgroup", "0::/job/step\n");
   write("sys/fs/cgroup/job/step/memory.max", "max\n");
   write("sys/fs/cgroup/job/memory.max", "5000\n");
   write("sys/fs/cgroup/job/memory.stat", "anon_thp 7\nanon 1200\nfile 3000\n");
-  EXPECT_EQ(available_bytes(root), 3800);
+  EXPECT_EQ(available_bytes(path("")), 3800);
 }
 
 TEST_F(AvailableBytes, KeepTheLimitOfAControlGroupOfVersion1) {
   write("proc/self/cgroup", "5:cpu:/other\n4:memory:/container\n");
   write("sys/fs/cgroup/memory/memory.limit_in_bytes", "5000\n");
   write("sys/fs/cgroup/memory/memory.stat", "rss 1\ntotal_rss 2000\n");
-  EXPECT_EQ(available_bytes(root), 3000);
+  EXPECT_EQ(available_bytes(path("")), 3000);
 }
 
 /// Leaves the process only a little more address space than it has.

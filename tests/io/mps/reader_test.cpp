@@ -6,8 +6,8 @@
 #include <string>
 
 #include "eipa/sif.hpp"
-#include "io/sif/temporary_file.hpp"
 #include "support/evaluation.hpp"
+#include "support/files.hpp"
 
 namespace eipa::sif {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "eipa/sif.hpp"
-#include "io/sif/temporary_file.hpp"
+#include "support/files.hpp"
 
 /// SIF files in a shorthand, which spares the tests the counting of columns.
 namespace eipa::test {

@@ -5,10 +5,43 @@
 #include <zlib.h>
 
 #include <cstdio>
+#include <cstdlib>
+#include <filesystem>
 #include <fstream>
+#include <sstream>
 #include <string>
+#include <string_view>
 
 namespace eipa::test {
+
+inline std::string read_file(const std::string& path) {
+  std::ostringstream contents;
+  contents << std::ifstream(path, std::ios::binary).rdbuf();
+  return contents.str();
+}
+
+/// Gives each test a folder of its own.
+class FolderTest : public testing::Test {
+ protected:
+  void SetUp() override {
+    std::string name = std::filesystem::temp_directory_path() / "eipa test XXXXXX";
+    ASSERT_NE(mkdtemp(name.data()), nullptr);
+    folder_ = name;
+  }
+  void TearDown() override { std::filesystem::remove_all(folder_); }
+
+  [[nodiscard]] std::string path(std::string_view name) const { return folder_ / name; }
+
+  /// Writes a file in the folder, and returns its path.
+  std::string write(std::string_view name, std::string_view contents) const {
+    std::filesystem::create_directories((folder_ / name).parent_path());
+    std::ofstream(path(name), std::ios::binary) << contents;
+    return path(name);
+  }
+
+ private:
+  std::filesystem::path folder_;
+};
 
 /// A file with these bytes, whose name has this ending, for as long as the object lives.
 struct TemporaryFile {
@@ -22,6 +55,13 @@ struct TemporaryFile {
 
   const std::string path;  // so that no reader can move it away before the file is removed
 };
+
+/// Latin-1 text as Windows saves it: in UTF-16 with a byte-order mark, and with CR LF.
+inline std::string windows_utf16(std::string_view text) {
+  std::string bytes = "\xFF\xFE";
+  for (const char letter : text) bytes += letter == '\n' ? std::string("\r\0\n\0", 4) : std::string{letter, '\0'};
+  return bytes;
+}
 
 /// The bytes as gzip packs them.
 inline std::string gzip(std::string bytes) {
