@@ -10,8 +10,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::HasSubstr;
-
 /// What a text .sol file says of `text_model`.
 struct Sol {
   explicit Sol(const std::string& path) {
@@ -59,10 +57,10 @@ TEST_F(Ampl, TheSolFileHasTheObjectivesRatesOfChange) {
     ASSERT_EQ(run_eipa({path("model"), "-AMPL"}).exit_code, 0);
     Sol sol(path("model.sol"));
     EXPECT_EQ(sol.result_number, 0);
-    EXPECT_THAT(sol.x, near({1, 2.5, 2}));
+    EXPECT_THAT(sol.x, is_near({1, 2.5, 2}));
     EXPECT_NEAR(sol.dual, -sign, 1e-6);
-    EXPECT_THAT(sol.suffixes["ipopt_zL_out"], near({0, 0, 2 * sign}));
-    EXPECT_THAT(sol.suffixes["ipopt_zU_out"], near({-3 * sign, 0, 0}));
+    EXPECT_THAT(sol.suffixes["ipopt_zL_out"], is_near({0, 0, 2 * sign}));
+    EXPECT_THAT(sol.suffixes["ipopt_zU_out"], is_near({-3 * sign, 0, 0}));
   }
 }
 

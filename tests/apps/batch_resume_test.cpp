@@ -9,9 +9,6 @@ namespace eipa::test {
 namespace {
 
 namespace fs = std::filesystem;
-using testing::ElementsAre;
-using testing::HasSubstr;
-using testing::StartsWith;
 
 TEST_F(Batch, ResumesAfterASignalAndLeavesNoChild) {
   for (const int signal : {SIGKILL, SIGINT, SIGTERM}) {

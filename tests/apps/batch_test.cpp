@@ -7,9 +7,6 @@ namespace eipa::test {
 namespace {
 
 namespace fs = std::filesystem;
-using testing::ElementsAre;
-using testing::HasSubstr;
-using testing::StartsWith;
 
 TEST_F(Batch, SolvesAFolderInOrderAndCountsTheStatuses) {
   problem("b.sif");

@@ -7,9 +7,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::ContainsRegex;
-using testing::HasSubstr;
-
 class Bench : public FolderTest {
  protected:
   Outcome run(const std::string& solvers, std::vector<std::string> arguments = {}) const {

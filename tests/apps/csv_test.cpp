@@ -1,20 +1,16 @@
 #include "cli/csv.hpp"
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <cmath>
 #include <limits>
 #include <string>
 
 #include "cli/user_error.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::apps {
 namespace {
 
-using testing::ElementsAre;
-using testing::HasSubstr;
-using testing::ThrowsMessage;
+using namespace test;
 
 CsvTable round_trip(const Record& record) { return parse_csv(csv_header(record) + csv_line(record), "a.csv"); }
 
@@ -84,14 +80,13 @@ TEST(Csv, ExponentsMayKeepTheirPointsAmongDecimalCommas) {
 TEST(Csv, StatesItsLimits) {
   const std::string widest(apps::most_csv_columns - 1, ',');
   EXPECT_EQ(apps::parse_csv("a" + widest + "b\n", "wide.csv").columns.size(), apps::most_csv_columns);
-  EXPECT_THAT(
-      [&] { (void)apps::parse_csv("a," + widest + "b\n", "wide.csv"); },
-      testing::ThrowsMessage<apps::UserError>(testing::HasSubstr("wide.csv:1: the row is over the limit of 16384")));
+  EXPECT_THAT([&] { (void)apps::parse_csv("a," + widest + "b\n", "wide.csv"); },
+              ThrowsMessage<apps::UserError>(HasSubstr("wide.csv:1: the row is over the limit of 16384")));
   // Short rows would be filled up to the header's width.
   std::string tall = "a" + widest + "b\n";
   for (int row = 0; row < 7000; ++row) tall += "1\n";
   EXPECT_THAT([&] { (void)apps::parse_csv(tall, "tall.csv"); },
-              testing::ThrowsMessage<apps::UserError>(testing::HasSubstr("the table is over the limit")));
+              ThrowsMessage<apps::UserError>(HasSubstr("the table is over the limit")));
 }
 
 TEST(Csv, ErrorsNameThePlace) {

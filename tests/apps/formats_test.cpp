@@ -11,7 +11,6 @@ namespace eipa::test {
 namespace {
 
 using nlohmann::json;
-using testing::HasSubstr;
 using Formats = FolderTest;
 
 struct Sample {

@@ -8,9 +8,6 @@ namespace eipa::test {
 namespace {
 
 using Json = nlohmann::ordered_json;
-using testing::AllOf;
-using testing::ContainsRegex;
-using testing::HasSubstr;
 using Inspect = FolderTest;
 
 // The objective is 1/x + 1/y, from x = y = START. Two constraints ask for 3·BIG·x <= 0 and 4·BIG·y <= 0.

@@ -15,7 +15,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using Json = nlohmann::ordered_json;
-using testing::HasSubstr;
 
 /// Reads the log up to the line of iteration 0, by when the solver has a point.
 bool await_first_iteration(ChildProcess& child) {
@@ -125,7 +124,7 @@ TEST_F(Keeping, AReplacedFileKeepsItsLinksAndItsPermissions) {
 
 TEST_F(Keeping, StandardOutputHoldsBothTheLogAndTheSolutionEvenIfItIsAFile) {
   run_in_shell(R"("$0" solve "$1" --solution /dev/stdout >"$2")", {oscillator, path("log")});
-  EXPECT_THAT(read_file(path("log")), testing::ContainsRegex("^Read .*\n.\"format_version.*written to /dev/stdout"));
+  EXPECT_THAT(read_file(path("log")), ContainsRegex("^Read .*\n.\"format_version.*written to /dev/stdout"));
 }
 
 TEST_F(Keeping, ASignalEndsTheRunWithTheBestPoint) {

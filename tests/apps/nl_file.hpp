@@ -1,11 +1,8 @@
 // A small .nl file, for the tests of the reader and of `eipa -AMPL`.
 #pragma once
 
-#include <gmock/gmock.h>
-
 #include <string>
 #include <string_view>
-#include <vector>
 
 namespace eipa::test {
 
@@ -65,10 +62,6 @@ inline std::string changed(std::string_view from, std::string_view to, std::stri
 
 inline std::string maximised_model() {
   return changed("O0 0\n", "O0 1\no16\n", changed("1 0.0\n2 2.0", "1 0.0\n2 -2.0"));
-}
-
-inline auto near(const std::vector<double>& expected) {
-  return testing::Pointwise(testing::DoubleNear(1e-6), expected);
 }
 
 }  // namespace eipa::test

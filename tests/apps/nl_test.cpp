@@ -16,13 +16,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::AllOf;
-using testing::ElementsAre;
-using testing::HasSubstr;
-using testing::IsEmpty;
-using testing::Not;
-using testing::ThrowsMessage;
-
 /// `text_model` in binary. It relies on every real number in `nl_segments` having a point.
 std::string binary_model() {
   std::string bytes(nl_header);
@@ -86,8 +79,8 @@ TEST_F(Nl, SolvesTextAndBinaryFiles) {
     const Result result = solve(apps::NlModel(write("model.nl", model)).problem());
     ASSERT_EQ(result.status, Status::solved);
     EXPECT_NEAR(result.objective, 8.25, 1e-6);
-    EXPECT_THAT(result.x, near({1, 2.5, 2}));
-    EXPECT_THAT(result.y, near({1}));
+    EXPECT_THAT(result.x, is_near({1, 2.5, 2}));
+    EXPECT_THAT(result.y, is_near({1}));
   }
 }
 
@@ -127,7 +120,7 @@ TEST_F(Nl, ADomainErrorGivesNanEveryTime) {
   EXPECT_TRUE(std::isnan(values[0]));
   // At a point where nothing else was evaluated.
   problem.hessian.values(std::vector{1.0, 0.0, 0.0}, 2, y, values);
-  EXPECT_THAT(values, near({3, 4}));
+  EXPECT_THAT(values, is_near({3, 4}));
 }
 
 TEST_F(Nl, RefusesEveryTruncation) {

@@ -1,8 +1,6 @@
 #pragma once
 
 #include <fmt/format.h>
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
 
 #include <cmath>
 #include <string>
@@ -11,6 +9,7 @@
 #include "eipa/solver.hpp"
 #include "io/matpower/matpower.hpp"
 #include "io/matpower/model.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 
@@ -57,11 +56,11 @@ inline std::string refusal(const std::string& text) {
 }
 
 inline void expect_refused(const Case& grid, const std::string& message) {
-  EXPECT_THAT(refusal(grid.text()), testing::HasSubstr(message));
+  EXPECT_THAT(refusal(grid.text()), HasSubstr(message));
 }
 
 inline void expect_notice(const Case& grid, const std::string& message) {
-  EXPECT_THAT(grid_in(grid.text()).notices, testing::ElementsAre(testing::HasSubstr(message)));
+  EXPECT_THAT(grid_in(grid.text()).notices, ElementsAre(HasSubstr(message)));
 }
 
 }  // namespace eipa::test

@@ -5,9 +5,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::ElementsAre;
-using testing::HasSubstr;
-
 TEST(OpfCase, ReadsMatlabsWaysOfWritingData) {
   const std::string text =
       "% mpc.bus = [\nfunction [grid] = test()\ngrid.version = \"2\", grid.baseMVA = 1e2\n"
@@ -80,7 +77,7 @@ TEST(OpfCase, SaysWhatItLeavesOut) {
   expect_notice({.rest = "end\nfunction mpc = other\nmpc.baseMVA = 0;"}, "case.m:8: the case's function has ended");
   expect_notice({.rest = "if 0\nmpc.baseMVA = 0;\nend"}, "case.m:7: this branch of \"if\" is not taken, up to line 9");
   EXPECT_THAT(grid_in(Case{.rest = "mpc.gentype = {'a'; 'b'}; mpc.bus3p = {};\nreturn;\nend"}.text()).notices,
-              testing::IsEmpty());
+              IsEmpty());
 }
 
 TEST(OpfCase, CountsTheNoticesBeyondAHundred) {
@@ -94,7 +91,7 @@ TEST(OpfCase, CountsTheNoticesBeyondAHundred) {
 TEST(OpfCase, RefusesEveryTruncation) {
   const std::string text = read_file(two_bus);
   for (std::size_t length = 0; length <= text.rfind(']'); ++length) {
-    EXPECT_THAT(refusal(text.substr(0, length)), testing::StartsWith("case.m:")) << length;
+    EXPECT_THAT(refusal(text.substr(0, length)), StartsWith("case.m:")) << length;
   }
 }
 

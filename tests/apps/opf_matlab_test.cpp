@@ -53,7 +53,7 @@ TEST(OpfMatlab, FunctionsHaveTheirValues) {
   const Rows values =
       result_of("mpc.x = [sqrt(9) sin(acos(0.8)) cos(asin(0.8)) tan(pi/4) atan(1) log(exp(2)) isinf(-Inf) isnan(Inf)]");
   const std::vector<double> right{3, 0.6, 0.6, 1, std::numbers::pi / 4, 2, 1, 0};
-  EXPECT_THAT(values.at(0), testing::Pointwise(testing::DoubleNear(1e-15), right));
+  EXPECT_THAT(values.at(0), Pointwise(DoubleNear(1e-15), right));
 }
 
 TEST(OpfMatlab, ChangesPartsOfATable) {

@@ -8,8 +8,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::ElementsAre;
-
 constexpr double degree = std::numbers::pi / 180;
 
 /// The cost of the default Case when its line carries 1000·sin(angle)/ratio MW.
@@ -92,7 +90,7 @@ TEST(OpfModel, AStraightPiecewiseLinearCostNeedsNoVariables) {
     const Case grid{.gencost = cost + std::string("; 2 0 0 2 30 0")};
     expect_cost(grid, 1005);
     EXPECT_EQ(opf::optimal_power_flow(grid_in(grid.text())).start.size(), 8);
-    EXPECT_THAT(grid_in(grid.text()).notices, testing::IsEmpty());
+    EXPECT_THAT(grid_in(grid.text()).notices, IsEmpty());
   }
 }
 
@@ -153,7 +151,7 @@ TEST(OpfModel, AnIsolatedBusTakesItsUnitsAndBranchesAlong) {
 TEST(OpfModel, AnAdmittanceThatOverflowsIsRefusedWithItsRow) {
   const Case grid{.branch = "10 70 0 0.1 0 0 0 0 1e-200 0 1"};
   EXPECT_THAT([&] { (void)opf::optimal_power_flow(grid_in(grid.text())); },
-              testing::ThrowsMessage<ReadError>(testing::StartsWith("case.m: constraint 0 (P[10])")));
+              ThrowsMessage<ReadError>(StartsWith("case.m: constraint 0 (P[10])")));
 }
 
 TEST(OpfModel, DemandThatNothingReachesIsInfeasible) {
@@ -161,7 +159,7 @@ TEST(OpfModel, DemandThatNothingReachesIsInfeasible) {
   grid.bus += "; 8 1 35 0 0 0 1 1 0 230 1 1.1 0.9";
   const Result result = solve(opf::optimal_power_flow(grid_in(grid.text())));
   EXPECT_EQ(result.status, Status::infeasible);
-  EXPECT_THAT(result.message, testing::HasSubstr("P[8]"));
+  EXPECT_THAT(result.message, HasSubstr("P[8]"));
 }
 
 TEST(OpfModel, DerivativesMatchFiniteDifferences) {

@@ -8,7 +8,6 @@ namespace eipa::test {
 namespace {
 
 using nlohmann::json;
-using testing::HasSubstr;
 
 Outcome run_opf(std::vector<std::string> arguments) {
   return ChildProcess(EIPA_OPF_PROGRAM, std::move(arguments)).wait();

@@ -9,9 +9,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::AllOf;
-using testing::HasSubstr;
-
 Outcome run_paper(std::vector<std::string> arguments) {
   return ChildProcess(EIPA_PAPER_PROGRAM, std::move(arguments)).wait();
 }

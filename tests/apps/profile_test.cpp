@@ -5,9 +5,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::ContainsRegex;
-using testing::HasSubstr;
-
 class Profile : public FolderTest {
  protected:
   std::string results(std::string_view name, const std::string& rows) const {

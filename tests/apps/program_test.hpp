@@ -1,8 +1,5 @@
 #pragma once
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <string>
 #include <utility>
 #include <vector>
@@ -22,7 +19,7 @@ inline Outcome run_eipa(std::vector<std::string> arguments) {
 inline void expect_refusal(const Outcome& outcome, const std::string& cause) {
   EXPECT_EQ(outcome.exit_code, 2) << cause;
   EXPECT_EQ(outcome.out, "") << cause;
-  EXPECT_THAT(outcome.err, testing::HasSubstr(cause));
+  EXPECT_THAT(outcome.err, HasSubstr(cause));
 }
 
 }  // namespace eipa::test

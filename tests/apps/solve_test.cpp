@@ -7,9 +7,6 @@ namespace eipa::test {
 namespace {
 
 using Json = nlohmann::ordered_json;
-using testing::AllOf;
-using testing::ElementsAre;
-using testing::HasSubstr;
 using Solve = FolderTest;
 
 // Minimise 3a + b subject to a + b = 2, with a >= 0.5 and b >= 0. The optimum is (0.5, 1.5).
@@ -75,9 +72,9 @@ TEST_F(Solve, TheSummaryOfASmallProblemShowsItsAnswer) {
   const std::string file = write("linear.SIF", linear_program);
   const std::string log = run_eipa({"solve", file}).out;
   EXPECT_THAT(log, HasSubstr("1 equality"));
-  EXPECT_THAT(log, testing::ContainsRegex(R"(answer +APPLES += 0\.(5|49).*BEANS += 1\.(5|49))"));
+  EXPECT_THAT(log, ContainsRegex(R"(answer +APPLES += 0\.(5|49).*BEANS += 1\.(5|49))"));
   EXPECT_THAT(run_eipa({"solve", file, "--iteration-limit", "0"}).out,
-              AllOf(HasSubstr("\nunsolved at "), testing::Not(HasSubstr("\nanswer"))));
+              AllOf(HasSubstr("\nunsolved at "), Not(HasSubstr("\nanswer"))));
 }
 
 TEST_F(Solve, TheSummaryOfALargeProblemSaysWhereItsAnswerGoes) {

@@ -18,7 +18,6 @@ namespace eipa::test {
 namespace {
 
 using Json = nlohmann::ordered_json;
-using testing::HasSubstr;
 using FirstRelease = FolderTest;
 
 class EachRelease : public FolderTest, public testing::WithParamInterface<const char*> {};

@@ -7,8 +7,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::AllOf;
-using testing::HasSubstr;
 using Usage = FolderTest;
 
 TEST_F(Usage, PrintsTheLibrarysVersion) {

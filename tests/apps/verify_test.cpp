@@ -8,7 +8,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::HasSubstr;
 using VerifyCommand = FolderTest;
 
 /// As a solver of AMPL's writes it for `text_model`.

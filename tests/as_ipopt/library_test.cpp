@@ -1,15 +1,11 @@
 // What the C functions do differently under Ipopt's name.
 
-#include <gmock/gmock.h>
-
 #include "fixture.hpp"
 
 namespace eipa::ipopt {
 namespace {
 
-using testing::AllOf;
-using testing::HasSubstr;
-using testing::Not;
+using namespace test;
 using AsIpopt = IpoptInterface;
 
 bool wrong_objective(int n, double* x, bool new_x, double* f, void* data) {
@@ -28,8 +24,8 @@ bool wrong_hessian(int n, double* x, bool new_x, double weight, int m, double* l
 TEST_F(AsIpopt, PrintsUnlessAskedNotToAndSaysThatItIsEipa) {
   set("sb", "yes");
   EXPECT_EQ(solve(), Solve_Succeeded);
-  EXPECT_THAT(printed, AllOf(testing::StartsWith("This is eipa"), HasSubstr("\niter "),
-                             testing::EndsWith("EXIT: Optimal Solution Found.\n")));
+  EXPECT_THAT(printed,
+              AllOf(StartsWith("This is eipa"), HasSubstr("\niter "), EndsWith("EXIT: Optimal Solution Found.\n")));
   set("print_level", "3");
   solve();
   EXPECT_THAT(printed, AllOf(HasSubstr("eipa"), Not(HasSubstr("\niter ")), HasSubstr("Number of Iterations....:")));
@@ -56,7 +52,7 @@ TEST_F(AsIpopt, ThinsItsLogAndAppendsToAFile) {
   set("file_append", "yes");
   set("print_frequency_iter", "2");
   solve();
-  EXPECT_EQ(test::read_file("log"), "earlier\n" + printed);
+  EXPECT_EQ(read_file("log"), "earlier\n" + printed);
   EXPECT_THAT(printed, AllOf(HasSubstr("\n   2 "), Not(HasSubstr("\n   3 "))));
 }
 
@@ -115,7 +111,7 @@ TEST_F(AsIpopt, IterationsCountUpThroughARestart) {
     return true;
   });
   EXPECT_EQ(solve(), Infeasible_Problem_Detected);
-  EXPECT_THAT(printed, Not(testing::ContainsRegex("attempts *= 1\n")));
+  EXPECT_THAT(printed, Not(ContainsRegex("attempts *= 1\n")));
 }
 
 }  // namespace

@@ -1,6 +1,3 @@
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include "base/decode.hpp"
 #include "base/file.hpp"
 #include "base/nearest.hpp"
@@ -10,9 +7,8 @@
 namespace eipa::text {
 namespace {
 
+using namespace test;
 using namespace std::string_literals;
-using test::gzip;
-using test::TemporaryFile;
 
 std::string outcome_of_reading(const std::filesystem::path& file, std::uintmax_t most_bytes = 1'000'000) {
   try {
@@ -70,7 +66,7 @@ TEST(TextFile, ReadsAPipe) {
 TEST(TextFile, SaysWhyItCannotOpen) {
   EXPECT_EQ(outcome_of_reading(testing::TempDir()), "refused: expected a file, found a directory");
   EXPECT_THAT(outcome_of_reading(testing::TempDir() + "eipa/no/such/file"),
-              testing::StartsWith("refused: cannot open the file: No such file"));
+              StartsWith("refused: cannot open the file: No such file"));
 }
 
 TEST(Text, DecodesUtf16AndLineEndsAndLeavesOtherBytes) {

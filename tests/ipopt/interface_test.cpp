@@ -1,8 +1,6 @@
 // What relink.c cannot compare with Ipopt: options, files, output and bad input.
 
 #include <fmt/format.h>
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
 
 #include <array>
 #include <fstream>
@@ -15,9 +13,7 @@
 namespace eipa::ipopt {
 namespace {
 
-using testing::DoubleNear;
-using testing::ElementsAre;
-using testing::HasSubstr;
+using namespace test;
 
 using Pairs = std::vector<std::pair<const char*, const char*>>;
 
@@ -86,7 +82,7 @@ TEST(IpoptOptions, FaultsUseTheNameThatWasGiven) {
         std::tuple("max_iter", "1.5", "an integer"), std::tuple("max_iter", "", "an integer"),
         std::tuple("max_itr", "1", "the nearest is max_iter")}) {
     const Pairs pairs{{name, value}};
-    EXPECT_THAT([&] { resolved(pairs); }, testing::ThrowsMessage<OptionError>(HasSubstr(cause)));
+    EXPECT_THAT([&] { resolved(pairs); }, ThrowsMessage<OptionError>(HasSubstr(cause)));
   }
 }
 
@@ -107,10 +103,10 @@ TEST_F(IpoptInterface, WritesAnOutputFile) {
   ASSERT_TRUE(OpenIpoptOutputFile(model.problem, "log", 5));
   EXPECT_EQ(solve(), Solve_Succeeded);
   EXPECT_EQ(printed, "");
-  EXPECT_GT(std::ranges::count(test::read_file("log"), '\n'), 8);
+  EXPECT_GT(std::ranges::count(read_file("log"), '\n'), 8);
   set("output_file", "other");
   EXPECT_EQ(solve(), Solve_Succeeded);
-  EXPECT_THAT(test::read_file("other"), HasSubstr("solved"));
+  EXPECT_THAT(read_file("other"), HasSubstr("solved"));
 }
 
 // With no push to speak of the start stays at (1, 5, 5, 1), where f = 16 and the second row is off by 12.
@@ -123,7 +119,7 @@ TEST_F(IpoptInterface, TheLogIsInTheUsersScalingAndTheAnswerIsNot) {
   set("constr_viol_tol", "1e-9");
   set("print_level", "5");
   EXPECT_EQ(solve(), Solve_Succeeded);
-  EXPECT_THAT(printed, testing::ContainsRegex(R"(1\.60*e\+02 +4\.80*e\+01)"));
+  EXPECT_THAT(printed, ContainsRegex(R"(1\.60*e\+02 +4\.80*e\+01)"));
   EXPECT_NEAR(x[1], 4.743, 1e-5);
 }
 

@@ -1,7 +1,5 @@
 #include "linalg/capacity.hpp"
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -14,9 +12,6 @@
 
 namespace eipa::test {
 namespace {
-
-using ::testing::HasSubstr;
-using ::testing::ThrowsMessage;
 
 TEST(CheckedCount, TakesTheLargestIndexAndNoMore) {
   EXPECT_EQ(checked_count(2147483647.0, "a matrix"), 2147483647);
@@ -104,7 +99,7 @@ TEST_P(LittleMemory, GivesOutOfMemoryFromTheAnalysis) {
 
   const Result result = solve(problem, {.step = GetParam()});
   EXPECT_EQ(result.status, Status::out_of_memory);
-  EXPECT_THAT(result.message, testing::ContainsRegex("needs [0-9.]+ GB, and 0[.][0-9]+ GB are available"));
+  EXPECT_THAT(result.message, ContainsRegex("needs [0-9.]+ GB, and 0[.][0-9]+ GB are available"));
 }
 
 }  // namespace

@@ -1,8 +1,5 @@
 #include "linalg/dissection.hpp"
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <algorithm>
 #include <numeric>
 #include <random>
@@ -11,11 +8,11 @@
 #include "linalg/sparse_ldl.hpp"
 #include "linalg/spqr.hpp"
 #include "support/grid.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
 
-using ::testing::ElementsAre;
 using ::testing::UnorderedElementsAre;
 
 Graph random_graph(int nodes, int edges, int hubs, std::minstd_rand& random) {

@@ -1,17 +1,13 @@
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <random>
 
 #include "linalg/krylov.hpp"
 #include "linalg/lanczos.hpp"
 #include "linalg/sparse_ldl.hpp"
 #include "support/random_system.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
-
-using ::testing::ElementsAre;
 
 Operator diagonal(const Vector& entries) {
   return [entries](const Vector& in, Vector& out) { out = entries.cwiseProduct(in); };

@@ -1,17 +1,8 @@
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include "support/formula.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
-
-using ::testing::DoubleNear;
-using ::testing::Pointwise;
-
-auto is_near(const std::vector<double>& expected, double tolerance = 1e-6) {
-  return Pointwise(DoubleNear(tolerance), expected);
-}
 
 class PrimalDual : public ::testing::TestWithParam<std::tuple<Step, Barrier>> {
  protected:

@@ -1,18 +1,13 @@
 // What a result says when the evidence for it is incomplete, and what else it carries.
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <atomic>
 
 #include "support/formula.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
 
-using ::testing::Contains;
-using ::testing::HasSubstr;
-using ::testing::Not;
 using X = const Numbers&;
 
 /// Raises the flag in the first product with the Hessian after `is_armed`, so within the next Lanczos run.
@@ -151,8 +146,8 @@ TEST(Verdict, AFixedVariableGetsNoMultiplierFromHalfItsEquation) {
   problem.jacobian.values = nullptr;
   const Result result = solve(problem);
   ASSERT_EQ(result.status, Status::solved);
-  EXPECT_THAT(result.zl, testing::ElementsAre(testing::IsNan(), 0));
-  EXPECT_THAT(result.zu, testing::ElementsAre(testing::IsNan(), 0));
+  EXPECT_THAT(result.zl, ElementsAre(testing::IsNan(), 0));
+  EXPECT_THAT(result.zu, ElementsAre(testing::IsNan(), 0));
   EXPECT_LT(result.complementarity, 1e-6);
   problem.start_multipliers = {result.y, result.zl, result.zu};
   EXPECT_EQ(solve(problem).status, Status::solved);

@@ -7,12 +7,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::DoubleNear;
-using testing::HasSubstr;
-using testing::Pointwise;
-
-auto is_near(const Doubles& expected) { return Pointwise(DoubleNear(1e-6), expected); }
-
 /// The nearest point to (p, p) in a box.
 struct Box {
   Box() { model.minimize(distance); }

@@ -81,11 +81,8 @@ class RandomFormulas {
 namespace eipa::test {
 namespace {
 
-using testing::DoubleNear;
-using testing::ElementsAre;
 using testing::Key;
 using testing::Pair;
-using testing::Pointwise;
 
 TEST(ModelDerivatives, EveryFunctionHasTheValueOfItsTwinAndItsOwnSlopes) {
   Model model;
@@ -99,7 +96,7 @@ TEST(ModelDerivatives, EveryFunctionHasTheValueOfItsTwinAndItsOwnSlopes) {
   const Doubles folded = values(every_function<Expression>(at[0], at[1]), {});
   for (std::size_t k = 0; k < truth.size(); ++k) {
     EXPECT_THAT((Doubles{compiled[k], interpreted[k], folded[k]}),
-                testing::Each(DoubleNear(truth[k], 1e-14 * std::abs(truth[k]))))
+                Each(DoubleNear(truth[k], 1e-14 * std::abs(truth[k]))))
         << k;
   }
   expect_right_derivatives(model.problem(), at);
@@ -168,7 +165,7 @@ TEST(ModelDerivatives, RandomFormulasAgreeWithDifferencesAndHaveNoStructuralZero
     EXPECT_THAT(compiled, Pointwise(DoubleNear(1e-12), RandomFormulas(seed, numbers).make(steps, 5)));
     expect_right_derivatives(problem, at);
     for (const Sparse& matrix : {jacobian_at(problem, at), hessian_at(problem, at)})
-      EXPECT_THAT(matrix, testing::Each(Pair(testing::_, testing::Ne(0))));
+      EXPECT_THAT(matrix, Each(Pair(testing::_, testing::Ne(0))));
   }
 }
 

@@ -39,7 +39,7 @@ TEST(ModelEigen, MatricesOfExpressionsComputeWhatThoseOfNumbersDo) {
   for (const Expression& body : algebra(to_vector(x))) model.subject_to(body <= 1);
   const Eigen::VectorXd point = Eigen::VectorXd::LinSpaced(30, -0.3, 0.5);
   const Doubles at(point.begin(), point.end());
-  EXPECT_THAT(constraints_at(model.problem(), at), testing::Pointwise(testing::DoubleNear(1e-10), algebra(point)));
+  EXPECT_THAT(constraints_at(model.problem(), at), Pointwise(DoubleNear(1e-10), algebra(point)));
   expect_right_derivatives(model.problem(), at);
 }
 

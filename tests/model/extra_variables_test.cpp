@@ -5,9 +5,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::HasSubstr;
-using testing::Not;
-
 constexpr int terms = 150;
 
 /// The least of Σ(x - 3)² + s², subject to s² <= limit, where s = Σx².
@@ -85,7 +82,7 @@ TEST(ExtraVariables, AnInfeasibleModelIsToldItsOwnViolation) {
   model.subject_to(pow(sum(x), 2) >= 2 * terms * terms, "big");
   const Result result = solve(model.problem());
   EXPECT_EQ(result.status, Status::infeasible);
-  EXPECT_THAT(result.message, testing::ContainsRegex(R"(\(big\).* 2\.25e\+04)"));
+  EXPECT_THAT(result.message, ContainsRegex(R"(\(big\).* 2\.25e\+04)"));
 }
 
 TEST(ExtraVariables, ASuccessHoldsForARowThatMagnifiesTheirError) {

@@ -9,11 +9,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::DoubleNear;
-using testing::HasSubstr;
-using testing::Pointwise;
-using testing::ThrowsMessage;
-
 std::string printed(const auto& value) { return (std::ostringstream() << value).str(); }
 
 TEST(Habits, AModelSolvesItselfAgainAfterAnyChange) {
@@ -84,11 +79,11 @@ TEST(Habits, StatusesResultsAndFormulasPrint) {
             "(x[0] - (x[1] + 1.5)) / (p * x[0]) + pow(sin(x[1]), 3)");
   Expression shared = x[0];
   for (int level = 0; level < 100; ++level) shared = shared * shared;
-  EXPECT_THAT(printed(shared), testing::EndsWith("..."));
+  EXPECT_THAT(printed(shared), EndsWith("..."));
   model.minimize(pow(x[0] - p, 2) + pow(x[1], 2) + 7);
   const Result result = model.solve();
   EXPECT_EQ(printed(result.status), "solved");
-  EXPECT_THAT(printed(result), testing::AllOf(testing::StartsWith("solved: "), HasSubstr("objective 7,")));
+  EXPECT_THAT(printed(result), AllOf(StartsWith("solved: "), HasSubstr("objective 7,")));
 }
 
 }  // namespace

@@ -5,12 +5,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::DoubleNear;
-using testing::ElementsAre;
-using testing::FieldsAre;
-using testing::HasSubstr;
-using testing::Pointwise;
-
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
 TEST(Model, OptionsApplyToAllOrToEach) {
@@ -170,7 +164,7 @@ TEST(Model, AChainOfShortLinksHangsAsACatenaryAndHasNoApex) {
   model.minimize(height);
   const Result result = solve(model.problem());
   EXPECT_NEAR(p(n / 2, 1).value(result), 1 - std::cosh(1), 1e-5);
-  EXPECT_THAT(result.message, testing::Not(HasSubstr("apex")));
+  EXPECT_THAT(result.message, Not(HasSubstr("apex")));
 }
 
 TEST(ModelMistakes, AVariableOfAnotherModelIsNamed) {

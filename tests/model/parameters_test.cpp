@@ -5,9 +5,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::DoubleNear;
-using testing::Pointwise;
-
 template <class Solution>
 Doubles all_of(const Solution& solution) {
   Doubles all{solution.objective};
@@ -101,7 +98,7 @@ TEST(ModelSensitivity, APredictionIsRightToFirstOrderAndSavesIterations) {
   const Result second = cart.solve();
   EXPECT_FALSE(predicted.solved());
   EXPECT_THAT(all_of(predicted), Pointwise(DoubleNear(1e-4), all_of(second)));
-  EXPECT_THAT(all_of(first), testing::Not(Pointwise(DoubleNear(3e-3), all_of(second))));
+  EXPECT_THAT(all_of(first), Not(Pointwise(DoubleNear(3e-3), all_of(second))));
   Solver solver(cart.model.problem(), {.tolerance = 1e-12});
   solver.warm_start(predicted);
   EXPECT_LT(solver.solve().iterations, second.iterations);

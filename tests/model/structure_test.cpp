@@ -63,7 +63,7 @@ TEST(ModelStructure, FormulasThatDoubleAtEachStepStaySmall) {
   model.subject_to(sum == 1);
   model.subject_to(product == 1);
   // The second tends to the root of s = (s² - 1)/4 + 1, which is 1.
-  EXPECT_THAT(constraints_at(model.problem(), {0.5, 1}), testing::Pointwise(testing::DoubleNear(1e-12), {1.5, 1.0}));
+  EXPECT_THAT(constraints_at(model.problem(), {0.5, 1}), Pointwise(DoubleNear(1e-12), {1.5, 1.0}));
   expect_right_derivatives(model.problem(), {0.5, 1});
 }
 
@@ -82,7 +82,7 @@ TEST(ModelStructure, AFitThroughALongSimulationKeepsItsFewVariables) {
     misfit += h * pow(y - 3 * std::pow(1 - 2 * h, i), 2);
   }
   model.minimize(misfit);
-  EXPECT_THAT(solved(model.problem()).x, testing::Pointwise(testing::DoubleNear(1e-6), {3.0, 2.0}));
+  EXPECT_THAT(solved(model.problem()).x, Pointwise(DoubleNear(1e-6), {3.0, 2.0}));
   for (const double start : {3.0, 5.0})
     EXPECT_NEAR(values(path, {.x = {start, 2}}).back(), start * std::pow(1 - 2 * h, steps), 1e-9);
 }
@@ -102,7 +102,7 @@ TEST(ModelStructure, ASquareOfALongSumGetsAVariable) {
   EXPECT_EQ(problem.start.back(), 2);
   EXPECT_LE(entries(problem), 2 * many + 3);
   const Result result = solved(problem);
-  EXPECT_THAT(x.value(result), testing::Each(testing::DoubleNear(1.0 / (many + 1), 1e-8)));
+  EXPECT_THAT(x.value(result), Each(DoubleNear(1.0 / (many + 1), 1e-8)));
   EXPECT_NEAR(row.value(result), 1.0 / (many + 1), 1e-8);
   EXPECT_NEAR(cost.value(result), result.objective, 1e-6);
   EXPECT_THAT([&] { (void)model.variable({.name = "newer"}).value(result); }, fails_with("(newer)", "older"));
@@ -191,7 +191,7 @@ TEST(ModelStructure, AChainThroughManyVariablesIsCutIntoShortOnes) {
   EXPECT_LE(entries(chain(many)), 40 * many);
   const Problem problem = chain(150);
   EXPECT_GT(problem.start.size(), 150);
-  EXPECT_THAT(constraints_at(problem, problem.start), testing::Each(testing::DoubleNear(0, 1e-14)));
+  EXPECT_THAT(constraints_at(problem, problem.start), Each(DoubleNear(0, 1e-14)));
   expect_right_derivatives(problem, problem.start);
 }
 
@@ -230,8 +230,7 @@ TEST(ModelStructure, ADenseFitGetsNoVariables) {
     misfit += pow(dot(row, x) - sum(row), 2);
   }
   model.minimize(misfit);
-  EXPECT_THAT(solved(model.problem()).x,
-              testing::AllOf(testing::SizeIs(unknowns), testing::Each(testing::DoubleNear(1, 1e-8))));
+  EXPECT_THAT(solved(model.problem()).x, AllOf(testing::SizeIs(unknowns), Each(DoubleNear(1, 1e-8))));
 }
 
 }  // namespace

@@ -1,19 +1,13 @@
 // Every rank runs every test, and checks the result that it got.
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <stdexcept>
 
 #include "eipa/mpi.hpp"
 #include "support/formula.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
-
-using ::testing::DoubleNear;
-using ::testing::HasSubstr;
-using ::testing::Pointwise;
 
 int own_rank(MPI_Comm communicator = MPI_COMM_WORLD) {
   int rank = 0;
@@ -129,7 +123,7 @@ TEST(Mpi, PartsOfTheWorldSolveTheirOwnProblems) {
   MPI_Comm_split(MPI_COMM_WORLD, side, 0, &part);
   const Result result = mpi::solve(part, make_problem({5}, {}, [=](const Numbers& x) { return square(x[0] - side); }));
   MPI_Comm_free(&part);
-  EXPECT_THAT(result.x, testing::ElementsAre(DoubleNear(side, 1e-8)));
+  EXPECT_THAT(result.x, ElementsAre(DoubleNear(side, 1e-8)));
   EXPECT_THAT(mpi::solve(part, hs71()).message, HasSubstr("null"));
 }
 

@@ -1,18 +1,12 @@
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <numeric>
 
 #include "support/formula.hpp"
 #include "support/promises.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
 
-using ::testing::DoubleNear;
-using ::testing::HasSubstr;
-using ::testing::IsEmpty;
-using ::testing::Pointwise;
 using Kind = DerivativeError::Kind;
 
 /// Minimise ½|x|² + (Σx)²/2n - Σx with x[2k]·x[2k+1] = 1 and x >= 0. Every entry of the Hessian is nonzero.
@@ -55,8 +49,8 @@ TEST(HessianProducts, SolveAProblemWhoseHessianIsDense) {
 #endif
   const Result result = solve(dense_hessian_problem(n));
   ASSERT_EQ(result.status, Status::solved) << result.message;
-  EXPECT_THAT(result.x, ::testing::Each(DoubleNear(1, 1e-6)));
-  EXPECT_THAT(result.y, ::testing::Each(DoubleNear(-1, 1e-6)));
+  EXPECT_THAT(result.x, Each(DoubleNear(1, 1e-6)));
+  EXPECT_THAT(result.y, Each(DoubleNear(-1, 1e-6)));
   EXPECT_EQ(result.step, Step::sparse_qr);
   EXPECT_EQ(result.cholmod_factorizations, 0);
   EXPECT_GT(result.curvature.value_or(0), 0);
@@ -175,9 +169,8 @@ TEST(DerivativeCheck, PassesRightDerivatives) {
 
 auto is_error(Kind kind, Index row, Index column, bool missing) {
   using ::testing::Field;
-  return ::testing::ElementsAre(::testing::AllOf(Field(&DerivativeError::kind, kind), Field(&DerivativeError::row, row),
-                                                 Field(&DerivativeError::column, column),
-                                                 Field(&DerivativeError::missing, missing)));
+  return ElementsAre(AllOf(Field(&DerivativeError::kind, kind), Field(&DerivativeError::row, row),
+                           Field(&DerivativeError::column, column), Field(&DerivativeError::missing, missing)));
 }
 
 TEST(DerivativeCheck, NamesAWrongGradientEntry) {

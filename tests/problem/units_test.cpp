@@ -1,8 +1,5 @@
 // A change of units changes no verdict and no answer.
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <algorithm>
 #include <filesystem>
 #include <random>
@@ -10,11 +7,11 @@
 #include "eipa/sif.hpp"
 #include "support/formula.hpp"
 #include "support/promises.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
 
-using ::testing::HasSubstr;
 using Values = std::vector<double>;
 using X = const Numbers&;
 

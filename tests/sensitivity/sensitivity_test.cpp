@@ -4,9 +4,6 @@
 namespace eipa::test {
 namespace {
 
-using testing::DoubleNear;
-using testing::Pointwise;
-
 /// Minimise a·x0² + x1² subject to x0·x1 >= b. The optimum has x0⁴ = b²/a, x1 = b/x0, f = 2b√a and y = -2√a.
 struct Hyperbola {
   [[nodiscard]] Problem problem(bool by_products) const {
@@ -47,7 +44,7 @@ TEST(Sensitivity, AHandWrittenProblemHasTheDerivedSlopes) {
                 Pointwise(DoubleNear(1e-6), {8.0, 0.25, 1.0, 0.0, 1.0}));
     const ProblemChange of_x1 = sensitivity.reverse({.x = {0, 1}});
     EXPECT_NEAR(of_x1.constraint_bounds[0], 1, 1e-6);
-    EXPECT_THAT(of_x1.variable_bounds, testing::ElementsAre(0, 0));
+    EXPECT_THAT(of_x1.variable_bounds, ElementsAre(0, 0));
     // Z = (1, -4)/√17, and Z'HZ = (32 + 64 + 32)/17.
     EXPECT_THAT(sensitivity.inverse_reduced_hessian({{0, 0}, {1, 0}, {1, 1}}),
                 Pointwise(DoubleNear(1e-7), {1.0 / 128, -4.0 / 128, 16.0 / 128}));

@@ -1,15 +1,8 @@
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include "support/formula.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
-
-using ::testing::Contains;
-using ::testing::ContainsRegex;
-using ::testing::HasSubstr;
-using ::testing::Optional;
 
 TEST(Api, SumsRepeatedEntriesAndTakesEitherTriangle) {
   // x² + xy + y² - 3x has its minimum at (2, -1), which Newton's method reaches in one step.

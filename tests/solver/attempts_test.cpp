@@ -1,12 +1,9 @@
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include "support/formula.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
 
-using ::testing::HasSubstr;
 using X = const Numbers&;
 
 // The row is linear, and moves out of reach once the start has been found feasible.
@@ -41,7 +38,7 @@ TEST(Restarts, TheLimitBoundsTheAttemptsWarmOrCold) {
   EXPECT_FALSE(first.solved());
   EXPECT_EQ(first.x.size(), 1);
   EXPECT_THAT(first.message, HasSubstr("attempt_limit"));
-  EXPECT_THAT(solve(hs71(), {.attempt_limit = 1}).message, ::testing::Not(HasSubstr("attempt_limit")));
+  EXPECT_THAT(solve(hs71(), {.attempt_limit = 1}).message, Not(HasSubstr("attempt_limit")));
   for (const Multipliers& multipliers : {Multipliers{}, Multipliers{.y = {1}}}) {
     problem.start_multipliers = multipliers;
     const Index needed = solve(problem).attempts;

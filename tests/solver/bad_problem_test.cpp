@@ -1,16 +1,12 @@
 // A problem that breaks a rule, or a callback that throws, gives a status and a message that says where.
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <stdexcept>
 
 #include "support/formula.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
-
-using ::testing::HasSubstr;
 
 TEST(BadProblem, IsRefusedWithTheIndexBeforeAnyCallbackRuns) {
   static const double nan = std::nan("");

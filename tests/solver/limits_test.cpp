@@ -1,18 +1,15 @@
 // Limits are read inside the set-up and the factorisations, each on its own clock.
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <chrono>
 #include <cmath>
 #include <eipa/eipa.hpp>
 #include <random>
 #include <thread>
 
+#include "support/testing.hpp"
+
 namespace eipa::test {
 namespace {
-
-using testing::HasSubstr;
 
 /// Ships from k sources to k sinks at the cost Σ (x - c)². One of the balances follows from the others.
 Problem transport(int k) {

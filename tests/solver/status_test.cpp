@@ -1,8 +1,5 @@
 // What each status guarantees, on small problems whose answers are derived in the comments.
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <algorithm>
 #include <array>
 #include <atomic>
@@ -10,22 +7,13 @@
 
 #include "support/formula.hpp"
 #include "support/promises.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
 
-using ::testing::AllOf;
-using ::testing::DoubleNear;
 using ::testing::Gt;
-using ::testing::HasSubstr;
-using ::testing::Not;
-using ::testing::Optional;
-using ::testing::Pointwise;
 using X = const Numbers&;
-
-auto is_near(const std::vector<double>& expected, double tolerance = 1e-6) {
-  return Pointwise(DoubleNear(tolerance), expected);
-}
 
 Number x0(X x) { return x[0]; }
 Number sum(X x) { return x[0] + x[1]; }

@@ -1,17 +1,10 @@
 // The options that move the start or the end of a run, and what an iteration reports of its step.
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include "support/formula.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
-
-using ::testing::DoubleNear;
-using ::testing::Each;
-using ::testing::ElementsAre;
-using ::testing::HasSubstr;
 
 TEST(FinalBarrier, EndsOnTheCentralPath) {
   // c·x - mu·log(x) is least at mu / c.

@@ -1,14 +1,10 @@
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <numbers>
 
 #include "support/formula.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
-
-using ::testing::HasSubstr;
 
 TEST(WarmStart, TakesFewerIterationsAfterASmallChange) {
   for (const double state : {1.01, 0.99}) {

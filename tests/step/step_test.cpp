@@ -1,11 +1,9 @@
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include "linalg/capacity.hpp"
 #include "step/choice.hpp"
 #include "step/extended_step.hpp"
 #include "step/null_space.hpp"
 #include "support/random_system.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
@@ -168,8 +166,7 @@ TEST(ExtendedStep, LanczosOnTheInverseTellsHowMuchOfTheShiftWasNeeded) {
   EXPECT_FALSE(solver.needed_share_of_shift());
   ASSERT_EQ(solver.solve({random.g, random.h, -1.25 * lowest}, step).kind, StepOutcome::solved);
   const auto factorizations = context.counts.cholmod_factorizations;
-  EXPECT_THAT(solver.needed_share_of_shift(),
-              ::testing::Optional(::testing::AllOf(::testing::Gt(0.75), ::testing::Lt(0.8 + 1e-6))));
+  EXPECT_THAT(solver.needed_share_of_shift(), Optional(AllOf(::testing::Gt(0.75), ::testing::Lt(0.8 + 1e-6))));
   ASSERT_EQ(solver.solve({random.g, random.h, -1.25 * lowest}, step).kind, StepOutcome::solved);
   EXPECT_EQ(context.counts.cholmod_factorizations, factorizations) << "the factor serves both";
 }
@@ -180,7 +177,7 @@ TEST(Step, DenseQrRefusesASizeThatWouldNotFit) {
   const ScaledSystem system(jacobian, hessian);
   Context context;
   EXPECT_THAT([&] { make_step_solver(Step::dense_qr, system, context); },
-              ::testing::ThrowsMessage<TooLarge>(::testing::HasSubstr("for 5000000 variables")));
+              ThrowsMessage<TooLarge>(HasSubstr("for 5000000 variables")));
 }
 
 // Variables that are each in a fifth of the rows are too sparse to be kept apart, and fill R.

@@ -1,14 +1,12 @@
 #pragma once
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <vector>
 
 #include "eipa/model.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 
@@ -119,7 +117,7 @@ inline void expect_right_derivatives(const Problem& problem, const Doubles& x) {
 /// Matches a callable that throws this error, with all of these words.
 template <class Error = ModelError, class... Words>
 auto fails_with(Words... words) {
-  return testing::ThrowsMessage<Error>(testing::AllOf(testing::HasSubstr(words)...));
+  return ThrowsMessage<Error>(AllOf(HasSubstr(words)...));
 }
 
 }  // namespace eipa::test

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <gtest/gtest.h>
 #include <unistd.h>
 #include <zlib.h>
 
@@ -11,6 +10,8 @@
 #include <sstream>
 #include <string>
 #include <string_view>
+
+#include "support/testing.hpp"
 
 namespace eipa::test {
 

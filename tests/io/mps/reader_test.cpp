@@ -1,6 +1,4 @@
 #include <fmt/format.h>
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
 
 #include <algorithm>
 #include <string>
@@ -13,11 +11,6 @@ namespace eipa::sif {
 namespace {
 
 using namespace test;
-using testing::ElementsAre;
-using testing::FieldsAre;
-using testing::HasSubstr;
-using testing::IsEmpty;
-using testing::ThrowsMessage;
 
 /// A semicolon ends a line.
 Model read_mps(std::string text) {
@@ -47,7 +40,7 @@ TEST(MpsFormat, ReadsFixedFormatWithBlanksInNames) {
   EXPECT_THAT(problem.constraint_bounds, ElementsAre(FieldsAre(100, 100), FieldsAre(18, 22), FieldsAre(-inf, 6)));
   const Doubles x{20, 25, 55};
   EXPECT_EQ(problem.objective(x), 2550);
-  EXPECT_THAT(constraints_at(problem, x), testing::Pointwise(testing::DoubleEq(), Doubles{100, 18, 5}));
+  EXPECT_THAT(constraints_at(problem, x), Pointwise(testing::DoubleEq(), Doubles{100, 18, 5}));
   EXPECT_THAT(problem.hessian.pattern, IsEmpty());
 }
 
@@ -166,7 +159,7 @@ TEST(MpsBounds, FollowTheirTypes) {
     const Model model = read_mps(with("BOUNDS; " + lines));
     EXPECT_THAT(model.problem.variable_bounds, ElementsAre(FieldsAre(lower, upper), FieldsAre(0, inf)));
     ASSERT_EQ(model.notices.size(), notice.empty() ? 0U : 1U);
-    EXPECT_THAT(model.notices, testing::Each(HasSubstr(notice)));
+    EXPECT_THAT(model.notices, Each(HasSubstr(notice)));
   }
 }
 

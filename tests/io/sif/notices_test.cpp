@@ -1,6 +1,4 @@
 // Whatever the SIF reader leaves out gets a notice with its line, and nothing else gets one.
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
 
 #include "io/sif/sketch.hpp"
 
@@ -8,10 +6,6 @@ namespace eipa::sif {
 namespace {
 
 using namespace test;
-using testing::ElementsAre;
-using testing::EndsWith;
-using testing::HasSubstr;
-using testing::IsEmpty;
 
 /// The cards start on line 8.
 std::string after_groups(const std::string& cards) {

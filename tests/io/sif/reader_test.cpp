@@ -1,6 +1,3 @@
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <atomic>
 #include <cmath>
 #include <thread>
@@ -13,12 +10,6 @@ namespace eipa::sif {
 namespace {
 
 using namespace test;
-using testing::AllOf;
-using testing::Contains;
-using testing::ElementsAre;
-using testing::FieldsAre;
-using testing::HasSubstr;
-using testing::IsEmpty;
 
 double value_of(const std::string& expression) {
   return read_sketch(one_element("F|||" + expression)).problem.objective(Doubles{2, 3});
@@ -136,8 +127,7 @@ TEST(SifData, ComparesTwelveColumnsOfAKeyword) {
 TEST(SifData, ReadsGzip) {
   EXPECT_THAT(read(TemporaryFile(".SIF.gz", gzip(lay_out(sized))).path).problem.start, ElementsAre(0.5, 0.5, 0.5));
   const TemporaryFile cut(".SIF.gz", gzip(lay_out(sized)).substr(0, 40));
-  EXPECT_THAT([&] { (void)read(cut.path); },
-              testing::ThrowsMessage<ReadError>(cut.path + ": the gzip data is cut short"));
+  EXPECT_THAT([&] { (void)read(cut.path); }, ThrowsMessage<ReadError>(cut.path + ": the gzip data is cut short"));
 }
 
 TEST(SifExpressions, FollowFortran) {
@@ -302,15 +292,14 @@ TEST(SifErrors, PointBackToAShiftedCard) {
   EXPECT_THAT(
       error_of("NAME;VARIABLES;   X1;BOUNDS;LO|SET|X1|1.0;ENDATA"),
       AllOf(HasSubstr(":5: expected a declared variable"), HasSubstr("line 3, where the columns seem shifted")));
-  EXPECT_THAT(error_of("NAME;VARIABLES;|X2;BOUNDS;LO|SET|X1|1.0;ENDATA"), testing::EndsWith("found 'X1'"));
+  EXPECT_THAT(error_of("NAME;VARIABLES;|X2;BOUNDS;LO|SET|X1|1.0;ENDATA"), EndsWith("found 'X1'"));
 }
 
 TEST(SifErrors, BlameNoCorrectCard) {
-  EXPECT_THAT(error_of(one_element("F|||W * X;F+|||+ 2.0 * X * X + 3.0 * Y")), testing::EndsWith("found 'W'"));
+  EXPECT_THAT(error_of(one_element("F|||W * X;F+|||+ 2.0 * X * X + 3.0 * Y")), EndsWith("found 'W'"));
   EXPECT_THAT(error_of(one_element("A|POS||X .GT. 0.0;E|POS|V|2.0 * X * X + 3.0 * Y;F|||W", "TEMPORARIES;L|POS;R|V;")),
-              testing::EndsWith("found 'W'"));
-  EXPECT_THAT(error_of("NAME;RE|A||0.3333333333333;VARIABLES;|X2;BOUNDS;LO|SET|X1|1.0;ENDATA"),
-              testing::EndsWith("found 'X1'"));
+              EndsWith("found 'W'"));
+  EXPECT_THAT(error_of("NAME;RE|A||0.3333333333333;VARIABLES;|X2;BOUNDS;LO|SET|X1|1.0;ENDATA"), EndsWith("found 'X1'"));
 }
 
 TEST(SifErrors, TextOutsideItsFieldGetsANotice) {

@@ -1,8 +1,5 @@
 // The team, and the kernels that it shares. They must give the same bits on any number of threads.
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <algorithm>
 #include <atomic>
 #include <latch>
@@ -13,11 +10,10 @@
 #include "linalg/sparse_ldl.hpp"
 #include "linalg/spqr.hpp"
 #include "support/grid.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
-
-using ::testing::Each;
 
 TEST(Team, RunsEachTaskOnce) {
   Team team;
@@ -107,7 +103,7 @@ TEST(Threads, TheQrIsTheSameOnAnyNumber) {
     const auto outcome = [&](int threads) {
       team.resize(threads);
       qr->factorize(values, 1e-9);
-      EXPECT_THAT(qr->dependent_columns(), ::testing::Contains(700));
+      EXPECT_THAT(qr->dependent_columns(), Contains(700));
       Vector x = waves(pattern.rows);
       qr->apply_transposed(x.data());
       std::vector<double> numbers;

@@ -1,14 +1,12 @@
 // Solves repeat bit for bit, alone or side by side. `./dev threads` runs this file under ThreadSanitizer.
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-
 #include <chrono>
 #include <filesystem>
 #include <latch>
 #include <thread>
 
 #include "support/formula.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
