@@ -3,7 +3,7 @@
 #include "linalg/krylov.hpp"
 #include "linalg/lanczos.hpp"
 #include "linalg/sparse_ldl.hpp"
-#include "support/random_system.hpp"
+#include "support/patterns.hpp"
 #include "support/testing.hpp"
 
 namespace eipa::test {

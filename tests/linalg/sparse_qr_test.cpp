@@ -6,7 +6,7 @@
 
 #include "linalg/spqr.hpp"
 #include "linalg/thin_qr.hpp"
-#include "support/random_system.hpp"
+#include "support/patterns.hpp"
 
 namespace eipa::test {
 namespace {

@@ -2,7 +2,7 @@
 #include "step/choice.hpp"
 #include "step/extended_step.hpp"
 #include "step/null_space.hpp"
-#include "support/random_system.hpp"
+#include "step/random_system.hpp"
 #include "support/testing.hpp"
 
 namespace eipa::test {

@@ -9,7 +9,7 @@
 
 #include "linalg/sparse_ldl.hpp"
 #include "linalg/spqr.hpp"
-#include "support/grid.hpp"
+#include "support/patterns.hpp"
 #include "support/testing.hpp"
 
 namespace eipa::test {

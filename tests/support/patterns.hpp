@@ -22,4 +22,20 @@ inline Pattern grid(int length, int width, int height, bool is_lower = true) {
   return assemble(n, n, positions).pattern;
 }
 
+/// The entries of a matrix that are not zero. Of a symmetric one, the lower triangle and the whole diagonal.
+inline void compress(const Matrix& dense, bool symmetric, Pattern& pattern, Vector& values) {
+  pattern = {
+      .rows = static_cast<int>(dense.rows()), .columns = static_cast<int>(dense.cols()), .start = {0}, .row = {}};
+  std::vector<double> entries;
+  for (int j = 0; j < pattern.columns; ++j) {
+    for (int i = symmetric ? j : 0; i < pattern.rows; ++i) {
+      if (dense(i, j) == 0 && !(symmetric && i == j)) continue;
+      pattern.row.push_back(i);
+      entries.push_back(dense(i, j));
+    }
+    pattern.start.push_back(static_cast<int>(entries.size()));
+  }
+  values = Eigen::Map<const Eigen::VectorXd>(entries.data(), std::ssize(entries));
+}
+
 }  // namespace eipa::test

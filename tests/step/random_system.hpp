@@ -1,27 +1,44 @@
-#include "support/random_system.hpp"
+#pragma once
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/QR>
 #include <random>
+#include <string>
+
+#include "step/step_solver.hpp"
+#include "support/patterns.hpp"
 
 namespace eipa::test {
 
-void compress(const Matrix& dense, bool symmetric, Pattern& pattern, Vector& values) {
-  pattern = {
-      .rows = static_cast<int>(dense.rows()), .columns = static_cast<int>(dense.cols()), .start = {0}, .row = {}};
-  std::vector<double> entries;
-  for (int j = 0; j < pattern.columns; ++j) {
-    for (int i = symmetric ? j : 0; i < pattern.rows; ++i) {
-      if (dense(i, j) == 0 && !(symmetric && i == j)) continue;
-      pattern.row.push_back(i);
-      entries.push_back(dense(i, j));
-    }
-    pattern.start.push_back(static_cast<int>(entries.size()));
-  }
-  values = Eigen::Map<const Eigen::VectorXd>(entries.data(), std::ssize(entries));
-}
+struct Shape {
+  std::string name;
+  int n = 0;
+  int m = 0;
+  int dependent = 0;           ///< Columns of A that are sums of two others.
+  int dense = 0;               ///< Variables that occur in every constraint.
+  int dense_only = 0;          ///< Columns that differ from another in the dense variables alone.
+  double lowest_diagonal = 4;  ///< Below about 1 the Hessian is indefinite.
+};
 
-RandomSystem::RandomSystem(const Shape& shape, unsigned seed)
+/// A seeded sparse Newton system with a consistent right-hand side, and the same matrices in full.
+struct RandomSystem {
+  RandomSystem(const Shape& shape, unsigned seed);
+
+  Matrix a;
+  Matrix hessian;
+  Pattern jacobian_pattern;
+  Pattern hessian_pattern;
+  ScaledSystem system{jacobian_pattern, hessian_pattern};
+  Vector g;
+  Vector h;
+  int rank = 0;
+
+  /// An orthonormal basis of the null space of A', from Eigen's pivoted QR, which the library does not use.
+  [[nodiscard]] Matrix null_space() const;
+  [[nodiscard]] double smallest_reduced_eigenvalue() const;
+};
+
+inline RandomSystem::RandomSystem(const Shape& shape, unsigned seed)
     : a(Matrix::Zero(shape.n, shape.m)),
       hessian(Matrix::Zero(shape.n, shape.n)),
       rank(std::min(shape.n, shape.m - shape.dependent)) {
@@ -58,13 +75,13 @@ RandomSystem::RandomSystem(const Shape& shape, unsigned seed)
   h = a.transpose() * Vector(Vector::NullaryExpr(shape.n, number));
 }
 
-Matrix RandomSystem::null_space() const {
+inline Matrix RandomSystem::null_space() const {
   if (a.cols() == 0) return Matrix::Identity(a.rows(), a.rows());
   const Matrix q = a.colPivHouseholderQr().householderQ();
   return q.rightCols(a.rows() - rank);
 }
 
-double RandomSystem::smallest_reduced_eigenvalue() const {
+inline double RandomSystem::smallest_reduced_eigenvalue() const {
   const Matrix z = null_space();
   const Matrix reduced = z.transpose() * hessian * z;
   return Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(reduced, Eigen::EigenvaluesOnly).eigenvalues()[0];
