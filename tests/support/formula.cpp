@@ -5,10 +5,12 @@
 namespace eipa::test {
 namespace {
 
-Number evaluate(const Formula& formula, In x, Index first = -1, Index second = -1) {
-  Numbers seeded;
-  for (Index j = 0; j < std::ssize(x); ++j) seeded.emplace_back(x[j], j == first ? 1 : 0, j == second ? 1 : 0);
-  return formula ? formula(seeded) : Number();
+/// The point, with derivatives along the variables `first` and `second`.
+Numbers seeded(In x, Index first = -1, Index second = -1) {
+  Numbers numbers(x.begin(), x.end());
+  if (first >= 0) numbers[first].a = 1;
+  if (second >= 0) numbers[second].b = 1;
+  return numbers;
 }
 
 }  // namespace
@@ -25,25 +27,27 @@ Problem make_problem(std::vector<double> start, std::vector<Bounds> bounds, cons
     for (Index j = 0; j <= i; ++j) problem.hessian.pattern.push_back({i, j});
   }
   if (objective) {
-    problem.objective = [=](In x) { return evaluate(objective, x).value; };
+    problem.objective = [=](In x) { return objective(seeded(x)).value; };
     problem.gradient = [=](In x, Out gradient) {
-      for (Index j = 0; j < n; ++j) gradient[j] = evaluate(objective, x, j).a;
+      for (Index j = 0; j < n; ++j) gradient[j] = objective(seeded(x, j)).a;
     };
   }
   problem.constraints = [=](In x, Out values) {
-    for (std::size_t i = 0; i < rows.size(); ++i) values[i] = evaluate(rows[i].value, x).value;
+    const Numbers at = seeded(x);
+    for (std::size_t i = 0; i < rows.size(); ++i) values[i] = rows[i].value(at).value;
   };
   if (rows.empty()) problem.constraints = NoConstraints{};
-  problem.jacobian.values = [=, pattern = problem.jacobian.pattern](In x, Out values) {
-    for (std::size_t k = 0; k < pattern.size(); ++k) {
-      values[k] = evaluate(rows[pattern[k].row].value, x, pattern[k].column).a;
+  problem.jacobian.values = [=](In x, Out values) {
+    for (Index j = 0; j < n; ++j) {
+      const Numbers at = seeded(x, j);
+      for (std::size_t i = 0; i < rows.size(); ++i) values[i * n + j] = rows[i].value(at).a;
     }
   };
   problem.hessian.values = [=, pattern = problem.hessian.pattern](In x, double weight, In y, Out values) {
     for (std::size_t k = 0; k < pattern.size(); ++k) {
-      const auto [first, second] = pattern[k];
-      values[k] = weight * evaluate(objective, x, first, second).ab;
-      for (std::size_t i = 0; i < rows.size(); ++i) values[k] += y[i] * evaluate(rows[i].value, x, first, second).ab;
+      const Numbers at = seeded(x, pattern[k].row, pattern[k].column);
+      values[k] = weight * (objective ? objective(at).ab : 0);
+      for (std::size_t i = 0; i < rows.size(); ++i) values[k] += y[i] * rows[i].value(at).ab;
     }
   };
   return problem;
