@@ -31,6 +31,9 @@ Outcome run_in_shell(const std::string& script, std::vector<std::string> argumen
   return ChildProcess("/bin/sh", std::move(arguments)).wait();
 }
 
+/// Enough for a solve to outlast the signals that a test sends.
+constexpr int long_steps = full_or_small(20'000, 3000);
+
 class Keeping : public FolderTest {
  protected:
   [[nodiscard]] std::string out() const { return path("out.json"); }
@@ -40,7 +43,7 @@ class Keeping : public FolderTest {
     return out();
   }
   [[nodiscard]] std::vector<std::string> long_solve() const {
-    return {"solve", oscillator, "-p", "N=20000", "--solution", out()};
+    return {"solve", oscillator, "-p", "N=" + std::to_string(long_steps), "--solution", out()};
   }
   [[nodiscard]] std::ptrdiff_t files() const { return std::distance(fs::directory_iterator(path("")), {}); }
 };
@@ -137,14 +140,14 @@ TEST_F(Keeping, ASignalEndsTheRunWithTheBestPoint) {
     child.send(signal);
     EXPECT_EQ(child.wait().exit_code, 1);
     EXPECT_EQ(stored()["status"], "stopped");
-    EXPECT_EQ(stored()["x"].size(), 60003U);
+    EXPECT_EQ(stored()["x"].size(), 3 * (long_steps + 1));
   }
 }
 
 TEST_F(Keeping, SoDoesAClosedPipe) {
   std::signal(SIGPIPE, SIG_DFL);
   run_in_shell(R"("$0" "$@" | head -n 2)", long_solve());
-  EXPECT_EQ(stored()["x"].size(), 60003U);
+  EXPECT_EQ(stored()["x"].size(), 3 * (long_steps + 1));
 }
 
 TEST_F(Keeping, AKilledRunGoesOnFromItsLastRenewal) {

@@ -55,7 +55,7 @@ TEST(Dissection, OrdersEveryNodeOnceOnGraphsOfAnyShape) {
   Team alone;
   Team three;
   three.resize(3);
-  for (const int nodes : {1, 2, 210, 900}) {
+  for (const int nodes : {1, 2, 210, full_or_small(900, 420)}) {
     for (const int edges : {0, nodes / 2, 2 * nodes, 60 * nodes}) {
       for (const int hubs : {0, 1, 20}) {
         SCOPED_TRACE(testing::Message() << nodes << " nodes, " << edges << " edges, " << hubs << " hubs");

@@ -141,7 +141,7 @@ TEST(ModelDerivatives, APowerOfWhatStaysZeroIsFlat) {
 }
 
 TEST(ModelDerivatives, RandomFormulasAgreeWithDifferencesAndHaveNoStructuralZero) {
-  for (unsigned seed = 1; seed <= 300 && !HasFailure(); ++seed) {
+  for (unsigned seed = 1; seed <= full_or_small(300, 30) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     const int n = 2 + static_cast<int>(seed % 11);
     const int steps = 1 + static_cast<int>(seed * 7 % 60);

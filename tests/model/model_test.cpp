@@ -151,7 +151,7 @@ TEST(ModelThreads, SolveOneProblemAtOnce) {
 
 TEST(Model, AChainOfShortLinksHangsAsACatenaryAndHasNoApex) {
   // A length of 2·sinh(1) over a span of 2 sags by cosh(1) - 1.
-  constexpr int n = 2000;
+  constexpr int n = full_or_small(2000, 400);
   Model model;
   const auto p = model.variables({n + 1, 2});
   Expression height = 0;

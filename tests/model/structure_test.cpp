@@ -16,9 +16,9 @@ Result solved(const Problem& problem) {
 }
 
 TEST(ModelStructure, TheFamiliesReachTheOptimaOfTheirFiles) {
-  for (const auto& [name, build, size] : {std::tuple{"VANDERPOL", &families::vanderpol, 300},
-                                          {"PURSUIT", &families::pursuit, 300},
-                                          {"SEMILINEAR", &families::semilinear, 20}}) {
+  for (const auto& [name, build, size] : {std::tuple{"VANDERPOL", &families::vanderpol, full_or_small(300, 30)},
+                                          {"PURSUIT", &families::pursuit, full_or_small(300, 30)},
+                                          {"SEMILINEAR", &families::semilinear, full_or_small(20, 8)}}) {
     const Problem file =
         sif::read(std::string(EIPA_SOURCE_DIR "/data/") + name + ".SIF", {{{"N", std::to_string(size)}}}).problem;
     const Problem model = build(size);
@@ -31,7 +31,7 @@ TEST(ModelStructure, TheFamiliesReachTheOptimaOfTheirFiles) {
 }
 
 TEST(ModelStructure, AChainAMillionDeepNeedsNoStack) {
-  constexpr int depth = 1'000'000;
+  constexpr int depth = full_or_small(1'000'000, 100'000);
   Model model;
   const auto x = model.variables(2);
   Expression state = x[0];
@@ -69,7 +69,7 @@ TEST(ModelStructure, FormulasThatDoubleAtEachStepStaySmall) {
 
 TEST(ModelStructure, AFitThroughALongSimulationKeepsItsFewVariables) {
   // Euler's steps of y' = -k·y give y0·(1 - k·h)^i.
-  constexpr int steps = 20'000;
+  constexpr int steps = full_or_small(20'000, 1000);
   constexpr double h = 1.0 / steps;
   Model model;
   const auto first = model.variable({.start = 1});
@@ -87,7 +87,7 @@ TEST(ModelStructure, AFitThroughALongSimulationKeepsItsFewVariables) {
     EXPECT_NEAR(values(path, {.x = {start, 2}}).back(), start * std::pow(1 - 2 * h, steps), 1e-9);
 }
 
-constexpr int many = 3000;
+constexpr int many = full_or_small(3000, 300);
 
 TEST(ModelStructure, ASquareOfALongSumGetsAVariable) {
   // By symmetry each x is t, with n·(t - 1)² + (n·t)² least at t = 1/(n + 1).
@@ -134,7 +134,7 @@ TEST(ModelStructure, OtherFunctionsOfLongSumsSolveWithoutADenseHessian) {
 
 TEST(ModelStructure, AnExtraVariableDoesNotInflateTheSizesOfItsTerms) {
   // The least free energy of a mixture is at amounts in proportion to exp(-potential).
-  constexpr int species = 5000;
+  constexpr int species = full_or_small(5000, 300);
   for (const double start : {0.0, 1.0}) {
     Model model;
     const auto x = model.variables(species, {.lower = 0, .start = start});
@@ -167,7 +167,7 @@ TEST(ModelStructure, AMeanInEveryRowAndRunningTotalsStaySparse) {
 
 TEST(ModelStructure, SharedSumsOfCallsOrOfNumbersAreNotOpenedForEachRow) {
   const Function square({.value = [](In a) { return a[0] * a[0]; }, .gradient = [](In a, Out g) { g[0] = 2 * a[0]; }});
-  constexpr int steps = 200'000;
+  constexpr int steps = full_or_small(200'000, 2000);
   Model model;
   const auto x = model.variables(2);
   Expression smoothed = 0;

@@ -42,12 +42,7 @@ Problem dense_hessian_problem(Index n) {
 }
 
 TEST(HessianProducts, SolveAProblemWhoseHessianIsDense) {
-#ifdef NDEBUG
-  const Index n = 100'000;
-#else
-  const Index n = 200;
-#endif
-  const Result result = solve(dense_hessian_problem(n));
+  const Result result = solve(dense_hessian_problem(full_or_small(100'000, 200)));
   ASSERT_EQ(result.status, Status::solved) << result.message;
   EXPECT_THAT(result.x, Each(DoubleNear(1, 1e-6)));
   EXPECT_THAT(result.y, Each(DoubleNear(-1, 1e-6)));

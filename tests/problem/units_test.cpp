@@ -104,7 +104,7 @@ TEST(Units, ChangeNeitherTheVerdictNorTheAnswer) {
   for (const Problem& problem : our_problems()) {
     const Result plain = solve(problem);
     ASSERT_TRUE(plain.solved()) << plain.message;
-    for (int trial = 0; trial < 4; ++trial) {
+    for (int trial = 0; trial < full_or_small(4, 1); ++trial) {
       SCOPED_TRACE(testing::Message() << "seed " << ++seed);
       const ChangeOfUnits units(problem, 4, seed);
       const Result result = solve(units.of(problem));

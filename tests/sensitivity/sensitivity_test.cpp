@@ -66,7 +66,8 @@ TEST(Sensitivity, AFixedVariableServesAsAParameterAndAVertexFollowsItsBounds) {
 }
 
 TEST(Sensitivity, FineMeshesWithManyActiveBoundsAreRegular) {
-  for (Problem problem : {families::vanderpol(2000), families::pursuit(1000), families::semilinear(30)}) {
+  for (Problem problem : {families::vanderpol(full_or_small(2000, 100)), families::pursuit(full_or_small(1000, 50)),
+                          families::semilinear(full_or_small(30, 8))}) {
     const Doubles moves(problem.constraint_bounds.size(), 1e-3);
     const Doubles slopes = Sensitivity(problem, solve(problem)).forward({.constraint_bounds = moves}).x;
     const auto solution = [&](double step) {
@@ -81,7 +82,7 @@ TEST(Sensitivity, FineMeshesWithManyActiveBoundsAreRegular) {
 
 TEST(Sensitivity, AnIllConditionedSolutionIsImprovedRatherThanRefused) {
   // Each x is t = 2^(1/n), and the Hessian of the Lagrangian is 1/t on the directions that keep the product.
-  constexpr int n = 5000;
+  constexpr int n = full_or_small(5000, 500);
   Model model;
   const auto x = model.variables(n, {.lower = 0.1, .start = 1});
   Expression product = 1;

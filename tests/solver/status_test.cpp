@@ -100,7 +100,7 @@ TEST_P(Statuses, ALinearProgramIsUnboundedUnlessARowEndsItsRay) {
     };
   };
   const Numbers feasible{1, -2, 0.5, 1.5, -1, 2};
-  for (int trial = 0; trial < 20; ++trial) {
+  for (int trial = 0; trial < full_or_small(20, 4); ++trial) {
     SCOPED_TRACE(trial);
     const std::vector<Bounds> bounds{{}, trial % 2 == 0 ? Bounds{} : Bounds{-3, inf}, {0, 1}, {1, 3}, {-2, 0}, {1, 4}};
     std::vector<Row> rows;

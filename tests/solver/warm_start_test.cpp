@@ -48,7 +48,7 @@ Problem integrator(double state, double target, bool is_state_fixed) {
 
 TEST(WarmStart, AControllerAtRestAnswersADisturbance) {
   for (const bool is_fixed : {false, true}) {
-    for (double rest = 1e-4; rest > 1e-25; rest /= 10) {
+    for (double rest = 1e-4; rest > 1e-25; rest /= full_or_small(10, 10'000'000)) {
       const Result settled = solve(integrator(rest, 0, is_fixed));
       for (const auto& [state, target] : {std::pair(1.0, 0.0), std::pair(rest, 1.0)}) {
         Solver solver(integrator(state, target, is_fixed));

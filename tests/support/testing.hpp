@@ -29,4 +29,13 @@ inline auto is_near(const std::vector<double>& expected, double tolerance = 1e-6
   return Pointwise(DoubleNear(tolerance), expected);
 }
 
+/// A size or a count. Unoptimised builds, such as the sanitizers', take a smaller one that reaches the same code.
+constexpr int full_or_small([[maybe_unused]] int full, [[maybe_unused]] int small) {
+#ifdef NDEBUG
+  return full;
+#else
+  return small;
+#endif
+}
+
 }  // namespace eipa::test

@@ -294,7 +294,7 @@ TEST(MpsErrors, NameWhatCannotBeSolved) {
 
 // Work of the order of n for each section or row would take minutes here.
 TEST(MpsSize, ManyQuadraticRowsAreReadInOnePass) {
-  constexpr int n = 100'000;
+  constexpr int n = full_or_small(100'000, 1000);
   std::string rows = "ROWS; N C;";
   std::string columns = "COLUMNS;";
   std::string squares;

@@ -214,7 +214,8 @@ TEST(SifThreads, ThatCallAtOnceGetTheSameBits) {
   std::vector<std::jthread> threads;
   for (std::size_t k = 0; k < points.size(); ++k) {
     threads.emplace_back([&, k, copy = problem] {
-      for (int round = 0; round < 200; ++round) differences += hessian_values(copy, points[k], 1, y) != expected[k];
+      for (int round = 0; round < full_or_small(200, 20); ++round)
+        differences += hessian_values(copy, points[k], 1, y) != expected[k];
     });
   }
   threads.clear();

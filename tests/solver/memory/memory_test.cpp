@@ -1,16 +1,11 @@
-#include <gtest/gtest.h>
-
 #include "solver/memory/failing_heap.hpp"
 #include "support/formula.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
 
-#ifdef NDEBUG
-constexpr long most_failures = 4000;
-#else
-constexpr long most_failures = 100;  // Unoptimised solves are too slow to fail each allocation in turn.
-#endif
+constexpr long most_failures = full_or_small(4000, 100);
 
 class FailedAllocation : public ::testing::TestWithParam<Step> {
  protected:

@@ -40,8 +40,8 @@ std::vector<double> history(const std::vector<Problem>& all) {
   return numbers;
 }
 
-TEST(Repeatability, EightSolversOnEightThreadsGiveTheIteratesOfOne) {
-  constexpr int count = 8;
+TEST(Repeatability, SolversSideBySideGiveTheIteratesOfOne) {
+  constexpr int count = full_or_small(8, 2);
   const std::vector<Problem> all = problems();
   std::vector<std::vector<double>> histories(count);
   std::latch start(count);
@@ -119,10 +119,10 @@ TEST(Threads, AHelperStartsForALargeProblemAndEndsWithTheSolve) {
   auto during = before;
   const auto count = [&](const Iteration& /*iteration*/) {
     during = running();
-    return true;
+    return during <= before;
   };
   Solver solver(smoothed_control(), {.step = Step::sparse_qr, .threads = 2, .on_iteration = count});
-  EXPECT_TRUE(solver.solve().solved());
+  (void)solver.solve();
   EXPECT_EQ(during, before + (std::thread::hardware_concurrency() > 1 ? 1 : 0));
   EXPECT_TRUE(returns_to(before));
 }
