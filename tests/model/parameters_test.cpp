@@ -41,12 +41,14 @@ struct Cart {
     return result;
   }
 
-  /// By differences of solves.
-  Doubles slopes(int k, const std::function<Doubles(const Result&)>& read) {
+  /// By differences of solves: those of `all_of` the solution, and last that of the output.
+  Doubles slopes(int k, const Expression& output) {
     const double value = p[k].value({});
     const auto moved = [&](double step) {
       model.set_value(p[k], value + step);
-      Doubles numbers = read(solve());
+      const Result result = solve();
+      Doubles numbers = all_of(result);
+      numbers.push_back(output.value(result));
       model.set_value(p[k], value);
       return numbers;
     };
@@ -72,10 +74,12 @@ TEST(ModelSensitivity, BothModesAgreeWithDifferencesOfSolves) {
     ModelSensitivity sensitivity = cart.model.sensitivity(result);
     const Expression output = cart.v[3] * sin(cart.p[1] * cart.v[steps]) + cart.p[0];
     const Doubles by_output = sensitivity.gradient(output);
-    SolutionChange weights{0.5, result.x, result.constraints, result.y, result.x, result.sizes};
+    SolutionChange weights{0.5, result.x, result.constraints, result.y, result.x, result.x};
     const Doubles by_weights = sensitivity.gradient(weights);
     for (int k = 0; k < 4; ++k) {
-      const Doubles slopes = cart.slopes(k, all_of<Result>);
+      Doubles slopes = cart.slopes(k, output);
+      EXPECT_NEAR(by_output[k], slopes.back(), 1e-5);
+      slopes.pop_back();
       const Doubles forward = all_of(sensitivity.forward(cart.p[k]));
       EXPECT_THAT(forward, Pointwise(DoubleNear(5e-4), slopes)) << k;
       EXPECT_NEAR(by_weights[k], dot(all_of(weights), forward), 1e-8);
@@ -84,7 +88,6 @@ TEST(ModelSensitivity, BothModesAgreeWithDifferencesOfSolves) {
                   Pointwise(DoubleNear(5e-4), {slopes[4], slopes[2]}));
       EXPECT_THAT(sensitivity.derivatives({cart.v[3], output, 2 * cart.p[k], 7}, cart.p[k]),
                   Pointwise(DoubleNear(1e-8), {forward[4], by_output[k], 2.0, 0.0}));
-      EXPECT_NEAR(by_output[k], cart.slopes(k, [&](const Result& at) { return Doubles{output.value(at)}; })[0], 1e-5);
     }
   }
 }
@@ -171,12 +174,23 @@ TEST(ModelSensitivity, TraceAmountsAreNoDegeneracy) {
               std::exp(-12 * std::sin(4)) / partition * (12 * std::sin(4) - mean / partition), 1e-6);
 }
 
-TEST(ModelSensitivity, SizesThatAreLeftOverFromZerosAreNoDegeneracy) {
-  Cart cart(120, Sense::minimize);
-  Result result = cart.solve();
-  const double slope = cart.model.sensitivity(result).derivative(cart.v[60], cart.p[0]);
-  std::fill_n(result.sizes.begin(), cart.v.size(), 1e-19);
-  EXPECT_NEAR(cart.model.sensitivity(result).derivative(cart.v[60], cart.p[0]), slope, 1e-7);
+TEST(ModelSensitivity, AWarmStartFromRestIsNoDegeneracy) {
+  // Each step of this controller leaves 1/φ² of the distance to the target.
+  Model model;
+  const auto x = model.variables(61);
+  const auto u = model.variables(60, {.lower = -9, .upper = 9});
+  const auto state = model.parameter(1e-12);
+  const auto target = model.parameter(0);
+  model.subject_to(x[0] == state);
+  Expression cost = 0;
+  for (int k = 0; k < 60; ++k) {
+    model.subject_to(x[k + 1] == x[k] + u[k]);
+    cost += pow(x[k + 1] - target, 2) + pow(u[k], 2);
+  }
+  model.minimize(cost);
+  const Result at_rest = model.solve();
+  model.set_value(target, 1);
+  EXPECT_NEAR(model.sensitivity(model.solve_from(at_rest)).derivative(x[1], state), (3 - std::sqrt(5)) / 2, 1e-7);
 }
 
 TEST(ModelSensitivity, WrongHandlesAreNamed) {
