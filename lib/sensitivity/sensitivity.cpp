@@ -97,11 +97,11 @@ void require_unchanged(const FirstOrder& at, const Result& solution, const Vecto
 }  // namespace
 
 struct Sensitivity::State {
-  State(Problem given, const Result& result, double least_size)
+  State(Problem given, const Result& result, const Vector& sizes)
       : problem(std::move(given)),
         solution(result),
         at(problem, point_of(problem, result)),
-        system(at, sizes_of(result).cwiseMax(least_size)) {
+        system(at, sizes) {
     require_unchanged(at, solution, system.sizes());
     sides = find_active_set(at, system);
     // The member that takes a held variable's multiplier.
@@ -133,16 +133,18 @@ struct Sensitivity::State {
 };
 
 Sensitivity::Sensitivity(Problem problem, const Result& solution) {
-  // What a warm start has left of some zeros can pass for their sizes, and make a regular system look singular.
-  constexpr double suspect_size = 1e-6;
-  if (std::ranges::none_of(sizes_of(solution), [](double size) { return size < suspect_size; })) {
-    state_ = std::make_unique<State>(std::move(problem), solution, 0);
+  // What a warm start has left of some zeros can give absurd magnitudes, which make a regular system look singular.
+  constexpr double suspect_factor = 1e6;
+  const Vector sizes = sizes_of(solution);
+  const Vector plain = checked(solution.x, sizes.size(), "the result's x").cwiseAbs().cwiseMax(1.0);
+  if ((sizes.array() >= 1 / suspect_factor && sizes.array() <= suspect_factor * plain.array()).all()) {
+    state_ = std::make_unique<State>(std::move(problem), solution, sizes);
     return;
   }
   try {
-    state_ = std::make_unique<State>(problem, solution, 0);
+    state_ = std::make_unique<State>(problem, solution, sizes);
   } catch (const DegenerateSolution&) {
-    state_ = std::make_unique<State>(std::move(problem), solution, 1);
+    state_ = std::make_unique<State>(std::move(problem), solution, plain);
   }
 }
 Sensitivity::Sensitivity(Sensitivity&& other) noexcept = default;

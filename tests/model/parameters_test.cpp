@@ -177,20 +177,24 @@ TEST(ModelSensitivity, TraceAmountsAreNoDegeneracy) {
 TEST(ModelSensitivity, AWarmStartFromRestIsNoDegeneracy) {
   // Each step of this controller leaves 1/φ² of the distance to the target.
   Model model;
-  const auto x = model.variables(61);
-  const auto u = model.variables(60, {.lower = -9, .upper = 9});
-  const auto state = model.parameter(1e-12);
+  const auto x = model.variables(101);
+  const auto u = model.variables(100, {.lower = -9, .upper = 9});
+  const auto state = model.parameter(0);
   const auto target = model.parameter(0);
   model.subject_to(x[0] == state);
   Expression cost = 0;
-  for (int k = 0; k < 60; ++k) {
+  for (int k = 0; k < 100; ++k) {
     model.subject_to(x[k + 1] == x[k] + u[k]);
     cost += pow(x[k + 1] - target, 2) + pow(u[k], 2);
   }
   model.minimize(cost);
-  const Result at_rest = model.solve();
-  model.set_value(target, 1);
-  EXPECT_NEAR(model.sensitivity(model.solve_from(at_rest)).derivative(x[1], state), (3 - std::sqrt(5)) / 2, 1e-7);
+  for (const auto& [residue, next_target] : {std::pair(1e-12, 1.0), std::pair(1e-19, 0.0)}) {
+    model.set_value(state, residue);
+    model.set_value(target, 0);
+    const Result at_rest = model.solve();
+    model.set_value(target, next_target);
+    EXPECT_NEAR(model.sensitivity(model.solve_from(at_rest)).derivative(x[1], state), (3 - std::sqrt(5)) / 2, 1e-7);
+  }
 }
 
 TEST(ModelSensitivity, WrongHandlesAreNamed) {
