@@ -59,7 +59,7 @@ Record failure_record(const ProblemFile& file, std::string_view status, const st
 Record solve_record(const ProblemFile& file, const FileProblem& loaded, const BatchSolver& solver, double limit_mb,
                     double reading_seconds) {
   const Problem& problem = loaded.problem;
-  Result result = solver.solve(problem);
+  Result result = solver.solve(problem, options_for(problem, solver.settings));
   const double peak_mb = peak_memory_mb();
   if (solver.review) solver.review(problem, result);
   if (peak_mb > limit_mb) {  // So that the status does not depend on when the parent last looked.
@@ -76,12 +76,13 @@ void work(const ProblemFile& file, const BatchSolver& solver, double limit_mb, c
   const auto send = [&](const std::string& text) {
     if (!report.write_all(text)) throw std::runtime_error("cannot report to the batch");
   };
-  if (solver.blas_threads > 1) limit_blas_threads(solver.blas_threads);  // The program set one thread before it forked.
+  // The program set one thread before it forked.
+  if (const Index threads = blas_threads(solver.settings.options); threads > 1) limit_blas_threads(threads);
   if (solver.prepare) solver.prepare();
   const auto reading_began = std::chrono::steady_clock::now();
   FileProblem loaded;
   try {
-    loaded = load(file, solver.reading, solver.threads);
+    loaded = load(file, solver.settings);
   } catch (const std::runtime_error& error) {
     return send('\n' + line_of(failure_record(file, "read_error", error.what())));
   } catch (const std::bad_alloc&) {
@@ -128,12 +129,13 @@ std::optional<Row> Attempt::check() {
     child_.kill();
     return failure("out_of_memory", over_memory_limit(memory_limit_mb_));
   }
-  const bool is_overdue = child_.seconds() > seconds_until_kill(solver_.time_limit);
-  if (is_overdue || child_.cpu_seconds() > seconds_until_kill(solver_.cpu_time_limit)) {
+  const Options& limits = solver_.settings.options;
+  const bool is_overdue = child_.seconds() > seconds_until_kill(limits.time_limit);
+  if (is_overdue || child_.cpu_seconds() > seconds_until_kill(limits.cpu_time_limit)) {
     child_.kill();
     return failure("time_limit", fmt::format("Killed after {:.1f} s, while {}; the time limit is {} s.",
                                              child_.seconds(), child_.report().empty() ? "reading" : "solving",
-                                             is_overdue ? solver_.time_limit : solver_.cpu_time_limit));
+                                             is_overdue ? limits.time_limit : limits.cpu_time_limit));
   }
   return std::nullopt;
 }

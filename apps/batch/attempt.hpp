@@ -15,15 +15,11 @@ namespace eipa::apps {
 /// A solver as a batch runs it. Each function runs in the problem's own process.
 struct BatchSolver {
   std::function<void()> prepare{};  ///< Optional. Runs before the problem is read.
-  DriverOptions reading{};
-  std::function<Result(const Problem&)> solve{};
+  Settings settings{};              ///< For the reading too. `solve` keeps to their limits on time.
+  std::function<Result(const Problem&, const Options&)> solve{};
   std::function<void(const Problem&, Result&)> review{};  ///< Optional. Runs once the peak memory is taken.
   /// Optional. Runs last, and is told how many seconds the reading took.
   std::function<void(const ProblemFile&, const Result&, double)> record{};
-  double time_limit = inf;  ///< The limit that `solve` keeps to, in seconds.
-  double cpu_time_limit = inf;
-  Index threads = 1;  ///< The bound on the evaluator.
-  Index blas_threads = 1;
   std::optional<std::string> step{};  ///< The `step` column, for a solver that is not eipa.
   std::string options{};              ///< What sets this experiment apart from others.
 };

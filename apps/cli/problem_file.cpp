@@ -8,7 +8,6 @@
 #include "cli/ampl/nl_model.hpp"
 #include "cli/input.hpp"
 #include "cli/user_error.hpp"
-#include "ipopt/restatement.hpp"
 
 namespace eipa::apps {
 namespace {
@@ -21,12 +20,9 @@ FileProblem load_nl(const ProblemFile& file, const DriverOptions& reading) {
   FileProblem loaded{
       file.name(), model.problem(), {}, model.relax(reading.relax_integrality, reading.relax_integrality)};
   if (reading.user_scaling) loaded.problem.scales = model.scales();
+  ipopt::restate(loaded.problem, reading);
   // Only on request: AMPL writes the last solve's duals, however much the model has changed since.
-  if (reading.warm_start) {
-    const bool is_turned = (reading.objective_scale < 0) != (loaded.problem.scales.objective < 0);
-    const bool maximises = (loaded.problem.sense == Sense::maximize) != is_turned;
-    loaded.problem.start_multipliers = model.start_multipliers(maximises ? Sense::maximize : Sense::minimize);
-  }
+  if (reading.warm_start) loaded.problem.start_multipliers = model.start_multipliers(loaded.problem.sense);
   for (const auto& more : {model.notices(), model.notices_of_unused(reading.warm_start, reading.user_scaling)})
     loaded.notices.insert(loaded.notices.end(), more.begin(), more.end());
   return loaded;
@@ -62,19 +58,18 @@ std::vector<Argument> problem_arguments(ProblemFile& file) {
            .accept = [&file](const std::string& assignment) { file.assign(assignment); }}};
 }
 
-FileProblem load(const ProblemFile& file, const DriverOptions& reading, Index threads) {
+FileProblem load(const ProblemFile& file, const Settings& settings) {
   require_file(file.path);
   const std::optional<Format> format = format_of(file.path);
   if (!format) {
     throw UserError(
         fmt::format("cannot read {}: the name of a problem file ends in {}", file.path.string(), problem_extensions));
   }
-  FileProblem loaded = format == Format::nl
-                           ? load_nl(file, reading)
-                           : read(file.path, {.parameters = {file.parameters.begin(), file.parameters.end()},
-                                              .threads = threads,
-                                              .relax_integrality = reading.relax_integrality});
-  ipopt::restate(loaded.problem, reading);
+  if (format == Format::nl) return load_nl(file, settings.driver);
+  FileProblem loaded = read(file.path, {.parameters = {file.parameters.begin(), file.parameters.end()},
+                                        .threads = settings.options.threads,
+                                        .relax_integrality = settings.driver.relax_integrality});
+  ipopt::restate(loaded.problem, settings.driver);
   return loaded;
 }
 

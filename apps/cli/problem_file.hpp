@@ -11,6 +11,7 @@
 #include "eipa/problem.hpp"
 #include "eipa/read.hpp"
 #include "io/file_name.hpp"
+#include "ipopt/restatement.hpp"
 
 namespace eipa::apps {
 
@@ -30,8 +31,8 @@ struct ProblemFile {
 /// The arguments FILE and -p NAME=VALUE. They write to `file`, which must outlive them.
 [[nodiscard]] std::vector<Argument> problem_arguments(ProblemFile& file);
 
-/// Reads the file in the format that its extension names, for an evaluator with `threads` threads.
-/// Throws UserError or ReadError.
-[[nodiscard]] FileProblem load(const ProblemFile& file, const DriverOptions& reading, Index threads = 1);
+/// Reads the file in the format that its extension names, and restates the problem as the settings ask. `options_for`
+/// then gives the options to solve it with. Throws UserError or ReadError.
+[[nodiscard]] FileProblem load(const ProblemFile& file, const Settings& settings);
 
 }  // namespace eipa::apps

@@ -19,10 +19,10 @@ namespace {
 constexpr std::uintmax_t most_bytes = 2'000'000'000;
 
 ProblemAndPoint load_ampl_solution(const ProblemFile& file, const std::filesystem::path& solution,
-                                   const DriverOptions& reading) {
+                                   const Settings& settings) {
   if (format_of(file.path) != Format::nl)
     throw UserError(fmt::format("cannot use {}: a .sol file goes with a .nl file", solution.string()));
-  ProblemAndPoint both{file, load(file, reading), {}, {}};
+  ProblemAndPoint both{file, load(file, settings), {}, {}};
   const Problem& problem = both.loaded.problem;
   SolValues values = read_sol(read_input(solution, most_bytes), solution.string(), std::ssize(problem.start),
                               std::ssize(problem.constraint_bounds));
@@ -78,8 +78,8 @@ Result confirmed_result(const JsonObject& stored, const Problem& problem) {
 }  // namespace
 
 ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesystem::path& solution, Purpose purpose,
-                                   const DriverOptions& reading, Index threads) {
-  if (has_extension(without_gz(solution), ".SOL")) return load_ampl_solution(file, solution, reading);
+                                   const Settings& settings) {
+  if (has_extension(without_gz(solution), ".SOL")) return load_ampl_solution(file, solution, settings);
   const std::string source = solution.string();
   const JsonObject stored(text::to_utf8(text::decode(read_input(solution, most_bytes))), source);
   if (const double version = stored.number("format_version").value_or(0); version > solution_format_version)
@@ -92,8 +92,7 @@ ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesyste
 
   const std::string prefix = purpose == Purpose::start && !stored.numbers("last_x").empty() ? "last_" : "";
   const auto numbers = [&](const char* key) { return stored.numbers((prefix + key).c_str()); };
-  ProblemAndPoint both{
-      recorded, load(recorded, reading, threads), numbers("x"), {numbers("y"), numbers("zl"), numbers("zu")}};
+  ProblemAndPoint both{recorded, load(recorded, settings), numbers("x"), {numbers("y"), numbers("zl"), numbers("zu")}};
   if (both.x.empty()) throw UserError(source + ": there is no point, since \"x\" is absent or empty");
   require_same_names(stored.texts("variable_names"), both.loaded.problem.variable_names, "variable", source);
   require_same_names(stored.texts("constraint_names"), both.loaded.problem.constraint_names, "constraint", source);

@@ -25,6 +25,6 @@ enum class Purpose { verify, start };
 /// Reads both. A solution whose name ends in .sol is AMPL's, and any other is eipa's JSON. The parameters that it
 /// records apply, except where `file` sets them. Throws UserError.
 [[nodiscard]] ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesystem::path& solution,
-                                                 Purpose purpose, const DriverOptions& reading, Index threads);
+                                                 Purpose purpose, const Settings& settings);
 
 }  // namespace eipa::apps

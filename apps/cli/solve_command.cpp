@@ -54,9 +54,8 @@ void start_from_point(const std::filesystem::path& source, ProblemAndPoint& give
 }
 
 ProblemAndPoint read_request(const SolveRequest& request, const Settings& settings) {
-  if (!request.start) return {request.file, load(request.file, settings.driver, settings.options.threads), {}, {}};
-  ProblemAndPoint given =
-      load_with_solution(request.file, *request.start, Purpose::start, settings.driver, settings.options.threads);
+  if (!request.start) return {request.file, load(request.file, settings), {}, {}};
+  ProblemAndPoint given = load_with_solution(request.file, *request.start, Purpose::start, settings);
   start_from_point(*request.start, given);
   return given;
 }
@@ -84,7 +83,7 @@ Exit run_solve(const SolveRequest& request, const Solve& solve) {
 
 Exit solve_and_report(const ProblemFile& file, const FileProblem& loaded, Settings settings, const Outputs& outputs,
                       const Solve& solve, Result earlier) {
-  Options& options = settings.options;
+  Options options = options_for(loaded.problem, settings);
   const bool has_log = outputs.has_log(settings.driver);
   if (!has_log) settings.driver.print_level = 0;
   ipopt::Output output(print_line);

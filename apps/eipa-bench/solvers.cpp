@@ -10,7 +10,6 @@
 
 #include "cli/child.hpp"
 #include "cli/output.hpp"
-#include "cli/process.hpp"
 #include "cli/user_error.hpp"
 #include "eipa/solver.hpp"
 #include "ipopt.hpp"
@@ -79,12 +78,7 @@ BatchSolver make_eipa(const Specification& specification, Options options) {
       static_cast<void>(solve(warm_up_problem(), one_step));
     }
   };
-  return {.prepare = warm_up,
-          .solve = [options](const Problem& problem) { return solve(problem, options); },
-          .time_limit = options.time_limit,
-          .cpu_time_limit = options.cpu_time_limit,
-          .threads = options.threads,
-          .blas_threads = apps::blas_threads(options)};
+  return {.prepare = warm_up, .settings = {options}, .solve = solve};
 }
 
 /// Tries Ipopt out and says which it is, as its log does. This happens in a child, since every other solver's process
@@ -115,10 +109,11 @@ std::string identify_ipopt(IpoptOptions options) {
 BatchSolver make_ipopt(const IpoptOptions& options, double time_limit) {
   print_line(identify_ipopt(options));
   print_line("BLAS of eipa: " + describe_blas(nullptr));
-  return {.prepare = [=] { static_cast<void>(solve_with_ipopt(warm_up_problem(), time_limit, options)); },
-          .solve = [=](const Problem& problem) { return solve_with_ipopt(problem, time_limit, options); },
-          .time_limit = time_limit,
-          .step = "ipopt"};
+  return {
+      .prepare = [=] { static_cast<void>(solve_with_ipopt(warm_up_problem(), time_limit, options)); },
+      .settings = {{.time_limit = time_limit}},
+      .solve = [=](const Problem& problem, const Options&) { return solve_with_ipopt(problem, time_limit, options); },
+      .step = "ipopt"};
 }
 
 }  // namespace
@@ -127,7 +122,7 @@ BatchSolver make_solver(const std::string& specification, const Options& common)
   const Specification parsed = parse_specification(specification);
   BatchSolver solver =
       parsed.solver == "ipopt" ? make_ipopt(parsed.options, common.time_limit) : make_eipa(parsed, common);
-  solver.reading.relax_integrality = true;  // as Ipopt does
+  solver.settings.driver.relax_integrality = true;  // as Ipopt does
   solver.options = specification + " with " + describe_changes(common);
   solver.review = judge;
   return solver;

@@ -15,7 +15,6 @@
 #include "eipa/solver.hpp"
 #include "io/matpower/matpower.hpp"
 #include "io/matpower/model.hpp"
-#include "ipopt/restatement.hpp"
 
 namespace eipa::apps {
 namespace {

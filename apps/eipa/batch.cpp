@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "cli/option_flags.hpp"
-#include "cli/process.hpp"
 #include "cli/user_error.hpp"
 #include "commands.hpp"
 #include "eipa/solver.hpp"
@@ -22,13 +21,8 @@ struct BatchRequest {
 Exit run_batch_command(const BatchRequest& request) {
   if (request.out.empty()) throw UserError("--out OUT.csv is required");
   const Settings settings = settle(request.options);
-  const BatchSolver solver{.reading = settings.driver,
-                           .solve = [&](const Problem& problem) { return solve(problem, settings.options); },
-                           .time_limit = settings.options.time_limit,
-                           .cpu_time_limit = settings.options.cpu_time_limit,
-                           .threads = settings.options.threads,
-                           .blas_threads = blas_threads(settings.options),
-                           .options = describe_changes(settings.options, settings.driver)};
+  const BatchSolver solver{
+      .settings = settings, .solve = solve, .options = describe_changes(settings.options, settings.driver)};
   run_batch(request.settings, {{.name = "", .solver = solver, .results = request.out}});
   return Exit::success;
 }

@@ -71,7 +71,7 @@ void print_inspection(const std::string& name, const FileProblem& loaded, const 
 }
 
 Exit run_inspect(const InspectRequest& request) {
-  const FileProblem loaded = load(request.file, {.relax_integrality = true});
+  const FileProblem loaded = load(request.file, {.driver = {.relax_integrality = true}});
   print_notices(loaded.notices);
   const Inspection found = inspect(loaded.problem);
   if (request.json) {

@@ -57,10 +57,10 @@ Exit run_verify(const VerifyRequest& request) {
                                 request.file.path.string()));
   }
   const Settings settings = settle(request.options);
-  const ProblemAndPoint given =
-      load_with_solution(request.file, request.solution, Purpose::verify, settings.driver, settings.options.threads);
+  const ProblemAndPoint given = load_with_solution(request.file, request.solution, Purpose::verify, settings);
   print_notices(given.loaded.notices);
-  const Verification found = verify(given.loaded.problem, given.x, given.multipliers, settings.options);
+  const Problem& problem = given.loaded.problem;
+  const Verification found = verify(problem, given.x, given.multipliers, options_for(problem, settings));
   if (found.status == Status::invalid_problem) {
     throw UserError(fmt::format("cannot verify {} for {}: {}", request.solution.string(), request.file.path.string(),
                                 found.message));

@@ -90,19 +90,18 @@ Answer Driver::solve(const Request& request) try {
   return {given_.driver().name == Name::ipopt ? error.ipopts_code : Invalid_Problem_Definition};
 }
 
-Answer Driver::run(Settings settings, const Request& request) {
+Answer Driver::run(const Settings& settings, const Request& request) {
   const DriverOptions& driver = settings.driver;
-  Options& options = settings.options;
   add_notices(settings.notices);
   output_.follow(driver);
   write_messages();
 
-  options.stop_flag = request.stop_flag;
-  Problem problem = request.make_problem(options.hessian != HessianSource::quasi_newton);
+  Problem problem = request.make_problem(settings.options.hessian != HessianSource::quasi_newton);
   const Sense stated_sense = problem.sense;
   const Scaling scaling = restate(problem, driver, &user_scaling_);
   if (!request.is_from_file) keep_call_order(problem);
-  options.final_barrier /= std::abs(scaling.objective / driver.objective_scale);  // The settings allow for the second.
+  Options options = options_for(problem, settings);
+  options.stop_flag = request.stop_flag;
   if (driver.warm_start) problem.start_multipliers = scaling.signed_like_ipopt(request.read_multipliers());
 
   const std::unique_ptr<Log> log =

@@ -58,7 +58,7 @@ class Driver {
   /// With the options of `set_option`, overridden by the option file.
   Answer solve(const Request& request);
   /// With these in their place. Throws OptionError and PatternError.
-  Answer run(Settings settings, const Request& request);
+  Answer run(const Settings& settings, const Request& request);
 
   /// Why the last call that failed did so.
   [[nodiscard]] const std::string& last_fault() const { return last_fault_; }

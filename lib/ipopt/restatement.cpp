@@ -44,4 +44,11 @@ Scaling restate(Problem& problem, const DriverOptions& driver, const Scaling* gi
   return scaling;
 }
 
+Options options_for(const Problem& problem, const Settings& settings) {
+  Options options = settings.options;  // These allow for obj_scaling_factor, which is part of the problem's scale.
+  if (problem.scales.objective != 0)
+    options.final_barrier /= problem.scales.objective / std::abs(settings.driver.objective_scale);
+  return options;
+}
+
 }  // namespace eipa::ipopt

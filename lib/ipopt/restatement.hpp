@@ -4,7 +4,7 @@
 
 #include "eipa/problem.hpp"
 #include "ipopt/scaling.hpp"
-#include "options/driver_options.hpp"
+#include "options/given_options.hpp"
 
 namespace eipa::ipopt {
 
@@ -12,5 +12,9 @@ namespace eipa::ipopt {
 /// sense and its scales. Scales that the problem has take the place of the caller's, if any are `given`. Throws
 /// OptionError.
 Scaling restate(Problem& problem, const DriverOptions& driver, const Scaling* given = nullptr);
+
+/// The options for a restated problem. Ipopt's final barrier is that of the scaled objective, so it is divided by the
+/// problem's own factor.
+[[nodiscard]] Options options_for(const Problem& problem, const Settings& settings);
 
 }  // namespace eipa::ipopt

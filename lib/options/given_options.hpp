@@ -14,9 +14,9 @@ namespace eipa::ipopt {
 
 /// What a solve acts on.
 struct Settings {
-  Options options;
-  DriverOptions driver;
-  std::vector<std::string> notices;  ///< Of options that have no effect, or another than was asked for.
+  Options options{};
+  DriverOptions driver{};
+  std::vector<std::string> notices{};  ///< Of options that have no effect, or another than was asked for.
 };
 
 /// The options that a caller acts on; each includes those before it. The rest are ignored, with a notice.

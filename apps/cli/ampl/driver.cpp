@@ -117,7 +117,7 @@ void solve_stub(const std::string& stub, ipopt::Settings settings, Index wanted)
                                .read_multipliers = [&] { return model.start_multipliers(Sense::minimize); },
                                .stop_flag = &catch_interrupt(),
                                .is_from_file = true};
-  ipopt::Answer answer = ipopt::Driver(asked.name, print_line).run(std::move(settings), request);
+  ipopt::Answer answer = ipopt::Driver(asked.name, print_line).run(settings, request);
   report_domain_error(model, asked.halts_on_error, answer.result);
 
   const NlSolution solution =
