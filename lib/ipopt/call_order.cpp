@@ -20,56 +20,52 @@ class OrderedCalls {
         jacobian_entries_(problem.jacobian.pattern.size()) {}
 
   double objective(In x) {
-    move_to(x);
-    done_.objective = true;
+    point_.move_to(x);
+    point_.done.objective = true;
     return objective_(x);
   }
 
   void constraints(In x, Out values) {
-    move_to(x);
-    done_.constraints = true;
+    point_.move_to(x);
+    point_.done.constraints = true;
     constraints_(x, values);
   }
 
   void gradient(In x, Out values) {
-    move_to(x);
+    point_.move_to(x);
     need_objective(x);
-    done_.gradient = true;
+    point_.done.gradient = true;
     gradient_(x, values);
   }
 
   void jacobian(In x, Out values) {
-    move_to(x);
+    point_.move_to(x);
     need_constraints(x);
-    done_.jacobian = true;
+    point_.done.jacobian = true;
     jacobian_(x, values);
   }
 
   void hessian(In x, double weight, In y, Out values) {
-    move_to(x);
+    point_.move_to(x);
     need_objective(x);
     need_constraints(x);
-    if (gradient_ && !done_.gradient) gradient(x, room(unused_slopes_, x.size()));
-    if (jacobian_ && !done_.jacobian) jacobian(x, room(unused_slopes_, jacobian_entries_));
+    if (gradient_ && !point_.done.gradient) gradient(x, room(unused_slopes_, x.size()));
+    if (jacobian_ && !point_.done.jacobian) jacobian(x, room(unused_slopes_, jacobian_entries_));
     hessian_(x, weight, y, values);
   }
 
  private:
   void need_objective(In x) {
-    if (objective_ && !done_.objective) objective(x);
+    if (objective_ && !point_.done.objective) objective(x);
   }
   void need_constraints(In x) {
-    if (constraints_ && !done_.constraints) constraints(x, room(unused_rows_, rows_));
+    if (constraints_ && !point_.done.constraints) constraints(x, room(unused_rows_, rows_));
   }
 
   /// For values that nobody wants. It is seldom needed.
   static Out room(std::vector<double>& values, std::size_t size) {
     values.assign(size, 0);
     return values;
-  }
-
-  void move_to(In x) {
-    if (point_.move_to(x)) done_ = {};
   }
 
   std::function<double(In)> objective_;
@@ -81,15 +77,7 @@ class OrderedCalls {
   std::size_t jacobian_entries_;
   std::vector<double> unused_rows_;
   std::vector<double> unused_slopes_;
-
   LastPoint point_;
-  /// What has been asked for there.
-  struct {
-    bool objective = false;
-    bool gradient = false;
-    bool constraints = false;
-    bool jacobian = false;
-  } done_;
 };
 
 }  // namespace

@@ -173,28 +173,31 @@ class NlModel::Evaluator {
 
   double objective(In x) {
     double value = 0;
-    done_.objective = evaluate(x, {&value, 1}, [&](ASL* asl, fint* error) { value = objval(0, input(x), error); });
+    point_.done.objective =
+        evaluate(x, {&value, 1}, [&](ASL* asl, fint* error) { value = objval(0, input(x), error); });
     return value;
   }
 
   // The values come before their derivatives. ASL would compute them itself, but in doing so it forgets where to
   // report an error, and ends the process at one such as sqrt'(0).
   void gradient(In x, Out values) {
-    move_to(x);
-    if (!done_.objective) objective(x);
-    if (!done_.objective) return fail(values);
-    done_.gradient = evaluate(x, values, [&](ASL* asl, fint* error) { objgrd(0, input(x), values.data(), error); });
+    point_.move_to(x);
+    if (!point_.done.objective) objective(x);
+    if (!point_.done.objective) return fail(values);
+    point_.done.gradient =
+        evaluate(x, values, [&](ASL* asl, fint* error) { objgrd(0, input(x), values.data(), error); });
   }
 
   void constraints(In x, Out values) {
-    done_.constraints = evaluate(x, values, [&](ASL* asl, fint* error) { conval(input(x), values.data(), error); });
+    point_.done.constraints =
+        evaluate(x, values, [&](ASL* asl, fint* error) { conval(input(x), values.data(), error); });
   }
 
   void jacobian(In x, Out values) {
-    move_to(x);
-    if (!done_.constraints) constraints(x, scratch_);
-    if (!done_.constraints) return fail(values);
-    done_.jacobian = evaluate(x, values, [&](ASL* asl, fint* error) { jacval(input(x), values.data(), error); });
+    point_.move_to(x);
+    if (!point_.done.constraints) constraints(x, scratch_);
+    if (!point_.done.constraints) return fail(values);
+    point_.done.jacobian = evaluate(x, values, [&](ASL* asl, fint* error) { jacval(input(x), values.data(), error); });
   }
 
   void hessian(In x, double weight, In y, Out values) {
@@ -202,11 +205,11 @@ class NlModel::Evaluator {
     // `sphes` takes no x: it builds on what the first derivatives left behind.
     const bool needs_gradient = !weights_.empty() && weight != 0;
     const bool needs_jacobian = !y.empty();
-    move_to(x);
-    if (needs_gradient && !done_.gradient) gradient(x, scratch_);
-    if (needs_jacobian && !done_.jacobian) jacobian(x, scratch_);
+    point_.move_to(x);
+    if (needs_gradient && !point_.done.gradient) gradient(x, scratch_);
+    if (needs_jacobian && !point_.done.jacobian) jacobian(x, scratch_);
     if (!weights_.empty()) weights_.front() = weight;
-    const bool ready = (done_.gradient || !needs_gradient) && (done_.jacobian || !needs_jacobian);
+    const bool ready = (point_.done.gradient || !needs_gradient) && (point_.done.jacobian || !needs_jacobian);
     if (!ready || !evaluate_hessian(library(), values.data(), input(weights_), input(y))) fail(values);
   }
 
@@ -232,13 +235,9 @@ class NlModel::Evaluator {
   }
 
  private:
-  void move_to(In x) {
-    if (point_.move_to(x)) done_ = {};
-  }
-
   template <typename Call>
   bool evaluate(In x, Out values, const Call& call) {
-    move_to(x);
+    point_.move_to(x);
     fint error = 0;
     call(library(), &error);
     if (error != 0) fail(values);
@@ -252,7 +251,7 @@ class NlModel::Evaluator {
     x0kind = ASL_first_x;
     xunknown();
     failed_point_ = point_.values();
-    done_ = {};
+    point_.done = {};
     std::ranges::fill(values, no_value);
   }
 
@@ -261,13 +260,6 @@ class NlModel::Evaluator {
   std::vector<double> scratch_;
   std::vector<double> failed_point_;
   LastPoint point_;  ///< Where ASL last evaluated. It too compares by bits.
-  /// What ASL has evaluated there.
-  struct {
-    bool objective = false;
-    bool gradient = false;
-    bool constraints = false;
-    bool jacobian = false;
-  } done_;
 };
 
 NlModel::NlModel(const std::filesystem::path& file) : file_(file) {
