@@ -92,7 +92,7 @@ void Child::reap() {
 std::string Child::output() const {
   std::string text;
   lseek(output_file_.number(), 0, SEEK_SET);
-  return output_file_.read_into(text) ? text : "";
+  return output_file_.read_into(text) ? text.substr(0, text.find_last_not_of(" \n") + 1) : "";
 }
 
 double Child::seconds() const {
@@ -126,7 +126,6 @@ std::string Child::describe_failure() const {
 
   constexpr std::size_t quoted_length = 300;
   std::string last_words = output();
-  last_words.erase(last_words.find_last_not_of(" \n") + 1);
   last_words.erase(0, last_words.size() - std::min(last_words.size(), quoted_length));
   return last_words.empty() ? text : text + ": " + last_words;
 }

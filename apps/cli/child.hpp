@@ -29,7 +29,7 @@ class Child {
   void kill();
 
   [[nodiscard]] const std::string& report() const { return report_; }
-  /// What the child wrote to standard output and standard error.
+  /// What the child wrote to standard output and standard error, without the last line end.
   [[nodiscard]] std::string output() const;
   [[nodiscard]] double seconds() const;
   [[nodiscard]] double cpu_seconds() const;

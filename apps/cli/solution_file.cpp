@@ -16,15 +16,13 @@
 namespace eipa::apps {
 namespace {
 
-constexpr std::uintmax_t most_bytes = 2'000'000'000;
-
 ProblemAndPoint load_ampl_solution(const ProblemFile& file, const std::filesystem::path& solution,
                                    const Settings& settings) {
   if (format_of(file.path) != Format::nl)
     throw UserError(fmt::format("cannot use {}: a .sol file goes with a .nl file", solution.string()));
   ProblemAndPoint both{file, load(file, settings), {}, {}};
   const Problem& problem = both.loaded.problem;
-  SolValues values = read_sol(read_input(solution, most_bytes), solution.string(), std::ssize(problem.start),
+  SolValues values = read_sol(read_input(solution), solution.string(), std::ssize(problem.start),
                               std::ssize(problem.constraint_bounds));
   both.x = std::move(values.x);
   // Solvers that have no duals often write zeros.
@@ -81,7 +79,7 @@ ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesyste
                                    const Settings& settings) {
   if (has_extension(without_gz(solution), ".SOL")) return load_ampl_solution(file, solution, settings);
   const std::string source = solution.string();
-  const JsonObject stored(text::to_utf8(text::decode(read_input(solution, most_bytes))), source);
+  const JsonObject stored(text::to_utf8(text::decode(read_input(solution))), source);
   if (const double version = stored.number("format_version").value_or(0); version > solution_format_version)
     throw UserError(fmt::format("{}: format_version {} is of a later release", source, version));
 

@@ -94,8 +94,7 @@ std::string identify_ipopt(IpoptOptions options) {
     }
   });
   child.wait();
-  std::string log = child.output();
-  log.erase(log.find_last_not_of('\n') + 1);
+  const std::string log = child.output();
   if (child.fatal_signal() != 0) throw UserError("Ipopt fails on a trivial problem: " + child.describe_failure());
   if (!child.succeeded()) throw UserError(log);
 

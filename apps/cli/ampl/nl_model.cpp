@@ -8,7 +8,6 @@
 #include <array>
 #include <cerrno>
 #include <csetjmp>
-#include <cstdint>
 #include <cstring>
 #include <functional>
 #include <limits>
@@ -31,7 +30,6 @@ namespace eipa::apps {
 namespace {
 
 constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
-constexpr std::uintmax_t most_bytes = 2'000'000'000;
 
 using namespace nl_suffix;
 
@@ -133,9 +131,6 @@ std::vector<double> scaled(const double* values, int count, double factor) {
   for (int k = 0; values != nullptr && k < count; ++k) product[k] = values[k] == 0 ? 0 : factor * values[k];
   return product;
 }
-
-/// AMPL's multipliers are the objective's rates of change, so a maximisation turns their signs.
-double sign_of(Sense sense) { return sense == Sense::maximize ? -1 : 1; }
 
 }  // namespace
 
@@ -264,11 +259,11 @@ class NlModel::Evaluator {
 
 NlModel::NlModel(const std::filesystem::path& file) : file_(file) {
   const Descriptor copy = [&] {
-    CheckedNl checked = check_nl(read_input(file, most_bytes), file.string());
+    CheckedNl checked = check_nl(read_input(file), file.string());
     outline_ = std::move(checked.outline);
     return file_in_memory(checked.bytes);
   }();
-  names_ = read_nl_names(stub_of(file), outline_.header);
+  names_ = read_nl_names(stub_of(file), outline_.header, outline_.notices);
   make_room_on_stack(outline_.depth, file);
 
   // A well-formed file can still make ASL exit or crash: by a function that is not installed, or by an expression
@@ -280,8 +275,7 @@ NlModel::NlModel(const std::filesystem::path& file) : file_(file) {
   });
   rehearsal.wait();
   if (!rehearsal.succeeded()) {
-    std::string cause = rehearsal.fatal_signal() != 0 ? rehearsal.describe_failure() : rehearsal.output();
-    cause.erase(cause.find_last_not_of('\n') + 1);
+    const std::string cause = rehearsal.fatal_signal() != 0 ? rehearsal.describe_failure() : rehearsal.output();
     throw UserError(fmt::format("{}: the AMPL Solver Library cannot read the file: {}", file.string(), cause));
   }
   evaluator_ = std::make_shared<Evaluator>(copy, file);
@@ -301,12 +295,6 @@ std::vector<std::string> NlModel::relax(bool integers, bool ordered_sets) const 
     if (!ordered_sets) refuse("special ordered sets", "leaves them out");
     notices.emplace_back("special ordered sets are left out");
   }
-  return notices;
-}
-
-std::vector<std::string> NlModel::notices() const {
-  std::vector<std::string> notices = outline_.notices;
-  notices.insert(notices.end(), names_.notices.begin(), names_.notices.end());
   return notices;
 }
 
@@ -346,7 +334,8 @@ Problem NlModel::problem() const {
 
 Multipliers NlModel::start_multipliers(Sense sense) const {
   ASL* asl = evaluator_->library();
-  const double sign = sign_of(sense);
+  // AMPL's multipliers are the objective's rates of change, so a maximisation turns their signs.
+  const double sign = sense == Sense::maximize ? -1 : 1;
   const auto bound_multipliers = [&](const char* suffix, double factor) {
     return scaled(suf_get(suffix, ASL_Sufkind_var)->u.r, n_var, factor);
   };
@@ -379,13 +368,12 @@ std::optional<std::string> NlModel::last_failure() const {
 
 void NlModel::write_solution(const std::filesystem::path& file, const NlSolution& solution) const {
   ASL* asl = evaluator_->library();
-  const double sign = sign_of(solution.sense);
   const auto converted = [](const std::vector<double>& values, double factor) {
     return scaled(values.data(), static_cast<int>(values.size()), factor);
   };
-  const std::vector<double> duals = converted(solution.multipliers.y, -sign);
-  const std::vector<double> lower = converted(solution.multipliers.zl, sign);
-  const std::vector<double> upper = converted(solution.multipliers.zu, -sign);
+  const std::vector<double> duals = converted(solution.multipliers.y, -1);
+  const std::vector<double> lower = converted(solution.multipliers.zl, 1);
+  const std::vector<double> upper = converted(solution.multipliers.zu, -1);
   suf_rput(lower_out, ASL_Sufkind_var, input(lower));
   suf_rput(upper_out, ASL_Sufkind_var, input(upper));
   solve_result_num = solution.result_number;

@@ -17,8 +17,7 @@ struct NlSolution {
   std::string message;
   int result_number = 0;  ///< AMPL's solve_result_num.
   std::vector<double> x;
-  Multipliers multipliers;  ///< In eipa's signs for this sense.
-  Sense sense = Sense::minimize;
+  Multipliers multipliers;  ///< In eipa's signs for a minimisation, whatever the sense.
 };
 
 /// A problem from an AMPL .nl file, which the AMPL Solver Library (ASL) reads and evaluates.
@@ -41,7 +40,7 @@ class NlModel {
   /// is dropped.
   [[nodiscard]] std::vector<std::string> relax(bool integers, bool ordered_sets) const;
   /// What else the file asks for and the problem always leaves out.
-  [[nodiscard]] std::vector<std::string> notices() const;
+  [[nodiscard]] const std::vector<std::string>& notices() const { return outline_.notices; }
   /// What the file offers and a caller leaves out, given whether it takes `start_multipliers` and `scales`.
   [[nodiscard]] std::vector<std::string> notices_of_unused(bool takes_multipliers, bool takes_scales) const;
 

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <cstdint>
 #include <optional>
 #include <sstream>
 #include <string_view>
@@ -16,8 +15,6 @@
 
 namespace eipa::apps {
 namespace {
-
-constexpr std::uintmax_t most_bytes = 2'000'000'000;
 
 /// One of the two files of names.
 struct NameFile {
@@ -40,7 +37,7 @@ std::optional<std::string> find_file(const std::filesystem::path& stub, const Na
 }
 
 std::vector<std::string> names_in(const std::string& file, const NameFile& kind, std::vector<std::string>& notices) {
-  std::istringstream lines(text::decode(read_input(file, most_bytes)));
+  std::istringstream lines(text::decode(read_input(file)));
   std::vector<std::string> names;
   Index found = 0;
   for (std::string line; std::getline(lines >> std::ws, line); ++found) {
@@ -69,13 +66,10 @@ std::vector<std::string> read_names(const std::filesystem::path& stub, const Nam
 
 }  // namespace
 
-NlNames read_nl_names(const std::filesystem::path& stub, const NlHeader& header) {
+NlNames read_nl_names(const std::filesystem::path& stub, const NlHeader& header, std::vector<std::string>& notices) {
   const NameFile columns{".col", ".COL", "variable", "_svar", header.variables, header.defined_variables};
   const NameFile rows{".row", ".ROW", "constraint", "_scon", header.constraints, header.objectives};
-  NlNames names;
-  names.variables = read_names(stub, columns, names.notices);
-  names.constraints = read_names(stub, rows, names.notices);
-  return names;
+  return {read_names(stub, columns, notices), read_names(stub, rows, notices)};
 }
 
 }  // namespace eipa::apps
