@@ -95,10 +95,6 @@ std::string Child::output() const {
   return output_file_.read_into(text) ? text.substr(0, text.find_last_not_of(" \n") + 1) : "";
 }
 
-double Child::seconds() const {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
-}
-
 double Child::cpu_seconds() const {
   clockid_t clock = 0;
   timespec spent{};

@@ -2,11 +2,11 @@
 
 #include <sys/types.h>
 
-#include <chrono>
 #include <functional>
 #include <optional>
 #include <string>
 
+#include "base/stopwatch.hpp"
 #include "cli/descriptor.hpp"
 
 namespace eipa::apps {
@@ -31,7 +31,7 @@ class Child {
   [[nodiscard]] const std::string& report() const { return report_; }
   /// What the child wrote to standard output and standard error, without the last line end.
   [[nodiscard]] std::string output() const;
-  [[nodiscard]] double seconds() const;
+  [[nodiscard]] double seconds() const { return clock_.elapsed(); }
   [[nodiscard]] double cpu_seconds() const;
   /// The most physical memory that a running child has held, in units of 2^20 bytes.
   [[nodiscard]] double peak_mb() const;
@@ -51,7 +51,7 @@ class Child {
   Descriptor output_file_;
   std::string report_;
   std::optional<int> wait_status_;
-  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+  Stopwatch clock_;
 };
 
 }  // namespace eipa::apps

@@ -39,10 +39,12 @@ void require_place_for_solution(const std::filesystem::path& path) {
   require_replaceable(path, "solution file", '{', {R"("format_version")", R"("stationarity")"});
 }
 
-SolutionKeeper::SolutionKeeper(std::filesystem::path path, const ProblemFile& file, const FileProblem& loaded)
+SolutionKeeper::SolutionKeeper(std::filesystem::path path, const ProblemFile& file, const FileProblem& loaded,
+                               Result earlier)
     : path_(std::move(path)),
       file_(file),
       loaded_(loaded),
+      earlier_(std::move(earlier)),
       due_(is_stream(path_) ? Clock::time_point::max() : began_ + least_pause) {
   best_.status = Status::stopped;
   best_.message = "the run had not ended when this was saved";
@@ -51,7 +53,9 @@ SolutionKeeper::SolutionKeeper(std::filesystem::path path, const ProblemFile& fi
 void SolutionKeeper::follow(Options& options) {
   feasible_ = options.violation_tolerance;
   options.on_iteration = [this](const Iteration& iteration) {
-    take(iteration);
+    if (best_.x.empty() || rank(iteration.violation, iteration.objective) <= rank(best_.violation, best_.objective))
+      copy_point(iteration, best_);
+    copy_point(iteration, last_);
     renew_if_due(iteration.number);
     return true;
   };
@@ -60,12 +64,6 @@ void SolutionKeeper::follow(Options& options) {
 /// The better point has the lower rank.
 std::pair<double, double> SolutionKeeper::rank(double violation, double objective) const {
   return {std::max(violation, feasible_), loaded_.problem.sense == Sense::maximize ? -objective : objective};
-}
-
-void SolutionKeeper::take(const Iteration& iteration) {
-  if (best_.x.empty() || rank(iteration.violation, iteration.objective) <= rank(best_.violation, best_.objective))
-    copy_point(iteration, best_);
-  copy_point(iteration, last_);
 }
 
 void SolutionKeeper::renew_if_due(Index iterations) {

@@ -15,12 +15,10 @@ void require_place_for_solution(const std::filesystem::path& path);
 /// Keeps the solution file of one run. It is renewed as the run goes, so that a kill costs little.
 class SolutionKeeper {
  public:
-  /// The last two must outlive it.
-  SolutionKeeper(std::filesystem::path path, const ProblemFile& file, const FileProblem& loaded);
+  /// `file` and `loaded` must outlive it. A run that is cut short saves the point of the `earlier` run, if that has
+  /// one, unless it has found a better. It has found none that is better than a success.
+  SolutionKeeper(std::filesystem::path path, const ProblemFile& file, const FileProblem& loaded, Result earlier);
 
-  /// A point of an earlier run, with its objective and violation. A run that is cut short saves that one unless it has
-  /// found a better. It has found none that is better than a success.
-  void remember(Result earlier) { earlier_ = std::move(earlier); }
   /// Makes a run with these options report its iterates here.
   void follow(Options& options);
   /// False if the run has reached no point, and an earlier file stays. Throws UserError.
@@ -30,7 +28,6 @@ class SolutionKeeper {
   using Clock = std::chrono::steady_clock;
 
   [[nodiscard]] std::pair<double, double> rank(double violation, double objective) const;
-  void take(const Iteration& iteration);
   void renew_if_due(Index iterations);
 
   std::filesystem::path path_;

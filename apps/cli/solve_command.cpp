@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <filesystem>
 #include <memory>
@@ -11,7 +10,7 @@
 #include <system_error>
 #include <utility>
 
-#include "cli/answer.hpp"
+#include "base/stopwatch.hpp"
 #include "cli/command_line.hpp"
 #include "cli/option_flags.hpp"
 #include "cli/output.hpp"
@@ -20,10 +19,14 @@
 #include "cli/solution_file.hpp"
 #include "cli/solution_keeper.hpp"
 #include "cli/user_error.hpp"
+#include "cli/wording.hpp"
 #include "ipopt/outcome.hpp"
 
 namespace eipa::apps {
 namespace {
+
+/// With these the summary still fits a screen.
+constexpr std::size_t most_variables_shown = 20;
 
 struct SolveRequest {
   ProblemFile file;
@@ -60,6 +63,34 @@ ProblemAndPoint read_request(const SolveRequest& request, const Settings& settin
   return given;
 }
 
+/// In the layout of the summary's other rows.
+void print_summary_row(std::string_view label, std::string_view text) {
+  print_line(fmt::format("{:<17}{}", label, text));
+}
+
+void print_values(const Problem& problem, const Result& result) {
+  std::vector<std::string> names = problem.variable_names;
+  while (names.size() < result.x.size()) names.push_back(fmt::format("x[{}]", names.size()));
+  const std::size_t width = std::ranges::max(names, {}, &std::string::size).size();
+  // The label keeps a failed run's point from passing for an answer.
+  const std::string_view label = result.solved() ? "answer" : "unsolved at";
+  for (std::size_t k = 0; k < result.x.size(); ++k) {
+    print_summary_row(k == 0 ? label : "", fmt::format("{:<{}} = {:.10g}", names[k], width, printable(result.x[k])));
+  }
+}
+
+/// Continues the log's summary with a small problem's variables, and says where the rest is.
+void print_answer(const Problem& problem, const Result& result, const std::optional<std::filesystem::path>& solution) {
+  const bool is_small = result.x.size() <= most_variables_shown;
+  if (is_small && !result.x.empty()) print_values(problem, result);
+  if (solution) {
+    print_summary_row("solution", "written to " + solution->string());
+  } else if (!is_small) {
+    print_summary_row("solution",
+                      fmt::format("add --solution OUT.json for the {} variables and the multipliers", result.x.size()));
+  }
+}
+
 Exit run_solve(const SolveRequest& request, const Solve& solve) {
   const Settings settings = settle(request.options);
   if (std::error_code missing; std::filesystem::is_directory(request.file.path, missing)) {
@@ -68,18 +99,27 @@ Exit run_solve(const SolveRequest& request, const Solve& solve) {
   }
   if (request.outputs.solution) require_place_for_solution(*request.outputs.solution);
 
-  const auto reading_began = std::chrono::steady_clock::now();
+  const Stopwatch reading;
   const ProblemAndPoint given = read_request(request, settings);
-  const std::chrono::duration<double> reading = std::chrono::steady_clock::now() - reading_began;
   print_notices(given.loaded.notices);
   if (request.outputs.has_log(settings.driver)) {
     const std::string parameters = given.file.parameters.empty() ? "" : " with " + given.file.assignments();
-    print_line(fmt::format("Read {}{} in {:.2f} s", given.file.name(), parameters, reading.count()));
+    print_line(fmt::format("Read {}{} in {:.2f} s", given.file.name(), parameters, reading.elapsed()));
   }
   return solve_and_report(given.file, given.loaded, settings, request.outputs, solve, given.earlier);
 }
 
 }  // namespace
+
+void add_output_flags(std::vector<Argument>& arguments, Outputs& outputs, const std::string& contents) {
+  arguments.push_back(switch_flag("--json", "Print the result as one JSON object, and no log", outputs.json));
+  arguments.push_back(switch_flag("-q,--quiet", "Print no log", outputs.quiet, {"print_level", "outlev", "silent"}));
+  arguments.push_back({.names = "--solution",
+                       .value_name = "OUT.json",
+                       .help = "Write the result with " + contents,
+                       .accept = [&outputs](const std::string& path) { outputs.solution = path; },
+                       .synonyms = {"o", "out", "output", "wantsol"}});
+}
 
 Exit solve_and_report(const ProblemFile& file, const FileProblem& loaded, Settings settings, const Outputs& outputs,
                       const Solve& solve, Result earlier) {
@@ -94,8 +134,7 @@ Exit solve_and_report(const ProblemFile& file, const FileProblem& loaded, Settin
   if (output.shows(ipopt::Level::log))
     options.log = [&](std::string_view line) { output.write(ipopt::Level::log, line); };
   std::optional<SolutionKeeper> keeper;
-  if (outputs.solution) keeper.emplace(*outputs.solution, file, loaded).follow(options);
-  if (keeper) keeper->remember(std::move(earlier));
+  if (outputs.solution) keeper.emplace(*outputs.solution, file, loaded, std::move(earlier)).follow(options);
   Result result = solve(loaded.problem, options);
   if (!settings.driver.gives_fixed_multipliers) ipopt::clear_fixed_multipliers(loaded.problem, result);
 
@@ -115,14 +154,7 @@ Exit solve_and_report(const ProblemFile& file, const FileProblem& loaded, Settin
 Command solve_command(Solve solve) {
   const auto request = std::make_shared<SolveRequest>();
   std::vector<Argument> arguments = problem_arguments(request->file);
-  arguments.push_back(switch_flag("--json", "Print the result as one JSON object, and no log", request->outputs.json));
-  arguments.push_back(
-      switch_flag("-q,--quiet", "Print no log", request->outputs.quiet, {"print_level", "outlev", "silent"}));
-  arguments.push_back({.names = "--solution",
-                       .value_name = "OUT.json",
-                       .help = "Write the result with the point, the multipliers and the names",
-                       .accept = [request](const std::string& path) { request->outputs.solution = path; },
-                       .synonyms = {"o", "out", "output", "wantsol"}});
+  add_output_flags(arguments, request->outputs, "the point, the multipliers and the names");
   arguments.push_back({.names = "--start",
                        .value_name = "SOLUTION",
                        .help = "Go on, warm, from a solution file or a .sol file",

@@ -27,6 +27,9 @@ struct Outputs {
   }
 };
 
+/// Appends the flags that fill `outputs`, which must outlive them. The help says that a solution file has `contents`.
+void add_output_flags(std::vector<Argument>& arguments, Outputs& outputs, const std::string& contents);
+
 /// Solves until it ends or a signal asks it to, and then saves and prints the result. Throws UserError.
 [[nodiscard]] Exit solve_and_report(const ProblemFile& file, const FileProblem& loaded, Settings settings,
                                     const Outputs& outputs, const Solve& solve, Result earlier = {});

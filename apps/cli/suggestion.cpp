@@ -8,7 +8,7 @@
 #include <sstream>
 
 #include "base/nearest.hpp"
-#include "cli/wording.hpp"
+#include "options/declaration.hpp"
 #include "options/given_options.hpp"
 #include "options/ignored_options.hpp"
 
@@ -24,7 +24,7 @@ struct Spelling {
 
 /// "--Max-Iter" as "max_iter".
 std::string bare(std::string_view flag) {
-  std::string word = lower_case(std::string(flag.substr(std::min(flag.find_first_not_of('-'), flag.size()))));
+  std::string word = registry::lower_case(flag.substr(std::min(flag.find_first_not_of('-'), flag.size())));
   std::ranges::replace(word, '-', '_');
   return word;
 }

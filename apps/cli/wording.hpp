@@ -21,14 +21,6 @@ namespace eipa::apps {
 /// A NaN's sign means nothing, and would print as "-nan".
 [[nodiscard]] inline double printable(double value) { return std::isnan(value) ? std::abs(value) : value; }
 
-/// Changes only ASCII's letters.
-[[nodiscard]] inline std::string lower_case(std::string word) {
-  for (char& letter : word) {
-    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
-  }
-  return word;
-}
-
 /// One line of UTF-8, whatever bytes a file's name or an error message holds. A line end becomes a blank.
 [[nodiscard]] inline std::string one_line(const std::string& bytes) {
   std::string line = text::with_plain_line_ends(text::to_utf8(bytes));

@@ -11,7 +11,6 @@
 #include "batch/profile.hpp"
 #include "cli/command_line.hpp"
 #include "cli/option_flags.hpp"
-#include "cli/process.hpp"
 #include "cli/user_error.hpp"
 #include "phases.hpp"
 #include "solvers.hpp"
@@ -90,7 +89,6 @@ Program bench_program(BenchRequest& request) {
 
 int main(int argc, char** argv) {
   namespace apps = eipa::apps;
-  apps::limit_blas_threads(1);
   apps::BenchRequest request;
   return apps::run(apps::bench_program(request), argc, argv);
 }

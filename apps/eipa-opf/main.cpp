@@ -8,7 +8,6 @@
 #include "cli/input.hpp"
 #include "cli/option_flags.hpp"
 #include "cli/output.hpp"
-#include "cli/process.hpp"
 #include "cli/solution_keeper.hpp"
 #include "cli/solve_command.hpp"
 #include "cli/user_error.hpp"
@@ -52,16 +51,10 @@ Exit run_opf(const OpfRequest& request) {
 }
 
 Program opf_program(OpfRequest& request) {
-  std::vector<Argument> arguments{
-      {.names = "CASE",
-       .help = "The grid, a MATPOWER case file (.m or .m.gz)",
-       .accept = [&](const std::string& path) { request.file.path = path; }},
-      switch_flag("--json", "Print the result as one JSON object, and no log", request.outputs.json),
-      switch_flag("-q,--quiet", "Print no log", request.outputs.quiet, {"print_level", "outlev", "silent"}),
-      {.names = "--solution",
-       .value_name = "OUT.json",
-       .help = "Write the result with the voltages, the dispatch and the prices",
-       .accept = [&](const std::string& path) { request.outputs.solution = path; }}};
+  std::vector<Argument> arguments{{.names = "CASE",
+                                   .help = "The grid, a MATPOWER case file (.m or .m.gz)",
+                                   .accept = [&](const std::string& path) { request.file.path = path; }}};
+  add_output_flags(arguments, request.outputs, "the voltages, the dispatch and the prices");
   add_option_flags(arguments, request.options);
   return {.name = "eipa-opf",
           .help = "Solve the AC optimal power flow of a MATPOWER case",
@@ -74,7 +67,6 @@ Program opf_program(OpfRequest& request) {
 
 int main(int argc, char** argv) {
   namespace apps = eipa::apps;
-  apps::limit_blas_threads(1);
   apps::OpfRequest request;
   return apps::run(apps::opf_program(request), argc, argv);
 }

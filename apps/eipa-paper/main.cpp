@@ -5,7 +5,6 @@
 
 #include "cli/command_line.hpp"
 #include "cli/output.hpp"
-#include "cli/process.hpp"
 #include "cli/user_error.hpp"
 #include "report.hpp"
 
@@ -44,7 +43,6 @@ Exit print_logs(const std::string& name) {
 
 int main(int argc, char** argv) {
   namespace apps = eipa::apps;
-  apps::limit_blas_threads(1);
   bool csv = false;
   std::optional<std::string> logged;
   const apps::Program program{

@@ -8,7 +8,6 @@
 
 #include "cli/ampl/driver.hpp"
 #include "cli/command_line.hpp"
-#include "cli/process.hpp"
 #include "cli/solve_command.hpp"
 #include "commands.hpp"
 #include "eipa/solver.hpp"
@@ -37,7 +36,6 @@ std::string explain_file_for_command(const std::string& word) {
 
 int main(int argc, char** argv) {
   namespace apps = eipa::apps;
-  apps::limit_blas_threads(1);
   const std::vector<std::string> arguments(argv + 1, argv + argc);
   if (std::ranges::count(arguments, "-AMPL") > 0) {  // That follows AMPL's conventions, and not a command's.
     return apps::run_and_report("eipa", [&] { return apps::run_ampl(eipa::ipopt::Name::eipa, arguments); });

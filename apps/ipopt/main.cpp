@@ -7,7 +7,6 @@
 #include "cli/ampl/driver.hpp"
 #include "cli/command_line.hpp"
 #include "cli/output.hpp"
-#include "cli/process.hpp"
 #include "options/given_options.hpp"
 
 namespace eipa::apps {
@@ -39,7 +38,6 @@ Exit run_ipopt(const std::vector<std::string>& arguments) {
 }  // namespace eipa::apps
 
 int main(int argc, char** argv) {
-  eipa::apps::limit_blas_threads(1);
   return eipa::apps::run_and_report("eipa, standing in for ipopt", [&] {
     return eipa::apps::run_ipopt({argv + 1, argv + argc});
   });
