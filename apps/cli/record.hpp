@@ -1,7 +1,5 @@
 #pragma once
 
-#include <memory>
-#include <optional>
 #include <span>
 #include <string>
 #include <variant>
@@ -28,21 +26,5 @@ struct Field {
 /// The record as one JSON object on one line. Numbers read back exactly, and those that are not finite are null.
 /// Bytes that are not valid UTF-8 become U+FFFD.
 [[nodiscard]] std::string to_json(const Record& record);
-
-/// A JSON object that has been read. A key that is absent or null gives nothing, and a null in an array gives NaN.
-/// Bad syntax and a value of another type throw UserError, which names `source` and the place.
-class JsonObject {
- public:
-  JsonObject(const std::string& text, std::string source);
-
-  [[nodiscard]] std::optional<double> number(const char* key) const;
-  [[nodiscard]] std::string text(const char* key) const;
-  [[nodiscard]] std::vector<double> numbers(const char* key) const;
-  [[nodiscard]] std::vector<std::string> texts(const char* key) const;
-
- private:
-  struct Contents;
-  std::shared_ptr<const Contents> contents_;
-};
 
 }  // namespace eipa::apps
