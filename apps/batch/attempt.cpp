@@ -3,12 +3,12 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <chrono>
 #include <limits>
 #include <new>
 #include <sstream>
 #include <utility>
 
+#include "base/stopwatch.hpp"
 #include "batch/results_file.hpp"
 #include "cli/csv.hpp"
 #include "cli/process.hpp"
@@ -79,7 +79,7 @@ void work(const ProblemFile& file, const BatchSolver& solver, double limit_mb, c
   // The program set one thread before it forked.
   if (const Index threads = blas_threads(solver.settings.options); threads > 1) limit_blas_threads(threads);
   if (solver.prepare) solver.prepare();
-  const auto reading_began = std::chrono::steady_clock::now();
+  const Stopwatch reading;
   FileProblem loaded;
   try {
     loaded = load(file, solver.settings);
@@ -88,11 +88,11 @@ void work(const ProblemFile& file, const BatchSolver& solver, double limit_mb, c
   } catch (const std::bad_alloc&) {
     return send('\n' + line_of(failure_record(file, "out_of_memory", "Memory ran out while the file was read.")));
   }
-  const std::chrono::duration<double> reading = std::chrono::steady_clock::now() - reading_began;
+  const double reading_seconds = reading.elapsed();
   std::string first_line = fmt::format("{} {}", loaded.problem.start.size(), loaded.problem.constraint_bounds.size());
   for (const std::string& notice : loaded.notices) first_line += '\0' + one_line(notice);
   send(first_line + '\n');
-  send(line_of(solve_record(file, loaded, solver, limit_mb, reading.count())));
+  send(line_of(solve_record(file, loaded, solver, limit_mb, reading_seconds)));
 }
 
 Row row_of(std::string line) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <string>
 
@@ -24,7 +25,7 @@ void warn_of_missing_rows(const std::vector<SolverCosts>& solvers) {
   }
 }
 
-void print_table(const std::vector<SolverCosts>& solvers, const std::vector<ProfileCurve>& curves, Measure measure) {
+void print_table(const std::vector<SolverCosts>& solvers, std::string_view measure) {
   std::size_t width = std::string_view("solver").size();
   for (const SolverCosts& solver : solvers) width = std::max(width, solver.name.size());
   const auto print_row = [width](const auto& name, const auto&... cells) {
@@ -33,30 +34,39 @@ void print_table(const std::vector<SolverCosts>& solvers, const std::vector<Prof
 
   const SolverCosts& reference = solvers.front();
   print_row("solver", "solved", "best on", "ratio", "both solve");
-  for (std::size_t index = 0; index < solvers.size(); ++index) {
-    const std::vector<double>& ratios = curves[index].ratios;
-    const MeanRatio mean = mean_ratio(solvers[index], reference);
-    print_row(solvers[index].name, fmt::format("{} of {}", ratios.size(), reference.costs.size()),
-              std::ranges::count(ratios, 1.0), mean.problems == 0 ? "-" : fmt::format("{:.3f}", mean.value),
-              mean.problems);
+  for (const SolverCosts& solver : solvers) {
+    double sum_of_logs = 0;
+    int both_solve = 0;
+    for (std::size_t k = 0; k < solver.costs.size(); ++k) {
+      if (!std::isfinite(solver.costs[k]) || !std::isfinite(reference.costs[k])) continue;
+      sum_of_logs += std::log(solver.costs[k]) - std::log(reference.costs[k]);
+      ++both_solve;
+    }
+    print_row(solver.name, fmt::format("{} of {}", solver.ratios.size(), solver.costs.size()),
+              std::ranges::count(solver.ratios, 1.0),
+              both_solve == 0 ? "-" : fmt::format("{:.3f}", std::exp(sum_of_logs / both_solve)), both_solve);
   }
-  print_line(fmt::format("ratio: the geometric mean of {} over those of {}, on the problems that both solve",
-                         to_string(measure), reference.name));
+  print_line(fmt::format("ratio: the geometric mean of {} over those of {}, on the problems that both solve", measure,
+                         reference.name));
 }
 
 }  // namespace
 
+std::string checked_measure(const std::string& name) {
+  if (name == "seconds" || name == "iterations" || name == "evaluations") return name;
+  throw UserError(fmt::format("--measure is \"{}\", but must be seconds, iterations or evaluations", name));
+}
+
 void write_profile(const std::vector<std::filesystem::path>& csv_files, const std::filesystem::path& svg,
-                   Measure measure) {
+                   std::string_view measure) {
   if (csv_files.empty()) throw UserError("a profile needs at least one results file");
   if (svg.extension() == ".csv")
     throw UserError(fmt::format("cannot write the picture to {}: that names a results file", svg.string()));
   require_replaceable(svg, "SVG picture", '<', {"<svg"});
   const std::vector<SolverCosts> solvers = read_costs(csv_files, measure);
-  const std::vector<ProfileCurve> curves = profile_curves(solvers);
-  write_file(svg, profile_svg(curves, solvers.front().costs.size(), to_string(measure)));
+  write_file(svg, profile_svg(solvers, measure));
   warn_of_missing_rows(solvers);
-  print_table(solvers, curves, measure);
+  print_table(solvers, measure);
 }
 
 }  // namespace eipa::apps

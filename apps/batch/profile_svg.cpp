@@ -60,9 +60,9 @@ std::string solver_line(std::size_t solver, std::string_view path) {
 /// The horizontal axis, in powers of two. It runs past the largest ratio, so that every curve ends level.
 class RatioAxis {
  public:
-  explicit RatioAxis(const std::vector<ProfileCurve>& curves) {
-    for (const ProfileCurve& curve : curves) {
-      if (!curve.ratios.empty()) octaves_ = std::max(octaves_, 1.05 * octave_of(curve.ratios.back()));
+  explicit RatioAxis(const std::vector<SolverCosts>& solvers) {
+    for (const SolverCosts& solver : solvers) {
+      if (!solver.ratios.empty()) octaves_ = std::max(octaves_, 1.05 * octave_of(solver.ratios.back()));
     }
   }
 
@@ -124,8 +124,9 @@ std::string legend_name(const std::string& name) {
 
 }  // namespace
 
-std::string profile_svg(const std::vector<ProfileCurve>& curves, std::size_t problems, std::string_view measure) {
-  const RatioAxis axis(curves);
+std::string profile_svg(const std::vector<SolverCosts>& solvers, std::string_view measure) {
+  const std::size_t problems = solvers.front().costs.size();
+  const RatioAxis axis(solvers);
   const std::string title = fmt::format("Performance profile: {} on {}", measure, counted(problems, "problem"));
   std::string body = axis.ticks() + share_ticks();
   body += label(left, top - 20, "start", title, R"( font-size="16" font-weight="bold")");
@@ -136,11 +137,11 @@ std::string profile_svg(const std::vector<ProfileCurve>& curves, std::size_t pro
 
   double width = 0;
   double legend_y = top + 10;
-  for (std::size_t solver = 0; solver < curves.size(); ++solver) {
-    const ProfileCurve& curve = curves[solver];
-    const std::string caption = fmt::format("{} ({} solved)", legend_name(curve.name), curve.ratios.size());
+  for (std::size_t solver = 0; solver < solvers.size(); ++solver) {
+    const std::vector<double>& ratios = solvers[solver].ratios;
+    const std::string caption = fmt::format("{} ({} solved)", legend_name(solvers[solver].name), ratios.size());
     const double caption_left = legend_left + legend_sample + 8;
-    body += solver_line(solver, staircase(curve.ratios, problems, axis));
+    body += solver_line(solver, staircase(ratios, problems, axis));
     body += solver_line(solver, fmt::format("M{} {}h{}", legend_left, legend_y, legend_sample));
     body += label(caption_left, legend_y + 4, "start", caption);
     width = std::max(width, caption_left + letter_width * static_cast<double>(caption.size()));

@@ -66,8 +66,7 @@ void Progress::finished(const std::string& label, const std::string& status, con
 void Progress::refresh(const std::string& running) {
   if (!terminal_) return;
   constexpr std::size_t width = 20;
-  const auto seconds =
-      std::chrono::duration_cast<std::chrono::seconds>(std::chrono::steady_clock::now() - began_).count();
+  const auto seconds = static_cast<long>(clock_.elapsed());
   draw(fit_to_terminal(fmt::format("[{:.<{}}] {}/{}  {}:{:02}  {}  | {}", std::string(width * done_ / total_, '#'),
                                    width, done_, total_, seconds / 60, seconds % 60, harmless(describe(counts_)),
                                    harmless(running))));

@@ -1,9 +1,10 @@
 #pragma once
 
-#include <chrono>
 #include <cstddef>
 #include <map>
 #include <string>
+
+#include "base/stopwatch.hpp"
 
 namespace eipa::apps {
 
@@ -36,7 +37,7 @@ class Progress {
   StatusCounts counts_;
   bool terminal_;
   std::string drawn_;
-  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+  Stopwatch clock_;
 };
 
 }  // namespace eipa::apps

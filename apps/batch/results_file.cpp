@@ -9,12 +9,13 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <system_error>
 #include <thread>
 #include <utility>
 
+#include "base/number.hpp"
 #include "batch/problem_list.hpp"
-#include "batch/resaved_results.hpp"
 #include "cli/output.hpp"
 #include "cli/result_record.hpp"
 #include "cli/user_error.hpp"
@@ -64,6 +65,33 @@ Record empty_row() {
   Record row = result_record({}, {}, {}, 0);
   std::ranges::move(origin("", "", ""), std::back_inserter(row));
   return row;
+}
+
+/// The text of a results file in our own form, with the rows of a `table` that a spreadsheet has saved in another.
+/// It has our columns, empty where the table lacks one, and then the table's further columns.
+std::string in_our_form(const CsvTable& table) {
+  const Record ours = empty_row();
+  Record record = ours;
+  std::vector<std::optional<std::size_t>> sources;  // In the table.
+  for (const Field& field : ours) sources.push_back(table.find_column(field.key));
+  for (std::size_t source = 0; source < table.columns.size(); ++source) {
+    if (std::ranges::count(sources, std::optional(source)) > 0) continue;
+    sources.emplace_back(source);
+    record.push_back({table.columns[source], std::string()});
+  }
+
+  std::string lines = csv_header(record);
+  for (const std::vector<std::string>& row : table.rows) {
+    for (std::size_t k = 0; k < sources.size(); ++k) {
+      const std::string cell = sources[k] ? row[*sources[k]] : "";
+      // Our text may look like a number, as the name 007 does.
+      const bool is_text = k < ours.size() && std::holds_alternative<std::string>(ours[k].value);
+      const double number = is_text ? inf : text::parse_number(trim_cell(cell)).value_or(inf);
+      record[k].value = std::isfinite(number) ? Value(number) : Value(cell);
+    }
+    lines += csv_line(record);
+  }
+  return lines;
 }
 
 /// Writes `bytes` to a new file beside `original`, and returns its name.
@@ -198,7 +226,7 @@ void ResultsFile::restore_our_form(std::string_view bytes) {
     if (table.find_column(ours[k].key)) continue;
     refuse_to_resume(fmt::format("it has no column \"{}\", as a results file does", ours[k].key));
   }
-  const std::string restored = in_our_form(table, ours);
+  const std::string restored = in_our_form(table);
   const CsvTable restored_table = parse_csv(restored, path_.string());
   note_rows(restored_table);
   columns_ = restored_table.columns.size();

@@ -195,11 +195,6 @@ double CsvTable::number(std::size_t row, std::size_t column) const {
 
 std::string CsvTable::place(std::size_t row) const { return fmt::format("{}:{}", source, lines[row]); }
 
-std::optional<double> finite_number(std::string_view cell) {
-  const std::optional<double> value = text::parse_number(trim_cell(cell));
-  return value && std::isfinite(*value) ? value : std::nullopt;
-}
-
 CsvTable parse_csv(std::string_view text, std::string_view name_for_messages) {
   const std::string decoded = text::to_utf8(text::decode(std::string(text)));
   if (decoded.starts_with("PK\x03\x04")) {

@@ -42,9 +42,6 @@ struct CsvTable {
   [[nodiscard]] std::string place(std::size_t row) const;
 };
 
-/// The value of a table's cell, if that is a finite number.
-[[nodiscard]] std::optional<double> finite_number(std::string_view cell);
-
 /// Reads what csv_header and csv_line wrote, even after a spreadsheet saved it again: in another encoding, with
 /// semicolons or tabs, a `sep=` line, a title, blank rows or decimal commas. Cells come back as csv_line got them, so
 /// numbers have a decimal point and text has lost its apostrophe. Blank text gives no columns. Throws UserError.

@@ -23,7 +23,7 @@ struct BenchRequest {
   GivenOptions options{Reach::solver};
   std::filesystem::path folder;
   std::vector<std::string> solvers;
-  Measure measure = Measure::seconds;
+  std::string measure = "seconds";
 };
 
 void add_solvers(std::vector<std::string>& solvers, const std::string& list) {
@@ -76,7 +76,7 @@ Program bench_program(BenchRequest& request) {
   arguments.push_back({.names = "--measure",
                        .value_name = "COLUMN",
                        .help = "What the profile compares: seconds (default), iterations or evaluations",
-                       .accept = [&](const std::string& name) { request.measure = parse_measure(name); }});
+                       .accept = [&](const std::string& name) { request.measure = checked_measure(name); }});
   add_option_flags(arguments, request.options);
   return {.name = "eipa-bench",
           .help = "Compare eipa's step solvers and Ipopt on the same problems",

@@ -15,7 +15,7 @@ namespace {
 struct ProfileRequest {
   std::vector<std::filesystem::path> results;
   std::filesystem::path out;
-  Measure measure = Measure::seconds;
+  std::string measure = "seconds";
 };
 
 Exit run_profile(const ProfileRequest& request) {
@@ -41,7 +41,7 @@ Command profile_command() {
       {.names = "--measure",
        .value_name = "NAME",
        .help = "What to compare: seconds (the default), iterations or evaluations",
-       .accept = [request](const std::string& name) { request->measure = parse_measure(name); }},
+       .accept = [request](const std::string& name) { request->measure = checked_measure(name); }},
   };
   return {"profile", "Compare results files in a performance profile", std::move(arguments),
           [request] { return run_profile(*request); }};
