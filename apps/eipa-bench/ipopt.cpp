@@ -4,22 +4,18 @@
 
 #include <algorithm>
 #include <array>
-#include <chrono>
 #include <cmath>
 #include <iterator>
 #include <memory>
 #include <string_view>
 
 #include "base/number.hpp"
+#include "base/stopwatch.hpp"
 #include "cli/user_error.hpp"
 #include "ipopt_library.hpp"
 
 namespace eipa::apps {
 namespace {
-
-using Clock = std::chrono::steady_clock;
-
-double seconds_since(Clock::time_point start) { return std::chrono::duration<double>(Clock::now() - start).count(); }
 
 /// What the callbacks share. Ipopt only minimises, so it sees `sign` times the objective.
 struct Session {
@@ -35,7 +31,7 @@ In view(const double* values, int count) { return {values, static_cast<std::size
 template <typename Callback>
 bool evaluate(void* user, double* values, int count, const Callback& callback) {
   Session& session = *static_cast<Session*>(user);
-  const auto began = Clock::now();
+  const Stopwatch clock;
   std::fill_n(values, count, 0.0);
   try {
     callback(session, Out(values, static_cast<std::size_t>(count)));
@@ -44,7 +40,7 @@ bool evaluate(void* user, double* values, int count, const Callback& callback) {
   } catch (...) {
     session.exception_text = "A callback threw.";
   }
-  session.result.evaluation_seconds += seconds_since(began);
+  session.result.evaluation_seconds += clock.elapsed();
   return session.exception_text.empty();
 }
 
@@ -148,7 +144,7 @@ struct Sides {
   std::vector<double> upper;
 };
 
-IpoptLibrary::Handle create(const IpoptLibrary& ipopt, const Problem& problem) {
+IpoptProblem create(const IpoptLibrary& ipopt, const Problem& problem) {
   Sides variables(problem.variable_bounds, problem.start.size());
   Sides rows(problem.constraint_bounds, problem.constraint_bounds.size());
   const auto length = [](const auto& vector) { return static_cast<int>(vector.size()); };
@@ -160,8 +156,7 @@ IpoptLibrary::Handle create(const IpoptLibrary& ipopt, const Problem& problem) {
 }
 
 /// The interface does not tell an option's type, so each type that the text can have is tried.
-void set_from_text(const IpoptLibrary& ipopt, IpoptLibrary::Handle handle, const std::string& name,
-                   const std::string& value) {
+void set_from_text(const IpoptLibrary& ipopt, IpoptProblem handle, const std::string& name, const std::string& value) {
   if (const auto integer = text::parse_number<int>(value); integer && ipopt.set_integer(handle, name.c_str(), *integer))
     return;
   if (const auto number = text::parse_number(value); number && ipopt.set_number(handle, name.c_str(), *number)) return;
@@ -170,7 +165,7 @@ void set_from_text(const IpoptLibrary& ipopt, IpoptLibrary::Handle handle, const
   }
 }
 
-void set_options(const IpoptLibrary& ipopt, IpoptLibrary::Handle handle, const Problem& problem, double time_limit,
+void set_options(const IpoptLibrary& ipopt, IpoptProblem handle, const Problem& problem, double time_limit,
                  const IpoptOptions& options) {
   ipopt.set_integer(handle, "print_level", 0);
   ipopt.set_text(handle, "sb", "yes");
@@ -185,8 +180,8 @@ void set_options(const IpoptLibrary& ipopt, IpoptLibrary::Handle handle, const P
 
 Result solve_with_ipopt(const Problem& problem, double time_limit, const IpoptOptions& options) {
   const IpoptLibrary& ipopt = ipopt_library();
-  const auto began = Clock::now();
-  const std::unique_ptr<void, void (*)(void*)> handle(create(ipopt, problem), ipopt.destroy);
+  const Stopwatch clock;
+  const std::unique_ptr<IpoptProblemInfo, decltype(ipopt.destroy)> handle(create(ipopt, problem), ipopt.destroy);
   if (!handle) return {.status = Status::invalid_problem, .message = "Ipopt refuses the problem's sizes."};
   set_options(ipopt, handle.get(), problem, time_limit, options);
   ipopt.set_intermediate(handle.get(), count_iteration);
@@ -200,7 +195,7 @@ Result solve_with_ipopt(const Problem& problem, double time_limit, const IpoptOp
   const Ending ending =
       ending_of(ipopt.solve(handle.get(), result.x.data(), result.constraints.data(), &result.objective,
                             result.y.data(), result.zl.data(), result.zu.data(), &session));
-  result.seconds = seconds_since(began);
+  result.seconds = clock.elapsed();
   result.objective *= session.sign;
   const bool threw = !session.exception_text.empty();
   result.status = threw ? Status::evaluation_error : ending.status;

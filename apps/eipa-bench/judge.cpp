@@ -8,12 +8,12 @@
 #include <limits>
 #include <vector>
 
+#include "base/range.hpp"
 #include "cli/wording.hpp"
 
 namespace eipa::apps {
 namespace {
 
-constexpr double absent_bound = 1e19;
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
 struct Thresholds {
@@ -43,8 +43,8 @@ struct Violation {
         raise_to(exact, breach);
         raise_to(beyond_relaxation, lower == upper ? breach : breach - relaxation(bound));
       };
-      if (lower > -absent_bound) include_side(lower - values[k], lower);
-      if (upper < absent_bound) include_side(values[k] - upper, upper);
+      if (lower > -infinite_bound) include_side(lower - values[k], lower);
+      if (upper < infinite_bound) include_side(values[k] - upper, upper);
     }
   }
 };

@@ -1,3 +1,4 @@
+#include <fcntl.h>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -10,9 +11,12 @@
 #include "batch/batch.hpp"
 #include "batch/profile.hpp"
 #include "cli/command_line.hpp"
+#include "cli/csv.hpp"
+#include "cli/descriptor.hpp"
 #include "cli/option_flags.hpp"
 #include "cli/user_error.hpp"
-#include "phases.hpp"
+#include "cli/whole_file.hpp"
+#include "cli/wording.hpp"
 #include "solvers.hpp"
 
 namespace eipa::apps {
@@ -35,6 +39,33 @@ void add_solvers(std::vector<std::string>& solvers, const std::string& list) {
     }
     solvers.push_back(name);
   }
+}
+
+Record phases_record(const ProblemFile& problem, const Result& result, double reading_seconds) {
+  return {
+      {"name", one_line(problem.name())},   {"parameters", one_line(problem.assignments())},
+      {"reading", reading_seconds},         {"evaluation", result.evaluation_seconds},
+      {"analysis", result.phases.analysis}, {"qr", result.phases.qr},
+      {"cholmod", result.phases.cholmod},   {"lanczos", result.phases.lanczos},
+      {"solve", result.phases.solve},       {"other", result.phases.other},
+  };
+}
+
+/// Makes each of the contender's solves add a row to `file`, with the seconds of reading and of each phase. The file
+/// starts afresh when the contender's results do.
+void record_phases(Contender& contender, const std::filesystem::path& file) {
+  std::error_code ignored;  // write_file reports a folder that cannot be made.
+  if (!std::filesystem::exists(contender.results, ignored) || !std::filesystem::exists(file, ignored)) {
+    std::filesystem::create_directories(file.parent_path(), ignored);
+    write_file(file, csv_header(phases_record({}, {}, 0)));
+  }
+  contender.solver.record = [file](const ProblemFile& problem, const Result& result, double reading_seconds) {
+    // One appending write to a row keeps the rows of parallel jobs apart.
+    const Descriptor rows(open(file.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
+    if (!rows.is_open() || !rows.write_all(csv_line(phases_record(problem, result, reading_seconds)))) {
+      throw UserError("cannot write " + file.string());
+    }
+  };
 }
 
 Exit run_bench(BenchRequest& request) {
