@@ -40,6 +40,7 @@ target_compile_definitions(eipa-bench_program PRIVATE EIPA_CHECKOUT_BUILD_DIR="$
 
 # Not installed. It carries the text of data/paper, so that it runs without the checkout.
 eipa_add_program(eipa-paper)
+target_link_libraries(eipa-paper_program PRIVATE eipa_sif_objects eipa_matpower_objects eipa_expression_objects eipa::model)
 file(GLOB paper_data CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/data/paper/*.SIF" "${PROJECT_SOURCE_DIR}/data/paper/*.csv")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${paper_data})
 set(paper_files "")

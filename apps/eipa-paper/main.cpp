@@ -1,15 +1,41 @@
 #include <fmt/format.h>
 
+#include <iterator>
 #include <optional>
+#include <sstream>
 #include <utility>
 
 #include "cli/command_line.hpp"
+#include "cli/csv.hpp"
 #include "cli/output.hpp"
 #include "cli/user_error.hpp"
+#include "data.hpp"
+#include "eipa/solver.hpp"
+#include "io/sif/read.hpp"
 #include "report.hpp"
 
 namespace eipa::apps {
 namespace {
+
+/// All the rows, in the paper's order.
+std::vector<PaperRow> paper_rows() {
+  const CsvTable table = parse_csv(paper_file("tables.csv"), "tables.csv");
+  std::vector<PaperRow> rows;
+  for (std::size_t i = 0; i < table.rows.size(); ++i) {
+    const auto cell = [&](std::string_view column) { return table.rows[i][table.column(column)]; };
+    const std::string file = cell("problem") + ".SIF";
+    rows.push_back({.table = cell("table"),
+                    .name = cell("problem"),
+                    .problem = sif::parse(std::string(paper_file(file)), file, {}).problem,
+                    .printed_iterations = cell("printed_iterations"),
+                    .printed_evaluations = cell("printed_evaluations"),
+                    .printed_objective = cell("printed_objective"),
+                    .optimum = table.number(i, table.column("optimum"))});
+    std::istringstream start(cell("start"));
+    rows.back().problem.start.assign(std::istream_iterator<double>(start), {});
+  }
+  return rows;
+}
 
 /// The methods' failures are results, so they do not change the exit status.
 Exit compare(bool csv) {

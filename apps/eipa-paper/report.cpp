@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -116,6 +117,10 @@ void print_csv_line(std::string_view table, std::string line) {
 }
 
 }  // namespace
+
+bool PaperRow::is_reached_by(const Result& result) const {
+  return result.solved() && std::abs(result.objective - optimum) <= 1e-6 * std::max(1.0, std::abs(optimum));
+}
 
 void print_tables(std::span<const Comparison> comparisons) {
   print_line(
