@@ -5,21 +5,22 @@
 #include <cmath>
 #include <vector>
 
+#include "base/range.hpp"
+
 namespace eipa::ipopt {
 namespace {
 
 void drop_infinite_bounds(std::vector<Bounds>& ranges, std::string_view kind, const DriverOptions& driver) {
-  constexpr double absent = 1e19;
   for (Bounds& range : ranges) {
     if (range.lower == range.upper) continue;
     if (range.lower <= driver.lower_infinity) range.lower = -inf;
     if (range.upper >= driver.upper_infinity) range.upper = inf;
     for (const double bound : {-range.lower, range.upper}) {
-      if (!std::isfinite(bound) || bound < absent) continue;
+      if (!std::isfinite(bound) || bound < infinite_bound) continue;
       throw OptionError(
           fmt::format("{} {} has a bound of size {}, which nlp_lower_bound_inf or nlp_upper_bound_inf makes finite, "
                       "but eipa holds none of {} or more; state it in a larger unit",
-                      kind, &range - ranges.data(), bound, absent));
+                      kind, &range - ranges.data(), bound, infinite_bound));
     }
   }
 }
@@ -38,7 +39,8 @@ Scaling restate(Problem& problem, const DriverOptions& driver, const Scaling* gi
     double& factor = problem.scales.objective;  // 0 if there is none
     if (factor != 0) factor = std::abs(scaling.objective *= factor);
   } else {
-    problem.scales = scaling.scales(driver.scales_objective && (given != nullptr || !scaling.is_identity()));
+    const bool are_given = driver.scales_objective && (given != nullptr || !scaling.is_identity());
+    problem.scales = are_given ? Scales{std::abs(scaling.objective), scaling.x, scaling.g} : Scales{};
   }
   problem.sense = scaling.objective < 0 ? Sense::maximize : Sense::minimize;
   return scaling;

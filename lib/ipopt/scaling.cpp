@@ -20,11 +20,6 @@ void multiply(Out values, double factor) {
 
 }  // namespace
 
-Scales Scaling::scales(bool are_given) const {
-  if (!are_given) return {};
-  return {.objective = std::abs(objective), .variables = x, .constraints = g};
-}
-
 Point Scaling::scale(Point point) const {
   auto& [y, zl, zu] = point.multipliers;
   multiply(point.x, x);

@@ -24,8 +24,6 @@ struct Scaling {
   [[nodiscard]] double of_variable(Index j) const { return x.empty() ? 1 : x[j]; }
   [[nodiscard]] double of_constraint(Index i) const { return g.empty() ? 1 : g[i]; }
 
-  /// What the solver's own scaling is to take from these.
-  [[nodiscard]] Scales scales(bool are_given) const;
   [[nodiscard]] Point scale(Point point) const;
   /// Turns eipa's multipliers into Ipopt's, and back. Ipopt's satisfy ∇f + J'y - zl + zu = 0 even at a maximum.
   [[nodiscard]] Multipliers signed_like_ipopt(Multipliers multipliers) const;

@@ -66,10 +66,6 @@ GivenOptions::GivenOptions(Reach reach, DriverOptions defaults) : reach_(reach),
 }
 
 void GivenOptions::set(std::string_view name, std::string_view value) {
-  if (const Fault fault = try_to_set(name, value)) throw OptionError(*fault);
-}
-
-Fault GivenOptions::try_to_set(std::string_view name, std::string_view value) {
   const std::string key = registry::lower_case(name);
   auto rows = others_rows(given_.driver.name);
   for (const Declaration& own : registry::own_options) rows.emplace_back(&own, Reach::solver);
@@ -78,11 +74,11 @@ Fault GivenOptions::try_to_set(std::string_view name, std::string_view value) {
   for (const auto& [row, reach] : rows) {
     Settings unused;
     Settings& target = reach <= reach_ ? given_ : unused;
-    if (Fault fault = assign(*row, value, target.options, target.driver)) return fault;
+    if (const Fault fault = assign(*row, value, target.options, target.driver)) throw OptionError(*fault);
   }
   const std::string nearest = rows.empty() ? nearest_option(key, given_.driver.name) : "";
   if (rows.empty() && !is_ignored_option(key))
-    return fmt::format("there is no option '{}'; the nearest is {}", name, nearest);
+    throw OptionError(fmt::format("there is no option '{}'; the nearest is {}", name, nearest));
 
   if (rows.empty() && text::edit_distance(key, nearest) <= 2) {  // A slip may fall into one of the ignored families.
     notice(fmt::format("option {} is ignored; did you mean {}?", key, nearest));
@@ -92,23 +88,20 @@ Fault GivenOptions::try_to_set(std::string_view name, std::string_view value) {
     notice(fmt::format("option {} does not apply here, and is ignored", key));
   }
   names_.insert(key);
-  return std::nullopt;
 }
 
 void GivenOptions::read_file(const std::filesystem::path& file) {
   std::set<std::string> seen;
-  const Fault fault = read_option_file(file, [&](std::string_view name, std::string_view value) -> Fault {
+  read_option_file(file, [&](std::string_view name, std::string_view value) {
     const std::string key = registry::lower_case(name);
     if (key == "option_file_name") {
       notice("option option_file_name is ignored in an option file");
     } else if (dialect_of(given_.driver.name).first_of_repeated_keys_counts && !seen.insert(key).second) {
       notice(fmt::format("{} gives {} twice; as in Ipopt, the first counts", file.string(), name));
     } else {
-      return try_to_set(name, value);
+      set(name, value);
     }
-    return std::nullopt;
   });
-  if (fault) throw OptionError(*fault);
 }
 
 void GivenOptions::read_ipopts_file() {

@@ -39,7 +39,6 @@ class GivenOptions {
   [[nodiscard]] Settings resolve() const;
 
  private:
-  [[nodiscard]] Fault try_to_set(std::string_view name, std::string_view value);
   void notice(std::string text);
 
   Reach reach_;

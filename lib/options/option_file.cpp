@@ -7,8 +7,8 @@
 #include <fstream>
 #include <system_error>
 
+#include "base/columns.hpp"
 #include "base/decode.hpp"
-#include "options/declaration.hpp"
 
 namespace eipa::ipopt {
 namespace {
@@ -29,12 +29,12 @@ class Words {
     return !rest_.empty();
   }
 
-  /// Double quotes keep blanks in a word. Gives nothing if one stays open.
-  std::optional<std::string_view> take(bool may_hold_hash) {
+  /// Double quotes keep blanks in a word.
+  std::string_view take(bool may_hold_hash) {
     std::string_view word = rest_.substr(0, rest_.find_first_of(blanks));
     if (rest_.front() == '"') {
       const std::size_t close = rest_.find_first_of("\"\n", 1);
-      if (close == npos || rest_[close] == '\n') return std::nullopt;
+      if (close == npos || rest_[close] == '\n') throw OptionError("a quotation mark is not closed");
       word = rest_.substr(1, close - 1);
       rest_.remove_prefix(2);
     } else if (!may_hold_hash) {
@@ -54,39 +54,40 @@ class Words {
 
 /// Elsewhere Ipopt would refuse a # inside a word, so there it can start a comment.
 bool names_a_file(std::string_view option) {
-  const std::string name = registry::lower_case(option);
-  return name.ends_with("_file") || name.ends_with("_file_name") || name.ends_with("lib");
+  const std::string name = text::upper_case(option);
+  return name.ends_with("_FILE") || name.ends_with("_FILE_NAME") || name.ends_with("LIB");
 }
 
 }  // namespace
 
-Fault read_option_file(const std::filesystem::path& file,
-                       const std::function<Fault(std::string_view name, std::string_view value)>& set) {
+void read_option_file(const std::filesystem::path& file,
+                      const std::function<void(std::string_view name, std::string_view value)>& set) {
   constexpr std::size_t size_limit = 1 << 20;  // so that a wrong path to a huge file fails quickly
   std::ifstream stream(file, std::ios::binary);
   std::string bytes(size_limit + 1, '\0');
   if (stream) stream.read(bytes.data(), std::ssize(bytes));
   if (!stream.is_open() || stream.bad()) {
     const std::string cause = std::generic_category().message(errno);
-    return fmt::format("{}: cannot read the option file: {}", file.string(), cause);
+    throw OptionError(fmt::format("{}: cannot read the option file: {}", file.string(), cause));
   }
   bytes.resize(static_cast<std::size_t>(stream.gcount()));
-  if (bytes.size() > size_limit) return fmt::format("{}: an option file may have 1 MiB at most", file.string());
+  if (bytes.size() > size_limit) throw OptionError(file.string() + ": an option file may have 1 MiB at most");
 
   const std::string content = text::to_utf8(text::decode(std::move(bytes)));
   for (Words words(content); words.has_more();) {
-    const auto here = [&, line = words.line()](std::string_view cause) {
-      return fmt::format("{}:{}: {}", file.string(), line, cause);
-    };
-    const std::optional<std::string_view> name = words.take(false);
-    const bool has_value = name && words.has_more();
-    const std::optional<std::string_view> value = has_value ? words.take(names_a_file(*name)) : "";
-    if (!name || !value) return here("a quotation mark is not closed");
-    if (name->find('=') != std::string::npos || value == "=") return here("write an option as `name value`, without =");
-    if (!has_value) return here(fmt::format("option {} has no value", *name));
-    if (const Fault fault = set(*name, *value)) return here(*fault);
+    const int line = words.line();
+    try {
+      const std::string_view name = words.take(false);
+      const bool has_value = words.has_more();
+      const std::string_view value = has_value ? words.take(names_a_file(name)) : "";
+      if (name.find('=') != std::string::npos || value == "=")
+        throw OptionError("write an option as `name value`, without =");
+      if (!has_value) throw OptionError(fmt::format("option {} has no value", name));
+      set(name, value);
+    } catch (const OptionError& error) {
+      throw OptionError(fmt::format("{}:{}: {}", file.string(), line, error.what()));
+    }
   }
-  return std::nullopt;
 }
 
 }  // namespace eipa::ipopt
