@@ -15,7 +15,7 @@ namespace {
 constexpr std::string_view cell_ends = ",;\n]";
 
 [[noreturn]] void refuse_unknown(std::string_view name) {
-  for (const IndexList& list : index_lists()) {
+  for (const IndexList& list : index_lists) {
     for (const NamedIndex& index : list.results) {
       if (index.name == name) throw CodeError(fmt::format("{} is not defined; call define_constants first", name));
     }

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
-#include <numeric>
 #include <optional>
 #include <unordered_map>
 #include <utility>
 
+#include "base/disjoint_sets.hpp"
 #include "eipa/read.hpp"
 #include "io/matpower/costs.hpp"
 #include "io/matpower/limits.hpp"
@@ -80,23 +80,16 @@ Bounds angle_limits_of(const Cells& row) {
 
 /// Only differences of angles matter, so an island with no reference bus would have no unique solution.
 void fix_an_angle_in_each_island(Grid& grid) {
-  std::vector<Index> parent(grid.buses.size());
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto island_of = [&](Index bus) {
-    while (parent[bus] != bus) bus = parent[bus] = parent[parent[bus]];
-    return bus;
-  };
-  for (const Branch& branch : grid.branches) {
-    const Index joined = island_of(branch.to);
-    parent[island_of(branch.from)] = joined;
-  }
+  const auto buses = static_cast<int>(grid.buses.size());
+  DisjointSets islands(buses);
+  for (const Branch& branch : grid.branches) islands.join(static_cast<int>(branch.from), static_cast<int>(branch.to));
   std::vector<bool> has_reference(grid.buses.size());
-  for (Index bus = 0; bus < std::ssize(grid.buses); ++bus) {
-    if (grid.buses[bus].fixes_angle) has_reference[island_of(bus)] = true;
+  for (int bus = 0; bus < buses; ++bus) {
+    if (grid.buses[bus].fixes_angle) has_reference[islands.find(bus)] = true;
   }
-  for (Index bus = 0; bus < std::ssize(grid.buses); ++bus) {
-    if (!has_reference[island_of(bus)]) grid.buses[bus].fixes_angle = true;
-    has_reference[island_of(bus)] = true;
+  for (int bus = 0; bus < buses; ++bus) {
+    if (!has_reference[islands.find(bus)]) grid.buses[bus].fixes_angle = true;
+    has_reference[islands.find(bus)] = true;
   }
 }
 
@@ -105,6 +98,7 @@ class GridReader {
   explicit GridReader(const CaseFile& file) : file_(file) {}
 
   Grid read() && {
+    grid_.source = file_.source;
     grid_.notices = file_.notices;
     check_other_fields(file_, grid_.notices);
     shorten(grid_.notices, file_);
@@ -244,10 +238,6 @@ class GridReader {
 
 }  // namespace
 
-Grid grid_of(const CaseFile& file) {
-  Grid grid = GridReader(file).read();
-  grid.source = file.source;
-  return grid;
-}
+Grid grid_of(const CaseFile& file) { return GridReader(file).read(); }
 
 }  // namespace eipa::matpower

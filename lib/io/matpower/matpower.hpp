@@ -1,7 +1,7 @@
 #pragma once
 
-#include "io/matpower/case_file.hpp"
 #include "io/matpower/grid.hpp"
+#include "io/matpower/statements.hpp"
 
 namespace eipa::matpower {
 

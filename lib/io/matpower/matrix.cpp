@@ -12,10 +12,6 @@
 namespace eipa::matpower {
 namespace {
 
-constexpr double largest_whole_number = 1e15;
-
-bool is_whole(double value) { return std::abs(value) <= largest_whole_number && value == std::floor(value); }
-
 bool is_vector(std::size_t rows, std::size_t columns) { return rows <= 1 || columns <= 1; }
 
 void check_row_count(std::size_t rows) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <span>
 #include <stdexcept>
@@ -13,6 +14,9 @@ class CodeError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+/// Whether it is a whole number that is small enough to count with.
+inline bool is_whole(double value) { return std::abs(value) <= 1e15 && value == std::floor(value); }
 
 /// Counts the numbers that a file makes, before they are allocated.
 class Budget {

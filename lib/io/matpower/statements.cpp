@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "base/decode.hpp"
+#include "base/file.hpp"
 #include "eipa/read.hpp"
 #include "io/matpower/expression.hpp"
 #include "io/matpower/index_lists.hpp"
@@ -141,7 +143,7 @@ class Interpreter {
       take_index_list();
     } else if (tokens_.skip("define_constants")) {
       skip_empty_arguments();
-      for (const IndexList& list : index_lists()) {
+      for (const IndexList& list : index_lists) {
         for (const NamedIndex& index : list.results) define_index(index.name, index.value);
       }
     } else if (tokens_.kind() != Tokens::Kind::name) {
@@ -183,8 +185,8 @@ class Interpreter {
       tokens_.advance();
     }
     if (!tokens_.skip("=")) refuse_token(tokens_, "\"=\"");
-    const auto list = std::ranges::find(index_lists(), tokens_.current(), &IndexList::function);
-    if (list == index_lists().end()) refuse_token(tokens_, "idx_bus, idx_brch, idx_gen or idx_cost");
+    const auto list = std::ranges::find(index_lists, tokens_.current(), &IndexList::function);
+    if (list == index_lists.end()) refuse_token(tokens_, "idx_bus, idx_brch, idx_gen or idx_cost");
     if (names.size() > list->results.size()) {
       throw CodeError(fmt::format("{} gives {} results, not {}", list->function, list->results.size(), names.size()));
     }
@@ -308,6 +310,22 @@ class Interpreter {
 
 }  // namespace
 
-void run_statements(std::string_view text, CaseFile& file) { Interpreter(text, file).run(); }
+CaseFile parse_case(std::string bytes, std::string name_for_messages) {
+  const std::string decoded = text::decode(std::move(bytes));
+  CaseFile file{.source = std::move(name_for_messages)};
+  if (decoded.find('\0') != std::string::npos) {
+    throw ReadError(fmt::format("{}: this is not text; save a MAT-file's case as a .m file", file.source));
+  }
+  Interpreter(decoded, file).run();
+  return file;
+}
+
+CaseFile read_case(const std::filesystem::path& file) {
+  try {
+    return parse_case(text::read_bytes(file, limits::file_bytes), file.string());
+  } catch (const text::FileError& error) {
+    throw ReadError(fmt::format("{}: {}", file.string(), error.what()));
+  }
+}
 
 }  // namespace eipa::matpower

@@ -1,12 +1,17 @@
 #pragma once
 
-#include <string_view>
+#include <filesystem>
+#include <string>
 
 #include "io/matpower/fields.hpp"
 
+/// A MATPOWER case file is a MATLAB function that fills the fields of one struct. This runs it.
 namespace eipa::matpower {
 
-/// Carries out the statements of a case's text, which give `file` its fields and notices. Throws ReadError.
-void run_statements(std::string_view text, CaseFile& file);
+/// Takes text in any encoding that text::decode knows. Throws ReadError.
+[[nodiscard]] CaseFile parse_case(std::string bytes, std::string name_for_messages);
+
+/// parse_case on a file, which gzip may have packed. Throws ReadError.
+[[nodiscard]] CaseFile read_case(const std::filesystem::path& file);
 
 }  // namespace eipa::matpower

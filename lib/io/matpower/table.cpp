@@ -8,11 +8,6 @@
 #include "eipa/read.hpp"
 
 namespace eipa::matpower {
-namespace {
-
-constexpr double largest_whole_cell = 1e15;
-
-}  // namespace
 
 std::string Cells::about(std::string_view message) const {
   return file_->at(line_, fmt::format("mpc.{}: {}", table_, message));
@@ -39,7 +34,7 @@ double Cells::finite(Column column) const {
 
 Index Cells::whole(Column column) const {
   const double value = limit(column);
-  if (value < 0 || value > largest_whole_cell || value != std::floor(value)) {
+  if (value < 0 || !is_whole(value)) {
     refuse(fmt::format("{} is {}, which is not a whole number", column.name, value));
   }
   return static_cast<Index>(value);

@@ -29,7 +29,6 @@ class Tokens {
     return kind_ == Kind::mark && current_.size() == 1 && marks.find(current_.front()) != std::string_view::npos;
   }
   [[nodiscard]] bool at_statement_end() const { return kind_ == Kind::end_of_text || at_one_of("\n;,"); }
-  [[nodiscard]] bool follows_blank() const { return follows_blank_; }
   /// Whether, in a row of a matrix, the token begins a new cell: [1 -2] has two cells, and [1 - 2] and [1-2] have one.
   [[nodiscard]] bool begins_cell() const;
 
