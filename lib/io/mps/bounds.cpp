@@ -3,21 +3,21 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/range.hpp"
+
 namespace eipa::mps {
 namespace {
 
-/// Files write infinity as 1e20, 1e30 or more. This is where a side of eipa::Bounds becomes absent.
-constexpr double huge = 1e19;
-
-double infinite_if_huge(double value) { return std::abs(value) >= huge ? std::copysign(inf, value) : value; }
+/// Files write infinity as 1e20, 1e30 or more.
+double infinite_if_huge(double value) { return std::abs(value) >= infinite_bound ? std::copysign(inf, value) : value; }
 
 }  // namespace
 
 void notice_huge_side(const LineReader& lines, double value) {
   const double size = std::abs(value);
-  if (size < huge || size == 1e20 || size >= 1e30) return;
-  lines.notice("huge side",
-               fmt::format("{} counts as infinite, as does any side of {} or more; use larger units", value, huge));
+  if (size < infinite_bound || size == 1e20 || size >= 1e30) return;
+  lines.notice("huge side", fmt::format("{} counts as infinite, as does any side of {} or more; use larger units",
+                                        value, infinite_bound));
 }
 
 BoundLine parse_bound(const LineReader& lines, const NameTable& column_names) {

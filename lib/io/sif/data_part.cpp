@@ -1,11 +1,14 @@
-#include "io/sif/data_part.hpp"
+
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 #include <span>
 #include <variant>
 
+#include "base/nearest.hpp"
 #include "io/sif/parameters.hpp"
+#include "io/sif/parts.hpp"
 #include "io/sif/sections.hpp"
 
 namespace eipa::sif {
@@ -48,7 +51,7 @@ class Interpreter {
   Interpreter(CardReader& cards, const ReadOptions& options)
       : cards_(cards), parameters_(cards, options), sections_(cards, parameters_) {}
 
-  Description read(std::vector<FileParameter>& settable) {
+  Description read() {
     std::optional<Card> card = cards_.next();
     if (!card) cards_.diagnostics().fail(0, "expected a NAME card, but the file is empty or all comments");
     if (card->indicator != "NAME") cards_.fail(*card, "expected NAME in column 1 of the first card");
@@ -67,9 +70,9 @@ class Interpreter {
     }
     if (!card) cards_.diagnostics().fail(cards_.line(), "expected ENDATA before the end of the file");
     check(usage(), 0);
-    settable = parameters_.settable();
     Description description = sections_.finish();
     description.name = name;
+    description.settable = parameters_.settable();
     return description;
   }
 
@@ -229,14 +232,19 @@ void check_option_names(CardReader cards, const ReadOptions& options) {
       names.emplace_back(card->field[2]);
     }
   }
-  Parameters(cards, options).check_options(names);
+  for (const auto& [name, value] : options.parameters) {
+    if (std::ranges::find(names, name) != names.end()) continue;
+    if (names.empty()) cards.diagnostics().fail(0, fmt::format("unknown parameter '{}'; the file has none", name));
+    cards.diagnostics().fail(0, fmt::format("unknown parameter '{}'; did you mean '{}'? The file has {}", name,
+                                            text::nearest(name, names), fmt::join(names, ", ")));
+  }
 }
 
 }  // namespace
 
-Description read_data_part(CardReader& cards, const ReadOptions& options, std::vector<FileParameter>& settable) {
+Description read_data_part(CardReader& cards, const ReadOptions& options) {
   check_option_names(cards, options);
-  return Interpreter(cards, options).read(settable);
+  return Interpreter(cards, options).read();
 }
 
 }  // namespace eipa::sif

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "base/name_table.hpp"
-#include "eipa/problem.hpp"
+#include "eipa/read.hpp"
 #include "expression/structure.hpp"
 #include "io/limits.hpp"
 
@@ -31,6 +31,7 @@ struct Types {
 /// What the data part of a file says, with its loops run and its defaults applied.
 struct Description : expression::Structure {
   std::string name;
+  std::vector<FileParameter> settable;  ///< The parameters that the options may set.
   NameTable variable_names, group_names;
   std::vector<double> start;
   std::vector<Bounds> variable_bounds, constraint_bounds;

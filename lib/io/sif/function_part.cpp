@@ -1,4 +1,3 @@
-#include "io/sif/function_part.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -9,6 +8,7 @@
 #include <utility>
 
 #include "io/sif/fortran.hpp"
+#include "io/sif/parts.hpp"
 
 namespace eipa::sif {
 namespace {

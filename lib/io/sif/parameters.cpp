@@ -1,13 +1,10 @@
 #include "io/sif/parameters.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-
-#include "base/nearest.hpp"
 
 namespace eipa::sif {
 namespace {
@@ -233,15 +230,6 @@ void Parameters::record_settable(const Card& card, bool is_integer, double value
   const Id id = settable_names_.add(card.field[2]);
   if (id == settable_.size()) settable_.emplace_back();
   settable_[id] = {std::string(card.field[2]), value, is_integer};
-}
-
-void Parameters::check_options(const std::vector<std::string>& names) const {
-  for (const auto& [name, value] : options_.parameters) {
-    if (std::ranges::find(names, name) != names.end()) continue;
-    if (names.empty()) cards_.diagnostics().fail(0, fmt::format("unknown parameter '{}'; the file has none", name));
-    cards_.diagnostics().fail(0, fmt::format("unknown parameter '{}'; did you mean '{}'? The file has {}", name,
-                                             text::nearest(name, names), fmt::join(names, ", ")));
-  }
 }
 
 }  // namespace eipa::sif

@@ -54,9 +54,6 @@ class Parameters {
   /// The parameters marked with $-PARAMETER.
   [[nodiscard]] const std::vector<FileParameter>& settable() const { return settable_; }
 
-  /// Refuses options that name none of the given parameters.
-  void check_options(const std::vector<std::string>& names) const;
-
  private:
   void apply_option(const Card& card, Assignment& assignment);
   void record_settable(const Card& card, bool is_integer, double value);

@@ -2,23 +2,12 @@
 
 #include <utility>
 
-#include "eipa/sif.hpp"
 #include "expression/callbacks.hpp"
 #include "expression/planning.hpp"
-#include "io/sif/data_part.hpp"
-#include "io/sif/function_part.hpp"
+#include "io/sif/parts.hpp"
 
 namespace eipa::sif {
 namespace {
-
-std::pair<Description, expression::Programs> read_parts(std::string_view text, const ReadOptions& options,
-                                                        Diagnostics& diagnostics,
-                                                        std::vector<FileParameter>& settable) {
-  CardReader cards(text, diagnostics);
-  Description description = read_data_part(cards, options, settable);
-  expression::Programs programs = read_function_parts(cards, description);
-  return {std::move(description), std::move(programs)};
-}
 
 void move_names_and_bounds(Description& description, Problem& problem) {
   problem.start = std::move(description.start);
@@ -45,10 +34,11 @@ void attach_functions(expression::Structure structure, expression::Programs prog
 
 FileProblem parse(std::string text, const std::string& file, const ReadOptions& options) {
   Diagnostics diagnostics(file);
-  Model model;
-  auto [description, programs] = read_parts(text, options, diagnostics, model.parameters);
+  CardReader cards(text, diagnostics);
+  Description description = read_data_part(cards, options);
+  expression::Programs programs = read_function_parts(cards, description);
   std::string().swap(text);  // It can take more memory than the problem.
-  model.name = description.name;
+  FileProblem model{description.name, {}, std::move(description.settable), {}};
   move_names_and_bounds(description, model.problem);
   try {
     attach_functions(std::move(description), std::move(programs), options.threads, model.problem);

@@ -4,6 +4,8 @@
 #include <map>
 #include <utility>
 
+#include "base/range.hpp"
+
 namespace eipa::sif {
 namespace {
 
@@ -349,21 +351,17 @@ Description Sections::finish() {
   finish_nonlinear();
   notice_nonlinear_combinations();
   notice_both_triangles();
-  const auto absent_if_huge = [](Bounds bounds) {
-    return Bounds{bounds.lower <= -1e19 ? -inf : bounds.lower, bounds.upper >= 1e19 ? inf : bounds.upper};
-  };
   const Id n = problem_.variable_names.size();
   if (n == 0) cards_.diagnostics().fail(cards_.line(), "expected at least one variable before ENDATA");
   problem_.start.resize(n);
   problem_.variable_bounds.resize(n);
   for (Id j = 0; j < n; ++j) {
     problem_.start[j] = start_[j];
-    problem_.variable_bounds[j] = absent_if_huge({lower_[j], upper_[j]});
+    problem_.variable_bounds[j] = effective({lower_[j], upper_[j]});
   }
   for (Id group = 0; group < problem_.groups.size(); ++group) {
     problem_.groups[group].constant = constants_[group];
-    if (problem_.groups[group].is_constraint)
-      problem_.constraint_bounds.push_back(absent_if_huge(constraint_range(group)));
+    if (problem_.groups[group].is_constraint) problem_.constraint_bounds.push_back(effective(constraint_range(group)));
   }
   problem_.constraint_bounds.shrink_to_fit();
   return std::move(problem_);
