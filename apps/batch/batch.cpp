@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <poll.h>
 
+#include <algorithm>
 #include <atomic>
 #include <csignal>
 #include <deque>
@@ -67,7 +68,8 @@ bool stopped_with_batch(const Child& child, const std::atomic<bool>& interrupted
 }
 
 /// Returns false if Ctrl-C left some tasks without a row.
-bool run_tasks(std::deque<Task> waiting, const BatchSettings& settings, Progress& progress) {
+bool run_tasks(std::deque<Task> waiting, const BatchSettings& settings, StatusCounts earlier) {
+  Progress progress(waiting.size(), std::move(earlier));
   const std::atomic<bool>& interrupted = catch_interrupt(/*acknowledge=*/false);  // A batch ends at once.
   std::signal(SIGPIPE, SIG_IGN);  // The rows matter more than the progress.
   std::size_t unfinished = waiting.size();
@@ -96,7 +98,7 @@ bool run_tasks(std::deque<Task> waiting, const BatchSettings& settings, Progress
 
 void run_batch(const BatchSettings& settings, const std::vector<Contender>& contenders) {
   if (settings.problems.empty()) throw UserError("no problem is given; name files or folders, or use --list");
-  const std::vector<ProblemFile> problems = shard_of(without_repeats(settings.problems), settings.shard);
+  const std::vector<ProblemFile> problems = without_repeats(settings.problems);
 
   std::vector<Tally> tallies;
   tallies.reserve(contenders.size());
@@ -105,24 +107,23 @@ void run_batch(const BatchSettings& settings, const std::vector<Contender>& cont
     if (!settings.mixes_options) tallies.back().file.require_same_options();
   }
 
-  // Problem by problem, so that a slow spell of the machine falls on every solver alike.
+  // Problem by problem, so that a slow spell of the machine falls on every solver alike. The shards take turns, which
+  // spreads a run of large problems over them.
   std::deque<Task> tasks;
   StatusCounts earlier;
-  for (const ProblemFile& problem : problems) {
+  for (std::size_t k = settings.shard.index - 1; k < problems.size();
+       k += std::min(settings.shard.count, problems.size())) {
     for (Tally& tally : tallies) {
-      if (const std::optional<std::string> status = tally.file.earlier_status(problem)) {
+      if (const std::optional<std::string> status = tally.file.earlier_status(problems[k])) {
         ++tally.counts[*status];
         ++earlier[*status];
       } else {
-        tasks.push_back({problem, tally});
+        tasks.push_back({problems[k], tally});
       }
     }
   }
 
-  const bool complete = [&] {
-    Progress progress(problems.size() * tallies.size(), earlier);
-    return run_tasks(std::move(tasks), settings, progress);
-  }();
+  const bool complete = run_tasks(std::move(tasks), settings, std::move(earlier));
   for (Tally& tally : tallies) {
     tally.file.recover_if_changed();
     print_line(fmt::format("{}: {}", tally.contender.results.string(), describe(tally.counts)));

@@ -11,6 +11,12 @@
 
 namespace eipa::apps {
 
+/// Part `index` of `count`, counted from 1.
+struct Shard {
+  std::size_t index = 1;
+  std::size_t count = 1;
+};
+
 /// Which problems to run, and how.
 struct BatchSettings {
   std::vector<ProblemFile> problems{};

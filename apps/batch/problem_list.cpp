@@ -198,12 +198,4 @@ std::vector<ProblemFile> without_repeats(const std::vector<ProblemFile>& problem
   return distinct;
 }
 
-std::vector<ProblemFile> shard_of(const std::vector<ProblemFile>& problems, Shard shard) {
-  std::vector<ProblemFile> part;
-  for (std::size_t k = 0; k < problems.size(); ++k) {
-    if (k % shard.count == shard.index - 1) part.push_back(problems[k]);
-  }
-  return part;
-}
-
 }  // namespace eipa::apps

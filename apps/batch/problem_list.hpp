@@ -1,20 +1,12 @@
 #pragma once
 
-#include <cstddef>
 #include <filesystem>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "cli/problem_file.hpp"
 
 namespace eipa::apps {
-
-/// Part `index` of `count`, counted from 1.
-struct Shard {
-  std::size_t index = 1;
-  std::size_t count = 1;
-};
 
 /// Reads a list: on each line a path, absolute or relative to the list, then any NAME=VALUE pairs. Throws UserError.
 [[nodiscard]] std::vector<ProblemFile> read_list(const std::filesystem::path& list);
@@ -32,8 +24,5 @@ struct Shard {
 
 /// Drops the repeats of a problem, with a notice. Throws UserError if two different files would share a row.
 [[nodiscard]] std::vector<ProblemFile> without_repeats(const std::vector<ProblemFile>& problems);
-
-/// Deals the problems out in turn, which spreads a run of large ones over the shards.
-[[nodiscard]] std::vector<ProblemFile> shard_of(const std::vector<ProblemFile>& problems, Shard shard);
 
 }  // namespace eipa::apps

@@ -42,9 +42,10 @@ std::string describe(const StatusCounts& counts) {
   return text.empty() ? "none finished" : text;
 }
 
-Progress::Progress(std::size_t total, StatusCounts earlier)
-    : total_(total), counts_(std::move(earlier)), terminal_(can_redraw_lines()) {
+Progress::Progress(std::size_t due, StatusCounts earlier)
+    : total_(due), counts_(std::move(earlier)), terminal_(can_redraw_lines()) {
   for (const auto& [status, count] : counts_) done_ += count;
+  total_ += done_;
   if (done_ > 0) print_line(fmt::format("Resuming with {} of {} done", done_, total_));
 }
 

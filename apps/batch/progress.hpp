@@ -17,8 +17,8 @@ using StatusCounts = std::map<std::string, std::size_t>;
 /// Shows a batch's progress on standard output: a bar on a terminal, and a line for each problem elsewhere.
 class Progress {
  public:
-  /// `earlier` counts the part of `total` that a previous run finished.
-  Progress(std::size_t total, StatusCounts earlier);
+  /// `earlier` counts what a previous run finished, besides the `due` problems.
+  Progress(std::size_t due, StatusCounts earlier);
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
   ~Progress();
