@@ -41,17 +41,4 @@ Record result_record(const ProblemFile& file, const FileProblem& loaded, const R
   };
 }
 
-Record solution_record(const Record& summary, const Problem& problem, const Result& result) {
-  Record record{{"format_version", solution_format_version}};
-  record.insert(record.end(), summary.begin(), summary.end());
-  record.push_back({"x", std::span(result.x)});
-  record.push_back({"y", std::span(result.y)});
-  record.push_back({"zl", std::span(result.zl)});
-  record.push_back({"zu", std::span(result.zu)});
-  record.push_back({"sizes", std::span(result.sizes)});
-  record.push_back({"variable_names", std::span(problem.variable_names)});
-  record.push_back({"constraint_names", std::span(problem.constraint_names)});
-  return record;
-}
-
 }  // namespace eipa::apps

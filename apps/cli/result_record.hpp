@@ -14,8 +14,4 @@ inline constexpr Index solution_format_version = 1;
 [[nodiscard]] Record result_record(const ProblemFile& file, const FileProblem& loaded, const Result& result,
                                    double peak_mb);
 
-/// A solution file: its format's version, the `summary` that result_record gave, the point, the multipliers and the
-/// names. The record refers to `problem` and `result`.
-[[nodiscard]] Record solution_record(const Record& summary, const Problem& problem, const Result& result);
-
 }  // namespace eipa::apps

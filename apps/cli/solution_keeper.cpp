@@ -88,7 +88,15 @@ bool SolutionKeeper::write(Result result) const {
     result.complementarity = earlier_.complementarity;
     result.message += "; the point is that of the earlier run, which is better";
   }
-  Record record = solution_record(result_record(file_, loaded_, result, peak_memory_mb()), loaded_.problem, result);
+  Record record = result_record(file_, loaded_, result, peak_memory_mb());
+  record.insert(record.begin(), Field{"format_version", solution_format_version});
+  record.insert(record.end(), {{"x", In(result.x)},
+                               {"y", In(result.y)},
+                               {"zl", In(result.zl)},
+                               {"zu", In(result.zu)},
+                               {"sizes", In(result.sizes)},
+                               {"variable_names", std::span(loaded_.problem.variable_names)},
+                               {"constraint_names", std::span(loaded_.problem.constraint_names)}});
   if (was_cut_short(result.status) && !last_.x.empty() && last_.x != result.x) {
     record.insert(record.end(), {{"last_x", std::span(last_.x)},
                                  {"last_y", std::span(last_.y)},

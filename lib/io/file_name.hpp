@@ -40,9 +40,4 @@ inline constexpr const char* problem_extensions = ".SIF, .mps, .qps, .nl or .m, 
   return without_gz(path).replace_extension();
 }
 
-/// The file that AMPL means by a stub, which may have its extension already.
-[[nodiscard]] inline std::filesystem::path nl_file_of(std::filesystem::path stub) {
-  return format_of(stub) == Format::nl ? stub : stub += ".nl";
-}
-
 }  // namespace eipa

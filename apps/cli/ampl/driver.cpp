@@ -144,7 +144,7 @@ void print_values(std::string_view kind, const std::vector<std::string>& names, 
 void solve_stub(const std::string& stub, ipopt::Settings settings, Index wanted) {
   const ipopt::DriverOptions asked = settings.driver;
   const bool stands_in = asked.name == Name::ipopt;
-  const std::filesystem::path file = nl_file_of(stub);
+  const std::filesystem::path file = format_of(stub) == Format::nl ? stub : stub + ".nl";
   const std::filesystem::path sol_path = stub_of(file) += ".sol";
   const NlModel model(file);
   if (stands_in && model.objectives() > 1) {

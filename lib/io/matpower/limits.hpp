@@ -3,19 +3,16 @@
 #include <cstddef>
 #include <stdexcept>
 
+#include "base/id.hpp"
+
 namespace eipa::matpower {
 
 /// What the reader refuses to exceed. docs/opf.md lists these.
 namespace limits {
 /// Ten times the largest grid of PGLib-OPF, which has 78,484 buses.
 inline constexpr std::size_t file_bytes = 270'000'000;
-#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
-// A legal case of full size would look to the fuzzer like a hang or a runaway allocation.
-inline constexpr std::size_t numbers = 20'000;
-#else
 /// Written or computed, in the whole file. This bounds both the memory and the time.
-inline constexpr std::size_t numbers = 50'000'000;
-#endif
+inline constexpr std::size_t numbers = 50'000'000 / eipa::limits::divisor;
 inline constexpr std::size_t rows = 5'000'000;  ///< Of one matrix.
 inline constexpr std::size_t statements = 100'000;
 /// Of brackets, signs and `if` blocks. The parser recurses once for each.
