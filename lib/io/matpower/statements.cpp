@@ -10,7 +10,6 @@
 
 #include "base/decode.hpp"
 #include "base/file.hpp"
-#include "eipa/read.hpp"
 #include "io/matpower/expression.hpp"
 #include "io/matpower/index_lists.hpp"
 #include "io/matpower/limits.hpp"

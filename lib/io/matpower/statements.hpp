@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <string>
 
+#include "eipa/read.hpp"
 #include "io/matpower/fields.hpp"
 
 /// A MATPOWER case file is a MATLAB function that fills the fields of one struct. This runs it.
