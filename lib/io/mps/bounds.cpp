@@ -66,11 +66,13 @@ BoundLine parse_bound(const LineReader& lines, const NameTable& column_names) {
 }
 
 void apply_bound(const LineReader& lines, const BoundLine& bound, Column& column) {
-  if ((bound.lower && column.lower) || (bound.upper && column.upper)) {
-    return lines.notice("second bound",
-                        fmt::format("this line is ignored: {} already has {} bound", quote(bound.column),
-                                    bound.lower && column.lower ? "a lower" : "an upper"));
-  }
+  const auto refuse_change = [&](std::optional<double> old, std::optional<double> given, std::string_view side) {
+    if (!old || !given || *old == *given || std::isinf(*old)) return;
+    lines.fail(fmt::format("{} already has the {} bound {}; readers differ on which counts, so remove one of the two",
+                           quote(bound.column), side, *old));
+  };
+  refuse_change(column.lower, bound.lower, "lower");
+  refuse_change(column.upper, bound.upper, "upper");
   if (bound.lower) column.lower = bound.lower;
   if (bound.upper) {
     column.upper = bound.upper;

@@ -217,9 +217,10 @@ class SectionReader {
       std::optional<double>& target = is_range ? row.range : row.right_side;
       if (is_range && row.kind == 'N') {
         lines_.notice("idle range", fmt::format("the range of the N row {} is ignored", quote(words_[k])));
-      } else if (target) {
-        lines_.notice("second value",
-                      fmt::format("{} gives the row {} a second value, which is ignored", keyword_, quote(words_[k])));
+      } else if (target && *target != value) {
+        lines_.fail(
+            fmt::format("{} gives the row {} a second value; readers differ on which counts, so remove one of the two",
+                        keyword_, quote(words_[k])));
       } else {
         target = value;
         if (row.kind != 'N') notice_huge_side(lines_, value);

@@ -57,12 +57,11 @@ class TermCollector {
     for (const auto& [row, column, value, line] : entries) {
       if (function_of_[row] == no_id) continue;
       if (std::exchange(latest_column[row], column) == column) {
-        diagnostics_.notice("second entry", line,
-                            fmt::format("the column {} has a second entry in the row {}, which is ignored",
-                                        quote(contents_.column_names[column]), quote(contents_.row_names[row])));
-      } else if (value != 0) {
-        terms_.linear.push_back({function_of_[row], column, value});
+        diagnostics_.fail(line, fmt::format("the column {} has a second entry in the row {}; some readers add the two "
+                                            "and others keep one, so write them as one",
+                                            quote(contents_.column_names[column]), quote(contents_.row_names[row])));
       }
+      if (value != 0) terms_.linear.push_back({function_of_[row], column, value});
     }
   }
 

@@ -152,7 +152,7 @@ TEST(MpsBounds, FollowTheirTypes) {
       {"LO B X -1e30; UP B X 1e+20", -inf, inf},
       {"LO B X -inf; UP B X +Inf", -inf, inf},
       {"MI X; UP X 2", -inf, 2},
-      {"UP B X 1; UP B X 2", 0, 1, ":10: this line is ignored: 'X' already has an upper"},
+      {"FR B X; UP B X 2; UP B X 2", -inf, 2},
       {"UP B X 1; LO OTHER X -1; LO X -2", 0, 1, "'OTHER' is ignored (and likewise on 1 more"}};
   for (const auto& [lines, lower, upper, notice] : cases) {
     SCOPED_TRACE(lines);
@@ -161,6 +161,12 @@ TEST(MpsBounds, FollowTheirTypes) {
     ASSERT_EQ(model.notices.size(), notice.empty() ? 0U : 1U);
     EXPECT_THAT(model.notices, Each(HasSubstr(notice)));
   }
+}
+
+TEST(MpsFormat, RefusesTwoValuesForOnePlace) {
+  expect_errors({{with(" Y C 7"), ":8: the column 'Y' has a second entry in the row 'C'"},
+                 {with("RHS; A C 1; A C 2"), ":10: RHS gives the row 'C' a second value"},
+                 {with("BOUNDS; UP B X 1; UP B X 2"), ":10: 'X' already has the upper bound 1"}});
 }
 
 TEST(MpsBounds, MakeAMarkedColumnBinaryUnlessItHasOne) {
@@ -217,8 +223,6 @@ TEST(MpsNotices, NameTheLineOfWhatIsIgnoredOrSummed) {
     std::string notice;
   };
   const std::vector<Case> cases{
-      {" Y C 7", 4, ":8: the column 'Y' has a second entry in the row 'C'"},
-      {"RHS; A C 1; A C 2", 3, ":10: RHS gives the row 'C' a second value"},
       {"RHS; A R 1; B C 2", 4, ":10: RHS names several sets; 'A' applies and 'B' is ignored"},
       {"RANGES; A R 1; B R 2", 4, ":10: RANGES names several sets"},
       {"BOUNDS; UP B X 6e23", 4, ":9: 6e+23 counts as infinite"},
