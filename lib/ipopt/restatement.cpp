@@ -37,7 +37,8 @@ Scaling restate(Problem& problem, const DriverOptions& driver, const Scaling* gi
   scaling.objective *= problem.sense == Sense::maximize ? -driver.objective_scale : driver.objective_scale;
   if (driver.user_scaling && !problem.scales.variables.empty()) {
     double& factor = problem.scales.objective;  // 0 if there is none
-    if (factor != 0) factor = std::abs(scaling.objective *= factor);
+    if (factor != 0) scaling.objective *= factor;
+    if (factor != 0 || std::abs(scaling.objective) != 1) factor = std::abs(scaling.objective);
   } else {
     const bool are_given = driver.scales_objective && (given != nullptr || !scaling.is_identity());
     problem.scales = are_given ? Scales{std::abs(scaling.objective), scaling.x, scaling.g} : Scales{};

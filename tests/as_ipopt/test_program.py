@@ -1,6 +1,7 @@
 """The program `ipopt` from the command line, and `eipa -AMPL` where it must do the same."""
 
 import ctypes
+import json
 import os
 import re
 import subprocess
@@ -115,6 +116,9 @@ def test_the_objectives_own_factor_counts_for_its_sense_and_the_barrier(program)
     # -4x - log(-x) is least at -1/4.
     assert answer("nlp_scaling_method=user-scaling", "mu_target=1", program=program) == (pytest.approx(-0.25), 0)
     assert answer("obj_scaling_factor=-4", "mu_target=1", program=program) == (pytest.approx(-0.25), 0)
+    Path("my.opt").write_text("nlp_scaling_method user-scaling\nmu_target 1")
+    assert run(EIPA, "solve", "m.nl", "--option-file=my.opt", "--solution", "m.json").returncode == 0
+    assert json.loads(Path("m.json").read_text())["x"] == pytest.approx([-0.25])
 
 
 @pytest.mark.parametrize(
