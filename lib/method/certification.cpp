@@ -94,7 +94,7 @@ std::optional<Next> move_to_better_point(State& state, const certificate::Findin
   state.search.clear_filter();
   state.watchdog.dismiss();
   state.acceptable.clear();
-  return state.jump(StepRecord::Kind::refutation, mu, 1);
+  return state.jump(StepKind::jump, mu, 1);
 }
 
 bool measure_hessian(State& state) {

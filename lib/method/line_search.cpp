@@ -209,7 +209,7 @@ std::optional<StepRecord> LineSearch::take(Iterate& point, const Direction& dire
   if (!exchange(form_, point, trial_, accelerates_ && are_multipliers_growing)) return std::nullopt;
   if (verdict == Verdict::improved) remember(origin);
   tiny_steps_ = origin.is_tiny ? tiny_steps_ + 1 : 0;
-  return StepRecord{.kind = is_accepted(verdict) ? StepRecord::Kind::newton : StepRecord::Kind::unchecked,
+  return StepRecord{.kind = is_accepted(verdict) ? StepKind::newton : StepKind::unchecked,
                     .solver = system_.kind(),
                     .barrier = origin.mu,
                     .shift = system_.shift().value(),
@@ -222,7 +222,7 @@ std::optional<StepRecord> LineSearch::take_corrected(Iterate& point, const Direc
   std::optional<StepRecord> step = take(point, direction, length, origin, verdict);
   if (!step) return std::nullopt;
   shortened_steps_ = 0;
-  step->kind = StepRecord::Kind::corrected;
+  step->kind = StepKind::corrected;
   return step;
 }
 

@@ -17,11 +17,11 @@ Outcome interrupted(const Interruption& interruption, const Options& options) {
                                   : fmt::format("the limit of {} s of CPU time has passed", options.cpu_time_limit)};
 }
 
-Monitor::Monitor(const StandardForm& form, const Options& options, Context& context, Observer observer)
-    : form_(form), options_(options), context_(context), observer_(std::move(observer)) {}
+Monitor::Monitor(const StandardForm& form, const Options& options, Context& context, Listener listener)
+    : form_(form), options_(options), context_(context), listener_(std::move(listener)) {}
 
 void Monitor::record(const Point& point, double violation, double stationarity, const StepRecord& step) {
-  if (step.kind != StepRecord::Kind::start) {
+  if (step.kind != StepKind::start) {
     ++iterations_;
     ++uses_[static_cast<std::size_t>(step.solver)];
   }
@@ -44,8 +44,8 @@ void Monitor::record(const Point& point, double violation, double stationarity, 
   const Index products = context_.counts.cg_products - reported_cg_products_;
   reported_cg_products_ = context_.counts.cg_products;
   const Index points = form_.points_evaluated() - std::exchange(reported_points_, form_.points_evaluated());
-  const Index trials = step.kind == StepRecord::Kind::start ? 0 : points;
-  if (observer_ && !observer_({iterations_, point, violation, stationarity, step, products, trials}))
+  const Index trials = step.kind == StepKind::start ? 0 : points;
+  if (listener_ && !listener_({iterations_, point, violation, stationarity, step, products, trials}))
     stop_asked_ = true;
 }
 

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "eipa/result.hpp"
+#include "eipa/observer.hpp"
 #include "problem/standard_form.hpp"
 
 namespace eipa {
@@ -27,8 +27,7 @@ Outcome interrupted(const Interruption& interruption, const Options& options);
 
 /// The step that led to an iterate.
 struct StepRecord {
-  enum class Kind { start, newton, corrected, unchecked, restoration, refutation };
-  Kind kind = Kind::start;
+  StepKind kind = StepKind::start;
   Step solver = Step::automatic;
   double barrier = 0;
   double shift = 0;
@@ -50,9 +49,9 @@ struct Progress {
 class Monitor {
  public:
   /// Returns false to stop the run.
-  using Observer = std::function<bool(const Progress&)>;
+  using Listener = std::function<bool(const Progress&)>;
 
-  Monitor(const StandardForm& form, const Options& options, Context& context, Observer observer);
+  Monitor(const StandardForm& form, const Options& options, Context& context, Listener listener);
 
   /// The violation and the stationarity are in the user's units.
   void record(const Point& point, double violation, double stationarity, const StepRecord& step);
@@ -79,7 +78,7 @@ class Monitor {
   const StandardForm& form_;
   const Options& options_;
   Context& context_;
-  Observer observer_;
+  Listener listener_;
   Index attempts_ = 0;
   Index iterations_ = 0;
   Index reported_cg_products_ = 0;

@@ -54,7 +54,7 @@ void polish_with_new_factors(State& state) {
                            errors.relative_violation > row_rounding && is_worth_polishing(errors, state.options) &&
                            !state.monitor.limit_reached();
   if (!is_worth_it || !state.system.linearize(state.point) || !polish_feasibility(state)) return;
-  state.last_step = {.kind = StepRecord::Kind::corrected,
+  state.last_step = {.kind = StepKind::corrected,
                      .solver = state.system.kind(),
                      .barrier = state.barrier.mu(),
                      .length = 1,

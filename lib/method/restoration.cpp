@@ -354,7 +354,7 @@ bool Restoration::leave_plateau(Iterate& point) {
 
 void Restoration::record(const Iterate& point, double length) {
   monitor_.record(point, form_.violation(point), norm_ > 0 ? error(0) : 0,
-                  {.kind = StepRecord::Kind::restoration,
+                  {.kind = StepKind::restoration,
                    .solver = system_.kind(),
                    .barrier = mu_,
                    .shift = system_.shift().value(),

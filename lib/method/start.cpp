@@ -92,7 +92,7 @@ Next start(State& state, bool is_warm) {
   state.report();
   if (is_warm || !take_mehrotras_start(state)) return Next::terminate;
   state.search.start(point);
-  return state.jump(StepRecord::Kind::unchecked, 0, 1);
+  return state.jump(StepKind::unchecked, 0, 1);
 }
 
 Next start_from_restored_point(State& state) {
@@ -100,7 +100,7 @@ Next start_from_restored_point(State& state) {
   // Near a solution large multipliers are no guess.
   if (!fit_multipliers(state, state.is_nearly_feasible() ? inf : greatest_first_multiplier))
     return state.stop(no_value(state.form));
-  return state.jump(StepRecord::Kind::restoration, 0, 0);
+  return state.jump(StepKind::restoration, 0, 0);
 }
 
 bool fit_multipliers(State& state, double limit) {

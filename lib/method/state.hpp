@@ -95,8 +95,8 @@ struct State {
     return Next::stop;
   }
   /// The point has moved by something other than a search. The restoration has logged its own steps.
-  Next jump(StepRecord::Kind kind, double mu, double length) {
-    const double dual_length = kind == StepRecord::Kind::refutation ? 0 : length;  // that one moves x alone
+  Next jump(StepKind kind, double mu, double length) {
+    const double dual_length = kind == StepKind::jump ? 0 : length;  // that one moves x alone
     last_step = {.kind = kind, .solver = system.kind(), .barrier = mu, .length = length, .dual_length = dual_length};
     has_searched = false;
     search.forget_steps();
@@ -107,7 +107,7 @@ struct State {
     if (eipa::is_feasible(errors, options)) monitor.note_feasible_point();
     met_huge_multipliers |= is_nearly_feasible() && !errors.needs_no_multipliers && has_huge_multipliers(point);
     acceptable.consider(point, errors);
-    if (last_step.kind == StepRecord::Kind::restoration) return;
+    if (last_step.kind == StepKind::restoration) return;
     monitor.record(point, errors.user_violation, errors.user_stationarity, last_step);
   }
 };

@@ -98,10 +98,7 @@ void require_unchanged(const FirstOrder& at, const Result& solution, const Vecto
 
 struct Sensitivity::State {
   State(Problem given, const Result& result, const Vector& sizes)
-      : problem(std::move(given)),
-        solution(result),
-        at(problem, point_of(problem, result)),
-        system(at, sizes) {
+      : problem(std::move(given)), solution(result), at(problem, point_of(problem, result)), system(at, sizes) {
     require_unchanged(at, solution, system.sizes());
     sides = find_active_set(at, system);
     // The member that takes a held variable's multiplier.

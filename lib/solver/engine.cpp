@@ -26,24 +26,6 @@ std::string summarize(const std::vector<DerivativeError>& errors) {
   return errors.size() > named ? fmt::format("{}; and {} more", text, errors.size() - named) : text;
 }
 
-StepKind kind_of(const StepRecord& step) {
-  switch (step.kind) {
-    case StepRecord::Kind::start:
-      return StepKind::start;
-    case StepRecord::Kind::corrected:
-      return StepKind::corrected;
-    case StepRecord::Kind::unchecked:
-      return StepKind::unchecked;
-    case StepRecord::Kind::restoration:
-      return StepKind::restoration;
-    case StepRecord::Kind::refutation:
-      return StepKind::jump;
-    case StepRecord::Kind::newton:
-      break;
-  }
-  return StepKind::newton;
-}
-
 Setup setup_of(const Problem& problem, const StandardForm& form, const Options& options) {
   const Index inequalities = form.variables() - form.first_slack();
   return {.method = options.method,
@@ -227,7 +209,7 @@ bool Engine::report(const Options& options, const Progress& progress) {
     measure_stationarity(point);
   }
   Iteration iteration{.number = progress.iteration,
-                      .restoration = progress.step.kind == StepRecord::Kind::restoration,
+                      .restoration = progress.step.kind == StepKind::restoration,
                       .objective = has_extras ? reported_.objective : progress.point.user_objective,
                       .violation = progress.violation,
                       .stationarity = has_extras ? point.stationarity : progress.stationarity,
@@ -237,7 +219,7 @@ bool Engine::report(const Options& options, const Progress& progress) {
                       .cg_products = progress.cg_products,
                       .dual_step_length = progress.step.dual_length,
                       .trials = progress.trials};
-  tell(&Observer::on_iterate, iteration, kind_of(progress.step));
+  tell(&Observer::on_iterate, iteration, progress.step.kind);
   if (!options.on_iteration) return true;
   iteration.x = view(point.x);
   iteration.y = view(point.y);

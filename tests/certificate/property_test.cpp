@@ -9,6 +9,7 @@
 #include <random>
 
 #include "support/formula.hpp"
+#include "support/testing.hpp"
 
 namespace eipa::test {
 namespace {
@@ -63,11 +64,7 @@ INSTANTIATE_TEST_SUITE_P(Certificate, Property,
                          ::testing::Values(Derivatives::second, Derivatives::first, Derivatives::none));
 
 TEST_P(Property, ASuccessIsAtTheOptimumWhateverTheStartAConstantOrAnotherVariable) {
-#ifdef NDEBUG
-  constexpr int trials = 40;
-#else
-  constexpr int trials = 4;
-#endif
+  constexpr int trials = full_or_small(40, 4);
   std::minstd_rand random(1);
   const auto power_of_ten = [&](double least, double greatest) {
     return std::pow(10, least + (greatest - least) * static_cast<double>(random()) / std::minstd_rand::max());

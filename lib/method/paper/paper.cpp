@@ -49,11 +49,7 @@ class PaperMethod {
       // Step 4: interiorisation (2.7), and the multipliers.
       const std::optional<double> length = advance(damping() * gamma, gamma);
       if (!length) return limit_reached().value_or(Outcome{Status::evaluation_error, form_.failure()});
-      step = {.kind = StepRecord::Kind::newton,
-              .solver = newton_.kind(),
-              .shift = *shift,
-              .length = *length,
-              .dual_length = 1};
+      step = {.kind = StepKind::newton, .solver = newton_.kind(), .shift = *shift, .length = *length, .dual_length = 1};
     }
   }
 
