@@ -128,7 +128,7 @@ def test_out_of_core_it_fits_where_it_else_would_not_and_leaves_no_file(tmp_path
 
 def test_a_run_that_does_not_fit_tells_what_would():
     message = json.loads(solve(2, 16, "--json", "--memory-limit", "1").output)["message"]
-    megabytes = re.search(r"(\d+) MB on a rank", message)[1]
+    megabytes = re.search(r"up to (\d+) MB", message)[1]
     assert json.loads(solve(2, 16, "--json", "--memory-limit", megabytes).output)["status"] == "solved"
 
 

@@ -14,8 +14,8 @@ import subprocess
 import sys
 import threading
 import time
-import types
 import traceback
+import types
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
