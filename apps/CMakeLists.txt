@@ -4,7 +4,7 @@ find_package(nlohmann_json 3.11 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_path(EIPA_CSV_INCLUDE_DIR csv.h REQUIRED)
 find_library(EIPA_CSV_LIBRARY csv REQUIRED)
-# The AMPL Solver Library has process-wide state and may end the process, so only the programs link it.
+# The AMPL Solver Library serves imported functions. It has process-wide state, so only the programs link it.
 find_path(EIPA_ASL_INCLUDE_DIR asl.h PATH_SUFFIXES ampl-netlib-solvers asl REQUIRED)
 find_library(EIPA_ASL_LIBRARY NAMES amplsolver asl REQUIRED)
 
@@ -12,7 +12,7 @@ find_library(EIPA_ASL_LIBRARY NAMES amplsolver asl REQUIRED)
 add_compile_options($<$<CONFIG:Release>:-O1>)
 
 # What the programs share. The file that includes ASL gets hundreds of macros.
-eipa_glob_sources(sources cli cli/ampl batch APART cli/ampl/nl_model.cpp)
+eipa_glob_sources(sources cli cli/ampl batch APART cli/ampl/imported_functions.cpp)
 add_library(eipa_apps_support STATIC ${sources})
 target_include_directories(eipa_apps_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/lib")
 target_link_libraries(eipa_apps_support PUBLIC eipa_ipopt_objects eipa::eipa eipa::sif fmt::fmt ZLIB::ZLIB

@@ -76,12 +76,13 @@ endif()
 
 if(EIPA_BUILD_PROGRAMS)
   find_package(nlohmann_json 3.11 REQUIRED)
-  eipa_add_tests(app_tests SHARED FOLDERS apps
+  eipa_add_tests(app_tests SHARED FOLDERS apps APART apps/asl_oracle.cpp
                  LIBRARIES eipa_apps_support eipa_matpower_objects eipa::model nlohmann_json::nlohmann_json)
   target_compile_definitions(app_tests PRIVATE EIPA_PROGRAM="$<TARGET_FILE:eipa_program>"
                                                EIPA_BENCH_PROGRAM="$<TARGET_FILE:eipa-bench_program>"
                                                EIPA_OPF_PROGRAM="$<TARGET_FILE:eipa-opf_program>"
                                                EIPA_PAPER_PROGRAM="$<TARGET_FILE:eipa-paper_program>")
+  target_include_directories(app_tests SYSTEM PRIVATE "${EIPA_ASL_INCLUDE_DIR}")
   add_dependencies(app_tests eipa_program eipa-bench_program eipa-opf_program eipa-paper_program)
   target_sources(app_tests PRIVATE "${PROJECT_SOURCE_DIR}/apps/eipa-bench/judge.cpp")
 

@@ -8,13 +8,14 @@
 #include <sstream>
 #include <utility>
 
+#include "base/source.hpp"
 #include "base/stopwatch.hpp"
+#include "base/wording.hpp"
 #include "batch/results_file.hpp"
 #include "cli/csv.hpp"
 #include "cli/process.hpp"
 #include "cli/result_record.hpp"
 #include "cli/user_error.hpp"
-#include "cli/wording.hpp"
 
 // A child reports two lines. The first comes as soon as it has read the problem, so that it is known even if the child
 // is killed: "n m", then each of the file's notices after a zero byte. It is empty if the problem could not be read.
@@ -89,7 +90,7 @@ void work(const ProblemFile& file, const BatchSolver& solver, double limit_mb, c
     return send('\n' + line_of(failure_record(file, "out_of_memory", "Memory ran out while the file was read.")));
   }
   const double reading_seconds = reading.elapsed();
-  std::string first_line = fmt::format("{} {}", loaded.problem.start.size(), loaded.problem.constraint_bounds.size());
+  std::string first_line = fmt::format("{} {}", own_variables(loaded.problem), own_constraints(loaded.problem));
   for (const std::string& notice : loaded.notices) first_line += '\0' + one_line(notice);
   send(first_line + '\n');
   send(line_of(solve_record(file, loaded, solver, limit_mb, reading_seconds)));

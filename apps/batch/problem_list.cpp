@@ -14,9 +14,9 @@
 #include "base/columns.hpp"
 #include "base/decode.hpp"
 #include "base/file.hpp"
+#include "base/wording.hpp"
 #include "cli/output.hpp"
 #include "cli/user_error.hpp"
-#include "cli/wording.hpp"
 #include "io/file_name.hpp"
 
 namespace eipa::apps {

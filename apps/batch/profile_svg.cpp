@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "base/decode.hpp"
-#include "cli/wording.hpp"
+#include "base/wording.hpp"
 #include "eipa/options.hpp"
 
 namespace eipa::apps {

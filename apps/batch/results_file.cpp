@@ -15,12 +15,12 @@
 #include <utility>
 
 #include "base/number.hpp"
+#include "base/wording.hpp"
 #include "batch/problem_list.hpp"
 #include "cli/output.hpp"
 #include "cli/result_record.hpp"
 #include "cli/user_error.hpp"
 #include "cli/whole_file.hpp"
-#include "cli/wording.hpp"
 
 namespace eipa::apps {
 namespace {

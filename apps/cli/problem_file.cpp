@@ -5,24 +5,25 @@
 #include <algorithm>
 #include <optional>
 
-#include "cli/ampl/nl_model.hpp"
+#include "cli/ampl/imported_functions.hpp"
 #include "cli/input.hpp"
 #include "cli/user_error.hpp"
+#include "io/nl/file.hpp"
 
 namespace eipa::apps {
 namespace {
 
-FileProblem load_nl(const ProblemFile& file, const DriverOptions& reading) {
+FileProblem load_nl(const ProblemFile& file, const DriverOptions& reading, bool may_add_variables) {
   if (!file.parameters.empty())
     throw UserError(
         fmt::format("{}: cannot set {}: a .nl file has no parameters", file.path.string(), file.assignments()));
-  const NlModel model(file.path);
-  FileProblem loaded{
-      file.name(), model.problem(), {}, model.relax(reading.relax_integrality, reading.relax_integrality)};
-  if (reading.user_scaling) loaded.problem.scales = model.scales();
+  const nl::File model(file.path, ImportedFunctions());
+  FileProblem loaded{file.name(), {}, {}, model.relax(reading.relax_integrality, reading.relax_integrality)};
+  loaded.problem = model.problem(may_add_variables, reading.user_scaling);
   ipopt::restate(loaded.problem, reading);
   // Only on request: AMPL writes the last solve's duals, however much the model has changed since.
-  if (reading.warm_start) loaded.problem.start_multipliers = model.start_multipliers(loaded.problem.sense);
+  if (reading.warm_start)
+    loaded.problem.start_multipliers = model.start_multipliers(loaded.problem, loaded.problem.sense);
   for (const auto& more : {model.notices(), model.notices_of_unused(reading.warm_start, reading.user_scaling)})
     loaded.notices.insert(loaded.notices.end(), more.begin(), more.end());
   return loaded;
@@ -58,14 +59,14 @@ std::vector<Argument> problem_arguments(ProblemFile& file) {
            .accept = [&file](const std::string& assignment) { file.assign(assignment); }}};
 }
 
-FileProblem load(const ProblemFile& file, const Settings& settings) {
+FileProblem load(const ProblemFile& file, const Settings& settings, bool may_add_variables) {
   require_file(file.path);
   const std::optional<Format> format = format_of(file.path);
   if (!format) {
     throw UserError(
         fmt::format("cannot read {}: the name of a problem file ends in {}", file.path.string(), problem_extensions));
   }
-  if (format == Format::nl) return load_nl(file, settings.driver);
+  if (format == Format::nl) return load_nl(file, settings.driver, may_add_variables);
   FileProblem loaded = read(file.path, {.parameters = {file.parameters.begin(), file.parameters.end()},
                                         .threads = settings.options.threads,
                                         .relax_integrality = settings.driver.relax_integrality});

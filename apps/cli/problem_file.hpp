@@ -32,7 +32,8 @@ struct ProblemFile {
 [[nodiscard]] std::vector<Argument> problem_arguments(ProblemFile& file);
 
 /// Reads the file in the format that its extension names, and restates the problem as the settings ask. `options_for`
-/// then gives the options to solve it with. Throws UserError or ReadError.
-[[nodiscard]] FileProblem load(const ProblemFile& file, const Settings& settings);
+/// then gives the options to solve it with. A .nl file's long sums may get extra variables, which follow its own.
+/// Throws UserError or ReadError.
+[[nodiscard]] FileProblem load(const ProblemFile& file, const Settings& settings, bool may_add_variables = true);
 
 }  // namespace eipa::apps

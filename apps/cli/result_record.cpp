@@ -5,6 +5,7 @@
 #include <iterator>
 #include <limits>
 
+#include "base/source.hpp"
 #include "eipa/solver.hpp"
 
 namespace eipa::apps {
@@ -14,8 +15,8 @@ Record result_record(const ProblemFile& file, const FileProblem& loaded, const R
   return {
       {"name", file.name()},
       {"parameters", file.assignments()},
-      {"n", std::ssize(problem.start)},
-      {"m", std::ssize(problem.constraint_bounds)},
+      {"n", static_cast<Index>(own_variables(problem))},
+      {"m", static_cast<Index>(own_constraints(problem))},
       {"status", std::string(to_string(result.status))},
       {"objective", result.objective},
       {"violation", result.violation},

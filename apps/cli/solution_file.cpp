@@ -9,6 +9,7 @@
 #include <type_traits>
 
 #include "base/decode.hpp"
+#include "base/source.hpp"
 #include "cli/ampl/sol_reader.hpp"
 #include "cli/input.hpp"
 #include "cli/result_record.hpp"
@@ -72,8 +73,8 @@ ProblemAndPoint load_ampl_solution(const ProblemFile& file, const std::filesyste
     throw UserError(fmt::format("cannot use {}: a .sol file goes with a .nl file", solution.string()));
   ProblemAndPoint both{file, load(file, settings), {}, {}};
   const Problem& problem = both.loaded.problem;
-  SolValues values = read_sol(read_input(solution), solution.string(), std::ssize(problem.start),
-                              std::ssize(problem.constraint_bounds));
+  SolValues values = read_sol(read_input(solution), solution.string(), static_cast<Index>(own_variables(problem)),
+                              static_cast<Index>(own_constraints(problem)));
   both.x = std::move(values.x);
   // Solvers that have no duals often write zeros.
   if (std::ranges::all_of(values.duals, [](double dual) { return dual == 0; })) return both;
@@ -82,7 +83,7 @@ ProblemAndPoint load_ampl_solution(const ProblemFile& file, const std::filesyste
 }
 
 /// Values in another order, or for another model, would be judged as if they were this one's.
-void require_same_names(const std::vector<std::string>& stored, const std::vector<std::string>& own, const char* kind,
+void require_same_names(const std::vector<std::string>& stored, std::span<const std::string> own, const char* kind,
                         const std::string& source) {
   // The reader makes up such names for a .nl file that comes without its own.
   const auto agree = [](const std::string& a, const std::string& b) {
@@ -114,9 +115,15 @@ Result confirmed_result(const JsonObject& stored, const Problem& problem) {
                     allowed + rounding * std::abs(value);
            });
   };
-  if (result.x.size() != problem.start.size() || !are_within(result.x, problem.variable_bounds, 0)) return {};
-  if (!result.constraints.empty()) problem.constraints(result.x, result.constraints);
-  const double objective = problem.objective ? problem.objective(result.x) : 0;
+  if (result.x.size() != own_variables(problem)) return {};
+  std::vector<double> x = result.x;
+  x.resize(problem.start.size());
+  if (extra_count(problem) > 0) problem.source->extras_at(result.x, Out(x).subspan(result.x.size()));
+  if (!are_within(x, problem.variable_bounds, 0)) return {};
+  if (!result.constraints.empty()) problem.constraints(x, result.constraints);
+  const double objective = problem.objective ? problem.objective(x) : 0;
+  result.constraints.resize(own_constraints(problem));
+  result.constraints.resize(problem.constraint_bounds.size());  // The extra rows hold, but for rounding.
   const bool holds = std::abs(objective - result.objective) <= rounding * std::abs(objective) &&
                      are_within(result.constraints, problem.constraint_bounds, result.violation + rounding);
   return holds ? result : Result{};
@@ -141,12 +148,13 @@ ProblemAndPoint load_with_solution(const ProblemFile& file, const std::filesyste
   const auto numbers = [&](const char* key) { return stored.list<double>(prefix + key); };
   ProblemAndPoint both{recorded, load(recorded, settings), numbers("x"), {numbers("y"), numbers("zl"), numbers("zu")}};
   if (both.x.empty()) throw UserError(source + ": there is no point, since \"x\" is absent or empty");
-  require_same_names(stored.list<std::string>("variable_names"), both.loaded.problem.variable_names, "variable",
+  const Problem& problem = both.loaded.problem;
+  require_same_names(stored.list<std::string>("variable_names"), own_names(problem, problem.variable_names), "variable",
                      source);
-  require_same_names(stored.list<std::string>("constraint_names"), both.loaded.problem.constraint_names, "constraint",
-                     source);
+  require_same_names(stored.list<std::string>("constraint_names"), own_names(problem, problem.constraint_names),
+                     "constraint", source);
   if (purpose == Purpose::start) {
-    both.earlier = confirmed_result(stored, both.loaded.problem);
+    both.earlier = confirmed_result(stored, problem);
     if (stored.get<double>("iterations") == 0 && !both.earlier.solved())
       both.multipliers = {};  // They are only guesses.
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/source.hpp"
 #include "cli/output.hpp"
 #include "cli/process.hpp"
 #include "cli/user_error.hpp"
@@ -56,6 +57,7 @@ void SolutionKeeper::follow(Options& options) {
     if (best_.x.empty() || rank(iteration.violation, iteration.objective) <= rank(best_.violation, best_.objective))
       copy_point(iteration, best_);
     copy_point(iteration, last_);
+    for (Result* kept : {&best_, &last_}) *kept = without_extras(loaded_.problem, std::move(*kept));
     renew_if_due(iteration.number);
     return true;
   };
@@ -95,8 +97,8 @@ bool SolutionKeeper::write(Result result) const {
                                {"zl", In(result.zl)},
                                {"zu", In(result.zu)},
                                {"sizes", In(result.sizes)},
-                               {"variable_names", std::span(loaded_.problem.variable_names)},
-                               {"constraint_names", std::span(loaded_.problem.constraint_names)}});
+                               {"variable_names", own_names(loaded_.problem, loaded_.problem.variable_names)},
+                               {"constraint_names", own_names(loaded_.problem, loaded_.problem.constraint_names)}});
   if (was_cut_short(result.status) && !last_.x.empty() && last_.x != result.x) {
     record.insert(record.end(), {{"last_x", std::span(last_.x)},
                                  {"last_y", std::span(last_.y)},

@@ -10,7 +10,9 @@
 #include <system_error>
 #include <utility>
 
+#include "base/source.hpp"
 #include "base/stopwatch.hpp"
+#include "base/wording.hpp"
 #include "cli/command_line.hpp"
 #include "cli/option_flags.hpp"
 #include "cli/output.hpp"
@@ -19,7 +21,7 @@
 #include "cli/solution_file.hpp"
 #include "cli/solution_keeper.hpp"
 #include "cli/user_error.hpp"
-#include "cli/wording.hpp"
+#include "eipa/solver.hpp"
 #include "ipopt/outcome.hpp"
 
 namespace eipa::apps {
@@ -43,17 +45,18 @@ void start_from_point(const std::filesystem::path& source, ProblemAndPoint& give
                                 found, given.file.path.string(), wanted));
   };
   auto& [y, zl, zu] = given.multipliers;
-  require_length("x", given.x.size(), problem.start.size());
-  require_length("y", y.size(), problem.constraint_bounds.size());
-  require_length("zl", zl.size(), problem.start.size());
-  require_length("zu", zu.size(), problem.start.size());
+  require_length("x", given.x.size(), own_variables(problem));
+  require_length("y", y.size(), own_constraints(problem));
+  require_length("zl", zl.size(), own_variables(problem));
+  require_length("zu", zu.size(), own_variables(problem));
   if (given.x.empty() || !std::ranges::all_of(given.x, [](double value) { return std::isfinite(value); }))
     throw UserError(fmt::format(R"(cannot start from {}: "x" lacks a value)", source.string()));
   for (std::vector<double>* values : {&y, &zl, &zu})
     std::ranges::replace_if(
         *values, [](double value) { return !std::isfinite(value); }, 0.0);
-  problem.start = std::move(given.x);
-  problem.start_multipliers = std::move(given.multipliers);
+  Solver solver(std::move(problem));  // It completes the entries of any extra variables.
+  solver.set_start(std::move(given.x), std::move(given.multipliers));
+  problem = solver.problem();
 }
 
 ProblemAndPoint read_request(const SolveRequest& request, const Settings& settings) {
@@ -137,6 +140,7 @@ Exit solve_and_report(const ProblemFile& file, const FileProblem& loaded, Settin
   if (outputs.solution) keeper.emplace(*outputs.solution, file, loaded, std::move(earlier)).follow(options);
   Result result = solve(loaded.problem, options);
   if (!settings.driver.gives_fixed_multipliers) ipopt::clear_fixed_multipliers(loaded.problem, result);
+  result = without_extras(loaded.problem, std::move(result));
 
   if (outputs.json) {
     print_line(to_json(result_record(file, loaded, result, peak_memory_mb())));

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "base/range.hpp"
-#include "cli/wording.hpp"
+#include "base/wording.hpp"
 
 namespace eipa::apps {
 namespace {

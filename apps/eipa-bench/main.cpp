@@ -8,6 +8,7 @@
 #include <system_error>
 #include <vector>
 
+#include "base/wording.hpp"
 #include "batch/batch.hpp"
 #include "batch/profile.hpp"
 #include "cli/command_line.hpp"
@@ -16,7 +17,6 @@
 #include "cli/option_flags.hpp"
 #include "cli/user_error.hpp"
 #include "cli/whole_file.hpp"
-#include "cli/wording.hpp"
 #include "solvers.hpp"
 
 namespace eipa::apps {

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <limits>
 
+#include "base/wording.hpp"
 #include "cli/csv.hpp"
 #include "cli/output.hpp"
-#include "cli/wording.hpp"
 
 namespace eipa::apps {
 namespace {

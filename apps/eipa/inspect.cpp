@@ -135,7 +135,7 @@ void print_inspection(const Record& found, const std::vector<FileParameter>& par
 }
 
 Exit run_inspect(const InspectRequest& request) {
-  const FileProblem loaded = load(request.file, {.driver = {.relax_integrality = true}});
+  const FileProblem loaded = load(request.file, {.driver = {.relax_integrality = true}}, /*may_add_variables=*/false);
   print_notices(loaded.notices);
   const Record found = inspect(request.file.name(), loaded);
   if (request.json) {

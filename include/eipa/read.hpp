@@ -24,7 +24,8 @@ struct ReadOptions {
   /// The most threads that one call of a callback uses. The values do not depend on it, and only large SIF
   /// problems use more than one.
   Index threads = 1;
-  /// Takes an MPS file's integer variables as continuous. Without it such a file is refused.
+  /// Takes the integer variables of an MPS or .nl file as continuous, and leaves ordered sets out of the latter.
+  /// Without it such a file is refused.
   bool relax_integrality = false;
 };
 
@@ -42,9 +43,9 @@ struct FileProblem {
   std::vector<std::string> notices;  ///< What the file asks for and the model leaves out, such as integrality.
 };
 
-/// Reads an MPS file if the name ends in .mps or .qps, a MATPOWER case if it ends in .m, and otherwise a SIF file. The
-/// letter case does not count. Any may be packed with gzip, and have .gz after that ending.
-/// Throws ReadError, or std::bad_alloc if a problem within the limits does not fit in memory.
+/// Reads an MPS file if the name ends in .mps or .qps, an AMPL model for .nl, a MATPOWER case for .m, and otherwise a
+/// SIF file. The letter case does not count. Any may be packed with gzip, and have .gz after that ending. Throws
+/// ReadError, or std::bad_alloc if a problem within the limits does not fit in memory.
 [[nodiscard]] EIPA_EXPORT FileProblem read(const std::filesystem::path& file, const ReadOptions& options = {});
 
 }  // namespace eipa

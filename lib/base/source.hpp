@@ -125,4 +125,24 @@ inline std::size_t extra_count(const Problem& problem) {
   return fits ? source->extras : 0;
 }
 
+inline std::size_t own_variables(const Problem& problem) { return problem.start.size() - extra_count(problem); }
+inline std::size_t own_constraints(const Problem& problem) {
+  return problem.constraint_bounds.size() - extra_count(problem);
+}
+
+/// Of its variables or of its constraints.
+inline std::span<const std::string> own_names(const Problem& problem, std::span<const std::string> names) {
+  return names.first(names.size() - extra_count(problem));
+}
+
+/// Leaves the entries of the model's own variables and constraints.
+inline Result without_extras(const Problem& problem, Result result) {
+  const auto cut = [](std::vector<double>& entries, std::size_t size) {
+    entries.resize(std::min(entries.size(), size));
+  };
+  for (auto* entries : {&result.x, &result.zl, &result.zu, &result.sizes}) cut(*entries, own_variables(problem));
+  for (auto* entries : {&result.y, &result.constraints}) cut(*entries, own_constraints(problem));
+  return result;
+}
+
 }  // namespace eipa

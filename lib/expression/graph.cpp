@@ -165,8 +165,8 @@ Id Graph::chain_rule(Id id, const std::vector<Id>& derivatives) {
       return add(multiply(da, b), multiply(a, db));
     case Op::weigh:
       return add(weigh(da, b), weigh(a, db));
-    case Op::divide:
-      return divide(subtract(da, multiply(id, db)), b);
+    case Op::divide:  // A divisor that has overflowed, as in a steep logistic function, leaves a slope of 0.
+      return divide(subtract(da, weigh(id, db)), b);
     case Op::power:
       return add(weigh(weigh(b, binary(Op::power, a, subtract(b, one))), da), weigh(weigh(id, unary(Op::log, a)), db));
     case Op::atan2:

@@ -14,7 +14,7 @@ std::pair<Plan, std::vector<Entry>> plan_with_lifting(const Tape& tape, Function
                                                       const Interruption& interruption) {
   Split first = split(tape, functions, interruption);
   std::vector<Entry> hessian = plan_hessian(first.plan, interruption);
-  functions.lifted = nodes_to_lift(tape, functions.roots, first, hessian);
+  if (functions.may_lift) functions.lifted = nodes_to_lift(tape, functions.roots, first, hessian);
   if (functions.lifted.empty()) return {std::move(first.plan), std::move(hessian)};
   first = {};
   Plan plan = split(tape, functions, interruption).plan;
@@ -84,7 +84,9 @@ Analysis analyze(Tape& tape, Functions functions, const Interruption& interrupti
   problem.hessian.pattern = plan.definitions.varying > 0 ? plan_chain(plan, hessian) : std::move(hessian);
   problem.jacobian.pattern = jacobian_pattern(plan);
   attach_callbacks(std::move(plan), 1, problem);
-  return {PinnedFunctions(tape, functions), std::move(problem), std::move(constant_rows), source_of(tape, functions)};
+  std::shared_ptr<ProblemSource> source = source_of(tape, functions);
+  problem.source = source;
+  return {PinnedFunctions(tape, functions), std::move(problem), std::move(constant_rows), std::move(source)};
 } catch (const expression::ExpressionError& error) {
   throw too_large(error);
 }

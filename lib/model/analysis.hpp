@@ -23,7 +23,7 @@ class PinnedFunctions {
 /// What follows from a model's formulas, whatever its bounds, starts and parameters.
 struct Analysis {
   PinnedFunctions functions;
-  Problem problem;  ///< The callbacks and the patterns alone.
+  Problem problem;  ///< The callbacks, the patterns and the source alone.
   /// The constraints whose variables all cancel and that have no parameter, with their values.
   std::vector<std::pair<Id, double>> constant_rows;
   std::shared_ptr<ProblemSource> source;
@@ -35,5 +35,8 @@ inline ModelError too_large(const expression::ExpressionError& error) {
 
 /// Throws ModelError beyond a limit of size, and Interrupted.
 Analysis analyze(Tape& tape, Functions functions, const Interruption& interruption);
+
+/// A model's starts, bounds, names and scales, with an analysis's problem and its extra variables.
+Problem with_functions(Problem data, Problem analyzed, bool has_objective);
 
 }  // namespace eipa::modelling

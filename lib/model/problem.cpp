@@ -33,6 +33,23 @@ void fill_up(std::vector<Item>& items, std::size_t size) {
 
 }  // namespace
 
+Problem modelling::with_functions(Problem data, Problem analyzed, bool has_objective) {
+  if (has_objective) {
+    data.objective = std::move(analyzed.objective);
+    data.gradient = std::move(analyzed.gradient);
+  }
+  data.constraints = std::move(analyzed.constraints);
+  data.jacobian = std::move(analyzed.jacobian);
+  data.hessian = std::move(analyzed.hessian);
+  data.source = std::move(analyzed.source);
+  if (data.source->extras > 0) add_extras(*data.source, data);
+  fill_up(data.variable_names, data.start.size());
+  fill_up(data.scales.variables, data.start.size());
+  fill_up(data.constraint_names, data.constraint_bounds.size());
+  fill_up(data.scales.constraints, data.constraint_bounds.size());
+  return data;
+}
+
 const modelling::Analysis& Model::State::analyzed(const Interruption& interruption) {
   if (analysis) return *analysis;
   if (data.start.empty()) throw ModelError("the model has no variables");
@@ -56,22 +73,9 @@ Problem Model::problem() const {
     modelling::require_holds(row.second, problem.constraint_bounds[row.first],
                              [&] { return tape.describe_constraint(row.first); });
   }
-  if (state_->objective) {
-    problem.objective = analysis.problem.objective;
-    problem.gradient = analysis.problem.gradient;
-  }
-  problem.constraints = analysis.problem.constraints;
-  problem.jacobian = analysis.problem.jacobian;
-  problem.hessian = analysis.problem.hessian;
   problem.variable_names = tape.variable_names;
   problem.constraint_names = tape.constraint_names;
-  problem.source = analysis.source;
-  if (analysis.source->extras > 0) add_extras(*analysis.source, problem);
-  fill_up(problem.variable_names, problem.start.size());
-  fill_up(problem.scales.variables, problem.start.size());
-  fill_up(problem.constraint_names, problem.constraint_bounds.size());
-  fill_up(problem.scales.constraints, problem.constraint_bounds.size());
-  return problem;
+  return modelling::with_functions(std::move(problem), analysis.problem, state_->objective.has_value());
 }
 
 }  // namespace eipa

@@ -22,6 +22,7 @@ struct Functions {
   Id variable_count = 0;
   Array<Id> roots;               ///< The constraints, and last the objective.
   std::vector<Lifted> lifted{};  ///< Their variables and constraints follow the model's own.
+  bool may_lift = true;
 
   [[nodiscard]] Id own_constraints() const { return static_cast<Id>(roots.size() - 1); }
 };

@@ -1,4 +1,4 @@
-// A problem from a SIF or MPS file.
+// A problem from a file.
 
 #include <nanobind/stl/map.h>
 #include <nanobind/stl/string.h>

@@ -1,4 +1,4 @@
-"""Problems from SIF, MPS and MATPOWER files."""
+"""Problems from SIF, MPS, .nl and MATPOWER files."""
 
 import math
 import os
@@ -138,12 +138,14 @@ def _with_infinities(bounds: tuple[Array, Array], size: int) -> tuple[Array, Arr
 def read(
     path: str | bytes | os.PathLike[str], /, *, relax_integrality: bool = False, **parameters: float
 ) -> FileProblem:
-    """Reads an MPS file (.mps, .qps), a MATPOWER case (.m), or else a SIF file. Any may be packed with gzip.
+    """Reads an MPS file (.mps, .qps), an AMPL model (.nl), a MATPOWER case (.m), or else a SIF file.
+
+    Any may be packed with gzip.
 
     >>> problem = eipa.read("ROCKET.SIF", NH=400)
 
     Args:
-        relax_integrality: Takes an MPS file's integer variables as continuous. Without it such a file is refused.
+        relax_integrality: Takes an MPS or .nl file's integers as continuous. Without it such a file is refused.
         parameters: Values for those that the file marks with $-PARAMETER. Give a name such as N+1 as **{"N+1": 5}.
 
     Raises:

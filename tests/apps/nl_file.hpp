@@ -1,6 +1,8 @@
 // A small .nl file, for the tests of the reader and of `eipa -AMPL`.
 #pragma once
 
+#include <cstdint>
+#include <sstream>
 #include <string>
 #include <string_view>
 
@@ -54,6 +56,26 @@ G0 3
 )";
 
 inline std::string text_model() { return std::string(nl_header) + std::string(nl_segments); }
+
+/// `text_model` in binary. It relies on every real number in `nl_segments` having a point.
+inline std::string binary_model() {
+  std::string bytes(nl_header);
+  bytes.front() = 'b';
+  const auto append = [&](auto value) { bytes.append(reinterpret_cast<const char*>(&value), sizeof value); };
+  std::istringstream lines{std::string(nl_segments)};
+  bool in_bounds = false;
+  for (std::string line; std::getline(lines, line);) {
+    const bool has_letter = line.front() > '9';
+    if (has_letter) in_bounds = line == "r" || line == "b";
+    const std::size_t prefix = has_letter || in_bounds ? 1 : 0;
+    bytes += line.substr(0, prefix);
+    std::istringstream words(line.substr(prefix));
+    for (std::string word; words >> word;) {
+      word.find('.') == std::string::npos ? append(std::int32_t{std::stoi(word)}) : append(std::stod(word));
+    }
+  }
+  return bytes;
+}
 
 /// Throws if `from` is absent.
 inline std::string changed(std::string_view from, std::string_view to, std::string model = text_model()) {

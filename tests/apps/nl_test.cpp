@@ -1,46 +1,25 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <cstdint>
 #include <nlohmann/json.hpp>
 #include <string>
 
 #include "apps/nl_file.hpp"
 #include "apps/program_test.hpp"
-#include "cli/ampl/nl_expression.hpp"
-#include "cli/ampl/nl_model.hpp"
 #include "cli/csv.hpp"
-#include "cli/user_error.hpp"
+#include "eipa/read.hpp"
 #include "eipa/solver.hpp"
+#include "io/nl/expression.hpp"
+#include "io/nl/file.hpp"
 
 namespace eipa::test {
 namespace {
-
-/// `text_model` in binary. It relies on every real number in `nl_segments` having a point.
-std::string binary_model() {
-  std::string bytes(nl_header);
-  bytes.front() = 'b';
-  const auto append = [&](auto value) { bytes.append(reinterpret_cast<const char*>(&value), sizeof value); };
-  std::istringstream lines{std::string(nl_segments)};
-  bool in_bounds = false;
-  for (std::string line; std::getline(lines, line);) {
-    const bool has_letter = line.front() > '9';
-    if (has_letter) in_bounds = line == "r" || line == "b";
-    const std::size_t prefix = has_letter || in_bounds ? 1 : 0;
-    bytes += line.substr(0, prefix);
-    std::istringstream words(line.substr(prefix));
-    for (std::string word; words >> word;) {
-      word.find('.') == std::string::npos ? append(std::int32_t{std::stoi(word)}) : append(std::stod(word));
-    }
-  }
-  return bytes;
-}
 
 class Nl : public FolderTest {
  protected:
   void expect_unreadable(const std::string& model, const std::string& cause) const {
     const std::string file = write("bad.nl", model);
-    EXPECT_THAT([&] { apps::NlModel{file}; }, ThrowsMessage<apps::UserError>(HasSubstr(cause)));
+    EXPECT_THAT([&] { (void)read(file); }, ThrowsMessage<ReadError>(HasSubstr(cause)));
   }
 };
 
@@ -51,11 +30,12 @@ TEST_F(Nl, TheScalingFactorSuffixCountsUnderUserScaling) {
                    fmt::format("S4 1 scaling_factor\n1 0.25\nS5 1 scaling_factor\n0 {}\nS2 1 scaling_factor\n0 7\nC0\n",
                                row_factor));
   };
-  const Scales scales = apps::NlModel(write("good.nl", with_suffixes("8"))).scales();
+  const Scales scales = nl::File(write("good.nl", with_suffixes("8"))).problem(false, true).scales;
   EXPECT_EQ(scales.objective, 7);
   EXPECT_THAT(scales.variables, ElementsAre(0, 0.25, 0));
   EXPECT_THAT(scales.constraints, ElementsAre(8));
-  EXPECT_THAT(apps::NlModel(write("negative.nl", with_suffixes("-8"))).scales().constraints, ElementsAre(1));
+  EXPECT_THAT(nl::File(write("negative.nl", with_suffixes("-8"))).problem(false, true).scales.constraints,
+              ElementsAre(1));
 
   const std::string options = write("user.opt", "nlp_scaling_method user-scaling\n");
   const Outcome good = run_eipa({"solve", path("good.nl"), "--json", "--option-file", options});
@@ -76,7 +56,7 @@ TEST_F(Nl, SolvesTextAndBinaryFiles) {
   std::string with_returns;
   for (const char letter : text_model()) with_returns += letter == '\n' ? "\r\n" : std::string(1, letter);
   for (const std::string& model : {text_model(), binary_model(), with_returns}) {
-    const Result result = solve(apps::NlModel(write("model.nl", model)).problem());
+    const Result result = solve(read(write("model.nl", model)).problem);
     ASSERT_EQ(result.status, Status::solved);
     EXPECT_NEAR(result.objective, 8.25, 1e-6);
     EXPECT_THAT(result.x, is_near({1, 2.5, 2}));
@@ -103,24 +83,60 @@ TEST_F(Nl, SolveInspectAndBatchReadIt) {
   expect_refusal(run_eipa({"solve", file, "-p", "N=5"}), "a .nl file has no parameters");
 }
 
-TEST_F(Nl, ADomainErrorGivesNanEveryTime) {
-  // The first term becomes (sqrt(x0) - 3)².
-  const Problem problem = apps::NlModel(write("root.nl", changed("v0\n", "o39\nv0\n"))).problem();
-  std::vector<double> values(3);
-  const std::vector<double> y{1};
-  for (int repeat = 0; repeat < 2; ++repeat) {
-    EXPECT_TRUE(std::isnan(problem.objective(std::vector{-1.0, 0.0, 0.0})));
+TEST_F(Nl, NamesTheOperationThatFails) {
+  const auto failure = [&](const std::string& formula, double x) {
+    return nl::File(write("m.nl", changed("v0\n", formula)))
+        .describe_failure(std::vector{x, 0.0, 0.0})
+        .value_or("none");
+  };
+  EXPECT_EQ(failure("o44\no39\nv0\n", -1), "Error evaluating objective _sobj[1]: can't evaluate sqrt(-1)");
+  EXPECT_THAT(failure("o39\nv0\n", 0), testing::EndsWith(" sqrt'(0)"));
+  EXPECT_THAT(failure("o5\nv0\nn1.5\n", 0), testing::EndsWith(" pow''(0, 1.5)"));
+  EXPECT_THAT(failure("o3\nn2\nv0\n", 0), testing::EndsWith(" 2 / 0"));
+  EXPECT_EQ(failure("o35\no29\nv0\nn0\no43\nv0\nn1\n", -1), "none");  // The branch is not taken.
+}
+
+TEST_F(Nl, ASaturatedFunctionHasSlopesOfZero) {
+  // tanh(1000 x0) and 1 / (1 + exp(1000 x0)).
+  for (const std::string formula : {"o37\no2\nn1000\nv0\n", "o3\nn1\no0\nn1\no44\no2\nn1000\nv0\n"}) {
+    const Problem problem = read(write("steep.nl", changed("v0\n", formula))).problem;
+    const std::vector<double> x{1, 3, 0};
+    std::vector<double> gradient(3);
+    problem.gradient(x, gradient);
+    EXPECT_THAT(gradient, ElementsAre(0, 0, 2));
+    std::vector<double> hessian(problem.hessian.pattern.size());
+    problem.hessian.values(x, 1, std::vector{1.0}, hessian);
+    EXPECT_THAT(hessian, ElementsAre(0, 2));
   }
-  const std::vector<double> edge{0, 0, 0};
-  EXPECT_EQ(problem.objective(edge), 18);
-  problem.gradient(edge, values);
-  EXPECT_TRUE(std::isnan(values[0]));
-  values.assign(problem.hessian.pattern.size(), 0);
-  problem.hessian.values(edge, 1, y, values);
-  EXPECT_TRUE(std::isnan(values[0]));
-  // At a point where nothing else was evaluated.
-  problem.hessian.values(std::vector{1.0, 0.0, 0.0}, 2, y, values);
-  EXPECT_THAT(values, is_near({3, 4}));
+}
+
+// min Σ (x[k] - k)² + (Σ x)², whose solution is x[k] = k - s with s = n(n - 1) / (2(n + 1)).
+TEST_F(Nl, TheExtraVariableOfALongSumShowsInNoFile) {
+  constexpr int n = 150;
+  std::string model = fmt::format(
+      "g3 1 1 0\n {0} 0 1 0 0\n 0 1\n 0 0\n 0 {0} 0\n 0 0 0 1\n 0 0 0 0 0\n 0 0\n 0 0\n 0 0 0 0 0\nO0 0\no54\n{1}\n", n,
+      n + 1);
+  std::string sum = fmt::format("o5\no54\n{}\n", n);
+  std::string bounds = "b\n";
+  for (int k = 0; k < n; ++k) {
+    model += fmt::format("o5\no0\nv{}\nn{}\nn2\n", k, -k);
+    sum += fmt::format("v{}\n", k);
+    bounds += "3\n";
+  }
+  const std::string file = write("sum.nl", model + sum + "n2\n" + bounds);
+  ASSERT_EQ(nl::File(file).problem(true).start.size(), n + 1);
+  EXPECT_EQ(read(file).problem.start.size(), n);
+
+  const std::string answer = path("sum.json");
+  ASSERT_EQ(run_eipa({"solve", file, "--solution", answer, "--iteration-limit", "0"}).exit_code, 1);
+  ASSERT_EQ(run_eipa({"solve", file, "--solution", answer, "--start", answer}).exit_code, 0);
+  const auto solution = nlohmann::json::parse(read_file(answer));
+  EXPECT_EQ(solution["n"], n);
+  for (const char* key : {"x", "zl", "zu", "sizes", "variable_names"}) EXPECT_EQ(solution[key].size(), n) << key;
+  for (const char* key : {"y", "constraint_names"}) EXPECT_EQ(solution[key].size(), 0) << key;
+  EXPECT_NEAR(solution["x"][0].get<double>(), -n * (n - 1) / (2.0 * (n + 1)), 1e-6);
+  ASSERT_EQ(run_eipa({file, "-AMPL", "warm_start_init_point=yes"}).exit_code, 0);
+  for (const std::string& point : {answer, path("sum.sol")}) EXPECT_EQ(run_eipa({"verify", file, point}).exit_code, 0);
 }
 
 TEST_F(Nl, RefusesEveryTruncation) {
@@ -139,9 +155,9 @@ TEST_F(Nl, TakesWhatAnEditorLeavesBehind) {
        {text_model() + "\n\n", changed("r\n", "\n  \n# Sides\nr\n"), "\xEF\xBB\xBF" + text_model(),
         changed("1 3.5", "\t1 \t" + long_number + " "), changed("n-3.0", "n-0.0" + std::string(99, '0') + "3e101"),
         gzip(text_model()), gzip(binary_model())}) {
-    const apps::NlModel read(write("model.nl", model));
-    EXPECT_NEAR(solve(read.problem()).objective, 8.25, 1e-6) << model;
-    EXPECT_THAT(read.notices(), IsEmpty());
+    const FileProblem loaded = read(write("model.nl", model));
+    EXPECT_NEAR(solve(loaded.problem).objective, 8.25, 1e-6) << model;
+    EXPECT_THAT(loaded.notices, IsEmpty());
   }
 }
 
@@ -159,12 +175,12 @@ TEST_F(Nl, NamesLoseTheirEditorsMarks) {
         "\xEF\xBB\xBF"
         "flow\r\nh\xC3\xB6he \r\n\r\nma\xDF");
   write("model.row", std::string("\xFF\xFEu\0p\0\r\0\n\0", 10));
-  const apps::NlModel model(write("model.nl", text_model()));
-  EXPECT_THAT(model.problem().variable_names, ElementsAre("flow", "höhe", "maß"));
-  EXPECT_THAT(model.problem().constraint_names, ElementsAre("up"));
-  EXPECT_THAT(model.notices(), IsEmpty());
+  const FileProblem model = read(write("model.nl", text_model()));
+  EXPECT_THAT(model.problem.variable_names, ElementsAre("flow", "höhe", "maß"));
+  EXPECT_THAT(model.problem.constraint_names, ElementsAre("up"));
+  EXPECT_THAT(model.notices, IsEmpty());
   write("model.col", "flow\n");
-  EXPECT_THAT(apps::NlModel(path("model.nl")).notices(), ElementsAre(HasSubstr("has 1 name for 3 variables")));
+  EXPECT_THAT(read(path("model.nl")).notices, ElementsAre(HasSubstr("has 1 name for 3 variables")));
 }
 
 TEST_F(Nl, ReadsAnExpressionUpToTheLimitOfDepth) {
@@ -174,11 +190,11 @@ TEST_F(Nl, ReadsAnExpressionUpToTheLimitOfDepth) {
     for (Index level = 3; level < depth; ++level) chain += "o0\nn0.0\n";
     return changed("v0\n", chain + "v0\n");
   };
-  const Outcome deepest = run_eipa({"solve", write("deep.nl", with_depth(apps::deepest_nl_expression)), "--json"});
+  const Outcome deepest = run_eipa({"solve", write("deep.nl", with_depth(nl::deepest_expression)), "--json"});
   ASSERT_EQ(deepest.exit_code, 0) << deepest.err;
   EXPECT_NEAR(nlohmann::json::parse(deepest.out)["objective"].get<double>(), 8.25, 1e-6);
-  expect_unreadable(with_depth(apps::deepest_nl_expression + 1),
-                    fmt::format("deeper than the limit of {} levels", apps::deepest_nl_expression));
+  expect_unreadable(with_depth(nl::deepest_expression + 1),
+                    fmt::format("deeper than the limit of {} levels", nl::deepest_expression));
 }
 
 TEST_F(Nl, ALogShowsNoSignOnANan) {
@@ -195,15 +211,19 @@ TEST_F(Nl, NamesThePlaceOfCorruption) {
   expect_unreadable(changed("o5", "o99"), "there is no operator 99");
   expect_unreadable(changed("3.5", "3,5"), "bad.nl:28: the file is corrupt: a number is missing or malformed");
   expect_unreadable(changed("0 0 0 0 0 #", "none #"), "bad.nl:7: the file is corrupt: the number of binary variables");
+  expect_unreadable(changed("v1", "h2:ab"), "a string stands where a number belongs");
+  expect_unreadable(changed("v1", "v3", changed(" 0 0\n 0 0 0 0 0\n", " 0 0\n 0 0 0 0 1\n")),
+                    "used before its definition");
   expect_unreadable(changed("O0 0", "C0"), "constraint 0 is given twice");
   expect_unreadable(changed("k2\n1", "k2\n2"), "column counts disagree");
   expect_unreadable(changed(" 3 1 1", " 2000000000 1 1"), "too short for the counts in its header");
   expect_unreadable(changed("G", "?", binary_model()), "bad.nl, byte ");
 }
 
-TEST_F(Nl, ReportsWhatTheLibraryCannotRead) {
+TEST_F(Nl, NamesAnImportedFunctionThatCannotBeCalled) {
   const std::string importing = changed("C0", "F0 0 1 steam_table\nC0", changed(" 0 0 0 1", " 0 1 0 1"));
-  expect_unreadable(changed("v0\n", "f0 1\nv0\n", importing), "steam_table not available");
+  expect_unreadable(changed("v0\n", "f0 1\nv0\n", importing), "steam_table, which only the programs can load");
+  expect_refusal(run_eipa({"solve", path("bad.nl")}), "steam_table is not available");
 }
 
 TEST_F(Nl, RefusesComplementarityAndLogic) {
@@ -215,8 +235,9 @@ TEST_F(Nl, InitialMultipliersGetOurSigns) {
   const std::string minimising = "S4 1 ipopt_zL_in\n2 2\nS4 1 ipopt_zU_in\n0 -3\nd1\n0 -1\nC0";
   const std::string maximising = "S4 1 ipopt_zL_in\n2 -2\nS4 1 ipopt_zU_in\n0 3\nd1\n0 1\nC0";
   for (const std::string& model : {changed("C0", minimising), changed("C0", maximising, maximised_model())}) {
-    const apps::NlModel read(write("model.nl", model));
-    const Multipliers start = read.start_multipliers(read.problem().sense);
+    const nl::File file(write("model.nl", model));
+    const Problem problem = file.problem(false);
+    const Multipliers start = file.start_multipliers(problem, problem.sense);
     EXPECT_THAT(start.y, ElementsAre(1));
     EXPECT_THAT(start.zl, ElementsAre(0, 0, 2));
     EXPECT_THAT(start.zu, ElementsAre(3, 0, 0));
@@ -238,7 +259,7 @@ using SharedNl = FolderTest;
 TEST_F(SharedNl, ASystemThatStartsAtAFoldEndsAtTheNearRoot) {
   const std::filesystem::path file = EIPA_SHARED_DIR "/process/idaes_gibbs_08.nl";
   if (!std::filesystem::exists(file)) GTEST_SKIP() << file << " is absent";
-  const Problem problem = apps::NlModel(file).problem();
+  const Problem problem = read(file).problem;
   constexpr int temperature = 46;
   const Result result = eipa::solve(problem);
   EXPECT_EQ(result.status, Status::solved);

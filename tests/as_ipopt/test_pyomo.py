@@ -116,3 +116,15 @@ def test_an_imported_function(interface):
     model.x = 1
     assert solve(interface, model) == Ending.optimal
     assert [model.x(), model.y()] == pytest.approx([2, 2])
+
+
+def test_an_imported_function_takes_a_string_and_may_complain():
+    model = pyo.ConcreteModel()
+    model.weighted = pyo.ExternalFunction(library=os.environ["EIPA_FUNCTIONS"], function="weighted")
+    model.x = pyo.Var(initialize=1)
+    model.goal = pyo.Objective(expr=model.weighted("water", model.x) + model.weighted("air", model.x) - 32 * model.x)
+    assert solve("ipopt", model) == Ending.optimal
+    assert model.x() == pytest.approx(2)
+    model.x = -1
+    results = pyo.SolverFactory("ipopt").solve(model, load_solutions=False)
+    assert "outside the table" in results.solver.message

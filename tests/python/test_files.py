@@ -3,6 +3,7 @@ import os
 
 import hs71
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 from pytest import approx
 from scipy import sparse
@@ -55,6 +56,17 @@ def test_any_format_is_read_under_any_name(data, tmp_path):
     linear, grid = eipa.read(file), eipa.read(data / "opf/two_bus.m")
     assert linear.hessian(linear.start).nnz == 0 and grid.name == "two_bus"
     assert eipa.solve(linear).solved and eipa.solve(grid).solved
+
+
+def test_a_model_from_pyomo_is_read_with_its_names(tmp_path):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var([0, 1], bounds=(0, None), initialize=1)
+    model.fence = pyo.Constraint(expr=model.x[0] + 2 * model.x[1] <= 20)
+    model.area = pyo.Objective(expr=model.x[0] * model.x[1], sense=pyo.maximize)
+    model.write(str(tmp_path / "field.nl"), io_options={"symbolic_solver_labels": True})
+    problem = eipa.read(tmp_path / "field.nl")
+    assert (problem.variable_names, problem.constraint_names) == (["x[0]", "x[1]"], ["fence"])
+    assert eipa.solve(problem).x == approx([10, 5])
 
 
 def test_mistakes_are_explained(data, tmp_path):

@@ -9,13 +9,17 @@
 #include <span>
 #include <utility>
 
-#include "cli/ampl/nl_model.hpp"
+#include "base/source.hpp"
+#include "cli/ampl/imported_functions.hpp"
+#include "cli/ampl/sol_writer.hpp"
+#include "cli/input.hpp"
 #include "cli/output.hpp"
 #include "cli/process.hpp"
 #include "cli/user_error.hpp"
 #include "cli/whole_file.hpp"
 #include "eipa/solver.hpp"
 #include "io/file_name.hpp"
+#include "io/nl/file.hpp"
 #include "ipopt/driver.hpp"
 #include "ipopt/outcome.hpp"
 #include "ipopt/version.hpp"
@@ -93,11 +97,40 @@ ipopt::Settings read_settings(Name name, std::span<const std::string> arguments)
   return given.resolve();
 }
 
+/// Makes the problem's functions keep the last point at which one of them had no value.
+void watch_for_failures(Problem& problem, std::vector<double>& point) {
+  const auto watch = [&point](In x, In values) {
+    if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); }))
+      point.assign(x.begin(), x.end());
+  };
+  if (problem.objective) {
+    problem.objective = [watch, objective = std::move(problem.objective)](In x) {
+      const double value = objective(x);
+      watch(x, {&value, 1});
+      return value;
+    };
+  }
+  for (auto* const function : {&problem.gradient, &problem.constraints, &problem.jacobian.values}) {
+    if (!*function) continue;
+    *function = [watch, evaluate = std::move(*function)](In x, Out values) {
+      evaluate(x, values);
+      watch(x, values);
+    };
+  }
+  problem.hessian.values = [watch, hessian = std::move(problem.hessian.values)](In x, double weight, In y, Out values) {
+    hessian(x, weight, y, values);
+    watch(x, values);
+  };
+}
+
 /// Names the operation that ended a run. With halt_on_ampl_error that throws UserError, as Ipopt writes no solution
 /// then. An error that the method backed off from is only reported, since Ipopt's own trials might not have met it.
-void report_domain_error(const NlModel& model, bool halts, Result& result) {
+void report_domain_error(const nl::File& model, const ImportedFunctions& imported, In failed_point, bool halts,
+                         Result& result) {
   const bool is_fatal = result.status == Status::evaluation_error;
-  const std::optional<std::string> cause = halts || is_fatal ? model.last_failure() : std::nullopt;
+  if (failed_point.empty() || !(halts || is_fatal)) return;
+  std::optional<std::string> cause = model.describe_failure(failed_point);
+  if (const std::string& said = imported.last_complaint(); !said.empty()) cause = cause ? *cause + "; " + said : said;
   if (!cause) return;
   if (halts && is_fatal) throw UserError(*cause);
   if (is_fatal) result.message += " (" + *cause + ")";
@@ -146,8 +179,10 @@ void solve_stub(const std::string& stub, ipopt::Settings settings, Index wanted)
   const bool stands_in = asked.name == Name::ipopt;
   const std::filesystem::path file = format_of(stub) == Format::nl ? stub : stub + ".nl";
   const std::filesystem::path sol_path = stub_of(file) += ".sol";
-  const NlModel model(file);
-  if (stands_in && model.objectives() > 1) {
+  require_file(file);
+  const ImportedFunctions imported;
+  const nl::File model(file, imported);
+  if (stands_in && model.header().objectives > 1) {
     throw UserError(
         fmt::format("{}: there is more than one objective function; drop or deactivate all but one", file.string()));
   }
@@ -162,21 +197,27 @@ void solve_stub(const std::string& stub, ipopt::Settings settings, Index wanted)
   }
   if ((wanted & sol_file) != 0) require_writable(sol_path);
 
-  Problem problem = model.problem();
-  problem.scales = model.scales();
+  Problem problem = model.problem(/*may_add_variables=*/true, /*takes_scales=*/true);
+  std::vector<double> failed_point;
+  watch_for_failures(problem, failed_point);
   limit_blas_threads(blas_threads(settings.options));
   catch_termination(/*also_closed_pipe=*/(wanted & sol_file) != 0);
   // Ipopt's signs are eipa's for a minimisation, whatever the sense.
   const ipopt::Request request{.make_problem = [&](bool /*wants_hessian*/) { return problem; },
-                               .read_multipliers = [&] { return model.start_multipliers(Sense::minimize); },
+                               .read_multipliers = [&] { return model.start_multipliers(problem, Sense::minimize); },
                                .stop_flag = &catch_interrupt(),
                                .is_from_file = true};
   ipopt::Answer answer = ipopt::Driver(asked.name, print_line).run(settings, request);
-  report_domain_error(model, asked.halts_on_error, answer.result);
+  report_domain_error(model, imported, failed_point, asked.halts_on_error, answer.result);
 
-  const NlSolution solution =
+  NlSolution solution =
       stands_in ? ipopts_solution(std::move(answer), problem, relaxations) : own_solution(std::move(answer), of_model);
-  if ((wanted & sol_file) != 0) model.write_solution(sol_path, solution);
+  if (!solution.x.empty()) {
+    auto& [y, zl, zu] = solution.multipliers;
+    for (std::vector<double>* entries : {&solution.x, &zl, &zu}) entries->resize(own_variables(problem));
+    y.resize(own_constraints(problem));
+  }
+  if ((wanted & sol_file) != 0) write_file(sol_path, sol_bytes(model.header(), solution));
   if ((wanted & primal_values) != 0) print_values("variable", problem.variable_names, solution.x, 1);
   if ((wanted & dual_values) != 0) print_values("constraint", problem.constraint_names, solution.multipliers.y, -1);
 }

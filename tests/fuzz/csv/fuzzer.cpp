@@ -6,9 +6,9 @@
 #include <string>
 
 #include "../input.hpp"
+#include "base/wording.hpp"
 #include "cli/csv.hpp"
 #include "cli/user_error.hpp"
-#include "cli/wording.hpp"
 
 namespace {
 

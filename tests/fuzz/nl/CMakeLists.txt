@@ -1,3 +1,1 @@
-eipa_add_fuzzer(nl SOURCES apps/cli/ampl/nl_check.cpp apps/cli/ampl/nl_expression.cpp
-                           apps/cli/ampl/nl_fields.cpp apps/cli/ampl/nl_header.cpp
-                   SEEDS tests/fuzz/nl/seeds/*)
+eipa_add_fuzzer(nl SOURCES lib/io/nl/*.cpp lib/expression/*.cpp lib/model/*.cpp SEEDS tests/fuzz/nl/seeds/*)

@@ -1,32 +1,31 @@
-// Whatever the bytes, the checker refuses them with a UserError or gives a plain copy that is the same model.
-// The AMPL Solver Library, which gets only that copy, is not under test.
+// Whatever the bytes, the reader refuses them with a ReadError or gives a problem that can be evaluated.
 
 #include <optional>
 #include <sstream>
 #include <string>
 
 #include "../input.hpp"
-#include "cli/ampl/nl_check.hpp"
-#include "cli/user_error.hpp"
+#include "../problem_rules.hpp"
+#include "eipa/read.hpp"
+#include "io/nl/segments.hpp"
 
 namespace {
 
-using eipa::apps::CheckedNl;
 using eipa::fuzz::require;
+using eipa::nl::Contents;
 
-std::optional<CheckedNl> check(const std::string& bytes) {
+eipa::FunctionDefinition first_argument(const eipa::nl::ImportedCall& call) {
+  return {std::ssize(call.is_string), [](eipa::In arguments) { return arguments.empty() ? 0 : arguments[0]; },
+          [](eipa::In, eipa::Out gradient) { gradient[0] = 1; }};
+}
+
+std::optional<Contents> parse(const std::string& bytes) {
   try {
-    return eipa::apps::check_nl(bytes, "model.nl");
-  } catch (const eipa::apps::UserError& error) {
+    return eipa::nl::parse(bytes, "model.nl", first_argument);
+  } catch (const eipa::ReadError& error) {
     require(std::string(error.what()).starts_with("model.nl"), "a refusal names the file");
     return std::nullopt;
   }
-}
-
-bool is_same_model(const std::optional<CheckedNl>& other, const CheckedNl& model) {
-  return other && other->bytes == model.bytes && other->outline.header == model.outline.header &&
-         other->outline.depth == model.outline.depth && other->outline.has_scales == model.outline.has_scales &&
-         other->outline.has_multipliers == model.outline.has_multipliers;
 }
 
 std::string as_edited_by_hand(const std::string& text) {
@@ -40,16 +39,19 @@ std::string as_edited_by_hand(const std::string& text) {
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer chooses the name.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
-  const std::optional<CheckedNl> model = check(std::string(bytes, bytes + size));
+  const std::string text(bytes, bytes + size);
+  const std::optional<Contents> model = parse(text);
   if (!model) return 0;
-  const std::string& copy = model->bytes;
-  require(is_same_model(check(copy), *model), "the copy is its own copy");
-
-  const bool counts_bytes = copy.front() == 'b' || copy.find("\nh") != std::string::npos;  // Binary, or has strings.
-  if (counts_bytes) return 0;
-  require(copy.ends_with('\n') && copy.find("\n\n") == std::string::npos &&
-              copy.find_first_of("\r\t#") == std::string::npos,
-          "the copy has only fields, blanks and line ends");
-  require(is_same_model(check(as_edited_by_hand(copy)), *model), "layout and comments change nothing");
+  try {
+    const eipa::Problem problem = model->formulas->problem(model->data, true);
+    eipa::fuzz::evaluate(problem, problem.start);
+    (void)model->formulas->find_domain_error(problem.start);
+  } catch (const eipa::ModelError&) {  // Beyond a limit.
+    return 0;
+  }
+  // Binary files, strings and UTF-16 count their bytes.
+  if (text.front() != 'g' || text.find_first_of(std::string_view(":\0", 2)) != std::string::npos) return 0;
+  const std::optional<Contents> edited = parse(as_edited_by_hand(text));
+  require(edited && edited->data.start.size() == model->data.start.size(), "layout and comments change nothing");
   return 0;
 }

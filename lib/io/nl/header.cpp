@@ -1,20 +1,29 @@
-#include "cli/ampl/nl_header.hpp"
+#include "io/nl/header.hpp"
+
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>
 #include <string_view>
 
-namespace eipa::apps {
+namespace eipa::nl {
 
-NlHeader read_nl_header(NlFields& fields, bool binary) {
-  const auto count = [&](std::string_view what, Index most = largest_nl_count) {
-    return fields.integer(what, 0, most);
-  };
+Header read_header(Fields& fields, bool binary) {
+  const auto count = [&](std::string_view what, Index most = largest_count) { return fields.integer(what, 0, most); };
   const auto optional_count = [&] {
-    return std::clamp<Index>(fields.optional_integer().value_or(0), 0, largest_nl_count);
+    return std::clamp<Index>(fields.optional_integer().value_or(0), 0, largest_count);
   };
-  NlHeader header;
-  fields.end_first_line();
+  Header header{.is_binary = binary};
+  constexpr Index most_options = 9;
+  const Index options = fields.optional_integer().value_or(0);
+  if (options < 0 || options > most_options)
+    fields.fail(fmt::format("the number of options is {}, outside 0 to {}", options, most_options));
+  header.options.resize(options);
+  for (std::int32_t& option : header.options) option = static_cast<std::int32_t>(fields.optional_integer().value_or(0));
+  header.bound_tolerance = fields.optional_number().value_or(0);
+  while (fields.optional_number()) {
+  }
+  fields.end_line();
 
   header.variables = count("number of variables");
   header.constraints = count("number of constraints");
@@ -38,6 +47,7 @@ NlHeader read_nl_header(NlFields& fields, bool binary) {
   count("number of network variables", header.variables);
   header.functions = count("number of imported functions");
   const Index byte_order = optional_count();
+  header.wants_suffixes = optional_count() % 2 == 1;
   fields.end_header_line();
 
   header.integers = count("number of binary variables");
@@ -57,4 +67,4 @@ NlHeader read_nl_header(NlFields& fields, bool binary) {
   return header;
 }
 
-}  // namespace eipa::apps
+}  // namespace eipa::nl

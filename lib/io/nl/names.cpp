@@ -1,4 +1,4 @@
-#include "cli/ampl/nl_names.hpp"
+#include "io/nl/names.hpp"
 
 #include <fmt/format.h>
 
@@ -9,11 +9,11 @@
 #include <utility>
 
 #include "base/decode.hpp"
-#include "cli/input.hpp"
-#include "cli/user_error.hpp"
-#include "cli/wording.hpp"
+#include "base/file.hpp"
+#include "base/wording.hpp"
+#include "io/limits.hpp"
 
-namespace eipa::apps {
+namespace eipa::nl {
 namespace {
 
 /// One of the two files of names.
@@ -37,12 +37,12 @@ std::optional<std::string> find_file(const std::filesystem::path& stub, const Na
 }
 
 std::vector<std::string> names_in(const std::string& file, const NameFile& kind, std::vector<std::string>& notices) {
-  std::istringstream lines(text::decode(read_input(file)));
+  std::istringstream lines(text::decode(text::read_bytes(file, limits::file_bytes)));
   std::vector<std::string> names;
   Index found = 0;
   for (std::string line; std::getline(lines >> std::ws, line); ++found) {
     line.erase(line.find_last_not_of(" \t") + 1);
-    if (found < kind.count) names.push_back(text::to_utf8(line));
+    if (found <= kind.count) names.push_back(text::to_utf8(line));
   }
   // Pyomo leaves empty files where it is not asked for names.
   if (found > 0 && (found < kind.count || found > kind.count + kind.further_names)) {
@@ -52,24 +52,31 @@ std::vector<std::string> names_in(const std::string& file, const NameFile& kind,
   return names;
 }
 
+/// Gives one more than `count`, since the first objective's follows those of the constraints.
 std::vector<std::string> read_names(const std::filesystem::path& stub, const NameFile& kind,
                                     std::vector<std::string>& notices) {
   std::vector<std::string> names;
+  const std::optional<std::string> file = find_file(stub, kind);
   try {
-    if (const auto file = find_file(stub, kind)) names = names_in(*file, kind, notices);
-  } catch (const UserError& error) {  // The model is whole without its names.
-    notices.push_back(fmt::format("{}; its names are left out", error.what()));
+    if (file) names = names_in(*file, kind, notices);
+  } catch (const text::FileError& error) {  // The model is whole without its names.
+    notices.push_back(fmt::format("cannot read {}: {}; its names are left out", *file, error.what()));
   }
   while (std::ssize(names) < kind.count) names.push_back(fmt::format("{}[{}]", kind.generic_name, names.size() + 1));
+  names.resize(kind.count + 1, "_sobj[1]");
   return names;
 }
 
 }  // namespace
 
-NlNames read_nl_names(const std::filesystem::path& stub, const NlHeader& header, std::vector<std::string>& notices) {
+Names read_names(const std::filesystem::path& stub, const Header& header, std::vector<std::string>& notices) {
   const NameFile columns{".col", ".COL", "variable", "_svar", header.variables, header.defined_variables};
   const NameFile rows{".row", ".ROW", "constraint", "_scon", header.constraints, header.objectives};
-  return {read_names(stub, columns, notices), read_names(stub, rows, notices)};
+  Names names{read_names(stub, columns, notices), read_names(stub, rows, notices)};
+  names.objective = std::move(names.constraints.back());
+  names.variables.pop_back();
+  names.constraints.pop_back();
+  return names;
 }
 
-}  // namespace eipa::apps
+}  // namespace eipa::nl

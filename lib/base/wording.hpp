@@ -11,7 +11,7 @@
 #include "base/decode.hpp"
 
 /// Small helps for text that people read.
-namespace eipa::apps {
+namespace eipa {
 
 /// "1 row", "2 rows".
 [[nodiscard]] std::string counted(std::integral auto count, std::string_view noun) {
@@ -29,4 +29,4 @@ namespace eipa::apps {
   return line;
 }
 
-}  // namespace eipa::apps
+}  // namespace eipa

@@ -1,0 +1,144 @@
+// Our reader and writer against the AMPL Solver Library.
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <eipa/read.hpp>
+
+#include "apps/asl_oracle.hpp"
+#include "apps/nl_file.hpp"
+#include "apps/program_test.hpp"
+#include "cli/ampl/sol_writer.hpp"
+#include "io/nl/file.hpp"
+
+namespace eipa::test {
+namespace {
+
+NlValues values_by_eipa(const Problem& problem, In x, In y) {
+  NlValues found{std::vector<double>(y.size()), std::vector<double>(x.size()), {}, {}};
+  problem.constraints(x, found.functions);
+  found.functions.push_back(problem.objective ? problem.objective(x) : 0);
+  if (problem.gradient) problem.gradient(x, found.gradient);
+  const auto gather = [&](const auto& matrix, NlValues::Matrix& entries, const auto&... weights) {
+    std::vector<double> values(matrix.pattern.size());
+    matrix.values(x, weights..., values);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      entries[{matrix.pattern[k].row, matrix.pattern[k].column}] += values[k];
+  };
+  gather(problem.jacobian, found.jacobian);
+  gather(problem.hessian, found.hessian, 1.0, y);
+  return found;
+}
+
+/// Sums cancel, so each entry may differ by the rounding of the largest.
+void expect_same_entries(const char* what, NlValues::Matrix ours, const NlValues::Matrix& theirs) {
+  double largest = 0;
+  for (const auto& [place, value] : theirs) {
+    if (std::isfinite(value)) largest = std::max(largest, std::abs(value));
+    ours.try_emplace(place);
+  }
+  for (const auto& [place, value] : ours) {
+    const double wanted = theirs.contains(place) ? theirs.at(place) : 0;
+    if (!std::isfinite(wanted)) continue;
+    ASSERT_NEAR(value, wanted, 1e-9 * std::abs(wanted) + 1e-12 * largest)
+        << what << " at " << place.first << ", " << place.second;
+  }
+}
+
+NlValues::Matrix as_column(In values) {
+  NlValues::Matrix column;
+  for (Index k = 0; k < std::ssize(values); ++k) column[{k, 0}] = values[k];
+  return column;
+}
+
+/// At a point near the start. False if the library has no values there.
+bool agrees_with_asl(const std::filesystem::path& file) {
+  const Problem problem = read(file, {.relax_integrality = true}).problem;
+  std::vector<double> x = problem.start;
+  std::vector<double> y(problem.constraint_bounds.size());
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    const auto [lower, upper] = problem.variable_bounds[j];
+    const double push = 0.01 * std::min(upper - lower, x[j] == 0 ? 1 : std::abs(x[j])) * (2 + std::sin(j));
+    x[j] = std::clamp(x[j] + push, lower + push, upper - push);
+  }
+  for (std::size_t i = 0; i < y.size(); ++i) y[i] = std::cos(i);
+  const std::optional<NlValues> theirs = values_by_asl(file, x, y);
+  if (!theirs) return false;
+  const NlValues ours = values_by_eipa(problem, x, y);
+  expect_same_entries("a function", as_column(ours.functions), as_column(theirs->functions));
+  expect_same_entries("the gradient", as_column(ours.gradient), as_column(theirs->gradient));
+  expect_same_entries("the Jacobian", ours.jacobian, theirs->jacobian);
+  expect_same_entries("the Hessian", ours.hessian, theirs->hessian);
+  return true;
+}
+
+using NlOracle = FolderTest;
+
+TEST_F(NlOracle, EveryOperatorHasTheLibrarysValuesAndDerivatives) {
+  std::vector<std::string> formulas{"o52 o0 v0 n2",
+                                    "o35 o22 v0 v1 v0 v1",
+                                    "o35 o29 v0 v1 v0 o43 v1",
+                                    "o64 3 n-1 n-2 n2 n0.2 n5 v0",
+                                    "o64 2 n3 n-1 n4 v1",
+                                    "o56 o2 n123 v0 n2",
+                                    "o57 o2 n123 v0 n1",
+                                    "o58 o2 n123 v0 n-1",
+                                    "o55 o2 n9 v0 v1",
+                                    "o4 o2 n9 v0 v1",
+                                    "o5 v0 n2.5",
+                                    "o5 n3 v1",
+                                    "o5 v0 n-2"};
+  for (const int code : {13, 14, 15, 16, 37, 38, 39, 40, 41, 42, 43, 44, 45, 46, 47, 49, 50, 51, 53})
+    formulas.push_back(fmt::format("o{} o2 v0 v1", code));
+  for (const std::string_view order : {"v0 v1", "v1 v0", "v0 v0"}) {
+    for (const int code : {0, 1, 2, 3, 5, 6, 48}) formulas.push_back(fmt::format("o{} {}", code, order));
+    for (const int code : {11, 12, 54, 60}) formulas.push_back(fmt::format("o{} 3 {} n0.5", code, order));
+    std::vector<std::string> conditions;
+    for (const int code : {22, 23, 24, 28, 29, 30}) conditions.push_back(fmt::format("o{} {}", code, order));
+    const std::string two = fmt::format("o22 {} o23 {}", order, order);
+    for (const int code : {20, 21, 73}) conditions.push_back(fmt::format("o{} {}", code, two));
+    for (const int code : {70, 71}) conditions.push_back(fmt::format("o{} 3 {} o23 n0 v0", code, two));
+    for (const int code : {62, 63, 66, 67, 68, 69}) conditions.push_back(fmt::format("o{} n1 o59 2 {}", code, two));
+    for (const int code : {74, 75}) conditions.push_back(fmt::format("o{} 3 {} n0.5", code, order));
+    conditions.push_back(fmt::format("o34 o22 {}", order));
+    conditions.push_back(fmt::format("o72 {} o24 {}", two, order));
+    for (const std::string& condition : conditions) formulas.push_back(fmt::format("o35 {} v0 v1", condition));
+  }
+  for (std::string formula : formulas) {
+    SCOPED_TRACE(formula);
+    std::ranges::replace(formula, ' ', '\n');
+    const std::string model = changed("x1\n", "x3\n0 0.3\n1 0.7\n", changed("v0\n", formula + '\n'));
+    EXPECT_TRUE(agrees_with_asl(write("model.nl", model)));
+  }
+}
+
+TEST_F(NlOracle, ASolFileHasTheLibrarysBytes) {
+  const std::vector<double> x{0.25, 0, -3};
+  const char* const message = "one line\n\nand another";
+  for (const std::string& form : {text_model(), binary_model()}) {
+    for (const auto& [from, to] : {std::pair("3 1 1 0\n", "3 1 1 0\n"), std::pair("3 1 1 0\n", "3 1 3 0 0.5\n"),
+                                   std::pair("3 1 1 0\n", "\n"), std::pair(" 0 0 0 1\n", " 0 0 0 0\n")}) {
+      const std::string file = write("model.nl", changed(from, to, form));
+      write_sol_by_asl(file, message, 400, x, {1.5});
+      const apps::NlSolution solution{message, 400, x, {{-1.5}, x, {-0.25, 0, 3}}};
+      EXPECT_EQ(apps::sol_bytes(nl::File(file).header(), solution), read_file(path("model.sol"))) << to;
+    }
+  }
+}
+
+TEST(SharedNlOracle, EveryFileHasTheLibrarysValuesAndDerivatives) {
+  if (!std::filesystem::exists(EIPA_SHARED_DIR)) GTEST_SKIP() << EIPA_SHARED_DIR << " is absent";
+  int files = 0;
+  int compared = 0;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(EIPA_SHARED_DIR)) {
+    // The library crashes on some of those, or takes minutes.
+    if (entry.path().extension() != ".nl" || entry.path().parent_path().filename() == "unread") continue;
+    SCOPED_TRACE(entry.path());
+    ++files;
+    compared += agrees_with_asl(entry.path()) ? 1 : 0;
+  }
+  EXPECT_GT(compared, 0.95 * files);
+}
+
+}  // namespace
+}  // namespace eipa::test
