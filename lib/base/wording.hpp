@@ -13,8 +13,9 @@
 /// Small helps for text that people read.
 namespace eipa {
 
-/// "1 row", "2 rows".
+/// "1 row", "2 rows", "2 entries".
 [[nodiscard]] std::string counted(std::integral auto count, std::string_view noun) {
+  if (count != 1 && noun.ends_with('y')) return fmt::format("{} {}ies", count, noun.substr(0, noun.size() - 1));
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 

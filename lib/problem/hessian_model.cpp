@@ -5,6 +5,7 @@
 #include <cmath>
 #include <random>
 
+#include "base/wording.hpp"
 #include "problem/validation.hpp"
 
 namespace eipa {
@@ -104,8 +105,8 @@ bool HessianModel::evaluate_matrix(const Vector& user_x, double weight, const Ve
   failure = "the Hessian overflowed";
   if (const std::optional<int> k = gathered.find_culprit(user_values_)) {
     const auto [row, column] = problem_.hessian.pattern[*k];
-    failure = fmt::format("the Hessian is {} for {} and {}", user_values_[*k], describe_variable(problem_, row),
-                          describe_variable(problem_, column));
+    failure = fmt::format("the Hessian is {} for {} and {}", printable(user_values_[*k]),
+                          describe_variable(problem_, row), describe_variable(problem_, column));
   }
   return false;
 }

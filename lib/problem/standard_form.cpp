@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/wording.hpp"
 #include "problem/validation.hpp"
 
 namespace eipa {
@@ -226,7 +227,7 @@ bool StandardForm::evaluate_functions(Point& point) {
     if (std::isfinite(point.user_objective)) callbacks_.constraints(user_x_, point.user_constraints);
   }
   if (!std::isfinite(point.user_objective)) {
-    failure_ = fmt::format("the objective is {}", point.user_objective);
+    failure_ = fmt::format("the objective is {}", printable(point.user_objective));
     return false;
   }
   scale_functions(point);
@@ -234,7 +235,7 @@ bool StandardForm::evaluate_functions(Point& point) {
   const int row = *std::max_element(layout_.rows.begin(), layout_.rows.end(), [&](int a, int b) {
     return std::isfinite(point.user_constraints[a]) && !std::isfinite(point.user_constraints[b]);
   });
-  failure_ = fmt::format("{} is {}", describe_constraint(problem_, row), point.user_constraints[row]);
+  failure_ = fmt::format("{} is {}", describe_constraint(problem_, row), printable(point.user_constraints[row]));
   return false;
 }
 
@@ -314,13 +315,14 @@ bool StandardForm::scale_gradients(Iterate& point) {
   failure_ = "the Jacobian overflowed";
   for (const int j : layout_.variables) {
     if (std::isfinite(user_gradient_[j])) continue;
-    failure_ = fmt::format("the objective's gradient is {} for {}", user_gradient_[j], describe_variable(problem_, j));
+    failure_ = fmt::format("the objective's gradient is {} for {}", printable(user_gradient_[j]),
+                           describe_variable(problem_, j));
     return false;
   }
   if (const std::optional<int> k = layout_.jacobian.find_culprit(user_jacobian_)) {
     const auto [row, column] = problem_.jacobian.pattern[*k];
-    failure_ = fmt::format("the Jacobian is {} for {} and {}", user_jacobian_[*k], describe_constraint(problem_, row),
-                           describe_variable(problem_, column));
+    failure_ = fmt::format("the Jacobian is {} for {} and {}", printable(user_jacobian_[*k]),
+                           describe_constraint(problem_, row), describe_variable(problem_, column));
   }
   return false;
 }

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/wording.hpp"
 #include "eipa/observer.hpp"
 #include "eipa/solver.hpp"
 
@@ -27,18 +28,9 @@ char mark(StepKind kind) {
   return ' ';
 }
 
-/// A NaN's sign means nothing, and would print as "-nan".
-double printable(double value) { return std::isnan(value) ? std::abs(value) : value; }
-
 std::string unless_zero(double value) { return value == 0 ? "-" : fmt::format("{:.1e}", printable(value)); }
 
 std::string brief(double value) { return std::isnan(value) ? "undefined" : fmt::format("{:.2e}", value); }
-
-/// "1 entry", "2 entries".
-std::string counted(Index count, std::string noun) {
-  if (count != 1) noun = noun.ends_with('y') ? noun.substr(0, noun.size() - 1) + "ies" : noun + 's';
-  return fmt::format("{} {}", count, noun);
-}
 
 }  // namespace
 
