@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "base/source.hpp"
 #include "certificate/objective_measure.hpp"
 
 namespace eipa::certificate {
@@ -57,7 +59,8 @@ Divergence check_unboundedness(Functions& functions, const UserPoint& given, con
   for (int j = 0; j < form.first_slack(); ++j) {
     if (std::isfinite(point.x[j] > 0 ? form.box().upper[j] : form.box().lower[j])) continue;
     const double own_growth = std::abs(point.x[j]) / std::max(history.first_magnitudes[j], 1.0);
-    growth = std::max(growth, own_growth);
+    // An extra variable may hold a sum of exponentials, which is huge at an ordinary point.
+    if (std::cmp_less(form.layout().variables[j], own_variables(form.problem()))) growth = std::max(growth, own_growth);
     if (own_growth > large_magnitude) ray[j] = point.x[j];
   }
   const bool is_far = growth >= diverged_magnitude ||

@@ -264,7 +264,7 @@ bool Restoration::find_correction(const Iterate& point) {
 }
 
 bool Restoration::move(const Point& point, const Direction& direction, double length) {
-  if (!move_primal(form_, point, direction, length, trial_)) return false;
+  if (!move_primal(form_, point, direction, length, trial_, /*resets_extras=*/false)) return false;
   form_.relax_slacks(trial_);
   return true;
 }

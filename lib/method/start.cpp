@@ -82,6 +82,7 @@ Next start(State& state, bool is_warm) {
   }
   // With linear constraints the first step does not depend on y, and fitting it would waste a factorisation.
   const double limit = state.form.has_surplus_rows() || state.has_linear_constraints() ? 0 : greatest_first_multiplier;
+  if (is_warm) state.form.reset_extra_multipliers(point);
   if (!(is_warm ? state.form.evaluate_hessian(point) : fit_multipliers(state, limit)))
     return state.stop(no_value(state.form, " at the start"));
 
@@ -110,6 +111,7 @@ bool fit_multipliers(State& state, double limit) {
     point.y.setZero();
   if (limit > 0) state.form.raise_inequality_multipliers(point);
   state.form.update_lagrangian_gradient(point);
+  state.form.reset_extra_multipliers(point);
   return state.form.evaluate_hessian(point);
 }
 

@@ -29,10 +29,12 @@ double barrier_slope(const BoundSet& bounds, const Vector& distance, const Vecto
   return bounds.damping() * bounds.damping_weights().dot(step) - step.cwiseQuotient(distance).sum();
 }
 
-bool move_primal(StandardForm& form, const Point& point, const Direction& direction, double length, Point& trial) {
+bool move_primal(StandardForm& form, const Point& point, const Direction& direction, double length, Point& trial,
+                 bool resets_extras) {
   trial.x = point.x + length * direction.x.head(point.x.size());
   trial.distance = point.distance + length * direction.distance;
   form.bounds().reconcile(trial.x, trial.distance);
+  if (resets_extras) form.reset_extra_variables(trial);
   return form.evaluate_functions(trial);
 }
 
@@ -61,6 +63,7 @@ bool exchange(StandardForm& form, Iterate& point, Point& trial, bool damps_multi
   std::swap<Point>(point, trial);
   if (form.evaluate_lagrangian_gradient(point)) {
     if (damps_multipliers && !form.has_constant_jacobian()) damp_multiplier_step(form, trial.y, point);
+    form.reset_extra_multipliers(point);
     if (form.evaluate_hessian(point)) return true;
   }
   std::swap<Point>(point, trial);

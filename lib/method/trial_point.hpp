@@ -31,8 +31,10 @@ inline double barrier_objective_slope(const BoundSet& bounds, const Iterate& poi
   return point.gradient.dot(step.x) + mu * barrier_slope(bounds, point.distance, step.distance);
 }
 
-/// Sets the trial's x and distances to the point's plus a step, and evaluates the functions there.
-bool move_primal(StandardForm& form, const Point& point, const Direction& direction, double length, Point& trial);
+/// Sets the trial's x and distances to the point's plus a step, and evaluates the functions there. A model's extra
+/// variables take the values of their parts, unless the step is meant to leave their rows violated.
+bool move_primal(StandardForm& form, const Point& point, const Direction& direction, double length, Point& trial,
+                 bool resets_extras = true);
 /// The bound multipliers take their own longest step, whose length comes back, and stay within a wide band around
 /// mu / distance.
 double move_bound_multipliers(const Point& point, const Direction& direction, double mu, Point& trial);

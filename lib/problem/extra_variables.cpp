@@ -31,6 +31,15 @@ std::vector<double> with_exact_extras(const ProblemSource& source, In x) {
 
 }  // namespace
 
+int count_free_extras(const Problem& problem) {
+  const auto count = static_cast<int>(extra_count(problem));
+  for (int k = 1; k <= count; ++k) {
+    const Bounds range = variable_range(problem, std::ssize(problem.start) - k);
+    if (range.lower > -inf || range.upper < inf || !is_one_value(problem.constraint_bounds.end()[-k])) return 0;
+  }
+  return count;
+}
+
 ModelValues model_values(const Problem& problem, In x) {
   const std::vector<double> exact = with_exact_extras(*problem.source, x);
   ModelValues values;

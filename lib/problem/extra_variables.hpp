@@ -16,6 +16,9 @@ struct ModelValues {
   double violation = 0;  ///< The largest.
 };
 
+/// The number of extra variables, or 0 if the user has bounded one or loosened its row.
+int count_free_extras(const Problem& problem);
+
 /// The functions below take a problem with extra variables, and vectors of its full lengths.
 ModelValues model_values(const Problem& problem, In x);
 /// Sets the extra variables so that their rows hold. One whose part has no value stays as it is.

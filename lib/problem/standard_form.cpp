@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/wording.hpp"
+#include "problem/extra_variables.hpp"
 #include "problem/validation.hpp"
 
 namespace eipa {
@@ -100,6 +101,8 @@ bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate
     point.x[i] = push_inside(start_[i] / scaling_.typical_x[i], {lower_[i], upper_[i]}, size, rules.pushes.variables,
                              rules.keep_interior);
   }
+  reset_extras_ = rules.resets_extras ? count_free_extras(problem_) : 0;
+  reset_extra_variables(point);
   if (!evaluate_functions(point) || !evaluate_gradients(point)) return false;
   complete_start(from, rules, point);
   return true;
@@ -134,6 +137,8 @@ void StandardForm::rescale(Scaling scaling, Iterate& point) {
   std::swap(scaling, scaling_);
   const Vector growth = scaling_.typical_x.cwiseQuotient(scaling.typical_x);
   least_magnitudes_.head(first_slack()).array() /= growth.array();
+  for (int i = first_slack() - reset_extras_; i < first_slack(); ++i)
+    least_magnitudes_[i] = std::min(least_magnitudes_[i], 1.0);
   hessian_.rescale(growth, scaling_.objective / scaling.objective);
   scale_bounds();
   if (growth_.size() == 0) growth_.setOnes(variables());
@@ -212,6 +217,31 @@ void StandardForm::load(const Vector& x) {
   unscale(x, user_x_);
   loaded_ = x;
   has_gradients_ = false;
+}
+
+void StandardForm::reset_extra_variables(Point& point) {
+  const int extras = reset_extras_;
+  if (extras == 0 || !all_finite(point.x)) return;
+  load(point.x);
+  Vector exact = user_x_;
+  {
+    const Stopwatch::Scope scope = callbacks_.together();
+    settle_extra_variables(problem_, Out(exact.data(), exact.size()));
+  }
+  point.x.segment(first_slack() - extras, extras) = exact.tail(extras).cwiseQuotient(scaling_.typical_x.tail(extras));
+}
+
+// The extra rows are triangular in the extra variables, so this substitutes backwards.
+void StandardForm::reset_extra_multipliers(Iterate& point) const {
+  const Pattern& pattern = jacobian_pattern();
+  for (int k = 1; k <= reset_extras_; ++k) {
+    const int row = constraints() - k;
+    const int last = pattern.start[row + 1] - 1;  // the entry of its own variable
+    const double change = -point.lagrangian_gradient[pattern.row[last]] / point.jacobian[last];
+    point.y[row] += change;
+    for (int at = pattern.start[row]; at <= last; ++at)
+      point.lagrangian_gradient[pattern.row[at]] += change * point.jacobian[at];
+  }
 }
 
 bool StandardForm::evaluate_functions(Point& point) {

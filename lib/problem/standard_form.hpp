@@ -31,6 +31,7 @@ struct StartRules {
   int quasi_newton_memory = 1;
   Vector push_limits{};  ///< For each kept variable, or none: what the push is a share of at most, in the user's units.
   double final_barrier = 0;  ///< The option.
+  bool resets_extras = false;
 };
 
 /// The user's problem as: minimise f(x) with h(x) = 0 and a <= x <= b, scaled.
@@ -94,6 +95,14 @@ class StandardForm {
   [[nodiscard]] Scratch& scratch() const { return scratch_; }
   /// Throws Interrupted if the solve is overdue.
   void enforce_limits() const { functions_.callbacks.interruption().enforce(); }
+
+  /// The number of a model's extra variables, if this attempt resets them. They are the last before the slacks, and
+  /// have the last rows.
+  [[nodiscard]] int reset_extras() const { return reset_extras_; }
+  /// Give a model's extra variables the values of their parts, and their rows the multipliers that cancel their slopes.
+  /// Newton's step is then that of the model as written, which may be convex where the form with extra rows is not.
+  void reset_extra_variables(Point& point);
+  void reset_extra_multipliers(Iterate& point) const;
 
   bool evaluate_functions(Point& point);
   bool evaluate_gradients(Iterate& point);
@@ -163,6 +172,7 @@ class StandardForm {
   BoundSet bounds_;
   std::string failure_;
   Index points_evaluated_ = 0;
+  int reset_extras_ = 0;
 
   Vector loaded_;  // the x that the next stands for
   Vector user_x_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace eipa {
 namespace {
@@ -48,6 +49,23 @@ bool has_flat_row(const StandardForm& form, const Iterate& point) {
     if (k == pattern.start[j + 1] || pattern.row[k] >= form.first_slack()) return true;
   }
   return false;
+}
+
+/// An extra variable stands for a sum, which may shrink by any factor, as one of exponentials does. Its magnitude is
+/// that of the sum's terms. True if that has fallen far for any.
+bool shrink_extras(const StandardForm& form, const Iterate& point, Vector& typical_x) {
+  bool has_shrunk = false;
+  for (int k = form.reset_extras(); k > 0; --k) {
+    const int row = form.constraints() - k;
+    const double coefficient = std::abs(point.jacobian[form.jacobian_pattern().start[row + 1] - 1]);
+    double& magnitude = typical_x[form.first_slack() - k];
+    const double former = std::exchange(magnitude, std::abs(point.x[form.first_slack() - k]));
+    const double terms = form.row_terms(point, typical_x, row) / coefficient;
+    const bool is_far_less = terms > 0 && terms < 1 / greatest_variable;
+    magnitude = is_far_less ? terms : former;
+    has_shrunk = has_shrunk || is_far_less;
+  }
+  return has_shrunk;
 }
 
 }  // namespace
@@ -100,15 +118,15 @@ bool Units::grow_to(const Vector& step) {
 
 std::optional<Scaling> Units::rescaling(const Iterate& point) const {
   if (!is_automatic_) return std::nullopt;
-  const Scratch::Loan typical_x = form_.scratch().lend(point.x.head(form_.first_slack()).cwiseAbs().cwiseMax(1.0));
-  const bool is_too_large = max_norm(typical_x) > greatest_variable || max_norm(point.gradient) > greatest_term ||
-                            max_norm(point.jacobian) > greatest_term;
+  Scratch::Loan typical_x = form_.scratch().lend(point.x.head(form_.first_slack()).cwiseAbs().cwiseMax(1.0));
+  const bool is_out_of_scale = shrink_extras(form_, point, typical_x) || max_norm(typical_x) > greatest_variable ||
+                               max_norm(point.gradient) > greatest_term || max_norm(point.jacobian) > greatest_term;
   double objective = max_norm(point.gradient.head(typical_x.size()).cwiseProduct(typical_x));
-  if (!is_too_large && !is_tiny(objective) && !has_flat_row(form_, point)) return std::nullopt;  // as is usual
+  if (!is_out_of_scale && !is_tiny(objective) && !has_flat_row(form_, point)) return std::nullopt;  // as is usual
 
   const DerivativeTerms derivatives(form_, point);
   const Scratch::Loan rows = derivatives.largest_row_terms(typical_x);
-  const bool is_outgrown = is_too_large || std::any_of(rows.begin(), rows.end(), is_tiny);
+  const bool is_outgrown = is_out_of_scale || std::any_of(rows.begin(), rows.end(), is_tiny);
   // The slope vanishes at an unconstrained minimum, so the curvature counts against scaling the objective up. It never
   // scales it down: the Lagrangian's grows with multipliers that are far off, and would shrink the objective to
   // nothing.

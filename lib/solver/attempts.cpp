@@ -53,7 +53,8 @@ class Attempts {
       how = "cold";
     }
     if (is_decided_by(how, start, usual, first_budget)) return std::move(verdict_);
-    if (verdict_.status == Status::evaluation_error || workspace_.form.first_slack() == 0) return std::move(verdict_);
+    const bool has_no_start = verdict_.status == Status::evaluation_error && monitor_.iterations() == 0;
+    if (has_no_start || workspace_.form.first_slack() == 0) return std::move(verdict_);
 
     Strategy careful = usual;
     careful.barrier = Barrier::monotone;
@@ -125,7 +126,8 @@ class Attempts {
     workspace_.reset(strategy.step, Convexity::shift_hessian, strategy.prefers_qr);
     const StartRules rules{.pushes = strategy.pushes,
                            .quasi_newton_memory = static_cast<int>(options_.quasi_newton_memory),
-                           .final_barrier = options_.final_barrier};
+                           .final_barrier = options_.final_barrier,
+                           .resets_extras = strategy.accelerates};
     if (!units_.start(start, rules, strategy.scaling, point_)) return no_value(workspace_.form, " at the start");
     if (monitor_.attempts() == 1 && units_.has_tiny_magnitudes() && outgrows_units_at_once(strategy)) {
       workspace_.reset(strategy.step, Convexity::shift_hessian, strategy.prefers_qr);

@@ -100,7 +100,6 @@ TEST_F(NlOracle, EveryOperatorHasTheLibrarysValuesAndDerivatives) {
     for (const int code : {62, 63, 66, 67, 68, 69}) conditions.push_back(fmt::format("o{} n1 o59 2 {}", code, two));
     for (const int code : {74, 75}) conditions.push_back(fmt::format("o{} 3 {} n0.5", code, order));
     conditions.push_back(fmt::format("o34 o22 {}", order));
-    conditions.push_back(fmt::format("o72 {} o24 {}", two, order));
     for (const std::string& condition : conditions) formulas.push_back(fmt::format("o35 {} v0 v1", condition));
   }
   for (std::string formula : formulas) {
@@ -112,9 +111,10 @@ TEST_F(NlOracle, EveryOperatorHasTheLibrarysValuesAndDerivatives) {
 }
 
 // The library crashes on these.
-TEST_F(NlOracle, RoundingOperatorsHaveTheirValues) {
-  for (const auto& [formula, value] : {std::pair("o55\nv0\nn-4\n", -9.0), std::pair("o56\nv0\nn2\n", 37.0),
-                                       std::pair("o57\nv0\nn1\n", 36.9), std::pair("o58\nv0\nn-1\n", 30.0)}) {
+TEST_F(NlOracle, RoundingAndImplicationHaveTheirValues) {
+  for (const auto& [formula, value] :
+       {std::pair("o55\nv0\nn-4\n", -9.0), std::pair("o56\nv0\nn2\n", 37.0), std::pair("o57\nv0\nn1\n", 36.9),
+        std::pair("o58\nv0\nn-1\n", 30.0), std::pair("o72\no22\nv0\nv1\nn0\nn1\n", 1.0)}) {
     const Problem problem = read(write("model.nl", changed("C0\nn0.0\n", std::string("C0\n") + formula))).problem;
     std::vector<double> row(1);
     problem.constraints(std::vector{36.88, -36.88, 0.0}, row);

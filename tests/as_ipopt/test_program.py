@@ -156,6 +156,11 @@ def test_halt_on_ampl_error_names_the_operation(program):
     assert "log(" in done.stderr and "objno 0 0" in Path("m.sol").read_text()
 
 
+def test_a_model_without_constraints_hears_nothing_of_callbacks():
+    assert answer(program=EIPA)[1] == 0
+    assert "callback" not in Path("m.sol").read_text()
+
+
 def print_real_ipopts_options():
     ipopt = ctypes.CDLL(str(REAL_IPOPT))
     ipopt.CreateIpoptProblem.restype = ctypes.c_void_p

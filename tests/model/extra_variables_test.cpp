@@ -128,5 +128,25 @@ TEST(ExtraVariables, AMessageNamesTheFormulaThatTheyComeFrom) {
   }
 }
 
+// With Σ x = n both are least at x = 1. An extra equality for the sum would make them nonconvex.
+TEST(ExtraVariables, AConvexFunctionOfALongSumNeedsOnlyNewtonsFewSteps) {
+  constexpr int n = 120;
+  for (const bool is_norm : {false, true}) {
+    Model model;
+    const Variables x = model.variables(n);
+    Expression total = 0;
+    for (int k = 0; k < n; ++k) {
+      model.set_start(x[k], is_norm ? 0.01 * (1 + k % 3) : 30 * (k % 3));
+      total += is_norm ? pow(x[k], 8) : exp(x[k]);
+    }
+    model.subject_to(sum(x) == n);
+    model.minimize(is_norm ? pow(total, 0.125) : log(total));
+    ASSERT_GT(model.problem().start.size(), n);
+    const Result result = model.solve({.iteration_limit = 60});
+    EXPECT_TRUE(result.solved()) << result;
+    EXPECT_NEAR(result.objective, is_norm ? std::pow(n, 0.125) : 1 + std::log(n), 1e-6);
+  }
+}
+
 }  // namespace
 }  // namespace eipa::test

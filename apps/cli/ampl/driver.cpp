@@ -111,7 +111,7 @@ void watch_for_failures(Problem& problem, std::vector<double>& point) {
     };
   }
   for (auto* const function : {&problem.gradient, &problem.constraints, &problem.jacobian.values}) {
-    if (!*function) continue;
+    if (!*function || (function != &problem.gradient && problem.constraint_bounds.empty())) continue;
     *function = [watch, evaluate = std::move(*function)](In x, Out values) {
       evaluate(x, values);
       watch(x, values);

@@ -17,8 +17,8 @@ using eipa::fuzz::require;
 
 /// Stands for a file's name or a message. Its first bytes also serve as a number.
 void check_round_trip(const std::string& bytes) {
-  const std::string words = one_line(bytes);
-  require(one_line(words) == words, "a row's name gives the same key as its file's");
+  const std::string words = eipa::one_line(bytes);
+  require(eipa::one_line(words) == words, "a row's name gives the same key as its file's");
   double number = 0;
   std::memcpy(&number, bytes.data(), std::min(bytes.size(), sizeof number));
   const Record record{{"name", words}, {"status", std::string("solved")}, {"seconds", number}, {"message", words}};
