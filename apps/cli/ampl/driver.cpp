@@ -4,13 +4,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <filesystem>
 #include <span>
 #include <utility>
 
 #include "base/source.hpp"
+#include "cli/ampl/failure_watch.hpp"
 #include "cli/ampl/imported_functions.hpp"
+#include "cli/ampl/keywords.hpp"
 #include "cli/ampl/sol_writer.hpp"
 #include "cli/input.hpp"
 #include "cli/output.hpp"
@@ -32,59 +33,6 @@ using ipopt::Name;
 /// The bits of `wantsol`.
 enum Wanted { sol_file = 1, primal_values = 2, dual_values = 4 };
 
-struct Keyword {
-  std::string name;
-  std::string value;
-};
-
-constexpr std::string_view blanks = " \t\r\n";
-constexpr std::string_view separators = " \t\r\n=";
-
-void skip(std::string_view& text, std::string_view letters) {
-  text.remove_prefix(std::min(text.find_first_not_of(letters), text.size()));
-}
-
-std::string take_until(std::string_view& text, std::string_view letters) {
-  const std::string_view taken = text.substr(0, text.find_first_of(letters));
-  text.remove_prefix(taken.size());
-  return std::string(taken);
-}
-
-/// Takes a value that is in quotes, or else runs to one of `ends`.
-std::string take_value(std::string_view& text, const std::string& name, std::string_view ends) {
-  skip(text, separators);
-  if (text.empty()) throw UserError(fmt::format("the option {} has no value; write {}=VALUE", name, name));
-  if (text.front() != '"' && text.front() != '\'') return take_until(text, ends);
-  const std::string_view quote = text.substr(0, 1);
-  text.remove_prefix(1);
-  std::string value = take_until(text, quote);
-  if (text.empty()) throw UserError(fmt::format("the quote in the value of {} is not closed", name));
-  text.remove_prefix(1);
-  return value;
-}
-
-/// Reads the environment's `variable`, and then the command line. Each holds `name=value` or `name value`, repeated. In
-/// the variable, a value with blanks is in single or double quotes.
-std::vector<Keyword> read_keywords(const char* variable, std::span<const std::string> arguments) {
-  std::vector<Keyword> keywords;
-  const char* environment = std::getenv(variable);
-  std::string_view text = environment != nullptr ? environment : "";
-  const auto add = [&](std::string name, std::string_view ends) {
-    std::string value = take_value(text, name, ends);
-    // Pyomo's mark of an option for Ipopt's option file, which only its interface to Ipopt takes off.
-    if (name.starts_with("OF_")) name.erase(0, 3);
-    keywords.push_back({std::move(name), std::move(value)});
-  };
-  for (skip(text, blanks); !text.empty(); skip(text, blanks)) add(take_until(text, separators), blanks);
-  for (std::size_t k = 0; k < arguments.size(); ++k) {
-    text = arguments[k];
-    std::string name = take_until(text, separators);
-    if (text.empty() && k + 1 < arguments.size()) text = arguments[++k];
-    add(std::move(name), "");
-  }
-  return keywords;
-}
-
 /// Ipopt's option file overrides the keywords, and the keywords override eipa's.
 ipopt::Settings read_settings(Name name, std::span<const std::string> arguments) {
   std::vector<Keyword> keywords = read_keywords(name == Name::ipopt ? "ipopt_options" : "eipa_options", arguments);
@@ -95,46 +43,6 @@ ipopt::Settings read_settings(Name name, std::span<const std::string> arguments)
   for (const Keyword& keyword : keywords) given.set(keyword.name, keyword.value);
   if (name == Name::ipopt) given.read_ipopts_file();
   return given.resolve();
-}
-
-/// Makes the problem's functions keep the last point at which one of them had no value.
-void watch_for_failures(Problem& problem, std::vector<double>& point) {
-  const auto watch = [&point](In x, In values) {
-    if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); }))
-      point.assign(x.begin(), x.end());
-  };
-  if (problem.objective) {
-    problem.objective = [watch, objective = std::move(problem.objective)](In x) {
-      const double value = objective(x);
-      watch(x, {&value, 1});
-      return value;
-    };
-  }
-  for (auto* const function : {&problem.gradient, &problem.constraints, &problem.jacobian.values}) {
-    if (!*function || (function != &problem.gradient && problem.constraint_bounds.empty())) continue;
-    *function = [watch, evaluate = std::move(*function)](In x, Out values) {
-      evaluate(x, values);
-      watch(x, values);
-    };
-  }
-  problem.hessian.values = [watch, hessian = std::move(problem.hessian.values)](In x, double weight, In y, Out values) {
-    hessian(x, weight, y, values);
-    watch(x, values);
-  };
-}
-
-/// Names the operation that ended a run. With halt_on_ampl_error that throws UserError, as Ipopt writes no solution
-/// then. An error that the method backed off from is only reported, since Ipopt's own trials might not have met it.
-void report_domain_error(const nl::File& model, const ImportedFunctions& imported, In failed_point, bool halts,
-                         Result& result) {
-  const bool is_fatal = result.status == Status::evaluation_error;
-  if (failed_point.empty() || !(halts || is_fatal)) return;
-  std::optional<std::string> cause = model.describe_failure(failed_point);
-  if (const std::string& said = imported.last_complaint(); !said.empty()) cause = cause ? *cause + "; " + said : said;
-  if (!cause) return;
-  if (halts && is_fatal) throw UserError(*cause);
-  if (is_fatal) result.message += " (" + *cause + ")";
-  print_notices({is_fatal ? *cause : *cause + "; the method backed off from that point"});
 }
 
 /// Ipopt's numbers, except that a status has one number.
@@ -198,8 +106,8 @@ void solve_stub(const std::string& stub, ipopt::Settings settings, Index wanted)
   if ((wanted & sol_file) != 0) require_writable(sol_path);
 
   Problem problem = model.problem(/*may_add_variables=*/true, /*takes_scales=*/true);
-  std::vector<double> failed_point;
-  watch_for_failures(problem, failed_point);
+  FailureWatch failures(model, imported);
+  failures.watch(problem);
   limit_blas_threads(blas_threads(settings.options));
   catch_termination(/*also_closed_pipe=*/(wanted & sol_file) != 0);
   // Ipopt's signs are eipa's for a minimisation, whatever the sense.
@@ -208,7 +116,7 @@ void solve_stub(const std::string& stub, ipopt::Settings settings, Index wanted)
                                .stop_flag = &catch_interrupt(),
                                .is_from_file = true};
   ipopt::Answer answer = ipopt::Driver(asked.name, print_line).run(settings, request);
-  report_domain_error(model, imported, failed_point, asked.halts_on_error, answer.result);
+  failures.report(asked.halts_on_error, answer.result);
 
   NlSolution solution =
       stands_in ? ipopts_solution(std::move(answer), problem, relaxations) : own_solution(std::move(answer), of_model);
