@@ -15,7 +15,7 @@ add_compile_options($<$<CONFIG:Release>:-O1>)
 eipa_glob_sources(sources cli cli/ampl batch APART cli/ampl/imported_functions.cpp)
 add_library(eipa_apps_support STATIC ${sources})
 target_include_directories(eipa_apps_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/lib")
-target_link_libraries(eipa_apps_support PUBLIC eipa_ipopt_objects eipa::eipa eipa::sif fmt::fmt ZLIB::ZLIB
+target_link_libraries(eipa_apps_support PUBLIC eipa_ipopt_objects eipa_nl_objects eipa::model eipa::sif fmt::fmt ZLIB::ZLIB
                                        PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json "${EIPA_CSV_LIBRARY}" ${CMAKE_DL_LIBS})
 target_include_directories(eipa_apps_support SYSTEM PRIVATE "${EIPA_ASL_INCLUDE_DIR}" "${EIPA_CSV_INCLUDE_DIR}")
 target_link_libraries(eipa_apps_support PRIVATE "${EIPA_ASL_LIBRARY}" m) # Debian's build does not name libm itself.

@@ -65,9 +65,10 @@ target_link_libraries(eipa_model PUBLIC eipa PRIVATE Threads::Threads)
 set_property(TARGET eipa_model APPEND PROPERTY INSTALL_RPATH "$ORIGIN")
 
 eipa_add_objects(eipa_matpower_objects io/matpower)
-eipa_add_objects(eipa_sif_objects io io/sif io/mps io/nl)
+eipa_add_objects(eipa_nl_objects io/nl)
+eipa_add_objects(eipa_sif_objects io io/sif io/mps)
 target_link_libraries(eipa_sif_objects PUBLIC ZLIB::ZLIB)
-eipa_add_library(eipa_sif sif eipa_sif_objects eipa_matpower_objects eipa_expression_objects)
+eipa_add_library(eipa_sif sif eipa_sif_objects eipa_matpower_objects eipa_nl_objects eipa_expression_objects)
 target_link_libraries(eipa_sif PUBLIC eipa PRIVATE eipa_model Threads::Threads ZLIB::ZLIB)
 set_property(TARGET eipa_sif APPEND PROPERTY INSTALL_RPATH "$ORIGIN")
 

@@ -19,7 +19,7 @@ nanobind_add_module(eipa_python NOMINSIZE NB_SUPPRESS_WARNINGS NB_DOMAIN eipa ${
 target_compile_options(eipa_python PRIVATE ${own_options} $<$<CONFIG:Release>:-O2>)
 # It holds the libraries' objects, since it reads a model's tape, and exports nothing of them.
 target_link_libraries(eipa_python PRIVATE eipa_core_objects eipa_expression_objects eipa_model_objects
-                                          eipa_sif_objects eipa_matpower_objects eipa_ipopt_objects)
+                                          eipa_sif_objects eipa_matpower_objects eipa_nl_objects eipa_ipopt_objects)
 target_link_options(eipa_python PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/core/exports.map")
 set(package "${CMAKE_CURRENT_BINARY_DIR}/eipa")
 set_target_properties(eipa_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY "${package}")

@@ -53,7 +53,7 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   target_link_options(memory_tests PRIVATE "LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free")
 endif()
 eipa_add_tests(sif_tests SHARED FOLDERS expression io/sif io/mps
-               LIBRARIES eipa_sif_objects eipa_matpower_objects eipa_expression_objects eipa::model)
+               LIBRARIES eipa_sif_objects eipa_matpower_objects eipa_nl_objects eipa_expression_objects eipa::model)
 eipa_add_tests(model_tests FOLDERS model sensitivity LIBRARIES eipa::model eipa::sif Eigen3::Eigen)
 target_include_directories(model_tests PRIVATE "${PROJECT_SOURCE_DIR}") # For the benchmark's models.
 add_subdirectory(ipopt)

@@ -1,4 +1,4 @@
-#include "model/import.hpp"
+#include "eipa/import.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -101,7 +101,7 @@ bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate
     point.x[i] = push_inside(start_[i] / scaling_.typical_x[i], {lower_[i], upper_[i]}, size, rules.pushes.variables,
                              rules.keep_interior);
   }
-  reset_extras_ = rules.resets_extras ? count_free_extras(problem_) : 0;
+  exact_extras_ = rules.resets_extras ? count_free_extras(problem_) : 0;
   reset_extra_variables(point);
   if (!evaluate_functions(point) || !evaluate_gradients(point)) return false;
   complete_start(from, rules, point);
@@ -137,7 +137,7 @@ void StandardForm::rescale(Scaling scaling, Iterate& point) {
   std::swap(scaling, scaling_);
   const Vector growth = scaling_.typical_x.cwiseQuotient(scaling.typical_x);
   least_magnitudes_.head(first_slack()).array() /= growth.array();
-  for (int i = first_slack() - reset_extras_; i < first_slack(); ++i)
+  for (int i = first_slack() - exact_extras_; i < first_slack(); ++i)
     least_magnitudes_[i] = std::min(least_magnitudes_[i], 1.0);
   hessian_.rescale(growth, scaling_.objective / scaling.objective);
   scale_bounds();
@@ -220,7 +220,7 @@ void StandardForm::load(const Vector& x) {
 }
 
 void StandardForm::reset_extra_variables(Point& point) {
-  const int extras = reset_extras_;
+  const int extras = exact_extras_;
   if (extras == 0 || !all_finite(point.x)) return;
   load(point.x);
   Vector exact = user_x_;
@@ -234,7 +234,7 @@ void StandardForm::reset_extra_variables(Point& point) {
 // The extra rows are triangular in the extra variables, so this substitutes backwards.
 void StandardForm::reset_extra_multipliers(Iterate& point) const {
   const Pattern& pattern = jacobian_pattern();
-  for (int k = 1; k <= reset_extras_; ++k) {
+  for (int k = 1; k <= exact_extras_; ++k) {
     const int row = constraints() - k;
     const int last = pattern.start[row + 1] - 1;  // the entry of its own variable
     const double change = -point.lagrangian_gradient[pattern.row[last]] / point.jacobian[last];

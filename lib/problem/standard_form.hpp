@@ -98,7 +98,7 @@ class StandardForm {
 
   /// The number of a model's extra variables, if this attempt resets them. They are the last before the slacks, and
   /// have the last rows.
-  [[nodiscard]] int reset_extras() const { return reset_extras_; }
+  [[nodiscard]] int exact_extras() const { return exact_extras_; }
   /// Give a model's extra variables the values of their parts, and their rows the multipliers that cancel their slopes.
   /// Newton's step is then that of the model as written, which may be convex where the form with extra rows is not.
   void reset_extra_variables(Point& point);
@@ -172,7 +172,7 @@ class StandardForm {
   BoundSet bounds_;
   std::string failure_;
   Index points_evaluated_ = 0;
-  int reset_extras_ = 0;
+  int exact_extras_ = 0;
 
   Vector loaded_;  // the x that the next stands for
   Vector user_x_;

@@ -55,7 +55,7 @@ bool has_flat_row(const StandardForm& form, const Iterate& point) {
 /// that of the sum's terms. True if that has fallen far for any.
 bool shrink_extras(const StandardForm& form, const Iterate& point, Vector& typical_x) {
   bool has_shrunk = false;
-  for (int k = form.reset_extras(); k > 0; --k) {
+  for (int k = form.exact_extras(); k > 0; --k) {
     const int row = form.constraints() - k;
     const double coefficient = std::abs(point.jacobian[form.jacobian_pattern().start[row + 1] - 1]);
     double& magnitude = typical_x[form.first_slack() - k];

@@ -24,7 +24,7 @@ LIBRARY = {
     "sensitivity": "problem derivatives step linalg base",
     "expression": "base",
     "model": "expression base",
-    "io": "model expression base",
+    "io": "expression base",
     "ipopt": "options base",
     "mpi": "solver derivatives step linalg base",
 }

@@ -6,11 +6,11 @@
 #include <utility>
 #include <vector>
 
+#include "eipa/import.hpp"
 #include "io/nl/fields.hpp"
 #include "io/nl/header.hpp"
 #include "io/nl/imported_call.hpp"
 #include "io/nl/operators.hpp"
-#include "model/import.hpp"
 
 namespace eipa::nl {
 

@@ -10,7 +10,7 @@
 namespace eipa::nl {
 
 /// A model from an AMPL .nl file. The programs need more of it than `eipa::read` gives.
-class EIPA_EXPORT File {
+class File {
  public:
   /// Reads the file, which may be packed by gzip, and the names beside it. Without `load`, it may call no imported
   /// function. Throws ReadError, as do `problem` and `relax`.

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "eipa/import.hpp"
 #include "io/nl/header.hpp"
 #include "io/nl/imported_call.hpp"
-#include "model/import.hpp"
 
 namespace eipa::nl {
 

@@ -7,6 +7,7 @@
 
 #include "eipa/expression.hpp"
 
+/// What eipa::model exports for eipa's own readers. Any release may change it; write your models with `Model`.
 namespace eipa::modelling {
 
 /// An operation that has no value, or no derivative, at a point.
