@@ -1,5 +1,9 @@
 #include "model/analysis.hpp"
 
+#include <fmt/format.h>
+
+#include <cmath>
+
 #include "expression/callbacks.hpp"
 #include "expression/planning.hpp"
 #include "model/lifting.hpp"
@@ -60,6 +64,28 @@ std::shared_ptr<ProblemSource> source_of(const Tape& tape, const Functions& func
   return source;
 }
 
+/// Gives each lifted node a free variable and an equality, which holds at the start.
+void add_extras(const ProblemSource& source, Problem& problem) {
+  source.move_inside_for_extras(problem);
+  std::vector<double> starts(source.extras);
+  source.extras_at(problem.start, starts);
+  problem.variable_names.resize(source.variables);
+  problem.constraint_names.resize(source.constraints);
+  for (std::size_t k = 0; k < starts.size(); ++k) {
+    const std::string name = fmt::format("extra[{}]", k);
+    problem.start.push_back(std::isfinite(starts[k]) ? starts[k] : 0);
+    problem.variable_bounds.emplace_back();
+    problem.variable_names.push_back(name);
+    problem.constraint_bounds.push_back({0, 0});
+    problem.constraint_names.push_back(name);
+  }
+}
+
+template <class Item>
+void fill_up(std::vector<Item>& items, std::size_t size) {
+  if (!items.empty()) items.resize(size);
+}
+
 }  // namespace
 
 PinnedFunctions::PinnedFunctions(Tape& tape, const Functions& functions)
@@ -89,6 +115,23 @@ Analysis analyze(Tape& tape, Functions functions, const Interruption& interrupti
   return {PinnedFunctions(tape, functions), std::move(problem), std::move(constant_rows), std::move(source)};
 } catch (const expression::ExpressionError& error) {
   throw too_large(error);
+}
+
+Problem with_functions(Problem data, Problem analyzed, bool has_objective) {
+  if (has_objective) {
+    data.objective = std::move(analyzed.objective);
+    data.gradient = std::move(analyzed.gradient);
+  }
+  data.constraints = std::move(analyzed.constraints);
+  data.jacobian = std::move(analyzed.jacobian);
+  data.hessian = std::move(analyzed.hessian);
+  data.source = std::move(analyzed.source);
+  if (data.source->extras > 0) add_extras(*data.source, data);
+  fill_up(data.variable_names, data.start.size());
+  fill_up(data.scales.variables, data.start.size());
+  fill_up(data.constraint_names, data.constraint_bounds.size());
+  fill_up(data.scales.constraints, data.constraint_bounds.size());
+  return data;
 }
 
 }  // namespace eipa::modelling

@@ -50,10 +50,11 @@ inline constexpr auto own_options = std::to_array<Declaration>({
      "limits the number of attempts, the first included; it needs at most 7. With 1 it never restarts."},
     {"divergence_limit", &Options::divergence_limit, positive_or_inf, stopping,
      "The default method stops once a variable's absolute value exceeds this. The status is `unbounded` if the point "
-     "is feasible, and otherwise `no_progress`."},
+     "meets the acceptable tolerances on the violation, and otherwise `no_progress`."},
     {"method", &Options::method, Values{.words = methods}, algorithm,
      "`primal_dual` is a primal-dual interior-point method with a filter line search. `paper` and `paper_newton` are "
-     "Algorithms 2 and 1 of the EIPA paper, as published. The first needs a QR `step`, and the second `extended`."},
+     "Algorithms 2 and 1 of the paper that eipa grew from, as published. The first needs a QR `step`, and the second "
+     "`extended`."},
     {"step", &Options::step, Values{.words = steps}, algorithm,
      "How each Newton system is solved. `sparse_qr` and `dense_qr` are null-space methods on a QR factorisation of "
      "the constraint Jacobian. `extended` factorises the whole KKT matrix. `auto` chooses, and may switch during the "
@@ -74,7 +75,7 @@ inline constexpr auto own_options = std::to_array<Declaration>({
      "A looser `tolerance`. A solve that stalls at a point which meets it ends with the status `acceptable`."},
     {"acceptable_iterations", &Options::acceptable_iterations, whole_from_one, stopping,
      "Once a point has been acceptable, the solve has stalled when this many iterations in a row fail to halve the "
-     "smallest error since then. Those iterates need not be acceptable themselves."},
+     "smallest relative KKT residual since then. Those iterates need not be acceptable themselves."},
     {"acceptable_violation_tolerance", &Options::acceptable_violation_tolerance, from_zero_or_inf, stopping,
      "The largest unscaled constraint violation at an acceptable point. 0 means `violation_tolerance`, or 100 times "
      "that where the violation is only rounding error."},
@@ -98,8 +99,8 @@ inline constexpr auto own_options = std::to_array<Declaration>({
     {"bound_push", &Options::bound_push, positive, starting,
      "How far each variable starts inside its bounds, as a fraction of its typical magnitude."},
     {"absolute_bound_push", &Options::absolute_bound_push, from_zero, starting,
-     "If above 0, it replaces `bound_push` for the variables by Ipopt's rule: each starts this times "
-     "max(1, abs(bound)) inside its bound. Scaling factors that the problem gives apply."},
+     "If above 0, the variables ignore `bound_push`, and start this times max(1, abs(bound)) inside their bounds, as "
+     "in Ipopt. That is measured after any scaling factors that the problem gives."},
     {"bound_fraction", &Options::bound_fraction, zero_to_half, starting,
      "A variable with two bounds is moved inside by at most this fraction of the distance between them. 0 means the "
      "smaller of `bound_push` and 0.5."},

@@ -28,8 +28,8 @@ from eipa._operands import (
     common_shape,
     entries_of,
     first_expression,
-    keeps_two_axes,
     model_of,
+    refuse_ambiguous_matrices,
     refuse_matrices,
 )
 
@@ -343,8 +343,7 @@ class Relation(Expression):
 
     def __init__(self, name: str, left: Any, right: Any) -> None:
         """Relations come from comparing expressions."""
-        if np.matrix in (type(left), type(right)) and not keeps_two_axes(name, (left, right)):
-            refuse_matrices((left, right), SIGNS[name])
+        refuse_ambiguous_matrices(name, (left, right), SIGNS[name])
         self._model = model_of([left, right])
         self._name = name
         # Copies, since the operands may be assigned to before this is used.
@@ -408,8 +407,7 @@ def _compute(model: core.Model, name: str, operands: list[Array]) -> Array:
 
 def apply(name: str, *operands: Any) -> Expression:
     """The ufunc of that name, or `where`."""
-    if np.matrix in map(type, operands) and not keeps_two_axes(name, operands):
-        refuse_matrices(operands, f"numpy.{name}")
+    refuse_ambiguous_matrices(name, operands)
     if name in COMPOSITE_UFUNCS:
         return COMPOSITE_UFUNCS[name](*operands)  # type: ignore[no-any-return]
     if name in SIGNS:

@@ -108,7 +108,10 @@ def common_shape(operands: list[Array]) -> Shape:
         raise ValueError(f"the shapes {' and '.join(map(str, shapes))} do not broadcast together") from None
 
 
-def keeps_two_axes(name: str, operands: Any) -> bool:
-    """Whether NumPy gives the same for a numpy.matrix among these as for a plain array."""
+def refuse_ambiguous_matrices(name: str, operands: Any, sign: str = "") -> None:
+    """Lets a numpy.matrix pass where the ufunc of that name gives the same for it as for a plain array."""
+    if np.matrix not in map(type, operands):
+        return
     ndims = {np.ndim(each) for each in operands}
-    return ndims == {2} if name == "matmul" else name not in ("multiply", "power", "vecdot") and max(ndims) == 2
+    if ndims != {2} if name == "matmul" else name in ("multiply", "power", "vecdot") or max(ndims) != 2:
+        refuse_matrices(operands, sign or f"numpy.{name}")

@@ -11,23 +11,15 @@
 #include "apps/program_test.hpp"
 #include "cli/ampl/sol_writer.hpp"
 #include "io/nl/file.hpp"
+#include "support/evaluation.hpp"
 
 namespace eipa::test {
 namespace {
 
-NlValues values_by_eipa(const Problem& problem, In x, In y) {
-  NlValues found{std::vector<double>(y.size()), std::vector<double>(x.size()), {}, {}};
-  problem.constraints(x, found.functions);
+NlValues values_by_eipa(const Problem& problem, const Doubles& x, const Doubles& y) {
+  NlValues found{constraints_at(problem, x), gradient_at(problem, x), jacobian_at(problem, x),
+                 sparse(problem.hessian.pattern, hessian_values(problem, x, 1, y))};
   found.functions.push_back(problem.objective ? problem.objective(x) : 0);
-  if (problem.gradient) problem.gradient(x, found.gradient);
-  const auto gather = [&](const auto& matrix, NlValues::Matrix& entries, const auto&... weights) {
-    std::vector<double> values(matrix.pattern.size());
-    matrix.values(x, weights..., values);
-    for (std::size_t k = 0; k < values.size(); ++k)
-      entries[{matrix.pattern[k].row, matrix.pattern[k].column}] += values[k];
-  };
-  gather(problem.jacobian, found.jacobian);
-  gather(problem.hessian, found.hessian, 1.0, y);
   return found;
 }
 
