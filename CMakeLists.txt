@@ -22,6 +22,7 @@ include(GNUInstallDirs)
 include(EipaBuildSettings)
 
 add_subdirectory(lib)
+include(EipaCasadi)
 if(EIPA_BUILD_MPI)
   include(EipaMpi)
 endif()

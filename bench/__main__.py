@@ -10,6 +10,7 @@ from bench.comparison import Comparison
 from bench.growth import Growth
 from bench.kernel import Kernel
 from bench.models import Models
+from bench.opti import Opti
 from bench.page import Page
 from bench.power_flow import PUBLISHED, PowerFlow
 from bench.scaling import Scaling
@@ -31,6 +32,7 @@ SECTIONS: dict[str, Section] = {
     "opf": PowerFlow(time_limit=300),
     "models": Models(),
     "python": WholeScripts(),
+    "opti": Opti(),
     "cluster": Cluster(size=46, time_limit=60),
 }
 

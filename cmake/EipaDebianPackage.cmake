@@ -1,8 +1,9 @@
-# Lets `cpack` make one .deb of all that is installed.
+# Lets `cpack` make one .deb of all that is installed, but for the plugins of CasADi, which Debian lacks.
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The eipa developers" CACHE STRING "The Maintainer field of the .deb")
 set(CPACK_PACKAGE_DESCRIPTION "The libraries, their headers, and the CMake and pkg-config packages.")
+set(CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR};eipa;Unspecified;/")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION math)

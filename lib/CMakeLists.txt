@@ -84,5 +84,10 @@ eipa_add_library(eipa_ipopt ipopt eipa_ipopt_objects eipa_ipopt_c_objects)
 target_link_libraries(eipa_ipopt PRIVATE eipa)
 set_property(TARGET eipa_ipopt APPEND PROPERTY INSTALL_RPATH "$ORIGIN")
 
+eipa_add_objects(eipa_casadi_objects casadi)
+target_link_libraries(eipa_casadi_objects PRIVATE eipa_ipopt_objects)
+target_compile_options(eipa_casadi_objects PRIVATE $<$<CONFIG:Release>:-O1>)
+set_target_properties(eipa_casadi_objects PROPERTIES EXCLUDE_FROM_ALL ON)
+
 # For the pkg-config file of a static build.
 set(eipa_lapack_libraries ${LAPACK_LIBRARIES} PARENT_SCOPE)

@@ -43,7 +43,9 @@ def repair(wheel: Path, folder: Path) -> Path:
     """Bundles those libraries, under names that no other copy has."""
     tools = Path(sys.executable).parent  # patchelf is there too.
     path = f"{tools}{os.pathsep}{os.environ['PATH']}"
-    command = [str(word) for word in (tools / "auditwheel", "repair", "-z", 0, "-w", folder, wheel)]
+    command = [
+        str(word) for word in (tools / "auditwheel", "repair", "--exclude=libcasadi.so*", "-z", 0, "-w", folder, wheel)
+    ]
     subprocess.run(command, env=os.environ | {"PATH": path}, check=True)
     return next(folder.glob("*.whl"))
 

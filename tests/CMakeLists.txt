@@ -54,7 +54,8 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
 endif()
 eipa_add_tests(sif_tests SHARED FOLDERS expression io/sif io/mps
                LIBRARIES eipa_sif_objects eipa_matpower_objects eipa_nl_objects eipa_expression_objects eipa::model)
-eipa_add_tests(model_tests FOLDERS model sensitivity LIBRARIES eipa::model eipa::sif Eigen3::Eigen)
+eipa_add_tests(model_tests FOLDERS model sensitivity casadi
+               LIBRARIES eipa_casadi_objects eipa_ipopt_objects eipa::model eipa::sif Eigen3::Eigen)
 target_include_directories(model_tests PRIVATE "${PROJECT_SOURCE_DIR}") # For the benchmark's models.
 add_subdirectory(ipopt)
 if(EIPA_BUILD_MPI)

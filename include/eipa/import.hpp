@@ -7,7 +7,8 @@
 
 #include "eipa/expression.hpp"
 
-/// What eipa::model exports for eipa's own readers. Any release may change it; write your models with `Model`.
+/// What eipa::model exports for eipa's own readers, and for its CasADi plugin. Any release may change it; write your
+/// models with `Model`.
 namespace eipa::modelling {
 
 /// An operation that has no value, or no derivative, at a point.
@@ -20,9 +21,12 @@ struct DomainError {
 /// end in the solver's status. Its expressions are cheaper to write, and must not outlive it.
 class EIPA_EXPORT Import {
  public:
-  explicit Import(Index variables);
+  explicit Import(Index variables, Index parameters = 0);
 
   [[nodiscard]] Expression variable(Index index) const;
+  [[nodiscard]] Expression parameter(Index index) const { return variable(variables_ + index); }
+  /// The problems read these at each evaluation, and share in owning them.
+  [[nodiscard]] std::shared_ptr<std::vector<double>> parameter_values() const;
   void set_functions(const std::vector<Expression>& rows, const std::optional<Expression>& objective);
 
   /// Adds the callbacks and the patterns to `data`. Throws ModelError beyond a limit.

@@ -70,6 +70,23 @@ struct Scales {
   std::vector<double> constraints{};
 };
 
+/// How a function depends on x. A function is of every kind after its own too, so the greater of two covers their sum.
+enum class FunctionKind : std::uint8_t {
+  constant,  ///< Or absent.
+  linear,
+  quadratic,
+  smooth,  ///< Twice differentiable wherever it has a value.
+  kinked,  ///< Its value or its gradient may jump, as with abs, max or the square root of a sum of squares.
+  unknown,
+};
+
+/// What a problem knows of its functions. The solver reuses the derivatives that this makes constant, and looks for
+/// kinks only where there may be some. No status rests on it.
+struct ProblemStructure {
+  FunctionKind objective = FunctionKind::unknown;
+  std::vector<FunctionKind> constraints{};  ///< m kinds. With any other length they all count as unknown.
+};
+
 class ProblemSource;
 
 /// minimise or maximise f(x) subject to bounds on c(x) and on x.
@@ -100,6 +117,9 @@ struct Problem {
 
   /// Set by `Model::problem`. Through it a `Solver` follows the model, and a result knows the model.
   std::shared_ptr<const ProblemSource> source{};
+
+  /// Optional. Models and files fill it in, so clear it if you replace one of their functions.
+  ProblemStructure structure{};
 };
 
 }  // namespace eipa

@@ -11,6 +11,8 @@
 
 namespace eipa {
 
+class Observer;
+
 /// Solves a problem once. Every outcome is a status: this never throws, exits or prints.
 [[nodiscard]] EIPA_EXPORT Result solve(const Problem& problem, const Options& options = {});
 
@@ -45,6 +47,8 @@ class EIPA_EXPORT Solver {
   void warm_start(const Result& result);
 
   [[nodiscard]] Result solve();
+  /// With an observer of <eipa/observer.hpp> in the place of `options().log`, unless it is null.
+  [[nodiscard]] Result solve_observed(Observer* observer);
 
  private:
   struct State;

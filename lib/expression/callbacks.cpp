@@ -11,6 +11,7 @@
 
 #include "base/no_constraints.hpp"
 #include "expression/evaluator.hpp"
+#include "expression/kinds.hpp"
 
 namespace eipa::expression {
 namespace {
@@ -64,6 +65,7 @@ class Pool {
 }  // namespace
 
 void attach_callbacks(Plan plan, std::size_t threads, Problem& problem) {
+  problem.structure = structure_of(plan);
   const auto pool = std::make_shared<Pool>(std::move(plan), threads);
   problem.objective = [pool](In x) {
     double value = 0;

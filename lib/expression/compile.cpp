@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "expression/kinds.hpp"
 #include "expression/program.hpp"
 
 namespace eipa::expression {
@@ -14,6 +15,7 @@ class Compiler {
       : graph_(formula.graph), result_(graph_.size(), no_id), first_order_(graph_.size(), never) {
     program_.variable_count = formula.variable_count;
     program_.parameter_count = formula.parameter_count;
+    program_.kinds = kinds_of(formula);
     std::vector<Id> values{resolve(formula.value)};
     keep(values.front());
     for (const Id value : formula.further_values) {

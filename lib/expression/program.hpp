@@ -31,6 +31,7 @@ struct Formula {
   std::vector<Derivative> gradient, hessian;
   Id variable_count = 0;
   Id parameter_count = 0;
+  std::vector<Id> inert_variables;  ///< Those that do not depend on x, such as a model's parameters.
 };
 
 struct Instruction {
@@ -70,8 +71,9 @@ struct Program {
   Id parameter_count = 0;
   Id register_count = 0;
   Id result_count = 0;
-  std::vector<Id> values{0};  ///< Their results.
-  Id first_multiplier = 0;    ///< With several values: the results that the caller fills before order 2.
+  std::vector<Id> values{0};                               ///< Their results.
+  std::vector<FunctionKind> kinds{FunctionKind::unknown};  ///< Of each value.
+  Id first_multiplier = 0;  ///< With several values: the results that the caller fills before order 2.
   std::vector<Output> gradient, hessian;
   /// In place of the code, a function that fills its zeroed value, gradient or square Hessian. It may throw.
   std::function<void(std::size_t order, In variables, Out derivative)> native;

@@ -43,6 +43,26 @@ ApplicationReturnStatus return_code(const Result& result, const Options& options
   return Internal_Error;
 }
 
+std::string_view name_of(ApplicationReturnStatus code) {
+  // clang-format off
+  switch (code) {
+    case Solve_Succeeded:                     return "Solve_Succeeded";
+    case Solved_To_Acceptable_Level:          return "Solved_To_Acceptable_Level";
+    case Infeasible_Problem_Detected:         return "Infeasible_Problem_Detected";
+    case Diverging_Iterates:                  return "Diverging_Iterates";
+    case Maximum_Iterations_Exceeded:         return "Maximum_Iterations_Exceeded";
+    case Maximum_CpuTime_Exceeded:            return "Maximum_CpuTime_Exceeded";
+    case Maximum_WallTime_Exceeded:           return "Maximum_WallTime_Exceeded";
+    case User_Requested_Stop:                 return "User_Requested_Stop";
+    case Search_Direction_Becomes_Too_Small:  return "Search_Direction_Becomes_Too_Small";
+    case Invalid_Number_Detected:             return "Invalid_Number_Detected";
+    case Invalid_Problem_Definition:          return "Invalid_Problem_Definition";
+    case Insufficient_Memory:                 return "Insufficient_Memory";
+    default:                                  return "Internal_Error";
+  }
+  // clang-format on
+}
+
 Wording wording_of(ApplicationReturnStatus code) {
   const auto alike = [](std::string_view text, int number) { return Wording{text, text, number}; };
   switch (code) {

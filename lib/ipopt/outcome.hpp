@@ -20,6 +20,8 @@ struct Wording {
   int solve_result_number;    ///< There too.
 };
 
+/// The enumerator's, of a code that `return_code` gives under eipa's name.
+[[nodiscard]] std::string_view name_of(ApplicationReturnStatus code);
 [[nodiscard]] Wording wording_of(ApplicationReturnStatus code);
 
 /// For fixed_variable_treatment=make_parameter_nodual.

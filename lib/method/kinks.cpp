@@ -67,6 +67,7 @@ bool Kinks::watch(const Iterate& point, const Direction& direction, double lengt
     if (idle_steps_ == 0) last_objective_ = point.user_objective;
     return false;
   }
+  if (!form_.may_have_kinks()) return false;
   if (length > short_step * longest || errors.relative_stationarity <= least_error || !form_.has_exact_hessian())
     return false;
   // Smooth problems have short steps too, so each search that finds nothing doubles the wait for the next.

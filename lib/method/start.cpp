@@ -71,7 +71,8 @@ bool take_mehrotras_start(State& state) {
 
 Next start(State& state, bool is_warm) {
   Iterate& point = state.point;
-  state.started_linear = constraints_look_linear(state.form, point);
+  const std::optional<bool> is_declared = state.form.declares_linear_rows();
+  state.started_linear = is_declared ? *is_declared : constraints_look_linear(state.form, point);
   const double factor = first_barrier_factor(state);
   state.barrier.restart(factor * state.strategy.initial_barrier);
   if (is_warm) {

@@ -171,7 +171,7 @@ std::optional<Outcome> DivergenceTest::judge(StandardForm& form, const Iterate& 
       .last_step = last_step.x.cwiseProduct(form.units()),
       .first_magnitudes = form.least_magnitudes().head(n).cwiseProduct(form.scaling().typical_x),
       .was_feasible = monitor.has_seen_feasible_point(),
-      .has_linear_rows = form.has_constant_jacobian()};
+      .has_linear_rows = form.has_constant_jacobian() && form.declares_linear_rows().value_or(true)};
   const auto unbounded = [&](const char* path) {
     return Outcome{
         Status::unbounded, fmt::format("the objective reached {:.3g} along {}", point.user_objective, path), {}, true};

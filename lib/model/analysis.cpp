@@ -126,6 +126,7 @@ Problem with_functions(Problem data, Problem analyzed, bool has_objective) {
   data.jacobian = std::move(analyzed.jacobian);
   data.hessian = std::move(analyzed.hessian);
   data.source = std::move(analyzed.source);
+  data.structure = std::move(analyzed.structure);
   if (data.source->extras > 0) add_extras(*data.source, data);
   fill_up(data.variable_names, data.start.size());
   fill_up(data.scales.variables, data.start.size());

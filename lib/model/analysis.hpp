@@ -23,7 +23,7 @@ class PinnedFunctions {
 /// What follows from a model's formulas, whatever its bounds, starts and parameters.
 struct Analysis {
   PinnedFunctions functions;
-  Problem problem;  ///< The callbacks, the patterns and the source alone.
+  Problem problem;  ///< The callbacks, the patterns, the structure and the source alone.
   /// The constraints whose variables all cancel and that have no parameter, with their values.
   std::vector<std::pair<Id, double>> constant_rows;
   std::shared_ptr<ProblemSource> source;

@@ -54,10 +54,14 @@ Array<Id> roots_of(Tape& tape, const std::optional<Expression>& objective) {
 
 }  // namespace
 
-Import::Import(Index variables) : tape_(std::make_shared<Tape>()), variables_(variables) {
+Import::Import(Index variables, Index parameters) : tape_(std::make_shared<Tape>()), variables_(variables) {
   tape_->collect_by_hand();
   tape_->add_symbols(Op::variable, 0, static_cast<Id>(variables));
+  tape_->add_symbols(Op::parameter, 0, static_cast<Id>(parameters));
+  tape_->parameters->resize(parameters);
 }
+
+std::shared_ptr<std::vector<double>> Import::parameter_values() const { return tape_->parameters; }
 
 Expression Import::variable(Index index) const { return Access::expression(tape_->open_pin(), static_cast<Id>(index)); }
 
@@ -81,7 +85,7 @@ std::optional<DomainError> Import::find_domain_error(In x) const {
   const Array<Id> roots = roots_of(tape, objective_);
   std::vector<Id> all(tape.size());
   std::iota(all.begin(), all.end(), 0);
-  const std::vector<double> values = values_at(tape, all, x, {});
+  const std::vector<double> values = values_at(tape, all, x, *tape.parameters);
 
   const auto has_no_value = [&](Id id) { return !std::isfinite(values[id]); };
   const auto lacks = [&](Id id) {

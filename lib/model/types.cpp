@@ -43,6 +43,7 @@ Formula formula_of(const Type& type) {
     if (node.kind == Kind::number) return graph.leaf(Op::parameter, formula.parameter_count++);
     if (is_input(node)) {
       const Id input = formula.variable_count++;
+      if (node.kind == Kind::inert_input) formula.inert_variables.push_back(input);
       return graph.internal(input, graph.leaf(Op::variable, input));
     }
     if (node.kind == Kind::value)

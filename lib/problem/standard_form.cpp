@@ -33,11 +33,6 @@ double users_unit(const Problem& problem, int variable) {
   return factors.empty() || factors[variable] == 0 ? 1 : 1 / factors[variable];
 }
 
-/// Equal values give equal digests, and others almost never do.
-double digest(const Vector& values) {
-  return values.size() == 0 ? 0 : values.dot(Vector::LinSpaced(values.size(), 1, 2).cwiseSqrt());
-}
-
 }  // namespace
 
 StandardForm::StandardForm(const Problem& problem, const HessianPlan& plan, Context& context)
@@ -45,6 +40,7 @@ StandardForm::StandardForm(const Problem& problem, const HessianPlan& plan, Cont
 
 void StandardForm::set_units(Scaling scaling, const Vector& least_magnitudes) {
   scaling_ = std::move(scaling);
+  forget_hessian();
   least_magnitudes_.setZero(variables());
   least_magnitudes_.head(first_slack()) = least_magnitudes.cwiseQuotient(scaling_.typical_x);
 }
@@ -80,8 +76,9 @@ void StandardForm::scale_bounds() {
 bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate& point) {
   final_barrier_ = rules.final_barrier;
   has_gradients_ = false;
-  jacobian_digest_.reset();
-  has_constant_jacobian_ = true;
+  gradient_constancy_ = Constancy(problem_.structure.objective <= FunctionKind::linear);
+  jacobian_constancy_ = Constancy(kind_of_rows_ <= FunctionKind::linear);
+  forget_hessian();
   hessian_.restart(rules.quasi_newton_memory);
   user_x_.resize(std::ssize(problem_.start));
   for (int j = 0; j < user_x_.size(); ++j) user_x_[j] = variable_range(problem_, j).lower;  // stays only if fixed
@@ -135,6 +132,7 @@ Scratch::Loan StandardForm::row_terms(const Iterate& point, const Vector& typica
 
 void StandardForm::rescale(Scaling scaling, Iterate& point) {
   std::swap(scaling, scaling_);
+  forget_hessian();
   const Vector growth = scaling_.typical_x.cwiseQuotient(scaling.typical_x);
   least_magnitudes_.head(first_slack()).array() /= growth.array();
   for (int i = first_slack() - exact_extras_; i < first_slack(); ++i)
@@ -294,90 +292,6 @@ void StandardForm::raise_inequality_multipliers(Point& point) const {
     double& y = point.y[layout_.slack_rows[bounds_.variable(b) - first_slack()]];
     y = bounds_.is_lower(b) ? std::min(y, -point.z[b]) : std::max(y, point.z[b]);
   }
-}
-
-void StandardForm::call_gradients(const Vector& user_x) {
-  has_gradients_ = false;
-  {
-    const Stopwatch::Scope scope = callbacks_.together();
-    callbacks_.gradient(user_x, user_gradient_);
-    callbacks_.jacobian(user_x, user_jacobian_);
-  }
-  layout_.jacobian.merge_repeats(user_jacobian_);
-  if (!has_constant_jacobian_) return;
-  const double now = digest(user_jacobian_);
-  has_constant_jacobian_ = now == jacobian_digest_.value_or(now);
-  jacobian_digest_ = now;
-}
-
-bool StandardForm::evaluate_gradients(Iterate& point) {
-  load(point.x);
-  call_gradients(user_x_);
-  has_gradients_ = true;
-  return scale_gradients(point);
-}
-
-bool StandardForm::evaluate_lagrangian_gradient(Iterate& point) {
-  if (!evaluate_gradients(point)) return false;
-  update_lagrangian_gradient(point);
-  return true;
-}
-
-bool StandardForm::scale_gradients(Iterate& point) {
-  point.gradient.resize(variables());
-  const double objective = sense() * scaling_.objective;
-  for (int i = 0; i < first_slack(); ++i) {
-    point.gradient[i] = objective * scaling_.typical_x[i] * user_gradient_[layout_.variables[i]];
-  }
-  point.gradient.tail(variables() - first_slack()).setZero();
-  const Pattern& pattern = jacobian_pattern();
-  const std::vector<int>& source = layout_.jacobian.source;
-  point.jacobian.resize(pattern.entries());
-  for (int j = 0; j < constraints(); ++j) {
-    const double factor = scaling_.rows[j];
-    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) {
-      const bool is_slack = source[k] < 0;
-      point.jacobian[k] = is_slack ? -1 : user_jacobian_[source[k]] * (factor * scaling_.typical_x[pattern.row[k]]);
-    }
-  }
-  if (all_finite(point.gradient) && all_finite(point.jacobian)) return true;
-
-  failure_ = "the Jacobian overflowed";
-  for (const int j : layout_.variables) {
-    if (std::isfinite(user_gradient_[j])) continue;
-    failure_ = fmt::format("the objective's gradient is {} for {}", printable(user_gradient_[j]),
-                           describe_variable(problem_, j));
-    return false;
-  }
-  if (const std::optional<int> k = layout_.jacobian.find_culprit(user_jacobian_)) {
-    const auto [row, column] = problem_.jacobian.pattern[*k];
-    failure_ = fmt::format("the Jacobian is {} for {} and {}", printable(user_jacobian_[*k]),
-                           describe_constraint(problem_, row), describe_variable(problem_, column));
-  }
-  return false;
-}
-
-bool StandardForm::evaluate_hessian(Iterate& point) {
-  if (has_exact_hessian()) return evaluate_exact_hessian(point.x, 1, point.y, point.hessian);
-  hessian_.approximate(point);
-  return true;
-}
-
-bool StandardForm::evaluate_exact_hessian(const Vector& x, double weight, const Vector& y, HessianValues& hessian) {
-  return has_exact_hessian() && evaluate_true_hessian(x, weight, y, hessian);
-}
-
-bool StandardForm::evaluate_true_hessian(const Vector& x, double weight, const Vector& y, HessianValues& hessian) {
-  load(x);
-  user_y_.setZero(std::ssize(problem_.constraint_bounds));
-  for (int j = 0; j < constraints(); ++j) user_y_[layout_.rows[j]] = scaling_.rows[j] * y[j];
-  return hessian_.evaluate(user_x_, sense() * scaling_.objective * weight, user_y_, scaling_.typical_x, hessian,
-                           failure_);
-}
-
-void StandardForm::update_lagrangian_gradient(Iterate& point) const {
-  point.lagrangian_gradient = point.gradient;
-  add_product(jacobian_pattern(), point.jacobian, point.y, point.lagrangian_gradient);
 }
 
 }  // namespace eipa

@@ -9,6 +9,7 @@
 #include "problem/iterate.hpp"
 #include "problem/pushes.hpp"
 #include "problem/scaling.hpp"
+#include "problem/structure.hpp"
 #include "problem/user_point.hpp"
 
 namespace eipa {
@@ -127,7 +128,12 @@ class StandardForm {
   [[nodiscard]] Index points_evaluated() const { return points_evaluated_; }
   [[nodiscard]] const std::string& failure() const { return failure_; }
   /// False once two points of this run have given different Jacobians.
-  [[nodiscard]] bool has_constant_jacobian() const { return has_constant_jacobian_; }
+  [[nodiscard]] bool has_constant_jacobian() const { return !jacobian_constancy_.has_varied(); }
+  /// Whether all rows are linear, if the problem's structure decides that.
+  [[nodiscard]] std::optional<bool> declares_linear_rows() const;
+  [[nodiscard]] bool may_have_kinks() const {
+    return std::max(problem_.structure.objective, kind_of_rows_) > FunctionKind::smooth;
+  }
 
   /// The largest violation of a constraint, in the user's units.
   [[nodiscard]] double violation(const Point& point) const;
@@ -152,6 +158,8 @@ class StandardForm {
   void unscale(const Vector& x, Vector& user_x) const;
   void load(const Vector& x);
   void call_gradients(const Vector& user_x);
+  /// The units have changed, or the run is new.
+  void forget_hessian();
   [[nodiscard]] double row_violation(const Point& point, int row) const;
 
   const Problem& problem_;
@@ -180,8 +188,9 @@ class StandardForm {
   Vector user_gradient_;
   Vector user_jacobian_;
   bool has_gradients_ = false;  // the two above are those at `user_x_`
-  std::optional<double> jacobian_digest_;
-  bool has_constant_jacobian_ = true;
+  FunctionKind kind_of_rows_ = kind_of_rows(problem_, layout_);
+  Constancy gradient_constancy_, jacobian_constancy_, hessian_constancy_;
+  Vector constant_hessian_;  // scaled, once it is confirmed
 };
 
 }  // namespace eipa

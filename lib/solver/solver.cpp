@@ -138,7 +138,9 @@ void Solver::warm_start(const Result& result) {
   }
 }
 
-Result Solver::solve() try {
+Result Solver::solve() { return solve_observed(nullptr); }
+
+Result Solver::solve_observed(Observer* observer) try {
   if (std::optional<std::string> fault = state_->follower.find_fault()) return {.message = std::move(*fault)};
   if (state_->has_foreign_start) {
     return {.message =
@@ -146,7 +148,7 @@ Result Solver::solve() try {
                 "set_start(result.x, {result.y, result.zl, result.zu})"};
   }
   state_->follower.catch_up();
-  return state_->engine.solve(state_->options);
+  return state_->engine.solve(state_->options, observer);
 } catch (const std::bad_alloc&) {
   return {.status = Status::out_of_memory, .message = "out of memory"};
 }

@@ -5,8 +5,8 @@ There are five ways in:
     Model       write the mathematics over NumPy-like arrays, and eipa finds the derivatives
     minimize    a method for scipy.optimize.minimize
     Problem     callbacks, as for cyipopt
-    read        SIF and MPS files, for `solve`
-    nlpsol      CasADi's function of that name
+    read        SIF, MPS, .nl and MATPOWER files, for `solve`
+    casadi      a module whose import gives CasADi the solver "eipa"; `nlpsol` serves releases that it does not
 
 `verify` checks a point from any solver. Pyomo needs no import: SolverFactory("eipa") finds this package.
 """

@@ -1,14 +1,16 @@
 """A CasADi function that solves an NLP through `Problem`."""
 
+import time
 import warnings
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 import casadi
 import numpy as np
 
 from eipa._arrays import Array, Pattern
+from eipa._casadi_functions import FOR_FUNCTIONS, Functions, SimpleBounds, to_oracle
+from eipa._casadi_functions import OUTPUTS as FUNCTIONS
 from eipa._errors import EvaluationError
 from eipa._ipopt import Problem
 from eipa._library import core
@@ -19,9 +21,9 @@ OUTPUTS = {"x": "x", "f": "f", "g": "g", "lam_x": "x", "lam_g": "g", "lam_p": "p
 """Each has the shape of the NLP's part that it names."""
 DEFAULTS = [0, 0, -np.inf, np.inf, -np.inf, np.inf, 0, 0]
 
-FOR_FUNCTIONS = ("jit", "compiler", "jit_options")
 ACTED_ON = (
     *("expand", "error_on_fail", "iteration_callback", "iteration_callback_step", "grad_f", "jac_g", "hess_lag"),
+    "detect_simple_bounds",
     *FOR_FUNCTIONS,
 )
 WITHOUT_EFFECT = """print_time record_time verbose verbose_init calc_f calc_g calc_lam_x calc_lam_p calc_multipliers
@@ -69,78 +71,6 @@ def split_options(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, A
     return own, solvers
 
 
-def to_oracle(nlp: Any, expands: bool) -> Any:
-    """The function from (x, p) to a dense f and g."""
-    if isinstance(nlp, casadi.Function):
-        x, p = nlp.sx_in() if nlp.is_a("SXFunction") else nlp.mx_in()
-        nlp = dict(zip("xpfg", [x, p, *nlp.call([x, p])], strict=True))
-    if not isinstance(nlp, Mapping) or "x" not in nlp or not set(nlp) <= set("xpfg"):
-        raise ValueError("an NLP is a dictionary with the key x and any of p, f and g, or a Function")
-    kind = type(nlp["x"])
-    x, p, f, g = (casadi.vertcat(kind(0, 1), casadi.vec(nlp[key])) if key in nlp else kind(0, 1) for key in "xpfg")
-    if f.numel() > 1:
-        raise ValueError(f"the objective has the shape {nlp['f'].shape}, but must have the shape (1, 1)")
-    outputs = [casadi.densify(f) if f.numel() else kind(0), casadi.densify(g)]
-    oracle = casadi.Function("nlp", [nlp["x"], nlp["p"] if p.numel() else p], outputs, ["x", "p"], ["f", "g"])
-    return oracle.expand() if expands else oracle
-
-
-class Evaluator:
-    """The nonzeros of a function's last output. A buffer spares the conversions of a plain call."""
-
-    def __init__(self, function: Any) -> None:
-        self._function = function
-        self._last = function.n_out() - 1
-
-    @cached_property
-    def pattern(self) -> Pattern:
-        sparsity = self._function.sparsity_out(self._last)
-        columns = np.repeat(np.arange(sparsity.size2()), np.diff(sparsity.colind()))
-        return np.array(sparsity.row(), np.int64), columns
-
-    def __call__(self, *arguments: Array) -> Array:
-        buffer, evaluate = self._function.buffer()
-        values = np.zeros(self._function.nnz_out(self._last))
-        for k, argument in enumerate(arguments):
-            buffer.set_arg(k, argument.data)
-        buffer.set_res(self._last, values.data)
-        try:
-            evaluate()
-        except RuntimeError as error:  # An integrator may fail at a trial point. CasADi's own solvers go on too.
-            warnings.warn(f"{self._function.name()} failed: {error}", RuntimeWarning, stacklevel=1)
-            raise EvaluationError from error
-        if buffer.ret() != 0:
-            raise EvaluationError
-        return values
-
-    def dense(self, *arguments: Array) -> Array:
-        """All the entries, column by column."""
-        values = np.zeros(self._function.size_out(self._last), order="F")
-        values[self.pattern] = self(*arguments)
-        return values.ravel("F")
-
-
-class Functions:
-    """The NLP's functions. Each derivative is made when it is first needed."""
-
-    def __init__(self, oracle: Any, options: Mapping[str, Any]) -> None:
-        self._oracle = oracle
-        self._options = options
-        self._made: dict[str, Evaluator] = {}
-
-    def __getitem__(self, name: str) -> Evaluator:
-        if name not in self._made:
-            self._made[name] = Evaluator(self._options.get(name) or self._derive(name))
-        return self._made[name]
-
-    def _derive(self, name: str) -> Any:
-        weighted = {"hess_lag": "triu:hess:gamma:x:x", "grad_p": "grad:gamma:p"}
-        output = {"f": "f", "g": "g", "grad_f": "grad:f:x", "jac_g": "jac:g:x", **weighted}[name]
-        inputs = ["x", "p", "lam:f", "lam:g"] if name in weighted else ["x", "p"]
-        settings = {key: self._options[key] for key in FOR_FUNCTIONS if key in self._options}
-        return self._oracle.factory(f"nlp_{name}", inputs, [output], {"gamma": ["f", "g"]}, settings)
-
-
 class AtParameters(Problem):
     """The NLP of one call."""
 
@@ -151,25 +81,25 @@ class AtParameters(Problem):
         )
 
     def objective(self, x: Array) -> Array:
-        return self._functions["f"](x, self._p)
+        return self._functions["nlp_f"](x, self._p)
 
     def gradient(self, x: Array) -> Array:
-        return self._functions["grad_f"].dense(x, self._p)
+        return self._functions["nlp_grad_f"].dense(x, self._p)
 
     def constraints(self, x: Array) -> Array:
-        return self._functions["g"](x, self._p)
+        return self._functions["nlp_g"](x, self._p)
 
     def jacobianstructure(self) -> Pattern:
-        return self._functions["jac_g"].pattern
+        return self._functions["nlp_jac_g"].pattern
 
     def jacobian(self, x: Array) -> Array:
-        return self._functions["jac_g"](x, self._p)
+        return self._functions["nlp_jac_g"](x, self._p)
 
     def hessianstructure(self) -> Pattern:
-        return self._functions["hess_lag"].pattern
+        return self._functions["nlp_hess_l"].pattern
 
     def hessian(self, x: Array, y: Array, weight: float) -> Array:
-        return self._functions["hess_lag"](x, self._p, np.array([weight]), y)
+        return self._functions["nlp_hess_l"](x, self._p, np.array([weight]), y)
 
     def intermediate(self, mode: int, number: int, objective: float, *measures: float) -> bool:
         callback = self._options.get("iteration_callback")
@@ -185,7 +115,9 @@ class AtParameters(Problem):
         if not len(self._p) or not len(info["result"].x):
             return np.zeros(len(self._p))
         try:
-            return -self._functions["grad_p"].dense(info["x"], self._p, np.ones(1), info["mult_g"])
+            slopes = self._functions["nlp_grad"]
+            places = slopes.function.sparsity_in(1).find()
+            return -slopes.dense(info["x"], self._p, np.ones(1), info["mult_g"])[places]
         except EvaluationError:
             return np.full(len(self._p), np.nan)
 
@@ -205,7 +137,9 @@ class Kernel(casadi.Callback):  # type: ignore[misc]
         self._sparsities = {key: oracle.sparsity_in(key) for key in "xp"} | {
             key: oracle.sparsity_out(key) for key in "fg"
         }
-        self._functions = Functions(oracle, self._own_options)
+        self.functions = Functions(oracle, self._own_options)
+        detects = self._own_options.get("detect_simple_bounds") and oracle.nnz_out(1)
+        self._simple_bounds = SimpleBounds(oracle) if detects else None
         self.last_stats: dict[str, Any] = {}
         self.exception: BaseException | None = None
         self.construct("eipa", {})
@@ -240,12 +174,17 @@ class Kernel(casadi.Callback):  # type: ignore[misc]
                 np.frombuffer(memory)[:] = values
         return 0
 
-    def _solve(self, given: Mapping[str, Array]) -> list[Any]:
-        problem = AtParameters(self._functions, given, self._own_options)
+    def _solve(self, given: dict[str, Array]) -> list[Any]:
+        began = time.process_time()
+        moved = self._simple_bounds.move(given) if self._simple_bounds else []
+        problem = AtParameters(self.functions, given, self._own_options)
         for name, value in self._solver_options.items():
             problem.add_option(name, value)
         pushes = given["lam_x0"]
         _, info = problem.solve(given["x0"], given["lam_g0"], np.maximum(-pushes, 0), np.maximum(pushes, 0))
+        outputs = _outputs(info, info["obj_val"])
+        SimpleBounds.move_back(moved, *outputs[3:])
+        outputs.append(problem.parameter_multipliers(info))
         result = info["result"]
         status, unified = STATUSES[result.status]
         self.last_stats = {
@@ -254,12 +193,15 @@ class Kernel(casadi.Callback):  # type: ignore[misc]
             "unified_return_status": f"SOLVER_RET_{unified}",
             "iter_count": result.iterations,
             "iterations": {theirs: result.history[ours].tolist() for theirs, ours in HISTORY.items()},
+            **self.functions.take_costs(),
+            "n_call_total": 1,
+            "t_proc_total": time.process_time() - began,
             "t_wall_total": result.seconds,
             "result": result,
         }
         if self._own_options.get("error_on_fail") and not result.solved:
             raise RuntimeError(f"{status}: {result.message}")
-        return [*_outputs(info, result.objective), problem.parameter_multipliers(info)]
+        return outputs
 
 
 class Solver(casadi.Function):  # type: ignore[misc]
@@ -282,6 +224,15 @@ class Solver(casadi.Function):  # type: ignore[misc]
     def stats(self, mem: int = 0) -> dict[str, Any]:
         """Of the last call."""
         return dict(self._kernel.last_stats)
+
+    def get_function(self, name: str | None = None) -> Any:
+        """One of the functions that CasADi's Ipopt has, or their names."""
+        if name is not None and name not in FUNCTIONS:
+            raise RuntimeError(f"there is no function {name}; there are {', '.join(FUNCTIONS)}")
+        return list(FUNCTIONS) if name is None else self._kernel.functions[name].function
+
+    def has_function(self, name: str) -> bool:
+        return name in FUNCTIONS
 
     def call(self, *arguments: Any) -> Any:
         """As casadi.Function.call, but what the solve raises comes back as itself."""

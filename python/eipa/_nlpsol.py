@@ -5,7 +5,9 @@ from typing import Any
 
 
 def nlpsol(name: str, solver: str, nlp: Any, opts: Mapping[str, Any] | None = None) -> Any:
-    """casadi.nlpsol, solved by eipa. CasADi evaluates the functions and their derivatives.
+    """casadi.nlpsol, solved by eipa under any release of CasADi, which evaluates the functions and their derivatives.
+
+    The plugin that `import eipa.casadi` loads is faster, and serves Opti too.
 
     >>> solver = eipa.nlpsol("solver", "eipa", {"x": x, "p": p, "f": f, "g": g}, {"ipopt.tol": 1e-9})
     >>> solution = solver(x0=1, p=2, lbg=0, ubg=0)
@@ -14,7 +16,8 @@ def nlpsol(name: str, solver: str, nlp: Any, opts: Mapping[str, Any] | None = No
         solver: "eipa" or "ipopt", which mean the same.
         nlp: A dictionary of SX or MX with x and any of p, f and g, or a Function from (x, p) to (f, g).
         opts: Ipopt's and eipa's options go under "ipopt" or "eipa". Of CasADi's own, it acts on expand, error_on_fail,
-            iteration_callback, iteration_callback_step, grad_f, jac_g, hess_lag, jit, compiler and jit_options.
+            iteration_callback, iteration_callback_step, detect_simple_bounds, grad_f, jac_g, hess_lag, jit, compiler
+            and jit_options.
 
     Returns:
         A casadi.Function from x0, p, lbx, ubx, lbg, ubg, lam_x0 and lam_g0 to x, f, g, lam_x, lam_g and lam_p. Its

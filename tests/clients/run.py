@@ -1,11 +1,12 @@
 """Installs Ipopt's real clients into build/clients, unchanged, and runs their own tests and examples on eipa.
 
-It fails if a test fails that docs/from-ipopt.md does not list.
+It fails if a test fails that docs/from-ipopt.md does not list, or for CasADi docs/python.md.
 """
 
 import argparse
 import concurrent.futures
 import fnmatch
+import json
 import os
 import re
 import shutil
@@ -51,6 +52,7 @@ CLIENTS = {
     "ipopt_v2": [f"pyomo/contrib/solver/tests/solvers/test_{name}.py" for name in ("ipopt", "solvers")] + ["-kipopt"],
     "appsi_ipopt": ["pyomo/contrib/appsi/solvers/tests", "pyomo/contrib/appsi/tests/test_ipopt.py", "-kipopt"],
     "cyipopt": ["cyipopt/tests"],
+    "casadi": [],  # It has a plugin, and a runner of its own.
     "pyoptinterface": [HERE / "test_pyoptinterface.py"],  # Its package on PyPI has no tests.
 }
 
@@ -109,8 +111,23 @@ def outcome_of(case):
     return "passed" if case.find("skipped") is None else "skipped"
 
 
+def run_casadi(solver, logs):
+    tests = max((CHECKOUT / "build/casadi").glob("*/test/python"))
+    python, wheel = CHECKOUT / "build/venv/bin/python", f"casadi=={tests.parents[1].name}"
+    # The benchmarks' copy has a BLAS that serves Ipopt alone.
+    subprocess.run([python, "-m", "pip", "install", "-qU", "--no-deps", "--target", WORK / "casadi", wheel], check=True)
+    variables = {"PYTHONPATH": f"{CHECKOUT}/build/python:{WORK}/casadi", "OPENBLAS_NUM_THREADS": "1"}
+    with tempfile.TemporaryDirectory() as scratch, open(logs / "casadi.log", "w") as log:
+        report = shutil.copytree(tests, Path(scratch, "tests")) / "outcomes.json"
+        command = [python, HERE / "casadi_tests.py", solver, report]
+        subprocess.run(command, cwd=report.parent, env=os.environ | variables, stdout=log, stderr=log)
+        return json.loads(report.read_text()) if report.exists() else {"the run itself": "failed"}
+
+
 def run_client(name, folder, logs):
     """Gives the outcome of each test, by its name."""
+    if name == "casadi":
+        return run_casadi("eipa" if folder == CHECKOUT / "build/as-ipopt" else "ipopt", logs)
     report = logs / f"{name}.xml"
     report.unlink(missing_ok=True)
     targets = [word if str(word).startswith("-") else packages() / word for word in CLIENTS[name]]
@@ -132,8 +149,9 @@ def run_client(name, folder, logs):
 
 def listed_failures(name):
     """The patterns in this client's rows of the page's table of failures."""
-    page = (CHECKOUT / "docs/from-ipopt.md").read_text("utf-8").split("### Tests that fail")[1].split("\n#")[0]
-    cells = re.findall(rf"^\| `{name}` \|([^|]*)\|", page, re.MULTILINE)
+    file = CHECKOUT / "docs" / ("python.md" if name == "casadi" else "from-ipopt.md")
+    page = file.read_text("utf-8").split("### Tests that fail")[1].split("\n#")[0]
+    cells = re.findall(r"^\|([^|]*)\|" if name == "casadi" else rf"^\| `{name}` \|([^|]*)\|", page, re.MULTILINE)
     return [pattern for cell in cells for pattern in re.findall(r"`([^`]+)`", cell)]
 
 
@@ -167,9 +185,10 @@ def main():
     if not (folder / "bin/ipopt").exists():
         parser.error(f"there is no {folder}/bin/ipopt")
 
-    install()
+    if names != ["casadi"]:
+        install()
     logs = WORK / ("logs-of-other" if arguments.on else "logs")
-    logs.mkdir(exist_ok=True)
+    logs.mkdir(parents=True, exist_ok=True)
     with concurrent.futures.ThreadPoolExecutor(os.cpu_count()) as pool:
         results = pool.map(lambda name: run_client(name, folder, logs), names)
         verdicts = [summarise(name, outcomes) for name, outcomes in zip(names, results, strict=True)]

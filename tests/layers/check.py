@@ -26,6 +26,7 @@ LIBRARY = {
     "model": "expression base",
     "io": "expression base",
     "ipopt": "options base",
+    "casadi": "ipopt options base",
     "mpi": "solver derivatives step linalg base",
 }
 SHARED_BY_PROGRAMS = {"cli": "io ipopt options base", "batch": "cli io base"}

@@ -99,7 +99,7 @@ check_exports() {
         fail "$library exports $symbol"
       grep -qrwF -- "${name##*::}" "$1/include/eipa" || fail "$library exports $symbol, which is not public"
     done < <(nm --dynamic --defined-only --demangle "$library")
-  done < <(find "$1" -name 'libeipa*.so')
+  done < <(find "$1" -name 'libeipa*.so' -not -path '*/casadi-plugins/*') # Only the plugins link that one.
 }
 
 # check_as_ipopt PREFIX builds a program for Ipopt as its users do, with nothing set but what eipa prints.

@@ -1,3 +1,5 @@
+"""What eipa.nlpsol and the plugin both do, and then what is the former's alone."""
+
 import gc
 
 import hs71
@@ -8,6 +10,7 @@ from pytest import approx
 import eipa
 
 ca = pytest.importorskip("casadi")
+tools = pytest.importorskip("casadi.tools")
 pytestmark = pytest.mark.slow  # CasADi loads its plugins in a way that the sanitizers refuse.
 QUIET = {"ipopt.print_level": 0, "ipopt": {"sb": "yes"}, "print_time": False}
 CALL = {"x0": hs71.START, "p": [25, 2], "lbx": 1, "ubx": 5, "lbg": [0, 40], "ubg": [ca.inf, 40]}
@@ -23,20 +26,72 @@ def as_function(parts):
     return ca.Function("nlp", [parts["x"], parts["p"]], [parts["f"], parts["g"]], ["x", "p"], ["f", "g"])
 
 
-@pytest.mark.parametrize(
-    ("problem", "options"), [(nlp(), {}), (nlp(ca.MX), {}), (nlp(ca.MX), {"expand": True}), (as_function(nlp()), {})]
-)
-def test_every_output_is_ipopts(problem, options, capfd):
-    solver = eipa.nlpsol("solver", "eipa", problem, QUIET | options)
-    ours = solver(**CALL)
-    assert capfd.readouterr() == ("", "")
-    theirs = ca.nlpsol("solver", "ipopt", problem, QUIET)(**CALL)
+def by_plugin(name, _, *arguments):
+    pytest.importorskip("eipa.casadi", exc_type=ImportError)
+    return ca.nlpsol(name, "eipa", *arguments)
+
+
+@pytest.fixture(params=[eipa.nlpsol, by_plugin])
+def nlpsol(request):
+    return request.param
+
+
+def expect_ipopts_outputs(solver, problem, call):
+    ours, theirs = solver(**call), ca.nlpsol("solver", "ipopt", problem, QUIET)(**call)
     assert ours.keys() == theirs.keys()
     for key in theirs:
         assert ours[key].full() == approx(theirs[key].full(), abs=1e-5), key
+
+
+@pytest.mark.parametrize(
+    ("problem", "options"), [(nlp(), {}), (nlp(ca.MX), {}), (nlp(ca.MX), {"expand": True}), (as_function(nlp()), {})]
+)
+def test_every_output_is_ipopts(nlpsol, problem, options, capfd):
+    solver = nlpsol("solver", "eipa", problem, QUIET | options)
+    ours = solver(**CALL)
+    assert capfd.readouterr() == ("", "")
+    expect_ipopts_outputs(solver, problem, CALL)
     assert float(ours["f"]) == approx(2 * hs71.OBJECTIVE)
     stats = solver.stats()
     assert stats["success"] and stats["return_status"] == "Solve_Succeeded" and stats["iter_count"] > 0
+    assert len(stats["iterations"]["obj"]) == stats["iter_count"] + 1
+    assert stats["n_call_nlp_hess_l"] > 0 and 0 < stats["t_wall_nlp_hess_l"] < stats["t_wall_total"]
+    assert 0 <= stats["t_proc_nlp_f"] <= stats["t_proc_total"]
+
+
+@pytest.mark.parametrize("kind", [ca.SX, ca.MX])
+def test_it_has_the_functions_of_casadis_ipopt(nlpsol, kind):
+    ours, theirs = nlpsol("solver", "eipa", nlp(kind)), ca.nlpsol("solver", "ipopt", nlp(kind))
+    assert ours.get_function() == theirs.get_function()
+    for name in theirs.get_function():
+        arguments = [hs71.START, [25, 2], 3, [4, 5]][: theirs.get_function(name).n_in()]
+        assert ours.has_function(name)
+        assert str(ours.get_function(name).call(arguments)) == str(theirs.get_function(name).call(arguments))
+    with pytest.raises(RuntimeError, match="nlp_h"):
+        ours.get_function("nlp_h")
+
+
+@pytest.mark.parametrize(("kind", "structure"), [(ca.SX, "struct_symSX"), (ca.MX, "struct_symMX")])
+def test_x_may_be_a_structure_and_p_sparse(nlpsol, kind, structure):
+    x = getattr(tools, structure)(["a", tools.entry("b", shape=2)])
+    p = kind.sym("p", ca.Sparsity.lower(2))
+    problem = {"x": x, "p": p, "f": ca.sumsqr(x["b"] - p @ ca.DM([1, 2])) + x["a"] ** 2, "g": x["a"] - x["b", 1]}
+    call = {"x0": x(0), "p": ca.DM(ca.Sparsity.lower(2), [1, 2, 3]), "lbg": 0}
+    solver = nlpsol("solver", "eipa", problem)
+    assert solver(**call)["x"].full().ravel() == approx([4, 1, 4])
+    expect_ipopts_outputs(solver, problem, call)
+
+
+@pytest.mark.parametrize("kind", [ca.SX, ca.MX])
+def test_rows_that_are_detected_as_bounds_hold_at_the_start(nlpsol, kind):
+    x, p = kind.sym("x", 2), kind.sym("p")
+    rows = ca.vertcat(x[0], p - 2 * x[0], x[1] * p, x[0] + x[1])
+    problem = {"x": x, "p": p, "f": x[0] - ca.log(x[0]) + (x[1] - 5) ** 2, "g": rows}
+    call = {"x0": -1, "p": 3, "lbg": [0.5, -ca.inf, -9, -9], "ubg": [9, -1, 6, 9]}
+    found = nlpsol("solver", "eipa", problem, {"detect_simple_bounds": True})(**call)
+    assert found["x"].full().ravel() == approx([2, 2])
+    assert found["lam_g"].full().ravel() == approx([0, 0.25, 2, 0], abs=1e-6)
+    assert found["g"].full().ravel() == approx([2, -1, 6, 4])
 
 
 def test_all_but_x_is_optional_and_x_may_be_a_matrix():
@@ -46,8 +101,8 @@ def test_all_but_x_is_optional_and_x_may_be_a_matrix():
     assert eipa.nlpsol("s", "ipopt", {"x": x, "g": x - target})(lbg=0, ubg=0)["x"].full() == approx(target, abs=1e-7)
 
 
-def test_it_is_a_function_of_casadis():
-    solver = eipa.nlpsol("solver", "eipa", nlp())
+def test_it_is_a_function_of_casadis(nlpsol):
+    solver = nlpsol("solver", "eipa", nlp())
     x, *_ = solver(hs71.START, [25, 1], 1, 5, [0, 40], [ca.inf, 40], 0, 0)
     assert x.full().ravel() == approx(hs71.X)
     weight = ca.MX.sym("weight")
@@ -55,8 +110,8 @@ def test_it_is_a_function_of_casadis():
     assert float(optimum(3)) == approx(3 * hs71.OBJECTIVE)
 
 
-def test_a_warm_start_saves_iterations():
-    solver = eipa.nlpsol("solver", "eipa", nlp(), {"ipopt.warm_start_init_point": "yes"})
+def test_a_warm_start_saves_iterations(nlpsol):
+    solver = nlpsol("solver", "eipa", nlp(), {"ipopt.warm_start_init_point": "yes"})
     first = solver(**CALL)
     iterations = solver.stats()["iter_count"]
     solver(**CALL | {"x0": first["x"], "lam_x0": first["lam_x"], "lam_g0": first["lam_g"]})
@@ -80,7 +135,7 @@ def test_failures_and_mistakes():
     assert caught[0].filename == __file__
 
 
-def test_an_iteration_callback_sees_the_iterates_and_may_stop():
+def test_an_iteration_callback_sees_the_iterates_and_may_stop(nlpsol):
     class Watcher(ca.Callback):
         def __init__(self):
             super().__init__()
@@ -99,7 +154,7 @@ def test_an_iteration_callback_sees_the_iterates_and_may_stop():
             return [len(self.seen) == 3]
 
     watcher = Watcher()
-    solver = eipa.nlpsol("solver", "eipa", nlp(), {"iteration_callback": watcher})
+    solver = nlpsol("solver", "eipa", nlp(), {"iteration_callback": watcher})
     solver(**CALL)
     assert watcher.seen == approx([2, 2, 2]) and solver.stats()["return_status"] == "User_Requested_Stop"
 

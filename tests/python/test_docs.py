@@ -21,7 +21,7 @@ def examples(page):
 @pytest.mark.parametrize(("code", "output"), [each for page in PAGES for each in examples(page)])
 def test_an_example_prints_what_the_page_says(code, output):
     if "import casadi" in code:
-        pytest.importorskip("casadi")
+        pytest.importorskip("eipa.casadi" if "eipa.casadi" in code else "casadi", exc_type=ImportError)
     # A package in the build folder has no .pth file to register the solver.
     prelude = "import _eipa_startup; _eipa_startup.watch_for_pyomo(); "
     run = subprocess.run([sys.executable, "-c", prelude + code], cwd=ROOT, capture_output=True, text=True)

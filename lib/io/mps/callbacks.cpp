@@ -159,10 +159,18 @@ class Evaluator {
   std::size_t hessian_size_ = 0;
 };
 
+ProblemStructure structure_of(const Terms& terms) {
+  std::vector<FunctionKind> kinds(std::size_t{terms.m} + 1, FunctionKind::constant);
+  for (const LinearTerm& term : terms.linear) kinds[term.function] = FunctionKind::linear;
+  for (const QuadraticTerm& term : terms.quadratic) kinds[term.function] = FunctionKind::quadratic;
+  return {kinds.back(), {kinds.begin(), kinds.end() - 1}};
+}
+
 }  // namespace
 
 void attach_callbacks(Terms terms, Problem& problem) {
   const bool has_constraints = terms.m > 0;
+  problem.structure = structure_of(terms);
   const auto evaluator = std::make_shared<const Evaluator>(std::move(terms), problem);
   problem.objective = [evaluator](In x) { return evaluator->objective(x); };
   problem.gradient = [evaluator](In x, Out values) { evaluator->gradient(x, values); };

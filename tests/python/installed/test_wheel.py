@@ -45,6 +45,18 @@ print("eipa" in pyo.SolverFactory("ipopt").solve(model).solver.message, round(mo
     assert (done.stdout, done.stderr) == ("True 3.0\n", "")
 
 
+def test_casadi_finds_the_plugin():
+    if not (ROOT / "build/ipopt/casadi").exists():
+        pytest.skip("CasADi is absent")
+    code = """
+import casadi, eipa.casadi
+x = casadi.SX.sym("x")
+print(round(float(casadi.nlpsol("solver", "eipa", {"x": x, "f": casadi.exp(x) - 2 * x})()["x"]), 6))
+"""
+    assert python(code, PYTHONPATH=str(ROOT / "build/ipopt")) == "0.693147\n"
+    assert sum(name.endswith("libcasadi_nlpsol_eipa.so") for name in FILES) == 2
+
+
 def test_the_program_inherits_no_ignored_signal_from_python():
     with subprocess.Popen(
         [PROGRAM, "solve", ROOT / "data/SEMILINEAR.SIF", "-p", "N=200"], stdout=subprocess.PIPE
