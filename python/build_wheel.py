@@ -72,6 +72,8 @@ def add_licences(unpacked: Path, backend: Path) -> None:
     header = (backend / "nanobind/ext/robin_map/include/tsl/robin_map.h").read_text("utf-8")
     (folder / "nanobind/LICENSE.robin-map").write_text(header[: header.index("*/") + 2] + "\n", "utf-8")
     lines.append(f"nanobind: {nanobind.name.removesuffix('.dist-info')}, from PyPI")
+    _copy(Path("/usr/share/common-licenses/LGPL-3"), folder / "common-licenses")
+    lines.append("CasADi's headers, under the LGPL, version 3 or later: each plugin's release, from PyPI")
     (folder / "README").write_text(NOTICE + "\n".join(lines) + "\n", "utf-8")
 
 

@@ -6,7 +6,7 @@
 namespace eipa::expression {
 namespace {
 
-using Form = Instruction::Form;
+using Side = Instruction::Side;
 constexpr std::uint8_t never = 3;  // Not an order of derivative.
 
 class Compiler {
@@ -92,22 +92,21 @@ class Compiler {
 
   [[nodiscard]] Instruction translate(Id id, std::uint8_t order, const std::vector<Id>& registers) const {
     const Node& node = graph_[id];
-    if (is_loaded(id, order)) return {.form = Form::load, .a = result_[id]};
-    if (node.op == Op::constant) return {.form = Form::fill, .constant = node.constant};
-    if (node.op == Op::variable) return {.form = Form::gather, .a = node.index};
-    if (node.op == Op::parameter) return {.form = Form::parameter, .a = node.index};
-    if (node.op == Op::multiplier) return {.form = Form::load, .a = program_.first_multiplier + node.index};
+    if (is_loaded(id, order)) return {.op = Instruction::load, .a = result_[id]};
+    if (node.op == Op::constant) return {.op = Instruction::fill, .constant = node.constant};
+    if (node.op == Op::variable) return {.op = Instruction::gather, .a = node.index};
+    if (node.op == Op::parameter) return {.op = Instruction::parameter, .a = node.index};
+    if (node.op == Op::multiplier) return {.op = Instruction::load, .a = program_.first_multiplier + node.index};
     const auto place = [&](int k) { return registers[operand(id, std::min(k, operand_count(node.op) - 1))]; };
     const int riding = riding_constant(id);
     if (riding >= 0) {
-      return {.form = riding == 1 ? Form::constant_right : Form::constant_left,
-              .op = node.op,
+      return {.op = node.op,
+              .side = riding == 1 ? Side::right : Side::left,
               .a = place(1 - riding),
               .b = place(1 - riding),
               .constant = graph_[operand(id, riding)].constant};
     }
-    const Form form = node.op == Op::select ? Form::select : Form::registers;
-    return {.form = form, .op = node.op, .a = place(0), .b = place(1), .c = place(2)};
+    return {.op = node.op, .a = place(0), .b = place(1), .c = place(2)};
   }
 
   /// Reuses a register after its last reader, so that a block's registers stay in the first-level cache.
@@ -128,7 +127,7 @@ class Compiler {
       code.back().target = registers[id] = spare.back();
       spare.pop_back();
       if (result_[id] != no_id && first_order_[id] == order) {
-        code.push_back({.form = Form::store, .target = result_[id], .a = registers[id]});
+        code.push_back({.op = Instruction::store, .target = result_[id], .a = registers[id]});
       }
       for_operands(id, order, [&](Id read) {
         if (--readers[read] == 0) spare.push_back(registers[read]);

@@ -83,10 +83,18 @@ inline double masked(double x, bool keep) {
 
 /// Calls `use` with the arithmetic of an operation on one or two operands, as a function of two. Constant folding and
 /// both interpreters share this one definition, and each gets its own inlined loop.
-template <class Use>
-[[gnu::always_inline]] inline void with_arithmetic(Op op, Use use) {
+///
+/// The others go to `otherwise`, from the same table of jumps. Where no formula repeats, each jump is a misprediction.
+template <class Use, class Otherwise>
+[[gnu::always_inline]] inline void with_arithmetic(Op op, Use use, Otherwise otherwise) {
   // clang-format off
   switch (op) {
+    case Op::constant:   return otherwise(Op::constant);
+    case Op::variable:   return otherwise(Op::variable);
+    case Op::parameter:  return otherwise(Op::parameter);
+    case Op::multiplier: return otherwise(Op::multiplier);
+    case Op::internal:   return otherwise(Op::internal);
+    case Op::select:     return otherwise(Op::select);
     case Op::negate:     return use([](double a, double) { return -a; });
     case Op::abs:        return use([](double a, double) { return std::abs(a); });
     case Op::truncate:   return use([](double a, double) { return std::trunc(a); });
@@ -139,7 +147,8 @@ template <class Use>
 
 inline double fold(Op op, double a, double b) {
   double result = 0;
-  with_arithmetic(op, [&](auto arithmetic) { result = arithmetic(a, b); });
+  with_arithmetic(
+      op, [&](auto arithmetic) { result = arithmetic(a, b); }, [](Op) {});
   return result;
 }
 

@@ -34,21 +34,19 @@ struct Formula {
   std::vector<Id> inert_variables;  ///< Those that do not depend on x, such as a model's parameters.
 };
 
+/// target = op(a, b), on registers. With Op::select it is a ? b : c, and the other operations move values.
 struct Instruction {
-  enum class Form : std::uint8_t {
-    registers,       ///< target = op(a, b)
-    constant_right,  ///< target = op(a, constant)
-    constant_left,   ///< target = op(constant, b)
-    select,          ///< target = a ? b : c
-    fill,            ///< target = constant
-    gather,          ///< target = the member's variable a
-    parameter,       ///< target = the member's parameter a
-    load,            ///< target = the member's result a
-    store,           ///< the member's result `target` = a
-  };
+  static constexpr Op fill = Op::constant;        ///< target = constant
+  static constexpr Op gather = Op::variable;      ///< target = the member's variable a
+  static constexpr Op parameter = Op::parameter;  ///< target = the member's parameter a
+  static constexpr Op load = Op::multiplier;      ///< target = the member's result a
+  static constexpr Op store = Op::internal;       ///< the member's result `target` = a
 
-  Form form = Form::registers;
-  Op op = Op::constant;
+  /// Which operand the constant stands for.
+  enum class Side : std::uint8_t { none, left, right };
+
+  Op op = fill;
+  Side side = Side::none;
   Id target = 0;
   Id a = 0;
   Id b = 0;

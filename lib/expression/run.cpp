@@ -10,7 +10,7 @@
 namespace eipa::expression {
 namespace {
 
-using Form = Instruction::Form;
+using Side = Instruction::Side;
 
 // Long enough to pay for decoding an instruction, and short enough for the first-level cache.
 constexpr std::size_t block_size = 128;
@@ -37,46 +37,40 @@ template <class Count>
     const auto at = [&](Id index) { return registers + index * std::size_t{stride}; };
     const auto copy = [&](const double* from, double* to) { fill(to, count, [=](std::size_t e) { return from[e]; }); };
     const double constant = step.constant;
-    switch (step.form) {
-      case Form::registers:
-        with_arithmetic(step.op, [&, a = at(step.a), b = at(step.b)](auto op) {
-          fill(at(step.target), count, [=](std::size_t e) { return op(a[e], b[e]); });
+    const auto compute = [&](auto op) __attribute__((always_inline)) {
+      const double* const a = at(step.a);
+      const double* const b = at(step.b);
+      if constexpr (std::is_same_v<Count, One>) {
+        const std::array left{*a, constant, *a};  // by side, which spares a branch
+        const std::array right{*b, *b, constant};
+        *at(step.target) = op(left[static_cast<std::size_t>(step.side)], right[static_cast<std::size_t>(step.side)]);
+      } else if (step.side == Side::none) {
+        fill(at(step.target), count, [=](std::size_t e) { return op(a[e], b[e]); });
+      } else if (step.side == Side::right) {
+        fill(at(step.target), count, [=](std::size_t e) { return op(a[e], constant); });
+      } else {
+        fill(at(step.target), count, [=](std::size_t e) { return op(constant, b[e]); });
+      }
+    };
+    with_arithmetic(
+        step.op, compute, [&](Op op) __attribute__((always_inline)) {
+          if (op == Instruction::parameter) copy(batch.parameters.data() + step.a * size + first, at(step.target));
+          if (op == Instruction::load) copy(results + step.a * size, at(step.target));
+          if (op == Instruction::store) copy(at(step.a), results + step.target * size);
+          if (op == Instruction::fill) fill(at(step.target), count, [=](std::size_t) { return constant; });
+          if (op == Instruction::gather) {
+            fill(at(step.target), count, [work, inputs = batch.inputs.data() + step.a * size + first](std::size_t e) {
+              return work[inputs[e]];
+            });
+          }
+          if (op == Op::select) {
+            fill(at(step.target), count, [a = at(step.a), b = at(step.b), c = at(step.c)](std::size_t e) {
+              const double if_true = b[e];
+              const double if_false = c[e];
+              return a[e] != 0 ? if_true : if_false;
+            });
+          }
         });
-        break;
-      case Form::constant_right:
-        with_arithmetic(step.op, [&, a = at(step.a)](auto op) {
-          fill(at(step.target), count, [=](std::size_t e) { return op(a[e], constant); });
-        });
-        break;
-      case Form::constant_left:
-        with_arithmetic(step.op, [&, b = at(step.b)](auto op) {
-          fill(at(step.target), count, [=](std::size_t e) { return op(constant, b[e]); });
-        });
-        break;
-      case Form::select:
-        fill(at(step.target), count, [a = at(step.a), b = at(step.b), c = at(step.c)](std::size_t e) {
-          const double if_true = b[e];
-          const double if_false = c[e];
-          return a[e] != 0 ? if_true : if_false;
-        });
-        break;
-      case Form::fill:
-        fill(at(step.target), count, [=](std::size_t) { return constant; });
-        break;
-      case Form::gather:
-        fill(at(step.target), count,
-             [work, inputs = batch.inputs.data() + step.a * size + first](std::size_t e) { return work[inputs[e]]; });
-        break;
-      case Form::parameter:
-        copy(batch.parameters.data() + step.a * size + first, at(step.target));
-        break;
-      case Form::load:
-        copy(results + step.a * size, at(step.target));
-        break;
-      case Form::store:
-        copy(at(step.a), results + step.target * size);
-        break;
-    }
   }
 }
 
@@ -110,9 +104,7 @@ void run_native(const Batch& batch, std::size_t order, Members members, double* 
 std::size_t cost_of(const Instruction& step) {
   constexpr std::size_t memory_access = 3;
   constexpr std::size_t library_call = 40;
-  if (step.form != Form::registers && step.form != Form::constant_left && step.form != Form::constant_right) {
-    return memory_access;
-  }
+  if (step.op <= Op::select) return memory_access;
   constexpr std::array vectorised{Op::add, Op::subtract, Op::multiply, Op::divide, Op::negate};
   return std::ranges::count(vectorised, step.op) > 0 ? 1 : library_call;
 }
