@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "base/source.hpp"
-#include "casadi/multipliers.hpp"
 #include "eipa/import.hpp"
 #include "eipa/solver.hpp"
 #include "ipopt/log.hpp"
@@ -34,22 +33,19 @@ Functions import_functions(Sizes sizes, const Formulas& formulas) {
           std::move(problem.source),    graph.parameter_values()};
 }
 
-struct Settings::State : ipopt::Settings {
-  bool clips_inactive_multipliers;
-};
-
-Settings::Settings(std::span<const Option> options, bool clips_inactive_multipliers) {
+Settings::Settings(std::span<const Option> options) {
   ipopt::GivenOptions given(ipopt::Reach::output);
   for (const auto [name, value] : options) given.set(name, value);
   given.read_ipopts_file();
-  state_ = std::make_shared<const State>(State{given.resolve(), clips_inactive_multipliers});
+  state_ = std::make_shared<const ipopt::Settings>(given.resolve());
 }
 
 bool Settings::wants_hessian() const { return state_->options.hessian != HessianSource::quasi_newton; }
+double Settings::violation_tolerance() const { return state_->options.violation_tolerance; }
 
 class Session::State {
  public:
-  State(Sizes sizes, Functions functions, std::shared_ptr<const Settings::State> settings,
+  State(Sizes sizes, Functions functions, std::shared_ptr<const ipopt::Settings> settings,
         ipopt::Output::Console console)
       : n_(sizes.variables),
         m_(sizes.constraints),
@@ -83,10 +79,6 @@ class Session::State {
     Result result = solver_->solve_observed(log->observer());
     const ApplicationReturnStatus code = ipopt::return_code(result, options, driver);
     log->finish(result, code);
-    if (result.solved() && settings_->clips_inactive_multipliers && options.final_barrier == 0) {
-      clip_inactive_multipliers(
-          problem, result.status == Status::solved ? options.tolerance : options.acceptable_tolerance, result);
-    }
     if (!driver.gives_fixed_multipliers) ipopt::clear_fixed_multipliers(problem, result);
     if (!result.x.empty()) write(result.x, result.constraints, result.y, result.zl, result.zu, call.point);
     message_ = std::move(result.message);
@@ -147,7 +139,7 @@ class Session::State {
   }
 
   const std::size_t n_, m_, extras_;
-  const std::shared_ptr<const Settings::State> settings_;
+  const std::shared_ptr<const ipopt::Settings> settings_;
   const std::shared_ptr<std::vector<double>> parameters_;
   Functions functions_;  // until the solver has them
   ipopt::Output output_;

@@ -11,6 +11,10 @@
 #include "eipa/options.hpp"
 #include "eipa/problem.hpp"
 
+namespace eipa::ipopt {
+struct Settings;
+}
+
 /// The part of the CasADi plugin that every release of CasADi shares. Some releases are built with the standard
 /// library's older std::string, so no type that passes through this header may hold one.
 namespace eipa::plugin {
@@ -73,13 +77,13 @@ struct Outcome {
 class EIPA_EXPORT Settings {
  public:
   /// Reads ipopt.opt too, as Ipopt does.
-  Settings(std::span<const Option> options, bool clips_inactive_multipliers);
+  explicit Settings(std::span<const Option> options);
   [[nodiscard]] bool wants_hessian() const;
+  [[nodiscard]] double violation_tolerance() const;
 
  private:
   friend class Session;
-  struct State;
-  std::shared_ptr<const State> state_;
+  std::shared_ptr<const ipopt::Settings> state_;
 };
 
 /// Solves one problem again and again, for one thread, and keeps its analysis.

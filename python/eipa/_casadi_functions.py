@@ -98,7 +98,7 @@ class Functions:
     def _derive(self, name: str) -> Any:
         inputs = ["x", "p", "lam:f", "lam:g"] if "gamma" in OUTPUTS[name][-1] else ["x", "p"]
         settings = {key: self._options[key] for key in FOR_FUNCTIONS if key in self._options}
-        return self._oracle.factory(name, inputs, OUTPUTS[name], {"gamma": ["f", "g"]}, settings)
+        return self._oracle.factory(name, inputs, OUTPUTS[name], {"gamma": ["f", "g"]}, {"final_options": settings})
 
     def take_costs(self) -> dict[str, float]:
         """Since the last time, under the names of CasADi's statistics."""

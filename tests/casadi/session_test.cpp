@@ -30,17 +30,17 @@ struct LongSum {
   }
 
   std::array<plugin::Option, 1> options{{{"warm_start_init_point", "yes"}}};
-  plugin::Session session{{n, 1, 1}, functions(), {options, true}, [](std::string_view) { FAIL(); }};
+  plugin::Session session{{n, 1, 1}, functions(), plugin::Settings(options), [](std::string_view) { FAIL(); }};
   Doubles lower = Doubles(n + 1, -9), upper = Doubles(n + 1, 9), values = Doubles(n + 1), multipliers = values;
   bool throws = false;
 };
 
-TEST(CasadiSession, FollowsParametersAndBoundsAndGivesInactiveOnesNoMultiplier) {
+TEST(CasadiSession, FollowsParametersAndBounds) {
   ASSERT_NE(LongSum::functions().source, nullptr);
   LongSum model;
   EXPECT_EQ(model.solve(601).return_status, "Solve_Succeeded");
   EXPECT_THAT(model.values, is_near(Doubles(LongSum::n + 1, 2)));
-  EXPECT_THAT(model.multipliers, testing::Each(0));
+  EXPECT_THAT(model.multipliers, is_near(Doubles(LongSum::n + 1)));
 
   model.upper.back() = 0;  // The others are then 1 - (299·x - 299), which is 1.
   EXPECT_EQ(model.solve(299).status, Status::solved);

@@ -110,6 +110,15 @@ def test_it_is_a_function_of_casadis(nlpsol):
     assert float(optimum(3)) == approx(3 * hs71.OBJECTIVE)
 
 
+def test_the_functions_may_be_compiled_just_in_time(nlpsol, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    solver = nlpsol("solver", "eipa", nlp(), {"jit": True, "compiler": "shell"})
+    assert solver(**CALL)["x"].full().ravel() == approx(hs71.X, abs=1e-5)
+    assert list(tmp_path.glob("*.so"))
+    del solver  # It removes its files from this folder.
+    gc.collect()
+
+
 def test_a_warm_start_saves_iterations(nlpsol):
     solver = nlpsol("solver", "eipa", nlp(), {"ipopt.warm_start_init_point": "yes"})
     first = solver(**CALL)

@@ -99,6 +99,37 @@ def test_derivatives_through_the_solve_follow_the_active_set(kind, mode):
     assert slopes([3, 4]).full() == approx((np.eye(2) - np.outer([0.6, 0.8], [0.6, 0.8])) / 5, abs=1e-6)
 
 
+@pytest.mark.parametrize(("unit", "bound"), [(1, 350), (1, 101325), (1e-5, 1e-4), (1e4, 0)])
+@pytest.mark.parametrize("side", ["ubx", "ubg"])
+def test_the_active_set_does_not_depend_on_units_or_offsets(unit, bound, side):
+    x, p, given = ca.SX.sym("x"), ca.SX.sym("p"), ca.MX.sym("p")
+    solver = ca.nlpsol("s", "eipa", {"x": x, "p": p, "f": ((x - bound) / unit - p - p**2) ** 2, "g": x})
+    found = (solver(x0=bound - unit, p=given, **{side: bound})["x"] - bound) / unit
+    slopes = ca.Function("slopes", [given], [ca.vertcat(*ca.hessian(found, given)[::-1])])
+    assert slopes(-0.02).full().ravel() == approx([0.96, 2], abs=1e-4)
+    assert slopes(0.02).full().ravel() == approx([0, 0], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"ipopt.jacobian_approximation": "finite-difference-values"},
+        {"calc_multipliers": True, "calc_f": True},
+        {"clip_inactive_lam": True},
+    ],
+)
+def test_the_multipliers_hold_under_other_options(options):
+    found = nearest_on_disc(ca.SX, options)(p=[3, 4], ubg=1, ubx=5)
+    assert ca.vertcat(found["lam_g"], found["lam_p"]).full().ravel() == approx([4, -4.8, -6.4], abs=1e-5)
+    assert "clip_inactive_lam" not in options or found["lam_x"].is_zero()
+
+
+def test_fmin_and_fmax_drop_a_nan():
+    x, p = ca.SX.sym("x", 2), ca.SX.sym("p")
+    f = ca.sumsqr(x - ca.vertcat(ca.fmin(ca.sin(p) / p, 1), ca.fmax(2 + p, ca.sqrt(p - 1))))
+    assert ca.nlpsol("s", "eipa", {"x": x, "p": p, "f": f})(p=0)["x"].full().ravel() == approx([1, 2])
+
+
 def test_a_root_has_a_derivative_although_its_multiplier_is_zero():
     x, p, given = ca.SX.sym("x"), ca.SX.sym("p"), ca.MX.sym("p")
     root = ca.nlpsol("root", "eipa", {"x": x, "p": p, "g": x**2 - p})(x0=1, p=given, lbg=0, ubg=0)["x"]
@@ -127,7 +158,7 @@ def test_a_problem_may_be_compiled(tmp_path, monkeypatch):
     nearest_on_disc(ca.SX).generate_dependencies("nlp.c")
     subprocess.run(["cc", "-shared", "-fPIC", "nlp.c", "-o", "nlp.so"], check=True)
     solvers = [ca.nlpsol("s", name, "./nlp.so", QUIET) for name in ("eipa", "ipopt")]
-    for solver in (*solvers, nearest_on_disc(ca.SX, {"jit": True, "compiler": "shell"})):
+    for solver in solvers:
         assert solver(p=[3, 4], ubg=1)["x"].full().ravel() == approx([0.6, 0.8], abs=1e-6)
 
 

@@ -44,9 +44,10 @@ const casadi::Options& declared_options() {
        {"grad_f", {OT_FUNCTION, "From (x, p) to f and its gradient."}},
        {"jac_g", {OT_FUNCTION, "From (x, p) to g and its Jacobian."}},
        {"hess_lag", {OT_FUNCTION, "From (x, p, lam_f, lam_g) to the upper triangle of the Lagrangian's Hessian."}},
-       {"clip_inactive_lam", {OT_BOOL, "Gives inactive bounds of a solution the multiplier 0 [true]."}},
-       {"inactive_lam_strategy", {OT_STRING, unused}},
-       {"inactive_lam_value", {OT_DOUBLE, unused}},
+       {"clip_inactive_lam", {OT_BOOL, "Gives the multiplier 0 to bounds that are farther than a margin [false]."}},
+       {"inactive_lam_strategy",
+        {OT_STRING, "That margin is the next option (abstol), or that times constr_viol_tol [reltol]."}},
+       {"inactive_lam_value", {OT_DOUBLE, "See the last option [10]."}},
        {"pass_nonlinear_variables", {OT_BOOL, unused}},
        {"nonlinear_variables", {OT_BOOLVECTOR, unused}},
        {"convexify_strategy", {OT_STRING, unused}},
@@ -68,10 +69,18 @@ Settings to_settings(const casadi::Dict& options) {
   std::vector<Option> views;
   for (const auto& [name, value] : texts) views.push_back({name, value});
   try {
-    return {views, casadi::get_from_dict(options, "clip_inactive_lam", true)};
+    return Settings(views);
   } catch (const std::invalid_argument& error) {
     casadi_error("eipa: " + std::string(error.what()));
   }
+}
+
+std::optional<double> inactive_margin(const casadi::Dict& options, const Settings& settings) {
+  if (!casadi::get_from_dict(options, "clip_inactive_lam", false)) return std::nullopt;
+  const std::string strategy = casadi::get_from_dict(options, "inactive_lam_strategy", std::string("reltol"));
+  casadi_assert(strategy == "abstol" || strategy == "reltol", "inactive_lam_strategy must be abstol or reltol");
+  return casadi::get_from_dict(options, "inactive_lam_value", 10.0) *
+         (strategy == "reltol" ? settings.violation_tolerance() : 1);
 }
 
 }  // namespace eipa::plugin

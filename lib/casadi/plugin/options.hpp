@@ -1,6 +1,7 @@
 #pragma once
 
 #include <casadi/core/options.hpp>
+#include <optional>
 
 #include "casadi/session.hpp"
 
@@ -11,5 +12,8 @@ const casadi::Options& declared_options();
 
 /// From the dictionaries under `ipopt` and `eipa`. Throws CasadiException.
 Settings to_settings(const casadi::Dict& options);
+
+/// Under clip_inactive_lam, the distance beyond which a bound gets the multiplier 0.
+std::optional<double> inactive_margin(const casadi::Dict& options, const Settings& settings);
 
 }  // namespace eipa::plugin

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <casadi/core/casadi_interrupt.hpp>
-#include <limits>
 #include <utility>
 
+#include "casadi/plugin/active_set.hpp"
 #include "casadi/plugin/options.hpp"
 #include "casadi/plugin/oracle.hpp"
 #include "casadi/plugin/sx_graph.hpp"
@@ -14,7 +14,6 @@ namespace {
 
 using casadi::Dict;
 using casadi::get_from_dict;
-using casadi::MX;
 
 casadi::UnifiedReturnStatus unified_status(Status status) {
   switch (status) {
@@ -33,18 +32,11 @@ casadi::UnifiedReturnStatus unified_status(Status status) {
   }
 }
 
-/// CasADi's derivative lets go of an equality whose multiplier is 0, as all are without an objective.
-casadi::Function holding_equalities(const casadi::Function& derivative, Dict options) {
-  const std::vector<MX> inputs = derivative.mx_in();
-  std::vector<MX> held = inputs;
-  const auto hold = [&](int multipliers, int lower, int upper) {
-    MX& given = held[multipliers + casadi::NLPSOL_NUM_IN];
-    if (given.nnz() > 0) given += std::numeric_limits<double>::min() * (inputs[lower] == inputs[upper]);
-  };
-  hold(casadi::NLPSOL_LAM_X, casadi::NLPSOL_LBX, casadi::NLPSOL_UBX);
-  hold(casadi::NLPSOL_LAM_G, casadi::NLPSOL_LBG, casadi::NLPSOL_UBG);
-  options["allow_duplicate_io_names"] = true;
-  return {derivative.name(), inputs, derivative(held), derivative.name_in(), derivative.name_out(), options};
+/// By the rule of CasADi's Ipopt.
+void clip_inactive_multipliers(casadi::casadi_nlpsol_data<double>& data, double margin) {
+  for (casadi_int k = 0; k < data.prob->nx + data.prob->ng; ++k) {
+    if ((data.lam[k] > 0 ? data.ubz[k] - data.z[k] : data.z[k] - data.lbz[k]) > margin) data.lam[k] = 0;
+  }
 }
 
 /// Under detect_simple_bounds, CasADi would give a row a·x + b the wrong value unless a is 1 and b is 0.
@@ -85,6 +77,7 @@ CasadiSolver::CasadiSolver(casadi::DeserializingStream& stream) : Nlpsol(stream)
   stream.unpack("EipaInterface::is_imported", is_imported_);
   stream.unpack("EipaInterface::sweeps_for_lam_p", sweeps_for_lam_p_);
   settings_ = to_settings(own_options_);
+  inactive_margin_ = inactive_margin(own_options_, *settings_);
 }
 
 void CasadiSolver::serialize_body(casadi::SerializingStream& stream) const {
@@ -97,7 +90,7 @@ void CasadiSolver::serialize_body(casadi::SerializingStream& stream) const {
 
 const casadi::Options& CasadiSolver::get_options() const { return declared_options(); }
 
-Dict CasadiSolver::choose_evaluator(Dict options) {
+bool CasadiSolver::choose_evaluator(Dict& options) {
   const auto is_on = [&](const char* key) { return get_from_dict(options, key, false); };
   if (is_on("expand") && !is_on("postpone_expand")) {
     if (!oracle_.is_a("SXFunction")) expand();
@@ -107,25 +100,29 @@ Dict CasadiSolver::choose_evaluator(Dict options) {
   }
   // Each of these is about the functions that CasADi would make.
   constexpr std::array about_functions{"grad_f", "jac_g", "hess_lag", "monitor", "common_options", "specific_options"};
-  is_imported_ = can_import(oracle_) && !is_on("jit") && !is_on("regularity_check") &&
-                 get_from_dict(options, "cache", Dict()).empty() &&
-                 std::ranges::none_of(about_functions, [&](const char* key) { return options.contains(key); });
+  const bool imports = can_import(oracle_) && !is_on("jit") && !is_on("regularity_check") &&
+                       get_from_dict(options, "cache", Dict()).empty() &&
+                       std::ranges::none_of(about_functions, [&](const char* key) { return options.contains(key); });
   constexpr std::array about_nlp_grad{"calc_f", "calc_g", "calc_lam_x", "calc_multipliers", "no_nlp_grad"};
-  if (is_imported_ && std::ranges::none_of(about_nlp_grad, is_on)) {
+  if (imports && std::ranges::none_of(about_nlp_grad, is_on)) {
     sweeps_for_lam_p_ = get_from_dict(options, "calc_lam_p", true);
     options["calc_lam_p"] = false;
     options["no_nlp_grad"] = true;
   }
   options.try_emplace("show_eval_warnings", false);  // The solver expects trial points that have no value.
-  return options;
+  return imports;
 }
 
 void CasadiSolver::init(const Dict& options) {
-  for (const char* const key : {"ipopt", "eipa", "clip_inactive_lam"}) {
+  for (const char* const key : {"ipopt", "eipa", "clip_inactive_lam", "inactive_lam_strategy", "inactive_lam_value"}) {
     if (options.contains(key)) own_options_[key] = options.at(key);
   }
   settings_ = to_settings(own_options_);
-  Nlpsol::init(choose_evaluator(options));
+  inactive_margin_ = inactive_margin(own_options_, *settings_);
+  Dict general = options;
+  const bool imports = choose_evaluator(general);
+  Nlpsol::init(general);
+  is_imported_ = imports;  // From now on, `has_function` counts those that can be made.
   if (is_imported_) return;
   for (const auto& [key, name] :
        {std::pair("grad_f", "nlp_grad_f"), std::pair("jac_g", "nlp_jac_g"), std::pair("hess_lag", "nlp_hess_l")}) {
@@ -150,6 +147,7 @@ int CasadiSolver::init_mem(void* memory) const {
   own.session.emplace(Sizes{nx_, np_, ng_}, std::move(functions), settings_.value(), [](std::string_view line) {
     casadi::uout() << line << '\n' << std::flush;
   });
+  if (sweeps_for_lam_p_) own.fstats.try_emplace("nlp_grad");
   own.no_parameters.resize(np_);
   return 0;
 }
@@ -181,8 +179,10 @@ int CasadiSolver::solve(void* memory) const {
   own.unified_return_status = unified_status(outcome.status);
   own.success = own.unified_return_status == casadi::SOLVER_RET_SUCCESS;
   data.objective = outcome.objective;
+  if (inactive_margin_) clip_inactive_multipliers(data, *inactive_margin_);
   write_detected_rows(data);
   if (sweeps_for_lam_p_ && np_ > 0 && data.lam_p != nullptr) {
+    const casadi::ScopedTiming timing(own.fstats.at("nlp_grad"));
     compute_parameter_multipliers(oracle_, point.values, parameters, point.multipliers.subspan(nx_),
                                   {data.lam_p, parameters.size()}, own.scratch);
   }
@@ -254,13 +254,13 @@ std::string CasadiSolver::generate_dependencies(const std::string& file, const D
 casadi::Function CasadiSolver::get_forward(casadi_int directions, const std::string& name,
                                            const std::vector<std::string>& inputs,
                                            const std::vector<std::string>& outputs, const Dict& options) const {
-  return holding_equalities(Nlpsol::get_forward(directions, name, inputs, outputs, options), options);
+  return on_active_set(*this, Nlpsol::get_forward(directions, name, inputs, outputs, options), options);
 }
 
 casadi::Function CasadiSolver::get_reverse(casadi_int directions, const std::string& name,
                                            const std::vector<std::string>& inputs,
                                            const std::vector<std::string>& outputs, const Dict& options) const {
-  return holding_equalities(Nlpsol::get_reverse(directions, name, inputs, outputs, options), options);
+  return on_active_set(*this, Nlpsol::get_reverse(directions, name, inputs, outputs, options), options);
 }
 
 }  // namespace eipa::plugin

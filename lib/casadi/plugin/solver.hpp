@@ -44,8 +44,8 @@ class CasadiSolver final : public casadi::Nlpsol {
  private:
   struct Memory;
 
-  /// Decides who evaluates, and gives the options for CasADi's own `init`.
-  casadi::Dict choose_evaluator(casadi::Dict options);
+  /// True if the graph is to be imported. It changes the options for CasADi's own `init` to suit.
+  bool choose_evaluator(casadi::Dict& options);
   /// Of the functions with which CasADi would evaluate the problem.
   [[nodiscard]] std::vector<std::string> function_names() const;
   bool report(Memory& memory, const Iteration& iteration, double step_norm,
@@ -53,6 +53,7 @@ class CasadiSolver final : public casadi::Nlpsol {
 
   casadi::Dict own_options_;
   std::optional<Settings> settings_;
+  std::optional<double> inactive_margin_;
   bool is_imported_ = false;
   bool sweeps_for_lam_p_ = false;
   mutable std::mutex mutex_;  // of the next

@@ -55,8 +55,8 @@ std::optional<Expression> apply(int op, const Expression& a, const Expression& b
     case OP_ATANH:        return atanh(a);
     case OP_ERF:          return erf(a);
     case OP_FABS:         return abs(a);
-    case OP_FMIN:         return fmin(a, b);
-    case OP_FMAX:         return fmax(a, b);
+    case OP_FMIN:         return if_else(b < a || !(a < eipa::inf), b, a);  // These two drop a NaN.
+    case OP_FMAX:         return if_else(a < b || !(-eipa::inf < a), b, a);
     case OP_FLOOR:        return floor(a);
     case OP_CEIL:         return ceil(a);
     case OP_FMOD:         return fmod(a, b);
