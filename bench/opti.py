@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from bench.page import figure, table
-from bench.section import PYTHON, ROOT, BenchError, Facts, Settings, run_program
+from bench.section import PYTHON, BenchError, Facts, Settings, run_program
 
 SOLVERS = ("eipa", "ipopt", "fatrop")
 TIMES = {"setup": "Set-up", "first": "First solve", "idle": "No iteration", "step": "Warm step"}
@@ -15,7 +15,7 @@ Figures = dict[str, float]
 
 
 def run_script(*words: str) -> str:
-    return run_program(PYTHON, ROOT / "bench/scripts/with_opti.py", *words).splitlines()[-1]
+    return run_program(PYTHON, "-m", "bench.scripts.with_opti", *words).splitlines()[-1]
 
 
 def compare(plant: str) -> dict[str, Figures]:

@@ -52,7 +52,7 @@ class Section(Protocol):
 def run_program(*words: str | Path, echo: bool = False) -> str:
     """Returns all that the program printed."""
     command, output = list(map(str, words)), ""
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": PACKAGES}
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": f"{PACKAGES}:{ROOT}"}
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, env=environment
     ) as process:

@@ -1,6 +1,6 @@
-"""Controls one plant through CasADi's Opti, and prints its times as JSON.
+"""Controls one plant through CasADi's Opti, and prints its times as JSON. Without one, it lists them.
 
-with_opti.py PLANT SOLVER
+python -m bench.scripts.with_opti [PLANT SOLVER]
 """
 
 import contextlib
@@ -12,11 +12,16 @@ from collections.abc import Callable
 from typing import Any
 
 import casadi
-from plants import PLANTS, Plant
 
 import eipa.casadi  # noqa: F401
+from bench.scripts.plants import PLANTS, Plant
 
 STEPS = 20
+WARM: dict[str, dict[str, Any]] = {
+    "eipa": {"warm_start_init_point": "yes"},
+    "ipopt": {"warm_start_init_point": "yes", "mu_init": 1e-4},
+    "fatrop": {"mu_init": 1e-4},
+}
 
 
 def runge_kutta_step(plant: Plant) -> Any:
@@ -69,8 +74,7 @@ def timed(task: Callable[[], Any]) -> tuple[float, Any]:
 
 def closed_loop(plant: Plant, solver: str) -> dict[str, float]:
     """Each step starts from the last one's solution, with its multipliers where the solver takes them."""
-    warm = {"mu_init": 1e-4} | ({} if solver == "fatrop" else {"warm_start_init_point": "yes"})
-    controller = Controller(plant, solver, **({"warm_start_init_point": "yes"} if solver == "eipa" else warm))
+    controller = Controller(plant, solver, **WARM[solver])
     opti, state = controller.opti, casadi.DM(plant.start)
     solution, steps = opti.solve(), []
     for _ in range(STEPS):

@@ -116,7 +116,7 @@ class AtParameters(Problem):
             return np.zeros(len(self._p))
         try:
             slopes = self._functions["nlp_grad"]
-            places = slopes.function.sparsity_in(1).find()
+            places: list[int] = slopes.function.sparsity_in(1).find()
             return -slopes.dense(info["x"], self._p, np.ones(1), info["mult_g"])[places]
         except EvaluationError:
             return np.full(len(self._p), np.nan)

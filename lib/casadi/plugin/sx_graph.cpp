@@ -124,18 +124,19 @@ void compute_parameter_multipliers(const casadi::Function& nlp, In x, In p, In y
 
   std::ranges::fill(work, 0);  // now the adjoints
   std::ranges::fill(multipliers, 0);
-  for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
-    if (step->op == casadi::OP_OUTPUT) {
-      work[step->i1] += step->i0 == casadi::NL_F ? 1 : y[step->i2];
+  for (std::size_t k = steps.size(); k-- > 0;) {
+    const casadi::ScalarAtomic& step = steps[k];
+    if (step.op == casadi::OP_OUTPUT) {
+      work[step.i1] += step.i0 == casadi::NL_F ? 1 : y[step.i2];
       continue;
     }
-    const double adjoint = std::exchange(work[step->i0], 0);
-    if (step->op == casadi::OP_INPUT && step->i1 == casadi::NL_P) multipliers[step->i2] -= adjoint;
-    if (!is_arithmetic(step->op)) continue;
+    const double adjoint = std::exchange(work[step.i0], 0);
+    if (step.op == casadi::OP_INPUT && step.i1 == casadi::NL_P) multipliers[step.i2] -= adjoint;
+    if (!is_arithmetic(step.op)) continue;
     partials -= 2;
     if (adjoint == 0) continue;  // a branch that is not taken may have no derivative
-    work[step->i1] += adjoint * partials[0];
-    if (casadi::casadi_math<double>::ndeps(step->op) == 2) work[step->i2] += adjoint * partials[1];
+    work[step.i1] += adjoint * partials[0];
+    if (casadi::casadi_math<double>::ndeps(step.op) == 2) work[step.i2] += adjoint * partials[1];
   }
 }
 

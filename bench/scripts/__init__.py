@@ -1,0 +1,1 @@
+"""The scripts that the benchmarks time, each in a process of its own."""
