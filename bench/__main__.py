@@ -9,6 +9,7 @@ from bench.cluster import Cluster
 from bench.comparison import Comparison
 from bench.growth import Growth
 from bench.kernel import Kernel
+from bench.method import Method
 from bench.models import Models
 from bench.opti import Opti
 from bench.page import Page
@@ -24,6 +25,7 @@ SECTIONS: dict[str, Section] = {
     "large": Comparison("large.txt", ("auto", "sparse_qr", "extended", "ipopt"), time_limit=60, detailed=True),
     "hard": Comparison("hard.txt", ("auto", "ipopt"), time_limit=60, detailed=True),
     "small": Comparison("small.txt", ("auto", "ipopt"), time_limit=10),
+    "method": Method(),
     "kernel": Kernel(),
     "shift": Shift(),
     "threads": Threads(slower_than=1, time_limit=60),
@@ -48,6 +50,7 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
     add("--render-only", action="store_true", help="run nothing; redraw from the last run's CSV files")
+    add("--confirm", action="store_true", help="have the section method run the held-out families too")
     add("--time-limit", type=seconds, metavar="S", help="seconds for each solve, in place of the section's own")
     for flag, default, meaning in (
         ("--cutest", "../shared/cutest", "CUTEst's lists; data/ stands in if the folder is absent"),
@@ -72,6 +75,9 @@ def main() -> None:
     if not arguments.sections and not (arguments.grids / PUBLISHED).exists():
         print(f"Leaving out the section opf: {arguments.grids} holds no {PUBLISHED}")
         names.remove("opf")
+    if not arguments.sections and not arguments.cutest.is_dir():
+        print(f"Leaving out the section method: there is no {arguments.cutest}")
+        names.remove("method")
     settings = Settings(
         lists=arguments.cutest if arguments.cutest.is_dir() else ROOT / "data",
         grids=arguments.grids,
@@ -79,6 +85,7 @@ def main() -> None:
         results=arguments.results,
         images=arguments.docs / "images",
         time_limit=arguments.time_limit,
+        confirms=arguments.confirm,
     )
     page = Page(arguments.docs / "benchmarks.md")
     for name in names:

@@ -30,6 +30,7 @@ class Settings:
     results: Path
     images: Path
     time_limit: float | None
+    confirms: bool
 
     @property
     def has_own_lists(self) -> bool:
@@ -92,6 +93,7 @@ def measure(name: str, section: Section, settings: Settings) -> None:
     shutil.rmtree(unfinished, ignore_errors=True)
     unfinished.mkdir(parents=True)
     limit = "" if settings.time_limit is None else f" --time-limit {settings.time_limit:g}"
+    limit += " --confirm" if settings.confirms else ""
     facts = {"Command": f"`./dev bench {name}{limit}`", **section.measure(unfinished, settings)}
     facts["Version"] = run_program(settings.programs / "eipa", "--version").strip()
     facts["Hardware"] = hardware()

@@ -40,7 +40,7 @@ function(eipa_add_library name public_name)
 endfunction()
 
 set(core_libraries EipaSuiteSparse::EipaSuiteSparse LAPACK::LAPACK Threads::Threads)
-eipa_add_objects(eipa_core_objects base linalg derivatives problem scaling step certificate method method/paper solver
+eipa_add_objects(eipa_core_objects base linalg derivatives problem presolve scaling step certificate method method/paper solver
                  sensitivity APART options/registry.cpp)
 target_compile_definitions(eipa_core_objects PUBLIC EIPA_VERSION="${PROJECT_VERSION}")
 # The linker keeps one copy of each template. A host's Eigen, of another version or compiled with other flags, aligns

@@ -113,6 +113,7 @@ struct Options {
   double warm_multiplier_push = 0;
 
   double cpu_time_limit = inf;  ///< In seconds of the whole process, on all its threads.
+  bool presolve = true;
 };
 
 /// Sets one option from text, as in `set_option(options, "step", "sparse_qr")`.

@@ -80,8 +80,8 @@ enum class FunctionKind : std::uint8_t {
   unknown,
 };
 
-/// What a problem knows of its functions. The solver reuses the derivatives that this makes constant, and looks for
-/// kinks only where there may be some. No status rests on it.
+/// What a problem knows of its functions. The solver reuses the derivatives that this makes constant, presolves the
+/// linear constraints, and looks for kinks only where there may be some.
 struct ProblemStructure {
   FunctionKind objective = FunctionKind::unknown;
   std::vector<FunctionKind> constraints{};  ///< m kinds. With any other length they all count as unknown.

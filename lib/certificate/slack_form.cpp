@@ -91,6 +91,7 @@ bool SlackForm::differentiate(Iterate& point, Callbacks::Effort effort) {
   functions_.callbacks.jacobian(user_x_, values, effort);
   const Gathered& gathered = layout().jacobian;
   gathered.merge_repeats(values);
+  layout().sum_fixed_terms(problem(), user_x_, values, fixed_terms_);
   point.jacobian.resize(gathered.pattern.entries());
   for (int k = 0; k < point.jacobian.size(); ++k)
     point.jacobian[k] = gathered.source[k] < 0 ? -1 : values[gathered.source[k]];
@@ -131,6 +132,7 @@ Vector SlackForm::row_sums(const Vector& jacobian, const Vector& magnitudes) con
 
 Vector SlackForm::row_terms(const Point& point, const Vector& jacobian) const {
   Vector terms = row_sums(jacobian, point.x);
+  if (fixed_terms_.size() > 0) terms += fixed_terms_;
   for (int i = 0; i < rows(); ++i) terms[i] += std::abs(row_value(point, i));
   return terms;
 }

@@ -78,6 +78,7 @@ class SlackForm {
   BoundSet bounds_;
   Vector units_;
   Vector user_x_;
+  Vector fixed_terms_;  // at the point that was differentiated last
 };
 
 }  // namespace eipa::certificate

@@ -146,6 +146,9 @@ inline constexpr auto own_options = std::to_array<Declaration>({
      "The fraction-to-the-boundary parameter: a step covers at most this fraction of the distance to a bound."},
     {"paper_iteration_limit", &Options::paper_iteration_limit, whole_from_zero, papers,
      "The paper's methods stop after this many iterations, or at `iteration_limit` if that is smaller."},
+    {"presolve", &Options::presolve, yes_or_no, algorithm,
+     "Whether linear constraints of one variable become bounds, and repeated ones are merged, before the first "
+     "iteration."},
 });
 
 }  // namespace eipa::registry

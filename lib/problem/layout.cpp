@@ -58,6 +58,7 @@ Layout::Layout(const Problem& problem, const HessianPlan& hessian_plan) : Select
   positions.reserve(std::max(problem.jacobian.pattern.size(), problem.hessian.pattern.size()) + n);
   for (const auto [row, column] : problem.jacobian.pattern) {
     positions.push_back({row_of[row] < 0 ? -1 : variable_of[column], row_of[row]});
+    if (row_of[row] >= 0 && variable_of[column] < 0) fixed_entries.emplace_back(positions.size() - 1, row_of[row]);
   }
   for (int slack = first_slack; slack < n; ++slack) positions.push_back({slack, slack_rows[slack - first_slack]});
   jacobian = {assemble(n, static_cast<int>(rows.size()), positions), problem.jacobian.pattern.size()};
@@ -73,6 +74,15 @@ Layout::Layout(const Problem& problem, const HessianPlan& hessian_plan) : Select
   }
   for (int i = 0; i < n; ++i) positions.push_back({i, i});
   hessian = {assemble(n, n, positions), given};
+}
+
+void Layout::sum_fixed_terms(const Problem& problem, const Vector& user_x, const Vector& user_jacobian,
+                             Vector& sums) const {
+  if (sums.size() == 0 || !fixed_entries.empty()) sums.setZero(std::ssize(rows));
+  for (const auto& [entry, row] : fixed_entries) {
+    const double term = std::abs(user_jacobian[entry] * user_x[problem.jacobian.pattern[entry].column]);
+    if (std::isfinite(term)) sums[row] += term;
+  }
 }
 
 }  // namespace eipa

@@ -43,8 +43,12 @@ struct Gathered {
 struct Layout : Selection {
   Layout(const Problem& problem, const HessianPlan& hessian_plan);
 
+  /// The fixed variables' part of |J||x| for each row, from the user's Jacobian. A row's rounding grows with it too.
+  void sum_fixed_terms(const Problem& problem, const Vector& user_x, const Vector& user_jacobian, Vector& sums) const;
+
   HessianPlan plan;
-  Gathered jacobian;  ///< ∇h. A slack's entry is the last of its column.
+  std::vector<std::pair<int, int>> fixed_entries;  ///< Of the user's Jacobian, each with its row of h.
+  Gathered jacobian;                               ///< ∇h. A slack's entry is the last of its column.
   Gathered hessian;
 };
 

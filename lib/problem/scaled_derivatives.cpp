@@ -26,6 +26,7 @@ void StandardForm::call_gradients(const Vector& user_x) {
   gradient_constancy_.observe(user_x, user_gradient_);
   if (jacobian_constancy_.is_confirmed()) return;
   layout_.jacobian.merge_repeats(user_jacobian_);
+  layout_.sum_fixed_terms(problem_, user_x, user_jacobian_, fixed_terms_);
   jacobian_constancy_.observe(user_x, user_jacobian_);
 }
 

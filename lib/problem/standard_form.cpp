@@ -117,7 +117,7 @@ void StandardForm::complete_start(const UserPoint& from, const StartRules& rules
 
 double StandardForm::row_terms(const Iterate& point, const Vector& typical_x, int row) const {
   const Pattern& pattern = jacobian_pattern();
-  double sum = scaling_.rows[row] * std::abs(row_value(point, row));
+  double sum = scaling_.rows[row] * (std::abs(row_value(point, row)) + fixed_terms_[row]);
   for (int k = pattern.start[row]; k < pattern.start[row + 1] && pattern.row[k] < first_slack(); ++k) {
     sum += std::abs(point.jacobian[k] * typical_x[pattern.row[k]]);
   }

@@ -187,6 +187,7 @@ class StandardForm {
   Vector user_y_;
   Vector user_gradient_;
   Vector user_jacobian_;
+  Vector fixed_terms_;
   bool has_gradients_ = false;  // the two above are those at `user_x_`
   FunctionKind kind_of_rows_ = kind_of_rows(problem_, layout_);
   Constancy gradient_constancy_, jacobian_constancy_, hessian_constancy_;

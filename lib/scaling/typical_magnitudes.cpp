@@ -30,15 +30,13 @@ constexpr double trial_move = 1e-3;
 /// Each pass carries magnitudes one row further, and adds its own error.
 constexpr int passes = 3;
 
-// The modeller's units are kept if this share of the magnitudes is near 1: within a factor of 10 in any problem that is
-// too large for chance, and within the wider band on a mesh, where a start of zero says least.
-constexpr double well_scaled_share = 0.8;
-constexpr int least_well_scaled_variables = 32;
-constexpr double well_scaled_band = 10;
-constexpr double mesh_share = 0.4;
-constexpr double mesh_band = 1e4;
-constexpr double least_estimate_from_zero = 1e-7;
-constexpr double greatest_well_scaled_start = 64;
+// The modeller's units are kept in a problem that is too large for chance, unless many variables speak against them.
+constexpr int least_ordinary_variables = 64;
+constexpr double ordinary_band = 1e4;  // around 1, for a start that is not zero or else for its estimate
+constexpr double most_unusual_starts = 0.05;
+/// A zero's estimate is rough. A tiny one says nothing, and a large one only if it is huge and not alone.
+constexpr double huge_estimate = 1e5;
+constexpr double most_huge_estimates = 0.3;
 
 /// What the start and the bounds say by themselves.
 struct StartMagnitudes {
@@ -137,19 +135,15 @@ Vector checked_estimate(StandardForm& form, Iterate& point, const StartMagnitude
   return typical_x.cwiseMax(initial.magnitudes);
 }
 
-/// One point gives rough estimates, and on a large problem their scatter costs more than plausible units do.
-bool are_units_plausible(const Vector& typical_x, const StartMagnitudes& initial, const VariableGroups& groups) {
-  const auto n = static_cast<double>(typical_x.size());
-  const auto are_most = [&](const auto& condition) {
-    return static_cast<double>(condition.count()) > well_scaled_share * n;
+/// One point gives rough estimates, and on a large problem their scatter costs more than ordinary units do.
+bool are_units_ordinary(const Vector& estimates, const Vector& starts) {
+  const auto is_unusual = [](const Vector& values) {
+    return values.array() < 1 / ordinary_band || values.array() > ordinary_band;
   };
-  if (n >= least_well_scaled_variables &&
-      are_most(typical_x.array() > 1 / well_scaled_band && typical_x.array() < well_scaled_band))
-    return true;
-  const Vector least = (initial.magnitudes.array() > 0)
-                           .select(Vector::Constant(typical_x.size(), 1 / mesh_band), least_estimate_from_zero);
-  return groups.members() > mesh_share * n &&
-         are_most(typical_x.array() >= least.array() && typical_x.array() <= mesh_band);
+  const auto share = [](const auto& condition) { return condition.template cast<double>().mean(); };
+  return starts.size() >= least_ordinary_variables &&
+         share(starts.array() > 0 && is_unusual(starts) && is_unusual(estimates)) <= most_unusual_starts &&
+         share(starts.array() == 0 && estimates.array() > huge_estimate) <= most_huge_estimates;
 }
 
 }  // namespace
@@ -175,11 +169,7 @@ TypicalMagnitudes estimate_magnitudes(StandardForm& form, const UserPoint& start
   TypicalMagnitudes typical_x;
   typical_x.estimated = typical_x.working = checked_estimate(form, point, initial, groups);
   typical_x.push_limits = (magnitudes.array() > 0).select(typical_x.estimated, inf);
-  if (are_units_plausible(typical_x.estimated, initial, groups)) {
-    const auto is_ordinary =
-        magnitudes.array() < greatest_well_scaled_start && typical_x.estimated.array() >= 1 / mesh_band;
-    typical_x.working = (magnitudes.array() == 0 || is_ordinary).select(magnitudes.cwiseMax(1.0), typical_x.estimated);
-  }
+  if (are_units_ordinary(typical_x.estimated, magnitudes)) typical_x.working = magnitudes.cwiseMax(1.0);
   return typical_x;
 }
 

@@ -61,11 +61,6 @@ void VariableGroups::find_differences(const Pattern& pattern, const Vector& jaco
 
 bool VariableGroups::is_member(int variable) const { return count_[group_[variable]] >= least_group; }
 
-int VariableGroups::members() const {
-  return std::transform_reduce(count_.begin(), count_.end(), 0, std::plus(),
-                               [](int count) { return count >= least_group ? count : 0; });
-}
-
 Vector VariableGroups::with_differences_spread(const Pattern& pattern, Vector jacobian) const {
   for (const int k : differences_) jacobian[k] /= count_[group_[pattern.row[k]]];
   return jacobian;

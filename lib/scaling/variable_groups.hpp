@@ -19,9 +19,6 @@ class VariableGroups {
   /// Gives each member the greatest value in its group.
   [[nodiscard]] Vector pooled(Vector values) const;
 
-  /// How many variables belong to a group.
-  [[nodiscard]] int members() const;
-
  private:
   void find_differences(const Pattern& pattern, const Vector& jacobian);
   [[nodiscard]] bool is_member(int variable) const;

@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "base/source.hpp"
+#include "base/wording.hpp"
 #include "derivatives/derivative_check.hpp"
 #include "linalg/capacity.hpp"
 #include "method/paper/paper.hpp"
@@ -19,6 +20,8 @@
 namespace eipa {
 namespace {
 
+constexpr Index iterations_after_conflict = 40;
+
 std::string summarize(const std::vector<DerivativeError>& errors) {
   constexpr std::size_t named = 3;
   std::string text = errors.front().message;
@@ -26,13 +29,14 @@ std::string summarize(const std::vector<DerivativeError>& errors) {
   return errors.size() > named ? fmt::format("{}; and {} more", text, errors.size() - named) : text;
 }
 
-Setup setup_of(const Problem& problem, const StandardForm& form, const Options& options) {
-  const Index inequalities = form.variables() - form.first_slack();
+Setup setup_of(const Problem& problem, const Options& options) {
+  const Selection kept(problem);
+  const Index inequalities = std::ssize(kept.slack_rows);
   return {.method = options.method,
           .step = options.step,
           .variables = std::ssize(problem.start),
-          .fixed_variables = std::ssize(problem.start) - form.first_slack(),
-          .equalities = form.constraints() - inequalities,
+          .fixed_variables = std::ssize(problem.start) - std::ssize(kept.variables),
+          .equalities = std::ssize(kept.rows) - inequalities,
           .inequalities = inequalities,
           .jacobian_entries = std::ssize(problem.jacobian.pattern),
           .hessian_entries = std::ssize(problem.hessian.pattern)};
@@ -130,6 +134,7 @@ Verification Engine::verify(const std::vector<double>& x, const Multipliers& mul
   Verification verification;
   survive(verification, context_, options, [&] {
     options.method = Method::primal_dual;
+    options.presolve = false;
     std::optional<std::string> fault = prepare(options);
     if (!fault) fault = find_point_fault(problem_, x, multipliers);
     if (fault) {
@@ -162,8 +167,8 @@ std::optional<std::string> Engine::find_input_fault(const Options& options) cons
 
 std::optional<std::string> Engine::prepare(Options& options) {
   if (std::optional<std::string> fault = find_input_fault(options)) return fault;
-  const HessianPlan plan = plan_hessian(problem_, options);
-  if (plan.is_operator()) options.step = Step::sparse_qr;  // the only one that needs no entries
+  if (plan_hessian(problem_, options).is_operator())
+    options.step = Step::sparse_qr;  // the only one that needs no entries
   context_.interruption =
       Interruption(options.time_limit - context_.stopwatch.elapsed(), options.stop_flag, options.cpu_time_limit);
   const Index processors = options.threads > 1 ? std::max(std::thread::hardware_concurrency(), 1U) : 1;
@@ -176,16 +181,51 @@ std::optional<std::string> Engine::prepare(Options& options) {
     if (!context_.interruption.is_due())
       context_.notes.write("the derivatives that could be checked agree with finite differences");
   }
-  if (workspace_ && !workspace_->form.fits(plan)) workspace_.reset();
-  if (!workspace_) workspace_ = std::make_unique<Workspace>(problem_, plan, options.step, context_);
-  workspace_->form.functions().reset();
+  make_workspace(options);
   return std::nullopt;
+}
+
+void Engine::make_workspace(const Options& options) {
+  presolve_.run(options, context_);
+  const Problem& presolved = presolve_.problem();
+  const HessianPlan plan = plan_hessian(problem_, options);
+  if (workspace_ && (&workspace_->form.problem() != &presolved || !workspace_->form.fits(plan))) workspace_.reset();
+  if (!workspace_) workspace_ = std::make_unique<Workspace>(presolved, plan, options.step, context_);
+  workspace_->form.functions().reset();
 }
 
 Outcome Engine::run(Options& options, std::optional<Monitor>& monitor) {
   if (std::optional<std::string> fault = prepare(options)) return {Status::invalid_problem, *fault};
-  tell(&Observer::on_setup, setup_of(problem_, workspace_->form, options));
+  if (observer_ != nullptr) tell(&Observer::on_setup, setup_of(problem_, options));
   if (const auto oversight = find_oversight(problem_)) context_.notes.write(*oversight);
+  if (const std::size_t removed = presolve_.removed_rows())
+    context_.notes.write(fmt::format("the presolve has removed {}", counted(removed, "constraint")));
+  const std::optional<std::string> conflict = presolve_.conflict();
+  const Options given = options;
+  if (conflict) {  // The status is known, and the method only looks for a point of little violation.
+    options.attempt_limit = 1;
+    options.iteration_limit = std::min(options.iteration_limit, iterations_after_conflict);
+  }
+  Outcome outcome = run_method(options, monitor);
+
+  const std::optional<Answer>& answer = outcome.answer ? outcome.answer : monitor->best();
+  if (!answer || (!conflict && presolve_.removed_rows() == 0)) return outcome;
+  const bool is_success = outcome.status == Status::solved || outcome.status == Status::acceptable;
+  const bool has_misled = !presolve_.is_borne_out(view(answer->point.x), view(answer->constraints)) ||
+                          (is_success && presolve_.violation(view(answer->constraints)) > options.violation_tolerance);
+  if (has_misled) {
+    context_.notes.write("a constraint that the presolve has used is not as it seemed; trying again without that");
+    (options = given).presolve = false;
+    monitor.reset();
+    make_workspace(options);
+    return run_method(options, monitor);
+  }
+  if (!conflict || is_success || outcome.status == Status::infeasible || outcome.status == Status::stopped)
+    return outcome;
+  return {Status::infeasible, *conflict};
+}
+
+Outcome Engine::run_method(const Options& options, std::optional<Monitor>& monitor) {
   monitor.emplace(workspace_->form, options, context_,
                   [this, &options](const Progress& progress) { return report(options, progress); });
   const auto method = options.method == Method::primal_dual ? run_primal_dual : run_paper;
@@ -207,6 +247,7 @@ bool Engine::report(const Options& options, const Progress& progress) {
       workspace_->form.to_user(progress.point, point);
     }
     measure_stationarity(point);
+    presolve_.restore_multipliers(point);
   }
   Iteration iteration{.number = progress.iteration,
                       .restoration = progress.step.kind == StepKind::restoration,
@@ -242,6 +283,7 @@ void Engine::write_point(Answer answer, const Options& options, Result& result) 
       result.complementarity = workspace_->form.complementarity(answer.point, answer.constraints, answer.sizes);
     });
   }
+  presolve_.restore_multipliers(answer.point);
   result.constraints = to_standard(answer.constraints);
   result.y = to_standard(answer.point.y);
   result.zl = to_standard(answer.point.zl);
@@ -249,7 +291,7 @@ void Engine::write_point(Answer answer, const Options& options, Result& result) 
   result.sizes = to_standard(answer.sizes);
   result.x = to_standard(answer.point.x);  // last, so that a result with a point has the rest too
   result.objective = answer.objective;
-  result.violation = answer.violation;
+  result.violation = std::max(answer.violation, presolve_.violation(view(answer.constraints)));
   result.stationarity = answer.point.stationarity;
 }
 

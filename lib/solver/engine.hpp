@@ -9,6 +9,7 @@
 #include "eipa/verify.hpp"
 #include "method/monitor.hpp"
 #include "method/workspace.hpp"
+#include "presolve/presolve.hpp"
 
 namespace eipa {
 
@@ -33,7 +34,10 @@ class Engine {
   [[nodiscard]] std::optional<std::string> find_input_fault(const Options& options) const;
   /// Readies the context and the workspace. Gives what is wrong with the input, if anything.
   std::optional<std::string> prepare(Options& options);
+  /// Of the presolved problem, unless the last one still serves.
+  void make_workspace(const Options& options);
   Outcome run(Options& options, std::optional<Monitor>& monitor);
+  Outcome run_method(const Options& options, std::optional<Monitor>& monitor);
   bool report(const Options& options, const Progress& progress);
   template <typename... Parameters>
   void tell(void (Observer::*event)(Parameters...), const std::type_identity_t<Parameters>&... arguments);
@@ -45,6 +49,7 @@ class Engine {
   std::size_t variables_;
   std::size_t constraints_;
   Context context_;
+  Presolve presolve_{problem_};
   std::unique_ptr<Workspace> workspace_;
   Answer reported_;
   Observer* observer_ = nullptr;  ///< During a solve that has one.
