@@ -22,6 +22,10 @@ namespace {
 
 constexpr Index iterations_after_conflict = 40;
 
+bool is_success(const Outcome& outcome) {
+  return outcome.status == Status::solved || outcome.status == Status::acceptable;
+}
+
 std::string summarize(const std::vector<DerivativeError>& errors) {
   constexpr std::size_t named = 3;
   std::string text = errors.front().message;
@@ -206,23 +210,37 @@ Outcome Engine::run(Options& options, std::optional<Monitor>& monitor) {
     options.attempt_limit = 1;
     options.iteration_limit = std::min(options.iteration_limit, iterations_after_conflict);
   }
-  Outcome outcome = run_method(options, monitor);
+  if (!conflict && presolve_.removed_rows() == 0) return run_method(options, monitor);
 
-  const std::optional<Answer>& answer = outcome.answer ? outcome.answer : monitor->best();
-  if (!answer || (!conflict && presolve_.removed_rows() == 0)) return outcome;
-  const bool is_success = outcome.status == Status::solved || outcome.status == Status::acceptable;
-  const bool has_misled = !presolve_.is_borne_out(view(answer->point.x), view(answer->constraints)) ||
-                          (is_success && presolve_.violation(view(answer->constraints)) > options.violation_tolerance);
-  if (has_misled) {
-    context_.notes.write("a constraint that the presolve has used is not as it seemed; trying again without that");
+  Outcome outcome{Status::evaluation_error, ""};
+  try {
+    outcome = run_method(options, monitor);
+  } catch (const CallbackError&) {
+    if (monitor->best()) throw;
+  }
+  if (has_presolve_misled(outcome, *monitor, options)) {
+    context_.notes.write("the presolved problem does not serve; trying again without the presolve");
     (options = given).presolve = false;
     monitor.reset();
     make_workspace(options);
     return run_method(options, monitor);
   }
-  if (!conflict || is_success || outcome.status == Status::infeasible || outcome.status == Status::stopped)
-    return outcome;
-  return {Status::infeasible, *conflict};
+  const bool has_verdict =
+      is_success(outcome) || outcome.status == Status::infeasible || outcome.status == Status::stopped;
+  return conflict && !has_verdict ? Outcome{Status::infeasible, *conflict} : outcome;
+}
+
+// A row may not be linear after all. Or it may fix a variable where a function has no value or no slope, as x·log x and
+// √x have none at 0, which an interior-point method would only approach.
+bool Engine::has_presolve_misled(const Outcome& outcome, const Monitor& monitor, const Options& options) {
+  const std::optional<Answer>& answer = outcome.answer ? outcome.answer : monitor.best();
+  if (!answer) return outcome.status == Status::evaluation_error;
+  if (!presolve_.is_borne_out(view(answer->point.x), view(answer->constraints))) return true;
+  if (!is_success(outcome)) return false;
+  UserPoint point = answer->point;
+  measure_stationarity(point);
+  presolve_.restore_multipliers(point);
+  return !all_finite(point.y) || presolve_.violation(view(answer->constraints)) > options.violation_tolerance;
 }
 
 Outcome Engine::run_method(const Options& options, std::optional<Monitor>& monitor) {

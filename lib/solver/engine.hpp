@@ -38,6 +38,7 @@ class Engine {
   void make_workspace(const Options& options);
   Outcome run(Options& options, std::optional<Monitor>& monitor);
   Outcome run_method(const Options& options, std::optional<Monitor>& monitor);
+  bool has_presolve_misled(const Outcome& outcome, const Monitor& monitor, const Options& options);
   bool report(const Options& options, const Progress& progress);
   template <typename... Parameters>
   void tell(void (Observer::*event)(Parameters...), const std::type_identity_t<Parameters>&... arguments);

@@ -146,6 +146,20 @@ TEST(Presolve, AnUnstableRecurrenceIsNotRunForwards) {
   EXPECT_THAT(result.x, is_near(Doubles(60, 0.1)));
 }
 
+TEST(Presolve, AVariableIsNotFixedWhereTheObjectiveIsSingular) {
+  for (const bool is_entropy : {false, true}) {
+    Model model;
+    const auto x = model.variables(2, {.lower = 0, .start = 1});
+    model.minimize(is_entropy ? x[0] * log(x[0]) + x[1] * log(x[1]) : -sqrt(x[0]) - sqrt(x[1]));
+    model.subject_to(sum(x) <= 2);
+    model.subject_to(x[0] <= 0);
+    const Result result = model.solve();
+    ASSERT_TRUE(result.solved()) << result.message;
+    EXPECT_THAT(result.x, is_near({0, is_entropy ? std::exp(-1) : 2}));
+    EXPECT_TRUE(verify(model.problem(), result.x, {result.y, result.zl, result.zu}).passed());
+  }
+}
+
 TEST(Presolve, ARowThatIsNotLinearAfterAllIsSolvedAsItIs) {
   Model model;
   const Expression x = model.variable({.start = 1});
