@@ -37,6 +37,10 @@ constexpr double most_unusual_starts = 0.05;
 /// A zero's estimate is rough. A tiny one says nothing, and a large one only if it is huge and not alone.
 constexpr double huge_estimate = 1e5;
 constexpr double most_huge_estimates = 0.3;
+// A smaller problem keeps them if its estimates speak for them.
+constexpr int least_confirmed_variables = 32;
+constexpr double confirming_band = 10;
+constexpr double least_confirming_estimates = 0.8;
 
 /// What the start and the bounds say by themselves.
 struct StartMagnitudes {
@@ -141,8 +145,12 @@ bool are_units_ordinary(const Vector& estimates, const Vector& starts) {
     return values.array() < 1 / ordinary_band || values.array() > ordinary_band;
   };
   const auto share = [](const auto& condition) { return condition.template cast<double>().mean(); };
-  return starts.size() >= least_ordinary_variables &&
-         share(starts.array() > 0 && is_unusual(starts) && is_unusual(estimates)) <= most_unusual_starts &&
+  if (starts.size() < least_ordinary_variables) {
+    return starts.size() >= least_confirmed_variables &&
+           share(estimates.array() > 1 / confirming_band && estimates.array() < confirming_band) >
+               least_confirming_estimates;
+  }
+  return share(starts.array() > 0 && is_unusual(starts) && is_unusual(estimates)) <= most_unusual_starts &&
          share(starts.array() == 0 && estimates.array() > huge_estimate) <= most_huge_estimates;
 }
 
