@@ -51,7 +51,8 @@ void BarrierRule::follow_predictor(double mean_complementarity, double length, b
   if (is_shifted) centering = std::max({centering, least_centering_when_shifted, 1 - length});
   // A barrier that vanishes long before the other errors pins the iterates to the wrong bounds.
   const double other_errors = std::max(errors.stationarity / errors.dual_scale, errors.infeasibility);
-  const double left = is_shifted ? 1 : 1 - length;  // of those, by Newton's linear model
+  // Of those the step leaves what it does not take, and on curved constraints their square.
+  const double left = is_shifted ? 1 : std::max(1 - length, has_linear_constraints_ ? 0 : std::min(1.0, other_errors));
   const double safe = std::min(safe_share * left * other_errors, greatest_safe_share * errors.mean_complementarity);
   mu_ = std::max({std::min(centering * errors.mean_complementarity, ceiling()), safe, floor(errors)});
 }

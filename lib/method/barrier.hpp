@@ -37,18 +37,18 @@ class BarrierRule {
   /// The units have changed, and the objective by this factor.
   void rescale(double objective);
   /// With linear constraints a large mu only centres the iterates, so it may rise as far as the rule wants.
-  void set_ceiling_lifted(bool is_lifted) { is_unlimited_ = is_lifted; }
+  void set_linear_constraints(bool are_linear) { has_linear_constraints_ = are_linear; }
 
  private:
   [[nodiscard]] double floor(const Errors& errors) const;
-  [[nodiscard]] double ceiling() const { return is_unlimited_ ? inf : ceiling_; }
+  [[nodiscard]] double ceiling() const { return has_linear_constraints_ ? inf : ceiling_; }
   bool has_progressed(const Point& point, const Errors& errors);
 
   const StandardForm& form_;
   const Options& options_;
   bool may_adapt_;
   bool is_adapting_;
-  bool is_unlimited_ = false;
+  bool has_linear_constraints_ = false;
   double wanted_gap_ = inf;
   double mu_ = 0;
   double ceiling_ = 0;  // a large mu inflates the multipliers, and with them the Hessian of curved constraints

@@ -22,6 +22,8 @@ struct Outcome {
   double objective_error = std::numeric_limits<double>::quiet_NaN();  ///< Of a success.
 };
 
+inline bool is_solution(Status status) { return status == Status::solved || status == Status::acceptable; }
+
 /// For an interruption that is due.
 Outcome interrupted(const Interruption& interruption, const Options& options);
 

@@ -30,7 +30,7 @@ Next update_barrier(State& state) {
   const bool is_stalled = state.search.tiny_steps() >= tiny_steps_to_stall;  // in a row
   if (state.form.variables() == 0 || (is_stalled && state.barrier.is_at_floor(state.errors)))
     return Next::restore;  // which judges a point that cannot move
-  state.barrier.set_ceiling_lifted(state.has_linear_constraints());
+  state.barrier.set_linear_constraints(state.has_linear_constraints());
   // A fixed barrier may push for ever towards points that have no value.
   const bool is_at_domain_edge = state.strategy.barrier == Barrier::monotone && state.search.has_met_undefined_points();
   if (!state.watchdog.is_watching()) state.barrier.update(state.point, state.errors, is_stalled || is_at_domain_edge);
@@ -62,6 +62,7 @@ Next search(State& state) {
   state.last_step = *step;
   state.has_searched = true;
   state.last_violation = state.errors.user_violation;  // before the step: `terminate` asks if that still cut it
+  state.seeks_feasibility_first = false;
   count_short_step(state);
   return Next::measure;
 }
@@ -70,7 +71,7 @@ Next restore(State& state) {
   if (const std::optional<Next> next = judge_before_restoration(state)) return *next;
 
   const double mu = state.barrier.mu();
-  const double required = next_required_share(state) * state.point.h.lpNorm<1>();  // less after each quick return here
+  const double required = share_to_leave(state) * state.point.h.lpNorm<1>();
   const auto is_restored = [&](const Iterate& point) {
     return state.is_feasible(measure_violation(state.form, point)) ||
            state.units.rescaling(point).has_value() ||  // which `review` will carry out
@@ -88,7 +89,9 @@ Next restore(State& state) {
   if (const std::optional<Next> next = judge_restoration(state, end, weights)) return *next;
 
   if (!state.search.filter_accepts(state.point, mu)) state.search.clear_filter();
-  state.steps_since_restoration = state.blocked_steps = 0;  // for `next_required_share` and `review`
+  state.blocked_steps = 0;
+  state.last_restored = state.monitor.iterations();
+  state.seeks_feasibility_first = false;
   return start_from_restored_point(state);
 }
 
@@ -102,7 +105,7 @@ Outcome run_attempt(State& state, bool is_warm) {
     if (next == Next::barrier) next = update_barrier(state);    // the rule for mu, and the Newton system's matrix
     if (next == Next::direction) next = find_direction(state);  // its solution, with an adaptive mu and a shift
     if (next == Next::search) next = search(state);             // a step that the filter accepts: back to `measure`
-    if (next == Next::retry) next = retry(state);               // if there is none, a more cautious direction,
+    if (next == Next::retry) next = retry(state);               // if there is none, the monotone rule's direction,
     if (next == Next::change_solver) next = change_solver(state);  // or the QR path in place of `extended`,
     if (next == Next::restore) next = restore(state);              // or less violation: infeasible, or no progress?
   }

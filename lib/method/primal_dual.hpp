@@ -5,7 +5,7 @@
 namespace eipa {
 
 /// One attempt of the default method: a primal-dual interior-point iteration with a filter line search. It goes on from
-/// the state's point, whose gradients are evaluated. Past the strategy's last iteration it gives `iteration_limit`.
+/// the state's point, whose gradients are evaluated. If it is too slow, it gives `iteration_limit`.
 Outcome run_attempt(State& state, bool is_warm);
 
 }  // namespace eipa

@@ -11,12 +11,25 @@ namespace {
 /// Near a bound the scaled step is √mu times the relative change of the distance, so errors must stay below √mu.
 constexpr double distance_accuracy = 0.1;
 constexpr double multiplier_accuracy = 1e-4;
+constexpr double least_shift_weight = 0.1;
+constexpr int least_weighed_variables = 50;  // fewer have no parts to tell apart
+
+/// The diagonal W: how far each of the Hessian's Gershgorin discs reaches below 0, relative to the farthest. With W = I
+/// the most concave part of a large model would slow the steps of all the others.
+void weigh_shift(const Pattern& pattern, const Vector& hessian, const Vector& row_sums, Vector& weights) {
+  for (int i = 0; i < weights.size(); ++i) {
+    const double diagonal = hessian[pattern.start[i]];
+    weights[i] = row_sums[i] - std::abs(diagonal) - diagonal;
+  }
+  const double greatest = weights.maxCoeff();
+  if (greatest > 0) {
+    weights = (weights / greatest).cwiseMax(least_shift_weight);
+  } else {
+    weights.setOnes();
+  }
+}
 
 }  // namespace
-
-PrimalDualSystem::PrimalDualSystem(ScaledNewton& newton, const BoundSet& bounds, int shifted_variables,
-                                   const Interruption& interruption)
-    : newton_(newton), bounds_(bounds), shifted_variables_(shifted_variables), interruption_(interruption) {}
 
 bool PrimalDualSystem::linearize(const Iterate& point, const Vector& diagonal) {
   shift_.begin_iteration(newton_);
@@ -24,24 +37,28 @@ bool PrimalDualSystem::linearize(const Iterate& point, const Vector& diagonal) {
   Scratch::Loan sigma = scratch_.lend(Vector::Zero(newton_.system().variables()));
   bounds_.add_to_diagonal(ratio_, sigma);
   if (diagonal.size() > 0) sigma += diagonal;
-  const Scratch::Loan scale = choose_scale(point, sigma);
-  Scratch::Loan metric = scratch_.lend(scale.cwiseAbs2());
-  sigma.array() *= metric.array();
+
+  // D⁻² holds the absolute row sums of the matrix, so |H| <= 1, and a diagonal Hessian makes Z'HZ the identity.
+  const Pattern& pattern = newton_.system().hessian_pattern;
+  Scratch::Loan scale = scratch_.lend(sigma.size());
+  Scratch::Loan metric = scratch_.lend(sigma.size());
+  absolute_row_sums(pattern, point.hessian.values, scale);
+  if (weighs_shift_ && !point.hessian.product && metric.size() >= least_weighed_variables) {
+    weigh_shift(pattern, point.hessian.values, scale, metric);
+  } else {
+    metric.setOnes();
+  }
   metric.tail(metric.size() - shifted_variables_).setZero();
+  scale.head(point.hessian.row_norms.size()) += point.hessian.row_norms;
+  scale += sigma;
+  scale.array() += least_weight(scale);
+  if (shift_.expected() > 0) scale += shift_.expected() * metric;
+  scale = scale.cwiseSqrt().cwiseInverse();
+
+  sigma.array() *= scale.array().square();
+  metric.array() *= scale.array().square();
   point_ = &point;
   return newton_.factorize(point.jacobian, point.hessian, scale, sigma, metric);
-}
-
-// D⁻² holds the absolute row sums of the matrix, so |H| <= 1, and a diagonal Hessian makes Z'HZ the identity.
-Scratch::Loan PrimalDualSystem::choose_scale(const Iterate& point, const Vector& sigma) {
-  Scratch::Loan weight = scratch_.lend(sigma.size());
-  absolute_row_sums(newton_.system().hessian_pattern, point.hessian.values, weight);
-  weight.head(point.hessian.row_norms.size()) += point.hessian.row_norms;
-  weight += sigma;
-  weight.array() += least_weight(weight);
-  if (shift_.expected() > 0) weight.head(shifted_variables_).array() += shift_.expected();
-  weight = weight.cwiseSqrt().cwiseInverse();
-  return weight;
 }
 
 bool PrimalDualSystem::solve(const NewtonRhs& rhs, Direction& direction) {

@@ -27,16 +27,17 @@ struct NewtonRhs {
 
 /// The primal-dual Newton system at one iterate, with the bound multipliers eliminated:
 ///
-///     [ ∇²l + Σ + shift·I   ∇h ] [ dx ]     [ ∇l - B'(target / distance) ]
+///     [ ∇²l + Σ + shift·W   ∇h ] [ dx ]     [ ∇l - B'(target / distance) ]
 ///     [ ∇h'                 0  ] [ dy ] = - [ h                          ]       Σ = B' diag(z / distance) B
 ///
-/// It raises the shift until the reduced Hessian is positive definite. The step does not depend on the scaling D,
-/// which is chosen to make Z'HZ nearly the identity.
+/// It raises the shift until the reduced Hessian is positive definite. W is diagonal, and greatest where ∇²l is
+/// most concave. The step does not depend on the scaling D, which is chosen to make Z'HZ nearly the identity.
 class PrimalDualSystem {
  public:
   /// The shift applies to the first `shifted_variables` only.
   PrimalDualSystem(ScaledNewton& newton, const BoundSet& bounds, int shifted_variables,
-                   const Interruption& interruption);
+                   const Interruption& interruption)
+      : newton_(newton), bounds_(bounds), shifted_variables_(shifted_variables), interruption_(interruption) {}
 
   /// The iterate must stay as it is while directions are computed. False if the matrix overflows.
   /// `diagonal`, unless it is empty, is added to the Hessian's.
@@ -48,6 +49,8 @@ class PrimalDualSystem {
   /// The multipliers y that fit the point's gradient and z best.
   bool estimate_multipliers(const Iterate& point, Vector& y);
 
+  /// Without this, W is I.
+  void weigh_shift_by_concavity() { weighs_shift_ = true; }
   Shift& shift() { return shift_; }
   /// Frees the factors, while another system is in use.
   void release() { newton_.release(); }
@@ -59,7 +62,6 @@ class PrimalDualSystem {
   std::optional<Eigenpair> curvature();
 
  private:
-  Scratch::Loan choose_scale(const Iterate& point, const Vector& sigma);
   bool solve_with_growing_shift(StepRequest request, Vector& dx, Vector& dy);
 
   ScaledNewton& newton_;
@@ -69,6 +71,7 @@ class PrimalDualSystem {
   const Interruption& interruption_;
   const Iterate* point_ = nullptr;
   Shift shift_;
+  bool weighs_shift_ = false;
 
   Vector ratio_;  // z / distance
 };

@@ -17,21 +17,16 @@ constexpr double very_short_length = 2e-3;
 
 constexpr double huge_step = 1e3;  // times the magnitude of x
 constexpr double least_cautious_shift = 1e-4;
-constexpr double cautious_growth = 100;  // of the shift, since the last one gave no step at all
 
 // Shares of the violation that a restoration may leave.
 constexpr double usual_required_share = 0.9;  // Wächter and Biegler's
 constexpr double firm_share = 0.1;
 constexpr double feasibility_first_share = 1e-4;
-constexpr int quick_return = 5;  // steps
+constexpr Index quick_return = 5;  // iterations
 
 bool is_blocked_by_bounds(const State& state) {
   return state.blocked_steps >= most_blocked_steps && state.strategy.accelerates && !state.watchdog.is_watching() &&
          (!state.form.bounds().empty() || state.errors.needs_no_multipliers);
-}
-
-bool seeks_feasibility_first(const State& state) {
-  return state.strategy.feasibility_first && state.steps_since_restoration < 0;
 }
 
 /// A dense Hessian costs about n gradients, so after a few times n steps Newton's method would have been cheaper. CG
@@ -56,6 +51,7 @@ bool change_units(State& state, Scaling renewed) {
   state.barrier.rescale(objective);
   state.system.shift().rescale(objective);
   state.kinks.forget_curvature();
+  state.progress = ProgressTest(state.monitor.iterations());
   state.search.clear_filter();
   state.search.start(state.point);
   if (!state.form.evaluate_hessian(state.point)) return false;
@@ -69,7 +65,7 @@ Next review(State& state) {
   if (has_approximated_long_enough(state)) measure_hessian(state);
   std::optional<Scaling> renewed = state.watchdog.is_watching() ? std::nullopt : state.units.rescaling(state.point);
   if (renewed && !change_units(state, std::move(*renewed))) return state.stop(no_value(state.form));
-  const bool comes_first = seeks_feasibility_first(state) && state.errors.infeasibility > state.options.tolerance;
+  const bool comes_first = state.seeks_feasibility_first && state.errors.infeasibility > state.options.tolerance;
   return comes_first || is_blocked_by_bounds(state) ? Next::restore : Next::barrier;
 }
 
@@ -79,7 +75,6 @@ bool is_near_singular_jacobian(const State& state) {
 }
 
 void count_short_step(State& state) {
-  state.steps_since_restoration = std::max(state.steps_since_restoration, 0) + 1;
   const double length = state.last_step.length;
   state.very_short_steps = length < very_short_length ? state.very_short_steps + 1 : 0;
   if (length < (state.has_linear_constraints() ? linear_blocked_length : blocked_length) &&
@@ -100,16 +95,10 @@ bool shift_if_step_is_huge(State& state) {
          state.system.shift().raise(least_cautious_shift);
 }
 
-// First holds the barrier. Then, since restoration cannot help a feasible point, raises the shift.
 Next retry(State& state) {
   if (state.kinks.watch(state.point, state.direction, 0, state.step_to_bounds, state.errors)) return Next::barrier;
   ++state.discarded_directions;
-  if (state.barrier.hold(state.errors)) return Next::direction;
-  if (!state.is_feasible() || meets_acceptable_tolerances(state.errors, state.options)) return Next::change_solver;
-  state.search.clear_filter();
-  Shift& shift = state.system.shift();
-  const bool can_rise = shift.raise(std::max(least_cautious_shift, cautious_growth * shift.value()));
-  return can_rise ? Next::direction : Next::change_solver;
+  return state.barrier.hold(state.errors) ? Next::direction : Next::change_solver;
 }
 
 Next change_solver(State& state) {
@@ -117,13 +106,10 @@ Next change_solver(State& state) {
   return has_changed ? Next::barrier : Next::restore;
 }
 
-double next_required_share(State& state) {
-  const bool is_quick_return = state.steps_since_restoration >= 0 && state.steps_since_restoration < quick_return;
-  double& share = state.required_share;
-  share = is_quick_return ? firm_share * share : usual_required_share;
-  if (seeks_feasibility_first(state)) share = feasibility_first_share;
-  if (is_blocked_by_bounds(state)) share = std::min(share, firm_share);
-  return share;
+double share_to_leave(const State& state) {
+  if (state.seeks_feasibility_first) return feasibility_first_share;
+  const bool is_quick_return = state.last_restored && state.monitor.iterations() - *state.last_restored < quick_return;
+  return is_quick_return || is_blocked_by_bounds(state) ? firm_share : usual_required_share;
 }
 
 }  // namespace eipa

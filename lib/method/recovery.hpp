@@ -17,8 +17,8 @@ bool shift_if_step_is_huge(State& state);
 Next retry(State& state);
 /// `extended` does not pivot, so its step may fail where the problem has a good one.
 Next change_solver(State& state);
-/// Sets and returns the share of |h|₁ that the next restoration may leave. Each quick return to it asks more.
-double next_required_share(State& state);
+/// The share of |h|₁ that a restoration from this point may leave.
+double share_to_leave(const State& state);
 
 /// Every step so far has been very short, on a system of equations, as where the Jacobian turns singular between two
 /// roots. The start tells which one is wanted, and a restoration with little damping would leap to either.

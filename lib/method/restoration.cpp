@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "method/barrier.hpp"
-#include "method/stall_detector.hpp"
+#include "method/progress.hpp"
 #include "method/trial_point.hpp"
 #include "method/verdict.hpp"
 #include "problem/curvature.hpp"
@@ -131,12 +131,13 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
   model_.h.setZero(form_.constraints());
   StepOrder order;
   int idle_steps = 0;
-  StallDetector stall(StallDetector::of_violation);
+  ProgressTest progress(monitor_.iterations());
   const double share = std::min(barrier_share, gap_share / std::max(form_.bounds().size(), 1));
 
   for (linearize_violation(point);;) {
-    if (monitor_.limit_reached() || monitor_.iterations() >= strategy_.last_iteration) return End::limit;
-    if (stall.has_stalled(norm_) && !strategy_.is_last()) return End::limit;
+    if (monitor_.limit_reached()) return End::limit;
+    progress.observe({.violation = norm_}, monitor_.iterations());
+    if (progress.has_stalled(monitor_.iterations()) && !strategy_.is_last) return End::limit;
     const double least = std::max(least_mu, floor_share * options_.tolerance * std::min(1.0, norm_));
     mu_ = std::max(least, std::min(mu_, share * norm_));
     while (mu_ > least && error(mu_) <= barrier_accuracy * mu_) {

@@ -73,6 +73,7 @@ Next start(State& state, bool is_warm) {
   Iterate& point = state.point;
   const std::optional<bool> is_declared = state.form.declares_linear_rows();
   state.started_linear = is_declared ? *is_declared : constraints_look_linear(state.form, point);
+  if (state.strategy.accelerates) state.system.weigh_shift_by_concavity();
   const double factor = first_barrier_factor(state);
   state.barrier.restart(factor * state.strategy.initial_barrier);
   if (is_warm) {

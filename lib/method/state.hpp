@@ -7,7 +7,7 @@
 #include "method/barrier.hpp"
 #include "method/kinks.hpp"
 #include "method/line_search.hpp"
-#include "method/stall_detector.hpp"
+#include "method/progress.hpp"
 #include "method/strategy.hpp"
 #include "method/watchdog.hpp"
 #include "method/workspace.hpp"
@@ -57,15 +57,13 @@ struct State {
   AcceptablePoint acceptable{options};
   Kinks kinks{form};
   DivergenceTest divergence{};
-  StallDetector stall{StallDetector::of_objective};
-  StallDetector degenerate_stall{StallDetector::among_huge_multipliers};
+  ProgressTest progress{monitor.iterations()};
   bool started_linear = false;
   bool met_huge_multipliers = false;
   int blocked_steps = 0;
-  int very_short_steps = 0;          ///< Searches in a row, whatever came between them.
-  int steps_since_restoration = -1;  ///< -1 until there has been a step or a restoration.
-  int failed_restorations = 0;
-  double required_share = 1;  ///< Of the violation, which the last restoration might leave.
+  int very_short_steps = 0;                                   ///< Searches in a row, whatever came between them.
+  std::optional<Index> last_restored{};  ///< The iteration at which a restoration last ended.
+  bool seeks_feasibility_first = strategy.feasibility_first;  ///< Until there has been a step or a restoration.
 
   // Of the points that the certificate has refused. The objectives are σf, in the user's units.
   double below_last_refuted = inf;  ///< A refuted point that is not under this is a return to the last.

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <limits>
-
 #include "eipa/options.hpp"
 #include "problem/pushes.hpp"
 
@@ -18,9 +16,7 @@ struct Strategy {
   bool accelerates = true;         ///< Use the heuristics that docs/method.md calls accelerations.
   bool prefers_qr = false;         ///< Have `auto` take the QR path wherever that is affordable.
   bool feasibility_first = false;  ///< Begin with the restoration.
-  Index last_iteration = std::numeric_limits<Index>::max();  ///< In the numbering of the whole run.
-
-  [[nodiscard]] bool is_last() const { return last_iteration == std::numeric_limits<Index>::max(); }
+  bool is_last = false;            ///< The attempt does not end for being slow.
 };
 
 }  // namespace eipa

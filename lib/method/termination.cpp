@@ -9,9 +9,6 @@
 namespace eipa {
 namespace {
 
-constexpr double far_from_optimal = 1e-2;  // a scaled error at which a stall is not just slow convergence
-constexpr int forgiven_restorations = 2;   // that fail at a nearly feasible point
-constexpr int most_very_short_steps = 50;  // steps
 constexpr int most_extra_steps = 10;
 constexpr int most_adaptations = 10;  // from points at which progress had ended
 
@@ -102,14 +99,17 @@ bool wants_another_step(State& state) {
 }
 
 bool should_restart(State& state) {
-  if (!state.is_feasible() || state.errors.overall() < far_from_optimal) state.stall.reset();
-  if (!state.may_be_degenerate() || !state.is_nearly_feasible() || !state.strategy.accelerates)
-    state.degenerate_stall.reset();
-  const double objective = state.point.f / state.form.objective_scale();
-  const bool has_stalled = state.stall.has_stalled(objective) || state.degenerate_stall.has_stalled(objective) ||
-                           state.very_short_steps >= most_very_short_steps;
-  return !state.strategy.is_last() &&
-         (state.monitor.iterations() >= state.strategy.last_iteration || (has_stalled && !state.acceptable.exists()));
+  const Index iteration = state.monitor.iterations();
+  // What a very short step gains would take hundreds of them to add up.
+  const bool is_creeping = state.has_searched && state.very_short_steps > 0;
+  if (!is_creeping && !state.watchdog.is_watching()) {
+    state.progress.observe({.violation = state.is_nearly_feasible() ? 0 : state.point.h.lpNorm<1>(),
+                            .objective = state.point.f,
+                            .objective_magnitude = state.errors.objective_magnitude,
+                            .error = state.errors.overall()},
+                           iteration);
+  }
+  return !state.strategy.is_last && state.progress.has_stalled(iteration) && !state.acceptable.exists();
 }
 
 }  // namespace
@@ -168,8 +168,6 @@ std::optional<Next> judge_restoration(State& state, Restoration::End end, const 
           .empty();
   if (is_infeasible) return state.stop(infeasible(form, state.point, state.has_linear_constraints()));
   if (const std::optional<Outcome> limit = state.monitor.limit_reached()) return state.stop(*limit);
-  // Newton's steps often finish what rounding kept the restoration from.
-  if (state.is_nearly_feasible() && ++state.failed_restorations <= forgiven_restorations) return std::nullopt;
   if (measure_hessian(state)) return std::nullopt;
   if (!state.is_nearly_feasible()) return state.stop(stuck_while_violated(form, state.point));
   if (!fit_multipliers(state, inf)) return state.stop(no_value(form));

@@ -47,7 +47,7 @@ inline constexpr auto own_options = std::to_array<Declaration>({
      "The limit on CPU time, in seconds, summed over all threads of the process."},
     {"attempt_limit", &Options::attempt_limit, whole_from_one, stopping,
      "When the default method stalls or finds the problem locally infeasible, it restarts with other settings. This "
-     "limits the number of attempts, the first included; it needs at most 7. With 1 it never restarts."},
+     "limits the number of attempts, the first included; it needs at most 4. With 1 it never restarts."},
     {"divergence_limit", &Options::divergence_limit, positive_or_inf, stopping,
      "The default method stops once a variable's absolute value exceeds this. The status is `unbounded` if the point "
      "meets the acceptable tolerances on the violation, and otherwise `no_progress`."},

@@ -11,29 +11,21 @@
 namespace eipa {
 namespace {
 
-/// The iterations after which an attempt ends and the next begins. The last goes on from the most promising point.
-constexpr double first_budget = 600;
-constexpr double later_budget = 300;
-constexpr double perturbed_budget = 150;
-/// Of each variable's magnitude: how far a usual and then a cautious attempt perturb the start.
-constexpr double first_move = 0.1;
-constexpr double move_growth = 3;
+constexpr Index most_attempts = 4;
+constexpr double greatest_move = 0.3;  // of each variable's magnitude, in a perturbed start
 constexpr double warm_barrier = 1e-6;  // a distance times a multiplier, each at `usual_warm_push`
 constexpr double resumed_push = 1e-6;
 /// A proof of local infeasibility outweighs a point that is less violated by under this factor.
 constexpr double infeasibility_preference = 2;
 
 /// Many starts are symmetric, and Newton's method keeps a symmetry even where no solution has it.
-UserPoint perturbed(UserPoint start, const Selection& kept, const Vector& typical_x, double share,
-                    std::minstd_rand& random) {
+UserPoint perturbed(UserPoint start, const Selection& kept, const Vector& typical_x, std::minstd_rand& random) {
   for (int i = 0; i < typical_x.size(); ++i) {
     start.x[kept.variables[i]] +=
-        share * typical_x[i] * (2.0 * static_cast<double>(random()) / std::minstd_rand::max() - 1);
+        greatest_move * typical_x[i] * (2.0 * static_cast<double>(random()) / std::minstd_rand::max() - 1);
   }
   return start;
 }
-
-bool is_solution(Status status) { return status == Status::solved || status == Status::acceptable; }
 
 class Attempts {
  public:
@@ -48,41 +40,42 @@ class Attempts {
     const Strategy usual = usual_strategy();
     std::string_view how;
     if (start.has_multipliers()) {
-      if (is_decided_by(how, start, users_warm_strategy(), later_budget)) return std::move(verdict_);
+      if (is_decided_by(how, start, users_warm_strategy())) return std::move(verdict_);
       start.y = start.zl = start.zu = Vector();
       how = "cold";
     }
-    if (is_decided_by(how, start, usual, first_budget)) return std::move(verdict_);
+    if (is_decided_by(how, start, usual)) return std::move(verdict_);
     const bool has_no_start = verdict_.status == Status::evaluation_error && monitor_.iterations() == 0;
     if (has_no_start || workspace_.form.first_slack() == 0) return std::move(verdict_);
 
-    Strategy careful = usual;
-    careful.barrier = Barrier::monotone;
-    careful.accelerates = false;
-    careful.prefers_qr = true;
-    if (is_decided_by("from the start with cautious steps", start, careful, later_budget)) return std::move(verdict_);
+    Strategy cautious = usual;
+    cautious.barrier = Barrier::monotone;
+    cautious.accelerates = false;
+    cautious.prefers_qr = true;
+    if (is_decided_by("from the start with cautious steps", start, cautious)) return std::move(verdict_);
 
-    Strategy feasible_first = careful;
-    feasible_first.feasibility_first = true;
-    feasible_first.scaling = false;
-    if (workspace_.form.constraints() > 0 &&
-        is_decided_by("from the start, unscaled and feasibility first", start, feasible_first, later_budget)) {
+    Strategy unscaled = cautious;
+    unscaled.feasibility_first = true;
+    unscaled.scaling = false;
+    if (workspace_.form.constraints() > 0 && attempts_left() > 1 &&
+        is_decided_by("from the start, unscaled and feasibility first", start, unscaled)) {
       return std::move(verdict_);
     }
     std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): runs must repeat
-    for (const auto& [share, strategy] : {std::pair(first_move, usual), std::pair(first_move * move_growth, careful)}) {
-      const UserPoint near = perturbed(start, workspace_.form.selection(), units_.typical_x(), share, random);
-      if (is_decided_by("from near the start", near, strategy, perturbed_budget)) return std::move(verdict_);
+    while (attempts_left() > 1 || verdict_.status != Status::iteration_limit) {
+      const UserPoint near = perturbed(start, workspace_.form.selection(), units_.typical_x(), random);
+      if (is_decided_by("from near the start", near, usual)) return std::move(verdict_);
     }
-    if (verdict_.status == Status::iteration_limit) {
-      const Strategy resumed = warm_strategy(warm_barrier, resumed_push);
-      has_verdict_ = false;
-      is_decided_by("from the most promising point", UserPoint(last_point_.point), resumed, inf);
-    }
+    Strategy resumed = warm_strategy(warm_barrier, resumed_push);
+    resumed.is_last = true;
+    has_verdict_ = false;
+    is_decided_by("from the most promising point", UserPoint(last_point_.point), resumed);
     return std::move(verdict_);
   }
 
  private:
+  [[nodiscard]] Index attempts_left() const { return most_attempts - monitor_.attempts(); }
+
   [[nodiscard]] Strategy usual_strategy() const {
     return {.step = options_.step,
             .barrier = options_.barrier,
@@ -140,12 +133,14 @@ class Attempts {
   }
 
   /// Makes an attempt. True if no other should follow.
-  bool is_decided_by(std::string_view how, const UserPoint& start, Strategy strategy, double budget) {
+  bool is_decided_by(std::string_view how, const UserPoint& start, Strategy strategy) {
     if (!how.empty()) context_.notes.write(fmt::format("{}; trying again {}", last_message_, how));
     monitor_.begin_attempt();
-    const bool is_last = monitor_.attempts() >= options_.attempt_limit;
-    if (budget < inf && !is_last) strategy.last_iteration = monitor_.iterations() + static_cast<Index>(budget);
+    strategy.is_last |= monitor_.attempts() >= options_.attempt_limit;
+    const bool is_last = strategy.is_last || attempts_left() == 0;
     Outcome outcome = attempt(start, strategy);
+    if (is_last && outcome.status == Status::iteration_limit && !monitor_.limit_reached())
+      outcome.status = Status::no_progress;  // it was slow, and nothing will resume it
     last_message_ = outcome.message;
     for (Outcome* each : {&outcome, &verdict_}) {  // a feasible point, from whichever attempt, refutes `infeasible`
       if (each->status == Status::infeasible && monitor_.has_seen_feasible_point())
@@ -185,7 +180,7 @@ class Attempts {
     }
     std::optional<Outcome> limit = monitor_.limit_reached();
     if (limit && (verdict_.status != Status::infeasible || limit->status == Status::stopped)) verdict_ = *limit;
-    if (is_last && !limit) verdict_.message += "; attempt_limit allows no other attempt";
+    if (is_last && !limit && attempts_left() > 0) verdict_.message += "; attempt_limit allows no other attempt";
     return is_last || limit.has_value();
   }
 

@@ -22,10 +22,6 @@ namespace {
 
 constexpr Index iterations_after_conflict = 40;
 
-bool is_success(const Outcome& outcome) {
-  return outcome.status == Status::solved || outcome.status == Status::acceptable;
-}
-
 std::string summarize(const std::vector<DerivativeError>& errors) {
   constexpr std::size_t named = 3;
   std::string text = errors.front().message;
@@ -226,7 +222,7 @@ Outcome Engine::run(Options& options, std::optional<Monitor>& monitor) {
     return run_method(options, monitor);
   }
   const bool has_verdict =
-      is_success(outcome) || outcome.status == Status::infeasible || outcome.status == Status::stopped;
+      is_solution(outcome.status) || outcome.status == Status::infeasible || outcome.status == Status::stopped;
   return conflict && !has_verdict ? Outcome{Status::infeasible, *conflict} : outcome;
 }
 
@@ -236,7 +232,7 @@ bool Engine::has_presolve_misled(const Outcome& outcome, const Monitor& monitor,
   const std::optional<Answer>& answer = outcome.answer ? outcome.answer : monitor.best();
   if (!answer) return outcome.status == Status::evaluation_error;
   if (!presolve_.is_borne_out(view(answer->point.x), view(answer->constraints))) return true;
-  if (!is_success(outcome)) return false;
+  if (!is_solution(outcome.status)) return false;
   UserPoint point = answer->point;
   measure_stationarity(point);
   presolve_.restore_multipliers(point);
