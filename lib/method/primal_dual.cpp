@@ -71,11 +71,14 @@ Next restore(State& state) {
   if (const std::optional<Next> next = judge_before_restoration(state)) return *next;
 
   const double mu = state.barrier.mu();
-  const double required = share_to_leave(state) * state.point.h.lpNorm<1>();
+  const auto has_fallen_to = [&, violation = state.point.h.lpNorm<1>()](double share, const Iterate& point) {
+    return point.h.lpNorm<1>() <= share * violation && state.search.filter_accepts(point, mu);
+  };
+  const double share = share_to_leave(state);
   const auto is_restored = [&](const Iterate& point) {
     return state.is_feasible(measure_violation(state.form, point)) ||
            state.units.rescaling(point).has_value() ||  // which `review` will carry out
-           (point.h.lpNorm<1>() <= required && state.search.filter_accepts(point, mu));
+           has_fallen_to(share, point);
   };
   state.clear_filter_if_mu_changed();
   state.search.bar(state.point, mu);  // the filter must not let the iteration come back here
@@ -86,7 +89,10 @@ Next restore(State& state) {
                                            state.strategy, state.monitor, state.context.interruption)
                                    .run(state.point, mu, is_near_singular_jacobian(state), is_restored, weights);
   state.errors = measure_violation(state.form, state.point);  // the rest needs multipliers, which are yet to be fitted
-  if (const std::optional<Next> next = judge_restoration(state, end, weights)) return *next;
+  const bool has_done_enough = end == Restoration::End::limit && !state.monitor.limit_reached() &&
+                               has_fallen_to(usual_share_to_leave, state.point);
+  if (const std::optional<Next> next = has_done_enough ? std::nullopt : judge_restoration(state, end, weights))
+    return *next;
 
   if (!state.search.filter_accepts(state.point, mu)) state.search.clear_filter();
   state.blocked_steps = 0;

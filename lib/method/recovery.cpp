@@ -19,7 +19,6 @@ constexpr double huge_step = 1e3;  // times the magnitude of x
 constexpr double least_cautious_shift = 1e-4;
 
 // Shares of the violation that a restoration may leave.
-constexpr double usual_required_share = 0.9;  // Wächter and Biegler's
 constexpr double firm_share = 0.1;
 constexpr double feasibility_first_share = 1e-4;
 constexpr Index quick_return = 5;  // iterations
@@ -109,7 +108,7 @@ Next change_solver(State& state) {
 double share_to_leave(const State& state) {
   if (state.seeks_feasibility_first) return feasibility_first_share;
   const bool is_quick_return = state.last_restored && state.monitor.iterations() - *state.last_restored < quick_return;
-  return is_quick_return || is_blocked_by_bounds(state) ? firm_share : usual_required_share;
+  return is_quick_return || is_blocked_by_bounds(state) ? firm_share : usual_share_to_leave;
 }
 
 }  // namespace eipa

@@ -17,7 +17,8 @@ bool shift_if_step_is_huge(State& state);
 Next retry(State& state);
 /// `extended` does not pivot, so its step may fail where the problem has a good one.
 Next change_solver(State& state);
-/// The share of |h|₁ that a restoration from this point may leave.
+/// The share of |h|₁ that a restoration from this point may leave. If it turns slow, the usual one will do.
+inline constexpr double usual_share_to_leave = 0.9;  // Wächter and Biegler's
 double share_to_leave(const State& state);
 
 /// Every step so far has been very short, on a system of equations, as where the Jacobian turns singular between two

@@ -28,13 +28,14 @@ constexpr double damping_after_failure = 1e-6;  // at least
 constexpr double poor_length = 0.25;
 constexpr double slow_rate = 0.8;  // a Gauss-Newton step that leaves more of the violation misses its curvature
 constexpr int longest_newton_pause = 16;
-constexpr double worthwhile_decrease = 1e-3;  // of a step in that pause, relative to the violation
+constexpr double worthwhile_change = 1e-3;  // of a step in that pause, relative to the violation
 
 // The search.
 constexpr double restoration_accuracy = 1e-9;
 constexpr double restoration_armijo = 1e-4;
 constexpr double merit_rounding = 2e-15;
 constexpr double shortest_backtrack = 1e-9;
+constexpr std::size_t remembered_norms = 10;
 constexpr double greatest_correction = 2;  // relative to the step
 
 // The end. Decreases are relative to the violation.
@@ -66,9 +67,9 @@ class StepOrder {
   void swap() { is_second_ = !is_second_; }
 
   /// Shifted steps of Newton's are very short on a fine mesh, so each is followed by a longer run of the other kind.
-  void follow(bool was_slow, bool was_shifted, double decrease) {
+  void follow(bool was_slow, bool was_shifted, double change) {
     if (is_second_ && was_shifted) pause_ = pause_length_ = std::min(2 * pause_length_, longest_newton_pause);
-    const bool pauses = pause_ > 1 && (is_second_ || decrease > worthwhile_decrease);
+    const bool pauses = pause_ > 1 && (is_second_ || change > worthwhile_change);
     if (pauses && !is_second_) --pause_;
     is_second_ = was_slow && !pauses;
   }
@@ -129,6 +130,7 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
   damping_ = (strategy_.accelerates && !stays_near_ ? light_damping : 1.0) * std::sqrt(worst);
   model_.z = mu_ * point.distance.cwiseInverse();
   model_.h.setZero(form_.constraints());
+  recent_norms_.clear();
   StepOrder order;
   int idle_steps = 0;
   ProgressTest progress(monitor_.iterations());
@@ -167,10 +169,10 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
         order.swap();
         continue;
       }
-      const double decrease = (before - merit(point)) / norm_;
-      idle_steps = decrease > least_decrease ? 0 : idle_steps + 1;
+      const double change = std::abs(before - merit(point)) / norm_;
+      idle_steps = change > least_decrease ? 0 : idle_steps + 1;
       record(point, length);
-      order.follow(norm_ > slow_rate * norm_before, strategy_.accelerates && system_.shift().value() > 0, decrease);
+      order.follow(norm_ > slow_rate * norm_before, strategy_.accelerates && system_.shift().value() > 0, change);
     }
     if (is_restored(point)) return End::restored;
     if (norm_ == 0) return End::stuck;
@@ -225,7 +227,11 @@ double Restoration::search(Iterate& point) {
   const double longest = step_to_boundary(point.distance, direction_.distance, boundary_fraction(mu_));
   const double slope = longest * (model_.lagrangian_gradient.dot(direction_.x) +
                                   mu_ * barrier_slope(form_.bounds(), point.distance, direction_.distance));
-  const double current = merit(point);
+  // A step need only beat the worst of the last few (Grippo, Lampariello and Lucidi), or a curved valley allows no long
+  // one.
+  recent_norms_.push_back(norm_);
+  if (recent_norms_.size() > (strategy_.accelerates ? remembered_norms : 1)) recent_norms_.pop_front();
+  const double current = merit(point) + (std::ranges::max(recent_norms_) - norm_);
   bool is_corrected = false;
   for (double share = 1; share > shortest_backtrack && !interruption_.is_due();) {
     arc_.x = (share * longest) * direction_.x;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 
 #include "method/monitor.hpp"
@@ -61,6 +62,7 @@ class Restoration {
   PrimalDualSystem system_;
   Vector weights_;  // of the rows in the norm
   double norm_ = 0;
+  std::deque<double> recent_norms_;
   double mu_ = 0;
   bool stays_near_ = false;
   double damping_ = 0;
