@@ -34,6 +34,11 @@ class BarrierRule {
 
   /// Goes on from another value, after the point has jumped.
   void restart(double mu);
+  /// The first point is replaced, so the ceiling is to suit the next.
+  void start_anew() {
+    ceiling_ = 0;
+    progress_.clear();
+  }
   /// The units have changed, and the objective by this factor.
   void rescale(double objective);
   /// With linear constraints a large mu only centres the iterates, so it may rise as far as the rule wants.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "method/recovery.hpp"
+#include "method/start.hpp"
 #include "method/trial_point.hpp"
 
 namespace eipa {
@@ -63,7 +64,7 @@ bool predict_and_correct(State& state) {
   const NewtonRhs predictor{
       .h = state.excess, .target = state.target, .tolerance = predictor_accuracy, .is_probe = true};
   if (!state.system.solve(predictor, direction)) return false;
-  const double primal = primal_reach();
+  const double primal = state.predictor_reach = primal_reach();
   const double dual = dual_reach();
   const bool is_shifted = state.system.shift().value() > 0;
   const double predicted =
@@ -96,6 +97,8 @@ Next find_direction(State& state) {
   for (int& discarded = state.discarded_directions; discarded < direction_limit && solve_for_direction(state);
        ++discarded) {
     if (state.watchdog.is_watching()) return Next::search;
+    if (discarded == 0 && state.last_step.kind == StepKind::start && take_mehrotras_start(state))
+      return state.jump(StepKind::unchecked, 0, 1);
     if (discarded == 0 && shift_if_step_is_huge(state)) continue;
     if (discarded < kink_directions && state.kinks.anticipate(state.point, state.direction)) {
       if (!state.system.linearize(state.point, state.kinks.curvature())) break;

@@ -103,8 +103,8 @@ Next restore(State& state) {
 
 }  // namespace
 
-Outcome run_attempt(State& state, bool is_warm) {
-  for (Next next = start(state, is_warm); next != Next::stop;) {
+Outcome run_attempt(State& state) {
+  for (Next next = start(state); next != Next::stop;) {
     if (next == Next::measure) next = measure(state);           // the errors, polishing if nearly solved, and the log
     if (next == Next::terminate) next = terminate(state);       // solved, unbounded, or at a limit?
     if (next == Next::review) next = review(state);             // rescaling, or `restore` if the bounds block

@@ -15,6 +15,8 @@ constexpr double probe_step = 0.05;                // up to twice that, so that 
 
 // For Mehrotra's start.
 constexpr double badly_cut = 0.1;  // the share of the first step that the bounds allow
+constexpr double badly_cut_when_warm = 0.5;
+constexpr double warm_overshoot = 0.3;  // the share of it that counts, since most of a warm start is right
 constexpr double step_accuracy = 1e-4;
 constexpr double deepest_push = 0.25;          // of a variable's range
 constexpr double distant = 10;                 // relative to the overshoot: a bound farther off counts as only so far
@@ -29,47 +31,10 @@ double first_barrier_factor(const State& state) {
   return std::clamp(barrier_per_term * terms / std::max(1, state.form.bounds().size()), least_barrier_factor, 1.0);
 }
 
-/// From a point that is far too close to its bounds, every step is cut short for many iterations. For a convex
-/// quadratic program, this takes the whole Newton step through the bounds, and then moves the point back inside by as
-/// much as it overshot, with positive multipliers. False if it leaves the point alone.
-bool take_mehrotras_start(State& state) {
-  StandardForm& form = state.form;
-  Iterate& point = state.point;
-  const bool is_suited = state.strategy.accelerates && state.barrier.is_adapting() && state.has_linear_constraints() &&
-                         !point.hessian.product && !state.is_feasible() && !form.has_surplus_rows();
-  if (!is_suited || state.monitor.limit_reached() || !state.system.linearize(point)) return false;
-  const Vector no_target = Vector::Zero(form.bounds().size());
-  Direction step;
-  if (!state.system.solve({.h = point.h, .target = no_target, .tolerance = step_accuracy}, step) ||
-      state.system.shift().value() > 0 || step_to_boundary(point.distance, step.distance, 1) > badly_cut ||
-      max_norm(step.x) > huge_linear_step) {
-    return false;
-  }
-  const double overshoot = -(point.distance + step.distance).minCoeff();
-  const Vector push = (deepest_push * (form.upper() - form.lower())).cwiseMin(overshoot);
-  Iterate trial;
-  trial.x = (point.x + step.x).cwiseMax(form.lower() + push).cwiseMin(form.upper() - push);
-  form.bounds().distances(trial.x, trial.distance);
-  trial.y = point.y + step.y;
-  trial.z = (point.z + step.z).cwiseAbs();
-  const double mean_complementarity = trial.z.cwiseProduct(trial.distance.cwiseMin(distant * overshoot)).mean();
-  trial.z = trial.z.cwiseMax(least_complementarity * mean_complementarity * trial.distance.cwiseInverse());
-  if (!(trial.distance.minCoeff() > 0 && mean_complementarity > 0) || !form.evaluate_functions(trial) ||
-      !differentiate(form, trial))
-    return false;
-
-  // Beyond the reach of the quadratic model the step is a guess, and a steep objective punishes it.
-  Vector modelled;
-  symmetric_product(form.hessian_pattern(), point.hessian.values, trial.x - point.x, modelled);
-  modelled += point.gradient;
-  if (max_norm(trial.gradient - modelled) > model_error * (1 + max_norm(modelled))) return false;
-  std::swap(point, trial);
-  return true;
-}
-
 }  // namespace
 
-Next start(State& state, bool is_warm) {
+Next start(State& state) {
+  const bool is_warm = state.is_warm;
   Iterate& point = state.point;
   const std::optional<bool> is_declared = state.form.declares_linear_rows();
   state.started_linear = is_declared ? *is_declared : constraints_look_linear(state.form, point);
@@ -93,9 +58,43 @@ Next start(State& state, bool is_warm) {
   state.errors = measure_errors(state.form, point);
   state.divergence.start(state.form, state.errors);
   state.report();
-  if (is_warm || !take_mehrotras_start(state)) return Next::terminate;
+  return Next::terminate;
+}
+
+bool take_mehrotras_start(State& state) {
+  StandardForm& form = state.form;
+  Iterate& point = state.point;
+  const bool is_suited = state.strategy.accelerates && (state.is_warm || state.has_linear_constraints()) &&
+                         !point.hessian.product && !state.is_feasible() && !form.has_surplus_rows();
+  if (!is_suited || state.predictor_reach > (state.is_warm ? badly_cut_when_warm : badly_cut)) return false;
+  const Vector no_target = Vector::Zero(form.bounds().size());
+  Direction step;
+  if (!state.system.solve({.h = point.h, .target = no_target, .tolerance = step_accuracy}, step) ||
+      state.system.shift().value() > 0 || max_norm(step.x) > huge_linear_step) {
+    return false;
+  }
+  const double overshoot = -(state.is_warm ? warm_overshoot : 1) * (point.distance + step.distance).minCoeff();
+  const Vector push = (deepest_push * (form.upper() - form.lower())).cwiseMin(overshoot);
+  Iterate trial;
+  trial.x = (point.x + step.x).cwiseMax(form.lower() + push).cwiseMin(form.upper() - push);
+  form.bounds().distances(trial.x, trial.distance);
+  trial.y = point.y + step.y;
+  trial.z = (point.z + step.z).cwiseAbs();
+  const double mean_complementarity = trial.z.cwiseProduct(trial.distance.cwiseMin(distant * overshoot)).mean();
+  trial.z = trial.z.cwiseMax(least_complementarity * mean_complementarity * trial.distance.cwiseInverse());
+  if (!(trial.distance.minCoeff() > 0 && mean_complementarity > 0) || !form.evaluate_functions(trial) ||
+      !differentiate(form, trial))
+    return false;
+
+  // Beyond the reach of the quadratic model a cold step is a guess, and a steep objective punishes it.
+  Vector modelled;
+  symmetric_product(form.hessian_pattern(), point.hessian.values, trial.x - point.x, modelled);
+  modelled += point.gradient;
+  if (!state.is_warm && max_norm(trial.gradient - modelled) > model_error * (1 + max_norm(modelled))) return false;
+  std::swap(point, trial);
+  state.barrier.start_anew();
   state.search.start(point);
-  return state.jump(StepKind::unchecked, 0, 1);
+  return true;
 }
 
 Next start_from_restored_point(State& state) {

@@ -5,8 +5,13 @@
 namespace eipa {
 
 /// Gives the first point its barrier parameter, multipliers and Hessian.
-Next start(State& state, bool is_warm);
-/// The same for the point that a restoration leaves, with the barrier parameter as it was.
+Next start(State& state);
+/// From a point that is far too close to its bounds, as a warm start is once the active set has changed, every step is
+/// cut short for many iterations. This takes the whole of the first Newton step through the bounds, and then moves the
+/// point back inside by as much as it overshot, with positive multipliers. It follows the first predictor, whose
+/// factors it uses. False if it leaves the point alone.
+bool take_mehrotras_start(State& state);
+/// As `start`, for the point that a restoration leaves, with the barrier parameter as it was.
 Next start_from_restored_point(State& state);
 
 /// Sets y by least squares, or to zero if that gives more than `limit` times the objective's whole slope, and evaluates

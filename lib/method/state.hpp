@@ -27,6 +27,7 @@ struct State {
   Monitor& monitor;
   Context& context;
   Iterate& point;
+  bool is_warm;  ///< The point came with multipliers.
   StandardForm& form = workspace.form;
 
   // The point.
@@ -49,6 +50,7 @@ struct State {
   double accuracy = 0;
   Direction direction{};
   int discarded_directions = 0;  ///< Since the barrier's update.
+  double predictor_reach = 1;    ///< The share of the last predictor that the bounds allowed.
   double step_to_bounds = 0;     ///< The longest step that the bounds allow, up to 1.
   LineSearch search{form, system, relaxation, strategy.accelerates, context.interruption};
 
@@ -62,7 +64,7 @@ struct State {
   bool met_huge_multipliers = false;
   int blocked_steps = 0;
   int very_short_steps = 0;                                   ///< Searches in a row, whatever came between them.
-  std::optional<Index> last_restored{};  ///< The iteration at which a restoration last ended.
+  std::optional<Index> last_restored{};                       ///< The iteration at which a restoration last ended.
   bool seeks_feasibility_first = strategy.feasibility_first;  ///< Until there has been a step or a restoration.
 
   // Of the points that the certificate has refused. The objectives are σf, in the user's units.

@@ -126,8 +126,8 @@ class Attempts {
       workspace_.reset(strategy.step, Convexity::shift_hessian, strategy.prefers_qr);
       if (!units_.start(start, rules, strategy.scaling, point_)) return no_value(workspace_.form, " at the start");
     }
-    State state{workspace_, units_, strategy, options_, monitor_, context_, point_};
-    Outcome outcome = run_attempt(state, start.has_multipliers());
+    State state{workspace_, units_, strategy, options_, monitor_, context_, point_, start.has_multipliers()};
+    Outcome outcome = run_attempt(state);
     outcome.needs_confirmation = state.may_be_degenerate() && is_inconclusive(outcome);
     return outcome;
   }
