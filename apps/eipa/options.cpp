@@ -24,7 +24,7 @@ everyday ones. [Ipopt's names](from-ipopt.md#options) and [SciPy's](scipy.md#opt
 
 - The solver [scales the problem](scaling.md), from an estimate of each variable's *typical magnitude*. *Unscaled* means
   in the units in which you wrote it.
-- A *relative error* is a constraint's violation, or the objective's estimated error, divided by that function's magnitude.
+- A *relative error* is a constraint's violation, or the objective's predicted decrease, divided by that function's magnitude.
   [statuses.md](statuses.md#solved-and-acceptable) has the formulas, and explains each status.
 - A *complementarity product* is a multiplier times the distance to its bound.
 - A *warm start* is given multipliers as well as a point, and a *cold start* only the point.

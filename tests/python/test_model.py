@@ -191,6 +191,44 @@ def test_a_mistake_is_explained_and_changes_nothing(mistake, kind, words):
     assert len(result.y) == 1 and result.x == approx(np.array([3, 1, -2]) - 1 / 3)
 
 
+def test_independent_nonconvex_blocks_take_few_more_iterations_than_one_does():
+    def iterations(blocks):
+        random, model = np.random.default_rng(3), eipa.Model()
+        x = model.variables((blocks, 2), start=random.uniform(-2, 2, (blocks, 2)))
+        costs = random.normal(size=(blocks, 2))
+        model.subject_to((x**2).sum(axis=1) == 1)
+        model.minimize((costs * x).sum())
+        result = model.solve()
+        assert result.solved and result.objective == approx(-np.linalg.norm(costs, axis=1).sum())
+        return result.iterations
+
+    assert iterations(20_000) <= 5 * iterations(50)
+
+
+def test_warm_starts_pay_in_a_closed_loop_whose_active_set_keeps_changing():
+    """Three masses on springs, with forces so weak that they switch from bound to bound."""
+    springs = np.eye(3, k=1) + np.eye(3, k=-1) - 2 * np.eye(3)
+    a = np.eye(6) + 0.2 * np.block([[np.zeros((3, 3)), np.eye(3)], [springs, np.zeros((3, 3))]])
+    b = 0.2 * np.eye(6)[:, [3, 5]]
+    state, model = np.array([1, -1, 1.5, 0, 0, 0]), eipa.Model()
+    first = model.parameters(6, state)
+    x, u, excess = model.variables((41, 6)), model.variables((40, 2), -0.5, 0.5), model.variables((41, 1), lower=0)
+    model.subject_to(x[0] == first)
+    model.subject_to(x[1:] == x[:-1] @ a.T + u @ b.T)
+    model.subject_to(x <= 4 + excess)
+    model.subject_to(x >= -4 - excess)
+    model.minimize((x**2).sum() + 0.1 * (u**2).sum() + 100 * excess.sum())
+    warm, counts = model.solve(), []
+    for _ in range(30):
+        state = a @ state + b @ warm[u][0]
+        model.set_value(first, state)
+        warm, cold = model.solve(warm_start=warm), model.solve()
+        assert warm.solved and warm.objective == approx(cold.objective, rel=1e-5)
+        counts.append((warm.iterations, cold.iterations))
+    warm_counts, cold_counts = np.transpose(counts)
+    assert warm_counts.sum() < cold_counts.sum() and warm_counts.max() <= 1.5 * cold_counts.max()
+
+
 def test_a_result_has_nothing_for_what_is_newer():
     model, *_ = projection()
     result = model.solve()

@@ -47,6 +47,18 @@ TEST(Restarts, TheLimitBoundsTheAttemptsWarmOrCold) {
   }
 }
 
+// x² + 1 = 0 has no root, but a local minimum of the violation proves too little to end the solve at once.
+TEST(Restarts, AreAtMostFourWarmOrCold) {
+  Problem problem = make_problem({3}, {}, [](X x) { return x[0]; }, {{[](X x) { return square(x[0]) + 1; }}});
+  for (const Multipliers& multipliers : {Multipliers{}, Multipliers{.y = {1}}}) {
+    problem.start_multipliers = multipliers;
+    const Result result = solve(problem, {.attempt_limit = 100});
+    EXPECT_EQ(result.status, Status::infeasible);
+    EXPECT_EQ(result.attempts, 4);
+    EXPECT_THAT(result.message, Not(HasSubstr("attempt_limit")));
+  }
+}
+
 TEST(Restarts, AreCountedForEveryMethodAndNotForARefusal) {
   EXPECT_EQ(solve(hs71()).attempts, 1);
   EXPECT_EQ(solve(hs71(), {.method = Method::paper}).attempts, 1);
