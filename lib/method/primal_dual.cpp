@@ -107,7 +107,7 @@ Outcome run_attempt(State& state) {
   for (Next next = start(state); next != Next::stop;) {
     if (next == Next::measure) next = measure(state);           // the errors, polishing if nearly solved, and the log
     if (next == Next::terminate) next = terminate(state);       // solved, unbounded, or at a limit?
-    if (next == Next::review) next = review(state);             // rescaling, or `restore` if the bounds block
+    if (next == Next::review) next = review(state);             // rescaling, or `restore` if the steps have jammed
     if (next == Next::barrier) next = update_barrier(state);    // the rule for mu, and the Newton system's matrix
     if (next == Next::direction) next = find_direction(state);  // its solution, with an adaptive mu and a shift
     if (next == Next::search) next = search(state);             // a step that the filter accepts: back to `measure`

@@ -8,7 +8,7 @@
 namespace eipa {
 namespace {
 
-/// So many steps this short, at infeasible points, mean that the iterates are blocked by the bounds.
+/// So many steps this short, at infeasible points, are a jam.
 constexpr int most_blocked_steps = 8;
 constexpr double blocked_length = 0.03;
 constexpr double linear_blocked_length = 2e-3;  // short steps along linear constraints still make steady progress
@@ -23,9 +23,8 @@ constexpr double firm_share = 0.1;
 constexpr double feasibility_first_share = 1e-4;
 constexpr Index quick_return = 5;  // iterations
 
-bool is_blocked_by_bounds(const State& state) {
-  return state.blocked_steps >= most_blocked_steps && state.strategy.accelerates && !state.watchdog.is_watching() &&
-         (!state.form.bounds().empty() || state.errors.needs_no_multipliers);
+bool is_jammed(const State& state) {
+  return state.blocked_steps >= most_blocked_steps && state.strategy.accelerates && !state.watchdog.is_watching();
 }
 
 /// A dense Hessian costs about n gradients, so after a few times n steps Newton's method would have been cheaper. CG
@@ -65,7 +64,7 @@ Next review(State& state) {
   std::optional<Scaling> renewed = state.watchdog.is_watching() ? std::nullopt : state.units.rescaling(state.point);
   if (renewed && !change_units(state, std::move(*renewed))) return state.stop(no_value(state.form));
   const bool comes_first = state.seeks_feasibility_first && state.errors.infeasibility > state.options.tolerance;
-  return comes_first || is_blocked_by_bounds(state) ? Next::restore : Next::barrier;
+  return comes_first || is_jammed(state) ? Next::restore : Next::barrier;
 }
 
 bool is_near_singular_jacobian(const State& state) {
@@ -108,7 +107,7 @@ Next change_solver(State& state) {
 double share_to_leave(const State& state) {
   if (state.seeks_feasibility_first) return feasibility_first_share;
   const bool is_quick_return = state.last_restored && state.monitor.iterations() - *state.last_restored < quick_return;
-  return is_quick_return || is_blocked_by_bounds(state) ? firm_share : usual_share_to_leave;
+  return is_quick_return || is_jammed(state) ? firm_share : usual_share_to_leave;
 }
 
 }  // namespace eipa

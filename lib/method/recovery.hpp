@@ -6,7 +6,7 @@
 
 namespace eipa {
 
-/// Before a step: rescales the problem if need be, and goes to `restore` if the bounds keep blocking the steps.
+/// Before a step: rescales the problem if need be, and goes to `restore` if the steps have jammed.
 Next review(State& state);
 void count_short_step(State& state);
 
