@@ -12,7 +12,8 @@ namespace {
 constexpr double distance_accuracy = 0.1;
 constexpr double multiplier_accuracy = 1e-4;
 constexpr double least_shift_weight = 0.1;
-constexpr int least_weighed_variables = 50;  // fewer have no parts to tell apart
+/// With fewer, the weights save little, and the longer steps end at a worse local minimum more often.
+constexpr int least_weighed_variables = 5000;
 
 /// The diagonal W: how far each of the Hessian's Gershgorin discs reaches below 0, relative to the farthest. With W = I
 /// the most concave part of a large model would slow the steps of all the others.
