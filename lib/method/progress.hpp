@@ -7,8 +7,9 @@
 
 namespace eipa {
 
-/// The one measure by which an attempt is too slow. An iterate makes progress if it halves the least error so far, or
-/// passes a filter on the violation and the objective that has wide margins. A cycle cannot pass that, nor a crawl.
+/// The measure by which an attempt, or a restoration, has stalled. An iterate makes progress if it halves the least
+/// error so far, or passes a filter on the violation and the objective that has wide margins. A cycle cannot pass that,
+/// nor a crawl.
 class ProgressTest {
  public:
   struct Measures {
@@ -33,7 +34,7 @@ class ProgressTest {
   [[nodiscard]] bool has_stalled(Index iteration) const { return iteration - last_progress_ >= most_idle_iterations; }
 
  private:
-  static constexpr Index most_idle_iterations = 60;
+  static constexpr Index most_idle_iterations = 90;
   static constexpr double error_share = 0.5;
   static constexpr double violation_share = 0.9;
   static constexpr double objective_margin = 1e-3;

@@ -230,7 +230,7 @@ double Restoration::search(Iterate& point) {
   // A step need only beat the worst of the last few (Grippo, Lampariello and Lucidi), or a curved valley allows no long
   // one.
   recent_norms_.push_back(norm_);
-  if (recent_norms_.size() > (strategy_.accelerates ? remembered_norms : 1)) recent_norms_.pop_front();
+  if (recent_norms_.size() > (strategy_.accelerates && !stays_near_ ? remembered_norms : 1)) recent_norms_.pop_front();
   const double current = merit(point) + (std::ranges::max(recent_norms_) - norm_);
   bool is_corrected = false;
   for (double share = 1; share > shortest_backtrack && !interruption_.is_due();) {

@@ -59,7 +59,8 @@ struct State {
   AcceptablePoint acceptable{options};
   Kinks kinks{form};
   DivergenceTest divergence{};
-  ProgressTest progress{monitor.iterations()};
+  Index first_iteration = monitor.iterations();
+  ProgressTest progress{first_iteration};
   bool started_linear = false;
   bool met_huge_multipliers = false;
   int blocked_steps = 0;

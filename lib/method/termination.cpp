@@ -9,6 +9,9 @@
 namespace eipa {
 namespace {
 
+// Iterations. Iterates that wander far pass for progress, since each change of units clears its record.
+constexpr Index usual_budget = 600;
+constexpr Index cautious_budget = 300;
 constexpr int most_extra_steps = 10;
 constexpr int most_adaptations = 10;  // from points at which progress had ended
 
@@ -109,7 +112,9 @@ bool should_restart(State& state) {
                             .error = state.errors.overall()},
                            iteration);
   }
-  return !state.strategy.is_last && state.progress.has_stalled(iteration) && !state.acceptable.exists();
+  const bool has_stalled = state.progress.has_stalled(iteration) && !state.acceptable.exists();
+  const Index budget = state.strategy.accelerates ? usual_budget : cautious_budget;
+  return !state.strategy.is_last && (has_stalled || iteration - state.first_iteration >= budget);
 }
 
 }  // namespace
