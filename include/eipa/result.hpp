@@ -30,6 +30,10 @@ enum class Status {
 };
 
 [[nodiscard]] EIPA_EXPORT std::string_view to_string(Status status);
+/// True for `solved` and `acceptable`.
+[[nodiscard]] constexpr bool is_solution(Status status) {
+  return status == Status::solved || status == Status::acceptable;
+}
 
 /// Where the time of a solve went, in seconds. The parts do not overlap, and with `Result::evaluation_seconds`
 /// they add up to `Result::seconds`.
@@ -93,7 +97,7 @@ struct Result {
   std::shared_ptr<const ResultOrigin> origin{};
 
   /// True for `solved` and `acceptable`.
-  [[nodiscard]] bool solved() const { return status == Status::solved || status == Status::acceptable; }
+  [[nodiscard]] bool solved() const { return is_solution(status); }
 };
 
 /// The status and its message, and then two lines of figures if there is a point.

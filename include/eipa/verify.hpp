@@ -35,7 +35,7 @@ struct Verification {
   double complementarity = std::numeric_limits<double>::quiet_NaN();
   std::exception_ptr exception{};  ///< What a callback threw. Null if none did.
 
-  [[nodiscard]] bool passed() const { return status == Status::solved || status == Status::acceptable; }
+  [[nodiscard]] bool passed() const { return is_solution(status); }
 };
 
 /// Applies the certificate behind `solved` and `acceptable` to a point from anywhere. The multipliers are in the

@@ -10,77 +10,129 @@
 namespace eipa::certificate {
 namespace {
 
-constexpr double least_length = 1e-4;       // of a step that still diverges, relative to the point
-constexpr double lost_slope_share = 1e-14;  // of the objective's terms
-constexpr double active_distance = 1e-6;    // from a bound, relative to the variable
-constexpr double ray_length = 1e6;          // in steps
+constexpr double end_of_range = 1e150;    // squares overflow soon after
+constexpr double path_rounding = 1e-13;   // of a row's terms
+constexpr double least_path_fall = 1e-6;  // of the objective
+constexpr double least_net_fall = 1e-11;  // of its terms, of which the rows' rounding could gain less
+constexpr double noise_margin = 100;
+constexpr double least_rate = 1e-2;  // relative to the fastest variable's
+constexpr double least_stride = 1.0 / 64;
+constexpr int most_strides = 60;
+constexpr int most_path_corrections = 12;
 
-/// Whether a bound that was not active before the step would soon end the ray that continues the step.
-bool is_blocked(const SlackForm& form, const Point& point, const Vector& step) {
-  Vector approach;
-  form.bounds().multiply(step, approach);
-  for (int b = 0; b < approach.size(); ++b) {
-    const double size = std::max(1.0, std::abs(point.x[form.bounds().variable(b)]));
-    const bool was_inactive = point.distance[b] - approach[b] > active_distance * size;
-    if (was_inactive && point.distance[b] + ray_length * approach[b] < 0) return true;
+/// Feasible points of falling objective, far beyond any iterate. Far out, variables grow or shrink as powers of each
+/// other, so this is a predictor-corrector continuation in their logarithms.
+class DescentPath {
+ public:
+  DescentPath(SlackForm& form, ScaledNewton& newton, const Tolerances& tolerances)
+      : form_(form), newton_(newton), tolerances_(tolerances) {
+    no_hessian_.values.setZero(form.hessian_pattern().entries());
   }
-  return false;
-}
 
-/// Whether the objective falls along this ray, and no linear row ever stops it.
-bool is_endless_descent(const SlackForm& form, const Iterate& point, const Vector& ray, double tolerance) {
-  Vector rates = Vector::Zero(form.rows());
-  add_transposed_product(form.jacobian_pattern(), point.jacobian, ray, rates);
-  const Vector terms = form.row_sums(point.jacobian, ray);
-  for (int i = 0; i < form.rows(); ++i) {
-    const double bound = rates[i] > 0 ? form.row_range(i).upper : form.row_range(i).lower;
-    if (std::isfinite(bound) && std::abs(rates[i]) > tolerance * terms[i]) return false;
+  /// Whether it can be followed for as far as the arithmetic allows. A stride s multiplies x[j] by 2^(s·rates[j]).
+  bool is_endless(const Vector& from, Vector rates) {
+    Iterate point;
+    Iterate trial;
+    if (correct(from, point) != Trial::feasible) return false;
+    const int n = form_.first_slack();
+    Trial last_failure = Trial::feasible;
+    double stride = 1;
+    for (int k = 0; k < most_strides && stride >= least_stride; ++k) {
+      const double size = max_norm(point.x.head(n));
+      if (size >= end_of_range) return true;
+      stride = std::min(stride, 1 + std::ceil(std::log2(end_of_range / size)));
+      const Vector factors = (stride * rates).unaryExpr([](double power) { return std::exp2(power); });
+      if (const Trial found = correct(point.x.head(n).cwiseProduct(factors), trial); found != Trial::feasible) {
+        last_failure = found;
+        stride /= 2;
+        continue;
+      }
+      if (!has_fallen_to(point, trial)) return is_lost_in_noise(point, trial);
+      rates = secant_rates(point.x.head(n), trial.x.head(n));
+      std::swap(point, trial);
+      if (last_failure != Trial::undefined) stride *= 2;
+    }
+    // At lesser magnitudes, a function without a value is at the edge of its domain and has not overflowed.
+    return last_failure == Trial::undefined &&
+           std::max(-point.f, max_norm(form_.row_terms(point, point.jacobian))) >= end_of_range;
   }
-  return point.gradient.dot(ray) < 0;
-}
 
-/// The objective has fallen among terms so much larger that their rounding hides its slope.
-bool is_slope_lost_in_rounding(SlackForm& form, Iterate& point, const UserPoint& given) {
-  point.y = given.y(form.layout().rows);
-  return form.evaluate_hessian(point) &&
-         -point.f < lost_slope_share * curvature_terms(form, point.hessian, point.x.cwiseAbs());
-}
+ private:
+  enum class Trial { feasible, violated, undefined };
+
+  /// Newton's steps on the rows, each of least relative change.
+  Trial correct(Vector x, Iterate& point) {
+    const Vector ones = Vector::Ones(form_.variables());
+    const Vector no_gradient = Vector::Zero(form_.variables());
+    Vector dx;
+    Vector dy;
+    for (int k = 0;; ++k) {
+      if (!form_.place(Vector(form_.to_user(x)), point) || !form_.differentiate(point)) return Trial::undefined;
+      const Vector magnitudes = form_.magnitudes(point.x);
+      const Vector allowed =
+          path_rounding * form_.row_terms(point, point.jacobian) +
+          (tolerances_.relative * form_.row_sums(point.jacobian, magnitudes)).cwiseMin(tolerances_.violation);
+      if ((point.h.array().abs() <= allowed.array()).all()) return Trial::feasible;
+      const Vector scale = magnitudes.cwiseMin(form_.room(point.x));
+      if (k == most_path_corrections || !newton_.factorize(point.jacobian, no_hessian_, scale, ones, ones) ||
+          newton_.solve({no_gradient, point.h, 0, {.relative = tolerances_.relative}}, dx, dy).kind !=
+              StepOutcome::solved)
+        return Trial::violated;
+      x = point.x + dx;
+    }
+  }
+
+  static bool has_fallen_to(const Iterate& point, const Iterate& trial) {
+    return trial.f < (1 + least_path_fall) * point.f &&
+           -trial.f > (least_net_fall * trial.gradient.cwiseAbs()).dot(trial.x.cwiseAbs());
+  }
+
+  /// As along the null vector of a quadratic, whose terms outgrow its slope and cancel.
+  bool is_lost_in_noise(const Iterate& point, const Iterate& trial) {
+    return noise_margin * measure_objective_noise(form_, trial.x, trial.f) > std::max(-point.f, std::abs(trial.f));
+  }
+
+  static Vector secant_rates(const Vector& from, const Vector& to) {
+    const Vector ratios = to.cwiseQuotient(from);
+    Vector rates = ratios.unaryExpr([](double ratio) { return ratio > 0 && ratio < inf ? std::log2(ratio) : 0; });
+    const double fastest = rates.maxCoeff();
+    if (fastest > 0) rates /= fastest;
+    return (rates.array().abs() >= least_rate).select(rates, 0);
+  }
+
+  SlackForm& form_;
+  ScaledNewton& newton_;
+  const Tolerances& tolerances_;
+  HessianValues no_hessian_;
+};
 
 }  // namespace
 
-Divergence check_unboundedness(Functions& functions, const UserPoint& given, const RunHistory& history,
-                               bool has_fallen_steeply, double tolerance) {
+Divergence check_unboundedness(Functions& functions, ScaledNewton& newton, const UserPoint& given,
+                               const RunHistory& history, const Tolerances& tolerances) {
   SlackForm form(functions);
   Iterate point;
   if (!form.place(given.x, point)) return Divergence::undecided;
-  const bool has_fallen = has_fallen_steeply && point.f < -1;
+  Vector growths = Vector::Zero(form.first_slack());
   double growth = 0;
-  Vector ray = Vector::Zero(form.variables());
   for (int j = 0; j < form.first_slack(); ++j) {
     if (std::isfinite(point.x[j] > 0 ? form.box().upper[j] : form.box().lower[j])) continue;
-    const double own_growth = std::abs(point.x[j]) / std::max(history.first_magnitudes[j], 1.0);
+    growths[j] = std::abs(point.x[j]) / std::max(history.first_magnitudes[j], 1.0);
     // An extra variable may hold a sum of exponentials, which is huge at an ordinary point.
-    if (std::cmp_less(form.layout().variables[j], own_variables(form.problem()))) growth = std::max(growth, own_growth);
-    if (own_growth > large_magnitude) ray[j] = point.x[j];
+    if (std::cmp_less(form.layout().variables[j], own_variables(form.problem()))) growth = std::max(growth, growths[j]);
   }
-  const bool is_far = growth >= diverged_magnitude ||
-                      (has_fallen && ((growth > 1 && point.f <= -greatest_magnitude) ||
-                                      (growth > large_magnitude && is_slope_lost_in_rounding(form, point, given))));
-  if (!is_far || !form.differentiate(point)) return Divergence::undecided;
+  const bool is_far = growth > large_magnitude || (growth > 1 && point.f <= -greatest_magnitude);
+  if (is_far && history.was_feasible && history.has_fallen && point.f < -1) {
+    const Vector rates = (growths.array() > std::sqrt(growth)).cast<double>();
+    if (DescentPath(form, newton, tolerances).is_endless(point.x, rates)) return Divergence::unbounded;
+  }
+  if (growth < diverged_magnitude || !form.differentiate(point)) return Divergence::undecided;
 
-  const Vector magnitudes = form.magnitudes(point.x);
   const Vector terms = form.row_terms(point, point.jacobian) + form.row_sums(point.jacobian, form.units());
-  const bool is_feasible = history.was_feasible && (point.h.array().abs() <= tolerance * terms.array()).all();
-  const bool is_moving = max_norm(history.last_step.cwiseQuotient(magnitudes).head(form.first_slack())) > least_length;
-  const bool is_free = is_moving && !is_blocked(form, point, history.last_step);
-  // Linear rows allow a better test, which the variables that are still settling against their bounds cannot spoil.
-  const bool is_on_ray =
-      history.has_linear_rows && history.was_feasible && is_endless_descent(form, point, ray, tolerance);
-  if (has_fallen && (is_on_ray || (is_feasible && is_free)))
-    return is_feasible ? Divergence::along_feasible_points : Divergence::along_ray;
-  const bool may_yet_tell = is_feasible && (!is_free || has_fallen_steeply);
-  if (growth < (may_yet_tell ? greatest_magnitude : diverged_magnitude)) return Divergence::undecided;
-  return is_feasible ? Divergence::feasible_but_slow : Divergence::infeasible;
+  if (!history.was_feasible || (point.h.array().abs() > tolerances.relative * terms.array()).any())
+    return Divergence::infeasible;
+  return growth < (history.has_fallen ? greatest_magnitude : diverged_magnitude) ? Divergence::undecided
+                                                                                 : Divergence::feasible;
 }
 
 }  // namespace eipa::certificate

@@ -20,6 +20,10 @@ class Filter {
     entries_.push_back({violation, objective});
   }
 
+  void rescale(double violation, double objective) {
+    for (Corner& corner : entries_) corner = {violation * corner.violation, objective * corner.objective};
+  }
+
   void clear() { entries_.clear(); }
 
  private:

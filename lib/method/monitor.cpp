@@ -11,7 +11,7 @@
 namespace eipa {
 
 Outcome interrupted(const Interruption& interruption, const Options& options) {
-  if (interruption.is_asked_for()) return {Status::stopped, "the run was interrupted"};
+  if (interruption.is_asked_for() || !interruption.is_due()) return {Status::stopped, "the run was interrupted"};
   return {Status::time_limit, interruption.is_out_of_wall_time()
                                   ? fmt::format("the time limit of {} s has passed", options.time_limit)
                                   : fmt::format("the limit of {} s of CPU time has passed", options.cpu_time_limit)};

@@ -22,9 +22,7 @@ struct Outcome {
   double objective_error = std::numeric_limits<double>::quiet_NaN();  ///< Of a success.
 };
 
-inline bool is_solution(Status status) { return status == Status::solved || status == Status::acceptable; }
-
-/// For an interruption that is due.
+/// For an interruption that is due, or a stop flag that was set a moment ago.
 Outcome interrupted(const Interruption& interruption, const Options& options);
 
 /// The step that led to an iterate.

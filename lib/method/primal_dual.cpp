@@ -85,14 +85,13 @@ Next restore(State& state) {
   state.watchdog.dismiss();           // nor may the watchdog
   state.system.release();             // the restoration has a system of its own, which its first use builds
   Vector weights;
-  const Restoration::End end = Restoration(state.form, state.workspace.elastic(state.context), state.options,
-                                           state.strategy, state.monitor, state.context.interruption)
-                                   .run(state.point, mu, is_near_singular_jacobian(state), is_restored, weights);
+  Restoration::End end = Restoration(state.form, state.workspace.elastic(state.context), state.options, state.strategy,
+                                     state.monitor, state.context.interruption)
+                             .run(state.point, mu, is_near_singular_jacobian(state), is_restored, weights);
   state.errors = measure_violation(state.form, state.point);  // the rest needs multipliers, which are yet to be fitted
-  const bool has_done_enough = end == Restoration::End::limit && !state.monitor.limit_reached() &&
-                               has_fallen_to(usual_share_to_leave, state.point);
-  if (const std::optional<Next> next = has_done_enough ? std::nullopt : judge_restoration(state, end, weights))
-    return *next;
+  if (end == Restoration::End::slow && has_fallen_to(usual_share_to_leave, state.point))
+    end = Restoration::End::restored;
+  if (const std::optional<Next> next = judge_restoration(state, end, weights)) return *next;
 
   if (!state.search.filter_accepts(state.point, mu)) state.search.clear_filter();
   state.blocked_steps = 0;

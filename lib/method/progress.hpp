@@ -32,6 +32,9 @@ class ProgressTest {
     last_progress_ = iteration;
   }
   [[nodiscard]] bool has_stalled(Index iteration) const { return iteration - last_progress_ >= most_idle_iterations; }
+  /// Follows a change of units by these factors. If that cleared the record, iterates that wander would pass for
+  /// progress.
+  void rescale(double violation, double objective) { filter_.rescale(violation, objective); }
 
  private:
   static constexpr Index most_idle_iterations = 90;

@@ -41,6 +41,7 @@ bool has_approximated_long_enough(const State& state) {
 /// False if the Hessian overflows in the new units.
 bool change_units(State& state, Scaling renewed) {
   const Scaling old = state.form.scaling();
+  const double violation = state.point.h.lpNorm<1>();
   state.form.rescale(std::move(renewed), state.point);
   state.context.notes.write("the variables or derivatives have changed in magnitude, so the problem is rescaled");
   const double objective = state.form.objective_scale() / old.objective;
@@ -49,7 +50,7 @@ bool change_units(State& state, Scaling renewed) {
   state.barrier.rescale(objective);
   state.system.shift().rescale(objective);
   state.kinks.forget_curvature();
-  state.progress = ProgressTest(state.monitor.iterations());
+  state.progress.rescale(violation > 0 ? state.point.h.lpNorm<1>() / violation : 1, objective);
   state.search.clear_filter();
   state.search.start(state.point);
   if (!state.form.evaluate_hessian(state.point)) return false;

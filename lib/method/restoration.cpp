@@ -95,7 +95,7 @@ Restoration::Restoration(StandardForm& form, ElasticSystem& elastic, const Optio
 Restoration::End Restoration::run(Iterate& point, double mu, bool stays_near,
                                   const std::function<bool(const Iterate&)>& is_restored, Vector& weights) {
   stays_near_ = stays_near;
-  const auto is_decided = [](End end) { return end == End::restored || end == End::limit; };
+  const auto is_decided = [](End end) { return end != End::stationary && end != End::stuck; };
   weights_.setOnes(form_.constraints());
   weights = weights_;
   const End end = minimize(point, mu, is_restored);
@@ -139,7 +139,7 @@ Restoration::End Restoration::minimize(Iterate& point, double mu,
   for (linearize_violation(point);;) {
     if (monitor_.limit_reached()) return End::limit;
     progress.observe({.violation = norm_}, monitor_.iterations());
-    if (progress.has_stalled(monitor_.iterations()) && !strategy_.is_last) return End::limit;
+    if (progress.has_stalled(monitor_.iterations()) && !strategy_.is_last) return End::slow;
     const double least = std::max(least_mu, floor_share * options_.tolerance * std::min(1.0, norm_));
     mu_ = std::max(least, std::min(mu_, share * norm_));
     while (mu_ > least && error(mu_) <= barrier_accuracy * mu_) {

@@ -18,7 +18,8 @@ class Restoration {
     restored,
     stationary,  ///< The violation is at a local minimum.
     stuck,
-    limit,
+    slow,   ///< It makes no progress, and another attempt may follow.
+    limit,  ///< Of the solve.
   };
 
   Restoration(StandardForm& form, ElasticSystem& elastic, const Options& options, const Strategy& strategy,

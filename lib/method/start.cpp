@@ -31,6 +31,13 @@ double first_barrier_factor(const State& state) {
   return std::clamp(barrier_per_term * terms / std::max(1, state.form.bounds().size()), least_barrier_factor, 1.0);
 }
 
+bool is_gradient_as_modelled(const StandardForm& form, const Iterate& point, const Iterate& trial) {
+  Vector modelled;
+  symmetric_product(form.hessian_pattern(), point.hessian.values, trial.x - point.x, modelled);
+  modelled += point.gradient;
+  return max_norm(trial.gradient - modelled) <= model_error * (1 + max_norm(modelled));
+}
+
 }  // namespace
 
 Next start(State& state) {
@@ -66,7 +73,8 @@ bool take_mehrotras_start(State& state) {
   Iterate& point = state.point;
   const bool is_suited = state.strategy.accelerates && (state.is_warm || state.has_linear_constraints()) &&
                          !point.hessian.product && !state.is_feasible() && !form.has_surplus_rows();
-  if (!is_suited || state.predictor_reach > (state.is_warm ? badly_cut_when_warm : badly_cut)) return false;
+  const bool is_cut = state.predictor_reach <= (state.is_warm ? badly_cut_when_warm : badly_cut);
+  if (!is_suited || !is_cut || state.system.shift().value() > 0) return false;
   const Vector no_target = Vector::Zero(form.bounds().size());
   Direction step;
   if (!state.system.solve({.h = point.h, .target = no_target, .tolerance = step_accuracy}, step) ||
@@ -87,10 +95,7 @@ bool take_mehrotras_start(State& state) {
     return false;
 
   // Beyond the reach of the quadratic model a cold step is a guess, and a steep objective punishes it.
-  Vector modelled;
-  symmetric_product(form.hessian_pattern(), point.hessian.values, trial.x - point.x, modelled);
-  modelled += point.gradient;
-  if (!state.is_warm && max_norm(trial.gradient - modelled) > model_error * (1 + max_norm(modelled))) return false;
+  if (!state.is_warm && !is_gradient_as_modelled(form, point, trial)) return false;
   std::swap(point, trial);
   state.barrier.start_anew();
   state.search.start(point);

@@ -59,8 +59,7 @@ struct State {
   AcceptablePoint acceptable{options};
   Kinks kinks{form};
   DivergenceTest divergence{};
-  Index first_iteration = monitor.iterations();
-  ProgressTest progress{first_iteration};
+  ProgressTest progress{monitor.iterations()};
   bool started_linear = false;
   bool met_huge_multipliers = false;
   int blocked_steps = 0;

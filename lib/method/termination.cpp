@@ -9,20 +9,29 @@
 namespace eipa {
 namespace {
 
-// Iterations. Iterates that wander far pass for progress, since each change of units clears its record.
-constexpr Index usual_budget = 600;
-constexpr Index cautious_budget = 300;
 constexpr int most_extra_steps = 10;
 constexpr int most_adaptations = 10;  // from points at which progress had ended
 
 Outcome too_slow() { return {Status::iteration_limit, "progress is slow"}; }
+
+/// After work that one of them has cut short. Another thread may have cleared the stop flag since.
+Outcome interruption_or_limit(const State& state) {
+  return state.monitor.limit_reached().value_or(interrupted(state.context.interruption, state.options));
+}
+
+/// By either measure. The relative one stays large for a variable that nothing but the barrier acts on.
+bool looks_optimal(const State& state) {
+  const Errors& errors = state.errors;
+  return meets_tolerances(errors, state.options) ||
+         (errors.overall() <= state.options.tolerance && state.is_feasible() && state.barrier.is_at_floor(errors));
+}
 
 /// At a point whose residuals are small. Nothing if the iteration is to go on from it.
 std::optional<Next> conclude(State& state) {
   polish_with_new_factors(state);
   const certificate::Findings findings = examine(state, state.point, strict_tolerances(state.options));
   if (findings.holds()) return succeed(state, solved(), findings);
-  if (state.context.interruption.is_due()) return state.stop(cut_short(*state.monitor.limit_reached()));
+  if (state.context.interruption.is_due()) return state.stop(cut_short(interruption_or_limit(state)));
   if (state.monitor.limit_reached()) return std::nullopt;
   if (findings.objective_error < state.best_refused_error && state.acceptable.is_steady()) {
     state.best_refused_point = state.point;
@@ -112,16 +121,14 @@ bool should_restart(State& state) {
                             .error = state.errors.overall()},
                            iteration);
   }
-  const bool has_stalled = state.progress.has_stalled(iteration) && !state.acceptable.exists();
-  const Index budget = state.strategy.accelerates ? usual_budget : cautious_budget;
-  return !state.strategy.is_last && (has_stalled || iteration - state.first_iteration >= budget);
+  return !state.strategy.is_last && state.progress.has_stalled(iteration) && !state.acceptable.exists();
 }
 
 }  // namespace
 
 Next terminate(State& state) {
   const std::optional<Outcome> limit = state.monitor.limit_reached();
-  state.is_converged = meets_tolerances(state.errors, state.options);
+  state.is_converged = looks_optimal(state);
   if (state.is_converged) {
     if (!limit && !state.watchdog.is_watching() && wants_another_step(state)) return Next::barrier;
     if (const std::optional<Next> next = conclude(state)) return *next;
@@ -138,7 +145,8 @@ Next terminate(State& state) {
   if (!state.watchdog.is_watching()) {
     if (const auto end = judge_divergence(state.form, state.point, state.errors, state.options))
       return state.stop(*end);
-    if (const auto end = state.divergence.judge(state.form, state.point, state.direction, state.monitor, state.options))
+    if (const auto end =
+            state.divergence.judge(state.form, state.workspace.newton, state.point, state.monitor, state.options))
       return state.stop(*end);
   }
   if (const std::optional<Outcome> reached = state.monitor.limit_reached()) return state.stop(*reached);
@@ -157,9 +165,9 @@ std::optional<Next> judge_before_restoration(State& state) {
 std::optional<Next> judge_restoration(State& state, Restoration::End end, const Vector& weights) {
   using End = Restoration::End;
   if (end == End::restored) return std::nullopt;
-  if (end == End::limit && state.monitor.limit_reached()) return state.stop(*state.monitor.limit_reached());
+  if (end == End::limit) return state.stop(interruption_or_limit(state));
   if (const std::optional<Next> next = return_to_acceptable_point(state)) return next;
-  if (end == End::limit) return state.stop(too_slow());
+  if (end == End::slow) return state.stop(too_slow());
 
   StandardForm& form = state.form;
   UserPoint user;

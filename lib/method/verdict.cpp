@@ -158,9 +158,8 @@ void DivergenceTest::start(const StandardForm& form, const Errors& errors) {
   objective_magnitude_ = std::max(errors.objective_magnitude, 1.0) / form.objective_scale();
 }
 
-std::optional<Outcome> DivergenceTest::judge(StandardForm& form, const Iterate& point, const Direction& last_step,
+std::optional<Outcome> DivergenceTest::judge(StandardForm& form, ScaledNewton& newton, const Iterate& point,
                                              const Monitor& monitor, const Options& options) const {
-  if (last_step.x.size() == 0) return std::nullopt;
   const int n = form.first_slack();
   const bool has_fallen = -point.f / form.objective_scale() >= steep_fall * objective_magnitude_;
   if (!has_fallen && max_norm(point.x.head(n).cwiseProduct(form.scaling().typical_x)) < certificate::diverged_magnitude)
@@ -168,24 +167,21 @@ std::optional<Outcome> DivergenceTest::judge(StandardForm& form, const Iterate& 
   UserPoint user;
   form.to_user(point, user);
   const certificate::RunHistory history{
-      .last_step = last_step.x.cwiseProduct(form.units()),
       .first_magnitudes = form.least_magnitudes().head(n).cwiseProduct(form.scaling().typical_x),
       .was_feasible = monitor.has_seen_feasible_point(),
-      .has_linear_rows = form.has_constant_jacobian() && form.declares_linear_rows().value_or(true)};
-  const auto unbounded = [&](const char* path) {
-    return Outcome{
-        Status::unbounded, fmt::format("the objective reached {:.3g} along {}", point.user_objective, path), {}, true};
-  };
+      .has_fallen = has_fallen};
   using certificate::Divergence;
-  switch (certificate::check_unboundedness(form.functions(), user, history, has_fallen, options.tolerance)) {
-    case Divergence::along_feasible_points:
-      return unbounded("feasible points");
-    case Divergence::along_ray:
-      return unbounded("a feasible ray");
-    case Divergence::feasible_but_slow:
-      return Outcome{Status::no_progress,
-                     "the iterates diverge along feasible points, while the objective improves too slowly to tell "
-                     "whether it has a limit"};
+  switch (certificate::check_unboundedness(form.functions(), newton, user, history, strict_tolerances(options))) {
+    case Divergence::unbounded:
+      return Outcome{Status::unbounded,
+                     fmt::format("the objective reached {:.3g}, and improves without end along feasible points",
+                                 point.user_objective),
+                     {},
+                     true};
+    case Divergence::feasible:
+      return Outcome{
+          Status::no_progress,
+          "the iterates diverge along feasible points, but the objective is not shown to improve without end"};
     case Divergence::infeasible:
       return Outcome{Status::no_progress, "the iterates diverge, but not along feasible points"};
     case Divergence::undecided:

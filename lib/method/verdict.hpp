@@ -7,6 +7,7 @@
 #include "method/monitor.hpp"
 #include "method/primal_dual_system.hpp"
 #include "method/residuals.hpp"
+#include "step/scaled_newton.hpp"
 
 namespace eipa {
 
@@ -43,9 +44,9 @@ class DivergenceTest {
  public:
   /// Takes the objective's magnitude, to compare with.
   void start(const StandardForm& form, const Errors& errors);
-  /// `last_step` is the direction that led to the point.
-  std::optional<Outcome> judge(StandardForm& form, const Iterate& point, const Direction& last_step,
-                               const Monitor& monitor, const Options& options) const;
+  /// It may replace the factors of `newton`.
+  std::optional<Outcome> judge(StandardForm& form, ScaledNewton& newton, const Iterate& point, const Monitor& monitor,
+                               const Options& options) const;
 
  private:
   double objective_magnitude_ = 0;  // in the user's units

@@ -75,7 +75,8 @@ inline constexpr auto own_options = std::to_array<Declaration>({
      "A looser `tolerance`. A solve that stalls at a point which meets it ends with the status `acceptable`."},
     {"acceptable_iterations", &Options::acceptable_iterations, whole_from_one, stopping,
      "Once a point has been acceptable, the solve has stalled when this many iterations in a row fail to halve the "
-     "smallest relative KKT residual since then. Those iterates need not be acceptable themselves."},
+     "smallest [relative residual](method.md#the-problem) since then. Those iterates need not be acceptable "
+     "themselves."},
     {"acceptable_violation_tolerance", &Options::acceptable_violation_tolerance, from_zero_or_inf, stopping,
      "The largest unscaled constraint violation at an acceptable point. 0 means `violation_tolerance`, or 100 times "
      "that where the violation is only rounding error."},
@@ -121,15 +122,17 @@ inline constexpr auto own_options = std::to_array<Declaration>({
      "Replaces `slack_fraction` in a warm start. 0 means `warm_bound_fraction` if that is set, and otherwise the "
      "smaller of `slack_fraction` and 1e-3."},
     {"warm_multiplier_push", &Options::warm_multiplier_push, from_zero, starting,
-     "In a warm start, each bound's unscaled multiplier is raised to at least this. With 0 the first barrier "
-     "parameter decides."},
+     "In a warm start, each bound's unscaled multiplier is raised to at least this. It is in any case raised towards "
+     "the first "
+     "barrier parameter divided by the distance to the bound."},
     {"scaling", &Options::scaling, yes_or_no, algorithm,
      "Scale the variables, the constraints and the objective automatically, and rescale as the iterate moves. Scaling "
      "factors that the problem gives apply either way."},
     {"hessian", &Options::hessian, Values{.words = hessians}, everyday,
      "The source of second derivatives: the Lagrangian's Hessian as a sparse `matrix`, its `products` with vectors, "
      "or a limited-memory `quasi_newton` approximation. `auto` takes the first of these that the problem allows. "
-     "`quasi_newton` turns to finite differences to check a solution, and when progress is slow."},
+     "`quasi_newton` turns to finite differences to check a solution, when progress is slow, and "
+     "from the start if a large problem has a sparse Hessian pattern."},
     {"quasi_newton_memory", &Options::quasi_newton_memory, memories, algorithm,
      "The number of past steps that the quasi-Newton approximation keeps."},
     {"check_derivatives", &Options::check_derivatives, yes_or_no, everyday,

@@ -30,6 +30,29 @@ void add_scaled_objectives(Table& table) {
             {success, -std::exp(300), {300}});
 }
 
+/// The iterates seem to diverge for many orders of magnitude before anything stops them.
+void add_distant_optima(Table& table) {
+  const auto add = [&](std::string stop, const Problem& problem, const std::vector<Status>& statuses, double optimum) {
+    table.add("far out, the descent ends at " + std::move(stop), problem, {statuses, optimum}, {.attempt_limit = 1});
+  };
+  const auto alone = [](Bounds bounds, const Formula& objective) { return make_problem({1}, {bounds}, objective); };
+  add("a faint square", alone(nonnegative, [](X x) { return 5e-41 * square(x[0]) - x[0]; }), success, -5e39);
+  add("a faint quartic", alone({}, [](X x) { return 1e-60 * square(square(x[0])) - square(x[0]); }), success, -2.5e59);
+  add("a logarithm", alone(nonnegative, [](X x) { return x[0] * (log(x[0]) - 55); }), success, -std::exp(54));
+  add("a steeper exponential", alone({}, [](X x) { return 0.5 * exp(2 * x[0] - 500) - exp(x[0]); }), success,
+      -std::exp(500) / 2);
+  add("a row of tiny coefficients",
+      make_problem({1, 1}, {nonnegative, nonnegative}, [](X x) { return -sum(x); },
+                   {{[](X x) { return 1e-24 * (x[0] + 2 * x[1]); }, {-inf, 1}}}),
+      unproved, -1e24);
+  add("a circle",
+      make_problem({1, 1}, {}, [](X x) { return -exp(x[0]); }, {{squared_distance_to({0, 0}), {-inf, 9e4}}}), unproved,
+      -std::exp(300));
+  add("the floor of a valley",
+      make_problem({1, 1}, {}, [](X x) { return square(difference(x)) + 1e-15 * square(x[1]) - x[1]; }), unproved,
+      -2.5e14);
+}
+
 void add_scaled_variables(Table& table) {
   const std::vector quadrant{nonnegative, nonnegative};
   // In u = x / 1e7 and v = y / 1e-9 it is the nearest point to (2, 2) with u + v <= 2.
@@ -139,6 +162,7 @@ Problem cart_from(double first_state) {
 
 void add_badly_scaled(Table& table) {
   add_scaled_objectives(table);
+  add_distant_optima(table);
   add_scaled_variables(table);
   add_scaled_rows(table);
   // The optimum is from a dense solve of this quadratic program's optimality conditions.

@@ -67,7 +67,8 @@ void add_bounds_in_the_way(Table& table) {
              {{[](X x) { return x[2] * square(x[0]); }, {3, 3}}, {[](X x) { return x[0] * x[2]; }, {-4, inf}}});
   add_target(table, "the line search fails after the barrier has moved", {-3, -100}, {{1, inf}, nonnegative}, {3, 0},
              {{[](X x) { return 10 * square(x[0]) * x[1] + 2 * x[0] * x[1]; }}});
-  add_target(table, "huge multipliers balance the slope at a false solution", {5, 5}, {nonnegative, {0, 4}}, {1},
+  // The way down the second axis ends at the origin, which is no minimum.
+  add_target(table, "huge multipliers balance the slope at a false solution", {5, 5}, {nonnegative, {0, 4}}, {1, 0},
              {{product}, {product}});
 }
 

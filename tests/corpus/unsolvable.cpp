@@ -46,6 +46,13 @@ void add_unsolvable(Table& table) {
   table.add("a square is maximised", maximized(make_problem({1}, {}, squared_distance_to({0}))), {unbounded});
   table.add("the objective soon overflows", maximized(make_problem({1}, {nonnegative}, [](X x) { return exp(x[0]); })),
             {unbounded});
+  table.add("a cube overflows before its variable does",
+            make_problem({-1}, {}, [](X x) { return x[0] * square(x[0]); }), {unbounded});
+  table.add("the objective falls along a parabola",
+            make_problem({1, 1}, {}, [](X x) { return -x[1]; }, {{[](X x) { return x[1] - square(x[0]); }}}),
+            {unbounded});
+  table.add("the objective falls along a hyperbola", make_problem({1, 1}, {}, falling, {{product, {1, 1}}}),
+            {unbounded});
 }
 
 }  // namespace eipa::test::corpus

@@ -27,5 +27,16 @@ TEST(Progress, ASteadyFallOfAnyOneMeasureGoesOn) {
   EXPECT_EQ(stall_of([](int k) { return ProgressTest::Measures{0, 1, 1, std::pow(0.95, k)}; }), 1000);
 }
 
+TEST(Progress, AChangeOfUnitsMakesNoProgress) {
+  ProgressTest progress(0);
+  ProgressTest::Measures same{1, 1, 1, 1};
+  for (int k = 0; k < 100; ++k) {
+    progress.observe(same, k);
+    progress.rescale(0.5, 0.25);
+    same = {same.violation / 2, same.objective / 4, same.objective_magnitude / 4, 1};
+  }
+  EXPECT_TRUE(progress.has_stalled(100));
+}
+
 }  // namespace
 }  // namespace eipa::test
