@@ -14,6 +14,8 @@ constexpr double end_of_range = 1e150;    // squares overflow soon after
 constexpr double path_rounding = 1e-13;   // of a row's terms
 constexpr double least_path_fall = 1e-6;  // of the objective
 constexpr double least_net_fall = 1e-11;  // of its terms, of which the rows' rounding could gain less
+constexpr double least_kept_fall = 0.1;
+constexpr double least_whole_fall = 1e6;  // an objective that grows by less on the whole path may have a limit
 constexpr double noise_margin = 100;
 constexpr double least_rate = 1e-2;  // relative to the fastest variable's
 constexpr double least_stride = 1.0 / 64;
@@ -30,16 +32,17 @@ class DescentPath {
   }
 
   /// Whether it can be followed for as far as the arithmetic allows. A stride s multiplies x[j] by 2^(s·rates[j]).
-  bool is_endless(const Vector& from, Vector rates) {
+  bool is_endless(const Point& from, Vector rates, bool has_fallen) {
     Iterate point;
     Iterate trial;
-    if (correct(from, point) != Trial::feasible) return false;
+    // A fall that only a violation has bought goes with it.
+    if (correct(from.x, point) != Trial::feasible || point.f > least_kept_fall * from.f) return false;
     const int n = form_.first_slack();
     Trial last_failure = Trial::feasible;
     double stride = 1;
     for (int k = 0; k < most_strides && stride >= least_stride; ++k) {
       const double size = max_norm(point.x.head(n));
-      if (size >= end_of_range) return true;
+      if (size >= end_of_range) return point.f <= least_whole_fall * from.f;
       stride = std::min(stride, 1 + std::ceil(std::log2(end_of_range / size)));
       const Vector factors = (stride * rates).unaryExpr([](double power) { return std::exp2(power); });
       if (const Trial found = correct(point.x.head(n).cwiseProduct(factors), trial); found != Trial::feasible) {
@@ -47,7 +50,7 @@ class DescentPath {
         stride /= 2;
         continue;
       }
-      if (!has_fallen_to(point, trial)) return is_lost_in_noise(point, trial);
+      if (!has_fallen_to(point, trial)) return has_fallen && is_lost_in_noise(point, trial);
       rates = secant_rates(point.x.head(n), trial.x.head(n));
       std::swap(point, trial);
       if (last_failure != Trial::undefined) stride *= 2;
@@ -122,9 +125,10 @@ Divergence check_unboundedness(Functions& functions, ScaledNewton& newton, const
     if (std::cmp_less(form.layout().variables[j], own_variables(form.problem()))) growth = std::max(growth, growths[j]);
   }
   const bool is_far = growth > large_magnitude || (growth > 1 && point.f <= -greatest_magnitude);
-  if (is_far && history.was_feasible && history.has_fallen && point.f < -1) {
+  if (((is_far && history.has_fallen) || growth >= diverged_magnitude) && history.was_feasible && point.f < -1) {
     const Vector rates = (growths.array() > std::sqrt(growth)).cast<double>();
-    if (DescentPath(form, newton, tolerances).is_endless(point.x, rates)) return Divergence::unbounded;
+    if (DescentPath(form, newton, tolerances).is_endless(point, rates, history.has_fallen))
+      return Divergence::unbounded;
   }
   if (growth < diverged_magnitude || !form.differentiate(point)) return Divergence::undecided;
 

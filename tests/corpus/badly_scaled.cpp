@@ -45,6 +45,12 @@ void add_distant_optima(Table& table) {
       make_problem({1, 1}, {nonnegative, nonnegative}, [](X x) { return -sum(x); },
                    {{[](X x) { return 1e-24 * (x[0] + 2 * x[1]); }, {-inf, 1}}}),
       unproved, -1e24);
+  add("a cost that outgrows the returns",
+      make_problem({1, 1}, {nonnegative, nonnegative}, [](X x) { return 1e-12 * square(square(x[0])) - x[1]; },
+                   {{[](X x) { return x[1] - x[0] * square(x[0]); }, {-inf, 0}}}),
+      unproved, any);
+  add("no point, but it has a limit", alone({1, inf}, [](X x) { return 1e30 * (pow(x[0], -1e-3) - 1); }), unproved,
+      any);
   add("a circle",
       make_problem({1, 1}, {}, [](X x) { return -exp(x[0]); }, {{squared_distance_to({0, 0}), {-inf, 9e4}}}), unproved,
       -std::exp(300));

@@ -14,7 +14,7 @@ namespace eipa::test::corpus {
 namespace {
 
 /// About 1.25 times what the method takes. Move it when you add a problem, and lower it when the method improves.
-constexpr Index iteration_budget = 4200;
+constexpr Index iteration_budget = 5200;
 
 std::vector<Case> all_cases() {
   Table table;

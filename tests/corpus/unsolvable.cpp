@@ -46,6 +46,8 @@ void add_unsolvable(Table& table) {
   table.add("a square is maximised", maximized(make_problem({1}, {}, squared_distance_to({0}))), {unbounded});
   table.add("the objective soon overflows", maximized(make_problem({1}, {nonnegative}, [](X x) { return exp(x[0]); })),
             {unbounded});
+  table.add("a root rises slowly, but without end",
+            maximized(make_problem({1}, {nonnegative}, [](X x) { return pow(x[0], 0.48); })), {unbounded});
   table.add("a cube overflows before its variable does",
             make_problem({-1}, {}, [](X x) { return x[0] * square(x[0]); }), {unbounded});
   table.add("the objective falls along a parabola",
