@@ -56,8 +56,9 @@ class DescentPath {
       if (last_failure != Trial::undefined) stride *= 2;
     }
     // At lesser magnitudes, a function without a value is at the edge of its domain and has not overflowed.
+    const bool has_huge_row = max_norm(form_.row_terms(point, point.jacobian)) >= end_of_range;
     return last_failure == Trial::undefined &&
-           std::max(-point.f, max_norm(form_.row_terms(point, point.jacobian))) >= end_of_range;
+           (-point.f >= end_of_range || (has_huge_row && point.f <= least_whole_fall * from.f));
   }
 
  private:
