@@ -5,6 +5,7 @@ import math
 import sys
 from pathlib import Path
 
+from bench.bandwidth import Bandwidth
 from bench.cluster import Cluster
 from bench.comparison import Comparison
 from bench.growth import Growth
@@ -14,6 +15,8 @@ from bench.models import Models
 from bench.opti import Opti
 from bench.page import Page
 from bench.power_flow import PUBLISHED, PowerFlow
+from bench.quadratic import Quadratic
+from bench.race import Race
 from bench.scaling import Scaling
 from bench.section import ROOT, BenchError, Section, Settings, measure, render
 from bench.shift import Shift
@@ -22,14 +25,17 @@ from bench.whole_scripts import WholeScripts
 
 # A section needs an entry here, and its pair of marker comments in docs/benchmarks.md.
 SECTIONS: dict[str, Section] = {
+    "race": Race(time_limit=40),
+    "quadratic": Quadratic(),
     "large": Comparison("large.txt", ("auto", "sparse_qr", "extended", "ipopt"), time_limit=60, detailed=True),
     "hard": Comparison("hard.txt", ("auto", "ipopt"), time_limit=60, detailed=True),
     "small": Comparison("small.txt", ("auto", "ipopt"), time_limit=10),
     "method": Method(),
     "kernel": Kernel(),
     "shift": Shift(),
-    "threads": Threads(slower_than=1, time_limit=60),
+    "threads": Threads(slower_than=0.5, time_limit=60),
     "growth": Growth(time_limit=300),
+    "bandwidth": Bandwidth(steps=(333_333, 3_333_333)),
     "scaling": Scaling(budget=3),
     "opf": PowerFlow(time_limit=300),
     "models": Models(),
@@ -55,6 +61,7 @@ def parse_arguments() -> argparse.Namespace:
     for flag, default, meaning in (
         ("--cutest", "../shared/cutest", "CUTEst's lists; data/ stands in if the folder is absent"),
         ("--grids", "../shared/opf", f"MATPOWER cases and their {PUBLISHED}"),
+        ("--models", "build/bench/large_models", ".nl files for the section race"),
         ("--programs", "build/bin", "eipa, eipa-bench and the programs of bench/"),
         ("--results", "build/bench", "each section's CSV files"),
         ("--docs", "docs", "benchmarks.md and images/"),
@@ -76,11 +83,15 @@ def main() -> None:
         print(f"Leaving out the section opf: {arguments.grids} holds no {PUBLISHED}")
         names.remove("opf")
     if not arguments.sections and not arguments.cutest.is_dir():
-        print(f"Leaving out the section method: there is no {arguments.cutest}")
-        names.remove("method")
+        print(f"Leaving out the sections method and quadratic: there is no {arguments.cutest}")
+        names = [name for name in names if name not in ("method", "quadratic")]
+    if not arguments.sections and not arguments.models.is_dir():
+        print(f"Leaving out the section race: there is no {arguments.models}")
+        names.remove("race")
     settings = Settings(
         lists=arguments.cutest if arguments.cutest.is_dir() else ROOT / "data",
         grids=arguments.grids,
+        models=arguments.models,
         programs=arguments.programs,
         results=arguments.results,
         images=arguments.docs / "images",

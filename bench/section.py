@@ -14,8 +14,9 @@ from typing import Protocol
 
 ROOT = Path(__file__).resolve().parent.parent
 PYTHON = ROOT / "build/venv/bin/python"
-PACKAGES = f"{ROOT / 'build/bench/wheel/installed'}:{ROOT / 'build/ipopt'}"
-"""Where `./dev bench` puts eipa's wheel and CasADi."""
+PEERS = ROOT / "build/peers"
+PACKAGES = f"{ROOT / 'build/bench/wheel/installed'}:{ROOT / 'build/ipopt'}:{PEERS}"
+"""Where `./dev bench` puts eipa's wheel, CasADi and the other solvers."""
 
 
 class BenchError(Exception):
@@ -26,6 +27,7 @@ class BenchError(Exception):
 class Settings:
     lists: Path
     grids: Path
+    models: Path
     programs: Path
     results: Path
     images: Path

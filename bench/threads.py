@@ -5,7 +5,7 @@ from pathlib import Path
 
 from bench.comparison import problem_table, summary
 from bench.earlier import solved_by_auto
-from bench.results import read_results
+from bench.results import mean_ratio, read_results
 from bench.section import Facts, Settings, run_solvers
 
 SOLVERS = ("auto:threads=2", "auto")
@@ -31,4 +31,10 @@ class Threads:
         if not (folder / "list.txt").exists():
             return ["No problem was slow enough to compare."]
         results = {solver: read_results(folder, solver) for solver in SOLVERS}
-        return [summary(results, "auto"), problem_table(results, "auto")]
+        speed = mean_ratio(results["auto"], results[SOLVERS[0]], "seconds")
+        serial = min(max(2 / speed - 1, 0), 1)
+        amdahl = (
+            f"By Amdahl's law that speed means a serial share of {serial:.0%}. From that, an **estimate** for 16 cores, which is no"
+            f" measurement: at most {1 / (serial + (1 - serial) / 16):.1f} times the speed of one."
+        )
+        return [summary(results, "auto"), amdahl, problem_table(results, "auto")]

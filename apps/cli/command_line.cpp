@@ -119,6 +119,7 @@ Argument switch_flag(std::string name, std::string help, bool& target, std::vect
 int run_and_report(const std::string& program_name, const std::function<Exit()>& action) {
   const auto report = [&](std::string_view message) { print_diagnostic(fmt::format("{}: {}", program_name, message)); };
   guard_files();
+  keep_freed_memory();
   limit_blas_threads(1);  // A solve that has a use for more asks for them.
   try {
     const Exit exit = action();

@@ -68,7 +68,6 @@ FileProblem load(const ProblemFile& file, const Settings& settings, bool may_add
   }
   if (format == Format::nl) return load_nl(file, settings.driver, may_add_variables);
   FileProblem loaded = read(file.path, {.parameters = {file.parameters.begin(), file.parameters.end()},
-                                        .threads = settings.options.threads,
                                         .relax_integrality = settings.driver.relax_integrality});
   ipopt::restate(loaded.problem, settings.driver);
   return loaded;

@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <malloc.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -69,12 +70,24 @@ void guard_files() {
   }
 }
 
+void keep_freed_memory() {
+#ifdef M_TRIM_THRESHOLD
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);  // the most that it takes
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+#endif
+}
+
 void limit_blas_threads(std::int64_t count) {
   if (void* set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) {
     // OpenBLAS starts as many as it is told to, and they spin while they wait.
     const std::int64_t processors = count > 1 ? std::max(1U, std::thread::hardware_concurrency()) : 1;
     reinterpret_cast<void (*)(int)>(set_threads)(static_cast<int>(std::min(count, processors)));
   }
+}
+
+const char* default_threads() {
+  void* get_parallel = dlsym(RTLD_DEFAULT, "openblas_get_parallel");
+  return get_parallel != nullptr && reinterpret_cast<int (*)()>(get_parallel)() == 0 ? "1" : "0";
 }
 
 const std::atomic<bool>& catch_interrupt(bool acknowledge) {

@@ -13,12 +13,19 @@ namespace eipa::apps {
 /// next file to be opened would else take their place.
 void guard_files();
 
+/// Has the allocator keep what is freed, since to fetch a page again takes as long as ten passes over it.
+void keep_freed_memory();
+
 /// Bounds OpenBLAS's threads. Does nothing if the BLAS in use is another one.
 void limit_blas_threads(std::int64_t count);
 
+/// The option `threads` for a program that solves one problem: the solver's choice, unless OpenBLAS is a sequential
+/// build, which may lack the locks for several callers.
+[[nodiscard]] const char* default_threads();
+
 /// Only the dense step leaves its threads to BLAS. With the others, the two kinds would compete for the cores.
 inline std::int64_t blas_threads(const Options& options) {
-  return options.step == Step::dense_qr ? options.threads : 1;
+  return options.step == Step::dense_qr && options.threads > 1 ? options.threads : 1;
 }
 
 /// From now on the first Ctrl-C sets the returned flag, and a second one ends the process. A solver looks at the flag

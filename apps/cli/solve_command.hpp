@@ -6,6 +6,7 @@
 
 #include "cli/command.hpp"
 #include "cli/problem_file.hpp"
+#include "cli/process.hpp"
 #include "eipa/result.hpp"
 #include "ipopt/output.hpp"
 
@@ -14,7 +15,11 @@ namespace eipa::apps {
 using Solve = std::function<Result(const Problem&, const Options&)>;
 
 /// The options of a program that prints a log, before any is given.
-[[nodiscard]] inline GivenOptions options_with_log() { return GivenOptions(Reach::output, {.print_level = 5}); }
+[[nodiscard]] inline GivenOptions options_with_log() {
+  GivenOptions options(Reach::output, {.print_level = 5});
+  options.set("threads", default_threads());
+  return options;
+}
 
 /// Where the outcome of a solve goes.
 struct Outputs {

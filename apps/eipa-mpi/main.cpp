@@ -57,7 +57,8 @@ Result solve_together(const Problem& problem, const Options& options, const mpi:
 
 int lead(int argc, char** argv) {
   mpi::Storage storage;
-  Command solve = solve_command([&storage](const Problem& problem, const Options& options) {
+  Command solve = solve_command([&storage](const Problem& problem, Options options) {
+    if (options.threads == 0) options.threads = 1;  // The other cores have ranks of their own.
     pass_on(join_a_solve);
     return solve_together(problem, options, storage);
   });

@@ -57,7 +57,7 @@ struct Options {
   double time_limit = inf;
   Method method = Method::primal_dual;
   Step step = Step::automatic;
-  Index threads = 1;
+  Index threads = 1;  ///< 0 leaves their number to the solver.
 
   double violation_tolerance = 1e-4;
   double stationarity_tolerance = 1;

@@ -8,8 +8,17 @@
 
 namespace eipa {
 
-/// The standard allocator, but it asks for huge pages under a large block. With ordinary pages, page faults take
-/// nearly half the time of reading a million variables.
+/// Asks for huge pages under a large block that is yet to be touched. With ordinary pages, page faults take nearly half
+/// the time of reading a million variables.
+inline void advise_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t page = std::size_t{2} << 20;
+  if (bytes >= page && std::align(page, page, block, bytes) != nullptr)
+    madvise(block, bytes - bytes % page, MADV_HUGEPAGE);
+#endif
+}
+
+/// The standard allocator, with that advice.
 template <class T>
 struct HugePageAllocator {
   using value_type = T;
@@ -20,12 +29,7 @@ struct HugePageAllocator {
 
   T* allocate(std::size_t count) {
     T* const block = std::allocator<T>().allocate(count);
-#ifdef MADV_HUGEPAGE
-    constexpr std::size_t page = std::size_t{2} << 20;
-    void* aligned = block;
-    std::size_t bytes = count * sizeof(T);
-    if (std::align(page, page, aligned, bytes) != nullptr) madvise(aligned, bytes - bytes % page, MADV_HUGEPAGE);
-#endif
+    advise_huge_pages(block, count * sizeof(T));
     return block;
   }
 

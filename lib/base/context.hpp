@@ -42,15 +42,15 @@ struct Context {
     interruption = Interruption();
     counts = {};
     notes = {};
-    scratch = {};
+    scratch.free_spares();
   }
 
   Stopwatch stopwatch;
   Interruption interruption;
   Counts counts;
   Notes notes;
-  Scratch scratch;
   Team team{&interruption};
+  Scratch scratch{team};
   KktFactorMaker make_kkt_factor;  ///< If set, `step` `extended` runs on its factors.
 };
 

@@ -10,7 +10,7 @@
 namespace eipa {
 
 /// Lends vectors for the length of a scope. So an iteration allocates none, and its phases share the few that they need
-/// at once. It serves one thread, and must outlive its loans.
+/// at once. Only the solve's own thread may borrow, and it must outlive its loans.
 class Scratch {
  public:
   /// A vector that goes back when its scope ends. It should keep its size.
@@ -37,6 +37,10 @@ class Scratch {
     std::size_t shelf_ = 0;
   };
 
+  explicit Scratch(Team& team) : team_(team) {}
+
+  [[nodiscard]] Team& team() const { return team_; }
+
   /// Its entries are arbitrary.
   Loan lend(Eigen::Index size) {
     if (size == 0) return {};  // it would take the shelf of a vector that is out
@@ -54,7 +58,7 @@ class Scratch {
   template <typename Expression>
   Loan lend(const Eigen::DenseBase<Expression>& entries) {
     Loan loan = lend(entries.size());
-    loan = entries;
+    assign(team_, static_cast<Vector&>(loan), entries.derived());
     return loan;
   }
 
@@ -69,6 +73,7 @@ class Scratch {
     bool is_lent = false;
   };
 
+  Team& team_;
   std::vector<Shelf> shelves_;
 };
 

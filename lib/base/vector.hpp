@@ -1,7 +1,13 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <cstring>
 #include <functional>
+
+#include "base/array.hpp"
+#include "base/blocks.hpp"
 
 namespace eipa {
 
@@ -34,8 +40,10 @@ class Dense : public Plain {
 
   template <typename... Sizes>
   void resize(Sizes... sizes) {
-    if (this->size() != (Eigen::Index{1} * ... * sizes)) Plain().swap(*this);
+    const bool is_new = this->size() != (Eigen::Index{1} * ... * sizes);
+    if (is_new) Plain().swap(*this);
     Plain::resize(sizes...);
+    if (is_new) advise_huge_pages(this->data(), sizeof(double) * this->size());
   }
   // NOLINTBEGIN(readability-identifier-naming): these stand in for Eigen's
   template <typename... Sizes>
@@ -62,6 +70,35 @@ double max_norm(const Eigen::MatrixBase<Expression>& v) {
 }
 
 /// Faster than Eigen's allFinite: a product with zero is NaN exactly where the entry is not finite.
-inline bool all_finite(const Vector& v) { return (v.array() * 0.0).sum() == 0.0; }
+template <typename Expression>
+bool all_finite(const Eigen::MatrixBase<Expression>& v) {
+  return (v.array() * 0.0).sum() == 0.0;
+}
+
+// Such passes for a team.
+inline double max_norm(Team& team, const Vector& v) {
+  return max_blocks(team, v.size(), [&](Block block) { return max_norm(block(v)); });
+}
+inline bool all_finite(Team& team, const Vector& v) {
+  return all_blocks(team, v.size(), [&](Block block) { return all_finite(block(v)); });
+}
+inline bool are_identical(Team& team, const Vector& a, const Vector& b) {
+  return a.size() == b.size() && all_blocks(team, a.size(), [&](Block block) {
+           return std::memcmp(block(a).data(), block(b).data(), sizeof(double) * block(a).size()) == 0;
+         });
+}
+inline double norm(Team& team, const Vector& v) { return std::sqrt(dot(team, v, v)); }
+inline void copy(Team& team, const Vector& from, Vector& to) {
+  if (&from == &to) return;
+  to.resize(from.size());
+  for_blocks(team, from.size(), [&](Block block) {
+    std::copy(from.data() + block.begin, from.data() + block.end, to.data() + block.begin);
+  });
+}
+inline void set_zero(Team& team, Vector& v, Eigen::Index size) {
+  v.resize(size);
+  for_blocks(team, size,
+             [&](Block block) { std::memset(v.data() + block.begin, 0, sizeof(double) * (block.end - block.begin)); });
+}
 
 }  // namespace eipa

@@ -44,9 +44,10 @@ BoundsGap measure_bounds(const SlackForm& form, const Iterate& point, const Dual
   if (bounds.empty()) return sum;
   // The model's slope along each variable tells a negative multiplier more surely than z + dz, which cancels.
   Vector slopes = point.gradient + hessian_product;
-  add_product(form.jacobian_pattern(), point.jacobian, gap.y, slopes);
+  add_product(form.jacobian_pattern(), point.jacobian, gap.y, slopes, &form.team());
   Vector terms = point.gradient.cwiseAbs() + hessian_product.cwiseAbs();
-  add_absolute_product(form.jacobian_pattern(), point.jacobian, point.y.cwiseAbs().cwiseMax(gap.y.cwiseAbs()), terms);
+  add_absolute_product(form.jacobian_pattern(), point.jacobian, point.y.cwiseAbs().cwiseMax(gap.y.cwiseAbs()), terms,
+                       &form.team());
   Vector net = Vector::Zero(form.variables());
   bounds.subtract_transposed(-gap.z, net);
 
@@ -67,7 +68,7 @@ BoundsGap measure_bounds(const SlackForm& form, const Iterate& point, const Dual
 /// Whether the slope along a step is no more than the rounding of the Lagrangian's gradient.
 bool is_slope_rounding(const SlackForm& form, const Iterate& point, const Vector& residual, const Vector& dx) {
   Vector terms = point.gradient.cwiseAbs();
-  add_absolute_product(form.jacobian_pattern(), point.jacobian, point.y, terms);
+  add_absolute_product(form.jacobian_pattern(), point.jacobian, point.y, terms, &form.team());
   return std::abs(residual.dot(dx)) <= rounding_share * terms.dot(dx.cwiseAbs());
 }
 

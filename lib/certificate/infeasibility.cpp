@@ -111,7 +111,8 @@ std::string check_infeasibility(Functions& functions, const Vector& user_x, cons
                               .complementarity = inf,
                               .rounded_violation = inf,
                               .excuses_noise = true};
-  const Findings findings = check_optimality(elastic, conditioning, candidate, {tolerances}, context.interruption);
+  const Findings findings =
+      check_optimality(elastic, conditioning, std::move(candidate), {tolerances}, context.interruption);
   return findings.holds() ? "" : "the violation is not shown to be at a minimum";
 }
 

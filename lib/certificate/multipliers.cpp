@@ -34,7 +34,7 @@ bool take_multipliers(const SlackForm& form, const Conditioning& conditioning, c
     return false;
   }
   point.lagrangian_gradient = point.gradient;
-  add_product(form.jacobian_pattern(), point.jacobian, point.y, point.lagrangian_gradient);
+  add_product(form.jacobian_pattern(), point.jacobian, point.y, point.lagrangian_gradient, &form.team());
 
   const BoundSet& bounds = form.bounds();
   const bool has_z = given.zl.size() + given.zu.size() > 0;

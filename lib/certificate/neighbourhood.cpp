@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "derivatives/noise.hpp"
@@ -32,8 +33,8 @@ constexpr double flat_length = 0.1;
 /// That of stationarity, for the multipliers after Newton's step.
 bool Neighbourhood::find_residual(Iterate& at, Vector& residual) {
   if (!form_.differentiate(at)) return false;
-  residual = at.gradient;
-  add_product(form_.jacobian_pattern(), at.jacobian, gap_.y, residual);
+  residual = std::exchange(at.gradient, {});
+  add_product(form_.jacobian_pattern(), std::exchange(at.jacobian, {}), gap_.y, residual, &form_.team());
   form_.bounds().subtract_transposed(gap_.z, residual);
   return true;
 }

@@ -43,7 +43,7 @@ bool NewtonSystem::scale_and_factorize() {
   const int n = form_.first_slack();
   const auto row_sums = [&](const Vector& scale) {
     Vector sums;
-    absolute_symmetric_product(form_.hessian_pattern(), hessian_->values, scale, sums);
+    absolute_symmetric_product(form_.hessian_pattern(), hessian_->values, scale, sums, &form_.team());
     sums = (sums + sigma_.cwiseProduct(scale)).cwiseProduct(scale);
     if (hessian_->product) sums.head(n) += hessian_->row_norms.cwiseProduct(scale.head(n).cwiseAbs2());
     return sums;
@@ -106,11 +106,11 @@ bool NewtonSystem::has_converged(const Vector& r, const Vector& dx, const Vector
   Vector hessian_product;
   conditioning_.newton.system().multiply(shift_, step, hessian_product);
   Vector rest = r;
-  add_product(form_.jacobian_pattern(), *jacobian_, dy, rest);
+  add_product(form_.jacobian_pattern(), *jacobian_, dy, rest, &form_.team());
   const double residual = (rest.cwiseProduct(scale()) + hessian_product).norm();
   if (residual <= greatest_residual * (r.cwiseProduct(scale()).norm() + hessian_product.norm())) return true;
   rest.setZero();
-  add_absolute_product(form_.jacobian_pattern(), *jacobian_, dy, rest);
+  add_absolute_product(form_.jacobian_pattern(), *jacobian_, dy, rest, &form_.team());
   return residual <= rounding_share * (step.norm() + rest.cwiseProduct(scale()).norm());
 }
 

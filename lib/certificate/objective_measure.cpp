@@ -62,7 +62,7 @@ bool vanishes_with_its_variables(SlackForm& form, const Iterate& point, double t
 
 double curvature_terms(const SlackForm& form, const HessianValues& hessian, const Vector& magnitudes) {
   Vector sums;
-  absolute_symmetric_product(form.hessian_pattern(), hessian.values, magnitudes, sums);
+  absolute_symmetric_product(form.hessian_pattern(), hessian.values, magnitudes, sums, &form.team());
   const Eigen::Index implicit = hessian.row_norms.size();
   return sums.dot(magnitudes) + hessian.row_norms.dot(magnitudes.head(implicit).cwiseAbs2());
 }

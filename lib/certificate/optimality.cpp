@@ -33,13 +33,13 @@ class Examination {
         interruption_(interruption),
         system_(form_, conditioning, interruption) {}
 
-  Findings run(const UserPoint& given) {
+  Findings run(UserPoint given) {
     if (has_values(given) && check_bounds(given) && check_rows()) {
       const bool has_slope = max_norm(point_.gradient) > 0 || barrier_ > 0;
       findings_.has_zero_multipliers = !has_slope;
       if (form_.first_slack() == 0 || (!has_slope && is_objective_constant(form_, point_))) {
         examine_without_objective();
-      } else if (check_multipliers(given)) {
+      } else if (check_multipliers(std::move(given))) {
         for (int renewals = 0; !examine_objective(renewals < most_renewals);) ++renewals;
       }
     }
@@ -155,7 +155,7 @@ class Examination {
     findings_.stationarity = max_norm(residual.head(n));
     // Among huge multipliers a residual under their rounding is luck.
     Vector multiplier_terms = Vector::Zero(form_.variables());
-    add_absolute_product(form_.jacobian_pattern(), point_.jacobian, point_.y, multiplier_terms);
+    add_absolute_product(form_.jacobian_pattern(), point_.jacobian, point_.y, multiplier_terms, &form_.team());
     const double sure_residual = std::max(findings_.stationarity, term_rounding * max_norm(multiplier_terms.head(n)));
     if (!compare("stationarity", "the Lagrangian's gradient is", sure_residual, tolerances_.stationarity,
                  "stationarity_tolerance"))
@@ -221,7 +221,7 @@ class Examination {
     const Vector terms =
         (feasibility_->terms.array() > 0).select(feasibility_->terms, form_.row_sums(point_.jacobian, form_.units()));
     if (!(changes > steady_share * point_.y.array().abs() && changes * terms.array() > allowed_gap).any()) return false;
-    add_product(form_.jacobian_pattern(), point_.jacobian, gap.y - point_.y, point_.lagrangian_gradient);
+    add_product(form_.jacobian_pattern(), point_.jacobian, gap.y - point_.y, point_.lagrangian_gradient, &form_.team());
     point_.y = gap.y;
     point_.z = gap.z.cwiseMax(0.0);
     return true;
@@ -356,9 +356,9 @@ std::string Findings::shortfall() const {
   return failed == checks.end() ? "" : failed->finding;
 }
 
-Findings check_optimality(Functions& functions, const Conditioning& conditioning, const UserPoint& point,
+Findings check_optimality(Functions& functions, const Conditioning& conditioning, UserPoint point,
                           const Request& request, const Interruption& interruption) {
-  return Examination(functions, conditioning, request, interruption).run(point);
+  return Examination(functions, conditioning, request, interruption).run(std::move(point));
 }
 
 }  // namespace eipa::certificate

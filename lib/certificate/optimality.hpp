@@ -44,7 +44,7 @@ struct Findings {
 };
 
 /// Judges a point by the problem, its multipliers and the request alone. Multipliers that it lacks are estimated.
-Findings check_optimality(Functions& functions, const Conditioning& conditioning, const UserPoint& point,
+Findings check_optimality(Functions& functions, const Conditioning& conditioning, UserPoint point,
                           const Request& request, const Interruption& interruption);
 
 }  // namespace eipa::certificate

@@ -35,10 +35,14 @@ Probe::Probe(SlackForm& form, NewtonSystem& system, const Iterate& point, const 
 
 bool Probe::move(SlackForm& form, const Point& from, const Vector& step, Point& trial) {
   const Box& box = form.box();
-  trial.x = from.x +
-            step.cwiseMax(boundary_fraction * (box.lower - from.x)).cwiseMin(boundary_fraction * (box.upper - from.x));
-  form.bounds().multiply(trial.x - from.x, trial.distance);
-  trial.distance += from.distance;
+  assign(
+      form.team(), trial.x,
+      from.x +
+          step.cwiseMax(boundary_fraction * (box.lower - from.x)).cwiseMin(boundary_fraction * (box.upper - from.x)));
+  copy(form.team(), from.distance, trial.distance);
+  form.bounds().for_parts([&](Block part) {
+    form.bounds().add_weighted_product(Vector::Ones(from.distance.size()), trial.x - from.x, trial.distance, part);
+  });
   return form.evaluate(trial);
 }
 

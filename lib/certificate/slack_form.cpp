@@ -8,14 +8,15 @@ SlackForm::SlackForm(Functions& functions)
     : functions_(functions),
       sense_(functions.problem.sense == Sense::maximize ? -1 : 1),
       box_{Vector(variables()), Vector(variables())},
-      user_x_(functions.callbacks.box().lower) {  // which stays only where a variable is fixed
+      user_x_(std::ssize(problem().start)) {
+  for (int j = 0; j < user_x_.size(); ++j) user_x_[j] = variable_range(problem(), j).lower;  // stays only if fixed
   for (int j = 0; j < variables(); ++j) {
     const Bounds range = j < first_slack() ? variable_range(problem(), layout().variables[j])
                                            : row_range(layout().slack_rows[j - first_slack()]);
     box_.lower[j] = range.lower;
     box_.upper[j] = range.upper;
   }
-  bounds_ = BoundSet(box_.lower, box_.upper, 0);
+  bounds_ = BoundSet(box_.lower, box_.upper, team(), 0);
   units_.setZero(variables());
   const std::vector<double>& factors = problem().scales.variables;
   for (int j = 0; j < first_slack(); ++j) {
@@ -39,7 +40,9 @@ Eigen::ArrayX<bool> SlackForm::is_in_a_row() const {
 }
 
 const Vector& SlackForm::to_user(const Vector& x) {
-  for (int j = 0; j < first_slack(); ++j) user_x_[layout().variables[j]] = x[j];
+  for_blocks(team(), first_slack(), [&](Block block) {
+    for (int j = block.begin; j < block.end; ++j) user_x_[layout().variables[j]] = x[j];
+  });
   return user_x_;
 }
 
@@ -93,9 +96,13 @@ bool SlackForm::differentiate(Iterate& point, Callbacks::Effort effort) {
   gathered.merge_repeats(values);
   layout().sum_fixed_terms(problem(), user_x_, values, fixed_terms_);
   point.jacobian.resize(gathered.pattern.entries());
-  for (int k = 0; k < point.jacobian.size(); ++k)
-    point.jacobian[k] = gathered.source[k] < 0 ? -1 : values[gathered.source[k]];
-  return all_finite(point.gradient) && all_finite(point.jacobian);
+  return all_blocks(team(), point.jacobian.size(),
+                    [&](Block block) {
+                      for (int k = block.begin; k < block.end; ++k)
+                        point.jacobian[k] = gathered.source[k] < 0 ? -1 : values[gathered.source[k]];
+                      return all_finite(block(point.jacobian));
+                    }) &&
+         all_finite(point.gradient);
 }
 
 Vector SlackForm::user_multipliers(const Vector& y) const {
@@ -121,12 +128,14 @@ Vector SlackForm::row_sums(const Vector& jacobian, const Vector& magnitudes) con
   const Pattern& pattern = jacobian_pattern();
   const int slacks = first_slack();
   Vector sums(rows());
-  for (int i = 0; i < rows(); ++i) {
-    double sum = 0;
-    for (int k = pattern.start[i]; k < pattern.start[i + 1] && pattern.row[k] < slacks; ++k)
-      sum += std::abs(jacobian[k] * magnitudes[pattern.row[k]]);
-    sums[i] = sum;
-  }
+  for_blocks(team(), pattern.column_blocks(), [&](Block block) {
+    for (int i = block.begin; i < block.end; ++i) {
+      double sum = 0;
+      for (int k = pattern.start[i]; k < pattern.start[i + 1] && pattern.row[k] < slacks; ++k)
+        sum += std::abs(jacobian[k] * magnitudes[pattern.row[k]]);
+      sums[i] = sum;
+    }
+  });
   return sums;
 }
 

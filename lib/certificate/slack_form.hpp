@@ -18,6 +18,7 @@ class SlackForm {
 
   [[nodiscard]] const Problem& problem() const { return functions_.problem; }
   [[nodiscard]] Functions& functions() const { return functions_; }
+  [[nodiscard]] Team& team() const { return functions_.callbacks.team(); }
   [[nodiscard]] const Layout& layout() const { return functions_.layout; }
   [[nodiscard]] const Pattern& jacobian_pattern() const { return layout().jacobian.pattern; }
   [[nodiscard]] const Pattern& hessian_pattern() const { return layout().hessian.pattern; }

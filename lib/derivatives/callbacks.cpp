@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/range.hpp"
+#include "base/team_callback.hpp"
 
 namespace eipa {
 
@@ -36,18 +37,18 @@ double Callbacks::objective(const Vector& x) {
   if (!problem_.objective) return 0;
   const Stopwatch::Scope scope(context_.stopwatch, Phase::evaluation);
   ++context_.counts.evaluations;
-  return guarded("objective", [&] { return problem_.objective(view(x)); });
+  return guarded("objective", [&] { return call_with(&team(), problem_.objective, view(x)); });
 }
 
 void Callbacks::constraints(const Vector& x, Vector& values) {
-  const Out out = zeroed(values, problem_.constraint_bounds.size());
+  const Out out = zeroed(team(), values, problem_.constraint_bounds.size());
   if (out.empty()) return;
   const Stopwatch::Scope scope(context_.stopwatch, Phase::evaluation);
-  guarded("constraints", [&] { problem_.constraints(view(x), out); });
+  guarded("constraints", [&] { call_with(&team(), problem_.constraints, view(x), out); });
 }
 
 void Callbacks::gradient(const Vector& x, Vector& values, Effort effort) {
-  const Out out = zeroed(values, problem_.start.size());
+  const Out out = zeroed(team(), values, problem_.start.size());
   if (!problem_.objective) return;
   if (!problem_.gradient) {
     if (!of_objective_)
@@ -56,11 +57,11 @@ void Callbacks::gradient(const Vector& x, Vector& values, Effort effort) {
     return of_objective_->differentiate(function, box(), x, values, effort);
   }
   const Stopwatch::Scope scope(context_.stopwatch, Phase::evaluation);
-  guarded("gradient", [&] { problem_.gradient(view(x), out); });
+  guarded("gradient", [&] { call_with(&team(), problem_.gradient, view(x), out); });
 }
 
 void Callbacks::jacobian(const Vector& x, Vector& values, Effort effort) {
-  const Out out = zeroed(values, problem_.jacobian.pattern.size());
+  const Out out = zeroed(team(), values, problem_.jacobian.pattern.size());
   if (out.empty()) return;
   if (!problem_.jacobian.values) {
     if (!of_constraints_) {
@@ -71,18 +72,18 @@ void Callbacks::jacobian(const Vector& x, Vector& values, Effort effort) {
     return of_constraints_->differentiate(function, box(), x, values, effort);
   }
   const Stopwatch::Scope scope(context_.stopwatch, Phase::evaluation);
-  guarded("Jacobian", [&] { problem_.jacobian.values(view(x), out); });
+  guarded("Jacobian", [&] { call_with(&team(), problem_.jacobian.values, view(x), out); });
 }
 
 void Callbacks::hessian(const Vector& x, double weight, const Vector& y, Vector& values) {
-  const Out out = zeroed(values, problem_.hessian.pattern.size());
+  const Out out = zeroed(team(), values, problem_.hessian.pattern.size());
   if (out.empty()) return;
   const Stopwatch::Scope scope(context_.stopwatch, Phase::evaluation);
-  guarded("Hessian", [&] { problem_.hessian.values(view(x), weight, view(y), out); });
+  guarded("Hessian", [&] { call_with(&team(), problem_.hessian.values, view(x), weight, view(y), out); });
 }
 
 void Callbacks::hessian_product(const Vector& x, double weight, const Vector& y, const Vector& v, Vector& product) {
-  const Out out = zeroed(product, problem_.start.size());
+  const Out out = zeroed(team(), product, problem_.start.size());
   const Stopwatch::Scope scope(context_.stopwatch, Phase::evaluation);
   guarded("Hessian product", [&] { problem_.hessian.product(view(x), weight, view(y), view(v), out); });
 }

@@ -34,6 +34,10 @@ inline Out zeroed(Vector& values, std::size_t size) {
   values.setZero(static_cast<Eigen::Index>(size));
   return {values.data(), size};
 }
+inline Out zeroed(Team& team, Vector& values, std::size_t size) {
+  set_zero(team, values, static_cast<Eigen::Index>(size));
+  return {values.data(), size};
+}
 
 /// Runs a callback, and turns whatever it throws into a CallbackError.
 template <typename Call>
@@ -62,6 +66,7 @@ class Callbacks {
   Callbacks(const Problem& problem, Context& context) : problem_(problem), context_(context) {}
 
   [[nodiscard]] const Interruption& interruption() const { return context_.interruption; }
+  [[nodiscard]] Team& team() const { return context_.team; }
 
   /// Forgets the differences' steps, and the bounds.
   void reset();

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "base/no_constraints.hpp"
+#include "base/team_callback.hpp"
 #include "expression/evaluator.hpp"
 #include "expression/kinds.hpp"
 
@@ -24,20 +25,23 @@ class Pool {
   [[nodiscard]] const Plan& plan() const { return plan_; }
 
   template <class Task>
-  void lend(In x, Task task) {
+  void lend(Team* team, In x, Task task) {
     expect_length("x", x.size(), plan_.n);
+    const auto run = [&](Evaluator& evaluator) {
+      evaluator.work_with(team);
+      task(evaluator);
+      evaluator.rest();
+    };
     if (!first_is_lent_.exchange(true, std::memory_order_acquire)) {
       const Loan loan{first_is_lent_};
-      task(first_);
-      return first_.rest();
+      return run(first_);
     }
     std::list<Evaluator> lent;
     std::unique_lock lock(mutex_);
     if (!spare_.empty()) lent.splice(lent.begin(), spare_, spare_.begin());
     lock.unlock();
     if (lent.empty()) lent.emplace_back(plan_, threads_);
-    task(lent.front());
-    lent.front().rest();
+    run(lent.front());
     lock.lock();
     spare_.splice(spare_.begin(), lent);
   }
@@ -67,30 +71,31 @@ class Pool {
 void attach_callbacks(Plan plan, std::size_t threads, Problem& problem) {
   problem.structure = structure_of(plan);
   const auto pool = std::make_shared<Pool>(std::move(plan), threads);
-  problem.objective = [pool](In x) {
+  problem.objective = TeamCallback<double, In>{[pool](Team* team, In x) {
     double value = 0;
-    pool->lend(x, [&](Evaluator& evaluator) { value = evaluator.objective(x); });
+    pool->lend(team, x, [&](Evaluator& evaluator) { value = evaluator.objective(x); });
     return value;
-  };
-  problem.gradient = [pool](In x, Out values) {
+  }};
+  problem.gradient = TeamCallback<void, In, Out>{[pool](Team* team, In x, Out values) {
     Pool::expect_length("a gradient", values.size(), pool->plan().n);
-    pool->lend(x, [&](Evaluator& evaluator) { evaluator.gradient(x, values); });
-  };
-  problem.constraints = [pool](In x, Out values) {
+    pool->lend(team, x, [&](Evaluator& evaluator) { evaluator.gradient(x, values); });
+  }};
+  problem.constraints = TeamCallback<void, In, Out>{[pool](Team* team, In x, Out values) {
     Pool::expect_length("constraint values", values.size(), pool->plan().m);
-    pool->lend(x, [&](Evaluator& evaluator) { evaluator.constraints(x, values); });
-  };
+    pool->lend(team, x, [&](Evaluator& evaluator) { evaluator.constraints(x, values); });
+  }};
   if (pool->plan().m == 0) problem.constraints = NoConstraints{};
-  problem.jacobian.values = [pool](In x, Out values) {
+  problem.jacobian.values = TeamCallback<void, In, Out>{[pool](Team* team, In x, Out values) {
     Pool::expect_length("Jacobian values", values.size(), pool->plan().jacobian_size());
-    pool->lend(x, [&](Evaluator& evaluator) { evaluator.jacobian(x, values); });
-  };
-  problem.hessian.values = [pool](In x, double weight, In y, Out values) {
-    Pool::expect_length("multipliers", y.size(), pool->plan().m);
-    const Plan& own = pool->plan();
-    Pool::expect_length("Hessian values", values.size(), own.chain ? own.chain->rows.size() : own.hessian_size);
-    pool->lend(x, [&](Evaluator& evaluator) { evaluator.hessian(x, weight, y, values); });
-  };
+    pool->lend(team, x, [&](Evaluator& evaluator) { evaluator.jacobian(x, values); });
+  }};
+  problem.hessian.values =
+      TeamCallback<void, In, double, In, Out>{[pool](Team* team, In x, double weight, In y, Out values) {
+        Pool::expect_length("multipliers", y.size(), pool->plan().m);
+        const Plan& own = pool->plan();
+        Pool::expect_length("Hessian values", values.size(), own.chain ? own.chain->rows.size() : own.hessian_size);
+        pool->lend(team, x, [&](Evaluator& evaluator) { evaluator.hessian(x, weight, y, values); });
+      }};
 }
 
 }  // namespace eipa::expression

@@ -15,6 +15,10 @@ namespace {
 
 /// The cost of one term of a sparse sum, in the units of `cost_worth_a_thread`.
 constexpr std::size_t term_cost = 6;
+constexpr std::size_t copy_cost = 2;
+/// More parts than threads let the quicker ones take over from the others.
+constexpr std::size_t parts_a_thread = 4;
+constexpr std::size_t most_threads = 1024;
 
 std::size_t cost_of(const std::vector<Batch>& batches, std::size_t order) {
   std::size_t cost = 0;
@@ -47,7 +51,6 @@ void add_outer_products(const DenseBlock& block, const double* factors, const do
 
 Evaluator::Evaluator(const Plan& plan, std::size_t threads)
     : plan_(plan),
-      threads_(threads),
       work_(plan.work_size),
       slopes_(plan.constant_slopes),
       row_multipliers_(plan.row_count()),
@@ -55,24 +58,55 @@ Evaluator::Evaluator(const Plan& plan, std::size_t threads)
       element_multipliers_(plan.multiplier_count) {
   std::ranges::copy_backward(plan.constants, work_.end());
   std::size_t scratch = 0;
-  for (const Batch& batch : plan.elements) scratch = std::max(scratch, batch.scratch_size());
-  for (const Batch& batch : plan.groups) scratch = std::max(scratch, batch.scratch_size());
-  std::size_t parts = 1;
-  rest();
-  for (std::size_t order = 0; threads > 1 && order <= 2; ++order) {
-    parts = std::max(parts, parts_for(std::max(cost_of(plan.elements, order), cost_of(plan.groups, order)), threads));
+  for (const std::vector<Batch>* batches : {&plan.elements, &plan.groups}) {
+    for (const Batch& batch : *batches) {
+      scratch = std::max(scratch, batch.scratch_size());
+      has_native_program_ = has_native_program_ || batch.program.native;
+    }
   }
-  registers_.assign(parts, Array<double>(scratch));
+  registers_.emplace_back(scratch);
+  own_team_.resize(has_native_program_ ? 1 : static_cast<int>(std::min(threads, most_threads)));
+  work_with(nullptr);
   if (!plan.chain) return;
   gradients_.resize(plan.chain->variables.size());
   local_hessian_.resize(plan.hessian_size);
   column_.resize(plan.column_count());
 }
 
+void Evaluator::work_with(Team* team) {
+  team_ = team != nullptr && !has_native_program_ ? team : &own_team_;
+  while (std::ssize(registers_) < team_->size()) registers_.emplace_back(registers_.front().size());
+}
+
+void Evaluator::split(std::size_t cost, const auto& task) {
+  const std::size_t worth = team_ == &own_team_ ? cost_worth_a_thread : cost_worth_a_task;
+  if (team_->size() == 1 || cost < 2 * worth) return task(std::size_t{0}, std::size_t{1}, 0);
+  const std::size_t parts = std::min(cost / worth, parts_a_thread * team_->size());
+  team_->deal(static_cast<int>(parts),
+              [&](int part, int member) { task(static_cast<std::size_t>(part), parts, member); });
+}
+
+void Evaluator::split_range(std::size_t count, std::size_t cost, const auto& task) {
+  split(count * cost, [&](std::size_t part, std::size_t parts, int /*member*/) {
+    task(part_start(count, part, parts), part_start(count, part + 1, parts));
+  });
+}
+
+void Evaluator::copy(In from, double* to) {
+  split_range(from.size(), copy_cost, [&](std::size_t begin, std::size_t end) {
+    std::ranges::copy(from.first(end).subspan(begin), to + begin);
+  });
+}
+
+void Evaluator::fill(Out values, double value) {
+  split_range(values.size(), copy_cost,
+              [&](std::size_t begin, std::size_t end) { std::ranges::fill(values.first(end).subspan(begin), value); });
+}
+
 bool Evaluator::load(In x) {
-  const auto update = [](In from, double* to) {
+  const auto update = [this](In from, double* to) {
     if (from.empty() || std::memcmp(to, from.data(), from.size_bytes()) == 0) return false;
-    std::ranges::copy(from, to);
+    copy(from, to);
     return true;
   };
   const Definitions& definitions = plan_.definitions;
@@ -106,25 +140,25 @@ void Evaluator::run_stages() {
 }
 
 void Evaluator::run_batches(const std::vector<Batch>& batches, std::size_t order) {
-  const std::size_t parts = registers_.size() == 1 ? 1 : parts_for(cost_of(batches, order), registers_.size());
-  split(parts, [&](std::size_t part) {
+  split(team_->size() == 1 ? 0 : cost_of(batches, order), [&](std::size_t part, std::size_t parts, int member) {
     for (const Batch& batch : batches)
-      run(batch, order, batch.share(order, part, parts), work_.data(), registers_[part].data());
+      run(batch, order, batch.share(order, part, parts), work_.data(), registers_[member].data());
   });
 }
 
 void Evaluator::share_arguments(std::size_t first_row, std::size_t end_row) {
   const Id first_term = plan_.term_starts[first_row];
   const std::size_t terms = plan_.term_starts[end_row] - first_term;
-  const std::size_t parts = parts_for(term_cost * terms, threads_);
-  // Rows stay whole, which keeps the order of their sums.
-  const auto start_of = [&](std::size_t part) -> std::size_t {
-    if (part == 0) return first_row;
-    if (part == parts) return end_row;
-    const auto term = static_cast<Id>(first_term + part_start(terms, part, parts));
-    return static_cast<std::size_t>(std::ranges::lower_bound(plan_.term_starts, term) - plan_.term_starts.begin());
-  };
-  split(parts, [&](std::size_t part) { compute_arguments(start_of(part), start_of(part + 1)); });
+  split(term_cost * terms, [&](std::size_t part, std::size_t parts, int /*member*/) {
+    // Rows stay whole, which keeps the order of their sums.
+    const auto start_of = [&](std::size_t of) -> std::size_t {
+      if (of == 0) return first_row;
+      if (of == parts) return end_row;
+      const auto term = static_cast<Id>(first_term + part_start(terms, of, parts));
+      return static_cast<std::size_t>(std::ranges::lower_bound(plan_.term_starts, term) - plan_.term_starts.begin());
+    };
+    compute_arguments(start_of(part), start_of(part + 1));
+  });
 }
 
 void Evaluator::compute_arguments(std::size_t first_row, std::size_t end_row) {
@@ -156,16 +190,22 @@ void Evaluator::add_products(std::size_t first_row, std::size_t end_row) {
 }
 
 void Evaluator::compute_slopes() {
-  const std::size_t count = plan_.first_slope_terms.size();
-  const std::size_t parts = parts_for(term_cost * count, threads_);
-  split(parts, [&](std::size_t part) {
-    const std::size_t end = part_start(count, part + 1, parts);
-    for (std::size_t k = part_start(count, part, parts); k < end; ++k) {
+  split_range(plan_.first_slope_terms.size(), term_cost, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t k = begin; k < end; ++k) {
       const auto& [target, source, weight] = plan_.first_slope_terms[k];
       slopes_[target] = plan_.constant_slopes[target] + weight * work_[source];
     }
   });
-  for (const auto& [target, source, weight] : plan_.further_slope_terms) slopes_[target] += weight * work_[source];
+  const Array<SlopeTerm>& further = plan_.further_slope_terms;
+  const auto start_of_row_at = [&](std::size_t term) {  // rows stay whole here too
+    if (term == 0 || term == further.size()) return further.begin() + static_cast<std::ptrdiff_t>(term);
+    const Id first_slope = *(std::ranges::upper_bound(plan_.slope_starts, further[term].target) - 1);
+    return std::ranges::partition_point(further, [=](const SlopeTerm& each) { return each.target < first_slope; });
+  };
+  split_range(further.size(), term_cost, [&](std::size_t begin, std::size_t end) {
+    for (const auto& [target, source, weight] : std::span(start_of_row_at(begin), start_of_row_at(end)))
+      slopes_[target] += weight * work_[source];
+  });
   if (plan_.chain) chain_gradients(plan_, slopes_, gradients_);
 }
 
@@ -181,7 +221,7 @@ double Evaluator::objective(In x) {
 
 void Evaluator::constraints(In x, Out values) {
   advance(x, 0);
-  std::copy_n(work_.begin() + plan_.n, plan_.m, values.begin());
+  copy(In(work_).subspan(plan_.n, plan_.m), values.data());
   for (const OuterFunction& outer : std::span(plan_.outers).first(plan_.constraint_outers)) {
     values[outer.row] = outer.scale * work_[outer.value];
   }
@@ -189,7 +229,7 @@ void Evaluator::constraints(In x, Out values) {
 
 void Evaluator::gradient(In x, Out values) {
   advance(x, 1);
-  std::ranges::fill(values, 0.0);
+  fill(values, 0);
   const Array<Id>& starts = plan_.chain ? plan_.chain->starts : plan_.slope_starts;
   const Array<Id>& variables = plan_.chain ? plan_.chain->variables : plan_.slope_variables;
   const Array<double>& slopes = plan_.chain ? gradients_ : slopes_;
@@ -208,7 +248,7 @@ void Evaluator::gradient(In x, Out values) {
 
 void Evaluator::jacobian(In x, Out values) {
   advance(x, 1);
-  std::copy_n((plan_.chain ? gradients_ : slopes_).begin(), values.size(), values.begin());
+  copy(In(plan_.chain ? gradients_ : slopes_).first(values.size()), values.data());
   for (const OuterFunction& outer : std::span(plan_.outers).first(plan_.constraint_outers)) {
     const double factor = outer.scale * work_[outer.slope];
     for (Id at = plan_.slope_starts[outer.row]; at < plan_.slope_starts[outer.row + 1]; ++at) values[at] *= factor;
@@ -230,7 +270,7 @@ void Evaluator::compute_multipliers(double weight, In y) {
     row_multipliers_[outer.row] = scaled(factor, work_[outer.slope]);
     if (outer.curvature != no_id) curvatures_[k] = scaled(factor, work_[outer.curvature]);
   }
-  std::ranges::fill(element_multipliers_, 0.0);
+  fill(element_multipliers_, 0);
   for (const auto& [row, element, share] : plan_.multiplier_terms) {
     element_multipliers_[element] += share * row_multipliers_[row];
   }
@@ -242,7 +282,9 @@ void Evaluator::add_element_hessians(const ElementHessians& hessians, double* va
   double* const multipliers = element_multipliers_.data() + hessians.first_multiplier;
   if (const Program& program = batch.program; program.takes_multipliers()) {
     std::copy_n(multipliers, program.values.size() * batch.size, &work_[batch.position(program.first_multiplier, 0)]);
-    run(batch, 2, {0, batch.size}, work_.data(), registers_[0].data());
+    split(team_->size() == 1 ? 0 : batch.cost(2), [&](std::size_t part, std::size_t parts, int member) {
+      run(batch, 2, batch.part_from(0, part, parts), work_.data(), registers_[member].data());
+    });
     std::fill_n(multipliers, batch.size, 1.0);
   }
   const auto add = [&](std::size_t k, std::size_t first, std::size_t last) {
@@ -289,7 +331,7 @@ void Evaluator::local_hessian(In x, double weight, In y, Out values) {
   if (values.empty()) return;
   advance(x, 2);
   compute_multipliers(weight, y);
-  std::ranges::fill(values, 0.0);
+  fill(values, 0);
   const Id* slot = plan_.slots.data();
   for (const Coefficient& entry : plan_.quadratic) values[*slot++] += weight * entry.value;
   for (const Product& term : plan_.products) {

@@ -24,13 +24,18 @@ class Evaluator {
   In local_slopes(In x);
   void local_hessian(In x, double weight, In y, Out values);
 
-  /// Ends the threads that the last calls have started, so that none spins between evaluations or is lost in a fork.
-  void rest() { team_.resize(static_cast<int>(threads_)); }
+  /// The next calls use this team, or if there is none the evaluator's own.
+  void work_with(Team* team);
+  /// Ends the own team's threads, so that none spins between evaluations or is lost in a fork.
+  void rest() { own_team_.resize(own_team_.size()); }
 
  private:
-  void split(std::size_t parts, const auto& task) {
-    team_.for_each(static_cast<int>(parts), [&](int part, int /*member*/) { task(static_cast<std::size_t>(part)); });
-  }
+  /// Calls `task(part, parts, member)` for each part of a piece of work with this cost.
+  void split(std::size_t cost, const auto& task);
+  /// Calls `task(begin, end)` for parts of the indices below `count`, each of which has this cost.
+  void split_range(std::size_t count, std::size_t cost, const auto& task);
+  void copy(In from, double* to);
+  void fill(Out values, double value);
   /// Brings the work vector to the point x, with derivatives up to this order.
   void advance(In x, std::size_t order);
   /// True if it has changed the work vector's x or parameters.
@@ -46,11 +51,12 @@ class Evaluator {
   void add_dense_block(const DenseBlock& block, double* values) const;
 
   const Plan& plan_;
-  std::size_t threads_;
-  Team team_;
+  Team own_team_;
+  Team* team_ = &own_team_;
+  bool has_native_program_ = false;
   std::size_t orders_done_ = 0;
   Array<double> work_;
-  std::vector<Array<double>> registers_;  // For each thread that the batches can keep busy.
+  std::vector<Array<double>> registers_;  // For each thread.
   Array<double> slopes_;                  // The rows' gradients ∇α.
   Array<double> row_multipliers_;         // The factor of each row's ∇²α in the Hessian.
   Array<double> curvatures_;              // The factor of each outer function's ∇α∇α'.

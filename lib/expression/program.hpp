@@ -109,6 +109,7 @@ struct Batch {
   [[nodiscard]] std::size_t cost(std::size_t order) const;
   /// One of `parts` shares of the members that need only x at this order, and that no stage runs.
   [[nodiscard]] Members share(std::size_t order, std::size_t part, std::size_t parts) const;
+  [[nodiscard]] Members part_from(std::size_t first, std::size_t part, std::size_t parts) const;
 };
 
 /// Computes some members' results of one order. Each thread needs its own scratch.

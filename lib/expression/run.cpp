@@ -124,7 +124,10 @@ std::size_t Batch::cost(std::size_t order) const {
 
 Members Batch::share(std::size_t order, std::size_t part, std::size_t parts) const {
   if (order == 2 && program.takes_multipliers()) return {};
-  const std::size_t first = order == 0 ? staged : 0;
+  return part_from(order == 0 ? staged : 0, part, parts);
+}
+
+Members Batch::part_from(std::size_t first, std::size_t part, std::size_t parts) const {
   const std::size_t blocks = (size - first + block_size - 1) / block_size;
   const auto start = [&](std::size_t of) { return std::min(first + block_size * part_start(blocks, of, parts), size); };
   return {start(part), start(part + 1)};

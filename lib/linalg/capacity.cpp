@@ -1,16 +1,19 @@
 #include "linalg/capacity.hpp"
 
 #include <fmt/format.h>
+#include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cstdint>
+#include <cstdlib>
 #include <fstream>
 #include <limits>
 #include <optional>
 #include <string>
+#include <thread>
 
 namespace eipa {
 namespace {
@@ -42,24 +45,48 @@ double left_by_machine(const path& root) {
   return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
 }
 
-/// Containers and cluster jobs have these limits, on the process's own group or on any above it.
-double left_by_control_groups(const path& root) {
-  double left = unlimited;
+/// Containers and cluster jobs have limits on the process's own group, or on any above it. Calls
+/// `visit(folder, is_version_2)` for each.
+void for_control_groups(const path& root, const std::string& controller, const auto& visit) {
   std::ifstream memberships(root / "proc/self/cgroup");
   for (std::string line; std::getline(memberships, line);) {
     const bool is_version_2 = line.starts_with("0::/");
-    if (!is_version_2 && line.find(":memory:/") == std::string::npos) continue;
-    const path top = root / (is_version_2 ? "sys/fs/cgroup" : "sys/fs/cgroup/memory");
+    const auto has = [&](const char* end) { return line.find(':' + controller + end) != std::string::npos; };
+    if (!is_version_2 && !has(":/") && !has(",")) continue;
+    const path top = root / "sys/fs/cgroup" / (is_version_2 ? "" : controller);
     for (path group = line.substr(line.find('/'));; group = group.parent_path()) {
-      const path folder = top / group.relative_path();
-      const auto limit = number_in(folder / (is_version_2 ? "memory.max" : "memory.limit_in_bytes"));
-      // Cached files count against the limit too, but they give way.
-      const auto held = number_in(folder / "memory.stat", is_version_2 ? "anon " : "total_rss ");
-      left = std::min(left, limit.value_or(unlimited) - held.value_or(0));
+      visit(top / group.relative_path(), is_version_2);
       if (!group.has_relative_path()) break;
     }
   }
+}
+
+double left_by_control_groups(const path& root) {
+  double left = unlimited;
+  for_control_groups(root, "memory", [&](const path& folder, bool is_version_2) {
+    const auto limit = number_in(folder / (is_version_2 ? "memory.max" : "memory.limit_in_bytes"));
+    // Cached files count against the limit too, but they give way.
+    const auto held = number_in(folder / "memory.stat", is_version_2 ? "anon " : "total_rss ");
+    left = std::min(left, limit.value_or(unlimited) - held.value_or(0));
+  });
   return left;
+}
+
+/// In processors. No quota is written as "max", or as -1.
+double processor_quota(const path& root) {
+  double least = unlimited;
+  for_control_groups(root, "cpu", [&](const path& folder, bool is_version_2) {
+    double quota = 0;
+    double period = 0;
+    if (is_version_2) {
+      std::ifstream(folder / "cpu.max") >> quota >> period;
+    } else {
+      quota = number_in(folder / "cpu.cfs_quota_us").value_or(0);
+      period = number_in(folder / "cpu.cfs_period_us").value_or(0);
+    }
+    if (quota > 0 && period > 0) least = std::min(least, quota / period);
+  });
+  return least;
 }
 
 double left_by_resource_limits(const path& root) {
@@ -84,6 +111,19 @@ int checked_count(double count, std::string_view what) {
 
 double available_bytes(const path& root) {
   return std::max(0.0, std::min({left_by_machine(root), left_by_control_groups(root), left_by_resource_limits(root)}));
+}
+
+int available_processors(const path& root) {
+  double count = std::min<double>(std::thread::hardware_concurrency(), processor_quota(root));
+#ifdef CPU_COUNT
+  if (cpu_set_t allowed; sched_getaffinity(0, sizeof(allowed), &allowed) == 0)
+    count = std::min<double>(count, CPU_COUNT(&allowed));
+#endif
+  if (const char* wish = std::getenv("OMP_NUM_THREADS")) {  // NOLINT(concurrency-mt-unsafe)
+    if (const long first = std::strtol(wish, nullptr, 10); first > 0)
+      count = std::min(count, static_cast<double>(first));
+  }
+  return static_cast<int>(std::max(count, 1.0));
 }
 
 bool fits_in_memory(double bytes) { return bytes < bytes_worth_asking_for || bytes <= available_bytes(); }

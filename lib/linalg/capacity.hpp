@@ -19,6 +19,9 @@ int checked_count(double count, std::string_view what);
 /// resource limits leave. `root` is where /proc and /sys are. Without them it counts the whole memory as free.
 double available_bytes(const std::filesystem::path& root = "/");
 
+/// The least that the machine, the thread's affinity, the control groups' quotas and OMP_NUM_THREADS allow.
+int available_processors(const std::filesystem::path& root = "/");
+
 bool fits_in_memory(double bytes);
 /// Throws TooLarge, which names `what` and ends with `advice`, unless this many more bytes are available.
 void require_memory(double bytes, std::string_view what, std::string_view advice = {});

@@ -16,55 +16,62 @@ constexpr int cycles = 3;
 ConjugateGradients::Stop ConjugateGradients::solve(const Operator& matrix, const Operator& preconditioner,
                                                    Vector& residual, double target, int product_limit,
                                                    const std::function<void(double)>& advance,
-                                                   const Interruption& interruption) {
+                                                   const Interruption& interruption, Team& team) {
   products_ = 0;
   double previous_energy = 0;
-  for (double squares = residual.squaredNorm(); std::sqrt(squares) > target; squares = residual.squaredNorm()) {
+  const Eigen::Index size = residual.size();
+  direction_.resize(size);
+  for (double squares = dot(team, residual, residual); std::sqrt(squares) > target;) {
     if (products_ >= product_limit) return Stop::out_of_products;
     if (interruption.is_due()) return Stop::interrupted;
     if (preconditioner) preconditioner(residual, product_);
     const Vector& descent = preconditioner ? product_ : residual;
-    const double energy = preconditioner ? residual.dot(descent) : squares;
+    const double energy = preconditioner ? dot(team, residual, descent) : squares;
     if (!(energy > 0) || !std::isfinite(energy)) return Stop::bad_preconditioner;
-    if (products_ == 0) {
-      direction_ = descent;
-    } else {
-      direction_ = descent + (energy / previous_energy) * direction_;
-    }
+    const double direction_squares = sum_blocks(team, size, [&](Block block) {
+      if (products_ == 0) {
+        block(direction_) = block(descent);
+      } else {
+        block(direction_) = block(descent) + (energy / previous_energy) * block(direction_);
+      }
+      return block(direction_).squaredNorm();
+    });
     previous_energy = energy;
 
     matrix(direction_, product_);
     ++products_;
-    const double curvature = direction_.dot(product_);
-    if (!(curvature > least_curvature * direction_.squaredNorm())) return Stop::flat_or_negative;
-    advance(energy / curvature);
-    residual -= (energy / curvature) * product_;
+    const double curvature = dot(team, direction_, product_);
+    if (!(curvature > least_curvature * direction_squares)) return Stop::flat_or_negative;
+    const double length = energy / curvature;
+    advance(length);
+    squares = sum_blocks(team, size,
+                         [&](Block block) { return (block(residual) -= length * block(product_)).squaredNorm(); });
   }
   return Stop::converged;
 }
 
-double Refinement::solve(const Operator& matrix, const Operator& inverse, const Vector& b, double tolerance,
-                         Vector& x) {
+double Refinement::solve(const Operator& matrix, const Operator& inverse, const Vector& b, double tolerance, Vector& x,
+                         Team& team) {
   basis_.resize(cycle_length + 1);
   corrections_.resize(cycle_length);
-  const double b_norm = b.norm();
+  const double b_norm = tolerance < 1 ? norm(team, b) : 0;
   const auto true_residual = [&] {
     matrix(x, basis_[0]);
-    basis_[0] = b - basis_[0];
-    return basis_[0].norm();
+    return std::sqrt(sum_blocks(
+        team, b.size(), [&](Block block) { return (block(basis_[0]) = block(b) - block(basis_[0])).squaredNorm(); }));
   };
   inverse(b, x);
   solves_ = 1;
-  if (b_norm == 0 || tolerance >= 1) return 0;
+  if (b_norm == 0) return 0;
 
   double residual = true_residual();
   for (int cycle = 0; cycle < cycles && residual > tolerance * b_norm; ++cycle) {
-    previous_ = x;
-    improve(matrix, inverse, residual, tolerance * b_norm, x);
+    copy(team, x, previous_);
+    improve(matrix, inverse, residual, tolerance * b_norm, x, team);
     const double improved = true_residual();
     if (!(improved < 0.5 * residual)) {
       // On an inconsistent system GMRES buys a small gain with a huge solution.
-      x = previous_;
+      x.swap(previous_);
       break;
     }
     residual = improved;
@@ -73,26 +80,28 @@ double Refinement::solve(const Operator& matrix, const Operator& inverse, const 
 }
 
 void Refinement::improve(const Operator& matrix, const Operator& inverse, double residual_norm, double target,
-                         Vector& x) {
+                         Vector& x, Team& team) {
   Eigen::Matrix<double, cycle_length + 1, cycle_length> hessenberg;
   Eigen::Matrix<double, cycle_length + 1, 1> rhs = Eigen::Matrix<double, cycle_length + 1, 1>::Unit(0) * residual_norm;
   std::array<Eigen::JacobiRotation<double>, cycle_length> rotations;
   hessenberg.setZero();
-  basis_[0] /= residual_norm;
 
   int size = 0;
+  double length = residual_norm;  // of the last vector of the basis
   while (size < cycle_length && std::abs(rhs[size]) > target) {
+    if (length > 0) assign(team, basis_[size], (1 / length) * basis_[size]);
     inverse(basis_[size], corrections_[size]);
     ++solves_;
     Vector& next = basis_[size + 1];
     matrix(corrections_[size], next);
     auto column = hessenberg.col(size);
-    for (int i = 0; i <= size; ++i) {
-      column[i] = basis_[i].dot(next);
-      next -= column[i] * basis_[i];
+    column[0] = dot(team, basis_[0], next);
+    for (int i = 0; i <= size; ++i) {  // modified Gram-Schmidt, whose last product is that of `next` with itself
+      column[i + 1] = sum_blocks(team, next.size(), [&](Block block) {
+        return (block(next) -= column[i] * block(basis_[i])).dot(block(basis_[i + 1]));
+      });
     }
-    column[size + 1] = next.norm();
-    if (column[size + 1] > 0) next /= column[size + 1];
+    length = column[size + 1] = std::sqrt(column[size + 1]);
 
     for (int i = 0; i < size; ++i) column.applyOnTheLeft(i, i + 1, rotations[i].adjoint());
     rotations[size].makeGivens(column[size], column[size + 1]);
@@ -104,7 +113,7 @@ void Refinement::improve(const Operator& matrix, const Operator& inverse, double
   for (int i = size - 1; i >= 0; --i) {
     const double weight = rhs[i] / hessenberg(i, i);
     rhs.head(i) -= weight * hessenberg.col(i).head(i);
-    x += weight * corrections_[i];
+    assign(team, x, x + weight * corrections_[i]);
   }
 }
 

@@ -22,7 +22,7 @@ class ConjugateGradients {
   /// about 1. An empty preconditioner is the identity. `advance` is told each multiple of the last direction that is
   /// added to x, so that the caller can keep x in whatever coordinates the matrix passes through.
   Stop solve(const Operator& matrix, const Operator& preconditioner, Vector& residual, double target, int product_limit,
-             const std::function<void(double)>& advance, const Interruption& interruption);
+             const std::function<void(double)>& advance, const Interruption& interruption, Team& team);
 
   [[nodiscard]] const Vector& direction() const { return direction_; }
   [[nodiscard]] int products() const { return products_; }
@@ -37,14 +37,16 @@ class ConjugateGradients {
 class Refinement {
  public:
   /// Solves K x = b, and returns the norm of the residual relative to b's. A tolerance of 1 skips the check.
-  double solve(const Operator& matrix, const Operator& inverse, const Vector& b, double tolerance, Vector& x);
+  double solve(const Operator& matrix, const Operator& inverse, const Vector& b, double tolerance, Vector& x,
+               Team& team);
 
   /// How often the last solve applied the inverse.
   [[nodiscard]] int solves() const { return solves_; }
 
  private:
   /// One cycle from the residual in basis_[0].
-  void improve(const Operator& matrix, const Operator& inverse, double residual_norm, double target, Vector& x);
+  void improve(const Operator& matrix, const Operator& inverse, double residual_norm, double target, Vector& x,
+               Team& team);
 
   std::vector<Vector> basis_;
   std::vector<Vector> corrections_;

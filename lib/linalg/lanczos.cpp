@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <stdexcept>
+#include <vector>
 
 namespace eipa {
 namespace {
@@ -57,16 +58,55 @@ std::optional<Eigenpair> largest_of_whole_matrix(const Operator& op, Eigen::Inde
 
 /// A guess that is orthogonal to the wanted vector would never find it. The noise is a hash of the index, so runs
 /// repeat, and unlike a generator's its loop vectorises.
-Vector with_noise(const Vector& guess) {
+Vector with_noise(const Vector& guess, Team& team) {
   constexpr std::uint32_t golden = 0x9e3779b1;
   Vector noisy(guess.size());
-  for (Eigen::Index i = 0; i < noisy.size(); ++i) {
-    const std::uint32_t mixed = static_cast<std::uint32_t>(i + 1) * golden;
-    noisy[i] = static_cast<std::int32_t>((mixed ^ (mixed >> 15U)) * golden);
-  }
-  noisy *= 0.1 / noisy.norm();
-  if (const double length = guess.norm(); std::isnormal(length)) noisy += (1 / length) * guess;
+  const double squares = sum_blocks(team, noisy.size(), [&](Block block) {
+    for (int i = block.begin; i < block.end; ++i) {
+      const std::uint32_t mixed = static_cast<std::uint32_t>(i + 1) * golden;
+      noisy[i] = static_cast<std::int32_t>((mixed ^ (mixed >> 15U)) * golden);
+    }
+    return block(noisy).squaredNorm();
+  });
+  if (const double length = norm(team, guess); std::isnormal(length))
+    assign(team, noisy, 0.1 / std::sqrt(squares) * noisy + (1 / length) * guess);
   return noisy;
+}
+
+/// The Ritz pair after so many steps. Spectra has none to give until it has converged.
+std::optional<Eigenpair> largest_ritz_pair(const Operator& op, double norm, Vector start, int steps, Context& context) {
+  constexpr double invariance = 1e-10;
+  Team& team = context.team;
+  std::vector<Vector> basis(steps + 1);
+  basis[0] = std::move(start);
+  Matrix negated = Matrix::Zero(steps, steps);  // the tridiagonal matrix
+  int size = 0;
+  for (double length = eipa::norm(team, basis[0]); size < steps;) {
+    assign(team, basis[size], (1 / length) * basis[size]);
+    Vector& next = basis[size + 1];
+    op(basis[size], next);
+    ++context.counts.lanczos_products;
+    const double diagonal = dot(team, basis[size], next);
+    if (context.interruption.is_due() || !std::isfinite(diagonal)) return std::nullopt;
+    negated(size, size) = -diagonal;
+    if (++size == steps) break;
+    double product = diagonal;
+    for (int i = size - 1; i >= 0; --i) {  // the last product is that of `next` with itself
+      product = sum_blocks(team, next.size(), [&](Block block) {
+        return (block(next) -= product * block(basis[i])).dot(block(i > 0 ? basis[i - 1] : next));
+      });
+    }
+    length = std::sqrt(product);
+    if (length <= invariance * std::max(std::abs(diagonal), norm)) break;
+    negated(size, size - 1) = -length;
+  }
+  const Eigenpair small = smallest_eigenpair(Matrix(negated.topLeftCorner(size, size)));
+  if (!std::isfinite(small.value)) return std::nullopt;
+  for_blocks(team, basis[0].size(), [&](Block block) {
+    block(basis[0]) *= small.vector[0];
+    for (int i = 1; i < size; ++i) block(basis[0]) += small.vector[i] * block(basis[i]);
+  });
+  return Eigenpair{.value = -small.value, .vector = std::move(basis[0]), .is_settled = false};
 }
 
 }  // namespace
@@ -78,20 +118,14 @@ std::optional<Eigenpair> largest_eigenpair(const Operator& op, double norm, cons
   if (start.size() <= effort.basis + 2) return largest_of_whole_matrix(op, start.size(), context);
   if (!(norm > 0)) norm = 1;
 
-  Normalized normalized(op, norm, start.size(), context);
-  std::optional<Eigenpair> best;
-  const auto run = [&](const Vector& from, int restarts, double tolerance) {
-    Spectra::SymEigsSolver<Normalized> solver(normalized, 1, effort.basis);
-    solver.init(from.data());
-    if (solver.compute(Spectra::SortRule::LargestAlge, restarts, tolerance) < 1) return;
-    best = Eigenpair{.value = (solver.eigenvalues()[0] - Normalized::offset) * norm,
-                     .vector = solver.eigenvectors().col(0).normalized(),
-                     .is_settled = tolerance < 1};
-  };
+  std::optional<Eigenpair> best = largest_ritz_pair(op, norm, with_noise(start, context.team), effort.basis, context);
+  if (!best || effort.tolerance == 0) return best;
   try {
-    // Spectra returns nothing unless it has converged, so a first pass that accepts any residual secures a Ritz pair.
-    run(with_noise(start), 1, 1e10);
-    if (best && effort.tolerance > 0) run(Vector(best->vector), effort.restarts, effort.tolerance);
+    Normalized normalized(op, norm, start.size(), context);
+    Spectra::SymEigsSolver<Normalized> solver(normalized, 1, effort.basis);
+    solver.init(best->vector.data());
+    if (solver.compute(Spectra::SortRule::LargestAlge, effort.restarts, effort.tolerance) < 1) return best;
+    best = Eigenpair{(solver.eigenvalues()[0] - Normalized::offset) * norm, solver.eigenvectors().col(0).normalized()};
   } catch (const Abandoned&) {
     return std::nullopt;
   } catch (const std::logic_error&) {
@@ -104,9 +138,9 @@ std::optional<Eigenpair> largest_eigenpair(const Operator& op, double norm, cons
 
 std::optional<Eigenpair> smallest_eigenpair(const Operator& op, double norm, const Vector& start,
                                             const LanczosEffort& effort, Context& context) {
-  const Operator negated = [&op](const Vector& in, Vector& out) {
+  const Operator negated = [&](const Vector& in, Vector& out) {
     op(in, out);
-    out = -out;
+    assign(context.team, out, -out);
   };
   std::optional<Eigenpair> pair = largest_eigenpair(negated, norm, start, effort, context);
   if (pair) pair->value = -pair->value;

@@ -244,14 +244,20 @@ Vector& SparseLdl::values() {
 
 bool SparseLdl::factorize(std::optional<int> negative_pivots) {
   team_.heed_limits();
-  pivots_.setOnes();
+  assign(team_, pivots_, Vector::Ones(pivots_.size()));
   const int limit = negative_pivots.value_or(static_cast<int>(pivots_.size()));
+  const auto count_negative = [&](Block block) { return (block(pivots_).array() < 0).count(); };
   return std::visit([&](auto& kernel) { return kernel.factorize(limit, pivots_); }, *kernel_) &&
-         (!negative_pivots || (pivots_.array() < 0).count() == *negative_pivots);
+         (!negative_pivots ||
+          reduce_blocks(team_, pivots_.size(), Eigen::Index{0}, std::plus(), count_negative) == *negative_pivots);
 }
 
 std::vector<int> SparseLdl::pivots_between(double low, double high) const {
   std::vector<int> nodes;
+  const auto has_none = [&](Block block) {
+    return (block(pivots_).array() - (low + high) / 2).abs().minCoeff() > high - low;
+  };
+  if (all_blocks(team_, pivots_.size(), has_none)) return nodes;
   for (int node = 0; node < pivots_.size(); ++node) {
     if (low < pivots_[node] && pivots_[node] < high) nodes.push_back(node);
   }

@@ -74,7 +74,7 @@ class SparseQr {
  protected:
   explicit SparseQr(Team& team) : team_(team) {}
 
-  void for_independent(const auto& task) {
+  void for_independent(const auto& task) const {
     team_.for_each(static_cast<int>(division_.independent.size()),
                    [&](int index, int /*member*/) { task(division_.independent[index]); });
   }

@@ -8,6 +8,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "base/blocks.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/kernels.hpp"
 #include "linalg/simd.hpp"
@@ -15,7 +16,7 @@
 namespace eipa {
 namespace {
 
-using Block = SupernodalLdl::Block;
+using Supernode = SupernodalLdl::Supernode;
 
 constexpr int strip = 96;  // columns updated by one matrix product; it also bounds the work above the diagonal
 constexpr int task_width = 2 * strip;
@@ -23,11 +24,11 @@ constexpr double flops_worth_sharing = 1e7;
 constexpr double overhead = 30;  // of an entry that is updated, in multiplications
 constexpr int panel = 8;         // columns factorised without one
 
-double* column(const Block& block, int j) { return block.values + static_cast<std::ptrdiff_t>(j) * block.height; }
+double* column(const Supernode& block, int j) { return block.values + static_cast<std::ptrdiff_t>(j) * block.height; }
 
 /// target -= L(row.., columns) D L(row..row + width, columns)', for the columns [first, last) of the block.
-void subtract_outer_product(const Block& block, int first, int last, int row, int width, double* scaled, double* target,
-                            int stride) {
+void subtract_outer_product(const Supernode& block, int first, int last, int row, int width, double* scaled,
+                            double* target, int stride) {
   const int height = block.height - row;
   if ((last - first) * width * height < 600 || last - first == 1) {
     return vectorized([=]<typename>() {
@@ -47,7 +48,7 @@ void subtract_outer_product(const Block& block, int first, int last, int row, in
                               stride);
 }
 
-EIPA_INLINE void factorize_panel(const Block& block, int first, int last) {
+EIPA_INLINE void factorize_panel(const Supernode& block, int first, int last) {
   for (int j = first; j < last; ++j) {
     double* own = column(block, j);
     for (int k = first; k < j; ++k) {
@@ -62,7 +63,8 @@ EIPA_INLINE void factorize_panel(const Block& block, int first, int last) {
 
 /// Halving puts nearly all the work into large matrix products. `for_each(count, task)` runs `task(index, room)`.
 template <typename ForEach>
-void factorize_columns(const Block& block, int first, int last, const ForEach& for_each) {  // NOLINT(misc-no-recursion)
+void factorize_columns(const Supernode& block, int first, int last,
+                       const ForEach& for_each) {  // NOLINT(misc-no-recursion)
   if (last - first <= panel) return vectorized([&]<typename>() { factorize_panel(block, first, last); });
   const int middle = first + (last - first) / 2;
   factorize_columns(block, first, middle, for_each);
@@ -75,7 +77,7 @@ void factorize_columns(const Block& block, int first, int last, const ForEach& f
 }
 
 /// Counts a finished block's negative pivots. False as soon as one is not finite, or they are too many.
-bool check_pivots(const Block& block, int& negatives_allowed, const auto& note) {
+bool check_pivots(const Supernode& block, int& negatives_allowed, const auto& note) {
   for (int j = 0; j < block.width; ++j) {
     const double pivot = column(block, j)[j];
     note(block.rows[j], pivot);
@@ -92,27 +94,29 @@ EIPA_INLINE void with_constant(int count, const auto& work) {
   work(std::integral_constant<int, group_size>());
 }
 
-/// The forward substitution with `Count` columns from this one on. `at(i)` is the number for the block's row i.
+/// The forward substitution with `Count` columns from this one on, for the rows from `begin` up to `end`. Those are all
+/// below the supernode's own, or begin at 0. `at(i)` is the number for its row i.
 template <int Count>
-EIPA_INLINE void forward_columns(const Block& block, int first, const auto& at) {
+EIPA_INLINE void forward_columns(const Supernode& block, int first, int begin, int end, const auto& at) {
   const double* __restrict l = column(block, first);
   const std::ptrdiff_t height = block.height;
   std::array<double, Count> x;
   for (int j = 0; j < Count; ++j) {
     x[j] = at(first + j);
+    if (begin > 0) continue;
     for (int k = 0; k < j; ++k) x[j] -= l[k * height + first + j] * x[k];
-    at(first + j) = x[j] / l[j * height + first + j];
+    at(first + j) = x[j];
   }
-  for (int i = first + Count; i < height; ++i) {
+  for (int i = std::max(first + Count, begin); i < end; ++i) {
     double rest = at(i);
     for (int k = 0; k < Count; ++k) rest -= l[k * height + i] * x[k];
     at(i) = rest;
   }
 }
 
-/// The back substitution, likewise.
+/// The back substitution, which divides by the pivots too.
 template <typename Group, int Count>
-EIPA_INLINE void back_columns(const Block& block, int first, const auto& at) {
+EIPA_INLINE void back_columns(const Supernode& block, int first, const auto& at) {
   const double* l = column(block, first);
   const std::ptrdiff_t height = block.height;
   std::array<double, Count> sums{};
@@ -132,26 +136,27 @@ EIPA_INLINE void back_columns(const Block& block, int first, const auto& at) {
     for (int k = 0; k < Count; ++k) sums[k] += l[k * height + i] * at(i);
   }
   for (int j = Count - 1; j >= 0; --j) {
-    const double x = at(first + j) -= sums[j];
+    const double x = at(first + j) = at(first + j) / l[j * height + first + j] - sums[j];
     for (int k = 0; k < j; ++k) sums[k] += l[k * height + first + j] * x;
   }
 }
 
 // Both substitutions take four columns at once. A block that has no more than that is not worth gathering.
-EIPA_INLINE void substitute_forward(const Block& block, double* local, double* b) {
+EIPA_INLINE void substitute_forward(const Supernode& block, int begin, int end, double* local, double* b) {
   if (block.width <= group_size) {
     const auto in_b = [&](int i) -> double& { return b[block.rows[i]]; };
-    return with_constant(block.width, [&](auto count) { forward_columns<count>(block, 0, in_b); });
+    return with_constant(block.width, [&](auto count) { forward_columns<count>(block, 0, begin, end, in_b); });
   }
   const auto gathered = [local](int i) -> double& { return local[i]; };
-  for (int i = 0; i < block.height; ++i) local[i] = b[block.rows[i]];
+  if (begin > 0) std::copy_n(b + block.rows[0], block.width, local);
+  for (int i = begin; i < end; ++i) local[i] = b[block.rows[i]];
   for (int j = 0; j < block.width; j += group_size)
-    with_constant(block.width - j, [&](auto count) { forward_columns<count>(block, j, gathered); });
-  for (int i = 0; i < block.height; ++i) b[block.rows[i]] = local[i];
+    with_constant(block.width - j, [&](auto count) { forward_columns<count>(block, j, begin, end, gathered); });
+  for (int i = begin; i < end; ++i) b[block.rows[i]] = local[i];
 }
 
 template <typename Group>
-EIPA_INLINE void substitute_back(const Block& block, double* local, double* b) {
+EIPA_INLINE void substitute_back(const Supernode& block, double* local, double* b) {
   if (block.width <= group_size) {
     const auto in_b = [&](int i) -> double& { return b[block.rows[i]]; };
     return with_constant(block.width, [&](auto count) { back_columns<Group, count>(block, 0, in_b); });
@@ -192,7 +197,7 @@ void SupernodalLdl::plan_updates() {
   for (int s = 0; s < count_; ++s) std::fill_n(supernode_of.begin() + supernodes_.first_column[s], block(s).width, s);
   const auto for_updates = [&](const auto& visit) {
     for (int s = count_ - 1; s >= 0; --s) {
-      const Block source = block(s);
+      const Supernode source = block(s);
       for (int begin = source.width, end = begin; begin < source.height; begin = end) {
         const int target = supernode_of[source.rows[begin]];
         while (end < source.height && supernode_of[source.rows[end]] == target) ++end;
@@ -202,15 +207,16 @@ void SupernodalLdl::plan_updates() {
   };
   first_update_.assign(count_ + 1, 0);
   tree_ = {std::vector<int>(count_, -1), std::vector<double>(count_)};
-  for_updates([&](int target, const Update& update, const Block& source) {
+  for_updates([&](int target, const Update& update, const Supernode& source) {
     ++first_update_[target];
     if (update.begin == source.width) tree_.parent[update.source] = target;
     tree_.work[target] += (source.width + overhead) * (update.end - update.begin) * (source.height - update.begin);
   });
   std::partial_sum(first_update_.begin(), first_update_.end(), first_update_.begin());
   updates_.resize(first_update_.back());
-  for_updates(
-      [&](int target, const Update& update, const Block& /*source*/) { updates_[--first_update_[target]] = update; });
+  for_updates([&](int target, const Update& update, const Supernode& /*source*/) {
+    updates_[--first_update_[target]] = update;
+  });
   for (int s = 0; s < count_; ++s)
     tree_.work[s] += (block(s).width / 2.0 + overhead) * block(s).width * block(s).height;
 }
@@ -234,7 +240,7 @@ SupernodalLdl::Bench& SupernodalLdl::bench(int member) {
   return own;
 }
 
-SupernodalLdl::Block SupernodalLdl::block(int supernode) {
+SupernodalLdl::Supernode SupernodalLdl::block(int supernode) {
   return {.values = factor_.data() + supernodes_.first_value[supernode],
           .rows = &supernodes_.rows[supernodes_.first_row[supernode]],
           .height = supernodes_.first_row[supernode + 1] - supernodes_.first_row[supernode],
@@ -263,7 +269,7 @@ bool SupernodalLdl::factorize(int negative_limit, Vector& pivots) {
 }
 
 void SupernodalLdl::compute(int supernode, int member, Team* team) {
-  const Block own = block(supernode);
+  const Supernode own = block(supernode);
   const auto for_each = [&](int count, const auto& task) {
     const auto run = [&](int index, int on) {
       if (own.height > strip) team_.heed_limits();
@@ -282,7 +288,7 @@ void SupernodalLdl::compute(int supernode, int member, Team* team) {
 
 /// Sets the columns [first, last) of a supernode to the matrix's, less what its descendants owe them.
 void SupernodalLdl::assemble_columns(int supernode, int first, int last, const int* local_row, Bench& room) {
-  const Block target = block(supernode);
+  const Supernode target = block(supernode);
   std::fill(column(target, first), column(target, last), 0.0);
   for (int j = first; j < last; ++j) {
     for (int k = permuted_.start[target.rows[j]]; k < permuted_.start[target.rows[j] + 1]; ++k)
@@ -290,7 +296,7 @@ void SupernodalLdl::assemble_columns(int supernode, int first, int last, const i
   }
   int* places = room.places.data();
   for (int u = first_update_[supernode]; u < first_update_[supernode + 1]; ++u) {
-    const Block source = block(updates_[u].source);
+    const Supernode source = block(updates_[u].source);
     int begin = updates_[u].begin;
     int end = updates_[u].end;
     while (begin < end && source.rows[begin] < target.rows[first]) ++begin;
@@ -320,11 +326,30 @@ void SupernodalLdl::assemble_columns(int supernode, int first, int last, const i
 void SupernodalLdl::solve_in_place(double* b) {
   const std::vector<int>& order = supernodes_.order;
   double* permuted = permuted_rhs_.data();
-  for (std::size_t k = 0; k < order.size(); ++k) permuted[k] = b[order[k]];
-  // Going forward, every subtree adds to the rows of its ancestors, so only the way back is shared.
-  vectorized([&, room = bench(0).product.data()]<typename>() {
-    for (int s = 0; s < count_; ++s) substitute_forward(block(s), room, permuted);
+  for_blocks(team_, std::ssize(order), [&](Block part) {
+    for (int k = part.begin; k < part.end; ++k) permuted[k] = b[order[k]];
   });
+  // Going forward, subtrees add to the same rows of their ancestors. They leave those rows to one thread, which takes
+  // the terms in the order that it would have had alone.
+  const auto go_forward = [&](const Division::Stretch& stretch, bool is_rest, int member) {
+    const int end_column = stretch.is_independent ? supernodes_.first_column[stretch.end] : permuted_.columns;
+    vectorized([&, room = bench(member).product.data()]<typename>() {
+      for (int s = stretch.begin; s < stretch.end; ++s) {
+        const Supernode own = block(s);
+        int inside = own.height;
+        while (own.rows[inside - 1] >= end_column) --inside;
+        if (!is_rest || inside < own.height)
+          substitute_forward(own, is_rest ? inside : 0, is_rest ? own.height : inside, room, permuted);
+      }
+    });
+  };
+  const auto for_independent = [&](const auto& task) {
+    team_.for_each(static_cast<int>(division_.independent.size()),
+                   [&](int index, int member) { task(division_.stretches[division_.independent[index]], member); });
+  };
+  for_independent([&](const Division::Stretch& stretch, int member) { go_forward(stretch, false, member); });
+  for (const Division::Stretch& stretch : division_.stretches) go_forward(stretch, stretch.is_independent, 0);
+
   const auto go_back = [&](const Division::Stretch& stretch, int member) {
     vectorized([&, room = bench(member).product.data()]<typename Group>() {
       for (int s = stretch.end - 1; s >= stretch.begin; --s) substitute_back<Group>(block(s), room, permuted);
@@ -333,9 +358,10 @@ void SupernodalLdl::solve_in_place(double* b) {
   for (std::size_t k = division_.stretches.size(); k-- > 0;) {
     if (!division_.stretches[k].is_independent) go_back(division_.stretches[k], 0);
   }
-  team_.for_each(static_cast<int>(division_.independent.size()),
-                 [&](int index, int member) { go_back(division_.stretches[division_.independent[index]], member); });
-  for (std::size_t k = 0; k < order.size(); ++k) b[order[k]] = permuted[k];
+  for_independent(go_back);
+  for_blocks(team_, std::ssize(order), [&](Block part) {
+    for (int k = part.begin; k < part.end; ++k) b[order[k]] = permuted[k];
+  });
 }
 
 }  // namespace eipa

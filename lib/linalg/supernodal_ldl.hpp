@@ -29,7 +29,7 @@ class SupernodalLdl {
   bool factorize(int negative_limit, Vector& pivots);
   void solve_in_place(double* b);
 
-  struct Block {
+  struct Supernode {
     double* values;  ///< By columns. L's unit diagonal holds D.
     const int* rows;
     int height;
@@ -51,7 +51,7 @@ class SupernodalLdl {
     Vector product;
   };
 
-  [[nodiscard]] Block block(int supernode);
+  [[nodiscard]] Supernode block(int supernode);
   Bench& bench(int member);
   void plan_updates();
   void divide();

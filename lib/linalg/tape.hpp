@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
+
+#include "base/array.hpp"
 
 namespace eipa {
 
@@ -38,7 +39,7 @@ class Tape {
 
   [[gnu::noinline]] void grow(std::size_t size) { items_.resize(size + stride); }
 
-  std::vector<Item> items_;
+  Array<Item> items_;
   std::size_t size_ = 0;
 };
 

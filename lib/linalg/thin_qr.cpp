@@ -260,13 +260,14 @@ void ThinQr::factorize(const Vector& values, double tolerance) {
   auto range_end = row_order_.begin();
   auto null_begin = row_order_.begin() + std::ssize(own_rows_);
   for (int k = 0; k < std::ssize(parts_); ++k) {
-    const Part& part = parts_[k];
+    Part& part = parts_[k];
     if (division_.stretches[k].is_independent) {
       bench_.take_stack_of(part.bench);
     } else {
       factorize_stretch(k, values.data(), tolerance, bench_, team_.size() > 1 ? &team_ : nullptr);
     }
     range_end = std::ranges::copy(part.range_rows, range_end).out;
+    part.end_rank = range_end - row_order_.begin();
     for (const int row : part.null_rows) *--null_begin = row;
     dependent_.insert(dependent_.end(), part.dependent.begin(), part.dependent.end());
   }
@@ -294,16 +295,19 @@ void ThinQr::solve_transposed(double* b, double* u) const {
 
 void ThinQr::solve(double* c, double* y) const {
   const int* columns = tree_.columns.data();
-  c += rank_;
-  for (std::size_t k = parts_.size(); k-- > 0;) {
-    const Part& part = parts_[k];
+  const auto go_back = [&](const Part& part) {
     const double* r = part.r_values.end();
+    const double* rhs = c + part.end_rank;
     for (const Extent* row = part.r_rows.end(); row != part.r_rows.begin();) {
       const auto [begin, end] = *--row;
       r -= end - begin;
-      y[columns[begin]] = less_gathered_dot(*--c, r + 1, columns + begin + 1, end - begin - 1, y) * r[0];
+      y[columns[begin]] = less_gathered_dot(*--rhs, r + 1, columns + begin + 1, end - begin - 1, y) * r[0];
     }
+  };
+  for (std::size_t k = parts_.size(); k-- > 0;) {
+    if (!division_.stretches[k].is_independent) go_back(parts_[k]);
   }
+  for_independent([&](int k) { go_back(parts_[k]); });
 }
 
 }  // namespace eipa

@@ -82,6 +82,7 @@ class ThinQr final : public SparseQr {
     Cursor start{};
     double r_entries = 0;
     std::size_t front_columns = 0;
+    std::ptrdiff_t end_rank = 0;  ///< The rows of R, its own and those before.
 
     Tape<Extent> r_rows;
     Tape<double> r_values;  ///< With the inverse of each diagonal entry.

@@ -56,7 +56,7 @@ certificate::Findings examine(State& state, const Point& point, const Tolerances
   UserPoint candidate;
   state.form.to_user(point, candidate);
   return certificate::check_optimality(state.form.functions(), conditioning_of(state.form, state.workspace.newton),
-                                       candidate, {tolerances, state.options.final_barrier, is_thorough},
+                                       std::move(candidate), {tolerances, state.options.final_barrier, is_thorough},
                                        state.context.interruption);
 }
 

@@ -30,27 +30,33 @@ void relax_constraints(State& state) {
   const StandardForm& form = state.form;
   const double relaxation =
       std::min(relaxation_share * state.barrier.expected(state.errors), state.greatest_relaxation);
-  if (state.point.distance.minCoeff() > squeezed * relaxation && max_norm(state.relaxation) == 0)
+  const Vector& distances = state.point.distance;
+  const auto has_room = [&](Block part) { return part(distances).minCoeff() > squeezed * relaxation; };
+  if (all_blocks(form.team(), distances.size(), has_room) && max_norm(form.team(), state.relaxation) == 0)
     return;  // as is usual
   Scratch::Loan nearest = form.scratch().lend(Vector::Constant(form.variables(), inf));
-  for (int b = 0; b < form.bounds().size(); ++b) {
-    double& distance = nearest[form.bounds().variable(b)];
-    distance = std::min(distance, state.point.distance[b]);
-  }
-  const Pattern& pattern = form.jacobian_pattern();
-  for (int j = 0; j < pattern.columns; ++j) {
-    bool needs_relaxation = state.relaxation[j] > 0;
-    for (int k = pattern.start[j]; k < pattern.start[j + 1] && !needs_relaxation; ++k) {
-      needs_relaxation = nearest[pattern.row[k]] <= squeezed * relaxation;
+  form.bounds().for_parts([&](Block part) {
+    for (int b = part.begin; b < part.end; ++b) {
+      double& distance = nearest[form.bounds().variable(b)];
+      distance = std::min(distance, distances[b]);
     }
-    if (needs_relaxation)
-      state.relaxation[j] =
-          std::min(relaxation, relaxation_share * state.options.violation_tolerance * form.scaling().rows[j]);
-  }
+  });
+  const Pattern& pattern = form.jacobian_pattern();
+  for_blocks(form.team(), pattern.columns, [&](Block rows) {
+    for (int j = rows.begin; j < rows.end; ++j) {
+      bool needs_relaxation = state.relaxation[j] > 0;
+      for (int k = pattern.start[j]; k < pattern.start[j + 1] && !needs_relaxation; ++k) {
+        needs_relaxation = nearest[pattern.row[k]] <= squeezed * relaxation;
+      }
+      if (needs_relaxation)
+        state.relaxation[j] =
+            std::min(relaxation, relaxation_share * state.options.violation_tolerance * form.scaling().rows[j]);
+    }
+  });
 }
 
 bool solve_centered(State& state) {
-  state.target.setConstant(state.barrier.mu());
+  assign(state.form.team(), state.target, Vector::Constant(state.target.size(), state.barrier.mu()));
   return state.system.solve(state.rhs(), state.direction);
 }
 
@@ -58,8 +64,8 @@ bool solve_centered(State& state) {
 bool predict_and_correct(State& state) {
   const Iterate& point = state.point;
   Direction& direction = state.direction;
-  const auto primal_reach = [&] { return step_to_boundary(point.distance, direction.distance, 1); };
-  const auto dual_reach = [&] { return step_to_boundary(point.z, direction.z, 1); };
+  const auto primal_reach = [&] { return state.form.bounds().step_to_boundary(point.distance, direction.distance, 1); };
+  const auto dual_reach = [&] { return state.form.bounds().step_to_boundary(point.z, direction.z, 1); };
 
   const NewtonRhs predictor{
       .h = state.excess, .target = state.target, .tolerance = predictor_accuracy, .is_probe = true};
@@ -67,16 +73,17 @@ bool predict_and_correct(State& state) {
   const double primal = state.predictor_reach = primal_reach();
   const double dual = dual_reach();
   const bool is_shifted = state.system.shift().value() > 0;
-  const double predicted =
-      (point.distance + primal * direction.distance).cwiseProduct(point.z + dual * direction.z).mean();
+  Team& team = state.form.team();
+  const double predicted = dot(team, point.distance + primal * direction.distance, point.z + dual * direction.z) /
+                           state.form.bounds().size();
   state.barrier.follow_predictor(predicted, primal, is_shifted, state.errors);
   if (is_shifted || std::min(primal, dual) < shortest_corrected_predictor) return solve_centered(state);
 
   const double mu = state.barrier.mu();
-  state.target = mu - direction.distance.cwiseProduct(direction.z).array();
+  assign(team, state.target, (mu - direction.distance.array() * direction.z.array()).matrix());
   if (!state.system.solve(state.rhs(), direction)) return false;
-  const double slope = barrier_objective_slope(state.form.bounds(), point, direction, mu);
-  const bool descends = slope < 0 || state.errors.infeasibility > state.options.tolerance;
+  const bool descends = state.errors.infeasibility > state.options.tolerance ||
+                        barrier_objective_slope(state.form, point, direction, mu) < 0;
   const bool goes_far = std::min(primal_reach(), dual_reach()) >= least_corrected_reach * std::min(primal, dual);
   return (descends && goes_far) || solve_centered(state);
 }
@@ -86,8 +93,8 @@ bool solve_for_direction(State& state) {
   const bool holds = state.watchdog.is_watching();
   state.accuracy = std::clamp(accuracy_share * state.errors.overall(), finest_accuracy, roughest_accuracy);
   if (!holds && !state.form.bounds().empty()) relax_constraints(state);
-  excess_violation(state.point.h, state.relaxation, state.excess);
-  state.target.setZero(state.form.bounds().size());
+  excess_violation(state.form.team(), state.point.h, state.relaxation, state.excess);
+  set_zero(state.form.team(), state.target, state.form.bounds().size());
   return state.barrier.is_adapting() && !holds ? predict_and_correct(state) : solve_centered(state);
 }
 

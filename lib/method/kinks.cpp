@@ -35,8 +35,9 @@ std::optional<Vector> Kinks::unpredicted_change(const Iterate& point, const Dire
 std::optional<int> Kinks::find_jump(const Iterate& point, const Direction& direction, double length) {
   const double relative_length = max_norm(direction.x.cwiseQuotient(point.x.cwiseAbs().cwiseMax(1.0)));
   const double reach = std::max(length, least_width / relative_length);
-  double from = -reach * step_to_boundary(point.distance, -reach * direction.distance, cautious_fraction);
-  double to = reach * step_to_boundary(point.distance, reach * direction.distance, cautious_fraction);
+  double from =
+      -reach * form_.bounds().step_to_boundary(point.distance, -reach * direction.distance, cautious_fraction);
+  double to = reach * form_.bounds().step_to_boundary(point.distance, reach * direction.distance, cautious_fraction);
   std::optional<Vector> before = unpredicted_change(point, direction, from);
   std::optional<Vector> after = unpredicted_change(point, direction, to);
   if (!before || !after) return std::nullopt;
@@ -80,7 +81,7 @@ bool Kinks::watch(const Iterate& point, const Direction& direction, double lengt
 
 bool Kinks::anticipate(const Iterate& point, const Direction& direction) {
   if (!were_found()) return false;
-  const double length = step_to_boundary(point.distance, direction.distance, usual_fraction);
+  const double length = form_.bounds().step_to_boundary(point.distance, direction.distance, usual_fraction);
   const std::optional<Vector> jump = unpredicted_change(point, direction, length);
   bool has_grown = false;
   for (int i = 0; jump && i < form_.first_slack(); ++i) {

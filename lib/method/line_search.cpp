@@ -60,9 +60,9 @@ LineSearch::Origin LineSearch::begin(const Iterate& point, const Direction& dire
   seeks_feasibility_ = errors.needs_no_multipliers && violation > 0;
   return {.violation = violation,
           .objective = phi(point, mu),
-          .slope = seeks_feasibility_ ? 0 : barrier_objective_slope(form_.bounds(), point, direction, mu),
+          .slope = seeks_feasibility_ ? 0 : barrier_objective_slope(form_, point, direction, mu),
           .mu = mu,
-          .longest = step_to_boundary(point.distance, direction.distance, boundary_fraction(mu)),
+          .longest = form_.bounds().step_to_boundary(point.distance, direction.distance, boundary_fraction(mu)),
           .is_tiny = errors.infeasibility <= slight_violation && is_tiny(point, direction)};
 }
 
@@ -133,10 +133,11 @@ std::optional<StepRecord> LineSearch::correct(Iterate& point, const NewtonRhs& r
   Scratch::Loan corrected_h = form_.scratch().lend(origin.longest * rhs.h);
   Scratch::Loan excess = form_.scratch().lend(rhs.h.size());
   for (int attempt = 0; attempt < correction_limit; ++attempt) {
-    excess_violation(trial_.h, relaxation_, excess);
+    excess_violation(form_.team(), trial_.h, relaxation_, excess);
     corrected_h += excess;
     if (!system_.solve({corrected_h, rhs.target, rhs.mu, rhs.tolerance}, correction_)) break;
-    const double reach = step_to_boundary(point.distance, correction_.distance, boundary_fraction(rhs.mu));
+    const double reach =
+        form_.bounds().step_to_boundary(point.distance, correction_.distance, boundary_fraction(rhs.mu));
     if (!move(point, correction_, reach)) break;
     if (const Verdict verdict = judge(origin, origin.longest); is_accepted(verdict))
       return take_corrected(point, correction_, reach, origin, verdict);
@@ -182,7 +183,8 @@ double LineSearch::extend(const Point& point, const Direction& direction, const 
   const double violation = is_shifted ? negligible : theta(trial_);
   double length = 1;
   for (int doubling = 0; doubling < doubling_limit; ++doubling, length *= 2) {
-    if (step_to_boundary(point.distance, direction.distance, cautious_fraction / (2 * length)) < 1) break;
+    if (form_.bounds().step_to_boundary(point.distance, direction.distance, cautious_fraction / (2 * length)) < 1)
+      break;
     std::swap<Point>(trial_, undoubled_);
     if (!move(point, direction, 2 * length) || theta(trial_) > violation ||
         !(phi(trial_, origin.mu) < phi(undoubled_, origin.mu))) {
@@ -201,8 +203,8 @@ bool LineSearch::move(const Point& point, const Direction& direction, double len
 
 std::optional<StepRecord> LineSearch::take(Iterate& point, const Direction& direction, double length,
                                            const Origin& origin, Verdict verdict) {
-  trial_.y = point.y + std::min(length, 1.0) * direction.y;
-  const double dual_length = move_bound_multipliers(point, direction, origin.mu, trial_);
+  assign(form_.team(), trial_.y, point.y + std::min(length, 1.0) * direction.y);
+  const double dual_length = move_bound_multipliers(form_, point, direction, origin.mu, trial_);
   if (!form_.has_constant_jacobian()) form_.raise_inequality_multipliers(trial_);
   const bool are_multipliers_growing =
       system_.shift().has_risen() && origin.violation > small_violation_ && max_norm(trial_.y) >= max_norm(point.y);
@@ -237,10 +239,10 @@ LineSearch::Verdict LineSearch::try_whole(const Point& point, const Direction& d
   return move(point, direction, length) ? judge(origin, origin.longest) : Verdict::no_value;
 }
 
-double LineSearch::theta(const Point& point) const { return excess_norm(point.h, relaxation_); }
+double LineSearch::theta(const Point& point) const { return excess_norm(form_.team(), point.h, relaxation_); }
 
 double LineSearch::phi(const Point& point, double mu) const {
-  return seeks_feasibility_ ? point.f : point.f + mu * barrier_term(form_.bounds(), point.distance);
+  return seeks_feasibility_ ? point.f : point.f + mu * form_.bounds().barrier_term(point.distance);
 }
 
 void LineSearch::remember(const Origin& origin) {

@@ -30,12 +30,12 @@ bool polish_feasibility(State& state) {
   auto [trial, step] = state.search.spare_room();
   int taken = 0;
   for (; taken < step_limit && is_worth_polishing(errors, options) && state.system.correct(point.h, step); ++taken) {
-    const double length = step_to_boundary(point.distance, step.distance, polishing_fraction);
+    const double length = form.bounds().step_to_boundary(point.distance, step.distance, polishing_fraction);
     if (!move_primal(form, point, step, length, trial) ||
         form.violation(trial) > required_share * errors.user_violation)
       break;
     trial.y = point.y + length * step.y;
-    move_bound_multipliers(point, step, state.barrier.mu(), trial);
+    move_bound_multipliers(form, point, step, state.barrier.mu(), trial);
     if (!exchange(form, point, trial)) break;
     const Errors reached = measure_errors(form, point);
     if (reached.relative() > std::max(errors.relative(), options.tolerance) ||

@@ -43,8 +43,8 @@ Next search(State& state) {
   Iterate& point = state.point;
   Direction& direction = state.direction;
   const bool was_watched = state.watchdog.is_watching();
-  state.step_to_bounds =
-      step_to_boundary(point.distance, direction.distance, 1);  // τ = 1. A step far short may be at a kink.
+  state.step_to_bounds = state.form.bounds().step_to_boundary(point.distance, direction.distance,
+                                                              1);  // τ = 1. A step far short may be at a kink.
 
   std::optional<StepRecord> step;
   // θ, φ, its slope and the longest length, with φ as this search defines it.

@@ -66,6 +66,7 @@ class PrimalDualSystem {
 
   ScaledNewton& newton_;
   Scratch& scratch_ = newton_.scratch();
+  Team& team_ = scratch_.team();
   const BoundSet& bounds_;
   int shifted_variables_;
   const Interruption& interruption_;

@@ -212,7 +212,7 @@ bool Restoration::set_hessian(const Iterate& point, bool second_order) {
 }
 
 double Restoration::merit(const Point& point) const {
-  return weights_.cwiseProduct(point.h).stableNorm() + mu_ * barrier_term(form_.bounds(), point.distance);
+  return weights_.cwiseProduct(point.h).stableNorm() + mu_ * form_.bounds().barrier_term(point.distance);
 }
 
 double Restoration::error(double mu) const {
@@ -224,9 +224,9 @@ double Restoration::error(double mu) const {
 
 /// Backtracks along the direction and moves the point. Returns the share of the longest step that it took, or 0.
 double Restoration::search(Iterate& point) {
-  const double longest = step_to_boundary(point.distance, direction_.distance, boundary_fraction(mu_));
+  const double longest = form_.bounds().step_to_boundary(point.distance, direction_.distance, boundary_fraction(mu_));
   const double slope = longest * (model_.lagrangian_gradient.dot(direction_.x) +
-                                  mu_ * barrier_slope(form_.bounds(), point.distance, direction_.distance));
+                                  mu_ * form_.bounds().barrier_slope(point.distance, direction_.distance));
   // A step need only beat the worst of the last few (Grippo, Lampariello and Lucidi), or a curved valley allows no long
   // one.
   recent_norms_.push_back(norm_);
@@ -238,13 +238,13 @@ double Restoration::search(Iterate& point) {
     if (is_corrected) arc_.x += (share * share) * correction_;
     form_.bounds().multiply(arc_.x, arc_.distance);
     const bool is_inside =
-        !is_corrected || step_to_boundary(point.distance, arc_.distance, boundary_fraction(mu_)) == 1;
+        !is_corrected || form_.bounds().step_to_boundary(point.distance, arc_.distance, boundary_fraction(mu_)) == 1;
     const bool has_value = is_inside && move(point, arc_, 1);
     if (has_value &&
         merit(trial_) <=
             current + restoration_armijo * share * std::min(slope, 0.0) + merit_rounding * std::abs(current) &&
         form_.evaluate_gradients(trial_)) {
-      dual_length_ = move_bound_multipliers(model_, direction_, mu_, trial_);
+      dual_length_ = move_bound_multipliers(form_, model_, direction_, mu_, trial_);
       model_.z = trial_.z;
       accept(point);
       return share;
@@ -324,7 +324,7 @@ Restoration::Curvature Restoration::leave_saddle(Iterate& point) {
   for (const double sign : {downhill, -downhill}) {
     direction_.x = sign * size * lowest->vector;
     form_.bounds().multiply(direction_.x, direction_.distance);
-    const double longest = step_to_boundary(point.distance, direction_.distance, cautious_fraction);
+    const double longest = form_.bounds().step_to_boundary(point.distance, direction_.distance, cautious_fraction);
     for (double length = longest; length > shortest_saddle_step * longest; length /= 2) {
       if (!move(point, direction_, length) || !(merit(trial_) < current - negligible_decrease * norm_)) continue;
       if (!form_.evaluate_gradients(trial_)) continue;

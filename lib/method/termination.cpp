@@ -9,6 +9,7 @@
 namespace eipa {
 namespace {
 
+constexpr int least_variables_to_make_room = 10'000;
 constexpr int most_extra_steps = 10;
 constexpr int most_adaptations = 10;  // from points at which progress had ended
 
@@ -29,8 +30,12 @@ bool looks_optimal(const State& state) {
 /// At a point whose residuals are small. Nothing if the iteration is to go on from it.
 std::optional<Next> conclude(State& state) {
   polish_with_new_factors(state);
+  // Nearly every point passes here. The certificate has derivatives of its own, and would set the peak of the memory.
+  const bool makes_room = state.form.variables() >= least_variables_to_make_room && state.form.has_given_derivatives();
+  if (makes_room) state.point.free_derivatives();
   const certificate::Findings findings = examine(state, state.point, strict_tolerances(state.options));
   if (findings.holds()) return succeed(state, solved(), findings);
+  if (makes_room && !differentiate(state.form, state.point)) return state.stop(no_value(state.form));
   if (state.context.interruption.is_due()) return state.stop(cut_short(interruption_or_limit(state)));
   if (state.monitor.limit_reached()) return std::nullopt;
   if (findings.objective_error < state.best_refused_error && state.acceptable.is_steady()) {

@@ -11,7 +11,7 @@ void damp_multiplier_step(const StandardForm& form, const Vector& last_y, Iterat
   constexpr double least_share = 0.1;  // or y might stand still for good
   const Scratch::Loan step = form.scratch().lend(point.y - last_y);
   Scratch::Loan gradient_change = form.scratch().lend(Vector::Zero(form.variables()));
-  add_product(form.jacobian_pattern(), point.jacobian, step, gradient_change);
+  add_product(form.jacobian_pattern(), point.jacobian, step, gradient_change, &form.team());
   const double excess = std::min(
       stationarity_residual(form, point).dot(gradient_change) / gradient_change.squaredNorm(), 1 - least_share);
   if (!(excess > 0)) return;
@@ -21,32 +21,33 @@ void damp_multiplier_step(const StandardForm& form, const Vector& last_y, Iterat
 
 }  // namespace
 
-double barrier_term(const BoundSet& bounds, const Vector& distance) {
-  return bounds.damping() * bounds.damping_weights().dot(distance) - sum_of_logarithms(distance);
-}
-
-double barrier_slope(const BoundSet& bounds, const Vector& distance, const Vector& step) {
-  return bounds.damping() * bounds.damping_weights().dot(step) - step.cwiseQuotient(distance).sum();
-}
-
 bool move_primal(StandardForm& form, const Point& point, const Direction& direction, double length, Point& trial,
                  bool resets_extras) {
-  trial.x = point.x + length * direction.x.head(point.x.size());
-  trial.distance = point.distance + length * direction.distance;
-  form.bounds().reconcile(trial.x, trial.distance);
+  trial.x.resize(point.x.size());
+  trial.distance.resize(point.distance.size());
+  for_blocks(form.team(), point.x.size(), [&](Block block) {
+    const Block part = form.bounds().of(block);
+    block(trial.x) = block(point.x) + length * block(direction.x);
+    part(trial.distance) = part(point.distance) + length * part(direction.distance);
+    form.bounds().reconcile(trial.x, trial.distance, part);
+  });
   if (resets_extras) form.reset_extra_variables(trial);
   return form.evaluate_functions(trial);
 }
 
-double move_bound_multipliers(const Point& point, const Direction& direction, double mu, Point& trial) {
+double move_bound_multipliers(const StandardForm& form, const Point& point, const Direction& direction, double mu,
+                              Point& trial) {
   constexpr double band = 1e10;  // Wächter and Biegler's
-  const double length = step_to_boundary(point.z, direction.z, boundary_fraction(mu));
-  trial.z = point.z + length * direction.z;
-  for (int b = 0; b < trial.z.size(); ++b) {
-    const double product = trial.z[b] * trial.distance[b];
-    if (product > band * mu) trial.z[b] = band * mu / trial.distance[b];
-    if (product < mu / band) trial.z[b] = mu / band / trial.distance[b];
-  }
+  const double length = form.bounds().step_to_boundary(point.z, direction.z, boundary_fraction(mu));
+  trial.z.resize(point.z.size());
+  for_blocks(form.team(), point.z.size(), [&](Block part) {
+    for (int b = part.begin; b < part.end; ++b) {
+      trial.z[b] = point.z[b] + length * direction.z[b];
+      const double product = trial.z[b] * trial.distance[b];
+      if (product > band * mu) trial.z[b] = band * mu / trial.distance[b];
+      if (product < mu / band) trial.z[b] = mu / band / trial.distance[b];
+    }
+  });
   return length;
 }
 

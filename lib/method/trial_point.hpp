@@ -16,19 +16,18 @@ inline constexpr double cautious_fraction = 0.9;
 inline double boundary_fraction(double mu) { return std::clamp(1 - mu, usual_fraction, greatest_fraction); }
 
 /// The part of h that lies beyond the relaxation, and its 1-norm.
-inline void excess_violation(const Vector& h, const Vector& relaxation, Vector& excess) {
-  excess = h - h.cwiseMax(-relaxation).cwiseMin(relaxation);
+inline void excess_violation(Team& team, const Vector& h, const Vector& relaxation, Vector& excess) {
+  assign(team, excess, h - h.cwiseMax(-relaxation).cwiseMin(relaxation));
 }
-inline double excess_norm(const Vector& h, const Vector& relaxation) {
-  return (h.array().abs() - relaxation.array()).max(0.0).sum();
+inline double excess_norm(Team& team, const Vector& h, const Vector& relaxation) {
+  return sum_blocks(team, h.size(),
+                    [&](Block rows) { return (rows(h).array().abs() - rows(relaxation).array()).max(0.0).sum(); });
 }
 
-/// -Σ log(distance), with the damping of variables that have one bound.
-double barrier_term(const BoundSet& bounds, const Vector& distance);
-/// Its derivative along a step, and that of f + mu times it.
-double barrier_slope(const BoundSet& bounds, const Vector& distance, const Vector& step);
-inline double barrier_objective_slope(const BoundSet& bounds, const Iterate& point, const Direction& step, double mu) {
-  return point.gradient.dot(step.x) + mu * barrier_slope(bounds, point.distance, step.distance);
+/// The derivative of f + mu times the barrier term, along a step.
+inline double barrier_objective_slope(const StandardForm& form, const Iterate& point, const Direction& step,
+                                      double mu) {
+  return dot(form.team(), point.gradient, step.x) + mu * form.bounds().barrier_slope(point.distance, step.distance);
 }
 
 /// Sets the trial's x and distances to the point's plus a step, and evaluates the functions there. A model's extra
@@ -37,7 +36,8 @@ bool move_primal(StandardForm& form, const Point& point, const Direction& direct
                  bool resets_extras = true);
 /// The bound multipliers take their own longest step, whose length comes back, and stay within a wide band around
 /// mu / distance.
-double move_bound_multipliers(const Point& point, const Direction& direction, double mu, Point& trial);
+double move_bound_multipliers(const StandardForm& form, const Point& point, const Direction& direction, double mu,
+                              Point& trial);
 /// A trial point with only x and ∇l, for the same multipliers. Nothing if it has no value.
 std::optional<Iterate> probe_gradient(StandardForm& form, const Point& point, const Direction& direction,
                                       double length);

@@ -29,7 +29,7 @@ inline constexpr auto hessians = std::to_array<Word>({{"auto", HessianSource::au
                                                       {"products", HessianSource::products},
                                                       {"quasi_newton", HessianSource::quasi_newton}});
 
-inline constexpr Values thread_counts{"an integer >= 1 and <= 1024", [](double x) { return x >= 1 && x <= 1024; }};
+inline constexpr Values thread_counts{"an integer >= 0 and <= 1024", [](double x) { return x >= 0 && x <= 1024; }};
 inline constexpr Values memories{"an integer > 0 and <= 1000", [](double x) { return x > 0 && x <= 1000; }};
 inline constexpr Values zero_to_half{"a number >= 0 and <= 0.5", [](double x) { return x >= 0 && x <= 0.5; }};
 inline constexpr Values positive_to_one{"a number > 0 and <= 1", [](double x) { return x > 0 && x <= 1; }};
@@ -60,8 +60,9 @@ inline constexpr auto own_options = std::to_array<Declaration>({
      "the constraint Jacobian. `extended` factorises the whole KKT matrix. `auto` chooses, and may switch during the "
      "solve."},
     {"threads", &Options::threads, thread_counts, everyday,
-     "The largest number of threads that a solve uses. In the command-line programs it also limits BLAS and the "
-     "evaluation of the problem's functions."},
+     "The largest number of threads that a solve uses. The iterates do not depend on it. With 0, which is the default "
+     "in `eipa solve`, under `-AMPL` and in Python, the solver takes as many as pay for the problem's size, "
+     "within the process's affinity, its container's quota and `OMP_NUM_THREADS`."},
     {"violation_tolerance", &Options::violation_tolerance, positive, everyday,
      "The largest unscaled constraint violation at a solved point. `tolerance` limits it too."},
     {"stationarity_tolerance", &Options::stationarity_tolerance, positive, stopping,

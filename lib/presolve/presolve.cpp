@@ -34,7 +34,10 @@ void Presolve::run(const Options& options, Context& context) {
     return;  // The method moves the start off its bounds, where a function may have a value.
   }
   reduced_ = presolve::reduce(given_, linear_, options.violation_tolerance);
-  if (reduced_.reductions.empty() && !reduced_.conflict) linear_ = {};
+  if (reduced_.reductions.empty() && !reduced_.conflict) {
+    linear_ = {};
+    reduced_ = {};
+  }
   if (!is_reduced()) return;
 
   if (!problem_) problem_ = given_;

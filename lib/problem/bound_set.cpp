@@ -4,7 +4,25 @@
 
 namespace eipa {
 
-BoundSet::BoundSet(const Vector& lower, const Vector& upper, double damping) : damping_(damping) {
+namespace {
+
+double sum_of_logarithms(const Eigen::Ref<const Eigen::VectorXd>& values) {
+  // One logarithm serves eight factors, unless their product leaves the range of a double.
+  constexpr int group = 8;
+  double sum = 0;
+  Eigen::Index i = 0;
+  for (; i + group <= values.size(); i += group) {
+    const double product = values.segment<group>(i).prod();
+    sum += product > 1e-100 && product < 1e100 ? std::log(product) : values.segment<group>(i).array().log().sum();
+  }
+  for (; i < values.size(); ++i) sum += std::log(values[i]);
+  return sum;
+}
+
+}  // namespace
+
+BoundSet::BoundSet(const Vector& lower, const Vector& upper, Team& team, double damping)
+    : team_(&team), variables_(static_cast<int>(lower.size())), damping_(damping) {
   const Eigen::Index count = lower.array().isFinite().count() + upper.array().isFinite().count();
   variable_.reserve(count);
   sign_.resize(count);
@@ -20,6 +38,7 @@ BoundSet::BoundSet(const Vector& lower, const Vector& upper, double damping) : d
   for (int i = 0; i < lower.size(); ++i) {
     add(i, 1, lower[i], upper[i]);
     add(i, -1, upper[i], lower[i]);
+    if ((i + 1) % block_length == 0 || i + 1 == variables_) first_of_block_.push_back(size());
   }
 }
 
@@ -39,11 +58,11 @@ void BoundSet::distances(const Vector& x, Vector& distance) const {
 
 void BoundSet::multiply(const Vector& v, Vector& out) const {
   out.resize(size());
-  for (int b = 0; b < size(); ++b) out[b] = sign_[b] * v[variable_[b]];
+  for_parts([&](Block part) { multiply(v, out, part); });
 }
 
 void BoundSet::add_to_diagonal(const Vector& weights, Vector& diagonal) const {
-  for (int b = 0; b < size(); ++b) diagonal[variable_[b]] += weights[b];
+  for_parts([&](Block part) { add_to_diagonal(weights, diagonal, part); });
 }
 
 int BoundSet::clip(const Vector& distance, double share, Vector& step) const {
@@ -56,9 +75,9 @@ int BoundSet::clip(const Vector& distance, double share, Vector& step) const {
   return count;
 }
 
-void BoundSet::reconcile(Vector& x, Vector& distance) const {
+void BoundSet::reconcile(Vector& x, Vector& distance, Block part) const {
   constexpr double resolution = 1e-12;
-  for (int b = 0; b < size(); ++b) {
+  for (int b = part.begin; b < part.end; ++b) {
     const double measured = sign_[b] * (x[variable_[b]] - value_[b]);
     if (measured > resolution * std::abs(value_[b])) {
       distance[b] = measured;
@@ -68,22 +87,22 @@ void BoundSet::reconcile(Vector& x, Vector& distance) const {
   }
 }
 
-double step_to_boundary(const Vector& values, const Vector& steps, double tau) {
-  const double fastest_fall = values.size() == 0 ? 0 : -steps.cwiseQuotient(values).minCoeff();
+double BoundSet::step_to_boundary(const Vector& values, const Vector& steps, double tau) const {
+  const double fastest_fall =
+      max_blocks(*team_, size(), [&](Block part) { return -part(steps).cwiseQuotient(part(values)).minCoeff(); });
   return fastest_fall > tau ? tau / fastest_fall : 1;
 }
 
-double sum_of_logarithms(const Vector& values) {
-  // One logarithm serves eight factors, unless their product leaves the range of a double.
-  constexpr int group = 8;
-  double sum = 0;
-  Eigen::Index i = 0;
-  for (; i + group <= values.size(); i += group) {
-    const double product = values.segment<group>(i).prod();
-    sum += product > 1e-100 && product < 1e100 ? std::log(product) : values.segment<group>(i).array().log().sum();
-  }
-  for (; i < values.size(); ++i) sum += std::log(values[i]);
-  return sum;
+double BoundSet::barrier_term(const Vector& distance) const {
+  return sum_blocks(*team_, size(), [&](Block part) {
+    return damping_ * part(damping_weights_).dot(part(distance)) - sum_of_logarithms(part(distance));
+  });
+}
+
+double BoundSet::barrier_slope(const Vector& distance, const Vector& step) const {
+  return sum_blocks(*team_, size(), [&](Block part) {
+    return damping_ * part(damping_weights_).dot(part(step)) - part(step).cwiseQuotient(part(distance)).sum();
+  });
 }
 
 }  // namespace eipa

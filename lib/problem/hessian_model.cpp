@@ -93,14 +93,16 @@ bool HessianModel::evaluate_matrix(const Vector& user_x, double weight, const Ve
   const Pattern& pattern = gathered.pattern;
   gathered.merge_repeats(user_values_);
   values.resize(pattern.entries());
-  for (int j = 0; j < variables(); ++j) {
-    const double size = typical_x[j];
-    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) {
-      values[k] = gathered.source[k] < 0 ? 0 : user_values_[gathered.source[k]] * (typical_x[pattern.row[k]] * size);
-    }
-  }
   values.tail(pattern.columns - variables()).setZero();  // the slacks'
-  if (all_finite(values)) return true;
+  const auto scale_columns = [&](Block block) {
+    for (int j = block.begin; j < block.end; ++j) {
+      const double size = typical_x[j];
+      for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k)
+        values[k] = gathered.source[k] < 0 ? 0 : user_values_[gathered.source[k]] * (typical_x[pattern.row[k]] * size);
+    }
+    return all_finite(pattern.entries_of(block)(values));
+  };
+  if (all_blocks(callbacks_.team(), {variables(), pattern.column_blocks().length}, scale_columns)) return true;
 
   failure = "the Hessian overflowed";
   if (const std::optional<int> k = gathered.find_culprit(user_values_)) {

@@ -19,10 +19,16 @@ struct Point {
 
 /// A point and the derivatives there.
 struct Iterate : Point {
-  Vector gradient;             ///< ∇f.
-  Vector jacobian;             ///< The values of ∇h, n x m.
-  Vector lagrangian_gradient;  ///< ∇l = ∇f + ∇h y.
-  HessianValues hessian;       ///< ∇²l.
+  Vector gradient;                        ///< ∇f.
+  Vector jacobian;                        ///< The values of ∇h, n x m.
+  Vector lagrangian_gradient;             ///< ∇l = ∇f + ∇h y.
+  HessianValues hessian;                  ///< ∇²l.
+  std::int64_t constant_jacobian_in = 0;  ///< The version of the form's units, if the Jacobian serves every point.
+
+  void free_derivatives() {
+    for (Vector* each : {&gradient, &jacobian, &lagrangian_gradient, &hessian.values}) each->resize(0);
+    constant_jacobian_in = 0;
+  }
 };
 
 }  // namespace eipa

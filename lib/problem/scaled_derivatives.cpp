@@ -46,21 +46,30 @@ bool StandardForm::evaluate_lagrangian_gradient(Iterate& point) {
 bool StandardForm::scale_gradients(Iterate& point) {
   point.gradient.resize(variables());
   const double objective = sense() * scaling_.objective;
-  for (int i = 0; i < first_slack(); ++i) {
-    point.gradient[i] = objective * scaling_.typical_x[i] * user_gradient_[layout_.variables[i]];
-  }
-  point.gradient.tail(variables() - first_slack()).setZero();
+  const bool is_gradient_finite = all_blocks(team(), variables(), [&](Block block) {
+    const Block kept = block.below(first_slack());
+    for (int i = kept.begin; i < kept.end; ++i)
+      point.gradient[i] = objective * scaling_.typical_x[i] * user_gradient_[layout_.variables[i]];
+    block.from(first_slack())(point.gradient).setZero();
+    return all_finite(block(point.gradient));
+  });
   const Pattern& pattern = jacobian_pattern();
   const std::vector<int>& source = layout_.jacobian.source;
   point.jacobian.resize(pattern.entries());
-  for (int j = 0; j < constraints(); ++j) {
-    const double factor = scaling_.rows[j];
-    for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) {
-      const bool is_slack = source[k] < 0;
-      point.jacobian[k] = is_slack ? -1 : user_jacobian_[source[k]] * (factor * scaling_.typical_x[pattern.row[k]]);
+  const auto scale_rows = [&](Block rows) {
+    for (int j = rows.begin; j < rows.end; ++j) {
+      const double factor = scaling_.rows[j];
+      for (int k = pattern.start[j]; k < pattern.start[j + 1]; ++k) {
+        const bool is_slack = source[k] < 0;
+        point.jacobian[k] = is_slack ? -1 : user_jacobian_[source[k]] * (factor * scaling_.typical_x[pattern.row[k]]);
+      }
     }
+    return all_finite(pattern.entries_of(rows)(point.jacobian));
+  };
+  if (point.constant_jacobian_in == units_version_ || all_blocks(team(), pattern.column_blocks(), scale_rows)) {
+    point.constant_jacobian_in = jacobian_constancy_.is_confirmed() ? units_version_ : 0;
+    if (is_gradient_finite) return true;
   }
-  if (all_finite(point.gradient) && all_finite(point.jacobian)) return true;
 
   failure_ = "the Jacobian overflowed";
   for (const int j : layout_.variables) {
@@ -77,7 +86,8 @@ bool StandardForm::scale_gradients(Iterate& point) {
   return false;
 }
 
-void StandardForm::forget_hessian() {
+void StandardForm::forget_constants() {
+  ++units_version_;
   hessian_constancy_ = Constancy(problem_.structure.objective <= FunctionKind::quadratic &&
                                  kind_of_rows_ <= FunctionKind::linear && has_hessian_entries());
 }
@@ -86,7 +96,7 @@ bool StandardForm::evaluate_hessian(Iterate& point) {
   if (!has_exact_hessian()) {
     hessian_.approximate(point);
   } else if (hessian_constancy_.is_confirmed()) {
-    point.hessian.values = constant_hessian_;
+    copy(team(), constant_hessian_, point.hessian.values);
   } else {
     if (!evaluate_true_hessian(point.x, 1, point.y, point.hessian)) return false;
     if (!hessian_constancy_.is_declared()) return true;
@@ -102,15 +112,17 @@ bool StandardForm::evaluate_exact_hessian(const Vector& x, double weight, const 
 
 bool StandardForm::evaluate_true_hessian(const Vector& x, double weight, const Vector& y, HessianValues& hessian) {
   load(x);
-  user_y_.setZero(std::ssize(problem_.constraint_bounds));
-  for (int j = 0; j < constraints(); ++j) user_y_[layout_.rows[j]] = scaling_.rows[j] * y[j];
+  if (user_y_.size() == 0) user_y_.setZero(std::ssize(problem_.constraint_bounds));
+  for_blocks(team(), constraints(), [&](Block rows) {
+    for (int j = rows.begin; j < rows.end; ++j) user_y_[layout_.rows[j]] = scaling_.rows[j] * y[j];
+  });
   return hessian_.evaluate(user_x_, sense() * scaling_.objective * weight, user_y_, scaling_.typical_x, hessian,
                            failure_);
 }
 
 void StandardForm::update_lagrangian_gradient(Iterate& point) const {
-  point.lagrangian_gradient = point.gradient;
-  add_product(jacobian_pattern(), point.jacobian, point.y, point.lagrangian_gradient);
+  copy(team(), point.gradient, point.lagrangian_gradient);
+  add_product(jacobian_pattern(), point.jacobian, point.y, point.lagrangian_gradient, &team());
 }
 
 }  // namespace eipa

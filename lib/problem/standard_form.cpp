@@ -40,7 +40,7 @@ StandardForm::StandardForm(const Problem& problem, const HessianPlan& plan, Cont
 
 void StandardForm::set_units(Scaling scaling, const Vector& least_magnitudes) {
   scaling_ = std::move(scaling);
-  forget_hessian();
+  forget_constants();
   least_magnitudes_.setZero(variables());
   least_magnitudes_.head(first_slack()) = least_magnitudes.cwiseQuotient(scaling_.typical_x);
 }
@@ -70,7 +70,8 @@ void StandardForm::scale_bounds() {
     lower_[i] = scaling_.rows[row] * row_range(row).lower;
     upper_[i] = scaling_.rows[row] * row_range(row).upper;
   }
-  bounds_ = BoundSet(lower_, upper_, final_barrier_ > 0 ? 0 : barrier_damping);  // it would bend the central path
+  bounds_ =
+      BoundSet(lower_, upper_, team(), final_barrier_ > 0 ? 0 : barrier_damping);  // it would bend the central path
 }
 
 bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate& point) {
@@ -78,7 +79,7 @@ bool StandardForm::start(const UserPoint& from, const StartRules& rules, Iterate
   has_gradients_ = false;
   gradient_constancy_ = Constancy(problem_.structure.objective <= FunctionKind::linear);
   jacobian_constancy_ = Constancy(kind_of_rows_ <= FunctionKind::linear);
-  forget_hessian();
+  forget_constants();
   hessian_.restart(rules.quasi_newton_memory);
   user_x_.resize(std::ssize(problem_.start));
   for (int j = 0; j < user_x_.size(); ++j) user_x_[j] = variable_range(problem_, j).lower;  // stays only if fixed
@@ -115,15 +116,6 @@ void StandardForm::complete_start(const UserPoint& from, const StartRules& rules
   update_lagrangian_gradient(point);
 }
 
-double StandardForm::row_terms(const Iterate& point, const Vector& typical_x, int row) const {
-  const Pattern& pattern = jacobian_pattern();
-  double sum = scaling_.rows[row] * (std::abs(row_value(point, row)) + fixed_terms_[row]);
-  for (int k = pattern.start[row]; k < pattern.start[row + 1] && pattern.row[k] < first_slack(); ++k) {
-    sum += std::abs(point.jacobian[k] * typical_x[pattern.row[k]]);
-  }
-  return sum;
-}
-
 Scratch::Loan StandardForm::row_terms(const Iterate& point, const Vector& typical_x) const {
   Scratch::Loan terms = scratch_.lend(constraints());
   for (int j = 0; j < constraints(); ++j) terms[j] = row_terms(point, typical_x, j);
@@ -132,7 +124,7 @@ Scratch::Loan StandardForm::row_terms(const Iterate& point, const Vector& typica
 
 void StandardForm::rescale(Scaling scaling, Iterate& point) {
   std::swap(scaling, scaling_);
-  forget_hessian();
+  forget_constants();
   const Vector growth = scaling_.typical_x.cwiseQuotient(scaling.typical_x);
   least_magnitudes_.head(first_slack()).array() /= growth.array();
   for (int i = first_slack() - exact_extras_; i < first_slack(); ++i)
@@ -199,7 +191,9 @@ void StandardForm::place_slacks(const StartRules& rules, Point& point) {
 }
 
 void StandardForm::unscale(const Vector& x, Vector& user_x) const {
-  for (int i = 0; i < first_slack(); ++i) user_x[layout_.variables[i]] = scaling_.typical_x[i] * x[i];
+  for_blocks(team(), first_slack(), [&](Block block) {
+    for (int i = block.begin; i < block.end; ++i) user_x[layout_.variables[i]] = scaling_.typical_x[i] * x[i];
+  });
   for (const int i : rounded_) {  // rounding must neither move the start nor cross a bound
     double& value = user_x[layout_.variables[i]];
     if (x[i] == start_[i] / scaling_.typical_x[i]) {
@@ -211,9 +205,9 @@ void StandardForm::unscale(const Vector& x, Vector& user_x) const {
 }
 
 void StandardForm::load(const Vector& x) {
-  if (loaded_.size() == x.size() && loaded_ == x) return;  // the functions, gradients and Hessian follow each other
+  if (are_identical(team(), loaded_, x)) return;  // the functions, gradients and Hessian follow each other
   unscale(x, user_x_);
-  loaded_ = x;
+  copy(team(), x, loaded_);
   has_gradients_ = false;
 }
 
@@ -243,7 +237,7 @@ void StandardForm::reset_extra_multipliers(Iterate& point) const {
 }
 
 bool StandardForm::evaluate_functions(Point& point) {
-  if (!all_finite(point.x)) {
+  if (!all_finite(team(), point.x)) {
     failure_ = "the step overflowed";
     return false;
   }
@@ -258,8 +252,7 @@ bool StandardForm::evaluate_functions(Point& point) {
     failure_ = fmt::format("the objective is {}", printable(point.user_objective));
     return false;
   }
-  scale_functions(point);
-  if (all_finite(point.h)) return true;
+  if (scale_functions(point)) return true;
   const int row = *std::max_element(layout_.rows.begin(), layout_.rows.end(), [&](int a, int b) {
     return std::isfinite(point.user_constraints[a]) && !std::isfinite(point.user_constraints[b]);
   });
@@ -267,31 +260,42 @@ bool StandardForm::evaluate_functions(Point& point) {
   return false;
 }
 
-void StandardForm::scale_functions(Point& point) const {
+bool StandardForm::scale_functions(Point& point) const {
   point.f = sense() * scaling_.objective * point.user_objective;
   point.h.resize(constraints());
-  for (int j = 0; j < constraints(); ++j) {
-    point.h[j] = scaling_.rows[j] * (point.user_constraints[layout_.rows[j]] - targets_[j]);
-  }
-  for (int i = first_slack(); i < variables(); ++i) point.h[layout_.slack_rows[i - first_slack()]] -= point.x[i];
+  const std::vector<int>& slack_rows = layout_.slack_rows;
+  return all_blocks(team(), constraints(), [&](Block rows) {
+    for (int j = rows.begin; j < rows.end; ++j) point.h[j] = scaling_.rows[j] * (row_value(point, j) - targets_[j]);
+    for (auto row = std::ranges::lower_bound(slack_rows, rows.begin); row != slack_rows.end() && *row < rows.end; ++row)
+      point.h[*row] -= point.x[first_slack() + (row - slack_rows.begin())];
+    return all_finite(rows(point.h));
+  });
+}
+
+void StandardForm::for_one_sided_slacks(const auto& visit) const {
+  const int first = first_slack_bound();
+  for_blocks(team(), bounds_.size() - first, [&](Block part) {
+    for (int b = first + part.begin; b < first + part.end; ++b) {
+      if (bounds_.damping_weights()[b] > 0) visit(b, layout_.slack_rows[bounds_.variable(b) - first_slack()]);
+    }
+  });
 }
 
 void StandardForm::relax_slacks(Point& point) const {
-  for (int b = bounds_.size() - 1; b >= 0 && bounds_.variable(b) >= first_slack(); --b) {
-    double& excess = point.h[layout_.slack_rows[bounds_.variable(b) - first_slack()]];
-    if (bounds_.damping_weights()[b] == 0 || (excess > 0) != bounds_.is_lower(b)) continue;
+  for_one_sided_slacks([&](int b, int row) {
+    double& excess = point.h[row];
+    if ((excess > 0) != bounds_.is_lower(b)) return;
     point.x[bounds_.variable(b)] += excess;
     point.distance[b] += std::abs(excess);
     excess = 0;
-  }
+  });
 }
 
 void StandardForm::raise_inequality_multipliers(Point& point) const {
-  for (int b = bounds_.size() - 1; b >= 0 && bounds_.variable(b) >= first_slack(); --b) {
-    if (bounds_.damping_weights()[b] == 0) continue;
-    double& y = point.y[layout_.slack_rows[bounds_.variable(b) - first_slack()]];
+  for_one_sided_slacks([&](int b, int row) {
+    double& y = point.y[row];
     y = bounds_.is_lower(b) ? std::min(y, -point.z[b]) : std::max(y, point.z[b]);
-  }
+  });
 }
 
 }  // namespace eipa

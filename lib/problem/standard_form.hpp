@@ -50,6 +50,7 @@ class StandardForm {
   [[nodiscard]] int variables() const { return layout_.jacobian.pattern.rows; }
   [[nodiscard]] int constraints() const { return layout_.jacobian.pattern.columns; }
   [[nodiscard]] int first_slack() const { return static_cast<int>(layout_.variables.size()); }
+  [[nodiscard]] int first_slack_bound() const { return bounds_.first_from(first_slack()); }
   [[nodiscard]] bool has_surplus_rows() const { return constraints() > variables(); }
   [[nodiscard]] const Pattern& jacobian_pattern() const { return layout_.jacobian.pattern; }
   [[nodiscard]] const Pattern& hessian_pattern() const { return layout_.hessian.pattern; }
@@ -70,7 +71,13 @@ class StandardForm {
   /// Each variable's magnitude, or its least magnitude if that is more.
   [[nodiscard]] auto magnitudes_at(const Point& point) const { return point.x.cwiseAbs().cwiseMax(least_magnitudes_); }
   /// The terms |c| + |J|·typical_x of one row, and of all. They are scaled, and leave the slacks out.
-  [[nodiscard]] double row_terms(const Iterate& point, const Vector& typical_x, int row) const;
+  [[nodiscard]] double row_terms(const Iterate& point, const Vector& typical_x, int row) const {
+    const Pattern& pattern = jacobian_pattern();
+    double sum = scaling_.rows[row] * (std::abs(row_value(point, row)) + fixed_terms_[row]);
+    for (int k = pattern.start[row]; k < pattern.start[row + 1] && pattern.row[k] < first_slack(); ++k)
+      sum += std::abs(point.jacobian[k] * typical_x[pattern.row[k]]);
+    return sum;
+  }
   [[nodiscard]] Scratch::Loan row_terms(const Iterate& point, const Vector& typical_x) const;
 
   /// Takes these units, and the least magnitudes in the user's. Every point must then be started or converted.
@@ -94,6 +101,7 @@ class StandardForm {
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] Functions& functions() { return functions_; }
   [[nodiscard]] Scratch& scratch() const { return scratch_; }
+  [[nodiscard]] Team& team() const { return scratch_.team(); }
   /// Throws Interrupted if the solve is overdue.
   void enforce_limits() const { functions_.callbacks.interruption().enforce(); }
 
@@ -117,6 +125,10 @@ class StandardForm {
   bool evaluate_true_hessian(const Vector& x, double weight, const Vector& y, HessianValues& hessian);
   /// The user's, or from differences.
   [[nodiscard]] bool has_exact_hessian() const { return !hessian_.is_approximated(); }
+  /// None comes from differences or updates, so a point's can be had again.
+  [[nodiscard]] bool has_given_derivatives() const {
+    return !callbacks_.takes_differences() && !hessian_.takes_differences();
+  }
   [[nodiscard]] bool has_hessian_entries() const { return layout_.plan.has_pattern(); }
   void update_lagrangian_gradient(Iterate& point) const;
   /// Moves each slack that has one bound to its constraint's value, where that is farther from the bound.
@@ -151,15 +163,18 @@ class StandardForm {
  private:
   void place_slacks(const StartRules& rules, Point& point);
   void take_multipliers(const UserPoint& from, double least, Point& point) const;
-  void scale_functions(Point& point) const;
+  /// False if h is not finite.
+  bool scale_functions(Point& point) const;
   bool scale_gradients(Iterate& point);
   void scale_bounds();
+  /// Calls `visit(bound, row)` for the bound of each slack that has only one.
+  void for_one_sided_slacks(const auto& visit) const;
   /// Writes the kept variables among the user's.
   void unscale(const Vector& x, Vector& user_x) const;
   void load(const Vector& x);
   void call_gradients(const Vector& user_x);
   /// The units have changed, or the run is new.
-  void forget_hessian();
+  void forget_constants();
   [[nodiscard]] double row_violation(const Point& point, int row) const;
 
   const Problem& problem_;
@@ -191,6 +206,7 @@ class StandardForm {
   bool has_gradients_ = false;  // the two above are those at `user_x_`
   FunctionKind kind_of_rows_ = kind_of_rows(problem_, layout_);
   Constancy gradient_constancy_, jacobian_constancy_, hessian_constancy_;
+  std::int64_t units_version_ = 1;
   Vector constant_hessian_;  // scaled, once it is confirmed
 };
 

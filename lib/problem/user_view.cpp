@@ -18,9 +18,11 @@ double StandardForm::row_violation(const Point& point, int row) const {
 }
 
 double StandardForm::violation(const Point& point) const {
-  double worst = 0;
-  for (const int row : layout_.rows) worst = std::max(worst, row_violation(point, row));
-  return worst;
+  return max_blocks(team(), constraints(), [&](Block rows) {
+    double worst = 0;
+    for (int j = rows.begin; j < rows.end; ++j) worst = std::max(worst, row_violation(point, layout_.rows[j]));
+    return worst;
+  });
 }
 
 std::string StandardForm::worst_rows(const Point& point) const {
@@ -44,17 +46,22 @@ std::string StandardForm::worst_rows(const Point& point) const {
 }
 
 void StandardForm::to_user(const Point& point, UserPoint& user) const {
-  user.x = user_x_;
+  copy(team(), user_x_, user.x);
   unscale(point.x, user.x);
-  user.y.setZero(std::ssize(problem_.constraint_bounds));
-  for (int j = 0; j < constraints(); ++j) user.y[layout_.rows[j]] = point.y[j] * scaling_.rows[j] / scaling_.objective;
-  user.zl.setZero(user.x.size());
-  user.zu.setZero(user.x.size());
-  for (int b = 0; b < bounds_.size() && bounds_.variable(b) < first_slack(); ++b) {
-    const int i = bounds_.variable(b);
-    (bounds_.is_lower(b) ? user.zl : user.zu)[layout_.variables[i]] =
-        point.z[b] / (scaling_.objective * scaling_.typical_x[i]);
-  }
+  set_zero(team(), user.y, std::ssize(problem_.constraint_bounds));
+  for_blocks(team(), constraints(), [&](Block rows) {
+    for (int j = rows.begin; j < rows.end; ++j)
+      user.y[layout_.rows[j]] = point.y[j] * scaling_.rows[j] / scaling_.objective;
+  });
+  set_zero(team(), user.zl, user.x.size());
+  set_zero(team(), user.zu, user.x.size());
+  for_blocks(team(), first_slack_bound(), [&](Block part) {
+    for (int b = part.begin; b < part.end; ++b) {
+      const int i = bounds_.variable(b);
+      (bounds_.is_lower(b) ? user.zl : user.zu)[layout_.variables[i]] =
+          point.z[b] / (scaling_.objective * scaling_.typical_x[i]);
+    }
+  });
   user.stationarity = std::numeric_limits<double>::quiet_NaN();
 }
 
@@ -84,10 +91,12 @@ double StandardForm::complementarity(const UserPoint& user, const Vector& constr
 
 void StandardForm::write_answer(const Point& point, Answer& answer) const {
   to_user(point, answer.point);
-  answer.constraints = point.user_constraints;
-  answer.sizes = user_x_.cwiseAbs();
-  for (int i = 0; i < first_slack(); ++i)
-    answer.sizes[layout_.variables[i]] = std::max(std::abs(point.x[i]), least_magnitudes_[i]) * scaling_.typical_x[i];
+  copy(team(), point.user_constraints, answer.constraints);
+  assign(team(), answer.sizes, user_x_.cwiseAbs());
+  for_blocks(team(), first_slack(), [&](Block block) {
+    for (int i = block.begin; i < block.end; ++i)
+      answer.sizes[layout_.variables[i]] = std::max(std::abs(point.x[i]), least_magnitudes_[i]) * scaling_.typical_x[i];
+  });
   answer.objective = point.user_objective;
   answer.violation = violation(point);
   if (extra_count(problem_) == 0) return;

@@ -43,12 +43,14 @@ bool is_tiny(double term) { return term > 0 && term < least_term; }
 /// Only a row whose slopes are all that small can have tiny terms.
 bool has_flat_row(const StandardForm& form, const Iterate& point) {
   const Pattern& pattern = form.jacobian_pattern();
-  for (int j = 0; j < pattern.columns; ++j) {
-    int k = pattern.start[j];
-    while (k < pattern.start[j + 1] && std::abs(point.jacobian[k]) < least_term) ++k;
-    if (k == pattern.start[j + 1] || pattern.row[k] >= form.first_slack()) return true;
-  }
-  return false;
+  return !all_blocks(form.team(), pattern.columns, [&](Block rows) {
+    for (int j = rows.begin; j < rows.end; ++j) {
+      int k = pattern.start[j];
+      while (k < pattern.start[j + 1] && std::abs(point.jacobian[k]) < least_term) ++k;
+      if (k == pattern.start[j + 1] || pattern.row[k] >= form.first_slack()) return false;
+    }
+    return true;
+  });
 }
 
 /// An extra variable stands for a sum, which may shrink by any factor, as one of exponentials does. Its magnitude is
@@ -118,10 +120,14 @@ bool Units::grow_to(const Vector& step) {
 
 std::optional<Scaling> Units::rescaling(const Iterate& point) const {
   if (!is_automatic_) return std::nullopt;
+  Team& team = form_.team();
   Scratch::Loan typical_x = form_.scratch().lend(point.x.head(form_.first_slack()).cwiseAbs().cwiseMax(1.0));
-  const bool is_out_of_scale = shrink_extras(form_, point, typical_x) || max_norm(typical_x) > greatest_variable ||
-                               max_norm(point.gradient) > greatest_term || max_norm(point.jacobian) > greatest_term;
-  double objective = max_norm(point.gradient.head(typical_x.size()).cwiseProduct(typical_x));
+  const bool is_out_of_scale =
+      shrink_extras(form_, point, typical_x) || max_norm(team, typical_x) > greatest_variable ||
+      max_norm(team, point.gradient) > greatest_term || max_norm(team, point.jacobian) > greatest_term;
+  double objective = max_blocks(team, typical_x.size(), [&](Block block) {
+    return max_norm(block(point.gradient).cwiseProduct(block(typical_x)));
+  });
   if (!is_out_of_scale && !is_tiny(objective) && !has_flat_row(form_, point)) return std::nullopt;  // as is usual
 
   const DerivativeTerms derivatives(form_, point);

@@ -42,6 +42,19 @@ Setup setup_of(const Problem& problem, const Options& options) {
           .hessian_entries = std::ssize(problem.hessian.pattern)};
 }
 
+int count_threads(const Problem& problem, const Options& options) {
+  constexpr std::size_t items_a_thread = 30'000;  // with fewer, a thread saves nothing
+  constexpr std::size_t most_by_default = 8;      // beyond these, the serial share leaves little to gain
+  if (options.threads == 1) return 1;
+  if (options.threads > 1)
+    return static_cast<int>(std::clamp<Index>(std::thread::hardware_concurrency(), 1, options.threads));
+  if (options.cpu_time_limit < inf) return 1;  // which gets the most out of that time
+  const std::size_t items = problem.start.size() + problem.constraint_bounds.size() + problem.jacobian.pattern.size() +
+                            problem.hessian.pattern.size();
+  const auto useful = static_cast<int>(std::min(items / items_a_thread, most_by_default));
+  return useful > 1 ? std::min(useful, available_processors()) : 1;
+}
+
 /// Runs a part of the solve. What it throws becomes the result's status.
 template <typename Part>
 bool survive(auto& result, const Context& context, const Options& options, const Part& part) {
@@ -171,8 +184,7 @@ std::optional<std::string> Engine::prepare(Options& options) {
     options.step = Step::sparse_qr;  // the only one that needs no entries
   context_.interruption =
       Interruption(options.time_limit - context_.stopwatch.elapsed(), options.stop_flag, options.cpu_time_limit);
-  const Index processors = options.threads > 1 ? std::max(std::thread::hardware_concurrency(), 1U) : 1;
-  context_.team.resize(static_cast<int>(std::min(options.threads, processors)));
+  context_.team.resize(count_threads(problem_, options));
 
   if (options.check_derivatives) {
     const std::vector<DerivativeError> errors = find_derivative_errors(problem_, usual_derivative_tolerance, context_);

@@ -6,6 +6,7 @@
 #include <limits>
 #include <utility>
 
+#include "step/condensation.hpp"
 #include "step/cost_model.hpp"
 #include "step/dense_qr_step.hpp"
 #include "step/extended_step.hpp"
@@ -35,13 +36,14 @@ class AutomaticStep final : public StepSolver {
     qr_turns_ = next_qr_turns_ = 0;
     overspent_ = 0;
     // An analysis takes as long as several iterations, so one is spared where a low estimate of its cost decides.
+    // Condensed inequalities cost less than that estimate.
     const double least_qr = least_qr_iteration_cost(system_);
     const double least_extended = least_extended_iteration_cost(system_);
     const double first_ratio = least_qr < unnoticed_cost / few_steps ? starting_cost_ratio : tolerated_cost_ratio;
     if (system_.prefers_qr && can_afford_qr()) {
       qr_turns_ = std::numeric_limits<int>::max();
       choose_qr("it is the more robust, and affordable");
-    } else if (least_qr <= starting_cost_ratio * least_extended &&
+    } else if (least_qr <= starting_cost_ratio * least_extended && !has_many_inequalities(system_) &&
                sparse_qr().predicted_cost() <= starting_cost_ratio * least_extended) {
       choose_qr(fmt::format("it is the more robust, and should cost at most {:.2g} times as much as extended",
                             sparse_qr().predicted_cost() / least_extended));

@@ -25,32 +25,34 @@ StepOutcome ExtendedStep::solve(const StepRequest& request, ScaledStep& step) {
   if (!factor_->factorize({request.shift})) return {StepOutcome::needs_shift};
   const int n = system_.variables();
   const int m = system_.constraints();
+  Team& team = context_.team;
 
   const auto matrix = [&](const Vector& in, Vector& out) {
-    saddle_product(system_.hessian_pattern, system_.hessian, system_.jacobian_pattern, system_.jacobian, in, out);
-    if (request.shift != 0) out.head(n) += request.shift * system_.metric.cwiseProduct(in.head(n));
+    saddle_product(system_.hessian_pattern, system_.hessian, system_.jacobian_pattern, system_.jacobian, in, out,
+                   &team);
+    if (request.shift != 0) system_.add_shift(request.shift, in, out);
   };
   const Operator inverse = [this](const Vector& in, Vector& out) {
-    out = in;
+    copy(context_.team, in, out);
     factor_->solve_in_place(out);
   };
   Scratch::Loan rhs = context_.scratch.lend(n + m);
   Scratch::Loan solution = context_.scratch.lend(n + m);
-  rhs.head(n) = -request.g;
-  rhs.tail(m) = -request.h;
+  const double rhs_norm = write_right_hand_side(request, team, rhs);
   // Unlike CG's, this residual also falls on the constraints, where the line search does not forgive it.
   const double tolerance =
-      request.accuracy.is_probe ? 1 : std::min(request.accuracy.tolerance(rhs.norm()), loosest_tolerance);
-  const double residual = refinement_.solve(std::cref(matrix), inverse, rhs, tolerance, solution);
+      request.accuracy.is_probe ? 1 : std::min(request.accuracy.tolerance(rhs_norm), loosest_tolerance);
+  const double residual = refinement_.solve(std::cref(matrix), inverse, rhs, tolerance, solution, team);
   solves_.add(refinement_.solves());
   // No step removes the part of h that is rounding in a redundant row, so a residual of that size is no inaccuracy.
-  const bool is_rounding = max_norm(request.h) <= rounded_violation && residual * rhs.norm() <= 2 * request.h.norm();
+  const bool is_rounding = !(residual <= tolerable_residual) && max_norm(request.h) <= rounded_violation &&
+                           residual * rhs_norm <= 2 * request.h.norm();
   accurate_ = residual <= tolerable_residual || is_rounding;
   if ((!accurate_ || refinement_.solves() > slow_refinement) && factor_->renew() && !accurate_)
     return solve(request, step);
-  if (!all_finite(solution) || !(residual < 1 || is_rounding)) return {StepOutcome::needs_shift};
-  step.s = solution.head(n);
-  step.dy = solution.tail(m);
+  if (!all_finite(team, solution) || !(residual < 1 || is_rounding)) return {StepOutcome::needs_shift};
+  assign(team, step.s, solution.head(n));
+  assign(team, step.dy, solution.tail(m));
   return {StepOutcome::solved};
 }
 

@@ -8,15 +8,17 @@ namespace eipa {
 
 void KktFactor::solve_in_null_space(const Vector& r, Vector& s, Scratch& scratch) {
   if (system_.constraints() == 0) {
-    s = r;
+    copy(system_.team, r, s);
     solve_first_block(s);
     return;
   }
   Scratch::Loan work = scratch.lend(system_.variables() + system_.constraints());
-  work.head(system_.variables()) = r;
-  work.tail(system_.constraints()).setZero();
+  for_blocks(system_.team, work.size(), [&](Block block) {
+    block.below(system_.variables())(work) = block.below(system_.variables())(r);
+    block.from(system_.variables())(work).setZero();
+  });
   solve_first_block(work);
-  s = work.head(system_.variables());
+  assign(system_.team, s, work.head(system_.variables()));
 }
 
 std::optional<KktFactor::Leftmost> KktFactor::leftmost(CurvatureUse use, Context& context) {
@@ -35,7 +37,7 @@ std::optional<KktFactor::Leftmost> KktFactor::leftmost(CurvatureUse use, Context
   Vector start;
   inverse(Vector::LinSpaced(system_.variables(), 1, 2).normalized(), start);
   ++context.counts.lanczos_products;
-  LanczosEffort effort{.basis = shift > 0 ? 10 : 3, .tolerance = 0, .restarts = 0};
+  LanczosEffort effort{.basis = shift > 0 ? 11 : 4, .tolerance = 0, .restarts = 0};
   if (use == CurvatureUse::exact) effort = {.basis = 20, .tolerance = 1e-8, .restarts = 10};
   std::optional<Eigenpair> pair = largest_eigenpair(inverse, start.norm(), start, effort, context);
   // On the null space the inverse is at least 1 / (norm + shift). Less than that is the regularisation's trace.
@@ -51,9 +53,9 @@ std::optional<double> KktFactor::needed_share_of_shift(Context& context) {
   const double shift = factorized_->metric;
   const Scratch::Loan root = context.scratch.lend(system_.metric.cwiseSqrt());
   const Operator inverse = [&](const Vector& r, Vector& s) {
-    s = root.cwiseProduct(r);
+    assign(context.team, s, root.cwiseProduct(r));
     solve_in_null_space(s, s, context.scratch);
-    s.array() *= root.array();
+    assign(context.team, s, root.cwiseProduct(s));
   };
   if (lowest_.size() == 0) lowest_.setZero(system_.variables());
   const LanczosEffort effort{.basis = 5, .tolerance = 0, .restarts = 0};

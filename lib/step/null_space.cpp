@@ -45,12 +45,16 @@ std::vector<int> find_dense_rows(const Pattern& pattern) {
   return rows;
 }
 
-void gather(const Vector& from, std::span<const int> rows, double* to) {
-  for (const int row : rows) *to++ = from[row];
+void gather(Team& team, const Vector& from, std::span<const int> rows, double* to) {
+  for_blocks(team, std::ssize(rows), [&](Block block) {
+    for (int k = block.begin; k < block.end; ++k) to[k] = from[rows[k]];
+  });
 }
 
-void scatter(const double* from, std::span<const int> rows, Vector& to) {
-  for (const int row : rows) to[row] = *from++;
+void scatter(Team& team, const double* from, std::span<const int> rows, Vector& to) {
+  for_blocks(team, std::ssize(rows), [&](Block block) {
+    for (int k = block.begin; k < block.end; ++k) to[rows[k]] = from[k];
+  });
 }
 
 }  // namespace
@@ -144,7 +148,8 @@ bool NullSpace::factorize_dense_variables(const Vector& values) {
 
   const int rank = qr_->rank();
   directions_.resize(rank + count, count);
-  for (int k = 0; k < count; ++k) qr_->solve_transposed(dense_.col(k).data(), directions_.col(k).data());
+  team_.for_each(
+      count, [&](int k, int /*member*/) { qr_->solve_transposed(dense_.col(k).data(), directions_.col(k).data()); });
   directions_.topRows(rank) *= -1;
   directions_.bottomRows(count).setIdentity();
   if (!directions_.allFinite()) {
@@ -187,7 +192,7 @@ double NullSpace::dense_error(const Vector& values) {
 }
 
 Vector& NullSpace::along(const Matrix& directions, const Vector& rotated) {
-  gather(rotated, spanned_rows_, spanned_.data());
+  gather(team_, rotated, spanned_rows_, spanned_.data());
   components_.resize(directions.cols());
   components_.noalias() = directions.transpose() * spanned_;
   return components_;
@@ -203,8 +208,8 @@ void NullSpace::remove_free_part(Vector& rotated) {
 }
 
 void NullSpace::expand(const Vector& v, Vector& s) {
-  s.setZero(pattern_.rows);
-  scatter(v.data(), null_rows_, s);
+  set_zero(team_, s, pattern_.rows);
+  scatter(team_, v.data(), null_rows_, s);
   if (free_.cols() > 0) add_along(free_, v.tail(free_.cols()), s);
   qr_->apply(s.data());
 }
@@ -212,14 +217,14 @@ void NullSpace::expand(const Vector& v, Vector& s) {
 void NullSpace::reduce(Vector& s, Vector& v) {
   qr_->apply_transposed(s.data());
   v.resize(dimension());
-  gather(s, null_rows_, v.data());
+  gather(team_, s, null_rows_, v.data());
   if (free_.cols() > 0) v.tail(free_.cols()) = along(free_, s);
 }
 
 void NullSpace::least_norm(Vector& b, Vector& s) {
   qr_->solve_transposed(b.data(), spanned_.data());
-  s.setZero(pattern_.rows);
-  scatter(spanned_.data(), qr_->range_rows(), s);
+  set_zero(team_, s, pattern_.rows);
+  scatter(team_, spanned_.data(), qr_->range_rows(), s);
   if (taken_.cols() > 0) {
     Vector weights;
     coupling_.solve_transposed(b(qr_->dependent_columns()), weights);
@@ -230,7 +235,7 @@ void NullSpace::least_norm(Vector& b, Vector& s) {
 }
 
 void NullSpace::least_squares(Vector& rotated, Vector& y) {
-  y.setZero(pattern_.columns);
+  set_zero(team_, y, pattern_.columns);
   if (y.size() == 0) return;
   remove_free_part(rotated);
   if (taken_.cols() > 0) {
@@ -238,7 +243,7 @@ void NullSpace::least_squares(Vector& rotated, Vector& y) {
     coupling_.solve(along(taken_, rotated), dependent_y);
     y(qr_->dependent_columns()) = dependent_y;
   }
-  gather(rotated, qr_->range_rows(), spanned_.data());
+  gather(team_, rotated, qr_->range_rows(), spanned_.data());
   qr_->solve(spanned_.data(), y.data());
 }
 

@@ -40,7 +40,7 @@ bool PairedFactor::compute(Shifts shift) {
     context_.scratch.free_spares();
     Assembly& assembly = matrix_.assembly();
     const std::vector<int> slots = ldl_->allocate(assembly.pattern);
-    for (int& slot : assembly.slot) slot = slots[slot];
+    for (int& slot : assembly.slot) slot = slot < 0 ? -1 : slots[slot];
     assembly.pattern = {};
   }
   const Stopwatch::Scope scope(context_.stopwatch, Phase::cholmod);

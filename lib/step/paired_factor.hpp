@@ -16,7 +16,8 @@ class PairedFactor final : public KktFactor {
   PairedFactor(const ScaledSystem& system, Context& context);
 
   [[nodiscard]] FactorCost cost() const override {
-    return {ldl_->factorization_cost(), ldl_->solve_cost(), ldl_->ordering_cost()};
+    const FactorCost more = matrix_.condensation().cost();
+    return {ldl_->factorization_cost() + more.factorization, ldl_->solve_cost() + more.solve, ldl_->ordering_cost()};
   }
   /// Pairs anew, unless it is too soon for that.
   bool renew() override;
@@ -30,7 +31,9 @@ class PairedFactor final : public KktFactor {
  private:
   void analyze();
   bool compute(Shifts shift) override;
-  void solve_first_block(Vector& b) override { ldl_->solve_in_place(b); }
+  void solve_first_block(Vector& b) override {
+    matrix_.condensation().empty() ? ldl_->solve_in_place(b) : solve_in_place(b);
+  }
   bool regularize_small_pivots();
 
   Context& context_;

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <vector>
 
 #include "linalg/sparse_ldl.hpp"
-#include "step/kkt_factor.hpp"
+#include "step/condensation.hpp"
 
 namespace eipa {
 
@@ -16,15 +15,16 @@ namespace eipa {
 /// the variable and then the constraint now make two good 1 x 1 pivots.
 class PairedMatrix {
  public:
-  explicit PairedMatrix(const ScaledSystem& system) : system_(system) {}
+  explicit PairedMatrix(const ScaledSystem& system) : system_(system), condensation_(system) {}
 
   /// Pairs by the current values. Returns the analysis of the pattern that results.
   std::unique_ptr<SparseLdl> analyze(Context& context);
   /// Its lower triangle, and where `fill` writes each entry. A factor may move the slots to its own layout.
+  /// Some are -1.
   [[nodiscard]] Assembly& assembly() { return assembly_; }
 
-  /// What to subtract from a constraint's diagonal, given its entry with its variable, which is 0 if it has none.
-  using Regularization = std::function<double(int constraint, double strength)>;
+  [[nodiscard]] const Condensation& condensation() const { return condensation_; }
+
   void fill(KktFactor::Shifts shift, const Regularization& regularization, Vector& values);
 
   /// A solve with K is `transform`, a solve with this matrix, and `transform_back`.
@@ -32,10 +32,14 @@ class PairedMatrix {
   void transform_back(Vector& solution) const;
 
  private:
+  [[nodiscard]] Assembly assemble_with(const std::vector<int>& paired) const;
+
   const ScaledSystem& system_;
-  std::vector<int> paired_;  // for each constraint, its entry of A with the variable, or -1
-  Assembly assembly_;        // of the entries in the order in which `fill` visits them
-  Vector multiples_;         // the entries of T
+  Condensation condensation_;
+  std::vector<int> paired_;    // for each constraint, its entry of A with the variable, or -1
+  std::vector<int> partners_;  // that variable, or -1 if there is none or the constraint is condensed
+  Assembly assembly_;          // of H's entries, A's, AT's, the constraints' diagonal and the condensed blocks
+  Vector multiples_;           // the entries of T
 };
 
 }  // namespace eipa

@@ -9,10 +9,10 @@
 namespace eipa {
 namespace {
 
-constexpr double strong = 0.3;  // relative to the column's largest entry
-/// A variable that occurs nowhere else, such as a slack, adds no fill, so a weaker entry will do.
-constexpr double strong_if_private = 3e-3;
+constexpr double strong = 0.3;          // relative to the column's largest entry
 constexpr double matching_effort = 20;  // passes over the matrix
+
+}  // namespace
 
 std::vector<int> occurrences(const ScaledSystem& system) {
   const Pattern& hessian = system.hessian_pattern;
@@ -25,9 +25,7 @@ std::vector<int> occurrences(const ScaledSystem& system) {
   return count;
 }
 
-}  // namespace
-
-std::vector<int> pair_constraints_with_variables(const ScaledSystem& system) {
+std::vector<int> pair_constraints_with_variables(const ScaledSystem& system, const std::vector<int>& given) {
   const Pattern& a = system.jacobian_pattern;
   std::vector<int> paired(a.columns, -1);
   if (a.entries() == 0) return paired;
@@ -43,7 +41,9 @@ std::vector<int> pair_constraints_with_variables(const ScaledSystem& system) {
       largest = std::max(largest, size(k));
       if (count[a.row[k]] == 1 && (own < 0 || size(k) > size(own))) own = k;
     }
-    if (own >= 0 && size(own) >= strong_if_private * largest) {
+    if (!given.empty() && given[j] >= 0) {
+      candidates.row.push_back(a.row[given[j]]);
+    } else if (own >= 0 && size(own) >= strong_if_private * largest) {
       candidates.row.push_back(a.row[own]);
     } else {
       for (int k = a.start[j]; k < a.start[j + 1]; ++k) {

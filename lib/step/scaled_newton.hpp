@@ -38,7 +38,8 @@ class ScaledNewton {
   std::optional<double> needed_share_of_shift() { return solver_->needed_share_of_shift(); }
 
  private:
-  bool scale_jacobian(const Vector& jacobian);
+  enum class Change { none, some, overflow };  ///< Of A.
+  Change scale_jacobian(const Vector& jacobian);
   Scratch::Loan scale_hessian(const Vector& hessian, const Vector& diagonal);
   void scale_operator(const HessianValues& hessian, Vector& row_sums);
 

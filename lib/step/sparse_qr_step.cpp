@@ -86,10 +86,9 @@ void SparseQrStep::factorize_basis() {
   basis_is_accurate_ = basis_.factorize(system_.jacobian);
 }
 
-auto SparseQrStep::reduced_hessian(double shift, Vector& full) {
-  return [this, shift, &full](const Vector& v, Vector& out) {
+auto SparseQrStep::reduced_hessian(double shift, Vector& full, Vector& product) {
+  return [this, shift, &full, &product](const Vector& v, Vector& out) {
     if (system_.constraints() == 0) return system_.multiply(shift, v, out);
-    Scratch::Loan product = scratch_.lend(system_.variables());
     basis_.expand(v, full);
     system_.multiply(shift, full, product);
     basis_.reduce(product, out);
@@ -105,30 +104,34 @@ StepOutcome SparseQrStep::solve(const StepRequest& request, ScaledStep& step) {
   // Every start meets the linearised constraints, and CG then moves within the null space.
   Scratch::Loan imbalance = scratch_.lend(system_.variables());
   std::optional<double> size = preconditioned_ && has_freedom ? start_from_factor(request, step.s) : std::nullopt;
-  if (size) find_imbalance(request, request.shift, step.s, imbalance);
-  if (!size || !(reduced_residual_.norm() < *size)) {
+  double residual = size ? find_imbalance(request, request.shift, step.s, imbalance) : inf;
+  if (!size || !(residual < *size)) {
     start_from_normal_step(request.h, step.s);
-    find_imbalance(request, request.shift, step.s, imbalance);
-    size = reduced_residual_.norm();
+    size = residual = find_imbalance(request, request.shift, step.s, imbalance);
   }
   if (!std::isfinite(*size)) return {StepOutcome::failed};
   const double target = request.accuracy.tolerance(*size) * *size;
-  const bool needs_cg = reduced_residual_.norm() > target;
+  const bool needs_cg = residual > target;
   factor_is_good_ = !needs_cg;
   if (needs_cg) {
-    const StepOutcome outcome = solve_reduced_system(request.shift, target, step.s);
+    const StepOutcome outcome = solve_reduced_system(request.shift, target, step.s, imbalance);
     if (outcome.kind != StepOutcome::solved) return outcome;
   }
 
   const double shift = system_.multiplier_shift(request.shift);
-  step.dy.setZero(system_.constraints());
+  set_zero(team_, step.dy, system_.constraints());
   if (!request.accuracy.is_probe && (system_.constraints() > 0 || request.residual != nullptr)) {
-    if (needs_cg || shift != request.shift) find_imbalance(request, shift, step.s, imbalance);
+    if (shift != request.shift) {
+      find_imbalance(request, shift, step.s, imbalance);
+    } else if (needs_cg && request.residual != nullptr) {
+      system_.multiply(shift, step.s, *request.residual);
+      assign(team_, *request.residual, *request.residual + request.g);
+    }
     basis_.least_squares(imbalance, step.dy);
     if (request.residual != nullptr)
-      add_product(system_.jacobian_pattern, system_.jacobian, step.dy, *request.residual);
+      add_product(system_.jacobian_pattern, system_.jacobian, step.dy, *request.residual, &team_);
   }
-  return {all_finite(step.s) && all_finite(step.dy) ? StepOutcome::solved : StepOutcome::failed};
+  return {all_finite(team_, step.s) && all_finite(team_, step.dy) ? StepOutcome::solved : StepOutcome::failed};
 }
 
 /// The preconditioner's own step is often accurate enough, and then spares CG's four passes through Q. Returns the size
@@ -138,45 +141,45 @@ std::optional<double> SparseQrStep::start_from_factor(const StepRequest& request
   const int m = system_.constraints();
   if (m == 0) return std::nullopt;
   Scratch::Loan both = scratch_.lend(n + m);
-  both.head(n) = -request.g;
-  both.tail(m) = -request.h;
-  const double size = both.norm();
+  const double size = write_right_hand_side(request, team_, both);
   factor_->solve_in_place(both);
-  s = both.head(n);
+  assign(team_, s, both.head(n));
 
   Scratch::Loan missed = scratch_.lend(request.h);
-  add_transposed_product(system_.jacobian_pattern, system_.jacobian, s, missed);
+  add_transposed_product(system_.jacobian_pattern, system_.jacobian, s, missed, &team_);
   Scratch::Loan work = scratch_.lend(n);
   basis_.least_norm(missed, work);
-  s -= work;
+  assign(team_, s, s - work);
   system_.multiply(request.shift, s, work);
-  return std::min(size, work.norm());
+  return std::min(size, norm(team_, work));
 }
 
 void SparseQrStep::start_from_normal_step(const Vector& h, Vector& s) {
-  if (system_.constraints() == 0) return s.setZero(system_.variables());
+  if (system_.constraints() == 0) return set_zero(team_, s, system_.variables());
   if (!has_normal_ || normal_for_ != h) {
     Scratch::Loan change = scratch_.lend(-h);
     basis_.least_norm(change, normal_);
-    normal_for_ = h;
+    copy(team_, h, normal_for_);
     has_normal_ = true;
   }
-  s = normal_;
+  copy(team_, normal_, s);
 }
 
-void SparseQrStep::find_imbalance(const StepRequest& request, double shift, const Vector& s, Vector& imbalance) {
-  if (s.isZero(0)) {
-    imbalance = -request.g;
-  } else {
-    system_.multiply(shift, s, imbalance);
-    imbalance = -(imbalance + request.g);
-  }
-  if (request.residual != nullptr) *request.residual = -imbalance;
+double SparseQrStep::find_imbalance(const StepRequest& request, double shift, const Vector& s, Vector& imbalance) {
+  const bool has_product = !s.isZero(0);
+  if (has_product) system_.multiply(shift, s, imbalance);
+  if (request.residual != nullptr) request.residual->resize(s.size());
+  for_blocks(team_, s.size(), [&](Block block) {
+    if (!has_product) block(imbalance).setZero();
+    block(imbalance) = -(block(imbalance) + block(request.g));
+    if (request.residual != nullptr) block(*request.residual) = -block(imbalance);
+  });
   if (system_.constraints() == 0) {
-    reduced_residual_ = imbalance;
+    copy(team_, imbalance, reduced_residual_);
   } else {
     basis_.reduce(imbalance, reduced_residual_);
   }
+  return norm(team_, reduced_residual_);
 }
 
 /// The products that one iteration's plain CG may take before the preconditioner would be cheaper.
@@ -186,11 +189,12 @@ int SparseQrStep::unpreconditioned_budget() const {
   return static_cast<int>(std::clamp<double>(products, first_budget, greatest_budget));
 }
 
-/// Adds to s the Zv that brings `reduced_residual_` down to the target.
-StepOutcome SparseQrStep::solve_reduced_system(double shift, double target, Vector& s) {
+/// Adds to s the Zv that brings `reduced_residual_` down to the target, and keeps the rotated imbalance current.
+StepOutcome SparseQrStep::solve_reduced_system(double shift, double target, Vector& s, Vector& imbalance) {
   using Stop = ConjugateGradients::Stop;
   const bool is_free = system_.constraints() == 0;  // Z = I
   Scratch::Loan full = scratch_.lend(is_free ? 0 : system_.variables());
+  Scratch::Loan rotated_product = scratch_.lend(full.size());
   const Vector& direction = is_free ? cg_.direction() : full;
   const auto preconditioner = [&](const Vector& r, Vector& out) {
     if (is_free) return factor_->solve_in_null_space(r, out, scratch_);
@@ -198,12 +202,17 @@ StepOutcome SparseQrStep::solve_reduced_system(double shift, double target, Vect
     factor_->solve_in_null_space(full, full, scratch_);
     basis_.reduce(full, out);
   };
-  const auto matrix = reduced_hessian(shift, full);
+  const auto matrix = reduced_hessian(shift, full, rotated_product);
+  const auto advance = [&](double length) {
+    for_blocks(team_, s.size(), [&](Block block) {
+      block(s) += length * block(direction);
+      if (!is_free) block(imbalance) -= length * block(rotated_product);
+    });
+  };
   int products = 0;
   const auto run = [&](const Operator& with, int budget) {
-    const Stop stop = cg_.solve(
-        std::cref(matrix), with, reduced_residual_, target, budget, [&](double length) { s += length * direction; },
-        context_.interruption);
+    const Stop stop = cg_.solve(std::cref(matrix), with, reduced_residual_, target, budget, std::cref(advance),
+                                context_.interruption, team_);
     products += cg_.products();
     products_.add(cg_.products());
     context_.counts.cg_products += cg_.products();
@@ -248,7 +257,7 @@ StepOutcome SparseQrStep::solve_reduced_system(double shift, double target, Vect
 double SparseQrStep::curvature_along(const Vector& s) {
   Scratch::Loan product = scratch_.lend(s.size());
   system_.multiply(0, s, product);
-  return s.dot(product);
+  return dot(team_, s, product);
 }
 
 std::optional<Eigenpair> SparseQrStep::rayleigh_pair(Vector s) {
@@ -262,7 +271,7 @@ std::optional<Eigenpair> SparseQrStep::rayleigh_pair(Vector s) {
 std::optional<Eigenpair> SparseQrStep::leftmost(CurvatureUse use) {
   const Stopwatch::Scope scope(context_.stopwatch, Phase::lanczos);
   if (basis_.dimension() == 0) return std::nullopt;
-  const LanczosEffort one_pass{.basis = use == CurvatureUse::report ? 3 : 7, .tolerance = 0, .restarts = 0};
+  const LanczosEffort one_pass{.basis = use == CurvatureUse::report ? 3 : 8, .tolerance = 0, .restarts = 0};
   if (use == CurvatureUse::shift || use == CurvatureUse::report) return leftmost_by_lanczos(one_pass);
 
   const LanczosEffort thorough{.basis = 20, .tolerance = use == CurvatureUse::exact ? 1e-10 : 1e-4, .restarts = 20};
@@ -300,8 +309,9 @@ std::optional<Eigenpair> SparseQrStep::leftmost_by_lanczos(const LanczosEffort& 
     full = lowest_direction_;
     basis_.reduce(full, start);
   }
+  Scratch::Loan product = scratch_.lend(system_.variables());
   std::optional<Eigenpair> pair =
-      smallest_eigenpair(reduced_hessian(0, full), system_.hessian_norm, start, effort, context_);
+      smallest_eigenpair(reduced_hessian(0, full, product), system_.hessian_norm, start, effort, context_);
   if (!pair) return std::nullopt;
   basis_.expand(pair->vector, lowest_direction_);
   pair->vector = lowest_direction_;

@@ -42,10 +42,11 @@ class SparseQrStep final : public StepSolver {
   std::optional<double> start_from_factor(const StepRequest& request, Vector& s);
   void start_from_normal_step(const Vector& h, Vector& s);
   /// Sets `imbalance` to -(g + (H + shift·M)s) rotated, and `reduced_residual_` to its part in the null space.
-  void find_imbalance(const StepRequest& request, double shift, const Vector& s, Vector& imbalance);
-  StepOutcome solve_reduced_system(double shift, double target, Vector& s);
-  /// Z'(H + shift·M)Z. Each product leaves Z times its input in `full`, unless Z = I.
-  [[nodiscard]] auto reduced_hessian(double shift, Vector& full);
+  /// Returns the norm of that part.
+  double find_imbalance(const StepRequest& request, double shift, const Vector& s, Vector& imbalance);
+  StepOutcome solve_reduced_system(double shift, double target, Vector& s, Vector& imbalance);
+  /// Z'(H + shift·M)Z. Unless Z = I, each product with v leaves Zv in `full`, and (H + shift·M)Zv rotated in `product`.
+  [[nodiscard]] auto reduced_hessian(double shift, Vector& full, Vector& product);
   KktFactor& factor();
   bool turn_to_preconditioner();
   std::optional<Eigenpair> leftmost_by_lanczos(const LanczosEffort& effort);
@@ -58,6 +59,7 @@ class SparseQrStep final : public StepSolver {
   const ScaledSystem& system_;
   Context& context_;
   Scratch& scratch_ = context_.scratch;
+  Team& team_ = context_.team;
   std::function<bool()> should_switch_;
   NullSpace basis_;
   bool basis_is_accurate_ = false;

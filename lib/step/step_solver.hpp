@@ -28,11 +28,12 @@ enum class Convexity {
 ///
 /// The method fills it at each iteration, with finite values; the patterns never change.
 struct ScaledSystem {
-  ScaledSystem(const Pattern& jacobian_shape, const Pattern& hessian_shape)
-      : jacobian_pattern(jacobian_shape), hessian_pattern(hessian_shape) {}
+  ScaledSystem(const Pattern& jacobian_shape, const Pattern& hessian_shape, Team& threads)
+      : jacobian_pattern(jacobian_shape), hessian_pattern(hessian_shape), team(threads) {}
 
   const Pattern& jacobian_pattern;
   const Pattern& hessian_pattern;
+  Team& team;
   Vector jacobian;           ///< A, n x m. Its nonzero columns have unit length.
   Vector hessian;            ///< The lower triangle of H.
   Operator add_implicit;     ///< Adds the product with a part of H that has no entries. Only sparse_qr takes one.
@@ -48,9 +49,13 @@ struct ScaledSystem {
 
   /// product = (H + shift·M) s.
   void multiply(double shift, const Vector& s, Vector& product) const {
-    symmetric_product(hessian_pattern, hessian, s, product);
+    symmetric_product(hessian_pattern, hessian, s, product, &team);
     if (add_implicit) add_implicit(s, product);
-    if (shift != 0) product += shift * metric.cwiseProduct(s);
+    if (shift != 0) add_shift(shift, s, product);
+  }
+  /// Adds shift·M s to the first block of a product.
+  void add_shift(double shift, const Vector& s, Vector& product) const {
+    for_blocks(team, variables(), [&](Block block) { block(product) += shift * block(metric).cwiseProduct(block(s)); });
   }
 
   [[nodiscard]] double multiplier_shift(double shift) const {
@@ -82,6 +87,14 @@ struct StepRequest {
   Accuracy accuracy{};
   Vector* residual = nullptr;  ///< Where sparse_qr is to write what CG has left of the first block's equations.
 };
+
+/// Writes -[g; h], and returns its norm.
+inline double write_right_hand_side(const StepRequest& request, Team& team, Vector& rhs) {
+  const auto negate = [&](const Vector& part, auto target) {
+    return sum_blocks(team, part.size(), [&](Block block) { return (block(target) = -block(part)).squaredNorm(); });
+  };
+  return std::sqrt(negate(request.g, rhs.head(request.g.size())) + negate(request.h, rhs.tail(request.h.size())));
+}
 
 struct ScaledStep {
   Vector s;

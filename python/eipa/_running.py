@@ -75,7 +75,7 @@ class Run:
         self._mail = _Mail() if gets_signals and size > SMALL else None
         self.checks_signals = gets_signals and size <= SMALL
         self.stop_flag = core.StopFlag()
-        self.options = {name: option_text(name, value) for name, value in (options or {}).items()}
+        self.options = {name: option_text(name, value) for name, value in {"threads": 0, **(options or {})}.items()}
         self.log = self.relayed(line_writer(log))
         self.callback = self.relayed(None if callback is None else lambda *given: _goes_on(callback(*given)))
 

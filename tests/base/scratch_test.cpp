@@ -8,7 +8,8 @@ namespace eipa::test {
 namespace {
 
 TEST(Scratch, LoansThatOverlapAreDistinctAndALaterOneReusesTheStorage) {
-  Scratch scratch;
+  Team team;
+  Scratch scratch(team);
   const double* storage = nullptr;
   {
     const Scratch::Loan ones = scratch.lend(Vector::Ones(3));
@@ -20,7 +21,8 @@ TEST(Scratch, LoansThatOverlapAreDistinctAndALaterOneReusesTheStorage) {
 }
 
 TEST(Scratch, AnEmptyLoanThatOutlastsAnotherLeavesItsVectorAlone) {
-  Scratch scratch;
+  Team team;
+  Scratch scratch(team);
   std::optional<Scratch::Loan> full(scratch.lend(Vector::Constant(3, 7)));
   {
     const Scratch::Loan empty = scratch.lend(0);
@@ -30,7 +32,8 @@ TEST(Scratch, AnEmptyLoanThatOutlastsAnotherLeavesItsVectorAlone) {
 }
 
 TEST(Scratch, FreeingTheSparesLeavesALoanItsVectorAndItsShelf) {
-  Scratch scratch;
+  Team team;
+  Scratch scratch(team);
   const double* storage = nullptr;
   {
     const Scratch::Loan kept = scratch.lend(Vector::Constant(3, 7));

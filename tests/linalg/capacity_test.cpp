@@ -1,10 +1,13 @@
 #include "linalg/capacity.hpp"
 
+#include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <cstdlib>
 #include <fstream>
 #include <random>
+#include <thread>
 
 #include "eipa/eipa.hpp"
 #include "step/paired_factor.hpp"
@@ -23,8 +26,8 @@ TEST(CheckedCount, TakesTheLargestIndexAndNoMore) {
 TEST(CheckedCount, ComesBeforeTheKktMatrixIsAssembled) {
   const Pattern jacobian{.rows = 1, .columns = 1, .start = {0, 1'000'000'000}, .row = {}};
   const Pattern hessian{.rows = 1, .columns = 1, .start = {0, 500'000'000}, .row = {}};
-  const ScaledSystem system(jacobian, hessian);
   Context context;
+  const ScaledSystem system(jacobian, hessian, context.team);
   EXPECT_THAT([&] { PairedFactor(system, context); },
               ThrowsMessage<TooLarge>(HasSubstr("the KKT matrix would have 2500000001 entries")));
 }
@@ -53,6 +56,47 @@ TEST_F(AvailableBytes, KeepTheLimitOfAControlGroupOfVersion1) {
   write("sys/fs/cgroup/memory/memory.stat", "rss 1\ntotal_rss 2000\n");
   EXPECT_EQ(available_bytes(path("")), 3000);
 }
+
+#ifdef __linux__
+class AvailableProcessors : public FolderTest {
+ protected:
+  void SetUp() override {
+    FolderTest::SetUp();
+    unsetenv("OMP_NUM_THREADS");
+    if (available_processors(path("")) < 2) GTEST_SKIP() << "the process has one processor";
+  }
+};
+
+TEST_F(AvailableProcessors, KeepTheQuotaOfAGroupAboveTheProcess) {
+  write("proc/self/cgroup", "0::/job/step\n");
+  write("sys/fs/cgroup/job/step/cpu.max", "max 100000\n");
+  write("sys/fs/cgroup/job/cpu.max", "200000 100000\n");
+  EXPECT_EQ(available_processors(path("")), 2);
+  write("sys/fs/cgroup/job/cpu.max", "30000 100000\n");
+  EXPECT_EQ(available_processors(path("")), 1);
+}
+
+TEST_F(AvailableProcessors, KeepTheQuotaOfAControlGroupOfVersion1) {
+  write("proc/self/cgroup", "6:cpuset:/other\n5:cpu,cpuacct:/container\n");
+  write("sys/fs/cgroup/cpu/container/cpu.cfs_period_us", "100000\n");
+  write("sys/fs/cgroup/cpu/container/cpu.cfs_quota_us", "-1\n");
+  EXPECT_GT(available_processors(path("")), 1);
+  write("sys/fs/cgroup/cpu/container/cpu.cfs_quota_us", "150000\n");
+  EXPECT_EQ(available_processors(path("")), 1);
+}
+
+TEST_F(AvailableProcessors, KeepToOpenMpsVariableAndTheAffinity) {
+  setenv("OMP_NUM_THREADS", "1,4", 1);
+  EXPECT_EQ(available_processors(path("")), 1);
+  unsetenv("OMP_NUM_THREADS");
+  std::thread([&] {
+    cpu_set_t one{};
+    CPU_SET(sched_getcpu(), &one);
+    ASSERT_EQ(sched_setaffinity(0, sizeof(one), &one), 0);
+    EXPECT_EQ(available_processors(path("")), 1);
+  }).join();
+}
+#endif
 
 /// Leaves the process only a little more address space than it has.
 class LittleMemory : public testing::TestWithParam<Step> {

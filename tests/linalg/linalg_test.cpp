@@ -103,10 +103,11 @@ TEST(Lanczos, TakesTheZeroOperatorAndRefusesNan) {
 
 TEST(Krylov, CgReportsADirectionOfNegativeCurvature) {
   ConjugateGradients cg;
+  Team team;
   const Vector spectrum = Vector::LinSpaced(30, -0.1, 1);
   Vector residual = Vector::Ones(30);
   ASSERT_EQ(cg.solve(
-                diagonal(spectrum), {}, residual, 1e-10, 100, [](double) {}, Interruption()),
+                diagonal(spectrum), {}, residual, 1e-10, 100, [](double) {}, Interruption(), team),
             ConjugateGradients::Stop::flat_or_negative);
   EXPECT_LT(cg.direction().cwiseAbs2().dot(spectrum), 0);
 }
@@ -118,7 +119,7 @@ TEST(Krylov, CgAndLanczosKeepTheTimeLimit) {
   const Operator op = diagonal(Vector::LinSpaced(100, 0.1, 1));
   Vector residual = Vector::Ones(100);
   EXPECT_EQ(cg.solve(
-                op, {}, residual, 1e-10, 100, [](double) {}, context.interruption),
+                op, {}, residual, 1e-10, 100, [](double) {}, context.interruption, context.team),
             ConjugateGradients::Stop::interrupted);
   EXPECT_FALSE(smallest_eigenpair(op, 1, Vector::Zero(100), {}, context));
   EXPECT_LE(cg.products() + context.counts.lanczos_products, 1);
@@ -129,7 +130,8 @@ TEST(Krylov, RefinementMendsAnInverseThatIsWrongInAFewDirections) {
   Vector inverse = spectrum.cwiseInverse();
   inverse.head(3) *= -1e-3;
   Vector x;
-  EXPECT_LT(Refinement().solve(diagonal(spectrum), diagonal(inverse), spectrum, 1e-12, x), 1e-12);
+  Team team;
+  EXPECT_LT(Refinement().solve(diagonal(spectrum), diagonal(inverse), spectrum, 1e-12, x, team), 1e-12);
   EXPECT_LT((x - Vector::Ones(40)).norm(), 1e-9);
 }
 

@@ -28,7 +28,8 @@ struct RandomSystem {
   Matrix hessian;
   Pattern jacobian_pattern;
   Pattern hessian_pattern;
-  ScaledSystem system{jacobian_pattern, hessian_pattern};
+  Team team;
+  ScaledSystem system{jacobian_pattern, hessian_pattern, team};
   Vector g;
   Vector h;
   int rank = 0;

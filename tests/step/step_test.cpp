@@ -174,8 +174,8 @@ TEST(ExtendedStep, LanczosOnTheInverseTellsHowMuchOfTheShiftWasNeeded) {
 TEST(Step, DenseQrRefusesASizeThatWouldNotFit) {
   const Pattern jacobian{.rows = 5'000'000, .columns = 0, .start = {0}, .row = {}};
   const Pattern hessian;
-  const ScaledSystem system(jacobian, hessian);
   Context context;
+  const ScaledSystem system(jacobian, hessian, context.team);
   EXPECT_THAT([&] { make_step_solver(Step::dense_qr, system, context); },
               ThrowsMessage<TooLarge>(HasSubstr("for 5000000 variables")));
 }
@@ -190,11 +190,11 @@ TEST(AutomaticStep, GivesWayToAnAffordableQrPathWhenAsked) {
   a.colwise().normalize();
   Pattern jacobian;
   Pattern hessian;
-  ScaledSystem system(jacobian, hessian);
+  Context context;
+  ScaledSystem system(jacobian, hessian, context.team);
   compress(a, false, jacobian, system.jacobian);
   compress(Matrix::Identity(a.rows(), a.rows()), true, hessian, system.hessian);
   system.metric.setOnes(a.rows());
-  Context context;
   const auto solver = make_step_solver(Step::automatic, system, context);
   ASSERT_EQ(solver->kind(), Step::extended);
 

@@ -37,6 +37,7 @@ enum Wanted { sol_file = 1, primal_values = 2, dual_values = 4 };
 ipopt::Settings read_settings(Name name, std::span<const std::string> arguments) {
   std::vector<Keyword> keywords = read_keywords(name == Name::ipopt ? "ipopt_options" : "eipa_options", arguments);
   ipopt::GivenOptions given(ipopt::Reach::ampl, {.name = name, .print_level = 5});
+  given.set("threads", default_threads());
   for (const Keyword& keyword : keywords) {
     if (name == Name::eipa && keyword.name == "option_file_name") given.read_file(keyword.value);
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/team_callback.hpp"
 #include "cli/output.hpp"
 #include "cli/user_error.hpp"
 
@@ -16,27 +17,28 @@ void FailureWatch::note(In x, In values) {
 
 void FailureWatch::watch(Problem& problem) {
   const auto wrap = [this](std::function<void(In, Out)>& function) {
-    function = [this, evaluate = std::move(function)](In x, Out values) {
-      evaluate(x, values);
+    function = TeamCallback<void, In, Out>{[this, evaluate = std::move(function)](Team* team, In x, Out values) {
+      call_with(team, evaluate, x, values);
       note(x, values);
-    };
+    }};
   };
   if (problem.objective) {
-    problem.objective = [this, objective = std::move(problem.objective)](In x) {
-      const double value = objective(x);
+    problem.objective = TeamCallback<double, In>{[this, objective = std::move(problem.objective)](Team* team, In x) {
+      const double value = call_with(team, objective, x);
       note(x, {&value, 1});
       return value;
-    };
+    }};
     wrap(problem.gradient);
   }
   if (!problem.constraint_bounds.empty()) {
     wrap(problem.constraints);
     wrap(problem.jacobian.values);
   }
-  problem.hessian.values = [this, hessian = std::move(problem.hessian.values)](In x, double weight, In y, Out values) {
-    hessian(x, weight, y, values);
-    note(x, values);
-  };
+  problem.hessian.values = TeamCallback<void, In, double, In, Out>{
+      [this, hessian = std::move(problem.hessian.values)](Team* team, In x, double weight, In y, Out values) {
+        call_with(team, hessian, x, weight, y, values);
+        note(x, values);
+      }};
 }
 
 void FailureWatch::report(bool halts, Result& result) const {

@@ -40,12 +40,12 @@ Expression ExpressionReader::read() {
   return root;
 }
 
-Expression ExpressionReader::read_variable() {
+Operand ExpressionReader::read_variable_operand() {
   const Index number = fields_.index("variable", header_.variables + header_.defined_variables);
-  if (number < header_.variables) return formulas_.variable(number);
+  if (number < header_.variables) return {.value = formulas_.variable(number), .variable = number};
   const std::optional<Expression>& formula = defined_[number - header_.variables];
   if (!formula) fields_.fail(fmt::format("the defined variable {} is used before its definition", number));
-  return *formula;
+  return {*formula};
 }
 
 void ExpressionReader::read_node() {
@@ -58,7 +58,7 @@ void ExpressionReader::read_node() {
       return pending_.push_back({function, true, operands_.size(), operands_.size() + count});
     }
     case 'v':
-      return operands_.push_back({read_variable()});
+      return operands_.push_back(read_variable_operand());
     case 'n':
       return operands_.push_back({fields_.number()});
     case 'l':
@@ -93,6 +93,13 @@ Operand ExpressionReader::read_string() {
 Operand ExpressionReader::finish(const Pending& pending) {
   const auto operands = std::span(operands_).subspan(pending.first_operand);
   if (pending.is_call) return {call(pending.code, operands)};
+  if (is_library_function(pending.code) && operands[0].variable >= 0) {
+    // Pyomo writes sin(x) out again for each row that has it.
+    const Index key = operands[0].variable << 8 | pending.code;
+    auto& [known, value] = recent_calls_[(operands[0].variable * 17 + pending.code) % recent_calls_.size()];
+    if (std::exchange(known, key) != key) value = apply_operator(pending.code, operands)->value;
+    return {value};
+  }
   std::optional<Operand> result = apply_operator(pending.code, operands);
   if (!result) fields_.fail("a string stands where a number belongs");
   return *std::move(result);
@@ -103,9 +110,9 @@ Expression ExpressionReader::call(Index function, std::span<const Operand> argum
   if (name.empty()) fields_.fail(fmt::format("the imported function {} is called before it is named", function));
   std::pair key(function, std::vector<bool>());
   std::vector<Expression> values;
-  for (const auto& [value, is_string] : arguments) {
-    values.push_back(value);
-    key.second.push_back(is_string);
+  for (const Operand& argument : arguments) {
+    values.push_back(argument.value);
+    key.second.push_back(argument.is_string);
   }
   if (values.empty()) return load_({name, {}, strings_}).value({});
   auto known = functions_.find(key);

@@ -24,7 +24,7 @@ class ExpressionReader {
 
   [[nodiscard]] Expression read();
   /// Reads the number of a variable or of a defined variable.
-  [[nodiscard]] Expression read_variable();
+  [[nodiscard]] Expression read_variable() { return read_variable_operand().value; }
 
   void define(Index variable, Expression formula) { defined_[variable - header_.variables] = std::move(formula); }
   void name_function(Index number, std::string_view name) { function_names_[number] = name; }
@@ -38,6 +38,7 @@ class ExpressionReader {
     std::size_t end_operand = 0;
   };
 
+  [[nodiscard]] Operand read_variable_operand();
   void read_node();
   void read_operator();
   [[nodiscard]] Operand read_string();
@@ -53,6 +54,7 @@ class ExpressionReader {
   std::map<std::pair<Index, std::vector<bool>>, Function> functions_;  // By number, and which arguments are strings.
   std::shared_ptr<std::vector<std::string>> strings_ = std::make_shared<std::vector<std::string>>();
   std::map<std::string_view, std::size_t> string_places_;
+  std::vector<std::pair<Index, Expression>> recent_calls_{std::size_t{4096}};  // Of library functions, on variables.
   std::vector<Pending> pending_;
   std::vector<Operand> operands_;
 };

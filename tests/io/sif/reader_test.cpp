@@ -238,6 +238,16 @@ TEST(SifThreads, GiveTheBitsOfOneThread) {
     for (const Index threads : {2, 3}) EXPECT_TRUE(evaluate(threads) == expected) << file << threads;
   }
 }
+
+TEST(SifThreads, OfASolveGiveTheIteratesOfOne) {
+  for (const char* file : {EIPA_SOURCE_DIR "/data/VANDERPOL.SIF", EIPA_SOURCE_DIR "/data/PURSUIT.SIF"}) {
+    const Problem problem = read(file, {.parameters = {{"N", "8000"}}}).problem;
+    const Result alone = solve(problem);
+    const Result shared = solve(problem, {.threads = 3});
+    ASSERT_TRUE(alone.solved()) << alone.message;
+    EXPECT_TRUE(shared.x == alone.x && shared.y == alone.y) << file;
+  }
+}
 #endif
 
 TEST(SifThreads, MustBeAtLeastOne) { EXPECT_THROW(read_sketch(sized, {.threads = 0}), ReadError); }

@@ -52,6 +52,63 @@ TEST(Team, AnExceptionComesOutAfterTheOtherTasks) {
   EXPECT_NO_THROW(team.for_each(2, [](int /*index*/, int /*member*/) {}));
 }
 
+TEST(Blocks, CoverEachIndexOnceAndAreSummedInTheirOrder) {
+  Team team;
+  for (const int size : {0, 1, block_length, block_length + 1, 40 * block_length - 3}) {
+    const Vector terms = Vector::NullaryExpr(size, [](Eigen::Index i) { return std::pow(-1.1, i % 300); });
+    std::vector<double> sums;
+    for (const int threads : {1, 2, 5}) {
+      team.resize(threads);
+      Vector visits = Vector::Zero(size);
+      sums.push_back(sum_blocks(team, size, [&](Block block) {
+        block(visits).array() += 1;
+        return block(terms).sum();
+      }));
+      EXPECT_THAT(visits, Each(1));
+    }
+    EXPECT_THAT(sums, Each(sums[0]));
+    EXPECT_NEAR(sums[0], terms.sum(), 1e-13 * terms.lpNorm<1>());
+  }
+}
+
+TEST(Threads, SparseProductsAreTheSameOnAnyNumber) {
+  constexpr int n = 9 * block_length;
+  constexpr int m = 7 * block_length;
+  std::mt19937 engine(1);
+  const auto index = [&](int size) { return static_cast<int>(engine() % size); };
+  const auto numbers = [&](int size) {
+    return Vector(Vector::NullaryExpr(size, [&] { return index(2001) / 997.0 - 1; }));
+  };
+  std::vector<Position> of_a;
+  std::vector<Position> of_hessian;
+  for (int i = 0; i < n; ++i) {
+    of_a.insert(of_a.end(), {{i, index(m)}, {index(n), index(m)}, {index(n), index(m)}});
+    of_hessian.insert(of_hessian.end(), {{i, i}, {i, index(i + 1)}, {i, index(i + 1)}});
+  }
+  const Pattern a = assemble(n, m, of_a).pattern;
+  const Pattern lower = assemble(n, n, of_hessian).pattern;
+  const Vector jacobian = numbers(a.entries());
+  const Vector hessian = numbers(lower.entries());
+  const Vector x = numbers(n + m);
+  const auto products = [&](const Pattern& of_rows, Team* team) {
+    std::vector<Vector> all(5, x);
+    add_product(of_rows, jacobian, x, all[0], team);
+    add_absolute_product(of_rows, jacobian, x, all[1], team);
+    add_transposed_product(of_rows, jacobian, x, all[2], team);
+    absolute_row_sums(lower, hessian, all[3], team);
+    saddle_product(lower, hessian, of_rows, jacobian, x, all[4], team);
+    return all;
+  };
+  Team team;
+  team.resize(3);
+  EXPECT_TRUE(products(a, &team) == products(a, nullptr));
+  EXPECT_FALSE(a.by_rows.entries.empty() || lower.by_rows.entries.empty());
+
+  Pattern changed = a;
+  for (int& row : changed.row) row = n - 1 - row;
+  EXPECT_TRUE(products(changed, &team) == products(changed, nullptr));
+}
+
 TEST(Division, AnIndependentStretchWaitsForNoNodeOutsideIt) {
   std::minstd_rand random(3);
   for (int trial = 0; trial < 60; ++trial) {

@@ -91,18 +91,26 @@ Problem smoothed_control() {
 }
 
 TEST(Repeatability, SeveralThreadsInOneSolveGiveTheIteratesOfOne) {
-  const auto iterates = [](Index threads) {
+  const auto iterates = [](const Problem& problem, Options options, Index threads) {
     std::vector<double> numbers;
-    const auto keep = [&](const Iteration& iteration) {
-      numbers.insert(numbers.end(), iteration.x.begin(), iteration.x.end());
+    options.threads = threads;
+    options.on_iteration = [&](const Iteration& iteration) {
+      for (const In part : {iteration.x, iteration.y, iteration.zl})
+        numbers.insert(numbers.end(), part.begin(), part.end());
       return true;
     };
-    const Result result =
-        solve(smoothed_control(), {.step = Step::sparse_qr, .threads = threads, .on_iteration = keep});
-    EXPECT_TRUE(result.solved()) << result.message;
+    const Result result = solve(problem, options);
+    EXPECT_TRUE(result.solved() || result.status == Status::iteration_limit) << result.message;
     return numbers;
   };
-  EXPECT_TRUE(iterates(3) == iterates(1));
+  const Problem smooth = smoothed_control();
+  EXPECT_TRUE(iterates(smooth, {.step = Step::sparse_qr}, 3) == iterates(smooth, {.step = Step::sparse_qr}, 1));
+
+  Problem with_slacks = smooth;
+  for (std::size_t row = 0; row < with_slacks.constraint_bounds.size(); row += 2)
+    with_slacks.constraint_bounds[row].upper = inf;
+  const Options short_run{.iteration_limit = full_or_small(8, 2), .step = Step::extended};
+  EXPECT_TRUE(iterates(with_slacks, short_run, 0) == iterates(with_slacks, short_run, 1));
 }
 
 #ifdef __linux__
