@@ -18,7 +18,7 @@ def compare(problem: str, lists: Path) -> dict[str, Figures]:
     name, *parameters = problem.split()
 
     def run(solver: str) -> Figures:
-        words = ("bench.scripts.with_piqp", solver, lists / f"sif/{name}.SIF", *parameters)
+        words = ("bench.scripts.with_piqp", solver, f"{lists}/sif/{name}.SIF", *parameters)
         return dict(json.loads(run_program(PYTHON, "-m", *words).splitlines()[-1]))
 
     rounds = [{solver: run(solver) for solver in SOLVERS} for _ in range(ROUNDS)]

@@ -14,7 +14,7 @@ from typing import Any
 from bench.page import figure, table
 from bench.section import PEERS, BenchError, Facts, Settings, run_program
 
-PROGRAMS = {
+PROGRAMS: dict[str, tuple[Path, *tuple[str, ...]]] = {
     "POUNCE": (PEERS / "pounce/bin/pounce", "--no-sol", "--no-options-file"),
     "Ipopt": (PEERS / "ipopt/bin/ipopt",),
 }

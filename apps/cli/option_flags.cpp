@@ -22,10 +22,11 @@ void add_option_flags(std::vector<Argument>& arguments, GivenOptions& given) {
                        .help = "Read options from `key value` lines, by eipa's names or Ipopt's",
                        .accept = [&given](const std::string& file) { given.read_file(file); },
                        .synonyms = {"option_file_name", "options"}});
+  const Options defaults = given.resolve().options;
   for (const registry::Declaration& option : registry::own_options) {
     arguments.push_back({.names = flag_of(option.name),
                          .value_name = "VALUE",
-                         .help = fmt::format("{} (default: {})", rule_of(option.values), text_of(option, {})),
+                         .help = fmt::format("{} (default: {})", rule_of(option.values), text_of(option, defaults)),
                          .accept = [&given, &option](const std::string& value) { given.set(option.name, value); },
                          .group = option.topic == registry::everyday
                                       ? "Everyday solver options, which `eipa options` explains"

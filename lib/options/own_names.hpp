@@ -60,9 +60,9 @@ inline constexpr auto own_options = std::to_array<Declaration>({
      "the constraint Jacobian. `extended` factorises the whole KKT matrix. `auto` chooses, and may switch during the "
      "solve."},
     {"threads", &Options::threads, thread_counts, everyday,
-     "The largest number of threads that a solve uses. The iterates do not depend on it. With 0, which is the default "
-     "in `eipa solve`, under `-AMPL` and in Python, the solver takes as many as pay for the problem's size, "
-     "within the process's affinity, its container's quota and `OMP_NUM_THREADS`."},
+     "The largest number of threads that a solve uses. The iterates do not depend on it. With 0 the solver takes as "
+     "many as pay for the problem's size, within the process's affinity, its container's quota and `OMP_NUM_THREADS`. "
+     "`eipa solve`, `-AMPL` and Python begin with 0 in place of the library's default."},
     {"violation_tolerance", &Options::violation_tolerance, positive, everyday,
      "The largest unscaled constraint violation at a solved point. `tolerance` limits it too."},
     {"stationarity_tolerance", &Options::stationarity_tolerance, positive, stopping,
